@@ -1,0 +1,94 @@
+use crate::{
+    Limits, Machine, Status, Term,
+    cli::{
+        Exit, Outcome,
+        console::{Console, Progress},
+        flags::{CompactFlag, LimitFlags, StrategyFlags},
+        input::InputFlags,
+        outcome::{self, PREVIEW},
+    },
+    term::print::Style,
+};
+
+/// How many nodes of an unfinished term are printed.
+const UNFINISHED: usize = 400;
+
+/// Reduce each main expression, and print the result
+#[derive(clap::Args)]
+#[command(
+    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine run --example sharing --strategy name --stats"
+)]
+pub(crate) struct Run {
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    strategy: StrategyFlags,
+
+    /// Show sharing: a shared node is written once as #1{...}, and then as #1
+    #[arg(long)]
+    shared: bool,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Report steps by rule, nodes allocated, peak live nodes, collections and time
+    #[arg(long)]
+    stats: bool,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Run {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let program = self.input.with_mains(console)?;
+        let (limits, mut exit) = (self.limits.limits(Limits::default()), Exit::Done);
+        for main in program.mains() {
+            exit = exit.max(self.reduce(console, main, &limits)?);
+            if exit == Exit::Interrupted {
+                break;
+            }
+        }
+        Ok(exit)
+    }
+
+    fn reduce(&self, console: &mut Console, main: &Term, limits: &Limits) -> Outcome {
+        let mut machine = Machine::new(main, self.strategy.options().measure_peak(self.stats || self.json));
+        let status = machine.run_watched(limits, &mut Progress::new().machine());
+        let style = Style { shared: self.shared, ..self.compact.style() };
+        if self.json {
+            console.line(outcome::json(&machine, self.strategy.strategy, status))?;
+        } else {
+            print_result(console, &machine, status, style)?;
+        }
+        console.flush()?;
+        outcome::explain(console, &machine, status, limits, style);
+        if self.stats {
+            console.note(outcome::stats(&machine.stats()));
+        }
+        Ok(status.into())
+    }
+}
+
+pub(super) fn print_result(console: &mut Console, machine: &Machine, status: Status, style: Style) -> Outcome<()> {
+    if let Status::Limit(_) = status {
+        let text = machine.term_within(PREVIEW).show(Style { budget: Some(UNFINISHED), ..style });
+        console.line(&text)?;
+        if text.contains('…') {
+            console.note("the term so far is shortened; --json gives it whole, up to ten million nodes");
+        }
+    } else if let Some(term) = machine.writable_term() {
+        console.line(term.show(style))?;
+    } else {
+        let text = machine.term_within(PREVIEW).show(style);
+        console.line(&text)?;
+        let shortened = if text.contains('…') { ", shortened" } else { "" };
+        console.note(format!("as a tree the result has over ten million nodes, so this is its shared form{shortened}"));
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! Flags that several commands take. Each is defined once, so it means the same everywhere.
+
+use std::time::Duration;
+
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+
+use super::console;
+use crate::{Limits, Options, Strategy, Target, term::print::Style};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitFlags {
+    /// Stop after this many steps, such as 5000 or 1e12
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(super) max_steps: Option<u64>,
+
+    /// Stop before the machine's heap and stack pass this size, such as 256M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub(super) max_memory: Option<u64>,
+
+    /// Stop after this time, such as 10 (seconds), 500ms or 2m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    pub(super) timeout: Option<Duration>,
+}
+
+impl LimitFlags {
+    /// From here on Ctrl-C is one of the limits.
+    pub(super) fn limits(&self, defaults: Limits) -> Limits {
+        Limits {
+            steps: self.max_steps.unwrap_or(defaults.steps),
+            memory: self.max_memory.unwrap_or(defaults.memory),
+            time: self.timeout.or(defaults.time),
+            interrupt: Some(console::interrupt_flag()),
+        }
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct StrategyFlags {
+    /// Which redex to contract next
+    #[arg(long, short, default_value = "lazy", value_parser = strategy())]
+    pub(super) strategy: Strategy,
+
+    #[command(flatten)]
+    pub(super) reduction: ReductionFlags,
+}
+
+impl StrategyFlags {
+    pub(super) fn options(&self) -> Options {
+        self.reduction.options(self.strategy)
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct ReductionFlags {
+    /// Reduce to the full normal form, or stop at a head normal form
+    #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]
+    to: Target,
+}
+
+impl ReductionFlags {
+    pub(super) fn options(&self, strategy: Strategy) -> Options {
+        Options::from(strategy).target(self.to)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct CompactFlag {
+    /// Write terms without `new`, and fold repeats: Succ^700(Zero)
+    #[arg(long)]
+    compact: bool,
+}
+
+impl CompactFlag {
+    pub(super) fn style(self) -> Style {
+        Style { compact: self.compact, ..Style::default() }
+    }
+}
+
+pub(super) fn strategy() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new(Strategy::ALL.map(Strategy::name))
+        .map(|name| Strategy::ALL.into_iter().find(|strategy| strategy.name() == name).unwrap_or_default())
+}
+
+fn target() -> impl TypedValueParser<Value = Target> {
+    PossibleValuesParser::new(["normal", "head"]).map(|name| if name == "head" { Target::Head } else { Target::Normal })
+}
+
+/// `5000`, `5_000`, `5,000`, `5e3` or `10^9`.
+pub(super) fn count(text: &str) -> Result<u64, String> {
+    let digits = text.trim().replace(['_', ','], "");
+    let number = |text: &str| text.parse::<u64>().ok();
+    let value = match (digits.split_once(['e', 'E']), digits.split_once('^')) {
+        (Some((factor, power)), _) => {
+            power.parse().ok().and_then(|power| number(factor)?.checked_mul(10u64.checked_pow(power)?))
+        }
+        (_, Some((base, power))) => power.parse().ok().and_then(|power| number(base)?.checked_pow(power)),
+        _ => number(&digits),
+    };
+    value.ok_or_else(|| "expected a whole number below 10^19, such as 5000 or 1e9".into())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_uppercase();
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|&name| name == unit.trim_end_matches('B').trim_end_matches('I'));
+    match number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32)) {
+        Some(bytes) if bytes >= f64::from(1 << 16) => Ok(bytes as u64),
+        _ => Err("expected a size of at least 64K, such as 256M or 4G".into()),
+    }
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds
+        .or_else(|| humantime::parse_duration(text).ok())
+        .ok_or_else(|| "expected a time such as 10, 500ms or 2m".into())
+}

@@ -1,0 +1,103 @@
+//! The command line: the only code that touches files, the terminal or signals. It is not part of the library's API.
+
+mod commands;
+mod console;
+mod examples;
+mod flags;
+mod input;
+mod outcome;
+
+use std::{io, process::ExitCode};
+
+use clap::Parser;
+
+use self::{commands::Command, console::Console};
+use crate::{Diagnostics, Limit, Status};
+
+#[derive(Parser)]
+#[command(
+    name = "pfj-machine",
+    version,
+    max_term_width = 110,
+    about = "Check, reduce and see programs in Predicate Featherweight Java and Featherweight Java",
+    after_help = "Start with:\n  pfj-machine examples\n  pfj-machine run --example peano"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// The exit codes. Of several results, the greatest stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    Rejected = 1,
+    Usage = 2,
+    /// A run is stuck, or the answer is no.
+    No = 3,
+    /// A limit was reached, or the answer is unknown.
+    Unknown = 4,
+    Interrupted = 130,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        match status {
+            Status::Normal | Status::Head => Exit::Done,
+            Status::Stuck => Exit::No,
+            Status::Limit(Limit::Interrupt) => Exit::Interrupted,
+            Status::Limit(_) => Exit::Unknown,
+        }
+    }
+}
+
+/// Why a command ends without its result.
+enum Failure {
+    Said(Exit, Diagnostics),
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+impl Failure {
+    fn new(exit: Exit, cause: impl Into<String>, hint: impl Into<String>) -> Self {
+        use crate::syntax::{diagnostic::Message, source::Span};
+        Failure::Said(exit, Message::error(Span::NOWHERE, cause).hint(hint).into())
+    }
+
+    fn report(&self, console: &mut Console) -> Exit {
+        match self {
+            Failure::Said(exit, diagnostics) => {
+                console.diagnostics(diagnostics);
+                *exit
+            }
+            // The reader has what it wanted, as with `| head`.
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Exit::Done,
+            Failure::Output(error) => {
+                console
+                    .diagnostics(&Diagnostics::plain(format!("cannot write the output: {}", console::describe(error))));
+                Exit::Rejected
+            }
+        }
+    }
+}
+
+impl From<Diagnostics> for Failure {
+    fn from(diagnostics: Diagnostics) -> Self {
+        Failure::Said(Exit::Rejected, diagnostics)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Failure::Output(error)
+    }
+}
+
+type Outcome<T = Exit> = Result<T, Failure>;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let (cli, mut console) = (Cli::parse(), Console::new());
+    let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
+    ExitCode::from(outcome.unwrap_or_else(|failure| failure.report(&mut console)) as u8)
+}

@@ -1,0 +1,215 @@
+//! One block: from the values that it makes and the stack that it must leave, to ops on slots.
+
+use super::op::{Kind, Meter, Op, Slot};
+
+/// An input of the block, by position, or after those the result of an instruction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Value(pub(super) usize);
+
+pub(super) enum Instruction {
+    Alloc { header: u32, operands: Vec<Value> },
+    Project { object: Value, slot: usize },
+}
+
+impl Instruction {
+    fn reads(&self) -> &[Value] {
+        match self {
+            Instruction::Alloc { operands, .. } => operands,
+            Instruction::Project { object, .. } => std::slice::from_ref(object),
+        }
+    }
+}
+
+/// A word of the stack that the block leaves.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Word {
+    Value(Value),
+    /// The marker of the block's frame of this number.
+    Marker(usize),
+}
+
+pub(super) struct Block {
+    inputs: usize,
+    values: usize,
+    instructions: Vec<(Value, Instruction)>,
+    pub(super) stack: Vec<Word>,
+    pub(super) cost: Meter,
+}
+
+/// A block's ops. A `Mark` still holds the number of its frame.
+pub(super) struct Assembled {
+    pub(super) ops: Vec<Op>,
+    pub(super) head: Slot,
+    /// The number of slots that it touches.
+    pub(super) height: usize,
+}
+
+impl Block {
+    pub(super) fn new(inputs: usize) -> Self {
+        Self { inputs, values: inputs, instructions: Vec::new(), stack: Vec::new(), cost: 0 }
+    }
+
+    pub(super) fn add(&mut self, instruction: Instruction) -> Value {
+        self.instructions.push((Value(self.values), instruction));
+        self.values += 1;
+        Value(self.values - 1)
+    }
+
+    /// Ends the block by evaluating `focus`. If there is a `frame`, its op follows, and its marker is left unwritten.
+    pub(super) fn assemble(mut self, focus: Value, frame: Option<Kind>) -> Assembled {
+        if frame.is_some() {
+            self.stack.pop();
+        }
+        // Nothing else uses the focus, so it can be made last, by the way out.
+        let last =
+            self.instructions.iter().position(|(result, _)| *result == focus).map(|at| self.instructions.remove(at).1);
+        let mut slots = Slots::new(&self);
+        let exit = slots.offset(self.stack.len());
+        let (head, field) = match &last {
+            None => (Some(focus), None),
+            Some(Instruction::Project { object, slot }) => (Some(*object), Some(*slot as u32)),
+            Some(Instruction::Alloc { operands, .. }) => {
+                operands.iter().for_each(|operand| slots.uses[operand.0] += 1);
+                (None, None)
+            }
+        };
+        let head = head.map_or(0, |input| slots.offset(input.0));
+        for (result, instruction) in &self.instructions {
+            slots.compute(instruction, Some(*result));
+        }
+        if let Some(instruction @ Instruction::Alloc { header, operands }) = &last {
+            if let (None, [], Some(&kind)) =
+                (frame, &self.stack[..], [Kind::Return0, Kind::Return1, Kind::Return2].get(operands.len()))
+            {
+                let from = slots.read(operands);
+                slots.ops.push(Op::new(kind, exit, *header, &from));
+                return slots.finish(head);
+            }
+            let made = slots.compute(instruction, None);
+            slots.ops.push(Op::new(Kind::Load, 0, 0, &[made]));
+        }
+        slots.settle();
+        match (frame, field) {
+            (Some(Kind::Call), Some(field)) => slots.ops.push(Op::new(Kind::GoFieldCall, exit, field, &[])),
+            (Some(Kind::Call), None) => slots.ops.push(Op::new(Kind::GoCall, exit, 0, &[])),
+            _ => {
+                slots.ops.extend(field.map(|field| Op::new(Kind::LoadField, 0, field, &[])));
+                slots.ops.push(Op::new(if frame.is_some() { Kind::Go } else { Kind::Enter }, exit, 0, &[]));
+            }
+        }
+        slots.finish(head)
+    }
+}
+
+/// Which value is in which slot, as the ops so far leave them.
+struct Slots<'a> {
+    block: &'a Block,
+    holds: Vec<Option<Value>>,
+    /// For each value, how many instructions and stack words still need it.
+    uses: Vec<usize>,
+    ops: Vec<Op>,
+}
+
+impl<'a> Slots<'a> {
+    fn new(block: &'a Block) -> Self {
+        let mut holds: Vec<_> = (0..block.inputs).map(|input| Some(Value(input))).collect();
+        holds.resize(block.inputs.max(block.stack.len()), None);
+        let mut uses = vec![0; block.values];
+        let stacked =
+            block.stack.iter().filter_map(|word| if let Word::Value(value) = word { Some(value) } else { None });
+        block
+            .instructions
+            .iter()
+            .flat_map(|(_, instruction)| instruction.reads())
+            .chain(stacked)
+            .for_each(|value| uses[value.0] += 1);
+        Self { block, holds, uses, ops: Vec::new() }
+    }
+
+    fn offset(&self, position: usize) -> Slot {
+        position as Slot + 1 - self.block.inputs as Slot
+    }
+
+    fn position(&self, value: Value) -> usize {
+        // A slot where the value is meant to end up is never taken from it.
+        let at = |position: &usize| self.holds[*position] == Some(value);
+        let mut positions = (0..self.holds.len()).filter(at);
+        positions
+            .clone()
+            .find(|&p| self.is_final(p))
+            .or(positions.next_back())
+            .expect("a value is kept while it has uses")
+    }
+
+    fn is_final(&self, position: usize) -> bool {
+        self.holds[position].is_some_and(|value| self.block.stack.get(position) == Some(&Word::Value(value)))
+    }
+
+    fn is_free(&self, position: usize) -> bool {
+        let spare = |value: Value| self.uses[value.0] == 0 || self.position(value) != position;
+        !self.is_final(position) && self.holds[position].is_none_or(spare)
+    }
+
+    fn read(&mut self, values: &[Value]) -> Vec<Slot> {
+        let slots = values.iter().map(|&value| self.offset(self.position(value))).collect();
+        values.iter().for_each(|value| self.uses[value.0] -= 1);
+        slots
+    }
+
+    fn scratch(&mut self) -> usize {
+        (self.block.stack.len()..self.holds.len()).find(|&position| self.is_free(position)).unwrap_or_else(|| {
+            self.holds.push(None);
+            self.holds.len() - 1
+        })
+    }
+
+    /// Puts the result straight where it must end up, if that slot is free by now.
+    fn compute(&mut self, instruction: &Instruction, result: Option<Value>) -> Slot {
+        let from = self.read(instruction.reads());
+        let wanted = self.block.stack.iter().position(|&word| Some(word) == result.map(Word::Value));
+        let position = wanted.filter(|&position| self.is_free(position)).unwrap_or_else(|| self.scratch());
+        self.holds[position] = result;
+        let to = self.offset(position);
+        match *instruction {
+            Instruction::Project { slot, .. } => self.ops.push(Op::new(Kind::Project, to, slot as u32, &from)),
+            Instruction::Alloc { header, .. } => {
+                match [Kind::Alloc0, Kind::Alloc1, Kind::Alloc2, Kind::Alloc3, Kind::Alloc4].get(from.len()) {
+                    Some(&kind) => self.ops.push(Op::new(kind, to, header, &from)),
+                    None => {
+                        self.ops.push(Op::new(Kind::Begin, 0, header, &[]));
+                        self.ops.extend(from.iter().map(|&slot| Op::new(Kind::Append, 0, 0, &[slot])));
+                        self.ops.push(Op::new(Kind::Seal, to, 1 + from.len() as u32, &[]));
+                    }
+                }
+            }
+        }
+        to
+    }
+
+    /// Moves every value to its place, then writes the markers.
+    fn settle(&mut self) {
+        let stack = &self.block.stack;
+        loop {
+            let wanted =
+                |position: usize| if let Word::Value(value) = stack[position] { Some((position, value)) } else { None };
+            let unsettled: Vec<_> = (0..stack.len()).filter(|&p| !self.is_final(p)).filter_map(wanted).collect();
+            let Some(&(blocked, _)) = unsettled.first() else { break };
+            let (position, value) =
+                unsettled.into_iter().find(|&(position, _)| self.is_free(position)).unwrap_or_else(|| {
+                    // The moves form a cycle; one value steps aside.
+                    (self.scratch(), self.holds[blocked].expect("a slot that is not free holds a value"))
+                });
+            self.ops.push(Op::new(Kind::Move, self.offset(position), 0, &[self.offset(self.position(value))]));
+            self.holds[position] = Some(value);
+        }
+        for (position, &word) in stack.iter().enumerate() {
+            if let Word::Marker(frame) = word {
+                self.ops.push(Op::new(Kind::Mark, self.offset(position), frame as u32, &[]));
+            }
+        }
+    }
+
+    fn finish(self, head: Slot) -> Assembled {
+        Assembled { ops: self.ops, head, height: self.holds.len() + 1 }
+    }
+}

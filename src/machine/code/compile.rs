@@ -1,0 +1,243 @@
+//! From a method body to blocks.
+//!
+//! The body's spine of receivers becomes frames and is never allocated. What differs between strategies is the other
+//! operands: `lazy` and `name` delay them as closures, and `strict` evaluates them first.
+
+use super::{
+    Code, Compiled, Frame,
+    block::{Block, Instruction, Value, Word},
+    op::{self, Kind, MAX_BODY, Op},
+};
+use crate::{
+    machine::heap::{
+        shapes::{Part, Shapes},
+        word::{self, CLOSURE, NORMAL, POSITIONS, SELECT_SLOTS, TAGGED},
+    },
+    program::{
+        table::{ClassTable, Method},
+        typing::{Type, Typist},
+    },
+    term::graph::{Graph, Head, NodeId},
+};
+
+/// With `MAX_BODY`, this keeps every slot within a `Slot`.
+const MAX_VARIABLES: usize = 64;
+const THIS: u32 = 0;
+
+/// Compiles `method`, unless it is too large. The bound on its size is what lets this module recurse.
+pub(super) fn method(code: &mut Code, table: &ClassTable, shapes: &mut Shapes, method: &Method) -> Option<Compiled> {
+    if method.body.len() > MAX_BODY || method.variables.len() > MAX_VARIABLES || code.here() > POSITIONS / 2 {
+        return None;
+    }
+    let types = Typist::new(table, &method.variables).graph(&method.body);
+    let mut compiler = Compiler { code, table, shapes, method, body: &method.body, types, closures: Vec::new() };
+    let root = method.body.root();
+    let variables = (1..method.variables.len() as u32).chain([THIS]).collect();
+    let closure = CLOSURE | compiler.closure(root, variables);
+    while let Some((shape, part)) = compiler.closures.pop() {
+        compiler.open(shape, &part);
+    }
+    // A call enters the whole body's block just past its `Open`, and pays for the `invoke` step too.
+    let (open, step) = (compiler.shapes.entries[word::shape(closure)], op::step(compiler.weight(root)));
+    let (Op { head, cost, .. }, entry) = (*code.op_at(open), open + size_of::<Op>() as u32);
+    *code.op_at(entry) = Op { head, cost: cost + step, ..*code.op_at(entry) };
+    Some(Compiled { closure, entry })
+}
+
+struct Compiler<'a> {
+    code: &'a mut Code,
+    table: &'a ClassTable,
+    shapes: &'a mut Shapes,
+    method: &'a Method,
+    body: &'a Graph,
+    types: Vec<Type>,
+    /// Closures that still need their code.
+    closures: Vec<(u32, Part)>,
+}
+
+/// A block in the making.
+struct Draft {
+    block: Block,
+    /// The variables that it has, and the first input that holds one.
+    variables: (Vec<u32>, usize),
+    /// The frames that it pushes, outermost first.
+    frames: Vec<Frame>,
+}
+
+impl Draft {
+    fn new(inputs: usize, variables: &[u32], first: usize) -> Self {
+        Self { block: Block::new(inputs), variables: (variables.to_vec(), first), frames: Vec::new() }
+    }
+
+    fn variable(&self, variable: u32) -> Value {
+        let (variables, first) = &self.variables;
+        Value(
+            first
+                + variables
+                    .iter()
+                    .position(|&stored| stored == variable)
+                    .expect("a block has the variables that it uses"),
+        )
+    }
+
+    fn push_frame(&mut self, part: Part, hole: usize, pending: bool, values: Vec<Value>) {
+        let size = values.len();
+        self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(self.frames.len())]));
+        self.frames.push(Frame { part, hole, pending, size });
+    }
+}
+
+impl Compiler<'_> {
+    fn part(&self, node: NodeId, variables: Vec<u32>) -> Part {
+        Part { method: self.method.id, node, variables }
+    }
+
+    fn variables_in(&self, nodes: &[NodeId]) -> Vec<u32> {
+        let heads = nodes.iter().flat_map(|&node| self.body.subtree(node)).map(|node| self.body.head(node));
+        let mut variables: Vec<_> =
+            heads.filter_map(|head| if let Head::Var(index) = head { Some(index) } else { None }).collect();
+        // In the order of a call's inputs, which saves moves.
+        variables.sort_by_key(|&variable| variable.wrapping_sub(1));
+        variables.dedup();
+        variables
+    }
+
+    /// The nodes that substitution makes for `node`.
+    fn weight(&self, node: NodeId) -> u32 {
+        self.body.subtree(node).filter(|&node| !matches!(self.body.head(node), Head::Var(_))).count() as u32
+    }
+
+    /// The slot of the field that `node` names. A receiver with no least class never becomes an object.
+    fn slot(&self, node: NodeId) -> usize {
+        let (Head::Field(name) | Head::Assign(name)) = self.body.head(node) else { return 0 };
+        let choices = self.types[self.body.operands(node)[0].index()].choices();
+        choices.iter().find_map(|choice| self.table.field(choice.class, name)).map_or(0, |field| field.slot)
+    }
+
+    /// Whether `node` is `this.f`, which is always a redex.
+    fn is_own_field(&self, node: NodeId) -> bool {
+        matches!(self.body.head(node), Head::Field(_)) && self.body.head(self.body.operands(node)[0]) == Head::Var(THIS)
+    }
+
+    /// Whether `strict` can evaluate `node` within one block.
+    fn is_simple(&self, node: NodeId) -> bool {
+        self.body.subtree(node).all(|node| !self.body.head(node).has_receiver() || self.is_own_field(node))
+    }
+
+    fn shape(&mut self, node: NodeId, part: Part) -> u32 {
+        self.shapes.closure(self.body.head(node), self.body.span(node), part, self.weight(node))
+    }
+
+    fn closure(&mut self, node: NodeId, variables: Vec<u32>) -> u32 {
+        let part = self.part(node, variables);
+        let shape = self.shape(node, part.clone());
+        self.closures.push((shape, part));
+        shape
+    }
+
+    fn open(&mut self, shape: u32, part: &Part) {
+        self.shapes.entries[shape as usize] = self.code.here();
+        let count = part.variables.len();
+        let mut draft = Draft::new(count, &part.variables, 0);
+        let focus = self.evaluate(&mut draft, part.node, Vec::new());
+        self.emit(Op::new(Kind::Open, 0, count as u32, &[]), draft, focus);
+    }
+
+    /// Pushes the frames that lead to the first thing to evaluate in `node`, and gives that thing.
+    /// `done` are the first operands, if `strict` has evaluated some.
+    fn evaluate(&mut self, draft: &mut Draft, node: NodeId, mut done: Vec<Value>) -> Value {
+        let (head, operands) = (self.body.head(node), self.body.operands(node));
+        if self.is_own_field(node) {
+            return self.project(draft, node);
+        }
+        // An operand that takes no step can be built early, so that the receiver returns straight to its rule.
+        let takes_steps =
+            |&operand: &NodeId| self.body.subtree(operand).any(|node| self.body.head(node).has_receiver());
+        if head.has_receiver() && done.is_empty() && !(self.code.strict && operands[1..].iter().any(takes_steps)) {
+            let arguments = operands[1..].iter().map(|&operand| self.operand(draft, operand)).collect();
+            draft.push_frame(self.part(node, Vec::new()), 0, false, arguments);
+            return self.evaluate(draft, operands[0], Vec::new());
+        }
+        if let Head::Var(variable) = head {
+            return draft.variable(variable);
+        }
+        for (index, &operand) in operands.iter().enumerate().skip(done.len()) {
+            if self.code.strict && !self.is_simple(operand) {
+                let variables = self.variables_in(&operands[index + 1..]);
+                done.extend(variables.iter().map(|&variable| draft.variable(variable)));
+                draft.push_frame(self.part(node, variables), index, true, done);
+                return self.evaluate(draft, operand, Vec::new());
+            }
+            done.push(self.operand(draft, operand));
+        }
+        if head.has_receiver() {
+            let receiver = done.remove(0);
+            draft.push_frame(self.part(node, Vec::new()), 0, false, done);
+            return receiver;
+        }
+        let normal = if self.code.strict { NORMAL } else { 0 };
+        let header = normal | self.shapes.plain(head, self.body.span(node), operands.len());
+        draft.block.add(Instruction::Alloc { header, operands: done })
+    }
+
+    /// An operand as a value: delayed, or under `strict` simple.
+    fn operand(&mut self, draft: &mut Draft, node: NodeId) -> Value {
+        if self.code.strict || !self.body.head(node).has_receiver() {
+            return self.evaluate(draft, node, Vec::new());
+        }
+        let variables = self.variables_in(&[node]);
+        let operands = variables.iter().map(|&variable| draft.variable(variable)).collect();
+        let header = match self.slot(node) {
+            slot if self.is_own_field(node) && slot < SELECT_SLOTS => {
+                word::select(slot) | self.shape(node, self.part(node, variables))
+            }
+            _ => CLOSURE | self.closure(node, variables),
+        };
+        draft.block.add(Instruction::Alloc { header, operands })
+    }
+
+    fn project(&mut self, draft: &mut Draft, node: NodeId) -> Value {
+        draft.block.cost += op::FIELD_STEP;
+        draft.block.add(Instruction::Project { object: draft.variable(THIS), slot: self.slot(node) })
+    }
+
+    /// The op that applies the rule of a frame's node.
+    fn rule(&self, frame: &Frame) -> Op {
+        let node = frame.part.node;
+        match self.body.head(node) {
+            Head::Invoke(name) => Op::new(Kind::Call, 0, name.0, &[]),
+            Head::Field(_) => Op::new(Kind::Field, 0, self.slot(node) as u32, &[]),
+            Head::Cast(class) => {
+                Op { cache: [self.table.class(class).end, 0, 0, 0], ..Op::new(Kind::Cast, 0, class.0, &[]) }
+            }
+            _ => Op::new(Kind::Assign, 0, self.slot(node) as u32, &[]),
+        }
+    }
+
+    /// Emits `entry`, the block, and then the code of each of its frames, innermost first.
+    fn emit(&mut self, entry: Op, Draft { block, frames, .. }: Draft, focus: Value) {
+        let (cost, innermost) = (block.cost, frames.last());
+        let assembled = block
+            .assemble(focus, innermost.map(|frame| if frame.pending { Kind::Resume } else { self.rule(frame).kind }));
+        self.code.stack_margin = self.code.stack_margin.max(assembled.height + 8);
+        self.code.push(Op { head: assembled.head, cost, ..entry });
+        let ops = self.code.ops.len()..self.code.ops.len() + assembled.ops.len();
+        assembled.ops.into_iter().for_each(|op| self.code.push(op));
+        let mut markers = vec![0; frames.len()];
+        for (number, frame) in frames.into_iter().enumerate().rev() {
+            markers[number] = TAGGED | self.code.here();
+            if frame.pending {
+                let mut draft = Draft::new(frame.size + 1, &frame.part.variables, frame.hole);
+                let done = (0..frame.hole).chain([frame.size]).map(Value).collect();
+                let focus = self.evaluate(&mut draft, frame.part.node, done);
+                self.emit(Op::new(Kind::Resume, 0, 0, &[]), draft, focus);
+            } else {
+                self.code.push(self.rule(&frame));
+            }
+            self.code.frames.insert(markers[number], frame);
+        }
+        for mark in self.code.ops[ops].iter_mut().filter(|op| op.kind == Kind::Mark) {
+            mark.word = markers[mark.word as usize];
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The heap: one array of words, a nursery and then the old generation, and the stack beside it.
+//!
+//! Allocation never collects, so addresses are stable between the machine's calls of [`Heap::make_room`].
+
+mod collect;
+pub(crate) mod raw;
+pub(crate) mod shapes;
+pub(crate) mod stack;
+pub(crate) mod word;
+
+pub(crate) use self::collect::{OutOfMemory, Roots};
+use self::{
+    shapes::Shapes,
+    stack::Stack,
+    word::{Ref, TAGGED},
+};
+use crate::{
+    program::table::ClassTable,
+    term::{graph::Head, rule::Activity},
+};
+
+/// The nursery's size in words. It is meant to stay in the second-level cache.
+const NURSERY: usize = 128 << 10;
+/// What a compiled block may allocate after its one check for room.
+pub(crate) const BLOCK_WORDS: usize = 1024;
+
+pub(crate) struct Heap {
+    pub(crate) words: Vec<u32>,
+    pub(crate) shapes: Shapes,
+    pub(crate) stack: Stack,
+    /// The next free word of the nursery.
+    pub(crate) next: usize,
+    /// Once `next` is past this, it is time to collect. At least `BLOCK_WORDS` of the nursery lie beyond it.
+    pub(crate) limit: usize,
+    /// Where the old generation starts.
+    pub(crate) old: usize,
+    /// Old words that may hold young addresses.
+    pub(crate) remembered: Vec<Ref>,
+    /// How many free words the stack must have for the machine to go on.
+    pub(crate) stack_margin: usize,
+    pub(crate) policy: collect::Policy,
+}
+
+impl Heap {
+    /// Without a nursery, nodes move only in full collections, which suits strategies that index tables by address.
+    pub(crate) fn new(shapes: Shapes, with_nursery: bool) -> Self {
+        let (limit, old) = if with_nursery { (NURSERY, NURSERY + BLOCK_WORDS) } else { (0, 0) };
+        let (words, stack, policy) = (vec![0; old], Stack::new(), collect::Policy::default());
+        Self { words, shapes, stack, next: 0, limit, old, remembered: Vec::new(), stack_margin: 8, policy }
+    }
+
+    pub(crate) fn alloc(&mut self, header: u32, operands: &[Ref]) -> Ref {
+        debug_assert_eq!(self.shapes.size(header), 1 + operands.len());
+        let (node, end) = (self.next, self.next + 1 + operands.len());
+        if end <= self.old {
+            self.words[node] = header;
+            self.words[node + 1..end].copy_from_slice(operands);
+            self.next = end;
+            return node as Ref;
+        }
+        // The nursery is full, and the machine collects before compiled code runs again.
+        self.next = self.old;
+        let node = self.words.len() as Ref;
+        self.words.push(header);
+        self.words.extend(operands);
+        self.remembered
+            .extend((node + 1..).zip(operands).filter(|&(_, &to)| (to as usize) < self.old).map(|(at, _)| at));
+        node
+    }
+
+    pub(crate) fn header(&self, node: Ref) -> u32 {
+        self.words[node as usize]
+    }
+
+    pub(crate) fn set_header(&mut self, node: Ref, header: u32) {
+        self.words[node as usize] = header;
+    }
+
+    /// The head of a plain node: not a closure, hole or indirection.
+    pub(crate) fn head(&self, node: Ref) -> Head {
+        self.shapes.get(self.header(node)).head
+    }
+
+    /// What a plain node can do. Its receiver must be plain too.
+    pub(crate) fn activity(&mut self, table: &ClassTable, node: Ref) -> Activity {
+        let head = self.head(node);
+        if !head.has_receiver() {
+            return Activity::Inert;
+        }
+        let receiver = self.operand(node, 0);
+        Activity::of(table, head, self.head(receiver))
+    }
+
+    /// The operands as they are stored; any may be an indirection.
+    pub(crate) fn operands(&self, node: Ref) -> &[Ref] {
+        &self.words[node as usize..][1..self.shapes.size(self.header(node))]
+    }
+
+    pub(crate) fn operand(&mut self, node: Ref, index: usize) -> Ref {
+        self.follow(self.words[node as usize + 1 + index])
+    }
+
+    pub(crate) fn is_normal(&self, node: Ref) -> bool {
+        self.header(node) & word::NORMAL != 0
+    }
+
+    pub(crate) fn is_indirection(&self, node: Ref) -> bool {
+        self.header(node) < TAGGED
+    }
+
+    /// What `node` has become.
+    pub(crate) fn target(&self, mut node: Ref) -> Ref {
+        while self.is_indirection(node) {
+            node = self.header(node);
+        }
+        node
+    }
+
+    /// What `node` has become, leaving a short cut for the next time.
+    pub(crate) fn follow(&mut self, node: Ref) -> Ref {
+        let target = self.target(node);
+        if target != node && self.header(node) != target {
+            self.redirect(node, target);
+        }
+        target
+    }
+
+    /// Makes `node` an indirection, so that all who share it see what it has become.
+    pub(crate) fn redirect(&mut self, node: Ref, to: Ref) {
+        self.words[node as usize] = to;
+        if node as usize >= self.old && (to as usize) < self.old {
+            self.remembered.push(node);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! What a header's index stands for: the site that made the node, and so its head and size.
+
+use hashbrown::HashMap;
+
+use super::{
+    raw::Raw,
+    word::{self, ACCESS, LEAF, NORMAL, OBJECT},
+};
+use crate::{
+    program::table::{ClassId, ClassTable, MethodId},
+    syntax::source::Span,
+    term::graph::{Head, NodeId},
+};
+
+pub(crate) struct Shape {
+    pub(crate) head: Head,
+    pub(crate) span: Span,
+    /// For a closure, the part of a method body that it stands for.
+    pub(crate) closure: Option<Box<Part>>,
+}
+
+/// A subexpression of a method body, and which variables are stored for it, in order.
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub(crate) method: MethodId,
+    pub(crate) node: NodeId,
+    pub(crate) variables: Vec<u32>,
+}
+
+impl Part {
+    pub(crate) fn position(&self, variable: u32) -> usize {
+        self.variables.iter().position(|&stored| stored == variable).expect("a part stores the variables that it uses")
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Shapes {
+    shapes: Vec<Shape>,
+    /// Each shape's size in words, the header included.
+    pub(super) sizes: Vec<u32>,
+    /// How many nodes of the term each shape stands for.
+    pub(super) weights: Vec<u32>,
+    /// Where each closure's code starts.
+    pub(crate) entries: Vec<u32>,
+    sites: HashMap<(Head, Span, usize), u32>,
+}
+
+impl Shapes {
+    /// Objects carry no site, so that one comparison of headers is a test of class.
+    pub(crate) fn new(table: &ClassTable) -> Self {
+        let mut shapes = Self::default();
+        for class in table.classes() {
+            shapes.add(
+                Shape { head: Head::New(class), span: Span::NOWHERE, closure: None },
+                table.field_count(class),
+                1,
+            );
+        }
+        shapes
+    }
+
+    fn add(&mut self, shape: Shape, operands: usize, weight: u32) -> u32 {
+        assert!(self.shapes.len() < word::SHAPES as usize, "the limit on source text bounds the number of sites");
+        self.shapes.push(shape);
+        self.sizes.push(1 + operands as u32);
+        self.weights.push(weight);
+        self.entries.push(0);
+        self.shapes.len() as u32 - 1
+    }
+
+    pub(crate) fn get(&self, header: u32) -> &Shape {
+        &self.shapes[word::shape(header)]
+    }
+
+    pub(crate) fn size(&self, header: u32) -> usize {
+        self.sizes[word::shape(header)] as usize
+    }
+
+    /// The sizes and the entries, for the engine.
+    pub(crate) fn tables(&mut self) -> (Raw<'_, u32>, Raw<'_, u32>) {
+        (Raw::new(&mut self.sizes), Raw::new(&mut self.entries))
+    }
+
+    /// The header of a plain node.
+    pub(crate) fn plain(&mut self, head: Head, span: Span, operands: usize) -> u32 {
+        if let Head::New(ClassId(class)) = head {
+            return OBJECT | class | if operands == 0 { NORMAL } else { 0 };
+        }
+        if let Some(&header) = self.sites.get(&(head, span, operands)) {
+            return header;
+        }
+        let kind = if head.has_receiver() { ACCESS } else { LEAF | NORMAL };
+        let header = kind | self.add(Shape { head, span, closure: None }, operands, 1);
+        self.sites.insert((head, span, operands), header);
+        header
+    }
+
+    /// The index for a closure that stands for `weight` nodes, the outermost of them with this head and span.
+    pub(crate) fn closure(&mut self, head: Head, span: Span, part: Part, weight: u32) -> u32 {
+        let operands = part.variables.len();
+        self.add(Shape { head, span, closure: Some(Box::new(part)) }, operands, weight)
+    }
+}

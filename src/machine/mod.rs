@@ -1,0 +1,254 @@
+//! The graph-reduction machine: one heap and one set of rules, under any strategy.
+
+mod code;
+mod heap;
+mod limits;
+mod rules;
+mod stats;
+mod strategy;
+mod suspend;
+mod view;
+
+use std::{fmt, sync::Arc, time::Instant};
+
+use hashbrown::HashMap;
+
+use self::{
+    code::Code,
+    heap::{Heap, OutOfMemory, Roots, shapes::Shapes, word::Ref},
+    strategy::Spine,
+};
+pub use self::{
+    limits::{Limit, Limits, Status, Target},
+    stats::Stats,
+    strategy::Strategy,
+};
+use crate::{
+    program::{Scope, table::MethodId},
+    syntax::diagnostic::Diagnostic,
+    term::{Term, graph::Graph},
+};
+
+/// How many steps pass between looks at the clock and the interrupt flag.
+const SLICE: u64 = 1 << 16;
+/// How many live words may be counted, in all, by measuring after every step.
+const EXACT_PEAK_WORK: u64 = 200_000;
+
+/// How a [`Machine`] reduces. A [`Strategy`] alone converts into this.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Options {
+    pub(crate) strategy: Strategy,
+    pub(crate) target: Target,
+    measure_peak: bool,
+    collect_always: bool,
+}
+
+impl From<Strategy> for Options {
+    fn from(strategy: Strategy) -> Self {
+        Self { strategy, ..Self::default() }
+    }
+}
+
+impl Options {
+    /// How far to reduce.
+    pub fn target(self, target: Target) -> Self {
+        Self { target, ..self }
+    }
+
+    /// Counts the live nodes after every step of a short run, and ever more seldom in a long one.
+    /// Without this, they are counted only when the collector happens to see them all.
+    pub fn measure_peak(self, measure_peak: bool) -> Self {
+        Self { measure_peak, ..self }
+    }
+
+    /// Collects garbage at every chance. This is slow and changes no result; it is for testing.
+    pub fn collect_always(self, collect_always: bool) -> Self {
+        Self { collect_always, ..self }
+    }
+}
+
+/// Reduces one term. It can stop after any number of steps, give the exact term, and go on.
+pub struct Machine {
+    scope: Arc<Scope>,
+    strategy: Strategy,
+    target: Target,
+    heap: Heap,
+    /// The node being evaluated for the frames on the stack. With no frame, it is the whole term.
+    focus: Ref,
+    outside: Outside,
+    code: Code,
+    /// Whether method bodies are compiled. If not, every node is plain.
+    compiles: bool,
+    /// The header for each node of the bodies that have been built.
+    headers: HashMap<MethodId, Vec<u32>>,
+    arguments: Vec<Ref>,
+    scratch: Vec<Ref>,
+    stats: Stats,
+    /// The step at which to count the live nodes next, and the words that counting has visited.
+    census: (u64, u64),
+    /// The first stuck term that is known to be part of the result.
+    stuck: Option<Term>,
+}
+
+/// The addresses that the machine holds, besides its focus and its stack.
+#[derive(Default)]
+struct Outside {
+    spine: Option<Spine>,
+}
+
+impl Roots for (&mut Ref, &mut Outside) {
+    fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
+        let (focus, Outside { spine }) = self;
+        **focus = forward(**focus);
+        spine.iter_mut().for_each(|spine| spine.forward(forward));
+    }
+}
+
+/// Why a strategy stopped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Pause {
+    /// It faces a redex, and may take no more steps.
+    Fuel,
+    Head,
+    Done,
+}
+
+impl Machine {
+    /// Loads `term`, with its sharing.
+    pub fn new(term: &Term, options: impl Into<Options>) -> Machine {
+        let Options { strategy, target, measure_peak, collect_always } = options.into();
+        let mut heap = Heap::new(Shapes::new(term.table()), true);
+        heap.policy.eager = collect_always;
+        heap.policy.peak_live = term.graph.len() as u64;
+        heap.set_max_memory(Limits::default().memory);
+        let mut machine = Machine {
+            scope: term.scope.clone(),
+            strategy,
+            target,
+            heap,
+            focus: 0,
+            outside: Outside::default(),
+            code: Code::new(strategy == Strategy::Strict),
+            compiles: true,
+            headers: HashMap::new(),
+            arguments: Vec::new(),
+            scratch: Vec::new(),
+            stats: Stats::default(),
+            census: (if measure_peak { 1 } else { u64::MAX }, 0),
+            stuck: None,
+        };
+        machine.stats.allocated = term.graph.len() as u64;
+        machine.load(&term.graph);
+        if target == Target::Head && !matches!(strategy, Strategy::Lazy | Strategy::Name) {
+            machine.outside.spine = Some(Spine::new(machine.focus));
+        }
+        machine
+    }
+
+    /// Builds `graph` as the focus, and gives the address of each node.
+    fn load(&mut self, graph: &Graph) -> Vec<Ref> {
+        let addresses = graph.bottom_up(|node, addresses| {
+            self.scratch.clear();
+            self.scratch.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
+            let header = self.heap.shapes.plain(graph.head(node), graph.span(node), self.scratch.len());
+            self.heap.alloc(header, &self.scratch)
+        });
+        self.focus = addresses[graph.root().index()];
+        addresses
+    }
+
+    /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
+    pub fn run(&mut self, limits: &Limits) -> Status {
+        self.run_watched(limits, &mut |_, _| {})
+    }
+
+    /// [`Machine::run`], which tells `watch` the steps and the bytes in use now and then.
+    pub(crate) fn run_watched(&mut self, limits: &Limits, watch: &mut dyn FnMut(u64, u64)) -> Status {
+        let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
+        self.heap.set_max_memory(limits.memory);
+        let status = loop {
+            let pause = self.advance(last.min(self.stats.steps + SLICE).min(self.census.0));
+            let is_final = !matches!(pause, Ok(Pause::Fuel));
+            match pause.and_then(|pause| self.take_census(is_final).map(|()| pause)) {
+                Err(OutOfMemory) => break Status::Limit(Limit::Memory),
+                Ok(Pause::Head) => break Status::Head,
+                Ok(Pause::Done) => break self.final_status(),
+                Ok(Pause::Fuel) if self.stats.steps == last => break Status::Limit(Limit::Steps),
+                Ok(Pause::Fuel) => {}
+            }
+            if let Some(limit) = limits.expired(start) {
+                break Status::Limit(limit);
+            }
+            watch(self.stats.steps, self.heap.bytes_in_use());
+        };
+        self.stats.time += start.elapsed();
+        status
+    }
+
+    fn advance(&mut self, until: u64) -> Result<Pause, OutOfMemory> {
+        if self.strategy == Strategy::Strict && self.stuck.is_some() { Ok(Pause::Done) } else { self.walk(until) }
+    }
+
+    fn final_status(&mut self) -> Status {
+        let is_head = match self.strategy {
+            Strategy::Lazy | Strategy::Name => {
+                self.target == Target::Head && Spine::new(self.focus).is_head_normal(&mut self.heap)
+            }
+            _ => self.has_reached_head(),
+        };
+        match self.stuck {
+            _ if is_head => Status::Head,
+            Some(_) => Status::Stuck,
+            None => Status::Normal,
+        }
+    }
+
+    fn take_census(&mut self, is_final: bool) -> Result<(), OutOfMemory> {
+        let ((due, work), steps) = (self.census, self.stats.steps);
+        if due != u64::MAX && (steps >= due || is_final) {
+            self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
+            let words = self.heap.bytes_in_use() / 4;
+            let gap = if work < EXACT_PEAK_WORK { 1 } else { (steps / 8).max(words * 4) };
+            self.census = (steps + gap, work + words + 16);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn make_room(&mut self) -> Result<(), OutOfMemory> {
+        while self.heap.needs_room() {
+            self.heap.make_room(&mut (&mut self.focus, &mut self.outside))?;
+        }
+        Ok(())
+    }
+
+    fn has_reached_head(&mut self) -> bool {
+        self.outside.spine.as_mut().is_some_and(|spine| spine.is_head_normal(&mut self.heap))
+    }
+
+    /// Whether a step at one occurrence of a node is a step at all of them.
+    fn shares(&self) -> bool {
+        self.strategy != Strategy::Name
+    }
+
+    /// After [`Status::Stuck`]: which null was dereferenced or which cast failed, and where.
+    pub fn why_stuck(&self) -> Option<Diagnostic> {
+        self.stuck.as_ref().map(|stuck| stuck.explain_stuck(stuck.graph.root()))
+    }
+
+    /// What the machine has done so far.
+    pub fn stats(&self) -> Stats {
+        let mut stats = self.stats.clone();
+        (stats.peak_live, stats.collections) = (self.heap.policy.peak_live, self.heap.policy.collections);
+        stats
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Machine")
+            .field("strategy", &self.strategy)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,35 @@
+//! What a machine has done so far.
+
+use std::time::Duration;
+
+use crate::term::rule::Rule;
+
+/// A machine's counts, over all its runs.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The steps taken.
+    pub steps: u64,
+    /// The nodes of the first term, and all that steps have made: a call makes its body's nodes other than variables,
+    /// and an assignment makes one. This counts nodes of the graph, whatever the machine does to avoid building them.
+    pub allocated: u64,
+    /// The most nodes seen alive at once. See [`Options::measure_peak`](crate::Options::measure_peak).
+    pub peak_live: u64,
+    /// How often the collector had to make room.
+    pub collections: u64,
+    /// The time spent running.
+    pub time: Duration,
+    rules: [u64; Rule::ALL.len()],
+}
+
+impl Stats {
+    /// The steps that used `rule`.
+    pub fn steps_by(&self, rule: Rule) -> u64 {
+        self.rules[rule as usize]
+    }
+
+    pub(super) fn count(&mut self, rule: Rule, steps: u64) {
+        self.rules[rule as usize] += steps;
+        self.steps += steps;
+    }
+}

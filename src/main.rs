@@ -1,0 +1,5 @@
+//! The `pfj-machine` command.
+
+fn main() -> std::process::ExitCode {
+    pfj_machine::cli::main()
+}

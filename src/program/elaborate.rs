@@ -1,0 +1,269 @@
+//! From a written expression to a typed graph, with a message for each way in which that fails.
+
+use hashbrown::HashMap;
+
+use super::{
+    table::{ClassId, ClassTable, Method, Name, Variable},
+    typing::{Choice, Type, Typist},
+    wellformed::resolve,
+};
+use crate::{
+    syntax::{
+        ast::{Expr, Form, Ident},
+        beyond,
+        diagnostic::{Message, Report, Severity, counted, did_you_mean, listed},
+        source::Span,
+    },
+    term::graph::{Graph, Head},
+};
+
+/// The type of an expression in error. It fits everywhere, so one fault gets one message.
+const UNKNOWN: Type = Type::One(Choice { class: ClassId::UNKNOWN, or_below: false });
+
+pub(super) struct Elaborator<'a> {
+    table: &'a ClassTable,
+    variables: &'a [Variable],
+    numbers: HashMap<&'a str, u32>,
+    typist: Typist<'a>,
+    report: &'a mut Report,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn new(table: &'a ClassTable, variables: &'a [Variable], report: &'a mut Report) -> Self {
+        let numbers = variables.iter().map(|variable| variable.name.as_str()).zip(0..).collect();
+        Self { table, variables, numbers, typist: Typist::new(table, variables), report }
+    }
+
+    /// A method's body, which must have the declared class.
+    pub(super) fn body(&mut self, method: &Method, body: &Expr, result: Span) -> Graph {
+        let (graph, ty) = self.expr(body);
+        self.expect(body, &ty, method.result, result, || format!("the result of `{}`", self.table.method_name(method)));
+        graph
+    }
+
+    pub(super) fn expr(&mut self, root: &Expr) -> (Graph, Type) {
+        let (mut graph, mut nodes, mut types) = (Graph::default(), Vec::new(), Vec::new());
+        let mut path = vec![(root, 0)];
+        while let Some((expr, next)) = path.pop() {
+            if let Some(operand) = expr.operands.get(next) {
+                path.extend([(expr, next + 1), (operand, 0)]);
+                continue;
+            }
+            let first = nodes.len() - next;
+            let (head, ty) = self.node(expr, &types[first..]).unwrap_or((Head::Elided, UNKNOWN));
+            let node = graph.push(head, expr.name.span, nodes.drain(first..));
+            nodes.push(node);
+            types.truncate(first);
+            types.push(ty);
+        }
+        (graph, types.swap_remove(0))
+    }
+
+    fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
+        let table = self.table;
+        let head = match expr.form {
+            Form::Null => Head::Null,
+            Form::Omega => Head::Omega,
+            Form::Var => Head::Var(self.variable(expr.name)?),
+            Form::New | Form::Cast => match resolve(table, expr.name, self.report) {
+                ClassId::UNKNOWN => return None,
+                class if expr.form == Form::New => Head::New(class),
+                class => {
+                    self.check_cast(expr, class, &operands[0]);
+                    Head::Cast(class)
+                }
+            },
+            Form::Field => Head::Field(self.member(expr, &operands[0])?),
+            Form::Assign => Head::Assign(self.member(expr, &operands[0])?),
+            Form::Invoke => Head::Invoke(self.member(expr, &operands[0])?),
+        };
+        let ty = self.typist.node(head, operands);
+        Some((head, if ty.choices().is_empty() { self.explain(expr, head, operands) } else { ty }))
+    }
+
+    fn variable(&mut self, Ident { text, span }: Ident) -> Option<u32> {
+        let (table, variables) = (self.table, self.variables);
+        self.numbers.get(text).copied().or_else(|| {
+            self.report.error(|| {
+                let this = variables.first().filter(|variable| variable.name == "this").map(|this| this.class);
+                if text == "this" {
+                    return Message::error(span, "`this` has no meaning outside a method")
+                        .hint("make an object with `new`");
+                } else if this.zip(table.name(text)).is_some_and(|(this, name)| table.field(this, name).is_some()) {
+                    return Message::error(span, format!("field `{text}` is used without `this.`"))
+                        .hint(format!("write `this.{text}`"));
+                }
+                let hint = match did_you_mean(text, variables.iter().map(|variable| variable.name.as_str())) {
+                    _ if table.class_named(text).is_some() => format!("`{text}` is a class; write `new {text}(...)`"),
+                    Some(near) => near,
+                    None if this.is_some() => format!("in scope here: {}", listed(variables.iter().map(|v| &v.name))),
+                    None => format!("declare a free variable with `--var {text}:CLASS`"),
+                };
+                beyond::variable(text, span)
+                    .unwrap_or_else(|| Message::error(span, format!("there is no variable `{text}`")).hint(hint))
+            });
+            None
+        })
+    }
+
+    /// The member's name, if any class declares it and the receiver is not itself in error.
+    fn member(&mut self, expr: &Expr, receiver: &Type) -> Option<Name> {
+        if receiver.choices().iter().any(|choice| choice.class == ClassId::UNKNOWN) {
+            return None;
+        }
+        self.table.name(expr.name.text).or_else(|| {
+            self.missing_member(expr, receiver);
+            None
+        })
+    }
+
+    fn check_cast(&mut self, expr: &Expr, class: ClassId, operand: &Type) {
+        let table = self.table;
+        if !operand.fits(table, class) && !operand.choices().iter().any(|choice| table.is_subclass(class, choice.class))
+        {
+            self.report.warning(|| {
+                let cause =
+                    format!("`{}` and `{}` are unrelated classes", operand.describe(table), table.class_name(class));
+                Message::new(Severity::Warning, expr.name.span, cause).label("this cast fails on every object")
+            });
+        }
+    }
+
+    /// Reports why no rule applies, and gives the class that the writer most likely meant.
+    fn explain(&mut self, expr: &Expr, head: Head, operands: &[Type]) -> Type {
+        let table = self.table;
+        let (name, receiver) = match head {
+            Head::New(class) => return self.explain_new(expr, class, operands),
+            Head::Field(name) | Head::Assign(name) | Head::Invoke(name) => (name, &operands[0]),
+            _ => return UNKNOWN,
+        };
+        match (head, receiver) {
+            (Head::Invoke(_), Type::One(one)) if table.method(one.class, name).is_some() => {
+                table.method(one.class, name).map_or(UNKNOWN, |method| self.explain_call(expr, method, &operands[1..]))
+            }
+            (Head::Assign(_), Type::One(one)) if table.field(one.class, name).is_some() => {
+                if let Some(field) = table.field(one.class, name) {
+                    self.expect(&expr.operands[1], &operands[1], field.class, field.span, || {
+                        format!("field `{}`", expr.name.text)
+                    });
+                }
+                receiver.clone()
+            }
+            _ => {
+                self.missing_member(expr, receiver);
+                UNKNOWN
+            }
+        }
+    }
+
+    fn explain_new(&mut self, expr: &Expr, class: ClassId, arguments: &[Type]) -> Type {
+        let (table, name) = (self.table, expr.name.text);
+        let fields = table.fields(class);
+        if table.class(class).incomplete {
+            // Its field list is in doubt, and the cause has its own message.
+        } else if fields.len() == arguments.len() {
+            for ((argument, ty), field) in expr.operands.iter().zip(arguments).zip(fields) {
+                self.expect(argument, ty, field.class, field.span, || {
+                    format!("field `{}` of `{name}`", table.text(field.name))
+                });
+            }
+        } else {
+            self.report.error(|| {
+                let cause = format!(
+                    "`new {name}` takes {}, but is given {}",
+                    counted(fields.len(), "argument"),
+                    arguments.len()
+                );
+                let fields =
+                    listed(fields.iter().map(|f| format!("{} {}", table.class_name(f.class), table.text(f.name))));
+                Message::error(expr.name.span, cause)
+                    .hint(format!("give one for each field, inherited ones first: `new {name}({fields})`"))
+            });
+        }
+        Type::exactly(class)
+    }
+
+    fn explain_call(&mut self, expr: &Expr, method: &Method, arguments: &[Type]) -> Type {
+        let (table, parameters) = (self.table, method.parameters());
+        let name = table.method_name(method);
+        if parameters.len() == arguments.len() {
+            for ((argument, ty), parameter) in expr.operands[1..].iter().zip(arguments).zip(parameters) {
+                self.expect(argument, ty, parameter.class, method.name_span, || {
+                    format!("parameter `{}` of `{name}`", parameter.name)
+                });
+            }
+        } else {
+            let cause =
+                format!("`{name}` takes {}, but is given {}", counted(parameters.len(), "argument"), arguments.len());
+            self.report.error(|| {
+                Message::error(expr.name.span, cause).hint(format!("it is declared as `{}`", table.signature(method)))
+            });
+        }
+        Type::exactly(method.result)
+    }
+
+    fn expect(&mut self, expr: &Expr, ty: &Type, class: ClassId, declared: Span, what: impl FnOnce() -> String) {
+        let table = self.table;
+        if ty.fits(table, class) || ty.choices().iter().any(|choice| table.class(choice.class).incomplete) {
+            return;
+        }
+        self.report.error(|| {
+            let (wanted, found) = (table.class_name(class), ty.describe(table));
+            let hint = match ty.choices().iter().any(|choice| table.is_subclass(class, choice.class)) {
+                true => format!("if it will always have class `{wanted}`, say so with a cast: `({wanted}) ...`"),
+                false => format!("`{found}` is not a subclass of `{wanted}`"),
+            };
+            Message::error(expr.span, format!("{} must have class `{wanted}`", what()))
+                .label(format!("this has class `{found}`"))
+                .also(declared, "declared here")
+                .hint(hint)
+        });
+    }
+
+    fn missing_member(&mut self, expr: &Expr, receiver: &Type) {
+        let (table, Ident { text, span }) = (self.table, expr.name);
+        if receiver.choices().iter().any(|choice| table.class(choice.class).incomplete) {
+            return;
+        }
+        self.report.error(|| {
+            let is_call = expr.form == Form::Invoke;
+            let kind = if is_call { "method" } else { "field" };
+            let owner_below = |class, name| match is_call {
+                true => table.methods_below(class, name).next().map(|method| method.owner),
+                false => table.fields_below(class, name).next().map(|field| field.owner),
+            };
+            let &Type::One(Choice { class, or_below: false }) = receiver else {
+                let fitting = if expr.operands.len() > 1 || is_call { " that fits" } else { "" };
+                let declared = table.member_names().filter(|&(name, _)| owner_below(ClassId::OBJECT, name).is_some());
+                return Message::error(
+                    span,
+                    format!("no class that this receiver can have has a {kind} `{text}`{fitting}"),
+                )
+                .also(expr.operands[0].span, format!("this can be: {}", receiver.describe(table)))
+                .hint_if(did_you_mean(text, declared.map(|(_, text)| text)));
+            };
+            let has = |name, call| {
+                if call { table.method(class, name).is_some() } else { table.field(class, name).is_some() }
+            };
+            let members = || table.member_names().filter(|&(name, _)| has(name, is_call)).map(|(_, text)| text);
+            let name = table.name(text);
+            let hint = if name.is_some_and(|name| has(name, !is_call)) {
+                if is_call {
+                    format!("`{text}` is a field; drop the `()`")
+                } else {
+                    format!("`{text}` is a method; call it: `{text}(...)`")
+                }
+            } else if let Some(owner) = name.and_then(|name| owner_below(class, name)) {
+                format!(
+                    "its subclass `{0}` has; if the receiver is always one, cast it: `(({0}) ...).{text}`",
+                    table.class_name(owner)
+                )
+            } else if members().next().is_none() {
+                format!("it has no {kind}s")
+            } else {
+                did_you_mean(text, members()).unwrap_or_else(|| format!("its {kind}s are: {}", listed(members())))
+            };
+            Message::error(span, format!("class `{}` has no {kind} `{text}`", table.class_name(class))).hint(hint)
+        });
+    }
+}

@@ -1,0 +1,245 @@
+//! The execution context: classes and the paper's lookup functions.
+//!
+//! Nothing is copied down the hierarchy, so the table's size is that of the program, however deep it inherits.
+
+use hashbrown::HashMap;
+
+use crate::{syntax::source::Span, term::graph::Graph};
+
+/// Classes are numbered in pre-order, so the subclasses of a class are a range of numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ClassId(pub(crate) u32);
+
+impl ClassId {
+    pub(crate) const OBJECT: ClassId = ClassId(0);
+    /// Stands for a class name that was reported as unknown. A checked program has none.
+    pub(crate) const UNKNOWN: ClassId = ClassId(u32::MAX);
+}
+
+/// The name of a field or method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Name(pub(crate) u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct MethodId(pub(crate) u32);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Variable {
+    pub(crate) name: String,
+    pub(crate) class: ClassId,
+}
+
+pub(crate) struct Class {
+    pub(crate) name: String,
+    pub(crate) parent: Option<ClassId>,
+    /// One past its last subclass.
+    pub(crate) end: u32,
+    /// The last of its fields, own or inherited, as an index into the table's fields.
+    pub(super) last_field: Option<u32>,
+    /// It or a superclass is in error, so its members are not all known.
+    pub(super) incomplete: bool,
+}
+
+pub(crate) struct Field {
+    pub(crate) name: Name,
+    pub(crate) owner: ClassId,
+    pub(crate) class: ClassId,
+    /// Its position among the arguments of `new`, the same in every subclass.
+    pub(crate) slot: usize,
+    pub(crate) span: Span,
+    pub(super) previous: Option<u32>,
+}
+
+pub(crate) struct Method {
+    pub(crate) id: MethodId,
+    pub(crate) name: Name,
+    pub(crate) owner: ClassId,
+    /// `this`, then the parameters.
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) result: ClassId,
+    /// A tree: no node of it is shared.
+    pub(crate) body: Graph,
+    pub(crate) name_span: Span,
+    pub(crate) span: Span,
+}
+
+impl Method {
+    pub(crate) fn parameters(&self) -> &[Variable] {
+        &self.variables[1..]
+    }
+}
+
+/// The declarations of one name, in class order.
+#[derive(Default)]
+struct Declarations(Vec<Declaration>);
+
+struct Declaration {
+    owner: ClassId,
+    index: u32,
+    /// The declaration that this one overrides.
+    above: Option<usize>,
+}
+
+impl Declarations {
+    /// The declaration that `class` has or inherits.
+    fn find(&self, classes: &[Class], class: ClassId) -> Option<usize> {
+        let mut at = self.0.partition_point(|declaration| declaration.owner <= class).checked_sub(1)?;
+        while classes[self.0[at].owner.0 as usize].end <= class.0 {
+            at = self.0[at].above?;
+        }
+        Some(at)
+    }
+
+    fn visible(&self, classes: &[Class], class: ClassId) -> Option<usize> {
+        Some(self.0[self.find(classes, class)?].index as usize)
+    }
+
+    fn add(&mut self, classes: &[Class], owner: ClassId, index: usize) {
+        let above = self.find(classes, owner);
+        self.0.push(Declaration { owner, index: index as u32, above });
+    }
+
+    /// What `class` has, or else what its subclasses first declare.
+    fn below(&self, classes: &[Class], class: ClassId) -> Vec<usize> {
+        if let Some(index) = self.visible(classes, class) {
+            return vec![index];
+        }
+        let first = self.0.partition_point(|declaration| declaration.owner < class);
+        let inside =
+            self.0[first..].iter().take_while(|declaration| declaration.owner.0 < classes[class.0 as usize].end);
+        inside.filter(|declaration| declaration.above.is_none()).map(|declaration| declaration.index as usize).collect()
+    }
+}
+
+struct Member {
+    text: String,
+    fields: Declarations,
+    methods: Declarations,
+}
+
+#[derive(Default)]
+pub(crate) struct ClassTable {
+    pub(super) classes: Vec<Class>,
+    pub(super) class_ids: HashMap<String, ClassId>,
+    fields: Vec<Field>,
+    pub(super) methods: Vec<Method>,
+    members: Vec<Member>,
+    names: HashMap<String, Name>,
+}
+
+impl ClassTable {
+    pub(crate) fn class(&self, class: ClassId) -> &Class {
+        &self.classes[class.0 as usize]
+    }
+
+    pub(crate) fn classes(&self) -> impl ExactSizeIterator<Item = ClassId> + use<> {
+        (0..self.classes.len() as u32).map(ClassId)
+    }
+
+    pub(crate) fn class_name(&self, class: ClassId) -> &str {
+        self.classes.get(class.0 as usize).map_or("?", |class| &class.name)
+    }
+
+    pub(crate) fn class_named(&self, name: &str) -> Option<ClassId> {
+        self.class_ids.get(name).copied()
+    }
+
+    pub(crate) fn class_names(&self) -> impl Iterator<Item = &str> {
+        self.classes.iter().map(|class| class.name.as_str())
+    }
+
+    /// `C <: D`
+    #[inline]
+    pub(crate) fn is_subclass(&self, class: ClassId, of: ClassId) -> bool {
+        (of.0..self.class(of).end).contains(&class.0)
+    }
+
+    pub(crate) fn name(&self, text: &str) -> Option<Name> {
+        self.names.get(text).copied()
+    }
+
+    pub(crate) fn text(&self, name: Name) -> &str {
+        &self.members[name.0 as usize].text
+    }
+
+    pub(crate) fn member_names(&self) -> impl Iterator<Item = (Name, &str)> {
+        (0..).map(Name).zip(self.members.iter().map(|member| member.text.as_str()))
+    }
+
+    /// The paper's field list: inherited fields first.
+    pub(crate) fn fields(&self, class: ClassId) -> Vec<&Field> {
+        let field = |index: Option<u32>| index.map(|index| &self.fields[index as usize]);
+        let mut fields: Vec<_> =
+            std::iter::successors(field(self.class(class).last_field), |f| field(f.previous)).collect();
+        fields.reverse();
+        fields
+    }
+
+    pub(crate) fn field_count(&self, class: ClassId) -> usize {
+        self.class(class).last_field.map_or(0, |last| self.fields[last as usize].slot + 1)
+    }
+
+    /// The paper's field table.
+    pub(crate) fn field(&self, class: ClassId, name: Name) -> Option<&Field> {
+        Some(&self.fields[self.members[name.0 as usize].fields.visible(&self.classes, class)?])
+    }
+
+    /// The paper's method table and method lookup.
+    pub(crate) fn method(&self, class: ClassId, name: Name) -> Option<&Method> {
+        Some(&self.methods[self.members[name.0 as usize].methods.visible(&self.classes, class)?])
+    }
+
+    pub(crate) fn method_by_id(&self, id: MethodId) -> &Method {
+        &self.methods[id.0 as usize]
+    }
+
+    pub(crate) fn methods(&self) -> &[Method] {
+        &self.methods
+    }
+
+    /// The fields of this name that some subclass of `class` has.
+    pub(crate) fn fields_below(&self, class: ClassId, name: Name) -> impl Iterator<Item = &Field> {
+        self.members[name.0 as usize].fields.below(&self.classes, class).into_iter().map(|index| &self.fields[index])
+    }
+
+    /// The methods of this name, one for each signature, that some subclass of `class` has.
+    pub(crate) fn methods_below(&self, class: ClassId, name: Name) -> impl Iterator<Item = &Method> {
+        self.members[name.0 as usize].methods.below(&self.classes, class).into_iter().map(|index| &self.methods[index])
+    }
+
+    /// `C.m`
+    pub(crate) fn method_name(&self, method: &Method) -> String {
+        format!("{}.{}", self.class_name(method.owner), self.text(method.name))
+    }
+
+    /// `D m(C x, C y)`
+    pub(crate) fn signature(&self, method: &Method) -> String {
+        let parameters = method.parameters().iter().map(|p| format!("{} {}", self.class_name(p.class), p.name));
+        let parameters = crate::syntax::diagnostic::listed(parameters);
+        format!("{} {}({parameters})", self.class_name(method.result), self.text(method.name))
+    }
+
+    pub(super) fn intern(&mut self, text: &str) -> Name {
+        *self.names.entry_ref(text).or_insert_with(|| {
+            self.members.push(Member {
+                text: text.into(),
+                fields: Declarations::default(),
+                methods: Declarations::default(),
+            });
+            Name(self.members.len() as u32 - 1)
+        })
+    }
+
+    /// Members are added in class order.
+    pub(super) fn add_field(&mut self, owner: ClassId, name: Name, class: ClassId, span: Span) {
+        let (slot, index) = (self.field_count(owner), self.fields.len());
+        let previous = self.classes[owner.0 as usize].last_field.replace(index as u32);
+        self.members[name.0 as usize].fields.add(&self.classes, owner, index);
+        self.fields.push(Field { name, owner, class, slot, span, previous });
+    }
+
+    pub(super) fn add_method(&mut self, method: Method) {
+        self.members[method.name.0 as usize].methods.add(&self.classes, method.owner, self.methods.len());
+        self.methods.push(method);
+    }
+}

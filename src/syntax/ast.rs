@@ -1,0 +1,81 @@
+//! Programs as written. Expressions live in an arena, so a deep one is dropped without recursion.
+
+use super::source::Span;
+
+pub(crate) type Arena<'a> = typed_arena::Arena<Expr<'a>>;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ident<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// A variable, `this` included.
+    Var,
+    Null,
+    Omega,
+    New,
+    Field,
+    Assign,
+    Invoke,
+    Cast,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Expr<'a> {
+    pub(crate) form: Form,
+    /// The variable, class or member that the form names.
+    pub(crate) name: Ident<'a>,
+    /// The receiver, if there is one, then the arguments.
+    pub(crate) operands: &'a [Expr<'a>],
+    pub(crate) span: Span,
+}
+
+/// `C x`: a field or a parameter.
+#[derive(Clone, Copy)]
+pub(crate) struct Typed<'a> {
+    pub(crate) class: Ident<'a>,
+    pub(crate) name: Ident<'a>,
+}
+
+pub(crate) struct Method<'a> {
+    pub(crate) result: Ident<'a>,
+    pub(crate) name: Ident<'a>,
+    pub(crate) parameters: Vec<Typed<'a>>,
+    /// `None` after a syntax error in the body.
+    pub(crate) body: Option<Expr<'a>>,
+    pub(crate) span: Span,
+}
+
+pub(crate) struct Constructor<'a> {
+    pub(crate) name: Ident<'a>,
+    pub(crate) parameters: Vec<Typed<'a>>,
+    /// `None` if the body is not a call of `super` followed by expressions.
+    pub(crate) body: Option<ConstructorBody<'a>>,
+}
+
+pub(crate) struct ConstructorBody<'a> {
+    pub(crate) super_span: Span,
+    pub(crate) super_arguments: Vec<Expr<'a>>,
+    pub(crate) statements: Vec<Expr<'a>>,
+}
+
+pub(crate) struct Class<'a> {
+    pub(crate) name: Ident<'a>,
+    pub(crate) extends: Option<Ident<'a>>,
+    pub(crate) fields: Vec<Typed<'a>>,
+    pub(crate) methods: Vec<Method<'a>>,
+    pub(crate) constructors: Vec<Constructor<'a>>,
+    /// A member was lost to a syntax error, so nothing can be concluded from a member's absence.
+    pub(crate) incomplete: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct File<'a> {
+    pub(crate) classes: Vec<Class<'a>>,
+    pub(crate) mains: Vec<Expr<'a>>,
+    /// A whole declaration was lost to a syntax error.
+    pub(crate) incomplete: bool,
+}

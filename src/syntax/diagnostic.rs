@@ -1,0 +1,249 @@
+//! One shape for every message: a cause, the places it concerns, and a hint.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::source::{Place, SourceMap, Span};
+
+/// Past this many, messages are counted and not kept.
+const MAX_KEPT: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+/// A message before it is tied to its sources. The first label is its place.
+#[derive(Debug, Clone)]
+pub(crate) struct Message {
+    severity: Severity,
+    cause: String,
+    labels: Vec<(Span, String)>,
+    hints: Vec<String>,
+}
+
+impl Message {
+    pub(crate) fn new(severity: Severity, span: Span, cause: impl Into<String>) -> Self {
+        Self { severity, cause: cause.into(), labels: vec![(span, String::new())], hints: Vec::new() }
+    }
+
+    pub(crate) fn error(span: Span, cause: impl Into<String>) -> Self {
+        Self::new(Severity::Error, span, cause)
+    }
+
+    /// The words beside the caret.
+    pub(crate) fn label(mut self, text: impl Into<String>) -> Self {
+        self.labels[0].1 = text.into();
+        self
+    }
+
+    /// Another place that bears on the message.
+    pub(crate) fn also(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub(crate) fn hint(self, text: impl Into<String>) -> Self {
+        self.hint_if(Some(text.into()))
+    }
+
+    pub(crate) fn hint_if(mut self, text: Option<String>) -> Self {
+        self.hints.extend(text);
+        self
+    }
+
+    pub(crate) fn within(self, sources: &SourceMap) -> Diagnostic {
+        Diagnostic { message: self, sources: sources.clone() }
+    }
+}
+
+/// An error, warning or explanation. It prints with its source line and a caret.
+#[derive(Debug, Clone)]
+pub struct Diagnostic {
+    message: Message,
+    sources: SourceMap,
+}
+
+impl Diagnostic {
+    /// The cause, in one sentence.
+    pub fn message(&self) -> &str {
+        &self.message.cause
+    }
+
+    /// Where the caret points, if the message concerns a place.
+    pub fn place(&self) -> Option<Place> {
+        self.sources.place(self.message.labels[0].0)
+    }
+
+    /// Whether this is an error.
+    pub fn is_error(&self) -> bool {
+        self.message.severity == Severity::Error
+    }
+
+    pub(crate) fn hints(&self) -> &[String] {
+        &self.message.hints
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        let level = match self.message.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let mut group = Group::with_title(level.primary_title(&self.message.cause));
+        // Labels on one line share a snippet, and a snippet is that line alone, however large the file.
+        let mut snippets = Vec::new();
+        for (index, (span, text)) in self.message.labels.iter().enumerate() {
+            let Some((source, range)) = self.sources.locate(*span) else { continue };
+            let (line, extent) = source.line_at(range.start);
+            let within = range.start - extent.start..range.end.min(extent.end) - extent.start;
+            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+            let annotation = kind.span(within).label((!text.is_empty()).then_some(text.as_str()));
+            let key = span.start as usize - range.start + extent.start;
+            match snippets.iter_mut().find(|(other, _, _)| *other == key) {
+                Some((_, _, annotations)) => Vec::push(annotations, annotation),
+                None => {
+                    let snippet = Snippet::source(&source.text()[extent]).line_start(line + 1).path(source.name());
+                    snippets.push((key, snippet, vec![annotation]));
+                }
+            }
+        }
+        group = group.elements(snippets.into_iter().map(|(_, snippet, annotations)| snippet.annotations(annotations)));
+        group = group.elements(self.message.hints.iter().map(|hint| Level::HELP.message(hint)));
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+/// The messages about one input, in source order.
+#[derive(Debug, Clone, Default)]
+pub struct Diagnostics {
+    items: Vec<Diagnostic>,
+    omitted: usize,
+}
+
+impl Diagnostics {
+    /// An error that concerns no place.
+    pub(crate) fn plain(cause: impl Into<String>) -> Self {
+        Message::error(Span::NOWHERE, cause).into()
+    }
+
+    /// The messages. At most a hundred errors and a hundred warnings are kept.
+    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.items.iter()
+    }
+
+    /// Whether there is nothing to say.
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        let mut parts: Vec<String> = self.items.iter().map(|item| item.render(colour)).collect();
+        if self.omitted > 0 {
+            parts.push(format!("... and {} more", self.omitted));
+        }
+        parts.join("\n\n")
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(item: Diagnostic) -> Self {
+        Self { items: vec![item], omitted: 0 }
+    }
+}
+
+impl From<Message> for Diagnostics {
+    fn from(message: Message) -> Self {
+        message.within(&SourceMap::default()).into()
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Diagnostics {}
+
+/// Gathers messages while an input is read.
+#[derive(Default)]
+pub(crate) struct Report {
+    kept: Vec<Message>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Report {
+    /// `message` is called only while errors are still kept, since a hint can cost a search.
+    pub(crate) fn error(&mut self, message: impl FnOnce() -> Message) {
+        self.errors += 1;
+        if self.errors <= MAX_KEPT {
+            self.kept.push(message());
+        }
+    }
+
+    pub(crate) fn warning(&mut self, message: impl FnOnce() -> Message) {
+        self.warnings += 1;
+        if self.warnings <= MAX_KEPT {
+            self.kept.push(message());
+        }
+    }
+
+    /// The warnings, or everything if there is an error.
+    pub(crate) fn finish(mut self, sources: &SourceMap) -> Result<Diagnostics, Diagnostics> {
+        self.kept.sort_by_key(|message| message.labels[0].0.start);
+        let omitted = self.errors + self.warnings - self.kept.len();
+        let all =
+            Diagnostics { items: self.kept.into_iter().map(|message| message.within(sources)).collect(), omitted };
+        if self.errors > 0 { Err(all) } else { Ok(all) }
+    }
+}
+
+/// A hint that names the candidate nearest to `name`, if one is near.
+pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let length = name.chars().count();
+    let allowed = if length < 3 { 0 } else { (length / 3).min(3) };
+    let lower = name.to_lowercase();
+    let (_, nearest) = candidates
+        .into_iter()
+        .filter(|other| length < 100 && *other != name && other.chars().count().abs_diff(length) <= allowed)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()?;
+    Some(format!("did you mean `{nearest}`?"))
+}
+
+/// `1 field`, `2 fields`, `1,000 steps`.
+pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    let plural = if noun.ends_with(['s', 'x']) { "es" } else { "s" };
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { plural })
+}
+
+/// A number with its thousands set apart.
+pub(crate) fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+/// The first few of `items`, with commas.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 8;
+    let mut items: Vec<String> = items.into_iter().take(SHOWN + 1).map(|item| item.as_ref().into()).collect();
+    if let Some(extra) = items.get_mut(SHOWN) {
+        *extra = "...".into();
+    }
+    items.join(", ")
+}

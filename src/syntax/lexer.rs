@@ -1,0 +1,94 @@
+//! Tokens, on demand, for programs and predicates alike.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use super::source::Span;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// A name or a keyword.
+    Word,
+    Omega,
+    Number,
+    Quoted,
+    /// Any other character, or `::`, or `->`.
+    Symbol,
+    UnclosedComment,
+    End,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Token<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) text: &'a str,
+    pub(crate) span: Span,
+}
+
+impl Token<'_> {
+    /// Whether this can name a class, member or variable.
+    pub(crate) fn is_name(&self) -> bool {
+        self.kind == Kind::Word && !matches!(self.text, "class" | "extends" | "new" | "null" | "return" | "this")
+    }
+}
+
+/// A copy of a lexer looks ahead.
+#[derive(Clone)]
+pub(crate) struct Lexer<'a> {
+    rest: &'a str,
+    offset: u32,
+}
+
+impl<'a> Lexer<'a> {
+    pub(crate) fn new(text: &'a str, base: u32) -> Self {
+        Self { rest: text, offset: base }
+    }
+
+    pub(crate) fn next(&mut self) -> Token<'a> {
+        loop {
+            self.take(self.rest.len() - self.rest.trim_start().len());
+            if self.rest.starts_with("//") {
+                self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
+            } else if let Some(comment) = self.rest.strip_prefix("/*") {
+                let Some(end) = comment.find("*/") else {
+                    let token = self.token(Kind::UnclosedComment, 2);
+                    self.take(self.rest.len());
+                    return token;
+                };
+                self.take(end + 4);
+            } else {
+                break;
+            }
+        }
+        let Some(first) = self.rest.chars().next() else { return self.token(Kind::End, 0) };
+        let word = || self.rest.find(|c| !(is_xid_continue(c) || c == '$')).unwrap_or(self.rest.len());
+        let (kind, length) = match first {
+            '_' if self.rest.starts_with("_|_") => (Kind::Omega, 3),
+            _ if is_xid_start(first) || first == '_' || first == '$' => {
+                let length = word();
+                (if &self.rest[..length] == "Ω" { Kind::Omega } else { Kind::Word }, length)
+            }
+            '0'..='9' => (Kind::Number, word()),
+            '"' | '\'' => {
+                let end = self.rest[1..].find([first, '\n']).filter(|&end| self.rest[1 + end..].starts_with(first));
+                (Kind::Quoted, end.map_or(1, |end| end + 2))
+            }
+            _ if self.rest.starts_with("::") || self.rest.starts_with("->") || self.rest.starts_with("==") => {
+                (Kind::Symbol, 2)
+            }
+            _ => (Kind::Symbol, first.len_utf8()),
+        };
+        self.token(kind, length)
+    }
+
+    fn token(&mut self, kind: Kind, length: usize) -> Token<'a> {
+        let start = self.offset;
+        Token { kind, text: self.take(length), span: Span { start, end: self.offset } }
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        self.offset += length as u32;
+        taken
+    }
+}

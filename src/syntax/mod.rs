@@ -1,0 +1,11 @@
+//! From bytes to syntax trees, and the messages that point back into the text.
+
+pub(crate) mod ast;
+pub(crate) mod beyond;
+mod class_parser;
+pub(crate) mod diagnostic;
+mod encoding;
+mod expr_parser;
+pub(crate) mod lexer;
+pub(crate) mod parser;
+pub(crate) mod source;

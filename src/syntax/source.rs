@@ -1,0 +1,117 @@
+//! Named texts, and places in them.
+
+use std::{fmt, ops::Range, sync::Arc};
+
+use super::{diagnostic::Diagnostics, encoding};
+
+/// The most source text in one program. It also keeps every site within a node header's index.
+pub(crate) const MAX_SOURCE_BYTES: usize = 32 << 20;
+
+/// A named piece of program text.
+#[derive(Debug, Clone)]
+pub struct Source {
+    name: String,
+    text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    /// Takes `text` as it looks: any line ending is a newline, and invisible characters are dropped.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = encoding::tidy(text);
+        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Self { name: name.into(), text, line_starts }
+    }
+
+    /// Reads the bytes of a file in UTF-8, UTF-16 or Windows-1252.
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostics> {
+        let name = name.into();
+        match encoding::decode(bytes) {
+            Ok(text) => Ok(Self::new(name, &text)),
+            Err(cause) => Err(Diagnostics::plain(format!("{name} {cause}"))),
+        }
+    }
+
+    /// The name that messages use.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line that holds `offset`, counted from 0, and its extent without the newline.
+    pub(crate) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
+        let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
+        let end = self.line_starts.get(line + 1).map_or(self.text.len(), |next| next - 1);
+        (line, self.line_starts[line]..end)
+    }
+}
+
+/// A stretch of text, as offsets into the sources of a [`SourceMap`] laid end to end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    /// Offset 0 belongs to no source.
+    pub(crate) const NOWHERE: Span = Span { start: 0, end: 0 };
+
+    pub(crate) fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+/// A place in a source. It prints as `file:line:column`.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name of the source.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The sources that spans point into, each with its first offset.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct SourceMap(Vec<(u32, Arc<Source>)>);
+
+impl SourceMap {
+    pub(crate) fn add(&mut self, source: Arc<Source>) -> Result<u32, Diagnostics> {
+        // The gap keeps the end of one source apart from the start of the next.
+        let base = self.0.last().map_or(0, |(base, last)| *base as usize + last.text.len()) + 1;
+        if base + source.text.len() > MAX_SOURCE_BYTES + self.0.len() + 1 {
+            return Err(too_large(source.name()));
+        }
+        self.0.push((base as u32, source));
+        Ok(base as u32)
+    }
+
+    pub(crate) fn locate(&self, span: Span) -> Option<(&Arc<Source>, Range<usize>)> {
+        let (base, source) = &self.0[self.0.partition_point(|(base, _)| *base <= span.start).checked_sub(1)?];
+        Some((source, (span.start - base) as usize..(span.end - base) as usize))
+    }
+
+    pub(crate) fn place(&self, span: Span) -> Option<Place> {
+        let (source, range) = self.locate(span)?;
+        let (line, extent) = source.line_at(range.start);
+        let column = source.text[extent.start..range.start].chars().count() + 1;
+        Some(Place { file: source.name.clone(), line: line + 1, column })
+    }
+}
+
+pub(crate) fn too_large(name: &str) -> Diagnostics {
+    Diagnostics::plain(format!("{name} takes the program past the limit of {} MiB of text", MAX_SOURCE_BYTES >> 20))
+}

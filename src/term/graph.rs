@@ -1,0 +1,212 @@
+//! The one representation of terms outside the machine: a flat, acyclic graph.
+
+use std::hash::Hash;
+
+use hashbrown::HashMap;
+
+use crate::{
+    program::table::{ClassId, Name},
+    syntax::source::Span,
+};
+
+/// A node without its operands. An access, assignment, call or cast has its receiver as operand 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Head {
+    /// An index into the variables in scope. In a method body these are `this`, then the parameters.
+    Var(u32),
+    Null,
+    Omega,
+    New(ClassId),
+    Field(Name),
+    Assign(Name),
+    Invoke(Name),
+    Cast(ClassId),
+    /// A part left out of a shortened term.
+    Elided,
+}
+
+impl Head {
+    pub(crate) fn has_receiver(self) -> bool {
+        matches!(self, Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Node {
+    head: Head,
+    span: Span,
+    operands_end: u32,
+}
+
+/// Operands come before the nodes that use them, and the root is last. So a loop over [`Graph::nodes`] is a
+/// bottom-up walk that needs no stack and visits a shared node once.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Graph {
+    nodes: Vec<Node>,
+    operands: Vec<NodeId>,
+}
+
+impl Graph {
+    pub(crate) fn push(&mut self, head: Head, span: Span, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
+        self.operands.extend(operands);
+        self.nodes.push(Node { head, span, operands_end: self.operands.len() as u32 });
+        self.root()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn root(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    pub(crate) fn head(&self, node: NodeId) -> Head {
+        self.nodes[node.index()].head
+    }
+
+    pub(crate) fn span(&self, node: NodeId) -> Span {
+        self.nodes[node.index()].span
+    }
+
+    pub(crate) fn operands(&self, node: NodeId) -> &[NodeId] {
+        let start = node.index().checked_sub(1).map_or(0, |before| self.nodes[before].operands_end);
+        &self.operands[start as usize..self.nodes[node.index()].operands_end as usize]
+    }
+
+    pub(crate) fn receiver(&self, node: NodeId) -> Option<NodeId> {
+        self.head(node).has_receiver().then(|| self.operands(node)[0])
+    }
+
+    /// The nodes under `node`, operands first, in a graph that is a tree in post-order, as a method body is.
+    pub(crate) fn subtree(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        let first = std::iter::successors(Some(node), |&node| self.operands(node).first().copied()).last();
+        (first.unwrap_or(node).0..=node.0).map(NodeId)
+    }
+
+    /// A value for each node, from the values of the nodes before it.
+    pub(crate) fn bottom_up<T>(&self, mut value: impl FnMut(NodeId, &[T]) -> T) -> Vec<T> {
+        let mut values = Vec::with_capacity(self.len());
+        for node in self.nodes() {
+            values.push(value(node, &values));
+        }
+        values
+    }
+
+    /// How many edges enter each node.
+    pub(crate) fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.len()];
+        self.operands.iter().for_each(|operand| uses[operand.index()] += 1);
+        uses
+    }
+
+    /// The number of nodes when written out as a tree, saturating.
+    pub(crate) fn tree_size(&self) -> u64 {
+        let sizes = self.bottom_up(|node, sizes: &[u64]| {
+            self.operands(node).iter().fold(1, |sum: u64, operand| sum.saturating_add(sizes[operand.index()]))
+        });
+        sizes[self.root().index()]
+    }
+
+    /// Whether nothing was left out.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.nodes.iter().all(|node| node.head != Head::Elided)
+    }
+
+    /// The nodes under `root`, each once, operands first and left to right.
+    pub(crate) fn post_order(&self, root: NodeId) -> Vec<NodeId> {
+        let (mut seen, mut order, mut path) = (vec![false; self.len()], Vec::new(), vec![(root, 0u32)]);
+        while let Some((node, next)) = path.pop() {
+            match self.operands(node).get(next as usize) {
+                None => order.push(node),
+                Some(&operand) => {
+                    path.push((node, next + 1));
+                    if !std::mem::replace(&mut seen[operand.index()], true) {
+                        path.push((operand, 0));
+                    }
+                }
+            }
+        }
+        order
+    }
+
+    /// The nodes, each once, in the order in which they are first met from the left and the outside.
+    pub(crate) fn pre_order(&self) -> Vec<NodeId> {
+        let (mut seen, mut order, mut pending) = (vec![false; self.len()], Vec::new(), vec![self.root()]);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut seen[node.index()], true) {
+                order.push(node);
+                pending.extend(self.operands(node).iter().rev());
+            }
+        }
+        order
+    }
+
+    /// Builds the graph that `open` describes, with one node for each distinct key, and gives each node's key.
+    ///
+    /// `open` gives a key's head and lists its operands. Keys are opened breadth first; those past `budget` are elided.
+    pub(crate) fn unfold<K: Copy + Eq + Hash>(
+        root: K,
+        budget: usize,
+        mut open: impl FnMut(K, &mut Vec<K>) -> (Head, Span),
+    ) -> (Graph, Vec<K>) {
+        let (mut keys, mut operands, mut draft) = (vec![root], Vec::new(), Graph::default());
+        let mut numbers = HashMap::new();
+        while let Some(&key) = keys.get(draft.len()) {
+            let (head, span) =
+                if draft.len() < budget { open(key, &mut operands) } else { (Head::Elided, Span::NOWHERE) };
+            let mut number = |key| {
+                *numbers.entry(key).or_insert_with(|| {
+                    keys.push(key);
+                    NodeId(keys.len() as u32 - 1)
+                })
+            };
+            draft.push(head, span, operands.drain(..).map(&mut number));
+        }
+        drop(numbers);
+        let order = draft.post_order(NodeId(0));
+        let (mut graph, mut renumbered) = (Graph::default(), vec![NodeId(0); order.len()]);
+        for &node in &order {
+            let operands = draft.operands(node).iter().map(|operand| renumbered[operand.index()]);
+            renumbered[node.index()] = graph.push(draft.head(node), draft.span(node), operands);
+        }
+        (graph, order.iter().map(|node| keys[node.index()]).collect())
+    }
+
+    /// The part under `root`, with Ω for each node that is `covered`, and the node that each came from.
+    pub(crate) fn extract(&self, root: NodeId, covered: impl Fn(NodeId) -> bool) -> (Graph, Vec<NodeId>) {
+        Graph::unfold(root, usize::MAX, |node, operands| {
+            if covered(node) {
+                return (Head::Omega, self.span(node));
+            }
+            operands.extend(self.operands(node));
+            (self.head(node), self.span(node))
+        })
+    }
+
+    /// The term as a tree of at most `budget` nodes, and the node that each is a copy of.
+    pub(crate) fn unshared(&self, budget: usize) -> (Graph, Vec<NodeId>) {
+        let mut copies = 0u32;
+        let (tree, keys) = Graph::unfold((self.root(), 0), budget, |(node, _), operands| {
+            operands.extend(self.operands(node).iter().map(|&operand| {
+                copies += 1;
+                (operand, copies)
+            }));
+            (self.head(node), self.span(node))
+        });
+        (tree, keys.into_iter().map(|(node, _)| node).collect())
+    }
+}

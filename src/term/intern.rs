@@ -1,0 +1,42 @@
+//! Hash-consing: equal terms get one node, so comparing them as trees is comparing two numbers.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::graph::{Graph, Head, NodeId};
+use crate::syntax::source::Span;
+
+#[derive(Default, Clone)]
+pub(crate) struct Interner {
+    graph: Graph,
+    table: HashTable<NodeId>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Interner {
+    pub(crate) fn node(&mut self, head: Head, operands: &[NodeId]) -> NodeId {
+        let Self { graph, table, hasher } = self;
+        let hash = hasher.hash_one((head, operands));
+        if let Some(&known) = table.find(hash, |&node| graph.head(node) == head && graph.operands(node) == operands) {
+            return known;
+        }
+        let node = graph.push(head, Span::NOWHERE, operands.iter().copied());
+        table.insert_unique(hash, node, |&node| hasher.hash_one((graph.head(node), graph.operands(node))));
+        node
+    }
+
+    /// The interned form of each node of `graph`.
+    pub(crate) fn nodes(&mut self, graph: &Graph) -> Vec<NodeId> {
+        let mut operands = Vec::new();
+        graph.bottom_up(|node, interned| {
+            operands.clear();
+            operands.extend(graph.operands(node).iter().map(|operand| interned[operand.index()]));
+            self.node(graph.head(node), &operands)
+        })
+    }
+
+    pub(crate) fn term(&mut self, graph: &Graph) -> NodeId {
+        self.nodes(graph)[graph.root().index()]
+    }
+}

@@ -1,0 +1,226 @@
+//! Terms as text. One walk yields pieces, which plain text, the terminal, LaTeX and the player each spell their way.
+
+use hashbrown::HashMap;
+
+use super::graph::{Graph, Head, NodeId};
+use crate::program::{Variable, table::ClassTable};
+
+/// No term with more tree nodes than this is written out.
+pub(crate) const MAX_WRITTEN: u64 = 10_000_000;
+
+/// How to write a term. The default writes the whole tree, which parses back to the same term.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Style {
+    /// Write a shared node once as `#1{...}`, and afterwards as `#1`.
+    pub(crate) shared: bool,
+    /// Drop `new` and `()`, and fold repeats: `Succ^3(Zero)`, `x.next()^3`.
+    pub(crate) compact: bool,
+    /// Write about this many nodes, those nearest the root, and `…` for the rest.
+    pub(crate) budget: Option<usize>,
+    pub(crate) mark: Option<NodeId>,
+}
+
+impl Style {
+    /// A term short enough to stand in a sentence.
+    pub(crate) const BRIEF: Style = Style { shared: false, compact: false, budget: Some(24), mark: None };
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Piece<'a> {
+    Text(&'a str),
+    Power(usize),
+    /// The first appearance of a shared node, which lasts until `SharedEnd`.
+    SharedStart(usize),
+    SharedEnd,
+    Shared(usize),
+    MarkStart,
+    MarkEnd,
+}
+
+impl Piece<'_> {
+    pub(crate) fn write(self, out: &mut String) {
+        match self {
+            Piece::Text(text) => out.push_str(text),
+            Piece::Power(count) => out.push_str(&format!("^{count}")),
+            Piece::SharedStart(label) => out.push_str(&format!("#{label}{{")),
+            Piece::SharedEnd => out.push('}'),
+            Piece::Shared(label) => out.push_str(&format!("#{label}")),
+            Piece::MarkStart => out.push('['),
+            Piece::MarkEnd => out.push(']'),
+        }
+    }
+}
+
+/// A graph with the names that it needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Printer<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) table: &'a ClassTable,
+    pub(crate) variables: &'a [Variable],
+}
+
+enum Task<'a> {
+    Piece(Piece<'a>),
+    /// A node, its depth, and whether it stands as a receiver or under a cast.
+    Node(NodeId, usize, Position),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Free,
+    Receiver,
+    Cast,
+}
+
+impl<'a> Printer<'a> {
+    pub(crate) fn string(self, root: NodeId, style: Style) -> String {
+        let mut out = String::new();
+        self.pieces(root, style, &mut |piece| piece.write(&mut out));
+        out
+    }
+
+    pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {
+        let uses = if style.shared { self.graph.uses() } else { Vec::new() };
+        let walk = Walk { printer: self, style, uses };
+        let max_depth = style.budget.map_or(usize::MAX, |budget| walk.depth_within(root, budget));
+        let mut labels = HashMap::new();
+        let mut mark = style.mark;
+        let mut tasks = vec![Task::Node(root, 0, Position::Free)];
+        while let Some(task) = tasks.pop() {
+            let (node, depth, mut position) = match task {
+                Task::Piece(piece) => {
+                    emit(piece);
+                    continue;
+                }
+                Task::Node(node, depth, position) => (node, depth, position),
+            };
+            if let Some(&label) = labels.get(&node) {
+                emit(Piece::Shared(label));
+                continue;
+            }
+            if depth > max_depth && !self.graph.operands(node).is_empty() {
+                emit(Piece::Text("…"));
+                continue;
+            }
+            let mut wrap = |start, end| {
+                emit(start);
+                tasks.push(Task::Piece(end));
+            };
+            if walk.is_shared(node) {
+                let label = labels.len() + 1;
+                labels.insert(node, label);
+                wrap(Piece::SharedStart(label), Piece::SharedEnd);
+                position = Position::Free;
+            }
+            if matches!(
+                (self.graph.head(node), position),
+                (Head::Assign(_), Position::Receiver | Position::Cast) | (Head::Cast(_), Position::Receiver)
+            ) {
+                wrap(Piece::Text("("), Piece::Text(")"));
+            }
+            if mark.take_if(|mark| *mark == node).is_some() {
+                wrap(Piece::MarkStart, Piece::MarkEnd);
+            }
+            let start = tasks.len();
+            walk.spell(node, depth + 1, &mut tasks);
+            tasks[start..].reverse();
+        }
+    }
+}
+
+struct Walk<'a> {
+    printer: Printer<'a>,
+    style: Style,
+    uses: Vec<u32>,
+}
+
+impl<'a> Walk<'a> {
+    fn is_shared(&self, node: NodeId) -> bool {
+        let head = self.printer.graph.head(node);
+        self.style.shared && self.uses[node.index()] > 1 && (head.has_receiver() || matches!(head, Head::New(_)))
+    }
+
+    /// How often `node` repeats in compact form, and the last of the repeats.
+    fn chain(&self, mut node: NodeId) -> (usize, NodeId) {
+        let graph = self.printer.graph;
+        let mut count = 1;
+        while let &[next] = graph.operands(node)
+            && self.style.compact
+            && graph.head(next) == graph.head(node)
+            && graph.operands(next).len() == 1
+            && !matches!(graph.head(node), Head::Cast(_))
+            && !self.is_shared(next)
+            && self.style.mark != Some(next)
+        {
+            (count, node) = (count + 1, next);
+        }
+        (count, node)
+    }
+
+    /// The greatest depth to which the term can be written in `budget` nodes.
+    fn depth_within(&self, root: NodeId, budget: usize) -> usize {
+        let (mut level, mut written, mut seen) = (vec![root], 0, hashbrown::HashSet::new());
+        for depth in 0usize.. {
+            written += level.len();
+            level.retain(|&node| !self.is_shared(node) || seen.insert(node));
+            let operands = |&node| self.printer.graph.operands(self.chain(node).1);
+            level = level.iter().flat_map(operands).copied().take(budget.saturating_add(1)).collect();
+            if level.is_empty() {
+                break;
+            } else if written + level.len() > budget {
+                return depth.saturating_sub(1);
+            }
+        }
+        usize::MAX
+    }
+
+    /// Lists the parts of `node` from left to right.
+    fn spell(&self, node: NodeId, depth: usize, out: &mut Vec<Task<'a>>) {
+        let Printer { graph, table, variables } = self.printer;
+        let (count, last) = self.chain(node);
+        let operands = graph.operands(last);
+        let text = |texts: &[&'a str], out: &mut Vec<Task<'a>>| {
+            out.extend(texts.iter().map(|text| Task::Piece(Piece::Text(text))));
+        };
+        let power = (count > 1).then_some(Task::Piece(Piece::Power(count)));
+        let arguments = |arguments: &[NodeId], out: &mut Vec<Task<'a>>| {
+            text(&["("], out);
+            for (index, &argument) in arguments.iter().enumerate() {
+                text(if index > 0 { &[", "] } else { &[] }, out);
+                out.push(Task::Node(argument, depth, Position::Free));
+            }
+            text(&[")"], out);
+        };
+        match graph.head(node) {
+            Head::Var(index) => text(&[&variables[index as usize].name], out),
+            Head::Null => text(&["null"], out),
+            Head::Omega => text(&["Ω"], out),
+            Head::Elided => text(&["…"], out),
+            Head::New(class) => {
+                text(if self.style.compact { &[] } else { &["new "] }, out);
+                text(&[table.class_name(class)], out);
+                out.extend(power);
+                if !(self.style.compact && operands.is_empty()) {
+                    arguments(operands, out);
+                }
+            }
+            Head::Cast(class) => {
+                text(&["(", table.class_name(class), ") "], out);
+                out.push(Task::Node(operands[0], depth, Position::Cast));
+            }
+            head @ (Head::Field(member) | Head::Assign(member) | Head::Invoke(member)) => {
+                out.push(Task::Node(operands[0], depth, Position::Receiver));
+                text(&[".", table.text(member)], out);
+                match head {
+                    Head::Invoke(_) => arguments(&operands[1..], out),
+                    Head::Assign(_) => {
+                        text(&[" = "], out);
+                        out.push(Task::Node(operands[1], depth, Position::Free));
+                    }
+                    _ => {}
+                }
+                out.extend(power);
+            }
+        }
+    }
+}

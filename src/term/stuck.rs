@@ -1,0 +1,31 @@
+//! Saying why a term is stuck.
+
+use super::{
+    Term,
+    graph::{Head, NodeId},
+    print::Style,
+};
+use crate::syntax::diagnostic::{Diagnostic, Message};
+
+impl Term {
+    pub(crate) fn explain_stuck(&self, node: NodeId) -> Diagnostic {
+        let (graph, table) = (&self.graph, self.table());
+        let (receiver, span) = (graph.operands(node)[0], graph.span(node));
+        let label = format!("stuck at `{}`", self.printer().string(node, Style::BRIEF));
+        let null = |action: &str, name| {
+            Message::error(span, format!("null dereference: `{}` is {action} null", table.text(name)))
+                .also(graph.span(receiver), "the null comes from here")
+        };
+        let message = match (graph.head(node), graph.head(receiver)) {
+            (Head::Field(name), _) => null("read from", name),
+            (Head::Assign(name), _) => null("assigned in", name),
+            (Head::Invoke(name), _) => null("called on", name),
+            (Head::Cast(target), Head::New(class)) => {
+                let (class, target) = (table.class_name(class), table.class_name(target));
+                Message::error(span, format!("failed cast: `{class}` is not a subclass of `{target}`"))
+            }
+            _ => Message::error(span, "no rule applies"),
+        };
+        message.label(label).within(&self.scope.sources)
+    }
+}

@@ -1,0 +1,42 @@
+//! The cases in `tests/cases/`, and the benchmark programs' results and counts.
+
+use serde_json::Value;
+
+use crate::command::{EDGES, pfj, read};
+
+fn try_group(group: &str) {
+    for line in read(format!("tests/cases/{group}.jsonl")).lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let mut arguments: Vec<_> =
+            case["args"].as_array().unwrap().iter().map(|word| word.as_str().unwrap()).collect();
+        arguments.push(EDGES);
+        let keys = case["json"].as_object();
+        arguments.extend(keys.map(|_| "--json"));
+        let output = pfj(&arguments);
+        assert_eq!(case["exit"], output.code, "{arguments:?}: {output:?}");
+        for (key, value) in keys.into_iter().flatten() {
+            assert_eq!(&output.json()[key], value, "{key} of {arguments:?}");
+        }
+    }
+}
+
+#[test]
+fn run() {
+    try_group("run");
+}
+
+#[test]
+fn check() {
+    try_group("check");
+}
+
+#[test]
+fn benchmarks_give_their_results_and_exact_counts() {
+    for row in read("benches/programs/expected.tsv").lines().skip(1) {
+        let [program, strategy, expected @ ..] = &row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let run = pfj(&["run", "--json", "--strategy", strategy, &format!("benches/programs/{program}.pfj")]).json();
+        let counts = [&run["rules"]["field"], &run["rules"]["assign"], &run["rules"]["invoke"], &run["steps"]]
+            .map(Value::to_string);
+        assert_eq!([&counts[..], &[run["term"].as_str().unwrap().into()]].concat(), expected, "{program} {strategy}");
+    }
+}

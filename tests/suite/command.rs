@@ -1,0 +1,84 @@
+//! Running the binary as a user does.
+
+use std::{
+    io::Write,
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use serde_json::Value;
+
+pub(crate) const EDGES: &str = "tests/cases/edges.pfj";
+
+#[derive(Debug)]
+pub(crate) struct Output {
+    pub(crate) code: i32,
+    pub(crate) out: String,
+    pub(crate) err: String,
+}
+
+impl Output {
+    pub(crate) fn lines(&self) -> Vec<Value> {
+        self.out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap_or_else(|_| panic!("not JSON: {self:?}")))
+            .collect()
+    }
+
+    pub(crate) fn json(&self) -> Value {
+        let [object] = self.lines().try_into().unwrap_or_else(|_| panic!("not one line: {self:?}"));
+        object
+    }
+
+    /// Everything that the user sees.
+    pub(crate) fn shown(&self) -> String {
+        format!("{}{}exit {}", self.out, self.err, self.code)
+    }
+}
+
+pub(crate) fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pfj-machine"));
+    command.args(arguments).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub(crate) fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Output {
+    let mut child = command.spawn().unwrap();
+    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+    let output = std::thread::scope(|scope| {
+        // A command that refuses its input may not read it all.
+        scope.spawn(move || _ = stdin.write_all(input));
+        child.wait_with_output().unwrap()
+    });
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    let (out, err) = (text(output.stdout), text(output.stderr));
+    assert!(!err.contains("panicked"), "{err}");
+    Output { code: output.status.code().unwrap_or_else(|| panic!("killed by {}: {err}", output.status)), out, err }
+}
+
+pub(crate) fn pfj(arguments: &[&str]) -> Output {
+    finish(&mut command(arguments), "")
+}
+
+/// Runs with `program` on standard input.
+pub(crate) fn pfj_on(program: impl AsRef<[u8]>, arguments: &[&str]) -> Output {
+    finish(command(arguments).arg("-"), program)
+}
+
+/// Runs on `expr` with the classes of `edges.pfj`.
+pub(crate) fn on_edges(expr: &str, arguments: &[&str]) -> Output {
+    pfj(&[arguments, &[EDGES, "-e", expr]].concat())
+}
+
+pub(crate) fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+pub(crate) fn example_names() -> Vec<String> {
+    pfj(&["examples"]).out.lines().map(|line| line.split(' ').next().unwrap().into()).collect()
+}
+
+pub(crate) fn numeral(number: usize) -> String {
+    format!("{}new Zero(){}", "new Succ(".repeat(number), ")".repeat(number))
+}

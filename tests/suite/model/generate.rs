@@ -1,0 +1,159 @@
+//! Seeded random well-typed programs.
+
+use fastrand::Rng;
+use pfj_machine::{Input, Program, Source, Term};
+
+use super::{Class, Context, Expr, Form, Method};
+
+/// What a program may use besides objects, fields and calls.
+#[derive(Clone, Copy)]
+pub(crate) struct Features {
+    pub(crate) casts: bool,
+    pub(crate) omega: bool,
+    pub(crate) variables: bool,
+}
+
+pub(crate) struct Sample {
+    pub(crate) seed: u64,
+    pub(crate) context: Context,
+    pub(crate) main: Expr,
+    /// A class that `main` has.
+    pub(crate) class: String,
+    pub(crate) program: Program,
+}
+
+impl Sample {
+    pub(crate) fn term(&self) -> &Term {
+        &self.program.mains()[0]
+    }
+}
+
+impl std::fmt::Display for Sample {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "seed {}:\n{}{}", self.seed, self.context, self.main)
+    }
+}
+
+/// `PFJ_SEEDS=100` tries a hundred times as many programs.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("PFJ_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// Programs with every mix of features.
+pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
+    seeds(count)
+        .map(|seed| sample(seed, Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0 }))
+}
+
+fn sample(seed: u64, features: Features) -> Sample {
+    let mut generator = Generator { rng: Rng::with_seed(seed), context: Context::default(), features, methods: 0 };
+    generator.declare();
+    generator.define();
+    let count = if features.variables { 2 } else { 0 };
+    let variables: Vec<_> = (0..count).map(|index| (format!("v{index}"), generator.class())).collect();
+    let class = generator.class();
+    let main = (0..4).map(|_| generator.expr(&class, &variables, 5, usize::MAX)).max_by_key(Expr::size).unwrap();
+    let (context, text) = (generator.context, main.to_string());
+    let input = Input::new().file(Source::new("random", &format!("{context}{text}")));
+    let input = variables.iter().fold(input, |input, (name, class)| input.variable(&format!("{name}:{class}")));
+    let program = input.check().unwrap_or_else(|errors| panic!("seed {seed} is well typed, but:\n{errors}"));
+    Sample { seed, context, main, class, program }
+}
+
+struct Generator {
+    rng: Rng,
+    context: Context,
+    features: Features,
+    methods: usize,
+}
+
+impl Generator {
+    fn class(&mut self) -> String {
+        self.context.0[self.rng.usize(..self.context.0.len())].name.clone()
+    }
+
+    /// Mostly small, but now and then past every special case for few operands.
+    fn width(&mut self, wide: usize) -> usize {
+        if self.rng.u8(..25) == 0 { wide } else { self.rng.usize(..3) }
+    }
+
+    fn declare(&mut self) {
+        for index in 0..self.rng.usize(2..6) {
+            let parent = if index == 0 || self.rng.u8(..4) == 0 { "Object".into() } else { self.class() };
+            self.context.0.push(Class { name: format!("K{index}"), parent, fields: vec![], methods: vec![] });
+        }
+        for index in 0..self.context.0.len() {
+            // The first class has no fields, so that some terms end in objects and not in nulls.
+            for number in 0..if index == 0 { 0 } else { self.width(9) } {
+                let class = if self.rng.bool() { "K0".into() } else { self.class() };
+                self.context.0[index].fields.push((format!("f{index}_{number}"), class));
+            }
+            let inherited: Vec<_> = (0..self.methods)
+                .filter_map(|m| self.context.method(&format!("K{index}"), &format!("m{m}")).cloned())
+                .collect();
+            let mut methods: Vec<_> = inherited.into_iter().filter(|_| self.rng.bool()).collect();
+            for _ in 0..self.rng.usize(1..4) {
+                let parameters = (0..self.width(5)).map(|number| (format!("x{number}"), self.class())).collect();
+                let (name, result) = (format!("m{}", self.methods), self.class());
+                methods.push(Method { name, parameters, result, body: Expr(Form::Null, vec![]) });
+                self.methods += 1;
+            }
+            self.context.0[index].methods = methods;
+        }
+    }
+
+    fn define(&mut self) {
+        for class in 0..self.context.0.len() {
+            for index in 0..self.context.0[class].methods.len() {
+                let Method { name, mut parameters, result, .. } = self.context.0[class].methods[index].clone();
+                parameters.push(("this".into(), format!("K{class}")));
+                // Calling only earlier methods makes most programs end.
+                let callable = if self.rng.u8(..5) == 0 { usize::MAX } else { name[1..].parse().unwrap() };
+                self.context.0[class].methods[index].body = self.expr(&result, &parameters, 3, callable);
+            }
+        }
+    }
+
+    fn expr(&mut self, class: &str, scope: &[(String, String)], depth: usize, callable: usize) -> Expr {
+        let fits = |other: &str| self.context.is_subclass(other, class);
+        // Each option: a weight, a form, and its operands' classes.
+        let mut options = vec![(1, Form::Null, vec![])];
+        options.extend(self.features.omega.then_some((1, Form::Omega, vec![])));
+        options.extend(
+            scope.iter().filter(|(_, class)| fits(class)).map(|(name, _)| (60, Form::Var(name.clone()), vec![])),
+        );
+        for other in &self.context.0 {
+            let (name, deep) = (other.name.clone(), usize::from(depth > 0));
+            if fits(&name) {
+                let fields: Vec<_> = self.context.fields(&name).into_iter().map(|(_, class)| class.clone()).collect();
+                options.push((if fields.is_empty() { 20 } else { 20 * deep }, Form::New(name.clone()), fields));
+                options.push((
+                    deep * 6 * usize::from(self.features.casts),
+                    Form::Cast(name.clone()),
+                    vec![name.clone()],
+                ));
+                options.push((deep * usize::from(self.features.casts), Form::Cast(name.clone()), vec!["K0".into()]));
+            }
+            for (field, class) in other.fields.iter().rev().take(3) {
+                options.push((deep * 15 * usize::from(fits(class)), Form::Field(field.clone()), vec![name.clone()]));
+                options.push((
+                    deep * 6 * usize::from(fits(&name)),
+                    Form::Assign(field.clone()),
+                    vec![name.clone(), class.clone()],
+                ));
+            }
+            for method in
+                other.methods.iter().filter(|m| fits(&m.result) && m.name[1..].parse::<usize>().unwrap() < callable)
+            {
+                let operands =
+                    [name.clone()].into_iter().chain(method.parameters.iter().map(|(_, class)| class.clone()));
+                options.push((deep * 30, Form::Invoke(method.name.clone()), operands.collect()));
+            }
+        }
+        let mut drawn = self.rng.usize(..options.iter().map(|option| option.0).sum::<usize>());
+        let (_, form, classes) =
+            options.into_iter().find(|option| drawn.checked_sub(option.0).map(|rest| drawn = rest).is_none()).unwrap();
+        let depth = if classes.len() > 3 { depth.min(2) } else { depth }.saturating_sub(1);
+        Expr(form, classes.iter().map(|class| self.expr(class, scope, depth, callable)).collect())
+    }
+}
