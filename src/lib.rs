@@ -10,17 +10,20 @@
 //! # Ok::<(), pfj_machine::Diagnostics>(())
 //! ```
 
+mod approx;
 #[doc(hidden)]
 pub mod cli;
 mod machine;
 mod program;
+mod render;
 mod syntax;
 mod term;
 
-pub use machine::{Limit, Limits, Machine, Options, Stats, Status, Strategy, Target};
+pub use approx::{Approximation, Verdict};
+pub use machine::{Limit, Limits, Machine, Options, Snapshot, Stats, Status, Strategy, Target, Trace};
 pub use program::{Input, Program};
 pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics},
     source::{Place, Source},
 };
-pub use term::{Term, rule::Rule};
+pub use term::{Term, rule::Rule, step::Step};

@@ -36,6 +36,10 @@ impl Console {
         writeln!(self.out, "{text}")
     }
 
+    pub(super) fn is_coloured(&self) -> bool {
+        wants_colour(self.out.get_ref())
+    }
+
     pub(super) fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }

@@ -59,11 +59,15 @@ pub(super) struct ReductionFlags {
     /// Reduce to the full normal form, or stop at a head normal form
     #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]
     to: Target,
+
+    /// What the random strategy draws with
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
 }
 
 impl ReductionFlags {
     pub(super) fn options(&self, strategy: Strategy) -> Options {
-        Options::from(strategy).target(self.to)
+        Options::from(strategy).target(self.to).seed(self.seed)
     }
 }
 
@@ -77,6 +81,37 @@ pub(super) struct CompactFlag {
 impl CompactFlag {
     pub(super) fn style(self) -> Style {
         Style { compact: self.compact, ..Style::default() }
+    }
+}
+
+/// The steps that `--steps` names. Both ends are included, and either may be left out.
+#[derive(Clone, Copy, Default)]
+pub(super) struct StepRange {
+    pub(super) first: u64,
+    pub(super) last: Option<u64>,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct StepsFlag {
+    /// Show steps A to B, both included, running at full speed up to A. Either end may be left out
+    #[arg(long, value_name = "A..B", value_parser = range)]
+    pub(super) steps: Option<StepRange>,
+}
+
+impl StepRange {
+    /// The limits for showing these steps. Without a last one, `count` steps are shown, or those up to `--max-steps`.
+    pub(super) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
+        let last = [self.last, flags.max_steps].into_iter().flatten().min();
+        flags.limits(Limits::default()).steps(last.unwrap_or(self.first.saturating_add(count)))
+    }
+}
+
+pub(super) fn range(text: &str) -> Result<StepRange, String> {
+    let (first, last) = text.split_once("..").ok_or("expected a range such as 10..20, ..20 or 10..")?;
+    let end = |text: &str| (!text.is_empty()).then(|| count(text)).transpose();
+    match (end(first)?.unwrap_or(0), end(last.trim_start_matches('='))?) {
+        (first, Some(last)) if last < first => Err("the range ends before it starts".into()),
+        (first, last) => Ok(StepRange { first, last }),
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) struct ProgramFlags {
 
     /// Declare a free variable, as x:C or x:C:PREDICATE
     #[arg(long = "var", value_name = "x:C")]
-    variables: Vec<String>,
+    pub(super) variables: Vec<String>,
 }
 
 #[derive(Args, Clone)]

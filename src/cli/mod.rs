@@ -6,13 +6,15 @@ mod examples;
 mod flags;
 mod input;
 mod outcome;
+mod repl;
+mod stepping;
 
 use std::{io, process::ExitCode};
 
 use clap::Parser;
 
 use self::{commands::Command, console::Console};
-use crate::{Diagnostics, Limit, Status};
+use crate::{Diagnostics, Limit, Status, Verdict};
 
 #[derive(Parser)]
 #[command(
@@ -47,6 +49,16 @@ impl From<Status> for Exit {
             Status::Stuck => Exit::No,
             Status::Limit(Limit::Interrupt) => Exit::Interrupted,
             Status::Limit(_) => Exit::Unknown,
+        }
+    }
+}
+
+impl From<Verdict> for Exit {
+    fn from(verdict: Verdict) -> Exit {
+        match verdict {
+            Verdict::Yes => Exit::Done,
+            Verdict::No => Exit::No,
+            Verdict::Unknown => Exit::Unknown,
         }
     }
 }

@@ -50,7 +50,8 @@ pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, 
     }
 }
 
-pub(super) fn json(machine: &Machine, strategy: Strategy, status: Status) -> Value {
+pub(super) fn json(machine: &Machine, status: Status) -> Value {
+    let strategy = machine.strategy();
     let (stats, term) = (machine.stats(), machine.writable_term().map(|term| term.to_string()));
     // A normal form is its own approximant.
     let approximant = if status == Status::Normal {
@@ -71,6 +72,9 @@ pub(super) fn json(machine: &Machine, strategy: Strategy, status: Status) -> Val
         "collections": stats.collections,
         "seconds": stats.time.as_secs_f64(),
     });
+    if strategy == Strategy::Parallel {
+        object["rounds"] = stats.rounds.into();
+    }
     if let Status::Limit(limit) = status {
         object["limit"] = limit.name().into();
     } else if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
@@ -90,6 +94,7 @@ pub(super) fn time(stats: &Stats) -> String {
 pub(super) fn stats(stats: &Stats) -> String {
     let mut rows = vec![("steps".to_string(), grouped(stats.steps))];
     rows.extend(Rule::ALL.map(|rule| (format!("  {rule}"), grouped(stats.steps_by(rule)))));
+    rows.extend((stats.rounds > 0).then(|| ("rounds".into(), grouped(stats.rounds))));
     let counts = [
         ("nodes allocated", stats.allocated),
         ("peak live nodes", stats.peak_live),

@@ -44,9 +44,13 @@ impl Limits {
         Self { interrupt: Some(flag), ..self }
     }
 
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
     /// The limit, other than steps and memory, that work begun at `start` has reached.
     pub(crate) fn expired(&self, start: Instant) -> Option<Limit> {
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self.is_interrupted() {
             return Some(Limit::Interrupt);
         }
         self.time.is_some_and(|time| start.elapsed() >= time).then_some(Limit::Time)

@@ -1,32 +1,39 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
 
 mod code;
+pub(crate) mod explorer;
 mod heap;
 mod limits;
+mod options;
 mod rules;
 mod stats;
 mod strategy;
 mod suspend;
+pub(crate) mod trace;
 mod view;
 
 use std::{fmt, sync::Arc, time::Instant};
 
 use hashbrown::HashMap;
 
+pub(crate) use self::heap::OutOfMemory;
 use self::{
     code::Code,
-    heap::{Heap, OutOfMemory, Roots, shapes::Shapes, word::Ref},
-    strategy::Spine,
+    heap::{Heap, Roots, shapes::Shapes, word::Ref},
+    strategy::{Scheduler, Spine},
+    trace::Identities,
 };
 pub use self::{
     limits::{Limit, Limits, Status, Target},
+    options::Options,
     stats::Stats,
     strategy::Strategy,
+    trace::{Snapshot, Trace},
 };
 use crate::{
     program::{Scope, table::MethodId},
     syntax::diagnostic::Diagnostic,
-    term::{Term, graph::Graph},
+    term::{Term, graph::Graph, step::Step},
 };
 
 /// How many steps pass between looks at the clock and the interrupt flag.
@@ -34,44 +41,12 @@ const SLICE: u64 = 1 << 16;
 /// How many live words may be counted, in all, by measuring after every step.
 const EXACT_PEAK_WORK: u64 = 200_000;
 
-/// How a [`Machine`] reduces. A [`Strategy`] alone converts into this.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Options {
-    pub(crate) strategy: Strategy,
-    pub(crate) target: Target,
-    measure_peak: bool,
-    collect_always: bool,
-}
-
-impl From<Strategy> for Options {
-    fn from(strategy: Strategy) -> Self {
-        Self { strategy, ..Self::default() }
-    }
-}
-
-impl Options {
-    /// How far to reduce.
-    pub fn target(self, target: Target) -> Self {
-        Self { target, ..self }
-    }
-
-    /// Counts the live nodes after every step of a short run, and ever more seldom in a long one.
-    /// Without this, they are counted only when the collector happens to see them all.
-    pub fn measure_peak(self, measure_peak: bool) -> Self {
-        Self { measure_peak, ..self }
-    }
-
-    /// Collects garbage at every chance. This is slow and changes no result; it is for testing.
-    pub fn collect_always(self, collect_always: bool) -> Self {
-        Self { collect_always, ..self }
-    }
-}
-
 /// Reduces one term. It can stop after any number of steps, give the exact term, and go on.
 pub struct Machine {
     scope: Arc<Scope>,
-    strategy: Strategy,
-    target: Target,
+    options: Options,
+    /// Whether a walk ends as soon as the focus is in head form, whatever that form is.
+    stops_at_value: bool,
     heap: Heap,
     /// The node being evaluated for the frames on the stack. With no frame, it is the whole term.
     focus: Ref,
@@ -94,13 +69,19 @@ pub struct Machine {
 #[derive(Default)]
 struct Outside {
     spine: Option<Spine>,
+    scheduler: Option<Scheduler>,
+    identities: Option<Identities>,
+    handles: Vec<Ref>,
 }
 
 impl Roots for (&mut Ref, &mut Outside) {
     fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
-        let (focus, Outside { spine }) = self;
+        let (focus, Outside { spine, scheduler, identities, handles }) = self;
         **focus = forward(**focus);
         spine.iter_mut().for_each(|spine| spine.forward(forward));
+        scheduler.iter_mut().for_each(|scheduler| scheduler.forward(forward));
+        identities.iter_mut().for_each(|identities| identities.forward(forward));
+        handles.iter_mut().for_each(|node| *node = forward(*node));
     }
 }
 
@@ -116,20 +97,29 @@ enum Pause {
 impl Machine {
     /// Loads `term`, with its sharing.
     pub fn new(term: &Term, options: impl Into<Options>) -> Machine {
-        let Options { strategy, target, measure_peak, collect_always } = options.into();
-        let mut heap = Heap::new(Shapes::new(term.table()), true);
+        let options = options.into();
+        let mut machine = Machine::empty(term, options);
+        machine.load(&term.graph);
+        machine.outside.scheduler = Scheduler::new(options, &mut machine);
+        machine
+    }
+
+    fn empty(term: &Term, options: Options) -> Machine {
+        let Options { strategy, measure_peak, collect_always, .. } = options;
+        let walks = matches!(strategy, Strategy::Lazy | Strategy::Name | Strategy::Strict);
+        let mut heap = Heap::new(Shapes::new(term.table()), walks);
         heap.policy.eager = collect_always;
         heap.policy.peak_live = term.graph.len() as u64;
         heap.set_max_memory(Limits::default().memory);
         let mut machine = Machine {
             scope: term.scope.clone(),
-            strategy,
-            target,
+            options,
+            stops_at_value: false,
             heap,
             focus: 0,
             outside: Outside::default(),
             code: Code::new(strategy == Strategy::Strict),
-            compiles: true,
+            compiles: walks,
             headers: HashMap::new(),
             arguments: Vec::new(),
             scratch: Vec::new(),
@@ -138,10 +128,7 @@ impl Machine {
             stuck: None,
         };
         machine.stats.allocated = term.graph.len() as u64;
-        machine.load(&term.graph);
-        if target == Target::Head && !matches!(strategy, Strategy::Lazy | Strategy::Name) {
-            machine.outside.spine = Some(Spine::new(machine.focus));
-        }
+
         machine
     }
 
@@ -154,6 +141,8 @@ impl Machine {
             self.heap.alloc(header, &self.scratch)
         });
         self.focus = addresses[graph.root().index()];
+        let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
+        self.outside.spine = (self.options.target == Target::Head && !works_on_head).then(|| Spine::new(self.focus));
         addresses
     }
 
@@ -165,7 +154,8 @@ impl Machine {
     /// [`Machine::run`], which tells `watch` the steps and the bytes in use now and then.
     pub(crate) fn run_watched(&mut self, limits: &Limits, watch: &mut dyn FnMut(u64, u64)) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
-        self.heap.set_max_memory(limits.memory);
+        self.heap
+            .set_max_memory(self.outside.scheduler.as_ref().map_or(limits.memory, |it| it.heap_share(limits.memory)));
         let status = loop {
             let pause = self.advance(last.min(self.stats.steps + SLICE).min(self.census.0));
             let is_final = !matches!(pause, Ok(Pause::Fuel));
@@ -185,14 +175,40 @@ impl Machine {
         status
     }
 
+    /// The step that the machine would take next, if there is one.
+    pub fn next_step(&mut self) -> Option<Step> {
+        self.advance(self.stats.steps).ok().filter(|&pause| pause == Pause::Fuel)?;
+        let redex = self.scheduled().unwrap_or(self.focus);
+        let (receiver, span) = (self.heap.operand(redex, 0), self.heap.shapes.get(self.heap.header(redex)).span);
+        Step::at(&self.scope, self.heap.head(redex), span, self.heap.head(receiver))
+    }
+
+    /// Takes one step, if there is one and there is memory for it, and says which it was.
+    pub fn step(&mut self) -> Option<Step> {
+        let (step, before) = (self.next_step()?, self.stats.steps);
+        // If memory runs out after the step, the next call says so.
+        _ = self.advance(before + 1);
+        (self.stats.steps > before).then_some(step)
+    }
+
+    pub(crate) fn strategy(&self) -> Strategy {
+        self.options.strategy
+    }
+
     fn advance(&mut self, until: u64) -> Result<Pause, OutOfMemory> {
-        if self.strategy == Strategy::Strict && self.stuck.is_some() { Ok(Pause::Done) } else { self.walk(until) }
+        if self.outside.scheduler.is_some() {
+            self.schedule(until)
+        } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
+            Ok(Pause::Done)
+        } else {
+            self.walk(until)
+        }
     }
 
     fn final_status(&mut self) -> Status {
-        let is_head = match self.strategy {
+        let is_head = match self.options.strategy {
             Strategy::Lazy | Strategy::Name => {
-                self.target == Target::Head && Spine::new(self.focus).is_head_normal(&mut self.heap)
+                self.options.target == Target::Head && Spine::new(self.focus).is_head_normal(&mut self.heap)
             }
             _ => self.has_reached_head(),
         };
@@ -228,7 +244,7 @@ impl Machine {
 
     /// Whether a step at one occurrence of a node is a step at all of them.
     fn shares(&self) -> bool {
-        self.strategy != Strategy::Name
+        self.options.strategy != Strategy::Name
     }
 
     /// After [`Status::Stuck`]: which null was dereferenced or which cast failed, and where.
@@ -247,7 +263,7 @@ impl Machine {
 impl fmt::Debug for Machine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Machine")
-            .field("strategy", &self.strategy)
+            .field("strategy", &self.options.strategy)
             .field("stats", &self.stats())
             .finish_non_exhaustive()
     }

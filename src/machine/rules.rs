@@ -31,6 +31,9 @@ impl Machine {
             _ => receiver,
         };
         self.stats.count(rule, 1);
+        if let Some(identities) = &mut self.outside.identities {
+            identities.contracted(redex, result);
+        }
         if self.shares() {
             self.heap.redirect(redex, result);
         }

@@ -34,6 +34,7 @@ pub(crate) struct Scope {
 #[derive(Debug, Clone, Default)]
 pub struct Input {
     files: Vec<Arc<Source>>,
+    redefinitions: Vec<Arc<Source>>,
     variables: Vec<Arc<Source>>,
     expressions: Vec<Arc<Source>>,
 }
@@ -62,12 +63,28 @@ impl Input {
         self
     }
 
+    /// Whether `text` starts with a class, going by its first words.
+    pub(crate) fn starts_with_class(text: &str) -> bool {
+        let parser = Parser::new(text, 1);
+        let [second, third] = parser.ahead();
+        [parser.token, second, third].iter().any(|token| token.text == "class")
+    }
+
+    /// Adds a file whose classes replace any of the same name before it.
+    pub(crate) fn redefine(mut self, source: Source) -> Self {
+        self.redefinitions.push(Arc::new(source));
+        self
+    }
+
     /// Parses and checks everything, and reports all independent errors at once.
     pub fn check(&self) -> Result<Program, Diagnostics> {
         let (arena, mut sources, mut report) = (Arena::new(), SourceMap::default(), Report::default());
         let mut whole = ast::File::default();
-        for source in &self.files {
+        for (index, source) in self.files.iter().chain(&self.redefinitions).enumerate() {
             let file = Parser::new(source.text(), sources.add(source.clone())?).file(&arena, &mut report);
+            if index >= self.files.len() {
+                whole.classes.retain(|old| file.classes.iter().all(|new| new.name.text != old.name.text));
+            }
             whole.classes.extend(file.classes);
             whole.mains.extend(file.mains);
             whole.incomplete |= file.incomplete;

@@ -207,6 +207,12 @@ impl ClassTable {
         self.members[name.0 as usize].methods.below(&self.classes, class).into_iter().map(|index| &self.methods[index])
     }
 
+    /// The classes that declare a field or method of this name.
+    pub(crate) fn declarers(&self, name: Name) -> impl Iterator<Item = ClassId> {
+        let Member { fields, methods, .. } = &self.members[name.0 as usize];
+        fields.0.iter().chain(&methods.0).map(|declaration| declaration.owner)
+    }
+
     /// `C.m`
     pub(crate) fn method_name(&self, method: &Method) -> String {
         format!("{}.{}", self.class_name(method.owner), self.text(method.name))

@@ -112,8 +112,16 @@ impl Diagnostic {
             }
         }
         group = group.elements(snippets.into_iter().map(|(_, snippet, annotations)| snippet.annotations(annotations)));
-        group = group.elements(self.message.hints.iter().map(|hint| Level::HELP.message(hint)));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let hints = self.message.hints.iter();
+        let groups = match group.is_empty() {
+            true => [group]
+                .into_iter()
+                .chain(hints.map(|hint| Group::with_title(Level::HELP.primary_title(hint))))
+                .collect(),
+            false => vec![group.elements(hints.map(|hint| Level::HELP.message(hint)))],
+        };
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        groups.into_iter().map(|group| renderer.render(&[group])).collect::<Vec<_>>().join("\n")
     }
 }
 

@@ -37,6 +37,11 @@ impl Source {
         &self.name
     }
 
+    /// The name without its folders.
+    pub(crate) fn short_name(&self) -> &str {
+        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+
     /// The text.
     pub fn text(&self) -> &str {
         &self.text
@@ -97,6 +102,16 @@ impl SourceMap {
         }
         self.0.push((base as u32, source));
         Ok(base as u32)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.0.iter().map(|(_, source)| &**source)
+    }
+
+    /// The place as `file:line`, without the file's folders.
+    pub(crate) fn short_place(&self, span: Span) -> Option<String> {
+        let (source, range) = self.locate(span)?;
+        Some(format!("{}:{}", source.short_name(), source.line_at(range.start).0 + 1))
     }
 
     pub(crate) fn locate(&self, span: Span) -> Option<(&Arc<Source>, Range<usize>)> {

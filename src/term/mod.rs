@@ -2,8 +2,10 @@
 
 pub(crate) mod graph;
 pub(crate) mod intern;
+pub(crate) mod ports;
 pub(crate) mod print;
 pub(crate) mod rule;
+pub(crate) mod step;
 mod stuck;
 
 use std::{fmt, sync::Arc};
@@ -29,6 +31,15 @@ impl Term {
     /// Another term of the same program.
     pub(crate) fn with(&self, graph: Graph) -> Term {
         Term { scope: self.scope.clone(), graph: Arc::new(graph) }
+    }
+
+    pub(crate) fn subterm(&self, node: graph::NodeId) -> Term {
+        self.with(self.graph.extract(node, |_| false).0)
+    }
+
+    /// Whether the two terms' classes and variables are the same ones.
+    pub(crate) fn is_of_program(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.scope.table, &other.scope.table)
     }
 
     pub(crate) fn table(&self) -> &ClassTable {
@@ -95,7 +106,7 @@ impl fmt::Debug for Term {
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         let mut interner = Interner::default();
-        Arc::ptr_eq(&self.scope.table, &other.scope.table) && interner.term(&self.graph) == interner.term(&other.graph)
+        self.is_of_program(other) && interner.term(&self.graph) == interner.term(&other.graph)
     }
 }
 

@@ -4,10 +4,17 @@ use super::{
     Term,
     graph::{Head, NodeId},
     print::Style,
+    rule::Activity,
 };
 use crate::syntax::diagnostic::{Diagnostic, Message};
 
 impl Term {
+    /// The explanation of the leftmost innermost stuck term, if there is one.
+    pub(crate) fn why_stuck(&self) -> Option<Diagnostic> {
+        let is_stuck = |&node: &NodeId| self.graph.activity(self.table(), node) == Activity::Stuck;
+        self.graph.post_order(self.graph.root()).into_iter().find(is_stuck).map(|node| self.explain_stuck(node))
+    }
+
     pub(crate) fn explain_stuck(&self, node: NodeId) -> Diagnostic {
         let (graph, table) = (&self.graph, self.table());
         let (receiver, span) = (graph.operands(node)[0], graph.span(node));

@@ -26,6 +26,11 @@ fn run() {
 }
 
 #[test]
+fn approx() {
+    try_group("approx");
+}
+
+#[test]
 fn check() {
     try_group("check");
 }

@@ -1,8 +1,12 @@
 //! The tests, by behaviour. They are one binary so that the library is linked once.
 
+mod approx;
 mod cases;
 mod check;
 mod command;
 mod model;
 mod reduction;
+mod repl;
 mod run;
+mod strategies;
+mod trace;

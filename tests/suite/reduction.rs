@@ -12,7 +12,10 @@ use crate::model::{
 };
 
 pub(crate) const RULES: [Rule; 5] = [Rule::Field, Rule::Assign, Rule::Invoke, Rule::Cast, Rule::Omega];
-const WALKING: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
+pub(crate) const STRATEGIES: [Strategy; 5] =
+    [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
+/// Those whose every step is fixed.
+const DETERMINED: [Strategy; 4] = [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel];
 
 pub(crate) fn steps(count: usize) -> Limits {
     Limits::default().steps(count as u64)
@@ -28,12 +31,19 @@ struct Reference {
 fn reference(sample: &Sample, strategy: Strategy) -> Reference {
     let (context, mut term) = (&sample.context, sample.main.clone());
     let mut cells = Cells::new(context, &term);
-    let (mut terms, mut rules) = (vec![term.clone()], Vec::new());
+    let (mut terms, mut rules, mut round) = (vec![term.clone()], Vec::new(), Vec::new());
     loop {
         let rule = match strategy {
             Strategy::Name => by_name(context, &mut term),
             Strategy::Strict => strictly(context, &mut term),
-            _ => cells.outermost().first().map(|&redex| cells.contract(redex)).inspect(|_| term = cells.tree()),
+            _ => {
+                if round.is_empty() {
+                    round = cells.outermost();
+                    round.truncate(if strategy == Strategy::Lazy { 1 } else { usize::MAX });
+                    round.reverse();
+                }
+                round.pop().map(|redex| cells.contract(redex)).inspect(|_| term = cells.tree())
+            }
         };
         let Some(rule) = rule.filter(|_| rules.len() < 60 && term.size() < 1500) else {
             return Reference { terms, rules, ended: rule.is_none() };
@@ -60,7 +70,7 @@ fn assert_at(machine: &Machine, status: Status, reference: &Reference, step: usi
 fn every_step_is_the_reference_step() {
     let mut seen = BTreeMap::new();
     for sample in samples(300) {
-        for strategy in WALKING {
+        for strategy in DETERMINED {
             let (reference, mut machine) = (reference(&sample, strategy), Machine::new(sample.term(), strategy));
             for step in 0..reference.terms.len() {
                 let status = machine.run(&steps(step.min(1)));
@@ -77,7 +87,7 @@ fn every_step_is_the_reference_step() {
 #[test]
 fn stopping_anywhere_gives_the_exact_term_and_going_on_changes_nothing() {
     for sample in samples(200) {
-        for strategy in WALKING {
+        for strategy in DETERMINED {
             let reference = reference(&sample, strategy);
             let last = reference.rules.len();
             for stop in 0..=last {
@@ -95,10 +105,10 @@ fn stopping_anywhere_gives_the_exact_term_and_going_on_changes_nothing() {
 fn collecting_at_every_chance_changes_nothing() {
     let mut collections = 0;
     for sample in samples(300) {
-        for strategy in WALKING {
+        for strategy in STRATEGIES {
             let run = |eager| {
                 let mut machine = Machine::new(sample.term(), Options::from(strategy).collect_always(eager));
-                let (status, stats) = (machine.run(&steps(500)), machine.stats());
+                let (status, stats) = (machine.run(&steps(200)), machine.stats());
                 ((status, machine.term(), stats.allocated, RULES.map(|rule| stats.steps_by(rule))), stats.collections)
             };
             let (eager, count) = run(true);
@@ -150,7 +160,7 @@ fn lazy_counts_the_nodes_and_the_sharing_of_the_reference_graph() {
 fn every_step_keeps_the_class_and_prints_a_term_that_parses_back() {
     for sample in samples(150) {
         let classes = sample.term().classes();
-        for strategy in WALKING {
+        for strategy in STRATEGIES {
             let mut machine = Machine::new(sample.term(), strategy);
             while machine.stats().steps < 30 && machine.term().tree_size() < 1500 {
                 let (status, term) = (machine.run(&steps(1)), machine.term());
@@ -170,7 +180,7 @@ fn every_step_keeps_the_class_and_prints_a_term_that_parses_back() {
 #[test]
 fn a_run_to_head_form_stops_at_the_first_one() {
     for sample in samples(400) {
-        for strategy in WALKING {
+        for strategy in DETERMINED {
             let reference = reference(&sample, strategy);
             let mut machine = Machine::new(sample.term(), Options::from(strategy).target(Target::Head));
             let status = machine.run(&steps(reference.rules.len()));

@@ -1,8 +1,11 @@
 //! One file a command.
 
+pub(super) mod approx;
 mod check;
 mod examples;
-mod run;
+mod repl;
+pub(super) mod run;
+mod trace;
 
 use super::{Outcome, console::Console};
 
@@ -10,6 +13,9 @@ use super::{Outcome, console::Console};
 pub(super) enum Command {
     Check(check::Check),
     Run(run::Run),
+    Trace(trace::Trace),
+    Approx(approx::Approx),
+    Repl(repl::Repl),
     Examples(examples::Examples),
 }
 
@@ -18,6 +24,9 @@ impl Command {
         match self {
             Command::Check(command) => command.run(console),
             Command::Run(command) => command.run(console),
+            Command::Trace(command) => command.run(console),
+            Command::Approx(command) => command.run(console),
+            Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }
     }

@@ -1,5 +1,5 @@
 use crate::{
-    Limits, Machine, Status, Term,
+    Limits, Machine, Status, Strategy, Term,
     cli::{
         Exit, Outcome,
         console::{Console, Progress},
@@ -7,6 +7,7 @@ use crate::{
         input::InputFlags,
         outcome::{self, PREVIEW},
     },
+    syntax::diagnostic::counted,
     term::print::Style,
 };
 
@@ -62,7 +63,7 @@ impl Run {
         let status = machine.run_watched(limits, &mut Progress::new().machine());
         let style = Style { shared: self.shared, ..self.compact.style() };
         if self.json {
-            console.line(outcome::json(&machine, self.strategy.strategy, status))?;
+            console.line(outcome::json(&machine, status))?;
         } else {
             print_result(console, &machine, status, style)?;
         }
@@ -70,12 +71,20 @@ impl Run {
         outcome::explain(console, &machine, status, limits, style);
         if self.stats {
             console.note(outcome::stats(&machine.stats()));
+        } else if machine.strategy() == Strategy::Parallel && !self.json {
+            let stats = machine.stats();
+            console.note(format!("{} in {}", counted(stats.steps, "step"), counted(stats.rounds, "round")));
         }
         Ok(status.into())
     }
 }
 
-pub(super) fn print_result(console: &mut Console, machine: &Machine, status: Status, style: Style) -> Outcome<()> {
+pub(in crate::cli) fn print_result(
+    console: &mut Console,
+    machine: &Machine,
+    status: Status,
+    style: Style,
+) -> Outcome<()> {
     if let Status::Limit(_) = status {
         let text = machine.term_within(PREVIEW).show(Style { budget: Some(UNFINISHED), ..style });
         console.line(&text)?;

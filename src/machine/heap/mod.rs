@@ -100,8 +100,20 @@ impl Heap {
         self.follow(self.words[node as usize + 1 + index])
     }
 
+    /// Records that a node is no redex and has only normal operands.
+    pub(crate) fn mark_normal(&mut self, node: Ref) {
+        let header = self.header(node);
+        let header = if word::kind_of(header) == word::ACCESS { header - word::ACCESS + word::NEUTRAL } else { header };
+        self.set_header(node, header | word::NORMAL);
+    }
+
     pub(crate) fn is_normal(&self, node: Ref) -> bool {
         self.header(node) & word::NORMAL != 0
+    }
+
+    /// Whether `node` is a closure or an access that may still take a step.
+    pub(crate) fn is_unevaluated(&self, node: Ref) -> bool {
+        (word::SELECT..word::NEUTRAL).contains(&self.header(node))
     }
 
     pub(crate) fn is_indirection(&self, node: Ref) -> bool {

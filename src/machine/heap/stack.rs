@@ -59,6 +59,12 @@ impl Stack {
         start + self.words[start..self.top].iter().take_while(|&&word| word < TAGGED).count()
     }
 
+    /// Gives back the memory of a stack that has been deep.
+    pub(crate) fn shrink(&mut self) {
+        self.words.truncate(self.top + (1 << 16));
+        self.words.shrink_to_fit();
+    }
+
     /// The words that may hold young addresses.
     pub(super) fn young(&mut self) -> &mut [u32] {
         &mut self.words[self.barrier.map_or(0, |(at, _)| at)..self.top]

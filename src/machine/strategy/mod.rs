@@ -1,11 +1,14 @@
 //! Strategies only choose where to work.
 
+mod parallel;
+mod random;
+mod scheduler;
 mod spine;
 mod walker;
 
 use std::fmt;
 
-pub(super) use self::spine::Spine;
+pub(super) use self::{scheduler::Scheduler, spine::Spine};
 
 /// Which redex is contracted next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -18,16 +21,23 @@ pub enum Strategy {
     Name,
     /// The leftmost innermost redex. Like Java, it halts on reaching a stuck term.
     Strict,
+    /// In rounds: every redex that some path reaches without passing another, from left to right.
+    Parallel,
+    /// Any redex of the graph, drawn with [`Options::seed`](crate::Options::seed).
+    Random,
 }
 
 impl Strategy {
-    pub(crate) const ALL: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
+    pub(crate) const ALL: [Strategy; 5] =
+        [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Strategy::Lazy => "lazy",
             Strategy::Name => "name",
             Strategy::Strict => "strict",
+            Strategy::Parallel => "parallel",
+            Strategy::Random => "random",
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::{
         code::engine,
         heap::{
             OutOfMemory,
-            word::{self, ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
+            word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
         },
         strategy::Spine,
     },
@@ -25,7 +25,7 @@ impl Machine {
             self.make_room()?;
             self.focus = self.heap.follow(self.focus);
             let (node, header) = (self.focus, self.heap.header(self.focus));
-            let strict = self.strategy == Strategy::Strict;
+            let strict = self.options.strategy == Strategy::Strict;
             let is_value = if strict { header >= ACCESS && header & NORMAL != 0 } else { header >= NEUTRAL };
             let marker = self.heap.stack.marker();
             let is_compiled = if is_value { marker < WALKER } else { header < ACCESS };
@@ -39,8 +39,11 @@ impl Machine {
                 self.focus = if is_value { self.pop_compiled(marker) } else { self.expand(node) };
             } else if !is_value {
                 self.descend(node, if strict { OPERAND } else { RECEIVER });
-            } else if marker != RECEIVER && header & NORMAL == 0 {
-                if marker == BOTTOM && self.target == Target::Head && Spine::new(node).is_head_normal(&mut self.heap) {
+            } else if marker != RECEIVER && header & NORMAL == 0 && !self.stops_at_value {
+                if marker == BOTTOM
+                    && self.options.target == Target::Head
+                    && Spine::new(node).is_head_normal(&mut self.heap)
+                {
                     return Ok(Pause::Head);
                 }
                 self.descend(node, OPERAND);
@@ -79,7 +82,13 @@ impl Machine {
         match self.activity(node) {
             Activity::Redex(rule) => return Some(rule),
             _ if marker == RECEIVER => self.heap.set_header(node, self.heap.header(node) - ACCESS + NEUTRAL),
-            _ => self.mark_normal(node),
+            activity => {
+                // A node that the walk has normalised is part of the result.
+                if activity == Activity::Stuck && self.stuck.is_none() {
+                    self.stuck = Some(self.excerpt(node));
+                }
+                self.heap.mark_normal(node);
+            }
         }
         None
     }
@@ -91,16 +100,10 @@ impl Machine {
             return node;
         }
         // Only this occurrence has changed.
-        self.copy_with(node, index, self.focus)
-    }
-
-    /// Records that a node which is no redex has only normal operands, and so is part of the result.
-    pub(in crate::machine) fn mark_normal(&mut self, node: Ref) {
-        let header = self.heap.header(node);
-        let header = if word::kind_of(header) == ACCESS { header - ACCESS + NEUTRAL } else { header };
-        if self.stuck.is_none() && self.activity(node) == Activity::Stuck {
-            self.stuck = Some(self.excerpt(node));
+        let copy = self.copy_with(node, index, self.focus);
+        if let Some(identities) = &mut self.outside.identities {
+            identities.copied(node, copy);
         }
-        self.heap.set_header(node, header | NORMAL);
+        copy
     }
 }

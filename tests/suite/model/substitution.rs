@@ -67,6 +67,21 @@ pub(crate) fn strictly(context: &Context, expr: &mut Expr) -> Option<Rule> {
     Some(rule)
 }
 
+/// `expr` cut at `depth`, with each position reduced by name for at most `patience` steps. `None` if that is too few.
+pub(crate) fn cut(context: &Context, expr: &Expr, depth: usize, patience: usize) -> Option<Expr> {
+    let (mut expr, mut left) = (expr.clone(), patience);
+    while depth > 0 && expr.0 != Form::Omega && approximant(context, &expr).0 == Form::Omega {
+        left = left.checked_sub(1).filter(|_| expr.size() < 500)?;
+        by_name(context, &mut expr);
+    }
+    let below =
+        |(index, operand)| cut(context, operand, depth - usize::from(index > 0 || !expr.0.has_receiver()), patience);
+    match depth {
+        0 => Some(Expr(Form::Omega, vec![])),
+        _ => Some(Expr(expr.0.clone(), expr.1.iter().enumerate().map(below).collect::<Option<_>>()?)),
+    }
+}
+
 pub(crate) fn is_head_normal(Expr(form, operands): &Expr) -> bool {
     match form {
         Form::Var(_) | Form::Null | Form::New(_) => true,

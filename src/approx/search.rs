@@ -1,0 +1,279 @@
+//! The fair search: every position that is wanted gets turns, however long the others take.
+
+use std::{collections::VecDeque, ops::Range, time::Instant};
+
+use hashbrown::HashMap;
+
+use super::{
+    Approximation, Gap,
+    divergence::{Probe, probe},
+};
+use crate::{
+    Limit, Limits,
+    machine::{
+        OutOfMemory,
+        explorer::{Explorer, Handle},
+    },
+    syntax::source::Span,
+    term::{
+        Term,
+        graph::{Graph, Head, NodeId},
+    },
+};
+
+/// The steps of a position's first turn. Each later turn is twice as long.
+const FIRST_TURN: u64 = 64;
+/// How many steps pass between looks at the clock.
+const SLICE: u64 = 1 << 18;
+/// The nodes that all probes for divergence may read, besides a small share of the steps taken.
+const PROBE_WORK: usize = 1 << 21;
+/// What the search's own tables need for one position, in bytes.
+const POSITION_BYTES: u64 = 256;
+
+/// Which positions are wanted.
+#[derive(Clone, Copy)]
+pub(super) enum Want<'a> {
+    /// Those less deep than this.
+    Depth(u64),
+    /// Those at which this part of an approximant has no Ω.
+    Like(&'a Graph, NodeId),
+}
+
+enum State {
+    /// Not in head form yet.
+    Open,
+    Gap(Gap),
+    /// It reached the same node as another handle.
+    Same(Handle),
+    Value(Head, Range<usize>),
+}
+
+struct Task<'a> {
+    position: Handle,
+    want: Want<'a>,
+}
+
+/// The positions whose next turn has one length, and the steps that such turns have had.
+#[derive(Default)]
+struct Level<'a> {
+    tasks: VecDeque<Task<'a>>,
+    spent: u64,
+}
+
+struct Search<'a, 'w> {
+    explorer: Explorer,
+    limits: &'a Limits,
+    start: Instant,
+    watch: &'w mut dyn FnMut(u64, u64),
+    states: Vec<State>,
+    /// The levels share the steps equally, so neither many short turns nor a few long ones can starve the rest.
+    levels: Vec<Level<'a>>,
+    /// For each value and part of the pattern, the greatest depth to which its operands have been wanted.
+    expanded: HashMap<(Handle, Option<NodeId>), u64>,
+    /// How much each unfinished position has grown the heap.
+    growth: HashMap<Handle, u64>,
+    probe_work: usize,
+    stopped: Option<Limit>,
+    /// A position differs from the pattern, which settles the question.
+    refuted: bool,
+}
+
+pub(super) fn explore<'a>(
+    term: &Term,
+    want: Want<'a>,
+    limits: &'a Limits,
+    watch: &mut dyn FnMut(u64, u64),
+) -> Approximation {
+    let mut search = Search {
+        explorer: Explorer::new(term, limits.memory),
+        limits,
+        start: Instant::now(),
+        watch,
+        states: vec![State::Open],
+        levels: (0..u64::BITS).map(|_| Level::default()).collect(),
+        expanded: HashMap::new(),
+        growth: HashMap::new(),
+        probe_work: PROBE_WORK,
+        stopped: None,
+        refuted: false,
+    };
+    search.want(Explorer::ROOT, want);
+    while search.stopped.is_none() && !search.refuted {
+        let waiting = search.levels.iter().enumerate().filter(|(_, level)| !level.tasks.is_empty());
+        let Some((level, _)) = waiting.min_by_key(|(number, level)| level.spent.saturating_add(turn_length(*number)))
+        else {
+            break;
+        };
+        search.turn(level);
+    }
+    search.finish(term)
+}
+
+fn turn_length(level: usize) -> u64 {
+    FIRST_TURN.saturating_mul(1 << level)
+}
+
+impl<'a> Search<'a, '_> {
+    fn want(&mut self, position: Handle, want: Want<'a>) {
+        match want {
+            Want::Depth(0) => {}
+            Want::Like(pattern, node) if pattern.head(node) == Head::Omega => {}
+            _ => self.levels[0].tasks.push_back(Task { position, want }),
+        }
+    }
+
+    fn steps_left(&self) -> u64 {
+        self.limits.steps - self.explorer.steps()
+    }
+
+    fn turn(&mut self, level: usize) {
+        let waiting: usize = self.levels.iter().map(|level| level.tasks.len()).sum();
+        let Some(task) = self.levels[level].tasks.pop_front() else { return };
+        let position = task.position;
+        if let State::Open = self.states[position.0] {
+            // As the steps run out, turns shrink, so that the last of them are shared too.
+            let length = turn_length(level).min(self.steps_left().div_ceil(2 * waiting as u64));
+            let (steps, bytes) = (self.explorer.steps(), self.explorer.bytes_in_use());
+            let state = self.evaluate(position, length);
+            self.levels[level].spent += self.explorer.steps() - steps + 1;
+            if let State::Open = state {
+                let grown = self.growth.entry(position).or_default();
+                *grown = (*grown + self.explorer.bytes_in_use()).saturating_sub(bytes);
+                if length > 0 {
+                    self.levels[(level + 1).min(u64::BITS as usize - 1)].tasks.push_back(task);
+                }
+                return;
+            }
+            self.growth.remove(&position);
+            self.states[position.0] = state;
+        }
+        self.expand(task);
+    }
+
+    fn evaluate(&mut self, position: Handle, length: u64) -> State {
+        self.explorer.begin(position);
+        let last = self.explorer.steps() + length;
+        let probed = loop {
+            match self.reduce(last, length) {
+                Ok(probed) => break probed,
+                // The position that has taken the most memory makes room for the others.
+                Err(OutOfMemory) => {
+                    let own = self.explorer.bytes_in_use().saturating_sub(
+                        self.growth.iter().filter(|(other, _)| **other != position).map(|(_, grown)| grown).sum(),
+                    );
+                    let greediest = self
+                        .growth
+                        .iter()
+                        .filter(|&(_, &grown)| grown > own)
+                        .max_by_key(|(other, grown)| (**grown, other.0));
+                    let victim = greediest.map_or(position, |(other, _)| *other);
+                    self.explorer.give_up(victim, victim == position);
+                    self.growth.remove(&victim);
+                    if victim == position {
+                        return State::Gap(Gap::Limit(Limit::Memory));
+                    }
+                    self.states[victim.0] = State::Gap(Gap::Limit(Limit::Memory));
+                }
+            }
+        };
+        match probed {
+            Probe::Undecided => State::Open,
+            Probe::Diverges(redex) => State::Gap(Gap::Diverges(redex)),
+            Probe::HeadForm => match self.explorer.value(position) {
+                None => State::Gap(Gap::Limit(Limit::Memory)),
+                Some(first) if first != position => State::Same(first),
+                Some(_) => match self.explorer.open(position) {
+                    (Head::Omega, _) => State::Gap(Gap::Omega),
+                    (head, operands) => {
+                        self.states.resize_with(operands.end, || State::Open);
+                        State::Value(head, operands)
+                    }
+                },
+            },
+        }
+    }
+
+    /// Runs at full speed up to step `last`, and then for a while looks for a proof of divergence.
+    fn reduce(&mut self, last: u64, length: u64) -> Result<Probe, OutOfMemory> {
+        loop {
+            let steps = last.saturating_sub(self.explorer.steps()).min(SLICE);
+            if self.explorer.advance(steps, true)?.is_none() {
+                return Ok(Probe::HeadForm);
+            }
+            self.poll();
+            if self.stopped.is_some() {
+                return Ok(Probe::Undecided);
+            } else if self.explorer.steps() >= last {
+                break;
+            }
+        }
+        self.explorer.suspend()?;
+        let share = (self.probe_work / 4).min((length as usize).saturating_mul(16));
+        let mut work = share + 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
+        let (before, steps) = (work, length.min(self.steps_left().div_ceil(2)).min(work as u64));
+        let probed = probe(&mut self.explorer, steps, &mut work)?;
+        self.probe_work -= share.min(before - work);
+        self.explorer.suspend().map(|()| probed)
+    }
+
+    fn poll(&mut self) {
+        let tables = self.states.len() as u64 * POSITION_BYTES;
+        self.stopped = self.limits.expired(self.start).or((tables > self.limits.memory).then_some(Limit::Memory));
+        (self.watch)(self.explorer.steps(), self.explorer.bytes_in_use() + tables);
+    }
+
+    fn resolve(&self, position: Handle) -> Handle {
+        if let State::Same(first) = self.states[position.0] { first } else { position }
+    }
+
+    /// Wants the operands of a position that is done.
+    fn expand(&mut self, Task { position, want }: Task<'a>) {
+        let position = self.resolve(position);
+        let (head, operands) = match &self.states[position.0] {
+            State::Value(head, operands) => (*head, operands.clone()),
+            state => {
+                return self.refuted = matches!((want, state), (Want::Like(..), State::Gap(gap)) if gap.is_final());
+            }
+        };
+        let (part, depth) = match want {
+            Want::Depth(depth) => (None, depth),
+            Want::Like(pattern, node)
+                if (pattern.head(node), pattern.operands(node).len()) == (head, operands.len()) =>
+            {
+                (Some(node), 1)
+            }
+            Want::Like(..) => return self.refuted = true,
+        };
+        let expanded = self.expanded.entry((position, part)).or_default();
+        if std::mem::replace(expanded, depth.max(*expanded)) >= depth {
+            return;
+        }
+        for (index, operand) in operands.enumerate() {
+            self.want(
+                Handle(operand),
+                match want {
+                    Want::Depth(depth) => Want::Depth(depth - super::descent(head, index)),
+                    Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
+                },
+            );
+        }
+        if self.expanded.len().is_multiple_of(1024) {
+            self.poll();
+        }
+    }
+
+    fn finish(self, term: &Term) -> Approximation {
+        let (graph, handles) = Graph::unfold(self.resolve(Explorer::ROOT), usize::MAX, |position, operands| {
+            let State::Value(head, range) = &self.states[position.0] else { return (Head::Omega, Span::NOWHERE) };
+            operands.extend(range.clone().map(|operand| self.resolve(Handle(operand))));
+            (*head, Span::NOWHERE)
+        });
+        let gap = |handle: Handle| match &self.states[handle.0] {
+            State::Gap(gap) => Some(gap.clone()),
+            State::Open => Some(Gap::Limit(self.stopped.unwrap_or(Limit::Steps))),
+            _ => None,
+        };
+        let gaps = graph.nodes().zip(handles).filter_map(|(node, handle)| Some((node, gap(handle)?))).collect();
+        Approximation::new(term.with(graph), gaps, self.explorer.steps())
+    }
+}

@@ -1,0 +1,33 @@
+use crate::cli::{
+    Outcome,
+    console::Console,
+    flags::{CompactFlag, LimitFlags, StrategyFlags},
+    input::ProgramFlags,
+    repl::{self, Session},
+};
+
+/// Evaluate expressions, define classes and step through reductions, interactively
+#[derive(clap::Args)]
+#[command(after_help = "Type :help there for its commands.\n\nExample:\n  pfj-machine repl --example peano --compact")]
+pub(crate) struct Repl {
+    #[command(flatten)]
+    program: ProgramFlags,
+
+    #[command(flatten)]
+    strategy: StrategyFlags,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Repl {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let limits = self.limits.limits(Default::default());
+        let session =
+            Session::new(console, self.program.clone(), self.strategy.options(), limits, self.compact.style())?;
+        repl::run(console, session)
+    }
+}

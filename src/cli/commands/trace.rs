@@ -1,0 +1,114 @@
+use serde_json::{Value, json};
+
+use crate::{
+    Snapshot, Status, Step, Term,
+    cli::{
+        Outcome,
+        console::Console,
+        flags::{self, CompactFlag, LimitFlags, StepsFlag, StrategyFlags},
+        input::InputFlags,
+        stepping::Stepping,
+    },
+    render::{latex, text::StepLines},
+    term::print::Style,
+};
+
+const DEFAULT_STEPS: u64 = 1_000;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Latex,
+}
+
+/// Print every step, with the next redex marked and the sharing shown
+#[derive(clap::Args)]
+#[command(
+    after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExample:\n  pfj-machine trace --example sharing --compact --approximants"
+)]
+pub(crate) struct Trace {
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    strategy: StrategyFlags,
+
+    #[command(flatten)]
+    steps: StepsFlag,
+
+    /// Put each term's approximant beside it
+    #[arg(long)]
+    approximants: bool,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Show about this many nodes of a term, and fold the rest
+    #[arg(long, value_name = "N", default_value = "1000", value_parser = flags::count)]
+    max_nodes: u64,
+
+    /// The form of the output
+    #[arg(long, default_value = "text")]
+    format: Format,
+
+    /// Leave out the LaTeX document around the output, for \input
+    #[arg(long)]
+    fragment: bool,
+
+    /// Print one JSON object a line
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Trace {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let (_, main) = self.input.with_one_main(console)?;
+        let range = self.steps.steps.unwrap_or_default();
+        let mut stepping = Stepping::start(&main, self.strategy.options(), range, &self.limits, DEFAULT_STEPS);
+        let style = Style { budget: Some(self.max_nodes as usize), ..self.compact.style() };
+        let mut lines = StepLines::new(&main, stepping.limits.steps, style, console.is_coloured());
+        lines.approximants = self.approximants;
+        let (format, mut is_shortened) = (if self.json { Format::Json } else { self.format }, false);
+        if format == Format::Latex {
+            console.line(latex::sequence_start(!self.fragment))?;
+        }
+        for snapshot in &mut stepping.trace {
+            let line = match format {
+                Format::Text => lines.line(&snapshot),
+                Format::Json => json(&snapshot).to_string(),
+                Format::Latex => latex::sequence_step(&snapshot, style, self.approximants),
+            };
+            is_shortened |= line.contains('…') || line.contains(r"\ldots");
+            console.line(line)?;
+            console.flush()?;
+        }
+        if format == Format::Latex {
+            console.line(latex::sequence_end(matches!(stepping.trace.status(), Status::Limit(_)), !self.fragment))?;
+        }
+        if is_shortened {
+            console.note("large terms are shortened with …; raise --max-nodes, or fold them with --compact");
+        }
+        Ok(stepping.finish(console, style))
+    }
+}
+
+fn json(snapshot: &Snapshot) -> Value {
+    let written = |term: &Term| term.fits().then(|| term.to_string());
+    let last = snapshot.last_step();
+    let mut object = json!({
+        "step": snapshot.number(),
+        "rule": last.map(|step| step.rule().name()),
+        "member": last.map(Step::member),
+        "place": last.and_then(Step::place),
+        "term": written(snapshot.term()),
+        "approximant": written(&snapshot.term().approximant()),
+    });
+    if let Some(round) = snapshot.round {
+        object["round"] = round.into();
+    }
+    object
+}

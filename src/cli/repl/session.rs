@@ -1,0 +1,383 @@
+//! The REPL's state, and what each entry does. An entry that fails leaves the state as it was.
+
+use std::sync::atomic::Ordering;
+
+use super::{editor::Names, stepper::Stepper};
+use crate::{
+    Input, Limit, Limits, Machine, Options, Program, Source, Status, Step, Strategy, Term,
+    cli::{
+        Exit, Failure, Outcome,
+        commands::{approx, run},
+        console::{self, Console, Progress},
+        flags,
+        input::ProgramFlags,
+        outcome,
+    },
+    program::{table::Method, typing},
+    render::text::{self, StepLines},
+    syntax::{
+        diagnostic::{counted, did_you_mean},
+        lexer::{Kind, Lexer},
+    },
+    term::print::Style,
+};
+
+/// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
+pub(super) const COMMANDS: [(&str, &str, &str); 16] = [
+    ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
+    ("next", "[N]", "take N steps"),
+    ("back", "[N]", "go back N steps"),
+    ("redexes", "", "list the redexes of the term"),
+    ("contract", "N", "contract redex number N"),
+    ("until", "[CLASS.]METHOD", "run until that method is about to be invoked"),
+    ("run", "[EXPR]", "reduce EXPR, the term being stepped, or the main expressions"),
+    ("class", "[EXPR]", "give the class"),
+    ("approx", "[DEPTH] [EXPR]", "give the approximant to that depth"),
+    ("strategy", "[NAME [SEED]]", "show or switch the strategy"),
+    ("compact", "", "switch compact terms on or off"),
+    ("var", "x:C[:PREDICATE]", "declare a free variable"),
+    ("load", "FILE", "add a file"),
+    ("reload", "", "read the files again"),
+    ("help", "", "show this list"),
+    ("quit", "", "leave; so does Ctrl-D"),
+];
+
+/// How many steps `:next` and how many redexes `:redexes` print.
+const SHOWN: usize = 100;
+
+/// What the program is made from.
+#[derive(Clone)]
+struct Parts {
+    flags: ProgramFlags,
+    /// The files as they were last read, without their variables.
+    files: Input,
+    variables: Vec<String>,
+    definitions: Vec<String>,
+}
+
+pub(in crate::cli) struct Session {
+    parts: Parts,
+    program: Program,
+    options: Options,
+    limits: Limits,
+    style: Style,
+    stepper: Option<Stepper>,
+    pub(super) has_quit: bool,
+}
+
+fn refuse<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
+    Err(Failure::new(Exit::Rejected, cause, hint))
+}
+
+fn number(text: &str) -> Outcome<u64> {
+    if text.is_empty() {
+        Ok(1)
+    } else {
+        flags::count(text).or_else(|hint| refuse(format!("`{text}` is not a number"), hint))
+    }
+}
+
+impl Parts {
+    fn check(&self) -> Outcome<Program> {
+        let input = self.variables.iter().fold(self.files.clone(), |input, variable| input.variable(variable));
+        Ok(self.definitions.iter().fold(input, |input, text| input.redefine(Source::new("input", text))).check()?)
+    }
+}
+
+impl Session {
+    pub(in crate::cli) fn new(
+        console: &mut Console,
+        mut flags: ProgramFlags,
+        options: Options,
+        limits: Limits,
+        style: Style,
+    ) -> Outcome<Self> {
+        let variables = std::mem::take(&mut flags.variables);
+        let parts = Parts { files: flags.read()?, flags, variables, definitions: Vec::new() };
+        let program = parts.check()?;
+        console.diagnostics(program.warnings());
+        Ok(Self { parts, program, options, limits, style, stepper: None, has_quit: false })
+    }
+
+    pub(super) fn prompt(&self) -> String {
+        let step = self.stepper.as_ref().map(|stepper| format!(" {}", stepper.current.number));
+        format!("{}{}> ", self.options.strategy, step.unwrap_or_default())
+    }
+
+    pub(super) fn names(&self) -> Names {
+        let scope = &self.program.scope;
+        Names {
+            classes: scope.table.class_names().map(String::from).collect(),
+            members: scope.table.member_names().map(|(_, text)| text.into()).collect(),
+            variables: scope.variables.iter().map(|variable| variable.name.clone()).collect(),
+        }
+    }
+
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.limits.is_interrupted()
+    }
+
+    pub(super) fn enter(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
+        console::interrupt_flag().store(false, Ordering::Relaxed);
+        let entry = entry.trim().trim_start_matches('\u{feff}');
+        let Some(command) = entry.strip_prefix(':') else {
+            return match Lexer::new(entry, 0).next().kind {
+                Kind::End => Ok(()),
+                _ if Input::starts_with_class(entry) => {
+                    self.change(console, |parts| parts.definitions.push(entry.into()))
+                }
+                _ => self.run(console, entry),
+            };
+        };
+        let (word, rest) =
+            command.split_once(char::is_whitespace).map_or((command, ""), |(word, rest)| (word, rest.trim()));
+        let names = COMMANDS.map(|(name, _, _)| name);
+        let word = if word == "type" || word == "t" { "class" } else { word };
+        match names.into_iter().find(|name| !word.is_empty() && name.starts_with(word)).unwrap_or_default() {
+            "step" if self.stepper.is_some() && (rest.is_empty() || flags::count(rest).is_ok()) => {
+                self.forward(console, number(rest)?)
+            }
+            "step" => {
+                let term = self.term(console, rest)?;
+                self.stepper = Some(Stepper::new(term, self.options, &self.limits).map_err(stopped(&self.limits))?);
+                self.show(console)
+            }
+            "next" => self.forward(console, number(rest)?),
+            "back" => {
+                let (options, count) = (self.options, number(rest)?);
+                self.stepping(|stepper, limits| {
+                    stepper.back(count, limits).and_then(|()| stepper.switch(options, limits))
+                })?;
+                self.show(console)
+            }
+            "redexes" => self.redexes(console),
+            "contract" => self.contract(console, number(rest)?),
+            "until" => self.until(console, rest),
+            "run" => self.run(console, rest),
+            "class" => {
+                let term = self.term(console, rest)?;
+                Ok(console.line(typing::of_term(&term).describe(term.table()))?)
+            }
+            "approx" => self.approximate(console, rest),
+            "strategy" => self.strategy(console, rest),
+            "compact" => {
+                self.style.compact ^= true;
+                Ok(console.line(if self.style.compact { "compact terms are on" } else { "compact terms are off" })?)
+            }
+            "var" => self.change(console, |parts| {
+                let name = |declaration: &str| declaration.split(':').next().map(|name| name.trim().to_string());
+                parts.variables.retain(|other| name(other) != name(rest));
+                parts.variables.push(rest.into());
+            }),
+            "load" if rest.is_empty() => refuse("`:load` needs a file", "write `:load FILE`"),
+            "load" | "reload" => {
+                let mut flags = self.parts.flags.clone();
+                flags.files.extend(
+                    Some(rest.into()).filter(|path| !rest.is_empty() && !self.parts.flags.files.contains(path)),
+                );
+                let files = flags.read()?;
+                self.change(console, |parts| (parts.flags, parts.files) = (flags, files))
+            }
+            "help" => help(console),
+            "quit" => {
+                self.has_quit = true;
+                Ok(())
+            }
+            _ => refuse(
+                format!("there is no command `:{word}`"),
+                did_you_mean(word, names).unwrap_or("`:help` lists them".into()),
+            ),
+        }
+    }
+
+    /// Changes what the program is made from, if the result checks.
+    fn change(&mut self, console: &mut Console, edit: impl FnOnce(&mut Parts)) -> Outcome<()> {
+        let mut parts = self.parts.clone();
+        edit(&mut parts);
+        (self.program, self.parts) = (parts.check()?, parts);
+        console.diagnostics(self.program.warnings());
+        let scope = &self.program.scope;
+        console.note(format!(
+            "{}, {}",
+            counted(scope.table.classes().len() - 1, "class"),
+            counted(scope.variables.len(), "variable")
+        ));
+        if self.stepper.is_some() {
+            console.note("the term being stepped keeps the classes that it started with; `:step EXPR` starts afresh");
+        }
+        Ok(())
+    }
+
+    /// The expression in `text` or, if there is none, the term being stepped or the main expression.
+    fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
+        match (&self.stepper, self.program.mains()) {
+            _ if !text.is_empty() => {
+                let (term, warnings) = self.program.named_term("input", text)?;
+                console.diagnostics(&warnings);
+                Ok(term)
+            }
+            (Some(stepper), _) => Ok(stepper.current.term.clone()),
+            (None, [main]) => Ok(main.clone()),
+            (None, mains) => refuse(
+                format!("the program has {}", counted(mains.len(), "main expression")),
+                "write one after the command",
+            ),
+        }
+    }
+
+    fn run(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let runs_mains = text.is_empty() && self.stepper.is_none() && !self.program.mains().is_empty();
+        let terms = if runs_mains { self.program.mains().to_vec() } else { vec![self.term(console, text)?] };
+        for term in terms.iter().take_while(|_| !self.is_interrupted()) {
+            let mut machine = Machine::new(term, self.options);
+            let status = machine.run_watched(&self.limits, &mut Progress::new().machine());
+            run::print_result(console, &machine, status, self.style)?;
+            outcome::explain(console, &machine, status, &self.limits, self.style);
+        }
+        Ok(())
+    }
+
+    fn approximate(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        let (depth, text) = flags::count(first).map_or((approx::DEFAULT_DEPTH, text), |depth| (depth, rest.trim()));
+        let approximation =
+            self.term(console, text)?.approximate_watched(depth, &self.limits, &mut Progress::new().machine());
+        approx::print(console, &approximation, self.style)?;
+        approx::explain(console, &approximation, depth, &self.limits, self.style);
+        Ok(())
+    }
+
+    fn strategy(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let mut words = text.split_whitespace();
+        if let Some(name) = words.next() {
+            let Some(strategy) = Strategy::ALL.into_iter().find(|strategy| strategy.name() == name) else {
+                return refuse(
+                    format!("there is no strategy `{name}`"),
+                    format!("choose from {}", Strategy::ALL.map(Strategy::name).join(", ")),
+                );
+            };
+            let options = Options::from(strategy)
+                .target(self.options.target)
+                .seed(words.next().map_or(Ok(self.options.seed), number)?);
+            self.stepper
+                .iter_mut()
+                .try_for_each(|stepper| stepper.switch(options, &self.limits))
+                .map_err(stopped(&self.limits))?;
+            self.options = options;
+        }
+        console.line(self.options.strategy)?;
+        if self.stepper.is_some() { self.show(console) } else { Ok(()) }
+    }
+
+    fn stepping<T>(&mut self, work: impl FnOnce(&mut Stepper, &Limits) -> Result<T, Limit>) -> Outcome<T> {
+        let Some(stepper) = &mut self.stepper else {
+            return refuse("no term is being stepped", "start with `:step EXPR`");
+        };
+        work(stepper, &self.limits).map_err(stopped(&self.limits))
+    }
+
+    fn lines(&mut self, console: &Console) -> Outcome<StepLines> {
+        let style = Style { budget: Some(400), ..self.style };
+        self.stepping(|stepper, _| Ok(StepLines::new(&stepper.current.term, 999, style, console.is_coloured())))
+    }
+
+    fn show(&mut self, console: &mut Console) -> Outcome<()> {
+        let lines = self.lines(console)?;
+        console.line(self.stepping(|stepper, _| Ok(lines.line(&stepper.current)))?)?;
+        self.say_end(console)
+    }
+
+    fn say_end(&mut self, console: &mut Console) -> Outcome<()> {
+        let current = self.stepping(|stepper, _| Ok(stepper.current.clone()))?;
+        match current.end {
+            Some(Status::Stuck) => {
+                current.term.why_stuck().into_iter().for_each(|stuck| console.diagnostics(&stuck.into()))
+            }
+            Some(Status::Head) => console.note("this is a head normal form"),
+            Some(_) => console.note("this is the normal form"),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn forward(&mut self, console: &mut Console, count: u64) -> Outcome<()> {
+        let (lines, mut written) = (self.lines(console)?, Ok(()));
+        let shown = if count <= SHOWN as u64 { count.max(1) } else { 1 };
+        let show = |snapshot: &_| {
+            written = std::mem::replace(&mut written, Ok(())).and_then(|()| console.line(lines.line(snapshot)))
+        };
+        self.stepping(|stepper, limits| stepper.forward(count, shown, limits, show))?;
+        written?;
+        self.say_end(console)
+    }
+
+    fn redexes(&mut self, console: &mut Console) -> Outcome<()> {
+        let current = self.stepping(|stepper, _| Ok(stepper.current.clone()))?;
+        let redexes = current.term.redexes();
+        for (index, (node, step)) in redexes.iter().enumerate().take(SHOWN) {
+            let next = if current.redex() == Some(*node) { "*" } else { " " };
+            // In a large term the mark would be lost, so the redex stands alone.
+            let shown = match current.term.graph_size() <= 60 {
+                true => text::marked(
+                    &current.term,
+                    Style { shared: true, mark: Some(*node), ..self.style },
+                    console.is_coloured(),
+                ),
+                false => current.term.subterm(*node).show(Style { compact: self.style.compact, ..Style::BRIEF }),
+            };
+            console.line(format!("{:>3}{next} {}  {shown}", index + 1, text::padded(&step.to_string(), 20)))?;
+        }
+        let hint =
+            if redexes.is_empty() { "" } else { "; * is the strategy's choice, and `:contract N` takes another" };
+        console.note(format!("{}{hint}", counted(redexes.len(), "redex")));
+        Ok(())
+    }
+
+    fn contract(&mut self, console: &mut Console, number: u64) -> Outcome<()> {
+        let redexes = self.stepping(|stepper, _| Ok(stepper.current.term.redexes()))?;
+        let Some(&(redex, _)) = number.checked_sub(1).and_then(|index| redexes.get(index as usize)) else {
+            return refuse(
+                format!("there is no redex {number}"),
+                format!("the term has {}; `:redexes` lists them", counted(redexes.len(), "redex")),
+            );
+        };
+        self.stepping(|stepper, limits| stepper.contract(redex, limits))?;
+        self.show(console)
+    }
+
+    fn until(&mut self, console: &mut Console, name: &str) -> Outcome<()> {
+        let table = self.stepping(|stepper, _| Ok(stepper.current.term.scope.table.clone()))?;
+        let names = |method: &Method| [table.text(method.name).to_string(), table.method_name(method)];
+        let methods: Vec<_> = table
+            .methods()
+            .iter()
+            .filter(|method| names(method).contains(&name.to_string()))
+            .map(|method| method.id)
+            .collect();
+        if methods.is_empty() {
+            let all: Vec<_> = table.methods().iter().flat_map(names).collect();
+            let hint =
+                did_you_mean(name, all.iter().map(String::as_str)).unwrap_or("name one as `add` or `Succ.add`".into());
+            return refuse(format!("there is no method `{name}`"), hint);
+        }
+        let wanted = |step: &Step| step.method().is_some_and(|method| methods.contains(&method.id));
+        let Some(distance) = self.stepping(|stepper, limits| stepper.distance_to(wanted, limits))? else {
+            return refuse(format!("the run ends without invoking `{name}` again"), "`:run` gives its result");
+        };
+        self.stepping(|stepper, limits| stepper.forward(distance, 1, limits, |_| {}))?;
+        self.show(console)
+    }
+}
+
+fn stopped(limits: &Limits) -> impl Fn(Limit) -> Failure {
+    |limit| Failure::new(Exit::Unknown, outcome::reached(limit, limits), "the term stays at the last step shown")
+}
+
+fn help(console: &mut Console) -> Outcome<()> {
+    console
+        .line(format!("{:<26}reduce it\n{:<26}define a class, or replace one", "EXPR", "class C extends D { ... }"))?;
+    for (name, arguments, purpose) in COMMANDS {
+        console.line(format!("{:<26}{purpose}", format!(":{name} {arguments}")))?;
+    }
+    Ok(console.line("A command can be shortened, as in :s and :b. Tab completes names.")?)
+}

@@ -1,0 +1,142 @@
+//! Bringing chosen positions of one term to head form, in turns. The approximant search is built on this.
+
+use hashbrown::HashMap;
+
+use super::{
+    Machine, Options, Pause,
+    heap::{
+        OutOfMemory,
+        stack::Stack,
+        word::{BOTTOM, Ref, UPDATE, WALKER},
+    },
+    view::Cursor,
+};
+use crate::{
+    syntax::source::Span,
+    term::{Term, graph::Head},
+};
+
+/// A node that the explorer keeps hold of, through steps and collections.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Handle(pub(crate) usize);
+
+/// The redex that the evaluation of a position has stopped at.
+#[derive(Clone, Copy)]
+pub(crate) struct Needed {
+    /// Grows with the number of accesses that wait for it.
+    pub(crate) depth: usize,
+    /// Its head and its receiver's.
+    pub(crate) heads: (Head, Head),
+}
+
+pub(crate) struct Explorer {
+    machine: Machine,
+    /// The first handle to reach each value, and the number of collections when the addresses were taken.
+    values: (HashMap<Ref, Handle>, u64),
+    /// Whether any node has been given up for lack of memory.
+    has_lost: bool,
+}
+
+impl Explorer {
+    pub(crate) const ROOT: Handle = Handle(0);
+
+    pub(crate) fn new(term: &Term, memory: u64) -> Self {
+        let mut machine = Machine::new(term, Options::default());
+        machine.stops_at_value = true;
+        machine.heap.set_max_memory(memory);
+        machine.outside.handles.push(machine.focus);
+        Self { machine, values: Default::default(), has_lost: false }
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.machine.stats.steps
+    }
+
+    pub(crate) fn bytes_in_use(&self) -> u64 {
+        self.machine.heap.bytes_in_use()
+    }
+
+    /// Turns to `position`. Any other must have been suspended or given up.
+    pub(crate) fn begin(&mut self, position: Handle) {
+        self.machine.focus = self.machine.outside.handles[position.0];
+    }
+
+    /// Takes at most `steps` steps, and gives the redex that comes next, or `None` at a head form.
+    /// Its depth means something only if every step since `begin` or `suspend` has been taken without `fast`.
+    pub(crate) fn advance(&mut self, steps: u64, fast: bool) -> Result<Option<Needed>, OutOfMemory> {
+        let machine = &mut self.machine;
+        machine.compiles = fast;
+        if machine.walk(machine.stats.steps + steps)? != Pause::Fuel {
+            return Ok(None);
+        }
+        let receiver = machine.heap.operand(machine.focus, 0);
+        Ok(Some(Needed {
+            depth: machine.heap.stack.top,
+            heads: (machine.heap.head(machine.focus), machine.heap.head(receiver)),
+        }))
+    }
+
+    /// The redex that `advance` stopped at, within `budget` nodes.
+    pub(crate) fn needed(&self, budget: usize) -> Term {
+        self.machine.term_of(self.machine.read(Cursor::Heap(self.machine.focus), budget).0)
+    }
+
+    /// Turns the frames back into nodes, so that another position can use what they hold.
+    pub(crate) fn suspend(&mut self) -> Result<(), OutOfMemory> {
+        let machine = &mut self.machine;
+        loop {
+            machine.focus = match machine.heap.stack.marker() {
+                BOTTOM => break,
+                marker @ WALKER.. => machine.pop_walker(marker),
+                marker => machine.pop_compiled(marker),
+            };
+            machine.make_room()?;
+        }
+        machine.heap.stack.shrink();
+        Ok(())
+    }
+
+    /// Frees what `position` holds, and with `is_current` the stack too. Whatever needs those nodes is lost as well.
+    pub(crate) fn give_up(&mut self, position: Handle, is_current: bool) {
+        let Machine { heap, focus, outside, .. } = &mut self.machine;
+        let header = heap.shapes.plain(Head::Elided, Span::NOWHERE, 0);
+        let lost = heap.alloc(header, &[]);
+        if is_current {
+            let stack = std::mem::replace(&mut heap.stack, Stack::new());
+            (Stack::BASE..stack.top)
+                .filter(|&at| stack.word(at) == UPDATE)
+                .for_each(|at| heap.redirect(stack.word(at - 1), lost));
+            *focus = lost;
+        }
+        // A node that is being evaluated for the current position stays, since frames still refer to it.
+        let node = heap.target(outside.handles[position.0]);
+        if heap.is_unevaluated(node) && !heap.stack.words[..heap.stack.top].contains(&node) {
+            heap.redirect(node, lost);
+        }
+        outside.handles[position.0] = lost;
+        self.has_lost = true;
+    }
+
+    /// For a position in head form: the first handle that reached the same node, or `None` if it needs a lost one.
+    pub(crate) fn value(&mut self, position: Handle) -> Option<Handle> {
+        let Machine { heap, outside, .. } = &mut self.machine;
+        let node = heap.follow(outside.handles[position.0]);
+        let mut innermost = node;
+        while self.has_lost && heap.head(innermost).has_receiver() {
+            innermost = heap.operand(innermost, 0);
+        }
+        let (values, collections) = &mut self.values;
+        if std::mem::replace(collections, heap.policy.collections) != heap.policy.collections {
+            *values = values.values().map(|&handle| (heap.target(outside.handles[handle.0]), handle)).collect();
+        }
+        (heap.head(innermost) != Head::Elided).then(|| *values.entry(node).or_insert(position))
+    }
+
+    /// The head of a position in head form, and new handles for its operands.
+    pub(crate) fn open(&mut self, position: Handle) -> (Head, std::ops::Range<usize>) {
+        let Machine { heap, outside, .. } = &mut self.machine;
+        let (node, first) = (heap.target(outside.handles[position.0]), outside.handles.len());
+        outside.handles.extend(heap.operands(node));
+        (heap.head(node), first..outside.handles.len())
+    }
+}

@@ -1,0 +1,51 @@
+//! The REPL, through a pipe.
+
+use insta::assert_snapshot;
+
+use crate::command::{EDGES, command, finish};
+
+fn session(arguments: &[&str], input: &str) -> String {
+    finish(command(&["repl"]).args(arguments), input).shown()
+}
+
+#[test]
+fn evaluating_and_defining() {
+    let input = "new C(null).m()\nclass N\n{\n  A get() { new A() }\n}\nnew N().get()\nclass N { A get() { null } }\nnew N().get()\n\
+                 class N { A get() { oops } }\nnew N().get()\n:class new N().get()\n:var x:N\nx.get()\n:approx 2 new Lib().from(x)\n\
+                 :strategy strict\nnew Lib().first(null, new Lib().loop())\n:stpe\n:quit\nnull";
+    assert_snapshot!(session(&[EDGES, "--max-steps", "100"], input));
+}
+
+#[test]
+fn stepping_in_both_directions() {
+    let input = ":step new Lib().twice(new Lib().id(new B(new A()).m()))\n:redexes\n:contract 3\n:s\n:back 2\n:contract 9\n\
+                 :strategy name\n:until B.m\n:until m\n:until m\n:b\n:next 50\n:run";
+    assert_snapshot!(session(&[EDGES, "--compact"], input));
+}
+
+#[test]
+fn going_back_from_far_ahead() {
+    let shown = session(&[EDGES], ":step new Lib().loop()\n:next 1e7\n:back\n");
+    assert!(shown.contains("\n10000000  invoke Lib.loop") && shown.contains("\n9999999  invoke Lib.loop"), "{shown}");
+}
+
+#[test]
+fn reload_reads_the_files_again_and_a_bad_one_changes_nothing() {
+    use std::io::{BufRead, BufReader, Write};
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "class A { A m() { this } }").unwrap();
+    let mut child = command(&["repl"]).arg(file.path()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (text, result) in
+        [("class A { A m() { this } }", "new A()"), ("class A { A m() { null } }", "null"), ("class {", "null")]
+    {
+        // Each answer shows that the REPL is idle, so the file is not being read as it changes.
+        writeln!(input, "null").unwrap();
+        output.next().unwrap().unwrap();
+        std::fs::write(&file, text).unwrap();
+        writeln!(input, ":reload\nnew A().m()").unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), result);
+    }
+    drop(input);
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
