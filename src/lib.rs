@@ -22,6 +22,7 @@ mod term;
 pub use approx::{Approximation, Verdict};
 pub use machine::{Limit, Limits, Machine, Options, Snapshot, Stats, Status, Strategy, Target, Trace};
 pub use program::{Input, Program};
+pub use render::{graphviz::LayoutError, picture::Picture};
 pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics},
     source::{Place, Source},

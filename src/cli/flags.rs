@@ -120,6 +120,12 @@ pub(super) fn strategy() -> impl TypedValueParser<Value = Strategy> {
         .map(|name| Strategy::ALL.into_iter().find(|strategy| strategy.name() == name).unwrap_or_default())
 }
 
+/// Each of `strategies` once, in the order given, or all if there are none.
+pub(super) fn distinct(strategies: &[Strategy]) -> Vec<Strategy> {
+    let firsts = strategies.iter().enumerate().filter(|(index, strategy)| !strategies[..*index].contains(strategy));
+    if strategies.is_empty() { Strategy::ALL.into() } else { firsts.map(|(_, &strategy)| strategy).collect() }
+}
+
 fn target() -> impl TypedValueParser<Value = Target> {
     PossibleValuesParser::new(["normal", "head"]).map(|name| if name == "head" { Target::Head } else { Target::Normal })
 }

@@ -2,10 +2,12 @@
 
 mod commands;
 mod console;
+mod drawing;
 mod examples;
 mod flags;
 mod input;
 mod outcome;
+mod output;
 mod repl;
 mod stepping;
 

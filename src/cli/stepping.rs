@@ -7,15 +7,20 @@ use super::{
     outcome,
 };
 use crate::{
-    Limit, Limits, Options, Status, Term, Trace,
+    Limit, Limits, Options, Snapshot, Status, Term, Trace,
     syntax::diagnostic::{counted, grouped},
     term::print::Style,
 };
+
+/// How many nodes the snapshots of one batch may hold between them.
+const BATCH_NODES: usize = 200_000;
 
 pub(super) struct Stepping {
     pub(super) trace: Trace,
     pub(super) limits: Limits,
     range: StepRange,
+    /// Whether messages must say which run they are about.
+    pub(super) names_strategy: bool,
 }
 
 impl Stepping {
@@ -24,14 +29,50 @@ impl Stepping {
         let limits = range.limits(flags, count);
         let mut trace = Trace::new(term, options, &limits);
         trace.skip_watched(range.first, &mut Progress::new().machine());
-        Self { trace, limits, range }
+        Self { trace, limits, range, names_strategy: false }
+    }
+
+    /// The next few snapshots, each with what `work` makes of it. Laying out is slow, so it uses every core.
+    pub(super) fn batch<T: Send>(&mut self, work: impl Fn(&Snapshot) -> T + Sync) -> Vec<(Snapshot, T)> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let (mut snapshots, mut nodes) = (Vec::new(), 0);
+        while snapshots.len() < 8 * cores
+            && nodes < BATCH_NODES
+            && let Some(snapshot) = self.trace.next()
+        {
+            nodes += snapshot.term().graph_size();
+            snapshots.push(snapshot);
+        }
+        let results: Vec<_> = std::thread::scope(|scope| {
+            let share = |part: &[Snapshot]| part.iter().map(&work).collect::<Vec<_>>();
+            let parts = snapshots.chunks(snapshots.len().div_ceil(cores).max(1));
+            let threads: Vec<_> = parts
+                .map(|part| (part, std::thread::Builder::new().spawn_scoped(scope, move || share(part))))
+                .collect();
+            // Without a thread, the work is done here.
+            threads
+                .into_iter()
+                .flat_map(|(part, thread)| {
+                    thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(|| share(part))
+                })
+                .collect()
+        });
+        snapshots.into_iter().zip(results).collect()
     }
 
     /// Says how the run stands, unless that is just what was asked for.
     pub(super) fn finish(&self, console: &mut Console, style: Style) -> Exit {
         let (status, steps) = (self.trace.status(), self.trace.stats().steps);
+        let is_as_asked = steps >= self.range.first
+            && (Exit::from(status) == Exit::Done
+                || (status == Status::Limit(Limit::Steps) && self.range.last == Some(steps)));
+        if is_as_asked {
+            return Exit::Done;
+        }
+        if self.names_strategy {
+            console.note(format!("under {}:", self.trace.machine().strategy()));
+        }
         match status {
-            Status::Limit(Limit::Steps) if self.range.last == Some(steps) => return Exit::Done,
             Status::Limit(Limit::Steps) => {
                 let more = format!("--steps {steps}..{}", steps.saturating_mul(2).max(10));
                 console.note(format!(

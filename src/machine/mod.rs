@@ -5,6 +5,7 @@ pub(crate) mod explorer;
 mod heap;
 mod limits;
 mod options;
+pub(crate) mod paths;
 mod rules;
 mod stats;
 mod strategy;

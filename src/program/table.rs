@@ -197,6 +197,11 @@ impl ClassTable {
         &self.methods
     }
 
+    /// The method in whose text `span` lies.
+    pub(crate) fn method_at(&self, span: Span) -> Option<&Method> {
+        self.methods.iter().find(|method| (method.span.start..method.span.end).contains(&span.start))
+    }
+
     /// The fields of this name that some subclass of `class` has.
     pub(crate) fn fields_below(&self, class: ClassId, name: Name) -> impl Iterator<Item = &Field> {
         self.members[name.0 as usize].fields.below(&self.classes, class).into_iter().map(|index| &self.fields[index])

@@ -9,10 +9,14 @@ use super::{
 use crate::syntax::diagnostic::{Diagnostic, Message};
 
 impl Term {
-    /// The explanation of the leftmost innermost stuck term, if there is one.
     pub(crate) fn why_stuck(&self) -> Option<Diagnostic> {
+        self.first_stuck().map(|node| self.explain_stuck(node))
+    }
+
+    /// The leftmost innermost stuck term.
+    pub(crate) fn first_stuck(&self) -> Option<NodeId> {
         let is_stuck = |&node: &NodeId| self.graph.activity(self.table(), node) == Activity::Stuck;
-        self.graph.post_order(self.graph.root()).into_iter().find(is_stuck).map(|node| self.explain_stuck(node))
+        self.graph.post_order(self.graph.root()).into_iter().find(is_stuck)
     }
 
     pub(crate) fn explain_stuck(&self, node: NodeId) -> Diagnostic {

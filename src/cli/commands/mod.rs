@@ -2,10 +2,13 @@
 
 pub(super) mod approx;
 mod check;
+mod draw;
 mod examples;
+mod paths;
 mod repl;
 pub(super) mod run;
 mod trace;
+mod view;
 
 use super::{Outcome, console::Console};
 
@@ -15,6 +18,9 @@ pub(super) enum Command {
     Run(run::Run),
     Trace(trace::Trace),
     Approx(approx::Approx),
+    Draw(draw::Draw),
+    View(view::View),
+    Paths(paths::Paths),
     Repl(repl::Repl),
     Examples(examples::Examples),
 }
@@ -26,6 +32,9 @@ impl Command {
             Command::Run(command) => command.run(console),
             Command::Trace(command) => command.run(console),
             Command::Approx(command) => command.run(console),
+            Command::Draw(command) => command.run(console),
+            Command::View(command) => command.run(console),
+            Command::Paths(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }

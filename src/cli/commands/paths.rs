@@ -1,0 +1,73 @@
+use std::path::PathBuf;
+
+use crate::{
+    Strategy,
+    cli::{
+        Exit, Outcome,
+        console::Console,
+        drawing::{self, EngineFlag, Format, FormatFlag},
+        flags::{self, CompactFlag, ReductionFlags},
+        input::InputFlags,
+        output::Destination,
+    },
+    machine::paths::{self, MAX_TERM},
+    render,
+    syntax::diagnostic::counted,
+};
+
+/// Draw all the reductions of a small term, and each strategy's route through them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pfj-machine paths --example sharing -e 'new Succ(new Zero()).test()' --compact -o paths.svg"
+)]
+pub(crate) struct Paths {
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// The strategies whose routes are marked, such as lazy,name [default: all]
+    #[arg(long, short, value_delimiter = ',', value_parser = flags::strategy())]
+    strategy: Vec<Strategy>,
+
+    #[command(flatten)]
+    reduction: ReductionFlags,
+
+    /// The file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    format: FormatFlag,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Show at most this many nodes; here each is a term
+    #[arg(long, value_name = "N", default_value_t = 40, value_parser = drawing::max_nodes)]
+    max_nodes: usize,
+
+    #[command(flatten)]
+    engine: EngineFlag,
+}
+
+impl Paths {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let (format, (_, main)) = (self.format.for_file(self.output.as_deref())?, self.input.with_one_main(console)?);
+        let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
+        let options: Vec<_> =
+            flags::distinct(&self.strategy).into_iter().map(|strategy| self.reduction.options(strategy)).collect();
+        let paths = paths::Paths::new(&main, &options, self.max_nodes);
+        let dot = render::paths::dot(&paths, self.compact.style());
+        destination.write(
+            console,
+            &if format == Format::Dot { dot } else { render::paths::svg(&dot, self.engine.engine())? },
+        )?;
+        if paths.is_complete() {
+            return Ok(Exit::Done);
+        }
+        console.note(match paths.stops.len() == paths.cap {
+            true => format!("stopped short at {}; raise the cap with --max-nodes", counted(paths.cap, "term")),
+            false => format!("stopped short: `paths` does not follow terms of over {MAX_TERM} nodes"),
+        });
+        Ok(Exit::Unknown)
+    }
+}

@@ -1,0 +1,94 @@
+//! What the commands that draw have in common: formats, sizes, and who does the layout.
+
+use std::{
+    io::Write,
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use super::{Exit, Failure, Outcome, console, flags};
+use crate::render::{
+    graphviz::{Engine, LayoutError},
+    picture::NODE_LIMITS,
+};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    Svg,
+    Dot,
+}
+
+impl Format {
+    pub(super) fn extension(self) -> &'static str {
+        if self == Format::Svg { "svg" } else { "dot" }
+    }
+
+    /// The format that a file's name asks for.
+    pub(super) fn of(path: &Path) -> Outcome<Option<Format>> {
+        match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
+            Some("svg") => Ok(Some(Format::Svg)),
+            Some("dot" | "gv") => Ok(Some(Format::Dot)),
+            Some(other @ ("png" | "pdf" | "jpg" | "jpeg")) => Err(Failure::new(
+                Exit::Usage,
+                format!("pictures are SVG or DOT, not {}", other.to_uppercase()),
+                "draw an SVG, and convert it with a tool such as rsvg-convert",
+            )),
+            _ => Ok(None),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct FormatFlag {
+    /// The form of the output [default: by the output's name, or svg]
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+impl FormatFlag {
+    pub(super) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
+        Ok(self.format.or(path.map(Format::of).transpose()?.flatten()).unwrap_or(Format::Svg))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct EngineFlag {
+    /// Lay pictures out with the installed Graphviz `dot`, not the built-in one
+    #[arg(long)]
+    system_dot: bool,
+}
+
+impl EngineFlag {
+    pub(super) fn engine(&self) -> Engine {
+        match self.system_dot {
+            #[cfg(feature = "layout")]
+            false => crate::render::graphviz::built_in,
+            _ => system_dot,
+        }
+    }
+}
+
+fn system_dot(dot: &str, format: &str) -> Result<String, LayoutError> {
+    let run = || {
+        let mut child =
+            Command::new("dot").arg(format!("-T{format}")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        // `dot` reads the whole graph before it writes, so the pipes cannot block each other.
+        child.stdin.take().map_or(Ok(()), |mut stdin| stdin.write_all(dot.as_bytes()))?;
+        child.wait_with_output()
+    };
+    let output =
+        run().map_err(|error| LayoutError(format!("Graphviz's `dot` cannot be run: {}", console::describe(&error))))?;
+    let text = String::from_utf8(output.stdout).ok().filter(|_| output.status.success());
+    text.ok_or_else(|| LayoutError("Graphviz's `dot` failed".into()))
+}
+
+impl From<LayoutError> for Failure {
+    fn from(error: LayoutError) -> Self {
+        Failure::new(Exit::Rejected, error.to_string(), "a smaller --max-nodes may help; --format dot needs no layout")
+    }
+}
+
+pub(super) fn max_nodes(text: &str) -> Result<usize, String> {
+    let count = usize::try_from(flags::count(text)?).ok().filter(|count| NODE_LIMITS.contains(count));
+    count.ok_or_else(|| format!("a picture has from {} to {} nodes", NODE_LIMITS.start(), NODE_LIMITS.end()))
+}

@@ -1,0 +1,125 @@
+//! All the reductions of a small term, with equal terms merged, and the route that each strategy takes through them.
+
+use hashbrown::HashMap;
+
+use super::{Limit, Limits, Options, Status, Strategy, Trace};
+use crate::term::{Term, graph::NodeId, intern::Interner, step::Step};
+
+/// Larger terms are shown, but not reduced further.
+pub(crate) const MAX_TERM: u64 = 300;
+
+pub(crate) struct Stop {
+    pub(crate) term: Term,
+    /// Whether it has reducts that are left out.
+    pub(crate) is_cut: bool,
+}
+
+pub(crate) struct Move {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) step: Step,
+    /// It contracts a shared redex, and so several occurrences of the tree at once.
+    pub(crate) is_shared: bool,
+    pub(crate) strategies: Vec<Strategy>,
+}
+
+/// The first stop is the term itself.
+pub(crate) struct Paths {
+    pub(crate) stops: Vec<Stop>,
+    pub(crate) moves: Vec<Move>,
+    /// Each strategy's steps, and whether they are its whole run.
+    pub(crate) routes: Vec<(Strategy, usize, bool)>,
+    pub(crate) cap: usize,
+    interner: Interner,
+    numbers: HashMap<NodeId, usize>,
+    move_numbers: HashMap<(usize, usize, String), usize>,
+}
+
+impl Paths {
+    /// At most `cap` terms: first those on the strategies' routes, and then those nearest to the start.
+    pub(crate) fn new(term: &Term, strategies: &[Options], cap: usize) -> Paths {
+        let (interner, numbers, move_numbers) = Default::default();
+        let mut paths =
+            Paths { stops: Vec::new(), moves: Vec::new(), routes: Vec::new(), cap, interner, numbers, move_numbers };
+        paths.stop(term);
+        let routes = paths.follow(term, strategies);
+        let mut next = 0;
+        while next < paths.stops.len() {
+            paths.expand(next);
+            next += 1;
+        }
+        for (options, (route, is_whole)) in strategies.iter().zip(routes) {
+            paths.routes.push((options.strategy, route.len(), is_whole));
+            for (from, to, step) in route {
+                let taken = &mut paths.add_move(from, to, step, true).strategies;
+                if !taken.contains(&options.strategy) {
+                    taken.push(options.strategy);
+                }
+            }
+        }
+        paths
+    }
+
+    /// Follows the strategies in turns, so that one that never ends leaves room for the others.
+    fn follow(&mut self, term: &Term, strategies: &[Options]) -> Vec<(Vec<(usize, usize, Step)>, bool)> {
+        let limits = Limits::default().steps(4 * self.cap as u64);
+        let mut traces: Vec<_> =
+            strategies.iter().map(|&options| Some((Trace::new(term, options, &limits), 0))).collect();
+        let mut routes = vec![(Vec::new(), false); strategies.len()];
+        while traces.iter().any(Option::is_some) {
+            for (slot, (route, is_whole)) in traces.iter_mut().zip(&mut routes) {
+                let Some((mut trace, from)) =
+                    slot.take().filter(|(_, from)| self.stops[*from].term.tree_size() <= MAX_TERM)
+                else {
+                    continue;
+                };
+                let Some(snapshot) = trace.next() else {
+                    *is_whole = trace.status() != Status::Limit(Limit::Steps);
+                    continue;
+                };
+                if let Some(to) = self.stop(&snapshot.term) {
+                    route.extend(snapshot.last.map(|step| (from, to, step)));
+                    *slot = Some((trace, to));
+                }
+            }
+        }
+        routes
+    }
+
+    /// The number of the stop for `term`, unless it is new and there is no room.
+    fn stop(&mut self, term: &Term) -> Option<usize> {
+        let key = self.interner.term(&term.graph);
+        if !self.numbers.contains_key(&key) && self.stops.len() < self.cap {
+            self.numbers.insert(key, self.stops.len());
+            self.stops.push(Stop { term: term.clone(), is_cut: false });
+        }
+        self.numbers.get(&key).copied()
+    }
+
+    fn add_move(&mut self, from: usize, to: usize, step: Step, is_shared: bool) -> &mut Move {
+        let number = *self.move_numbers.entry((from, to, step.to_string())).or_insert(self.moves.len());
+        if number == self.moves.len() {
+            self.moves.push(Move { from, to, step, is_shared, strategies: Vec::new() });
+        }
+        &mut self.moves[number]
+    }
+
+    /// Adds a move for each occurrence of a redex in the tree: the paper's one-step reduction.
+    fn expand(&mut self, from: usize) {
+        let term = &self.stops[from].term;
+        if term.tree_size() > MAX_TERM {
+            return self.stops[from].is_cut = !term.is_approximate_normal_form();
+        }
+        let tree = term.with(term.graph.unshared(usize::MAX).0);
+        for (redex, step) in tree.redexes() {
+            match self.stop(&tree.contract(redex)) {
+                Some(to) => _ = self.add_move(from, to, step, false),
+                None => self.stops[from].is_cut = true,
+            }
+        }
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.stops.iter().all(|stop| !stop.is_cut)
+    }
+}

@@ -1,0 +1,126 @@
+//! The graph of all reductions, as DOT.
+
+use super::{
+    graphviz::{self, Digraph, Engine, LayoutError, attributes},
+    markup::{self, Colour, INK, LINE, MUTED, clipped, escape},
+};
+use crate::{
+    Strategy,
+    machine::paths::{Move, Paths, Stop},
+    syntax::diagnostic::counted,
+    term::print::Style,
+};
+
+const COLUMNS: usize = 34;
+
+pub(crate) fn colour(strategy: Strategy) -> Colour {
+    [markup::BLUE, markup::ORANGE, markup::GREEN, markup::PURPLE, markup::PINK][strategy as usize]
+}
+
+/// A route is told by its initial as well as by its colour.
+fn initial(strategy: Strategy) -> String {
+    format!(r#"<font color="{}"><b>{}</b></font>"#, colour(strategy), strategy.name()[..1].to_uppercase())
+}
+
+pub(crate) fn dot(paths: &Paths, style: Style) -> String {
+    let font = format!("fontname=Courier fontcolor={INK}");
+    let effort = if paths.moves.len() > 200 { " nslimit=2 mclimit=0.3" } else { "" };
+    let mut graph = Digraph::new(
+        attributes(&format!("{font} fontsize=12 labelloc=t labeljust=l nodesep=0.3 ranksep=0.25 pad=0.25{effort}"))
+            .label(&caption(paths)),
+        attributes(&format!(
+            "{font} fontsize=12 shape=box style=rounded,filled fillcolor=white color={LINE} margin=0.14,0.07"
+        )),
+        attributes(&format!("{font} fontsize=10 arrowsize=0.7 color={LINE}")),
+    );
+    for (index, stop) in paths.stops.iter().enumerate() {
+        let (look, note) = look(index, stop);
+        let lines = wrapped(&stop.term.show(Style { budget: Some(60), ..style }));
+        let lines: String = lines.iter().map(|line| format!(r#"{}<br align="left"/>"#, escape(line))).collect();
+        let note = if note.is_empty() {
+            String::new()
+        } else {
+            format!(r#"<tr><td><font color="{MUTED}" point-size="10"><i>{note}</i></font></td></tr>"#)
+        };
+        let label =
+            format!(r#"<table border="0" cellspacing="0" cellpadding="1"><tr><td>{lines}</td></tr>{note}</table>"#);
+        graph.node(&format!("t{index}"), attributes(&format!("id=t{index} {look}")).label(&label));
+    }
+    for Move { from, to, step, is_shared, strategies } in &paths.moves {
+        let colours: Vec<_> = strategies.iter().map(|&strategy| colour(strategy).0).collect();
+        let pen = if colours.is_empty() {
+            String::new()
+        } else {
+            format!(
+                "color={} penwidth=1.7 weight=3 arrowsize={:.1}",
+                colours.join(":"),
+                0.6 + 0.15 * colours.len() as f64
+            )
+        };
+        let initials: Vec<_> = strategies.iter().map(|&strategy| initial(strategy)).collect();
+        let cell = |text: String| format!(r#"<tr><td align="left">{text}</td></tr>"#);
+        let mut rows = cell(escape(&clipped(&step.to_string(), COLUMNS)) + if *is_shared { ", shared" } else { "" });
+        rows.extend((!initials.is_empty()).then(|| cell(initials.join(" "))));
+        let label = format!(
+            r#"<table border="0" cellspacing="0" cellpadding="0"><tr><td width="8" rowspan="3"></td><td height="2"></td></tr>{rows}</table>"#
+        );
+        let dashes = if *is_shared { "style=dashed" } else { "" };
+        graph.edge(&format!("t{from}"), None, &format!("t{to}"), attributes(&format!("{pen} {dashes}")).label(&label));
+    }
+    graph.print("paths")
+}
+
+/// A stop's attributes, and the words under its term.
+fn look(index: usize, stop: &Stop) -> (String, &'static str) {
+    let is_normal = stop.term.is_approximate_normal_form();
+    let end = |outline: Colour, fill: Colour| format!("peripheries=2 color={outline} fillcolor={fill}");
+    match index {
+        _ if is_normal && stop.term.why_stuck().is_some() => (end(markup::RED, markup::RED_TINT), "normal form, stuck"),
+        _ if is_normal => (end(markup::GREEN, markup::GREEN_TINT), "normal form"),
+        _ if stop.is_cut => ("style=rounded,dashed".into(), "more reducts not shown"),
+        0 => (format!("penwidth=1.8 fillcolor={}", markup::FOG), "start"),
+        _ => (String::new(), ""),
+    }
+}
+
+fn caption(paths: &Paths) -> String {
+    let (terms, steps) = (counted(paths.stops.len(), "term"), counted(paths.moves.len(), "step"));
+    let title = match paths.is_complete() {
+        true => format!("<b>All reductions: {terms}, {steps}</b>"),
+        false if paths.stops.len() == paths.cap => format!("<b>Reductions, capped at {terms}</b>"),
+        false => format!("<b>Reductions: {terms}, some too large to follow</b>"),
+    };
+    let routes = paths.routes.iter().map(|&(strategy, steps, is_whole)| {
+        format!(
+            "{} {strategy}: {}",
+            initial(strategy),
+            if is_whole { counted(steps, "step") } else { "goes on".into() }
+        )
+    });
+    graphviz::caption([title].into_iter().chain(routes))
+}
+
+/// Breaks a term into lines before a `.`, or after a comma or an opening bracket.
+fn wrapped(text: &str) -> Vec<String> {
+    let (mut lines, mut start) = (vec![String::new()], 0);
+    let can_break = |at: usize| {
+        text[at..].starts_with('.')
+            || text[..at].ends_with(", ")
+            || (text[..at].ends_with('(') && !text[at..].starts_with(')'))
+    };
+    for end in text.char_indices().map(|(at, _)| at).filter(|&at| can_break(at)).chain([text.len()]) {
+        let word = clipped(&text[std::mem::replace(&mut start, end)..end], 2 * COLUMNS);
+        match lines.last_mut().filter(|line| line.is_empty() || line.chars().count() + word.chars().count() <= COLUMNS)
+        {
+            Some(line) => *line += &word,
+            None => lines.push(format!("  {word}")),
+        }
+    }
+    lines
+}
+
+pub(crate) fn svg(dot: &str, engine: Engine) -> Result<String, LayoutError> {
+    // Courier is what Graphviz measures best; these have its widths and are easier to read.
+    Ok(engine(dot, "svg")?
+        .replace(r#"font-family="Courier,monospace""#, &format!(r#"font-family="{}""#, markup::MONOSPACE)))
+}

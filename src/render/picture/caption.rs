@@ -1,0 +1,43 @@
+//! The words above a picture.
+
+use crate::{
+    Snapshot, Status, Step,
+    render::markup::clipped,
+    syntax::diagnostic::{counted, grouped},
+    term::print::Style,
+};
+
+const COLUMNS: usize = 64;
+
+pub(crate) struct Caption {
+    pub(super) title: String,
+    /// Each with the word that introduces it.
+    pub(super) lines: Vec<(&'static str, String)>,
+}
+
+impl Caption {
+    pub(super) fn new(snapshot: &Snapshot, is_approximant: bool, hidden: usize, nodes: usize) -> Self {
+        let mut title = format!("{}, step {}", snapshot.strategy, grouped(snapshot.number));
+        title.extend(snapshot.round.filter(|&round| round > 0).map(|round| format!(", round {}", grouped(round))));
+        title.extend(is_approximant.then_some(": the approximant"));
+        let describe = |step: &Step| {
+            format!("{} ({})", clipped(&step.to_string(), COLUMNS), clipped(&step.short_place(), COLUMNS))
+        };
+        let mut lines = Vec::from_iter(snapshot.last_step().map(|step| ("last", describe(step))));
+        lines.push(match (snapshot.next_step(), snapshot.end) {
+            (Some(step), _) => ("next", describe(step)),
+            (_, Some(Status::Stuck)) => ("done", "stuck".into()),
+            (_, Some(Status::Head)) => ("done", "a head normal form".into()),
+            _ => ("done", "the normal form".into()),
+        });
+        if hidden > 0 {
+            lines.push(("view", format!("{} of {} folded away", grouped(hidden as u64), counted(nodes, "node"))));
+        }
+        if !is_approximant && snapshot.end != Some(Status::Normal) {
+            let approximant = snapshot.term.approximant();
+            let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
+            lines.push(("approx", clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS)));
+        }
+        Self { title, lines }
+    }
+}

@@ -1,0 +1,221 @@
+//! The browser player: one HTML file that holds its runs, its styles and its scripts.
+
+use hashbrown::HashMap;
+use serde_json::{Value, json};
+
+use super::{
+    markup::{MONOSPACE, PALETTE, SIGNATURE, escape},
+    picture::svg,
+};
+use crate::{
+    Snapshot, Status, Strategy,
+    syntax::{
+        diagnostic::{counted, listed},
+        source::Span,
+    },
+    term::{
+        graph::Head,
+        print::{Piece, Style},
+    },
+};
+
+const PAGE: &str = include_str!("../../viz/player.html");
+const STYLE: &str = include_str!("../../viz/player.css");
+const SCRIPTS: [&str; 4] = [
+    include_str!("../../viz/stage.js"),
+    include_str!("../../viz/camera.js"),
+    include_str!("../../viz/panel.js"),
+    include_str!("../../viz/player.js"),
+];
+
+/// How many nodes of a term are written beside its picture.
+const TERM_NODES: usize = 250;
+/// A longer source is shown only around the marked place.
+const WHOLE_SOURCE: usize = 100_000;
+const EXCERPT: usize = 2_000;
+
+/// Gathers runs step by step. `viz/types.js` describes the data.
+pub(crate) struct Player {
+    style: Style,
+    /// Markup and source text recur from step to step, so each is stored once.
+    strings: HashMap<String, usize>,
+    /// Each run's strategy and its frames, as JSON.
+    runs: Vec<(Strategy, Vec<String>)>,
+    bytes: usize,
+}
+
+impl Player {
+    pub(crate) fn new(style: Style) -> Self {
+        let style = Style { budget: Some(TERM_NODES), ..style };
+        Self { style, strings: HashMap::new(), runs: Vec::new(), bytes: 0 }
+    }
+
+    /// About how large the page is so far.
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    fn string(&mut self, text: &str) -> usize {
+        let next = self.strings.len();
+        *self.strings.entry_ref(text).or_insert_with(|| {
+            self.bytes += text.len();
+            next
+        })
+    }
+
+    /// Adds a step to the run of its strategy.
+    pub(crate) fn add(&mut self, snapshot: &Snapshot, drawing: &svg::Drawing) {
+        let mut item = |item: &svg::Item| {
+            let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
+            json!([item.key, self.string(&item.markup), item.fog.as_ref().map(|fog| self.string(fog)), points])
+        };
+        let frame = json!({
+            "items": drawing.items.iter().map(&mut item).collect::<Vec<_>>(),
+            "step": snapshot.number,
+            "bounds": drawing.bounds.map(|bound| bound as i64),
+            "opening": drawing.opening.split_inclusive('>').map(|part| self.string(part)).collect::<Vec<_>>(),
+            "size": snapshot.term.graph_size(),
+            "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),
+            "end": snapshot.end.map(Status::name),
+            "sentence": sentence(snapshot),
+            "term": self.term(snapshot),
+            "approximant": snapshot.term.approximant().show(self.style),
+            "source": self.source(snapshot),
+        });
+        if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
+            self.runs.push((snapshot.strategy, Vec::new()));
+        }
+        let (frame, last) = (frame.to_string(), self.runs.len() - 1);
+        self.bytes += frame.len();
+        self.runs[last].1.push(frame);
+    }
+
+    /// The text before the next redex, the redex, and the text after it.
+    fn term(&self, snapshot: &Snapshot) -> Vec<String> {
+        let (term, mut parts) = (&snapshot.term, vec![String::new()]);
+        term.printer().pieces(
+            term.graph.root(),
+            Style { shared: true, mark: snapshot.redex(), ..self.style },
+            &mut |piece| match (piece, parts.last_mut()) {
+                (Piece::MarkStart | Piece::MarkEnd, _) | (_, None) => parts.push(String::new()),
+                (piece, Some(part)) => piece.write(part),
+            },
+        );
+        parts
+    }
+
+    /// The method that the next step runs or stands in, and where that step's redex is written.
+    fn source(&mut self, snapshot: &Snapshot) -> Option<Value> {
+        let (term, step) = (&snapshot.term, snapshot.next_step());
+        let site = step.map(|step| step.site).or_else(|| Some(term.graph.span(term.first_stuck()?)));
+        let method =
+            step.and_then(|step| step.method()).or_else(|| term.table().method_at(site?)).map(|method| method.span);
+        let sources = &term.scope.sources;
+        let (source, around) = sources.locate(method.or(site).unwrap_or(Span { start: 1, end: 1 }))?;
+        let (text, mut shown) = (source.text(), 0..source.text().len());
+        if text.len() > WHOLE_SOURCE {
+            let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+            let start = around.start / EXCERPT * EXCERPT;
+            shown = boundary(start.saturating_sub(EXCERPT))..boundary(start + 2 * EXCERPT);
+        }
+        // JavaScript counts UTF-16 units.
+        let offset = |at: usize| text[shown.start..at.clamp(shown.start, shown.end)].encode_utf16().count();
+        let range = |span: Option<Span>| {
+            let (_, range) = sources.locate(span?).filter(|(other, _)| std::sync::Arc::ptr_eq(other, source))?;
+            Some([offset(range.start), offset(range.end)])
+        };
+        let (name, line) = (source.short_name(), source.line_at(shown.start).0 + 1);
+        Some(
+            json!({ "name": name, "text": self.string(&text[shown.clone()]), "line": line, "method": range(method), "site": range(site) }),
+        )
+    }
+
+    pub(crate) fn page(self, title: &str) -> String {
+        let mut strings: Vec<_> = self.strings.into_iter().collect();
+        strings.sort_by_key(|(_, index)| *index);
+        let strings: Vec<_> = strings.into_iter().map(|(text, _)| text).collect();
+        let runs: Vec<_> = self
+            .runs
+            .iter()
+            .map(|(strategy, frames)| format!(r#"{{"strategy":"{strategy}","frames":[{}]}}"#, frames.join(",\n")))
+            .collect();
+        // With no `<` in it, nothing in the data can end its script element or start a comment.
+        let data = format!(
+            r#"{{"closing":{},"strings":{},"runs":[{}]}}"#,
+            json!(svg::CLOSING),
+            json!(strings),
+            runs.join(",")
+        )
+        .replace('<', "\\u003c");
+        let dark = PALETTE.iter().map(|colour| {
+            let rule = |paint| format!(".dark [{paint}=\"{colour}\"] {{ {paint}: {}; }}\n", colour.1);
+            rule("fill") + &rule("stroke")
+        });
+        let style = format!(":root {{ --mono: {MONOSPACE}; }}\n{STYLE}{}", dark.collect::<String>());
+        let entry = |(sample, width, meaning): (String, f64, &str)| {
+            format!(
+                r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
+                -width / 2.0
+            )
+        };
+        let key: String = svg::key(None).into_iter().map(entry).collect();
+        // One pass, so that text which is put in is never searched for further names.
+        let fill = |(index, part): (usize, &str)| match part {
+            _ if index % 2 == 0 => part.to_string(),
+            "signature" => SIGNATURE.into(),
+            "title" => escape(title),
+            "style" => format!("<style>\n{style}</style>"),
+            "definitions" => svg::definitions(),
+            "key" => key.clone(),
+            "data" => data.clone(),
+            _ => format!("<script>\n{}</script>", SCRIPTS.concat()),
+        };
+        PAGE.split("@@").enumerate().map(fill).collect()
+    }
+}
+
+/// The next step in plain words. Names stand between backticks.
+fn sentence(snapshot: &Snapshot) -> String {
+    let (term, table) = (&snapshot.term, snapshot.term.table());
+    let Some((redex, step)) = &snapshot.next else {
+        return match (snapshot.end, term.why_stuck()) {
+            (Some(Status::Head), _) => "The term is a head normal form, so the run stops here.".into(),
+            (_, Some(stuck)) => format!("The run is stuck on a {}.", stuck.message()),
+            _ => "No redex is left: this is the normal form.".into(),
+        };
+    };
+    let what = match (step.method(), step.head, step.receiver) {
+        (Some(method), ..) => {
+            let names = listed(method.variables.iter().map(|variable| format!("`{}`", variable.name)));
+            let names = names.rsplit_once(", ").map_or(names.clone(), |(first, last)| format!("{first} and {last}"));
+            format!("The call becomes the body of `{}`, with {names} filled in", table.method_name(method))
+        }
+        (_, Head::Field(name), Head::New(class)) => {
+            format!(
+                "The access becomes what the `{}` object holds in its field `{}`",
+                table.class_name(class),
+                table.text(name)
+            )
+        }
+        (_, Head::Assign(name), Head::New(class)) => {
+            format!(
+                "The assignment becomes a copy of the `{}` object with a new `{}`",
+                table.class_name(class),
+                table.text(name)
+            )
+        }
+        (_, Head::Cast(target), Head::New(class)) => {
+            format!(
+                "The cast falls away, since every `{}` has class `{}`",
+                table.class_name(class),
+                table.class_name(target)
+            )
+        }
+        (_, _, Head::Null) => "The cast falls away, since `null` has every class".into(),
+        _ => "Nothing is known of Ω, so whatever is done to it is Ω too".into(),
+    };
+    match term.graph.uses()[redex.index()] {
+        uses @ 2.. => format!("{what}; it is shared, so this one step serves {}.", counted(uses, "use")),
+        _ => format!("{what}."),
+    }
+}

@@ -1,0 +1,291 @@
+//! Pictures, read back and compared with the machine's graph.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use graphviz_rust::dot_structures::{EdgeTy, Graph, Id, Stmt, Vertex};
+use pfj_machine::{Options, Picture, Snapshot, Strategy, Trace};
+
+use crate::{
+    command::{example_names, numeral, on_edges, pfj, pfj_on},
+    model::generate::samples,
+    reduction::{STRATEGIES, steps},
+};
+
+/// A box as DOT has it.
+#[derive(Debug, Default)]
+struct Shown {
+    title: String,
+    /// The words beside the title.
+    marks: Vec<String>,
+    /// Each port's name, and its leaf if it has one.
+    ports: Vec<(String, Option<String>)>,
+    /// For each port with an edge, the box that it leads to, and whether the edge is thick.
+    edges: BTreeMap<usize, (String, bool)>,
+    bridge: Option<String>,
+}
+
+struct Drawn {
+    root: String,
+    boxes: BTreeMap<String, Shown>,
+}
+
+fn text(id: &Id) -> &str {
+    let (Id::Html(text) | Id::Escaped(text) | Id::Plain(text) | Id::Anonymous(text)) = id;
+    text
+}
+
+fn statements(dot: &str) -> Vec<Stmt> {
+    let Graph::DiGraph { stmts, .. } = graphviz_rust::parse(dot).unwrap() else { panic!("not a digraph") };
+    stmts
+}
+
+fn read(dot: &str) -> Drawn {
+    let (mut boxes, mut root) = (BTreeMap::<String, Shown>::new(), None);
+    for statement in statements(dot) {
+        match statement {
+            Stmt::Node(node) => {
+                let label = text(&node.attributes.iter().find(|attribute| text(&attribute.0) == "label").unwrap().1);
+                let label = roxmltree::Document::parse(&label[1..label.len() - 1]).unwrap();
+                let cells: Vec<_> = label.descendants().filter(|node| node.has_tag_name("td")).collect();
+                let mut words = cells[0]
+                    .descendants()
+                    .filter(|node| node.is_text())
+                    .map(|node| node.text().unwrap().trim().to_string());
+                let port = |cell: &roxmltree::Node| {
+                    let mut parts = cell.text().unwrap().split(" = ").map(String::from);
+                    (parts.next().unwrap(), parts.next())
+                };
+                let shown = Shown {
+                    title: words.next().unwrap(),
+                    marks: words.collect(),
+                    ports: cells[1..].iter().map(port).collect(),
+                    ..Shown::default()
+                };
+                root.get_or_insert(text(&node.id.0).to_string());
+                assert!(boxes.insert(text(&node.id.0).into(), shown).is_none(), "a node is drawn twice");
+            }
+            Stmt::Edge(edge) => {
+                let EdgeTy::Pair(Vertex::N(from), Vertex::N(to)) = &edge.ty else { panic!("{edge:?}") };
+                let is_thick = edge.attributes.iter().any(|it| text(&it.0) == "penwidth" && text(&it.1) == "\"2.6\"");
+                let (shown, to) = (boxes.get_mut(text(&from.0)).unwrap(), text(&to.0).to_string());
+                match &from.1 {
+                    Some(port) => {
+                        _ = shown.edges.insert(text(port.0.as_ref().unwrap())[1..].parse().unwrap(), (to, is_thick))
+                    }
+                    None => shown.bridge = Some(to),
+                }
+            }
+            _ => {}
+        }
+    }
+    Drawn { root: root.unwrap(), boxes }
+}
+
+impl Shown {
+    fn head_and_count(&self) -> (&str, usize) {
+        self.title
+            .split_once(" ×")
+            .map_or((&self.title, 1), |(head, count)| (head, count.replace(',', "").parse().unwrap()))
+    }
+
+    /// The nodes of the graph that it shows or hides.
+    fn nodes(&self) -> usize {
+        let hidden = |text: &str| {
+            text.strip_prefix("… ").map(|rest| rest.split(' ').next().unwrap().replace(',', "").parse().unwrap())
+        };
+        let leaves = self.ports.iter().filter_map(|(_, leaf)| leaf.as_ref());
+        hidden(&self.title).unwrap_or(self.head_and_count().1)
+            + leaves.map(|leaf| hidden(leaf).unwrap_or(1)).sum::<usize>()
+    }
+}
+
+impl Drawn {
+    fn uses(&self, name: &str) -> usize {
+        self.boxes.values().flat_map(|shown| shown.edges.values()).filter(|(to, _)| to == name).count()
+    }
+
+    /// The term in shared form, with no parentheses but those of arguments and casts.
+    fn term(&self, name: &str, labels: &mut Vec<String>) -> String {
+        if let Some(index) = labels.iter().position(|label| label == name) {
+            return format!("#{}", index + 1);
+        }
+        let label = (self.uses(name) > 1).then(|| labels.push(name.into())).map(|()| labels.len());
+        let (shown, (head, count)) = (&self.boxes[name], self.boxes[name].head_and_count());
+        let operand = |(index, (_, leaf)): (usize, &(_, Option<String>))| {
+            leaf.clone().unwrap_or_else(|| self.term(&shown.edges[&index].0, labels))
+        };
+        let mut operands: Vec<_> = shown.ports.iter().enumerate().map(operand).collect();
+        for _ in 0..count {
+            operands = vec![match (head, &operands[..]) {
+                (_, []) => head.into(),
+                (_, [receiver, arguments @ ..]) if head.ends_with("()") => {
+                    format!("{receiver}{}{})", &head[..head.len() - 1], arguments.join(", "))
+                }
+                (_, [receiver, value]) if head.ends_with('=') => format!("{receiver}{head} {value}"),
+                (_, [receiver]) if head.starts_with('.') => format!("{receiver}{head}"),
+                (_, [receiver]) if head.starts_with('(') => format!("{head} {receiver}"),
+                _ => format!("new {}({})", head.trim_start_matches("new "), operands.join(", ")),
+            }];
+        }
+        label.map_or(operands[0].clone(), |label| format!("#{label}{{{}}}", operands[0]))
+    }
+
+    fn marked(&self, mark: &str) -> Vec<&String> {
+        self.boxes
+            .iter()
+            .filter(|(_, shown)| shown.marks.iter().any(|other| other == mark))
+            .map(|(name, _)| name)
+            .collect()
+    }
+}
+
+fn snapshots(count: u64) -> impl Iterator<Item = Vec<Snapshot>> {
+    samples(count).map(|sample| {
+        let options =
+            Options::from(STRATEGIES[sample.seed as usize % 5]).seed(sample.seed).collect_always(sample.seed % 2 == 0);
+        Trace::new(sample.term(), options, &steps(8))
+            .take_while(|snapshot| snapshot.term().graph_size() < 300)
+            .collect()
+    })
+}
+
+#[test]
+fn the_dot_is_the_machines_graph_with_its_sharing() {
+    let mut shared = 0;
+    for snapshot in snapshots(80).flatten() {
+        for (is_approximant, term) in [(false, snapshot.term().clone()), (true, snapshot.term().approximant())] {
+            let drawn = read(&Picture::default().max_nodes(2000).approximant(is_approximant).dot(&snapshot));
+            let bare = |text: String| text.replace(['(', ')'], "");
+            assert_eq!(bare(drawn.term(&drawn.root, &mut Vec::new())), bare(format!("{term:#}")));
+            assert_eq!(drawn.marked("next").len(), usize::from(snapshot.next_step().is_some() && !is_approximant));
+            for (to, is_thick) in drawn.boxes.values().flat_map(|shown| shown.edges.values()) {
+                assert_eq!(*is_thick, drawn.uses(to) > 1);
+                shared += usize::from(*is_thick);
+            }
+        }
+    }
+    assert!(shared > 200, "{shared}");
+}
+
+#[test]
+fn a_node_keeps_its_id_and_a_new_one_is_marked() {
+    for run in snapshots(100) {
+        let mut known = BTreeMap::new();
+        for snapshot in &run {
+            let drawn = read(&Picture::default().max_nodes(2000).dot(snapshot));
+            for (name, shown) in &drawn.boxes {
+                let head = shown.head_and_count().0.trim_start_matches("new ").to_string();
+                let before = known.insert(name.clone(), head.clone());
+                assert!(
+                    before.is_none() || (before == Some(head) && !shown.marks.contains(&"+".into())),
+                    "{name}: {shown:?}"
+                );
+            }
+        }
+    }
+    let twice =
+        |step| read(&on_edges("new Lib().twice(new C(null).m())", &["draw", "--format", "dot", "--step", step]).out);
+    let (before, after) = (twice("0"), twice("1"));
+    let argument = &before.boxes[&before.root].edges[&1].0;
+    assert_eq!(
+        (after.marked("next"), after.marked("Ω"), after.marked("+")),
+        (vec![argument], vec![argument], vec![&after.root])
+    );
+    assert_eq!(before.boxes[&before.root].ports, [("this".into(), Some("new Lib()".into())), ("x".into(), None)]);
+}
+
+fn assert_folded_well(drawn: &Drawn, nodes: usize, has_redex: bool) {
+    // A shared `null`, Ω or variable is written in each port that uses it.
+    let is_repeatable = |leaf: &&String| !leaf.starts_with("new ") && !leaf.starts_with('…');
+    let repeatable = drawn
+        .boxes
+        .values()
+        .flat_map(|shown| &shown.ports)
+        .filter_map(|(_, leaf)| leaf.as_ref())
+        .filter(is_repeatable)
+        .count();
+    let counted: usize = drawn.boxes.values().map(Shown::nodes).sum();
+    assert!((nodes..=nodes + repeatable).contains(&counted), "{counted} of {nodes}: {:?}", drawn.boxes);
+    assert_eq!(drawn.marked("next").len(), usize::from(has_redex));
+    let (mut reached, mut pending) = (BTreeSet::new(), vec![&drawn.root]);
+    while let Some(name) = pending.pop() {
+        if reached.insert(name) {
+            pending.extend(drawn.boxes[name].edges.values().map(|(to, _)| to).chain(&drawn.boxes[name].bridge));
+        }
+    }
+    assert_eq!(reached.len(), drawn.boxes.len(), "{:?}", drawn.boxes);
+}
+
+#[test]
+fn folding_accounts_for_every_node_and_keeps_the_redex_in_view() {
+    for snapshot in snapshots(150).flatten() {
+        for max_nodes in [5, 21] {
+            let drawn = read(&Picture::default().max_nodes(max_nodes).dot(&snapshot));
+            assert_folded_well(&drawn, snapshot.term().graph_size(), snapshot.next_step().is_some());
+        }
+    }
+    for (program, strategy) in [("sort", Strategy::Lazy), ("fib", Strategy::Strict), ("sieve", Strategy::Lazy)] {
+        let program =
+            pfj_machine::Program::parse(&crate::command::read(format!("benches/programs/{program}.pfj"))).unwrap();
+        let mut trace = Trace::new(&program.mains()[0], strategy, &steps(50_020));
+        trace.skip_to(50_000);
+        for snapshot in trace {
+            let drawn = read(&Picture::default().max_nodes(40).dot(&snapshot));
+            assert!(drawn.boxes.len() <= 40);
+            assert_folded_well(&drawn, snapshot.term().graph_size(), true);
+        }
+    }
+}
+
+#[test]
+fn long_chains_and_wide_objects_are_folded() {
+    let chain = read(&pfj(&["draw", "examples/peano.pfj", "--step", "0", "--format", "dot", "-e", &numeral(700)]).out);
+    assert_eq!(chain.boxes.values().map(|shown| &shown.title).collect::<Vec<_>>(), ["Succ ×700"]);
+    let fields: String = (0..100).map(|number| format!("W f{number} ")).collect();
+    let program = format!("class W {{ {fields} }} new W({}Ω.f0)", "null, ".repeat(99));
+    assert_folded_well(&read(&pfj_on(program, &["draw", "--step", "0", "--format", "dot"]).out), 102, true);
+}
+
+#[cfg(feature = "layout")]
+#[test]
+fn every_example_gives_well_formed_svg_and_the_same_bytes_however_it_is_asked_for() {
+    for name in example_names() {
+        let folder = tempfile::tempdir().unwrap();
+        pfj(&["draw", "--example", &name, "--max-steps", "4", "-o", folder.path().to_str().unwrap()]);
+        let svg = crate::command::read(folder.path().join("step-0001.svg"));
+        assert_eq!(svg, pfj(&["draw", "--example", &name, "--step", "1"]).out);
+        let texts: Vec<_> = roxmltree::Document::parse(&svg)
+            .unwrap()
+            .descendants()
+            .filter_map(|node| node.text().map(String::from))
+            .collect();
+        assert!(
+            texts.iter().any(|text| text == "lazy, step 1")
+                && texts.iter().any(|text| text.contains(&format!("({name}.pfj:")))
+        );
+    }
+}
+
+#[test]
+fn awkward_names_stay_text() {
+    let drawn = read(&pfj(&["draw", "tests/cases/names.pfj", "--step", "1", "--format", "dot"]).out);
+    assert_eq!(drawn.term(&drawn.root, &mut Vec::new()), "new Größe(#1{new node().graph(new 名前())}, #1)");
+    assert_eq!(drawn.boxes[&drawn.root].ports, [("edge".into(), None), ("$x".into(), None)]);
+}
+
+#[test]
+fn paths_merges_equal_terms_and_marks_routes_and_its_cap() {
+    let dot = on_edges("new Lib().twice(new Lib().id(new A()))", &["paths", "--format", "dot", "-s", "lazy,name"]).out;
+    let count = |wanted: fn(&Stmt) -> bool| statements(&dot).iter().filter(|statement| wanted(statement)).count();
+    // Seven steps of the tree, and the one in which `lazy` reduces both copies at once.
+    assert_eq!((count(|it| matches!(it, Stmt::Node(_))), count(|it| matches!(it, Stmt::Edge(_)))), (6, 8));
+    assert_eq!(
+        [">normal form<", "<b>L</b>", "<b>N</b>", ", shared"].map(|word| dot.matches(word).count()),
+        [1, 3, 4, 1]
+    );
+
+    let capped = on_edges("new Lib().from(null)", &["paths", "--format", "dot", "--max-nodes", "6"]);
+    assert!(
+        capped.code == 4 && capped.out.contains("capped at 6 terms") && capped.out.contains("more reducts not shown")
+    );
+}

@@ -1,0 +1,37 @@
+// The data that `src/render/player.rs` puts in the page. This file is only for the type checker.
+
+/**
+ * A box or an edge: its key, which is the same from step to step; its markup and that of the fog beneath it, as
+ * indices into the strings; and a box's anchor or an edge's Bézier points, as x, y, x, y, ...
+ * @typedef {[key: string, markup: number, fog: number | null, points: number[]]} Item
+ */
+
+/** @typedef {[left: number, top: number, right: number, bottom: number]} Bounds */
+
+/**
+ * @typedef {object} SourceMark
+ * @property {string} name
+ * @property {number} text An index into the strings.
+ * @property {number} line The number of the text's first line.
+ * @property {[number, number] | null} method
+ * @property {[number, number] | null} site
+ */
+
+/**
+ * @typedef {object} Frame
+ * @property {number} step
+ * @property {Item[]} items
+ * @property {Bounds} bounds
+ * @property {number[]} opening The SVG document up to the items, as indices into the strings.
+ * @property {number} size The number of nodes in the graph.
+ * @property {{rule: string, member: string, place: string} | null} next
+ * @property {"normal" | "head" | "stuck" | null} end
+ * @property {string} sentence Names stand between backticks.
+ * @property {string[]} term The text before the next redex, and if it is shown, the redex and the text after it.
+ * @property {string} approximant
+ * @property {SourceMark | null} source
+ */
+
+/** @typedef {{strategy: string, frames: Frame[]}} Run */
+
+/** @typedef {{closing: string, strings: string[], runs: Run[]}} Data */
