@@ -13,14 +13,21 @@
 mod approx;
 #[doc(hidden)]
 pub mod cli;
+mod derivation;
 mod machine;
+mod predicate;
 mod program;
 mod render;
 mod syntax;
 mod term;
 
 pub use approx::{Approximation, Verdict};
+pub use derivation::{Derivation, json::VerifyError};
 pub use machine::{Limit, Limits, Machine, Options, Snapshot, Stats, Status, Strategy, Target, Trace};
+pub use predicate::{
+    Predicate,
+    question::{Answer, Question},
+};
 pub use program::{Input, Program};
 pub use render::{graphviz::LayoutError, picture::Picture};
 pub use syntax::{
@@ -28,3 +35,8 @@ pub use syntax::{
     source::{Place, Source},
 };
 pub use term::{Term, rule::Rule, step::Step};
+
+/// Runs one level of a recursion over user data, on a stack that grows as needed. The caller bounds the depth.
+fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -84,6 +84,34 @@ impl CompactFlag {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Latex,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct FormatFlags {
+    /// The form of the output
+    #[arg(long, default_value = "text")]
+    format: Format,
+
+    /// Leave out the LaTeX document around the output, for \input
+    #[arg(long)]
+    pub(super) fragment: bool,
+
+    /// Print one JSON object a line
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+}
+
+impl FormatFlags {
+    pub(super) fn format(&self) -> Format {
+        if self.json { Format::Json } else { self.format }
+    }
+}
+
 /// The steps that `--steps` names. Both ends are included, and either may be left out.
 #[derive(Clone, Copy, Default)]
 pub(super) struct StepRange {

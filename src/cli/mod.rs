@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod derivations;
 mod drawing;
 mod examples;
 mod flags;

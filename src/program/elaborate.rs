@@ -42,21 +42,13 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn expr(&mut self, root: &Expr) -> (Graph, Type) {
-        let (mut graph, mut nodes, mut types) = (Graph::default(), Vec::new(), Vec::new());
-        let mut path = vec![(root, 0)];
-        while let Some((expr, next)) = path.pop() {
-            if let Some(operand) = expr.operands.get(next) {
-                path.extend([(expr, next + 1), (operand, 0)]);
-                continue;
-            }
-            let first = nodes.len() - next;
-            let (head, ty) = self.node(expr, &types[first..]).unwrap_or((Head::Elided, UNKNOWN));
-            let node = graph.push(head, expr.name.span, nodes.drain(first..));
-            nodes.push(node);
-            types.truncate(first);
-            types.push(ty);
-        }
-        (graph, types.swap_remove(0))
+        let mut graph = Graph::default();
+        let (_, ty) = root.fold(|expr, operands| {
+            let (nodes, types): (Vec<_>, Vec<_>) = operands.into_iter().unzip();
+            let (head, ty) = self.node(expr, &types).unwrap_or((Head::Elided, UNKNOWN));
+            (graph.push(head, expr.name.span, nodes), ty)
+        });
+        (graph, ty)
     }
 
     fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {

@@ -15,6 +15,7 @@ use crate::{
         ast::{self, Arena},
         diagnostic::{Diagnostics, Message, Report},
         parser::{Parsed, Parser},
+        predicate::{Pred, Store},
         source::{Source, SourceMap, Span},
     },
     term::Term,
@@ -26,8 +27,9 @@ pub(crate) struct Scope {
     pub(crate) table: Arc<ClassTable>,
     pub(crate) sources: SourceMap,
     pub(crate) variables: Vec<Variable>,
-    /// For each variable, where its predicate is written, if it has one.
-    pub(crate) predicates: Vec<Option<Span>>,
+    /// Each variable's predicate, and where it is written.
+    pub(crate) predicates: Vec<(Pred, Span)>,
+    pub(crate) store: Store,
 }
 
 /// The texts that make up a program, before they are checked.
@@ -101,7 +103,8 @@ impl Input {
             return Err(report.finish(&sources).unwrap_or_else(|errors| errors));
         }
         let table = Arc::new(check_classes(&whole.classes, &mut report));
-        let mut scope = Scope { table, sources, variables: Vec::new(), predicates: Vec::new() };
+        let mut scope =
+            Scope { table, sources, variables: Vec::new(), predicates: Vec::new(), store: Store::default() };
         for source in &self.variables {
             let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
             if let Err(message) = declare_variable(&mut scope, parser, source, &mut report) {
@@ -133,12 +136,17 @@ fn declare_variable(scope: &mut Scope, mut parser: Parser, source: &Source, repo
     let name = parser.name("a variable name").map_err(form)?;
     parser.expect(":").map_err(form)?;
     let class = parser.class_name().map_err(form)?;
-    let predicate = if parser.at_end() { None } else { Some(parser.expect(":").map_err(form)?) };
+    let (mut predicate, mut span) = (Pred::TOP, Span::NOWHERE);
+    if !parser.at_end() {
+        parser.expect(":").map_err(form)?;
+        span = Span { start: parser.token.span.start, end };
+        predicate = parser.lone_predicate(&mut scope.store)?;
+    }
     if scope.variables.iter().any(|variable| variable.name == name.text) {
         return Err(Message::error(name.span, format!("variable `{}` is declared twice", name.text)));
     }
     scope.variables.push(Variable { name: name.text.into(), class: wellformed::resolve(&scope.table, class, report) });
-    scope.predicates.push(predicate.map(|()| Span { start: parser.previous.end, end }));
+    scope.predicates.push((predicate, span));
     Ok(())
 }
 

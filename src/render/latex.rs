@@ -2,7 +2,10 @@
 
 use crate::{
     Snapshot, Term,
-    term::print::{Piece, Style},
+    term::{
+        graph::NodeId,
+        print::{Piece, Printer, Style},
+    },
 };
 
 /// Each is provided only if the document lacks it, so a paper can restyle everything.
@@ -62,10 +65,10 @@ pub(crate) fn escape(text: &str) -> String {
 }
 
 /// A term that can break across lines, with its marked redex underlined.
-pub(crate) fn term(term: &Term, style: Style) -> String {
+pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
     // An underline cannot break, so the term is cut into runs wherever a line may end.
     let mut runs = vec![(false, String::new())];
-    term.printer().pieces(term.graph.root(), term.writable(style), &mut |piece| {
+    printer.pieces(root, style, &mut |piece| {
         let (is_marked, run) = &runs[runs.len() - 1];
         if run.len() > 12
             && run.ends_with([' ', '(', ')'])
@@ -89,6 +92,10 @@ pub(crate) fn term(term: &Term, style: Style) -> String {
         runs.into_iter().map(|(marked, text)| if marked { format!(r"\pfjredex{{{text}}}") } else { text }).collect();
     let lines: Vec<_> = runs.chunks(3).map(|runs| runs.join(r"\allowbreak{}")).collect();
     format!(r"\pfjcode{{{}}}", lines.join("\\allowbreak%\n    {}"))
+}
+
+fn term(term: &Term, style: Style) -> String {
+    expr(term.printer(), term.graph.root(), term.writable(style))
 }
 
 pub(crate) fn sequence_start(whole_document: bool) -> String {

@@ -33,6 +33,23 @@ pub(crate) struct Expr<'a> {
     pub(crate) span: Span,
 }
 
+impl<'a> Expr<'a> {
+    /// A value for each subexpression from those of its operands, bottom-up and without recursion.
+    pub(crate) fn fold<T>(&self, mut value: impl FnMut(&Expr<'a>, Vec<T>) -> T) -> T {
+        let (mut path, mut values) = (vec![(self, 0)], Vec::new());
+        while let Some((expr, next)) = path.pop() {
+            match expr.operands.get(next) {
+                Some(operand) => path.extend([(expr, next + 1), (operand, 0)]),
+                None => {
+                    let operands = values.drain(values.len() - next..).collect();
+                    values.push(value(expr, operands));
+                }
+            }
+        }
+        values.swap_remove(0)
+    }
+}
+
 /// `C x`: a field or a parameter.
 #[derive(Clone, Copy)]
 pub(crate) struct Typed<'a> {

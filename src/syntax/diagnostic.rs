@@ -34,6 +34,15 @@ impl Message {
         Self::new(Severity::Error, span, cause)
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    /// How many places it points at.
+    pub(crate) fn places(&self) -> usize {
+        self.labels.len()
+    }
+
     /// The words beside the caret.
     pub(crate) fn label(mut self, text: impl Into<String>) -> Self {
         self.labels[0].1 = text.into();

@@ -8,4 +8,5 @@ mod encoding;
 mod expr_parser;
 pub(crate) mod lexer;
 pub(crate) mod parser;
+pub(crate) mod predicate;
 pub(crate) mod source;

@@ -26,17 +26,22 @@ impl Interner {
         node
     }
 
-    /// The interned form of each node of `graph`.
-    pub(crate) fn nodes(&mut self, graph: &Graph) -> Vec<NodeId> {
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The interned form of each node of `graph`, with a `value` in place of each variable that has one.
+    pub(crate) fn substituted(&mut self, graph: &Graph, value: impl Fn(u32) -> Option<NodeId>) -> Vec<NodeId> {
         let mut operands = Vec::new();
         graph.bottom_up(|node, interned| {
             operands.clear();
             operands.extend(graph.operands(node).iter().map(|operand| interned[operand.index()]));
-            self.node(graph.head(node), &operands)
+            let value = if let Head::Var(variable) = graph.head(node) { value(variable) } else { None };
+            value.unwrap_or_else(|| self.node(graph.head(node), &operands))
         })
     }
 
     pub(crate) fn term(&mut self, graph: &Graph) -> NodeId {
-        self.nodes(graph)[graph.root().index()]
+        self.substituted(graph, |_| None)[graph.root().index()]
     }
 }

@@ -73,6 +73,18 @@ enum Position {
 }
 
 impl<'a> Printer<'a> {
+    /// The variable, constant, class or member that a head names.
+    pub(crate) fn name(self, head: Head) -> &'a str {
+        match head {
+            Head::Var(index) => &self.variables[index as usize].name,
+            Head::Null => "null",
+            Head::Omega => "Ω",
+            Head::Elided => "…",
+            Head::New(class) | Head::Cast(class) => self.table.class_name(class),
+            Head::Field(name) | Head::Assign(name) | Head::Invoke(name) => self.table.text(name),
+        }
+    }
+
     pub(crate) fn string(self, root: NodeId, style: Style) -> String {
         let mut out = String::new();
         self.pieces(root, style, &mut |piece| piece.write(&mut out));
@@ -176,7 +188,7 @@ impl<'a> Walk<'a> {
 
     /// Lists the parts of `node` from left to right.
     fn spell(&self, node: NodeId, depth: usize, out: &mut Vec<Task<'a>>) {
-        let Printer { graph, table, variables } = self.printer;
+        let (graph, name) = (self.printer.graph, self.printer.name(self.printer.graph.head(node)));
         let (count, last) = self.chain(node);
         let operands = graph.operands(last);
         let text = |texts: &[&'a str], out: &mut Vec<Task<'a>>| {
@@ -192,25 +204,22 @@ impl<'a> Walk<'a> {
             text(&[")"], out);
         };
         match graph.head(node) {
-            Head::Var(index) => text(&[&variables[index as usize].name], out),
-            Head::Null => text(&["null"], out),
-            Head::Omega => text(&["Ω"], out),
-            Head::Elided => text(&["…"], out),
-            Head::New(class) => {
+            Head::Var(_) | Head::Null | Head::Omega | Head::Elided => text(&[name], out),
+            Head::New(_) => {
                 text(if self.style.compact { &[] } else { &["new "] }, out);
-                text(&[table.class_name(class)], out);
+                text(&[name], out);
                 out.extend(power);
                 if !(self.style.compact && operands.is_empty()) {
                     arguments(operands, out);
                 }
             }
-            Head::Cast(class) => {
-                text(&["(", table.class_name(class), ") "], out);
+            Head::Cast(_) => {
+                text(&["(", name, ") "], out);
                 out.push(Task::Node(operands[0], depth, Position::Cast));
             }
-            head @ (Head::Field(member) | Head::Assign(member) | Head::Invoke(member)) => {
+            head @ (Head::Field(_) | Head::Assign(_) | Head::Invoke(_)) => {
                 out.push(Task::Node(operands[0], depth, Position::Receiver));
-                text(&[".", table.text(member)], out);
+                text(&[".", name], out);
                 match head {
                     Head::Invoke(_) => arguments(&operands[1..], out),
                     Head::Assign(_) => {

@@ -31,6 +31,11 @@ fn approx() {
 }
 
 #[test]
+fn derive() {
+    try_group("derive");
+}
+
+#[test]
 fn check() {
     try_group("check");
 }

@@ -2,8 +2,15 @@ use serde_json::json;
 
 use crate::{
     Diagnostics,
-    cli::{Exit, Failure, Outcome, console::Console, input::InputFlags},
+    cli::{
+        Exit, Failure, Outcome,
+        console::Console,
+        derivations::{self, DerivationFlags},
+        flags::Format,
+        input::InputFlags,
+    },
     program::typing,
+    render::{derivation, proof},
     syntax::diagnostic::counted,
 };
 
@@ -14,9 +21,12 @@ pub(crate) struct Check {
     #[command(flatten)]
     input: InputFlags,
 
-    /// Print one JSON object a line
+    /// Show the derivation of each class
     #[arg(long)]
-    json: bool,
+    derivation: bool,
+
+    #[command(flatten)]
+    display: DerivationFlags,
 }
 
 impl Check {
@@ -29,14 +39,33 @@ impl Check {
         }
         let program = checked?;
         let table = &program.scope.table;
+        let display = self.display.display(true);
+        let mut typeset = Vec::new();
         for main in program.mains() {
-            if self.json {
-                let classes = main.classes();
-                let class = classes.first().filter(|_| classes.len() == 1);
-                console.line(json!({ "class": class, "classes": classes }))?;
-            } else {
-                console.line(typing::of_term(main).describe(table))?;
+            let derivation =
+                (self.derivation || display.format == Format::Latex).then(|| main.typing_derivation()).transpose()?;
+            match (display.format, derivation) {
+                (Format::Latex, derivation) => typeset.extend(derivation),
+                (Format::Text, derivation) => {
+                    console.line(typing::of_term(main).describe(table))?;
+                    derivation
+                        .iter()
+                        .try_for_each(|derivation| console.line(derivation::tree(derivation, display.layout)))?;
+                }
+                (Format::Json, derivation) => {
+                    let classes = main.classes();
+                    let mut object =
+                        json!({ "class": classes.first().filter(|_| classes.len() == 1), "classes": classes });
+                    let line = derivation.map_or(object.to_string(), |derivation| {
+                        object["class"] = table.class_name(derivation.conclusion().class).into();
+                        derivations::with_derivations(console, object, true, &[("derivation", &derivation)])
+                    });
+                    console.line(line)?;
+                }
             }
+        }
+        if display.format == Format::Latex {
+            console.line(proof::latex(&Vec::from_iter(&typeset), display.layout, display.whole_document))?;
         }
         if program.mains().is_empty() {
             let classes = counted(table.classes().len() - 1, "class");
@@ -46,7 +75,7 @@ impl Check {
     }
 
     fn list(&self, console: &mut Console, diagnostics: &Diagnostics) -> Outcome<()> {
-        for item in diagnostics.iter().filter(|_| self.json) {
+        for item in diagnostics.iter().filter(|_| self.display.format.format() == Format::Json) {
             let severity = if item.is_error() { "error" } else { "warning" };
             console.line(json!({ "severity": severity, "message": item.message(), "place": item.place(), "hints": item.hints() }))?;
         }

@@ -2,9 +2,11 @@
 
 pub(super) mod approx;
 mod check;
+mod derive;
 mod draw;
 mod examples;
 mod paths;
+mod predicate;
 mod repl;
 pub(super) mod run;
 mod trace;
@@ -21,6 +23,8 @@ pub(super) enum Command {
     Draw(draw::Draw),
     View(view::View),
     Paths(paths::Paths),
+    Derive(derive::Derive),
+    Predicate(predicate::PredicateCommand),
     Repl(repl::Repl),
     Examples(examples::Examples),
 }
@@ -35,6 +39,8 @@ impl Command {
             Command::Draw(command) => command.run(console),
             Command::View(command) => command.run(console),
             Command::Paths(command) => command.run(console),
+            Command::Derive(command) => command.run(console),
+            Command::Predicate(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }

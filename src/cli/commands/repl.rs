@@ -25,9 +25,8 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let limits = self.limits.limits(Default::default());
         let session =
-            Session::new(console, self.program.clone(), self.strategy.options(), limits, self.compact.style())?;
+            Session::new(console, self.program.clone(), self.strategy.options(), &self.limits, self.compact.style())?;
         repl::run(console, session)
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     cli::{
         Outcome,
         console::Console,
-        flags::{self, CompactFlag, LimitFlags, StepsFlag, StrategyFlags},
+        flags::{self, CompactFlag, Format, FormatFlags, LimitFlags, StepsFlag, StrategyFlags},
         input::InputFlags,
         stepping::Stepping,
     },
@@ -14,13 +14,6 @@ use crate::{
 };
 
 const DEFAULT_STEPS: u64 = 1_000;
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-    Latex,
-}
 
 /// Print every step, with the next redex marked and the sharing shown
 #[derive(clap::Args)]
@@ -48,17 +41,8 @@ pub(crate) struct Trace {
     #[arg(long, value_name = "N", default_value = "1000", value_parser = flags::count)]
     max_nodes: u64,
 
-    /// The form of the output
-    #[arg(long, default_value = "text")]
-    format: Format,
-
-    /// Leave out the LaTeX document around the output, for \input
-    #[arg(long)]
-    fragment: bool,
-
-    /// Print one JSON object a line
-    #[arg(long, conflicts_with = "format")]
-    json: bool,
+    #[command(flatten)]
+    format: FormatFlags,
 
     #[command(flatten)]
     limits: LimitFlags,
@@ -72,9 +56,9 @@ impl Trace {
         let style = Style { budget: Some(self.max_nodes as usize), ..self.compact.style() };
         let mut lines = StepLines::new(&main, stepping.limits.steps, style, console.is_coloured());
         lines.approximants = self.approximants;
-        let (format, mut is_shortened) = (if self.json { Format::Json } else { self.format }, false);
+        let (format, mut is_shortened) = (self.format.format(), false);
         if format == Format::Latex {
-            console.line(latex::sequence_start(!self.fragment))?;
+            console.line(latex::sequence_start(!self.format.fragment))?;
         }
         for snapshot in &mut stepping.trace {
             let line = match format {
@@ -87,7 +71,10 @@ impl Trace {
             console.flush()?;
         }
         if format == Format::Latex {
-            console.line(latex::sequence_end(matches!(stepping.trace.status(), Status::Limit(_)), !self.fragment))?;
+            console.line(latex::sequence_end(
+                matches!(stepping.trace.status(), Status::Limit(_)),
+                !self.format.fragment,
+            ))?;
         }
         if is_shortened {
             console.note("large terms are shortened with …; raise --max-nodes, or fold them with --compact");

@@ -4,16 +4,19 @@ use std::sync::atomic::Ordering;
 
 use super::{editor::Names, stepper::Stepper};
 use crate::{
-    Input, Limit, Limits, Machine, Options, Program, Source, Status, Step, Strategy, Term,
+    Input, Limit, Limits, Machine, Options, Predicate, Program, Question, Source, Status, Step, Strategy, Term,
     cli::{
         Exit, Failure, Outcome,
         commands::{approx, run},
         console::{self, Console, Progress},
-        flags,
+        derivations,
+        flags::{self, Format, LimitFlags},
         input::ProgramFlags,
         outcome,
     },
+    predicate::question,
     program::{table::Method, typing},
+    render::derivation::Layout,
     render::text::{self, StepLines},
     syntax::{
         diagnostic::{counted, did_you_mean},
@@ -23,7 +26,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 16] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 18] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps"),
     ("back", "[N]", "go back N steps"),
@@ -33,8 +36,10 @@ pub(super) const COMMANDS: [(&str, &str, &str); 16] = [
     ("run", "[EXPR]", "reduce EXPR, the term being stepped, or the main expressions"),
     ("class", "[EXPR]", "give the class"),
     ("approx", "[DEPTH] [EXPR]", "give the approximant to that depth"),
+    ("derive", "[EXPR] [: P]", "derive the predicate P, or infer one"),
     ("strategy", "[NAME [SEED]]", "show or switch the strategy"),
     ("compact", "", "switch compact terms on or off"),
+    ("languages", "", "switch the language conditions of :derive off or on"),
     ("var", "x:C[:PREDICATE]", "declare a free variable"),
     ("load", "FILE", "add a file"),
     ("reload", "", "read the files again"),
@@ -60,7 +65,10 @@ pub(in crate::cli) struct Session {
     program: Program,
     options: Options,
     limits: Limits,
+    /// The limit on steps for `:derive`, whose default is lower.
+    search_steps: u64,
     style: Style,
+    languages: bool,
     stepper: Option<Stepper>,
     pub(super) has_quit: bool,
 }
@@ -89,14 +97,26 @@ impl Session {
         console: &mut Console,
         mut flags: ProgramFlags,
         options: Options,
-        limits: Limits,
+        limits: &LimitFlags,
         style: Style,
     ) -> Outcome<Self> {
         let variables = std::mem::take(&mut flags.variables);
         let parts = Parts { files: flags.read()?, flags, variables, definitions: Vec::new() };
         let program = parts.check()?;
         console.diagnostics(program.warnings());
-        Ok(Self { parts, program, options, limits, style, stepper: None, has_quit: false })
+        let (search_steps, limits) =
+            (limits.max_steps.unwrap_or(question::DEFAULT_STEPS), limits.limits(Limits::default()));
+        Ok(Self {
+            parts,
+            program,
+            options,
+            limits,
+            search_steps,
+            style,
+            languages: true,
+            stepper: None,
+            has_quit: false,
+        })
     }
 
     pub(super) fn prompt(&self) -> String {
@@ -159,6 +179,15 @@ impl Session {
                 Ok(console.line(typing::of_term(&term).describe(term.table()))?)
             }
             "approx" => self.approximate(console, rest),
+            "derive" => self.derive(console, rest),
+            "languages" => {
+                self.languages ^= true;
+                Ok(console.line(if self.languages {
+                    "the language conditions apply"
+                } else {
+                    derivations::NOT_THE_PAPER
+                })?)
+            }
             "strategy" => self.strategy(console, rest),
             "compact" => {
                 self.style.compact ^= true;
@@ -245,6 +274,19 @@ impl Session {
         approx::print(console, &approximation, self.style)?;
         approx::explain(console, &approximation, depth, &self.limits, self.style);
         Ok(())
+    }
+
+    fn derive(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let (expr, goal) = text.split_once(':').map_or((text, None), |(expr, goal)| (expr.trim(), Some(goal.trim())));
+        let (term, goal) = (self.term(console, expr)?, goal.map(|goal| Predicate::named("input", goal)).transpose()?);
+        let question = goal.map_or(Question::infer(question::DEFAULT_DEPTH), Question::goal).languages(self.languages);
+        let limits = self.limits.clone().steps(self.search_steps);
+        let display = derivations::Display {
+            format: Format::Text,
+            layout: Layout { compact: self.style.compact, ..Layout::default() },
+            whole_document: true,
+        };
+        display.answer(console, &term.derive(&question, &limits)?, self.languages, &limits).map(drop)
     }
 
     fn strategy(&mut self, console: &mut Console, text: &str) -> Outcome<()> {

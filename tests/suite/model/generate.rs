@@ -20,6 +20,8 @@ pub(crate) struct Sample {
     /// A class that `main` has.
     pub(crate) class: String,
     pub(crate) program: Program,
+    /// Predicates in the language of `class`.
+    pub(crate) goals: Vec<String>,
 }
 
 impl Sample {
@@ -45,6 +47,11 @@ pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
         .map(|seed| sample(seed, Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0 }))
 }
 
+/// Programs without casts, which the predicate system covers; with free variables, or closed.
+pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Sample> {
+    seeds(count).map(move |seed| sample(seed, Features { casts: false, omega: seed % 7 == 0, variables }))
+}
+
 fn sample(seed: u64, features: Features) -> Sample {
     let mut generator = Generator { rng: Rng::with_seed(seed), context: Context::default(), features, methods: 0 };
     generator.declare();
@@ -53,11 +60,14 @@ fn sample(seed: u64, features: Features) -> Sample {
     let variables: Vec<_> = (0..count).map(|index| (format!("v{index}"), generator.class())).collect();
     let class = generator.class();
     let main = (0..4).map(|_| generator.expr(&class, &variables, 5, usize::MAX)).max_by_key(Expr::size).unwrap();
+    let goals = (0..4).map(|_| generator.predicate(&class, 2)).collect();
+    let variables: Vec<_> =
+        variables.iter().map(|(name, class)| (name, format!("{class}:{}", generator.entries(class, 3, 8)))).collect();
     let (context, text) = (generator.context, main.to_string());
     let input = Input::new().file(Source::new("random", &format!("{context}{text}")));
     let input = variables.iter().fold(input, |input, (name, class)| input.variable(&format!("{name}:{class}")));
     let program = input.check().unwrap_or_else(|errors| panic!("seed {seed} is well typed, but:\n{errors}"));
-    Sample { seed, context, main, class, program }
+    Sample { seed, context, main, class, program, goals }
 }
 
 struct Generator {
@@ -112,6 +122,37 @@ impl Generator {
                 self.context.0[class].methods[index].body = self.expr(&result, &parameters, 3, callable);
             }
         }
+    }
+
+    /// A normal predicate in the language of `class`.
+    fn predicate(&mut self, class: &str, depth: usize) -> String {
+        let count = if depth == 0 { 0 } else { self.rng.usize(..3) };
+        if self.rng.u8(..6) == 0 { "null".into() } else { self.entries(class, depth, count) }
+    }
+
+    fn entries(&mut self, class: &str, depth: usize, count: usize) -> String {
+        let fields: Vec<_> = self.context.fields(class).into_iter().cloned().collect();
+        let methods: Vec<_> =
+            (0..self.methods).filter_map(|number| self.context.method(class, &format!("m{number}")).cloned()).collect();
+        let mut entry = || {
+            let index = self.rng.usize(..fields.len() + methods.len());
+            let Some(method) = methods.get(index) else {
+                let (field, class) = &fields[index - methods.len()];
+                return format!("{field}: {}", self.predicate(class, depth - 1));
+            };
+            let classes = [class].into_iter().chain(method.parameters.iter().map(|(_, class)| class.as_str()));
+            let needs: Vec<_> = classes
+                .map(|class| if self.rng.bool() { "top".into() } else { self.predicate(class, depth / 2) })
+                .collect();
+            format!(
+                "{}: {} :: ({}) -> {}",
+                method.name,
+                needs[0],
+                needs[1..].join(", "),
+                self.predicate(&method.result, depth - 1)
+            )
+        };
+        format!("<{}>", (0..count).map(|_| entry()).collect::<Vec<_>>().join(", "))
     }
 
     fn expr(&mut self, class: &str, scope: &[(String, String)], depth: usize, callable: usize) -> Expr {

@@ -1,0 +1,199 @@
+//! Derivations of types and predicates: what they are, how they are checked, and how they are saved.
+
+mod checker;
+pub(crate) mod json;
+pub(crate) mod typing;
+
+use std::{fmt, sync::Arc};
+
+use hashbrown::HashMap;
+
+pub(crate) use self::checker::Fault;
+use crate::{
+    Diagnostics,
+    program::{
+        Variable,
+        table::{ClassId, ClassTable},
+    },
+    syntax::predicate::{Pred, Store},
+    term::{
+        graph::{Graph, Head, NodeId},
+        intern::Interner,
+        print::Printer,
+    },
+};
+
+macro_rules! inferences {
+    ($($variant:ident $name:literal,)*) => {
+        /// The rules of the paper's type and predicate figures, with the typing of Ω and of FJ's casts.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub(crate) enum Inference { $($variant),* }
+
+        impl Inference {
+            pub(crate) const ALL: &[Inference] = &[$(Inference::$variant),*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Inference::$variant => $name),* }
+            }
+        }
+    };
+}
+
+inferences! {
+    TNull "t-null", TOmega "t-omega", TVar "t-var", TFld "t-fld", TAss "t-ass", TInvk "t-invk", TNew "t-new", TSub "t-sub",
+    TCast "t-cast",
+    PNull "p-null", PVar "p-var", PNewO "p-newO", PNewF "p-newF", PNewM "p-newM", PFld "p-fld", PAss1 "p-ass1",
+    PAss2 "p-ass2", PInvk "p-invk", PSubT "p-subT", PTop "p-top", PJoin "p-join", PSeq "p-seq",
+}
+
+/// `x:C`, or `x:C:φ`. The variable is an index into the derivation's names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Statement {
+    pub(crate) variable: u32,
+    pub(crate) class: ClassId,
+    pub(crate) predicate: Option<Pred>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct EnvId(usize);
+
+/// `Π ⊢ e : C : φ`, or without a predicate `Γ ⊢ e : C`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Judgement {
+    pub(crate) env: EnvId,
+    pub(crate) expr: NodeId,
+    pub(crate) class: ClassId,
+    pub(crate) predicate: Option<Pred>,
+}
+
+pub(crate) struct Line {
+    pub(crate) rule: Inference,
+    pub(crate) conclusion: Judgement,
+    /// Earlier lines.
+    pub(crate) premises: Vec<usize>,
+}
+
+/// Lines that have not been checked. Equal expressions, predicates and environments are stored once, and a line can be
+/// the premise of many, so a derivation whose tree is exponential can still be small.
+pub(crate) struct Draft {
+    pub(crate) table: Arc<ClassTable>,
+    /// Whether the language conditions apply.
+    pub(crate) languages: bool,
+    pub(crate) store: Store,
+    pub(crate) exprs: Interner,
+    /// The variables' names. Their classes are in the environments.
+    names: Vec<Variable>,
+    name_numbers: HashMap<String, u32>,
+    envs: Vec<Vec<Statement>>,
+    env_numbers: HashMap<Vec<Statement>, EnvId>,
+    pub(crate) lines: Vec<Line>,
+    line_numbers: HashMap<Judgement, usize>,
+}
+
+impl Draft {
+    pub(crate) fn new(table: Arc<ClassTable>, store: Store, languages: bool) -> Self {
+        let (exprs, names, name_numbers, envs, env_numbers, lines, line_numbers) = Default::default();
+        Self { table, languages, store, exprs, names, name_numbers, envs, env_numbers, lines, line_numbers }
+    }
+
+    pub(crate) fn variable(&mut self, name: &str) -> u32 {
+        *self.name_numbers.entry_ref(name).or_insert_with(|| {
+            self.names.push(Variable { name: name.into(), class: ClassId::OBJECT });
+            self.names.len() as u32 - 1
+        })
+    }
+
+    pub(crate) fn name(&self, variable: u32) -> &str {
+        &self.names[variable as usize].name
+    }
+
+    pub(crate) fn env(&mut self, statements: Vec<Statement>) -> EnvId {
+        *self.env_numbers.entry(statements).or_insert_with_key(|statements| {
+            self.envs.push(statements.clone());
+            EnvId(self.envs.len() - 1)
+        })
+    }
+
+    /// An environment for `variables`: with predicates if there are any, and otherwise of types alone.
+    pub(crate) fn env_of(&mut self, variables: &[Variable], predicates: &[Pred]) -> EnvId {
+        let statement = |(index, variable): (usize, &Variable)| Statement {
+            variable: self.variable(&variable.name),
+            class: variable.class,
+            predicate: predicates.get(index).copied(),
+        };
+        let statements = variables.iter().enumerate().map(statement).collect();
+        self.env(statements)
+    }
+
+    pub(crate) fn statements(&self, env: EnvId) -> &[Statement] {
+        &self.envs[env.0]
+    }
+
+    /// The expression for each node of a graph over `variables`.
+    pub(crate) fn exprs_of(&mut self, graph: &Graph, variables: &[Variable]) -> Vec<NodeId> {
+        let names: Vec<_> = variables.iter().map(|variable| self.variable(&variable.name)).collect();
+        let values: Vec<_> = names.into_iter().map(|name| self.exprs.node(Head::Var(name), &[])).collect();
+        self.exprs.substituted(graph, |variable| Some(values[variable as usize]))
+    }
+
+    pub(crate) fn line_for(&self, conclusion: Judgement) -> Option<usize> {
+        self.line_numbers.get(&conclusion).copied()
+    }
+
+    /// Adds a line, unless its conclusion has one already.
+    pub(crate) fn conclude(&mut self, rule: Inference, conclusion: Judgement, premises: Vec<usize>) -> usize {
+        *self.line_numbers.entry(conclusion).or_insert_with(|| {
+            self.lines.push(Line { rule, conclusion, premises });
+            self.lines.len() - 1
+        })
+    }
+
+    pub(crate) fn printer(&self) -> Printer<'_> {
+        Printer { graph: self.exprs.graph(), table: &self.table, variables: &self.names }
+    }
+
+    /// The only way to a [`Derivation`]: every line goes through the checker.
+    pub(crate) fn check(mut self, root: usize) -> Result<Derivation, Fault> {
+        checker::check(&mut self)?;
+        Ok(Derivation { draft: Arc::new(self), root })
+    }
+}
+
+impl From<Fault> for Diagnostics {
+    fn from(fault: Fault) -> Self {
+        Diagnostics::plain(format!(
+            "internal error: the checker rejects a derived step, `{}`: {}",
+            fault.step, fault.cause
+        ))
+    }
+}
+
+/// A derivation of a type or a predicate. Every one has passed the checker. It prints as a tree.
+#[derive(Clone)]
+pub struct Derivation {
+    pub(crate) draft: Arc<Draft>,
+    pub(crate) root: usize,
+}
+
+impl Derivation {
+    pub(crate) fn conclusion(&self) -> Judgement {
+        self.draft.lines[self.root].conclusion
+    }
+
+    /// A LaTeX document that sets the derivation.
+    pub fn to_latex(&self) -> String {
+        crate::render::proof::latex(&[self], crate::render::derivation::Layout::default(), true)
+    }
+}
+
+impl fmt::Display for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&crate::render::derivation::tree(self, crate::render::derivation::Layout::default()))
+    }
+}
+
+impl fmt::Debug for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}

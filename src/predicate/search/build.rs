@@ -1,0 +1,64 @@
+//! From a proof to a derivation: environments are filled in, and typings are written out.
+
+use hashbrown::HashMap;
+
+use super::{Closure, Premise, ProofId, Search};
+use crate::{
+    Diagnostics, deep,
+    derivation::{Derivation, Draft, EnvId, Inference, Judgement, typing::Subject},
+    term::graph::Head,
+};
+
+struct Builder<'s, 'a> {
+    search: &'s Search<'a>,
+    draft: Draft,
+    subjects: HashMap<usize, Subject<'s>>,
+}
+
+impl Search<'_> {
+    pub(in crate::predicate) fn derivation(&self, root: Closure, proof: ProofId) -> Result<Derivation, Diagnostics> {
+        let mut draft = Draft::new(self.scope.table.clone(), self.store.clone(), self.languages.is_some());
+        let env = draft.env_of(&self.scope.variables, &self.declared);
+        let mut builder = Builder { search: self, draft, subjects: HashMap::new() };
+        let line = builder.line(self.frames[root.frame].unit, env, proof);
+        Ok(builder.draft.check(line)?)
+    }
+}
+
+impl Builder<'_, '_> {
+    fn line(&mut self, unit: usize, env: EnvId, proof: ProofId) -> usize {
+        let (search, draft) = (self.search, &mut self.draft);
+        let (proof, source) = (&search.proofs[proof.0], &search.units[unit]);
+        let subject =
+            self.subjects.entry(unit).or_insert_with(|| Subject::new(draft, &source.graph, &source.variables));
+        let conclusion = Judgement {
+            env,
+            expr: subject.exprs[proof.node.index()],
+            class: proof.class,
+            predicate: Some(proof.predicate),
+        };
+        if let Some(line) = draft.line_for(conclusion) {
+            return line;
+        }
+        if let Head::Var(variable) = source.graph.head(proof.node) {
+            // A variable has all of its predicate at once, and `p-seq` selects from that.
+            let whole = Judgement { predicate: draft.statements(env)[variable as usize].predicate, ..conclusion };
+            if proof.rule == Inference::PVar || (proof.rule == Inference::PJoin && whole == conclusion) {
+                let line = draft.conclude(Inference::PVar, whole, Vec::new());
+                return draft.conclude(Inference::PSeq, conclusion, vec![line]);
+            }
+        }
+        let premise = |&premise: &Premise| match premise {
+            Premise::Proof(proof) => deep(|| self.line(unit, env, proof)),
+            Premise::Typing(node, class) => self.subjects[&unit].derive(&mut self.draft, node, class),
+            Premise::Body(body, inner) => {
+                let env = self
+                    .draft
+                    .env_of(&search.units[body].variables, &search.store.entries(proof.predicate)[0].requires);
+                deep(|| self.line(body, env, inner))
+            }
+        };
+        let premises = proof.premises.iter().map(premise).collect();
+        self.draft.conclude(proof.rule, conclusion, premises)
+    }
+}

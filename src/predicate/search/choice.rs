@@ -1,0 +1,149 @@
+//! Choosing among the entries of declared variables, with backtracking.
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Closure, Fail, Found, ProofId, Search};
+use crate::{
+    Limit, deep,
+    program::table::{ClassId, Name},
+    syntax::predicate::Pred,
+    term::graph::{Head, NodeId},
+};
+
+/// The steps that each candidate gets in the first round.
+const FIRST_TURN: u64 = 256;
+
+#[derive(Default)]
+pub(super) struct Choices {
+    /// Whether something failed after the choices that led to it were closed.
+    pub(super) has_failed_late: bool,
+    has_had_choice: bool,
+    /// While all combinations are being tried: each choice so far with its number of candidates, and how many of those
+    /// this attempt has made.
+    script: Option<(Vec<(usize, usize)>, usize)>,
+    offers: HashMap<NodeId, Rc<[Pred]>>,
+}
+
+impl Search<'_> {
+    /// Proves a goal that is in the language of `class`, or shows that nothing does.
+    pub(in crate::predicate) fn decide(&mut self, at: Closure, class: ClassId, goal: Pred) -> Found<ProofId> {
+        let first = self.prove(at, class, goal);
+        if !(matches!(first, Err(Fail::No(_))) && self.choices.has_failed_late && self.choices.has_had_choice) {
+            return first;
+        }
+        // Choices are made one by one, which is complete unless they interfere. Here they may have, so try them all.
+        let (mut script, mut outcome) = (Vec::new(), first);
+        while let Err(fail) = outcome.clone() {
+            self.forget();
+            self.choices.script = Some((script, 0));
+            let allowed = (self.cap - self.steps).div_ceil(2);
+            let found = self.within(allowed, |search| search.prove(at, class, goal));
+            outcome = found.unwrap_or(Err(Fail::Limit(Limit::Steps))).map_err(|other| graver(fail, other));
+            script = self.choices.script.take().map_or(Vec::new(), |(script, _)| script);
+            while script.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
+            match script.last_mut() {
+                Some((taken, _)) if self.steps < self.cap => *taken += 1,
+                Some(_) => outcome = outcome.or(Err(Fail::Limit(Limit::Steps))),
+                None => break,
+            }
+            if self.steps >= self.cap {
+                break;
+            }
+        }
+        self.forget();
+        outcome
+    }
+
+    fn forget(&mut self) {
+        self.demands.clear();
+        self.entries.clear();
+    }
+
+    /// The single entries that a head form with a variable at its head might have.
+    pub(super) fn offers(&mut self, value: NodeId) -> Rc<[Pred]> {
+        if let Some(known) = self.choices.offers.get(&value) {
+            return known.clone();
+        }
+        let (head, receiver) = (self.evaluator.graph().head(value), self.evaluator.graph().receiver(value));
+        let inner = receiver.map_or(Rc::default(), |receiver| deep(|| self.offers(receiver)));
+        let predicates = match head {
+            Head::Var(variable) => vec![self.evaluator.predicates[variable as usize]],
+            Head::Field(name) | Head::Invoke(name) => {
+                self.labelled(&inner, head, name).map(|offer| self.store.entries(offer)[0].result).collect()
+            }
+            _ => inner.to_vec(),
+        };
+        let (mut offers, mut seen) =
+            (Vec::from_iter(predicates.into_iter().flat_map(|predicate| self.split(predicate))), HashSet::new());
+        offers.retain(|&offer| offer > Pred::EMPTY && seen.insert(offer));
+        self.choices.offers.entry(value).or_insert(offers.into()).clone()
+    }
+
+    /// Those of `offers` that are for the member that `head` uses.
+    pub(super) fn labelled(&self, offers: &[Pred], head: Head, name: Name) -> impl Iterator<Item = Pred> {
+        offers.iter().copied().filter(move |&offer| {
+            let entry = &self.store.entries(offer)[0];
+            entry.is_method() == matches!(head, Head::Invoke(_))
+                && self.store.text(entry.label) == self.table.text(name)
+        })
+    }
+
+    /// Meets a demand on an access or call whose receiver has `value`, with a variable at its head.
+    pub(super) fn choose_entry(&mut self, at: Closure, value: NodeId, name: Name, demand: Pred) -> Found<ProofId> {
+        let (offers, head, operands) = (self.offers(value), self.unit(at).graph.head(at.node), self.operands(at).len());
+        let labelled: Vec<_> = self.labelled(&offers, head, name).collect();
+        let mut candidates = labelled.clone();
+        candidates.retain(|&offer| {
+            let entry = &self.store.entries(offer)[0];
+            self.store.is_subpredicate(entry.result, demand) && (!entry.is_method() || entry.requires.len() == operands)
+        });
+        // An entry that asks for less gives a smaller derivation and a smaller approximant.
+        candidates
+            .sort_by_key(|&offer| self.store.entries(offer)[0].requires.iter().filter(|&&it| it != Pred::TOP).count());
+        if candidates.is_empty() {
+            return Err(self.no_entry(at, value, &labelled, demand));
+        }
+        self.choices.has_had_choice |= candidates.len() > 1;
+        if let Some((script, made)) = self.choices.script.as_mut().filter(|_| candidates.len() > 1) {
+            script.extend((*made == script.len()).then_some((0, candidates.len())));
+            *made += 1;
+            candidates = vec![candidates[script[*made - 1].0]];
+        }
+        self.first_success(candidates, |search, offer| {
+            search.eliminate(at, offer, demand).map_err(|fail| search.under_entry(fail, at, offer))
+        })
+    }
+
+    /// Tries the candidates in ever longer turns, so that one whose search never ends does not hide another.
+    fn first_success(
+        &mut self,
+        mut open: Vec<Pred>,
+        attempt: impl Fn(&mut Self, Pred) -> Found<ProofId>,
+    ) -> Found<ProofId> {
+        let (mut turn, mut failure) = (FIRST_TURN, None);
+        loop {
+            let steps = if open.len() == 1 { u64::MAX } else { turn };
+            for candidate in std::mem::take(&mut open) {
+                match self.within(steps, |search| attempt(search, candidate)) {
+                    None => open.push(candidate),
+                    Some(Ok(proof)) => return Ok(proof),
+                    Some(Err(fail)) => failure = Some(failure.map_or(fail.clone(), |earlier| graver(earlier, fail))),
+                }
+            }
+            if let Some(failure) = failure.clone().filter(|_| open.is_empty()) {
+                return Err(failure);
+            }
+            turn = turn.saturating_mul(4);
+        }
+    }
+}
+
+/// Of two failed alternatives, what the whole comes to: it is a no only if both are.
+fn graver(first: Fail, second: Fail) -> Fail {
+    match (&first, &second) {
+        (Fail::No(_), Fail::Cast(_)) | (_, Fail::Limit(_)) => second,
+        _ => first,
+    }
+}

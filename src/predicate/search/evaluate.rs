@@ -1,0 +1,181 @@
+//! Evaluation by name to head form, on hash-consed terms.
+//!
+//! Equal terms are one node, so each is evaluated once, and a term that is needed while it is being evaluated is a
+//! proof of divergence.
+
+use hashbrown::HashMap;
+
+use super::{Fail, Found, Search};
+use crate::{
+    program::{Variable, table::Name},
+    syntax::{predicate::Pred, source::Span},
+    term::{
+        graph::{Graph, Head, NodeId},
+        intern::Interner,
+    },
+};
+
+/// What to make of `(x.f = v).f`, where `x` is a variable.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Reading {
+    /// It is a head normal form.
+    Reduction,
+    /// It has the predicates of `v`, by `p-ass1`.
+    Predicates,
+}
+
+#[derive(Default)]
+pub(super) struct Evaluator {
+    pub(super) terms: Interner,
+    /// Where each term was last written.
+    spans: Vec<Span>,
+    pub(super) variables: Vec<Variable>,
+    /// The predicate of each variable.
+    pub(super) predicates: Vec<Pred>,
+    numbers: HashMap<(String, u32, Pred), u32>,
+    /// `None` while the term is being evaluated.
+    forms: HashMap<(NodeId, Reading), Option<Found<NodeId>>>,
+}
+
+impl Evaluator {
+    pub(super) fn len(&self) -> usize {
+        self.graph().len()
+    }
+
+    pub(super) fn graph(&self) -> &Graph {
+        self.terms.graph()
+    }
+
+    pub(super) fn span(&self, term: NodeId) -> Span {
+        self.spans.get(term.index()).copied().unwrap_or(Span::NOWHERE)
+    }
+
+    pub(super) fn variable(&mut self, variable: &Variable, predicate: Pred) -> NodeId {
+        let number = *self.numbers.entry((variable.name.clone(), variable.class.0, predicate)).or_insert_with(|| {
+            self.variables.push(variable.clone());
+            self.predicates.push(predicate);
+            self.variables.len() as u32 - 1
+        });
+        self.terms.node(Head::Var(number), &[])
+    }
+
+    /// The term for each node of `graph`.
+    pub(super) fn substitute(&mut self, graph: &Graph, values: &[NodeId]) -> Vec<NodeId> {
+        let terms = self.terms.substituted(graph, |variable| Some(values[variable as usize]));
+        self.spans.resize(self.len(), Span::NOWHERE);
+        for node in graph.nodes().rev().filter(|&node| !matches!(graph.head(node), Head::Var(_))) {
+            self.spans[terms[node.index()].index()] = graph.span(node);
+        }
+        terms
+    }
+
+    fn with_operand(&mut self, term: NodeId, index: usize, operand: NodeId) -> NodeId {
+        let mut operands = self.graph().operands(term).to_vec();
+        operands[index] = operand;
+        self.terms.node(self.graph().head(term), &operands)
+    }
+}
+
+enum Task {
+    /// The term's receiver is being evaluated.
+    Apply(NodeId),
+    /// The term has the head form of what is being evaluated.
+    Finish(NodeId),
+}
+
+/// Where a field's value comes from.
+pub(super) enum Source {
+    Term(NodeId),
+    /// Only the entries of this head form, which has a variable at its head, can say.
+    Entries(NodeId),
+}
+
+impl Search<'_> {
+    /// The head normal form of `term`. Whatever has none has no normal predicate.
+    pub(super) fn head_form(&mut self, term: NodeId, reading: Reading) -> Found<NodeId> {
+        let mut tasks = Vec::new();
+        let found = self.run(term, reading, &mut tasks);
+        for Task::Apply(term) | Task::Finish(term) in tasks {
+            match found {
+                Err(Fail::Limit(_)) => self.evaluator.forms.remove(&(term, reading)),
+                _ => self.evaluator.forms.insert((term, reading), Some(found.clone())),
+            };
+        }
+        found
+    }
+
+    fn run(&mut self, mut term: NodeId, reading: Reading, tasks: &mut Vec<Task>) -> Found<NodeId> {
+        'down: loop {
+            let graph = self.evaluator.graph();
+            let mut value = match (graph.receiver(term), self.evaluator.forms.get(&(term, reading))) {
+                (None, _) if graph.head(term) == Head::Omega => return Err(self.needs_omega(term)),
+                (None, _) => term,
+                (_, Some(Some(known))) => known.clone()?,
+                (_, Some(None)) => return Err(self.diverges(term)),
+                (Some(receiver), None) => {
+                    self.evaluator.forms.insert((term, reading), None);
+                    tasks.push(Task::Apply(std::mem::replace(&mut term, receiver)));
+                    continue;
+                }
+            };
+            while let Some(task) = tasks.last_mut() {
+                if let Task::Apply(access) = *task {
+                    *task = Task::Finish(access);
+                    if let Some(reduct) = self.apply(access, value, reading)? {
+                        term = reduct;
+                        continue 'down;
+                    }
+                    value = self.evaluator.with_operand(access, 0, value);
+                } else if let Some(Task::Finish(done)) = tasks.pop() {
+                    self.evaluator.forms.insert((done, reading), Some(Ok(value)));
+                }
+            }
+            return Ok(value);
+        }
+    }
+
+    /// What `access` becomes with `receiver`, a head form, or `None` if it stays as it is.
+    fn apply(&mut self, access: NodeId, receiver: NodeId, reading: Reading) -> Found<Option<NodeId>> {
+        self.tick()?;
+        let (table, graph) = (self.table, self.evaluator.graph());
+        Ok(match (graph.head(access), graph.head(receiver)) {
+            (Head::Cast(_), _) => return Err(Fail::Cast(self.evaluator.span(access))),
+            (_, Head::Null) => return Err(self.null_dereference(access)),
+            (Head::Field(name), head) if reading == Reading::Predicates || matches!(head, Head::New(_)) => {
+                match self.source(receiver, name) {
+                    Source::Term(field) => Some(field),
+                    Source::Entries(_) => None,
+                }
+            }
+            (Head::Assign(name), Head::New(class)) => {
+                let value = graph.operands(access)[1];
+                table.field(class, name).map(|field| self.evaluator.with_operand(receiver, field.slot, value))
+            }
+            (Head::Invoke(name), Head::New(class)) => {
+                let values = [&[receiver], &graph.operands(access)[1..]].concat();
+                table
+                    .method(class, name)
+                    .map(|method| self.evaluator.substitute(&method.body, &values)[method.body.root().index()])
+            }
+            _ => None,
+        })
+    }
+
+    /// The source of field `name` of a head form.
+    pub(super) fn source(&self, mut value: NodeId, name: Name) -> Source {
+        let graph = self.evaluator.graph();
+        loop {
+            match (graph.head(value), graph.operands(value)) {
+                (Head::Assign(assigned), &[_, new]) if assigned == name => return Source::Term(new),
+                (Head::Assign(_), &[old, _]) => value = old,
+                (Head::New(class), fields) => {
+                    return self
+                        .table
+                        .field(class, name)
+                        .map_or(Source::Entries(value), |field| Source::Term(fields[field.slot]));
+                }
+                _ => return Source::Entries(value),
+            }
+        }
+    }
+}
