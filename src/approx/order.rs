@@ -58,6 +58,13 @@ impl Term {
         self.is_of_program(other) && first_where(&self.graph, &other.graph, skip_omega).is_none()
     }
 
+    /// Whether the two agree wherever neither has Ω or is shortened.
+    pub(crate) fn is_compatible(&self, other: &Term) -> bool {
+        let is_unknown = |term: &Term, node| matches!(term.graph.head(node), Head::Omega | Head::Elided);
+        first_where(&self.graph, &other.graph, |a, b| (is_unknown(self, a) || is_unknown(other, b)).then_some(false))
+            .is_none()
+    }
+
     /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
     pub fn approximant(&self) -> Term {
         let covered = self.graph.covered(self.table());

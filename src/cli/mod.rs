@@ -79,6 +79,14 @@ impl Failure {
         Failure::Said(exit, Message::error(Span::NOWHERE, cause).hint(hint).into())
     }
 
+    /// Adds a hint to the last message of a rejected input.
+    fn with_hint(self, hint: &str) -> Self {
+        match self {
+            Failure::Said(Exit::Rejected, diagnostics) => diagnostics.with_hint(hint).into(),
+            other => other,
+        }
+    }
+
     fn report(&self, console: &mut Console) -> Exit {
         match self {
             Failure::Said(exit, diagnostics) => {

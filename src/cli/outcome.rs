@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::console::Console;
 use crate::{
     Limit, Limits, Machine, Rule, Stats, Status, Strategy,
+    render::table,
     syntax::diagnostic::{counted, grouped},
     term::print::Style,
 };
@@ -85,7 +86,8 @@ pub(super) fn json(machine: &Machine, status: Status) -> Value {
 
 pub(super) fn time(stats: &Stats) -> String {
     match stats.time.as_secs_f64() {
-        seconds if seconds < 1.0 => format!("{:.1} ms", seconds * 1e3),
+        seconds if seconds < 0.01 => format!("{:.2} ms", seconds * 1e3),
+        seconds if seconds < 1.0 => format!("{:.0} ms", seconds * 1e3),
         seconds => format!("{seconds:.2} s"),
     }
 }
@@ -102,6 +104,5 @@ pub(super) fn stats(stats: &Stats) -> String {
     ];
     rows.extend(counts.map(|(name, count)| (name.into(), grouped(count))));
     rows.push(("time".into(), time(stats)));
-    let width = rows.iter().map(|(_, value)| value.len()).max().unwrap_or(0);
-    rows.iter().map(|(name, value)| format!("{name:<16} {value:>width$}")).collect::<Vec<_>>().join("\n")
+    table::aligned(&Vec::from_iter(rows.into_iter().map(|(name, value)| vec![name, value])), 1..2)
 }

@@ -6,6 +6,7 @@ mod heap;
 mod limits;
 mod options;
 pub(crate) mod paths;
+pub(crate) mod profile;
 mod rules;
 mod stats;
 mod strategy;
@@ -64,6 +65,7 @@ pub struct Machine {
     census: (u64, u64),
     /// The first stuck term that is known to be part of the result.
     stuck: Option<Term>,
+    profile: Option<profile::Profile>,
 }
 
 /// The addresses that the machine holds, besides its focus and its stack.
@@ -120,13 +122,14 @@ impl Machine {
             focus: 0,
             outside: Outside::default(),
             code: Code::new(strategy == Strategy::Strict),
-            compiles: walks,
+            compiles: walks && !options.profile,
             headers: HashMap::new(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: Stats::default(),
             census: (if measure_peak { 1 } else { u64::MAX }, 0),
             stuck: None,
+            profile: options.profile.then(Default::default),
         };
         machine.stats.allocated = term.graph.len() as u64;
 
@@ -190,6 +193,10 @@ impl Machine {
         // If memory runs out after the step, the next call says so.
         _ = self.advance(before + 1);
         (self.stats.steps > before).then_some(step)
+    }
+
+    pub(crate) fn profile(&self) -> Option<&profile::Profile> {
+        self.profile.as_ref()
     }
 
     pub(crate) fn strategy(&self) -> Strategy {

@@ -8,6 +8,7 @@ pub struct Options {
     pub(crate) strategy: Strategy,
     pub(crate) target: Target,
     pub(crate) seed: u64,
+    pub(super) profile: bool,
     pub(super) measure_peak: bool,
     pub(super) collect_always: bool,
 }
@@ -33,6 +34,10 @@ impl Options {
     /// Without this, they are counted only when the collector happens to see them all.
     pub fn measure_peak(self, measure_peak: bool) -> Self {
         Self { measure_peak, ..self }
+    }
+
+    pub(crate) fn profile(self, profile: bool) -> Self {
+        Self { profile, ..self }
     }
 
     /// Collects garbage at every chance. This is slow and changes no result; it is for testing.

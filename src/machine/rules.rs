@@ -22,6 +22,7 @@ impl Machine {
     pub(super) fn contract(&mut self, redex: Ref, rule: Rule, compile: bool) -> Ref {
         let receiver = self.heap.operand(redex, 0);
         let (head, receiver_head) = (self.heap.head(redex), self.heap.head(receiver));
+        let allocated = self.stats.allocated;
         let result = match (head, receiver_head) {
             (Head::Field(name), Head::New(class)) => self.field(receiver, class, name),
             (Head::Assign(name), Head::New(class)) => self.assign(redex, receiver, class, name),
@@ -31,6 +32,18 @@ impl Machine {
             _ => receiver,
         };
         self.stats.count(rule, 1);
+        if let Some(profile) = &mut self.profile {
+            let method = if let (Head::Invoke(name), Head::New(class)) = (head, receiver_head) {
+                self.scope.table.method(class, name)
+            } else {
+                None
+            };
+            profile.count(
+                self.heap.shapes.get(self.heap.header(redex)).span,
+                method.map(|method| method.id),
+                self.stats.allocated - allocated,
+            );
+        }
         if let Some(identities) = &mut self.outside.identities {
             identities.contracted(redex, result);
         }

@@ -123,6 +123,8 @@ pub(crate) struct ClassTable {
     pub(super) class_ids: HashMap<String, ClassId>,
     fields: Vec<Field>,
     pub(super) methods: Vec<Method>,
+    /// By where each method's text starts.
+    method_starts: std::collections::BTreeMap<u32, MethodId>,
     members: Vec<Member>,
     names: HashMap<String, Name>,
 }
@@ -199,7 +201,8 @@ impl ClassTable {
 
     /// The method in whose text `span` lies.
     pub(crate) fn method_at(&self, span: Span) -> Option<&Method> {
-        self.methods.iter().find(|method| (method.span.start..method.span.end).contains(&span.start))
+        let (_, &id) = self.method_starts.range(..=span.start).next_back()?;
+        Some(self.method_by_id(id)).filter(|method| span.start < method.span.end)
     }
 
     /// The fields of this name that some subclass of `class` has.
@@ -251,6 +254,7 @@ impl ClassTable {
 
     pub(super) fn add_method(&mut self, method: Method) {
         self.members[method.name.0 as usize].methods.add(&self.classes, method.owner, self.methods.len());
+        self.method_starts.insert(method.span.start, method.id);
         self.methods.push(method);
     }
 }

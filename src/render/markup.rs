@@ -80,3 +80,7 @@ palette! {
     RED = "#b91c1c", "#ff8d8d";
     RED_TINT = "#fee2e2", "#5f1d1d";
 }
+
+pub(crate) fn strategy_colour(strategy: crate::Strategy) -> Colour {
+    [BLUE, ORANGE, GREEN, PURPLE, PINK][strategy as usize]
+}

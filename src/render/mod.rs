@@ -7,5 +7,7 @@ pub(crate) mod markup;
 pub(crate) mod paths;
 pub(crate) mod picture;
 pub(crate) mod player;
+pub(crate) mod plot;
 pub(crate) mod proof;
+pub(crate) mod table;
 pub(crate) mod text;

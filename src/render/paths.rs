@@ -2,7 +2,7 @@
 
 use super::{
     graphviz::{self, Digraph, Engine, LayoutError, attributes},
-    markup::{self, Colour, INK, LINE, MUTED, clipped, escape},
+    markup::{self, Colour, INK, LINE, MUTED, clipped, escape, strategy_colour},
 };
 use crate::{
     Strategy,
@@ -13,13 +13,9 @@ use crate::{
 
 const COLUMNS: usize = 34;
 
-pub(crate) fn colour(strategy: Strategy) -> Colour {
-    [markup::BLUE, markup::ORANGE, markup::GREEN, markup::PURPLE, markup::PINK][strategy as usize]
-}
-
 /// A route is told by its initial as well as by its colour.
 fn initial(strategy: Strategy) -> String {
-    format!(r#"<font color="{}"><b>{}</b></font>"#, colour(strategy), strategy.name()[..1].to_uppercase())
+    format!(r#"<font color="{}"><b>{}</b></font>"#, strategy_colour(strategy), strategy.name()[..1].to_uppercase())
 }
 
 pub(crate) fn dot(paths: &Paths, style: Style) -> String {
@@ -47,7 +43,7 @@ pub(crate) fn dot(paths: &Paths, style: Style) -> String {
         graph.node(&format!("t{index}"), attributes(&format!("id=t{index} {look}")).label(&label));
     }
     for Move { from, to, step, is_shared, strategies } in &paths.moves {
-        let colours: Vec<_> = strategies.iter().map(|&strategy| colour(strategy).0).collect();
+        let colours: Vec<_> = strategies.iter().map(|&strategy| strategy_colour(strategy).0).collect();
         let pen = if colours.is_empty() {
             String::new()
         } else {

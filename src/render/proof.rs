@@ -31,11 +31,16 @@ pub(crate) fn latex(derivations: &[&Derivation], layout: Layout, whole_document:
         out += "\\documentclass{article}\n\\usepackage[a4paper,landscape,margin=12mm]{geometry}\n\\pagestyle{empty}\n\\begin{document}\n";
     }
     out += &format!("{TERM_MACROS}\n{MACROS}\n\\begingroup\\footnotesize\n");
-    for derivation in derivations {
-        out.extend(
-            (!derivation.draft.languages)
-                .then_some("\\noindent Without the language conditions: this is not the paper's system.\\par\n"),
-        );
+    for (index, derivation) in derivations.iter().enumerate() {
+        out += match index {
+            0 if !derivation.draft.languages => {
+                "\\noindent Without the language conditions: this is not the paper's system.\\par\n"
+            }
+            1.. if derivation.conclusion().predicate.is_some() => {
+                "\\noindent A least approximant with the same predicate:\\par\\nobreak\n"
+            }
+            _ => "",
+        };
         let mut writer = Writer {
             draft: &derivation.draft,
             layout,

@@ -153,6 +153,11 @@ impl Diagnostics {
         Message::error(Span::NOWHERE, cause).into()
     }
 
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.items.last_mut().into_iter().for_each(|last| last.message.hints.push(hint.into()));
+        self
+    }
+
     /// The messages. At most a hundred errors and a hundred warnings are kept.
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
         self.items.iter()

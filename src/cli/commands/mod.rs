@@ -2,6 +2,7 @@
 
 pub(super) mod approx;
 mod check;
+mod compare;
 mod derive;
 mod draw;
 mod examples;
@@ -23,6 +24,7 @@ pub(super) enum Command {
     Draw(draw::Draw),
     View(view::View),
     Paths(paths::Paths),
+    Compare(compare::Compare),
     Derive(derive::Derive),
     Predicate(predicate::PredicateCommand),
     Repl(repl::Repl),
@@ -41,6 +43,7 @@ impl Command {
             Command::Paths(command) => command.run(console),
             Command::Derive(command) => command.run(console),
             Command::Predicate(command) => command.run(console),
+            Command::Compare(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }

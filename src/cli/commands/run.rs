@@ -1,3 +1,5 @@
+use serde_json::{Value, json};
+
 use crate::{
     Limits, Machine, Status, Strategy, Term,
     cli::{
@@ -7,7 +9,10 @@ use crate::{
         input::InputFlags,
         outcome::{self, PREVIEW},
     },
-    syntax::diagnostic::counted,
+    machine::profile::Cost,
+    program::table::MethodId,
+    render::table,
+    syntax::diagnostic::{counted, grouped},
     term::print::Style,
 };
 
@@ -37,6 +42,10 @@ pub(crate) struct Run {
     #[arg(long)]
     stats: bool,
 
+    /// Report steps and allocation by method. The run is slower, but takes the same steps
+    #[arg(long)]
+    profile: bool,
+
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
@@ -59,11 +68,15 @@ impl Run {
     }
 
     fn reduce(&self, console: &mut Console, main: &Term, limits: &Limits) -> Outcome {
-        let mut machine = Machine::new(main, self.strategy.options().measure_peak(self.stats || self.json));
+        let mut machine =
+            Machine::new(main, self.strategy.options().measure_peak(self.stats || self.json).profile(self.profile));
         let status = machine.run_watched(limits, &mut Progress::new().machine());
         let style = Style { shared: self.shared, ..self.compact.style() };
+        let costs = machine.profile().map(|profile| profile.by_method(main.table(), main.graph_size() as u64));
         if self.json {
-            console.line(outcome::json(&machine, status))?;
+            let mut object = outcome::json(&machine, status);
+            costs.iter().for_each(|costs| object["profile"] = profile_json(main, costs));
+            console.line(object)?;
         } else {
             print_result(console, &machine, status, style)?;
         }
@@ -75,6 +88,7 @@ impl Run {
             let stats = machine.stats();
             console.note(format!("{} in {}", counted(stats.steps, "step"), counted(stats.rounds, "round")));
         }
+        costs.iter().filter(|_| !self.json).for_each(|costs| console.note(profile_table(main, costs)));
         Ok(status.into())
     }
 }
@@ -100,4 +114,37 @@ pub(in crate::cli) fn print_result(
         console.note(format!("as a tree the result has over ten million nodes, so this is its shared form{shortened}"));
     }
     Ok(())
+}
+
+fn profile_json(main: &Term, costs: &[(Option<MethodId>, Cost)]) -> Value {
+    let row = |&(id, Cost { calls, steps, allocated }): &(Option<MethodId>, Cost)| {
+        let method = id.map(|id| main.table().method_name(main.table().method_by_id(id)));
+        json!({ "method": method, "calls": calls, "steps": steps, "allocated": allocated })
+    };
+    costs.iter().map(row).collect()
+}
+
+fn profile_table(main: &Term, costs: &[(Option<MethodId>, Cost)]) -> String {
+    const SHOWN: usize = 30;
+    let total = costs.iter().map(|(_, cost)| cost.steps).sum::<u64>().max(1);
+    let row = |&(id, Cost { calls, steps, allocated }): &(Option<MethodId>, Cost)| {
+        let method = id.map(|id| main.table().method_by_id(id));
+        let name = method.map_or("(main)".into(), |method| main.table().method_name(method));
+        let place = method.and_then(|method| main.scope.sources.short_place(method.name_span)).unwrap_or_default();
+        vec![
+            name,
+            grouped(steps),
+            format!("{:.1}%", 100.0 * steps as f64 / total as f64),
+            grouped(calls),
+            grouped(allocated),
+            place,
+        ]
+    };
+    let header = ["method", "steps", "share", "calls", "allocated", "place"].map(String::from).to_vec();
+    let shown = table::aligned(&Vec::from_iter([header].into_iter().chain(costs.iter().take(SHOWN).map(row))), 1..5);
+    if costs.len() > SHOWN {
+        format!("{shown}\n... and {} more, which --json lists", costs.len() - SHOWN)
+    } else {
+        shown
+    }
 }

@@ -1,0 +1,141 @@
+//! `cargo bench --bench peers [-- ghc maude jvm]`: the six programs beside GHC, Maude and the JVM.
+//!
+//! Each pair of whole processes runs in turn, so that both meet the same machine, and every result is checked.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod program;
+mod translate;
+
+use std::{
+    fs,
+    path::Path,
+    process::{Command, ExitCode},
+};
+
+use common::{BINARY, is_chosen, measure, median};
+use program::Program;
+
+const ROUNDS: usize = 5;
+
+struct Peer {
+    name: &'static str,
+    /// The strategy that it is compared with.
+    strategy: &'static str,
+    tool: &'static str,
+    package: &'static str,
+    file: &'static str,
+    translate: fn(&Program) -> String,
+    /// Shell commands. The first is not timed.
+    build: &'static str,
+    run: &'static str,
+}
+
+const PEERS: [Peer; 3] = [
+    Peer {
+        name: "ghc",
+        strategy: "lazy",
+        tool: "ghc",
+        package: "ghc",
+        file: "Main.hs",
+        translate: translate::haskell,
+        build: "ghc -O2 -rtsopts -v0 Main.hs -o main",
+        run: "exec ./main +RTS -A4m",
+    },
+    Peer {
+        name: "maude",
+        strategy: "strict",
+        tool: "maude",
+        package: "maude",
+        file: "program.maude",
+        translate: translate::maude,
+        build: "true",
+        run: "ulimit -s hard; exec maude -no-banner -no-prelude -no-wrap program.maude",
+    },
+    Peer {
+        name: "jvm",
+        strategy: "strict",
+        tool: "javac",
+        package: "default-jdk-headless",
+        file: "Main.java",
+        translate: translate::java,
+        build: "javac Main.java",
+        run: "exec java Main",
+    },
+];
+
+fn shell(script: &str, folder: &Path) -> Command {
+    let mut command = Command::new("bash");
+    command.args(["-c", script]).current_dir(folder);
+    command
+}
+
+/// The constructors of a printed result, in order. With their arities known, these are the whole term.
+fn constructors<'a>(result: &'a str, prefix: &str) -> Vec<&'a str> {
+    let words = result.rsplit("result V:").next().unwrap().split(|c: char| !c.is_alphanumeric());
+    words
+        .filter(|word| !["", "new", "Bye"].contains(word))
+        .map(|word| word.strip_prefix(prefix).unwrap_or(word))
+        .collect()
+}
+
+fn compare(peer: &Peer) {
+    println!(
+        "\n| program | steps | `{}`, s | {1}, s | ratio | our MiB | {1} MiB |\n|---|--:|--:|--:|--:|--:|--:|",
+        peer.strategy, peer.name
+    );
+    let mut ratios = Vec::new();
+    for row in fs::read_to_string("benches/programs/expected.tsv").unwrap().lines().skip(1) {
+        let [name, strategy, .., steps, result] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        if strategy != peer.strategy {
+            continue;
+        }
+        let (source, folder) =
+            (format!("benches/programs/{name}.pfj"), Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name));
+        fs::create_dir_all(&folder).unwrap();
+        fs::write(folder.join(peer.file), (peer.translate)(&Program::parse(&fs::read_to_string(&source).unwrap())))
+            .unwrap();
+        assert!(shell(peer.build, &folder).status().unwrap().success(), "{} rejects {name}", peer.tool);
+        let round = |_| {
+            let (ours, theirs) = (
+                measure(Command::new(BINARY).args(["run", "--strategy", strategy, &source])),
+                measure(&mut shell(peer.run, &folder)),
+            );
+            assert_eq!((ours.code, ours.output.trim()), (0, result), "{name}");
+            assert_eq!(
+                (theirs.code, constructors(&theirs.output, "C")),
+                (0, constructors(result, "")),
+                "{name} under {}",
+                peer.name
+            );
+            [ours.seconds, theirs.seconds, ours.seconds / theirs.seconds, ours.mebibytes, theirs.mebibytes]
+        };
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        let [ours, theirs, ratio, our_memory, their_memory] =
+            std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])));
+        println!(
+            "| {name} | {:.0}M | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_memory:.0} | {their_memory:.0} |",
+            steps.parse::<f64>().unwrap() / 1e6
+        );
+        ratios.push(ratio);
+    }
+    println!(
+        "| geometric mean | | | | **{:.2}** | | |",
+        (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+    );
+}
+
+fn main() -> ExitCode {
+    let mut exit = ExitCode::SUCCESS;
+    for peer in PEERS.iter().filter(|peer| is_chosen(peer.name)) {
+        if measure(&mut shell(&format!("command -v {}", peer.tool), Path::new("."))).code == 0 {
+            compare(peer);
+        } else {
+            println!("\n{} is missing. On Debian, install it with: sudo apt-get install {}", peer.tool, peer.package);
+            exit = ExitCode::FAILURE;
+        }
+    }
+    let start_up = (0..201).map(|_| measure(Command::new(BINARY).args(["run", "--example", "paper-field"])).seconds);
+    println!("\nStart-up, on the smallest example: {:.1} ms", median(start_up) * 1e3);
+    exit
+}

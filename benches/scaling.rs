@@ -1,0 +1,142 @@
+//! `cargo bench --bench scaling [-- steps inputs]`: what ten times the work, or ten times the input, costs.
+
+mod common;
+
+use std::{
+    fs::File,
+    io::{BufWriter, Write},
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use common::{BINARY, is_chosen, measure, median};
+
+const NUMBERS: &str = "
+class Nat { Nat add(Nat n) { n }  Nat mul(Nat n) { this }  Nat same() { this }
+            Nat walk() { this }  Nat deep() { this }  Nat then(Nat n) { n } }
+class Zero extends Nat { }
+class Succ extends Nat { Nat pred  Nat add(Nat n) { new Succ(this.pred.add(n)) }  Nat mul(Nat n) { n.add(this.pred.mul(n)) }
+                         Nat walk() { this.pred.walk() }  Nat deep() { this.pred.deep().same() } }
+class Job { Nat stream(Nat n) { n.walk() }  Nat heap(Nat n) { n.walk().then(n).walk() }  Nat stack(Nat n) { n.deep() } }
+";
+
+fn numeral(number: usize) -> String {
+    format!("{}new Zero(){}", "new Succ(".repeat(number), ")".repeat(number))
+}
+
+fn steps(folder: &Path) {
+    println!("\n| work | strategy | steps | ns a step | steps | ns a step |\n|---|---|--:|--:|--:|--:|");
+    let file = folder.join("numbers.pfj");
+    std::fs::write(&file, NUMBERS).unwrap();
+    for (job, work) in [("stream", "a number, made and used"), ("heap", "a large live heap"), ("stack", "a deep stack")]
+    {
+        for strategy in ["lazy", "strict"] {
+            let cell = |millions: usize| {
+                let expr = format!("new Job().{job}({}.mul({1}.mul({1})))", numeral(millions), numeral(1000));
+                let run =
+                    |_| measure(Command::new(BINARY).args(["run", "--json", "-s", strategy, "-e", &expr]).arg(&file));
+                let runs: Vec<_> = (0..3).map(run).collect();
+                let result: serde_json::Value = serde_json::from_str(&runs[0].output).unwrap();
+                assert_eq!(result["term"], "new Zero()");
+                let steps = result["steps"].as_f64().unwrap();
+                format!("{:.0}M | {:.1}", steps / 1e6, median(runs.iter().map(|run| run.seconds)) / steps * 1e9)
+            };
+            println!("| {work} | `{strategy}` | {} | {} |", cell(3), cell(30));
+        }
+    }
+}
+
+/// A kind of large input: its name, its size, and each of its lines or pieces by number, up to twice that size.
+type Shape = (&'static str, usize, fn(usize, usize) -> String);
+
+const SHAPES: [Shape; 5] = [
+    ("levels of nesting", 100_000, |at, size| match at {
+        0 => "class S { S p } new S(".into(),
+        _ if at < size => "new S(".into(),
+        _ => if at == size { "null)" } else { ")" }.into(),
+    }),
+    ("calls in a row", 100_000, |at, size| {
+        if at == 0 {
+            "class A { A m() { new A() } } new A()"
+        } else if at <= size {
+            ".m()"
+        } else {
+            ""
+        }
+        .into()
+    }),
+    ("classes", 20_000, |at, size| match at {
+        _ if at < size => format!("class C{at} {{ Object f{at}  Object m{at}() {{ this.f{at} }} }}\n"),
+        _ => if at == size { "new C7(null).m7()" } else { "" }.into(),
+    }),
+    ("superclasses", 1_000, |at, size| match at {
+        0 => "class C0 { C0 m0() { this } }\n".into(),
+        _ if at <= size => format!("class C{at} extends C{0} {{ C0 m{at}() {{ this.m{0}() }} }}\n", at - 1),
+        _ => {
+            if at == size + 1 {
+                format!("new C{size}().m{size}()")
+            } else {
+                String::new()
+            }
+        }
+    }),
+    ("doublings of a tree", 60, |at, size| match at {
+        0 => "class P { P l  P r  P two(P x) { new P(x, x) } } new P(null, null).two(".into(),
+        _ if at < size => "new P(null, null).two(".into(),
+        _ => if at == size { "null)" } else { ")" }.into(),
+    }),
+];
+
+const COMMANDS: [&str; 13] = [
+    "check",
+    "check --derivation",
+    "run",
+    "run -s strict",
+    "run -s parallel",
+    "run -s random",
+    "trace --max-steps 10",
+    "approx --depth 1e9",
+    "draw --step 10",
+    "view --max-steps 10 -o -",
+    "paths",
+    "derive",
+    "compare -s lazy,strict",
+];
+
+fn inputs(folder: &Path) {
+    println!("\nSeconds and MiB at each size, and at ten times that size. A star marks a run that named a limit.\n");
+    println!(
+        "| command |{}\n|---|{}",
+        SHAPES.map(|(name, size, _)| format!(" {size} {name} |")).concat(),
+        "--:|".repeat(SHAPES.len())
+    );
+    let files = SHAPES.map(|(name, size, piece)| {
+        [size, 10 * size].map(|size| {
+            let path = folder.join(format!("{name} {size}.pfj"));
+            let mut file = BufWriter::new(File::create(&path).unwrap());
+            (0..2 * size).for_each(|at| file.write_all(piece(at, size).as_bytes()).unwrap());
+            path
+        })
+    });
+    for command in COMMANDS {
+        let cell = |path: &std::path::PathBuf| {
+            let run = measure(Command::new(BINARY).args(command.split(' ')).arg(path).stderr(Stdio::null()));
+            assert!(matches!(run.code, 0 | 4), "{command} {} exits with {}", path.display(), run.code);
+            format!("{:.2}{} {:.0}", run.seconds, if run.code == 4 { "*" } else { "" }, run.mebibytes)
+        };
+        println!(
+            "| `{command}` |{}",
+            files.each_ref().map(|[small, large]| format!(" {} → {} |", cell(small), cell(large))).concat()
+        );
+    }
+}
+
+fn main() {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    if is_chosen("steps") {
+        steps(folder);
+    }
+    if is_chosen("inputs") {
+        inputs(folder);
+    }
+}

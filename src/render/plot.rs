@@ -1,0 +1,137 @@
+//! How cost grows with size, as an SVG chart.
+
+use super::markup::{FOG, INK, LINE, MONOSPACE, MUTED, PAPER, SIGNATURE, clipped, escape, strategy_colour};
+use crate::{Strategy, syntax::diagnostic::grouped};
+
+const WIDTH: f64 = 760.0;
+const HEIGHT: f64 = 470.0;
+/// The plotting area: left, top, right, bottom.
+const AREA: [f64; 4] = [96.0, 72.0, 596.0, 410.0];
+/// Past this ratio between the largest and the smallest value, the axis is logarithmic.
+const LOGARITHMIC: f64 = 100.0;
+
+pub(crate) struct Series {
+    pub(crate) strategy: Strategy,
+    pub(crate) points: Vec<(u64, f64)>,
+    /// Whether its last point is where a limit stopped it, and so only a lower bound.
+    pub(crate) is_cut: bool,
+}
+
+struct Axis {
+    low: f64,
+    high: f64,
+    is_logarithmic: bool,
+    ticks: Vec<f64>,
+}
+
+impl Axis {
+    /// Ticks at multiples of 1, 2 or 5 times a power of ten, and at least `unit` apart.
+    fn linear(low: f64, high: f64, unit: f64) -> Axis {
+        let rough = ((high - low) / 8.0).max(unit);
+        let power = 10f64.powf(rough.log10().floor());
+        let step =
+            [1.0, 2.0, 5.0, 10.0].map(|factor| factor * power).into_iter().find(|&step| step >= rough).unwrap_or(rough);
+        let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
+        let ticks: Vec<_> = (first..=last.max(first + 1)).map(|index| index as f64 * step).collect();
+        Axis { low: ticks[0], high: ticks[ticks.len() - 1], is_logarithmic: false, ticks }
+    }
+
+    fn logarithmic(low: f64, high: f64) -> Axis {
+        let ticks: Vec<_> =
+            (low.log10().floor() as i32..=high.log10().ceil() as i32).map(|power| 10f64.powi(power)).collect();
+        Axis { low: ticks[0], high: ticks[ticks.len() - 1], is_logarithmic: true, ticks }
+    }
+
+    /// Where `value` lies between two coordinates.
+    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
+        let scale = |value: f64| if self.is_logarithmic { value.max(self.low).log10() } else { value };
+        ((from + (to - from) * (scale(value) - scale(self.low)) / (scale(self.high) - scale(self.low))) * 10.0).round()
+            / 10.0
+    }
+
+    fn label(&self, tick: f64) -> String {
+        match tick.log10().round() as i32 {
+            power if self.is_logarithmic && !(-2..=4).contains(&power) => {
+                format!(r#"10<tspan dy="-5" font-size="9">{power}</tspan>"#)
+            }
+            _ if tick >= 1e7 => format!("{}M", tick / 1e6),
+            _ if tick >= 1000.0 => grouped(tick.round() as u64),
+            _ => format!("{}", (tick * 1e9).round() / 1e9),
+        }
+    }
+}
+
+/// Series often coincide, so each strategy has its own outline, size and dashes as well as its colour.
+fn look(strategy: Strategy) -> (&'static str, &'static str) {
+    [
+        ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "none"),
+        ("m-4-4h8v8h-8z", "none"),
+        ("m0-6.5 6.5 6.5-6.5 6.5-6.5-6.5z", "7 5"),
+        ("m-4-4 8 8m0-8-8 8", "2 4"),
+        ("m0-6 5.5 9.5h-11z", "9 3 2 3"),
+    ][strategy as usize]
+}
+
+fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
+    format!("<text x=\"{x}\" y=\"{y}\" {attributes}>{content}</text>\n")
+}
+
+/// `measure` names the vertical axis, and `unit` is the least that it can grow by.
+pub(crate) fn plot(series: &[Series], expression: &str, measure: &str, unit: f64) -> String {
+    let [left, top, right, bottom] = AREA;
+    let points = || series.iter().flat_map(|series| &series.points);
+    let (first, last) =
+        (points().map(|point| point.0).min().unwrap_or(0), points().map(|point| point.0).max().unwrap_or(0));
+    let most = points().map(|point| point.1).fold(unit, f64::max);
+    let least = points().map(|point| point.1).filter(|&value| value > 0.0).fold(most, f64::min);
+    let across = Axis::linear(first as f64, last as f64, 1.0);
+    let up = if most / least > LOGARITHMIC { Axis::logarithmic(least, most) } else { Axis::linear(0.0, most, unit) };
+
+    let mut out = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{HEIGHT}\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" font-family=\"{MONOSPACE}\" font-size=\"12\" fill=\"{INK}\" role=\"img\">\n\
+         <!-- {SIGNATURE} -->\n<title>{measure} by size</title>\n<rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"{PAPER}\"/>\n"
+    );
+    out += &text(left, 30.0, r#"font-size="15" font-weight="bold""#, &format!("{measure} by size"));
+    out += &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(expression, 88)));
+    for &tick in &up.ticks {
+        let y = up.place(tick, bottom, top);
+        out += &format!("<path d=\"M{left} {y}H{right}\" stroke=\"{FOG}\"/>\n");
+        out += &text(left - 8.0, y + 4.0, r#"text-anchor="end""#, &up.label(tick));
+    }
+    for &tick in &across.ticks {
+        let x = across.place(tick, left, right);
+        out += &format!("<path d=\"M{x} {bottom}v5\" stroke=\"{LINE}\"/>\n");
+        out += &text(x, bottom + 20.0, r#"text-anchor="middle""#, &across.label(tick));
+    }
+    out += &format!("<path d=\"M{left} {top}V{bottom}H{right}\" fill=\"none\" stroke=\"{LINE}\"/>\n");
+    out += &text((left + right) / 2.0, bottom + 44.0, r#"text-anchor="middle""#, "size");
+    let name = format!("{measure}{}", if up.is_logarithmic { " (logarithmic)" } else { "" });
+    out += &text(-(top + bottom) / 2.0, 18.0, r#"text-anchor="middle" transform="rotate(-90)""#, &name);
+
+    let mut y = top + 10.0;
+    for Series { strategy, points, is_cut } in series {
+        let ((marker, dashes), colour) = (look(*strategy), strategy_colour(*strategy));
+        let at = |&(size, value): &(u64, f64)| {
+            format!("{} {}", across.place(size as f64, left, right), up.place(value, bottom, top))
+        };
+        let (curve, sample): (Vec<_>, _) = (points.iter().map(at).collect(), format!("{} {y}", right + 40.0));
+        let marked = curve.iter().step_by(curve.len().div_ceil(30).max(1)).chain([&sample]);
+        let mut markers: String = marked.map(|point| format!("M{point}{marker}")).collect();
+        out += &text(right + 66.0, y + 4.0, "", strategy.name());
+        let line = format!(
+            "M{} {y}h36{}",
+            right + 22.0,
+            if curve.is_empty() { String::new() } else { format!("M{}", curve.join(" ")) }
+        );
+        if let Some(end) = curve.last().filter(|_| *is_cut) {
+            y += 16.0;
+            markers += &format!("M{end}m0-7v-11m-4 5 4-5 4 5");
+            out += &text(right + 22.0, y + 4.0, &format!(r#"font-size="11" fill="{MUTED}""#), "↑ met its limit");
+        }
+        out += &format!(
+            "<g fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.6\"><path d=\"{line}\" stroke-dasharray=\"{dashes}\"/><path d=\"{markers}\"/></g>\n"
+        );
+        y += 24.0;
+    }
+    out + "</svg>\n"
+}
