@@ -4,6 +4,7 @@ mod approx;
 mod cases;
 mod check;
 mod command;
+mod compare;
 mod derive;
 mod files;
 mod model;

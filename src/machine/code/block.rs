@@ -92,6 +92,7 @@ impl Block {
         match (frame, field) {
             (Some(Kind::Call), Some(field)) => slots.ops.push(Op::new(Kind::GoFieldCall, exit, field, &[])),
             (Some(Kind::Call), None) => slots.ops.push(Op::new(Kind::GoCall, exit, 0, &[])),
+            (Some(Kind::Field), None) => slots.ops.push(Op::new(Kind::GoField, exit, 0, &[])),
             _ => {
                 slots.ops.extend(field.map(|field| Op::new(Kind::LoadField, 0, field, &[])));
                 slots.ops.push(Op::new(if frame.is_some() { Kind::Go } else { Kind::Enter }, exit, 0, &[]));
@@ -210,6 +211,24 @@ impl<'a> Slots<'a> {
     }
 
     fn finish(self, head: Slot) -> Assembled {
-        Assembled { ops: self.ops, head, height: self.holds.len() + 1 }
+        Assembled { ops: fuse(self.ops), head, height: self.holds.len() + 1 }
     }
+}
+
+/// Joins the commonest pairs of ops, since a dispatch costs more than most of them do.
+fn fuse(ops: Vec<Op>) -> Vec<Op> {
+    let mut fused = Vec::<Op>::new();
+    for op in ops {
+        match fused.last_mut().map(|last| (last.kind, op.kind, last)) {
+            Some((Kind::Move, Kind::Move, last)) => {
+                *last = Op::new(Kind::Move2, last.to, 0, &[last.from[0], op.from[0], op.to]);
+                continue;
+            }
+            Some((Kind::Alloc1, Kind::GoCall, last)) => last.kind = Kind::Alloc1GoCall,
+            Some((Kind::Mark, Kind::GoField, last)) => last.kind = Kind::MarkGoField,
+            _ => {}
+        }
+        fused.push(op);
+    }
+    fused
 }

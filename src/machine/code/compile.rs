@@ -140,7 +140,8 @@ impl Compiler<'_> {
         let count = part.variables.len();
         let mut draft = Draft::new(count, &part.variables, 0);
         let focus = self.evaluate(&mut draft, part.node, Vec::new());
-        self.emit(Op::new(Kind::Open, 0, count as u32, &[]), draft, focus);
+        let kind = [Kind::Open, Kind::Open1, Kind::Open2, Kind::Open3].get(count).unwrap_or(&Kind::Open);
+        self.emit(Op::new(*kind, 0, count as u32, &[]), draft, focus);
     }
 
     /// Pushes the frames that lead to the first thing to evaluate in `node`, and gives that thing.
@@ -236,7 +237,7 @@ impl Compiler<'_> {
             }
             self.code.frames.insert(markers[number], frame);
         }
-        for mark in self.code.ops[ops].iter_mut().filter(|op| op.kind == Kind::Mark) {
+        for mark in self.code.ops[ops].iter_mut().filter(|op| matches!(op.kind, Kind::Mark | Kind::MarkGoField)) {
             mark.word = markers[mark.word as usize];
         }
     }

@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 use super::{
     Code,
-    op::{self, FIELD_STEP, Kind, MAX_FUEL, Op},
+    op::{self, FIELD_STEP, Kind, MAX_FUEL, Meter, Op},
 };
 use crate::{
     machine::{
@@ -39,6 +39,7 @@ impl Dispatch {
     }
 
     /// Looks up what a call's cache lacks, and puts it there.
+    #[cold]
     #[inline(never)]
     fn refill(&self, call: &mut Op, receiver: u32) -> Option<u32> {
         let entry = *self.0.get(&Self::key(receiver, call.word))?;
@@ -47,31 +48,77 @@ impl Dispatch {
     }
 }
 
-#[cold]
-#[inline(never)]
-fn remember(remembered: &mut Vec<Ref>, node: Ref) {
-    remembered.push(node);
+/// What the loop needs seldom, or only to compare with. It stays in memory, which leaves the registers to the rest.
+struct Context<'a> {
+    limit: usize,
+    stack_limit: Raw<'a, u32>,
+    stack_base: Raw<'a, u32>,
+    old: Ref,
+    keep_normal: u32,
+    sizes: Raw<'a, u32>,
+    entries: Raw<'a, u32>,
+    dispatch: &'a Dispatch,
+    remembered: &'a mut Vec<Ref>,
+    stats: &'a mut Stats,
+}
+
+impl Context<'_> {
+    #[cold]
+    #[inline(never)]
+    fn remember(&mut self, node: Ref) {
+        self.remembered.push(node);
+    }
+}
+
+/// The loop's registers. `sp` is the top of the stack.
+struct Registers<'a> {
+    acc: Ref,
+    hp: usize,
+    sp: Raw<'a, u32>,
+    meter: Meter,
 }
 
 /// Evaluates `focus` for the frames on the stack, for at most `fuel` steps, and gives the focus at which it stopped.
-/// With `SHARE`, a closure is overwritten by its value. The heap must not need room.
-pub(crate) fn run<const SHARE: bool>(
-    code: &mut Code,
-    heap: &mut Heap,
-    focus: Ref,
-    fuel: u64,
-    stats: &mut Stats,
-) -> Ref {
+/// With `share`, a closure is overwritten by its value. The heap must not need room.
+pub(crate) fn run(code: &mut Code, heap: &mut Heap, share: bool, focus: Ref, fuel: u64, stats: &mut Stats) -> Ref {
     assert!(!heap.needs_room() && heap.stack_margin >= code.stack_margin && heap.old > 0);
-    let fuel = fuel.min(MAX_FUEL);
-    let (old, limit, keep_normal) = (heap.old as Ref, heap.limit, if code.strict { u32::MAX } else { !NORMAL });
-    let stack_limit = heap.stack.words.len() - heap.stack_margin;
-    let (words, base, ops) = (Raw::new(&mut heap.words), Raw::new(&mut heap.stack.words), Raw::new(&mut code.ops));
+    let (fuel, before, stack_room) = (fuel.min(MAX_FUEL), stats.steps, heap.stack.words.len() - heap.stack_margin);
+    let (words, stack_base, ops) =
+        (Raw::new(&mut heap.words), Raw::new(&mut heap.stack.words), Raw::new(&mut code.ops));
     let (sizes, entries) = heap.shapes.tables();
-    let stack_limit = base.shift(stack_limit as isize);
-    let (mut assigns, mut casts) = (0, 0);
+    let mut context = Context {
+        limit: heap.limit,
+        stack_limit: stack_base.shift(stack_room as isize),
+        stack_base,
+        old: heap.old as Ref,
+        keep_normal: if code.strict { u32::MAX } else { !NORMAL },
+        sizes,
+        entries,
+        dispatch: &code.dispatch,
+        remembered: &mut heap.remembered,
+        stats,
+    };
+    let start =
+        Registers { acc: focus, hp: heap.next, sp: stack_base.shift(heap.stack.top as isize), meter: op::meter(fuel) };
+    let execute = if share { execute::<true> } else { execute::<false> };
+    let Registers { acc, hp, sp, meter } = execute(&mut context, words, ops, start);
 
-    let (mut acc, mut hp, mut sp, mut meter) = (focus, heap.next, base.shift(heap.stack.top as isize), op::meter(fuel));
+    (heap.next, heap.stack.top) = (hp, sp.distance_from(stack_base));
+    let (left, fields, nodes) = op::read(meter);
+    stats.count(Rule::Field, fields);
+    stats.count(Rule::Invoke, fuel - left - (stats.steps - before));
+    stats.allocated += nodes;
+    acc
+}
+
+#[inline(never)]
+fn execute<'a, const SHARE: bool>(
+    context: &mut Context<'a>,
+    words: Raw<u32>,
+    ops: Raw<Op>,
+    start: Registers<'a>,
+) -> Registers<'a> {
+    let Registers { mut acc, mut hp, mut sp, mut meter } = start;
     let mut pc: Raw<Op>;
 
     // SAFETY: the invariants at the top of this file.
@@ -95,7 +142,7 @@ pub(crate) fn run<const SHARE: bool>(
             // Pays for the block that is entered at `$entry`, if there is fuel and room for it.
             macro_rules! admit {
                 ($entry:expr, $stop:expr) => {
-                    if hp > limit || sp.is_past(stack_limit) {
+                    if hp > context.limit || sp.is_past(context.stack_limit) {
                         $stop
                     }
                     pay!((*$entry.pointer()).cost, $stop);
@@ -104,8 +151,8 @@ pub(crate) fn run<const SHARE: bool>(
             macro_rules! redirect {
                 ($node:expr, $to:expr) => {
                     words.set($node, $to);
-                    if $node >= old && $to < old {
-                        remember(&mut heap.remembered, $node);
+                    if $node >= context.old && $to < context.old {
+                        context.remember($node);
                     }
                 };
             }
@@ -152,7 +199,7 @@ pub(crate) fn run<const SHARE: bool>(
                             debug_assert!(header >= SELECT, "the graph is acyclic, so a hole is never entered");
                             select!(header, break 'stop);
                         } else if word::kind_of(header) == CLOSURE {
-                            pc = ops.shift_bytes(entries.get(word::shape(header)));
+                            pc = ops.shift_bytes(context.entries.get(word::shape(header)));
                             break;
                         } else {
                             break 'stop;
@@ -185,7 +232,7 @@ pub(crate) fn run<const SHARE: bool>(
                             select!($header, stop_in_frame!());
                         } else if word::kind_of($header) == CLOSURE {
                             push_marker!();
-                            pc = ops.shift_bytes(entries.get(word::shape($header)));
+                            pc = ops.shift_bytes(context.entries.get(word::shape($header)));
                             continue 'dispatch;
                         } else {
                             stop_in_frame!();
@@ -212,7 +259,7 @@ pub(crate) fn run<const SHARE: bool>(
                             op!().cache[1]
                         } else if header == op!().cache[2] {
                             op!().cache[3]
-                        } else if let Some(entry) = code.dispatch.refill(&mut op!(), header) {
+                        } else if let Some(entry) = context.dispatch.refill(&mut op!(), header) {
                             entry
                         } else {
                             stop_in_frame!();
@@ -242,6 +289,46 @@ pub(crate) fn run<const SHARE: bool>(
                         sp = sp.shift(op!().to as isize)
                     };
                 }
+                macro_rules! go {
+                    ($frame:ident) => {{
+                        leave!();
+                        pc = pc.shift(1);
+                        $frame!()
+                    }};
+                }
+                // field: new C(es).f -> e_f
+                macro_rules! field {
+                    () => {{
+                        object!();
+                        pay!(FIELD_STEP, stop_in_frame!());
+                        acc = words.get(acc as usize + 1 + op!().word as usize);
+                        enter!();
+                        continue 'dispatch;
+                    }};
+                }
+                macro_rules! open {
+                    ($count:expr) => {{
+                        admit!(pc, break 'stop);
+                        let (closure, count) = (acc, $count);
+                        let is_nested = SHARE && sp.get(-1) == UPDATE;
+                        // Two nodes that would get the same value become one, so that loops need no stack.
+                        let after =
+                            if is_nested { sp.get(-2) } else { TAGGED | sp.distance_from(context.stack_base) as u32 };
+                        if SHARE && !is_nested {
+                            sp.set(0, closure);
+                            sp.set(1, UPDATE);
+                            sp = sp.shift(2);
+                        }
+                        (0..count).for_each(|index: usize| sp.set(index, words.get(closure as usize + 1 + index)));
+                        if is_nested {
+                            redirect!(closure, after);
+                        } else if SHARE {
+                            words.set(closure, after);
+                        }
+                        sp = sp.shift(count as isize - 1);
+                        acc = sp.get(op!().head);
+                    }};
+                }
                 macro_rules! give_new {
                     ($count:literal) => {{
                         acc = alloc!($count);
@@ -252,29 +339,10 @@ pub(crate) fn run<const SHARE: bool>(
                 }
 
                 match op!().kind {
-                    Kind::Open => {
-                        admit!(pc, break 'stop);
-                        let (closure, count) = (acc, op!().word as usize);
-                        let mut after = TAGGED | sp.distance_from(base) as u32;
-                        if SHARE && sp.get(-1) == UPDATE {
-                            // Two nodes would get the same value, so one becomes the other and loops need no stack.
-                            after = sp.get(-2);
-                        } else if SHARE {
-                            sp.set(0, closure);
-                            sp.set(1, UPDATE);
-                            sp = sp.shift(2);
-                        }
-                        let mut index = 0;
-                        while index < count {
-                            sp.set(index, words.get(closure as usize + 1 + index));
-                            index += 1;
-                        }
-                        if SHARE {
-                            redirect!(closure, after);
-                        }
-                        sp = sp.shift(count as isize - 1);
-                        acc = sp.get(op!().head);
-                    }
+                    Kind::Open => open!(op!().word as usize),
+                    Kind::Open1 => open!(1),
+                    Kind::Open2 => open!(2),
+                    Kind::Open3 => open!(3),
                     Kind::Resume => {
                         admit!(pc, stop_in_frame!());
                         sp.set(0, acc);
@@ -294,21 +362,30 @@ pub(crate) fn run<const SHARE: bool>(
                     Kind::Seal => sp.set(op!().to, hp as Ref - op!().word),
                     Kind::Project => sp.set(op!().to, words.get(sp.get(op!().from[0]) + 1 + op!().word)),
                     Kind::Move => sp.set(op!().to, sp.get(op!().from[0])),
+                    Kind::Move2 => {
+                        sp.set(op!().to, sp.get(op!().from[0]));
+                        sp.set(op!().from[2], sp.get(op!().from[1]));
+                    }
                     Kind::Mark => sp.set(op!().to, op!().word),
                     Kind::Load => acc = sp.get(op!().from[0]),
                     Kind::LoadField => acc = words.get(acc + 1 + op!().word),
 
                     Kind::Go => leave!(),
-                    Kind::GoCall => {
-                        leave!();
-                        pc = pc.shift(1);
-                        call!()
-                    }
+                    Kind::GoCall => go!(call),
+                    Kind::GoField => go!(field),
                     Kind::GoFieldCall => {
-                        acc = words.get(acc + 1 + op!().word);
-                        leave!();
+                        acc = words.get(acc as usize + 1 + op!().word as usize);
+                        go!(call)
+                    }
+                    Kind::Alloc1GoCall => {
+                        sp.set(op!().to, alloc!(1));
                         pc = pc.shift(1);
-                        call!()
+                        go!(call)
+                    }
+                    Kind::MarkGoField => {
+                        sp.set(op!().to, op!().word);
+                        pc = pc.shift(1);
+                        go!(field)
                     }
                     Kind::Enter => {
                         leave!();
@@ -320,24 +397,17 @@ pub(crate) fn run<const SHARE: bool>(
                     Kind::Return2 => give_new!(2),
 
                     Kind::Call => call!(),
-                    // field: new C(es).f -> e_f
-                    Kind::Field => {
-                        object!();
-                        pay!(FIELD_STEP, stop_in_frame!());
-                        acc = words.get(acc + 1 + op!().word);
-                        enter!();
-                        continue;
-                    }
+                    Kind::Field => field!(),
                     // assign: new C(es).f = v -> new C(es with v for f)
                     Kind::Assign => {
                         let header = object!();
-                        let size = sizes.get(word::shape(header)) as usize;
-                        if hp + size > old as usize {
+                        let size = context.sizes.get(word::shape(header)) as usize;
+                        if hp + size > context.old as usize {
                             stop_in_frame!();
                         }
                         pay!(op::step(1), stop_in_frame!());
-                        assigns += 1;
-                        words.set(hp, header & keep_normal);
+                        context.stats.count(Rule::Assign, 1);
+                        words.set(hp, header & context.keep_normal);
                         (1..size).for_each(|index| words.set(hp + index, words.get(acc as usize + index)));
                         sp = sp.shift(-1);
                         words.set(hp + 1 + op!().word as usize, sp.get(0));
@@ -352,7 +422,7 @@ pub(crate) fn run<const SHARE: bool>(
                             stop_in_frame!();
                         }
                         pay!(op::step(0), stop_in_frame!());
-                        casts += 1;
+                        context.stats.count(Rule::Cast, 1);
                         give!();
                         continue;
                     }
@@ -362,12 +432,5 @@ pub(crate) fn run<const SHARE: bool>(
         }
     }
 
-    (heap.next, heap.stack.top) = (hp, sp.distance_from(base));
-    let (left, fields, nodes) = op::read(meter);
-    stats.count(Rule::Field, fields);
-    stats.count(Rule::Assign, assigns);
-    stats.count(Rule::Cast, casts);
-    stats.count(Rule::Invoke, fuel - left - fields - assigns - casts);
-    stats.allocated += nodes;
-    acc
+    Registers { acc, hp, sp, meter }
 }

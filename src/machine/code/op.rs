@@ -14,6 +14,10 @@ pub(super) enum Kind {
     /// Starts on the closure in the accumulator: pushes its update frame, then its `word` operands.
     #[default]
     Open,
+    /// `Open` for just so many operands.
+    Open1,
+    Open2,
+    Open3,
     /// A frame that takes the value that came back as the block's last input.
     Resume,
 
@@ -32,6 +36,8 @@ pub(super) enum Kind {
     Project,
     /// `to = from[0]`
     Move,
+    /// `Move`, and then `from[2] = from[1]`.
+    Move2,
     /// `to = word`
     Mark,
     /// `accumulator = from[0]`
@@ -46,6 +52,12 @@ pub(super) enum Kind {
     GoCall,
     /// `LoadField`, then `GoCall`.
     GoFieldCall,
+    /// `Go` to a `Field`, without a dispatch.
+    GoField,
+    /// `Alloc1`, and then the `GoCall` that follows.
+    Alloc1GoCall,
+    /// `Mark`, and then the `GoField` that follows.
+    MarkGoField,
     /// Evaluates the accumulator for the frame on top.
     Enter,
     /// Returns `new node(word, from...)`.

@@ -52,7 +52,7 @@ impl Heap {
     /// Sets the sizes at which the next collections start.
     pub(crate) fn plan(&mut self) {
         let wanted = if self.policy.eager { 0 } else { (self.policy.kept * 2).max(MIN_THRESHOLD) };
-        self.limit = if self.policy.eager || self.old == 0 { 0 } else { NURSERY.min(self.policy.max / 8) };
+        self.limit = if self.policy.eager { 0 } else { self.old.saturating_sub(BLOCK_WORDS).min(self.policy.max / 8) };
         self.policy.threshold = wanted.min(self.old_capacity());
         if self.policy.eager {
             self.policy.threshold = self.old_size();
@@ -146,12 +146,19 @@ impl Heap {
         Ok(())
     }
 
+    /// Where the old generation will start after a full collection, which moves everything and so can grow the nursery.
+    fn next_boundary(&self) -> usize {
+        let wanted =
+            NURSERY[if self.policy.kept < NURSERY[1] / 8 { 1 } else { 2 }].min(self.policy.max / 8) + BLOCK_WORDS;
+        if self.old == 0 || self.policy.eager || self.policy.collections == 0 { self.old } else { self.old.max(wanted) }
+    }
+
     /// A full collection, which also measures what is alive.
     pub(crate) fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
-        let (old, size, end) = (self.old, self.next + self.old_size(), self.words.len() as Ref);
+        let (old, size, end) = (self.next_boundary(), self.next + self.old_size(), self.words.len() as Ref);
         let mut spare = std::mem::take(&mut self.policy.spare);
         reserve(&mut spare, size)?;
-        reserve(&mut self.words, self.next)?;
+        reserve(&mut self.words, self.next + old - self.old)?;
         self.stack.remove_barrier();
         let (from, to) = (Raw::new(&mut self.words), Raw::with_spare_capacity(&mut spare).shift(-(old as isize)));
         let sizes = Raw::new(&mut self.shapes.sizes);
@@ -163,7 +170,8 @@ impl Heap {
         let kept = copier.scan(old as Ref, |shape| live += u64::from(self.shapes.weights[shape])) - old;
         // SAFETY: the copier wrote the first `kept` words.
         unsafe { spare.set_len(kept) };
-        self.words.truncate(old);
+        self.words.resize(old, 0);
+        self.old = old;
         self.words.append(&mut spare);
         if spare.capacity() <= 4 * MIN_THRESHOLD {
             self.policy.spare = spare;

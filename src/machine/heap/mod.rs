@@ -19,8 +19,9 @@ use crate::{
     term::{graph::Head, rule::Activity},
 };
 
-/// The nursery's size in words. It is meant to stay in the second-level cache.
-const NURSERY: usize = 128 << 10;
+/// The nursery's sizes in words. It starts small, so that a machine is cheap to make. The second size stays in the
+/// second-level cache. The third is for when much survives, and gives more of it time to die.
+const NURSERY: [usize; 3] = [4 << 10, 128 << 10, 1 << 20];
 /// What a compiled block may allocate after its one check for room.
 pub(crate) const BLOCK_WORDS: usize = 1024;
 
@@ -44,7 +45,7 @@ pub(crate) struct Heap {
 impl Heap {
     /// Without a nursery, nodes move only in full collections, which suits strategies that index tables by address.
     pub(crate) fn new(shapes: Shapes, with_nursery: bool) -> Self {
-        let (limit, old) = if with_nursery { (NURSERY, NURSERY + BLOCK_WORDS) } else { (0, 0) };
+        let (limit, old) = if with_nursery { (NURSERY[0], NURSERY[0] + BLOCK_WORDS) } else { (0, 0) };
         let (words, stack, policy) = (vec![0; old], Stack::new(), collect::Policy::default());
         Self { words, shapes, stack, next: 0, limit, old, remembered: Vec::new(), stack_margin: 8, policy }
     }

@@ -32,9 +32,10 @@ impl Machine {
             let fuel = until - self.stats.steps;
 
             if is_compiled && self.compiles && !declined && fuel > 0 {
-                let run = if self.shares() { engine::run::<true> } else { engine::run::<false> };
-                self.focus = run(&mut self.code, &mut self.heap, node, fuel, &mut self.stats);
-                declined = until - self.stats.steps == fuel && !self.heap.needs_room();
+                let share = self.shares();
+                let before = (node, self.heap.stack.top, self.stats.steps);
+                self.focus = engine::run(&mut self.code, &mut self.heap, share, node, fuel, &mut self.stats);
+                declined = before == (self.focus, self.heap.stack.top, self.stats.steps) && !self.heap.needs_room();
             } else if is_compiled {
                 self.focus = if is_value { self.pop_compiled(marker) } else { self.expand(node) };
             } else if !is_value {
