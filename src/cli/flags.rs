@@ -7,7 +7,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use super::console;
+use super::{console, system};
 use crate::{Limits, Options, Strategy, Target, term::print::Style};
 
 #[derive(Args, Clone)]
@@ -31,7 +31,7 @@ impl LimitFlags {
     pub(super) fn limits(&self, defaults: Limits) -> Limits {
         Limits {
             steps: self.max_steps.unwrap_or(defaults.steps),
-            memory: self.max_memory.unwrap_or(defaults.memory),
+            memory: self.max_memory.unwrap_or(defaults.memory.min(system::memory_share())),
             time: self.timeout.or(defaults.time),
             interrupt: Some(console::interrupt_flag()),
         }

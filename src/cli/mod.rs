@@ -11,11 +11,13 @@ mod outcome;
 mod output;
 mod repl;
 mod stepping;
+mod system;
 
 use std::{io, process::ExitCode};
 
 use clap::Parser;
 
+pub use self::system::Allocator;
 use self::{commands::Command, console::Console};
 use crate::{Diagnostics, Limit, Status, Verdict};
 
@@ -120,6 +122,7 @@ type Outcome<T = Exit> = Result<T, Failure>;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    system::prepare();
     let (cli, mut console) = (Cli::parse(), Console::new());
     let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
     ExitCode::from(outcome.unwrap_or_else(|failure| failure.report(&mut console)) as u8)

@@ -23,6 +23,9 @@ pub(crate) struct Move {
     pub(crate) strategies: Vec<Strategy>,
 }
 
+/// The steps of a strategy, each from one stop to another, and whether they are its whole run.
+type Route = (Vec<(usize, usize, Step)>, bool);
+
 /// The first stop is the term itself.
 pub(crate) struct Paths {
     pub(crate) stops: Vec<Stop>,
@@ -61,7 +64,7 @@ impl Paths {
     }
 
     /// Follows the strategies in turns, so that one that never ends leaves room for the others.
-    fn follow(&mut self, term: &Term, strategies: &[Options]) -> Vec<(Vec<(usize, usize, Step)>, bool)> {
+    fn follow(&mut self, term: &Term, strategies: &[Options]) -> Vec<Route> {
         let limits = Limits::default().steps(4 * self.cap as u64);
         let mut traces: Vec<_> =
             strategies.iter().map(|&options| Some((Trace::new(term, options, &limits), 0))).collect();

@@ -69,12 +69,20 @@ impl Type {
     }
 }
 
+/// A type that is quick to hash: a set of choices is known by its address.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    One(Choice),
+    Many(*const Choice),
+}
+
 /// Applies the typing rules to one node at a time.
 pub(crate) struct Typist<'a> {
     table: &'a ClassTable,
     variables: &'a [Variable],
-    /// Results for receivers with no least class, where a rule searches the program. Large sets are keyed by address.
-    searched: HashMap<(Head, Vec<Result<Choice, *const Choice>>), Type>,
+    /// Results for receivers with no least class, where a rule searches the program.
+    searched: HashMap<(Head, Vec<Key>), Type>,
+    /// The types that searches have given, each stored once.
     sets: hashbrown::HashSet<Type>,
 }
 
@@ -108,7 +116,7 @@ impl<'a> Typist<'a> {
                 }
                 let key = operands
                     .iter()
-                    .map(|ty| if let Type::One(one) = ty { Ok(*one) } else { Err(ty.choices().as_ptr()) });
+                    .map(|ty| if let Type::One(one) = ty { Key::One(*one) } else { Key::Many(ty.choices().as_ptr()) });
                 let key = (head, key.collect());
                 if let Some(known) = self.searched.get(&key) {
                     return known.clone();

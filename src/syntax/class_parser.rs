@@ -138,6 +138,8 @@ impl<'a> FileParser<'_, 'a> {
             }
         }
         self.tokens.eat(";");
+        class.methods.shrink_to_fit();
+        class.fields.shrink_to_fit();
         Ok(class)
     }
 

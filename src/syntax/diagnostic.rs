@@ -120,14 +120,15 @@ impl Diagnostic {
                 }
             }
         }
+        let has_place = !snippets.is_empty();
         group = group.elements(snippets.into_iter().map(|(_, snippet, annotations)| snippet.annotations(annotations)));
         let hints = self.message.hints.iter();
-        let groups = match group.is_empty() {
-            true => [group]
+        let groups = match has_place {
+            false => [group]
                 .into_iter()
                 .chain(hints.map(|hint| Group::with_title(Level::HELP.primary_title(hint))))
                 .collect(),
-            false => vec![group.elements(hints.map(|hint| Level::HELP.message(hint)))],
+            true => vec![group.elements(hints.map(|hint| Level::HELP.message(hint)))],
         };
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         groups.into_iter().map(|group| renderer.render(&[group])).collect::<Vec<_>>().join("\n")

@@ -51,12 +51,14 @@ pub(crate) struct Store {
     numbers: HashMap<Vec<Entry>, Pred>,
     labels: Vec<String>,
     label_numbers: HashMap<String, Label>,
+    /// How many entries all the predicates have.
+    pub(crate) entry_count: u64,
 }
 
 impl Default for Store {
     fn default() -> Self {
         let (predicates, numbers) = (vec![(Vec::new(), 4); 3], [(Vec::new(), Pred::EMPTY)].into_iter().collect());
-        Self { predicates, numbers, labels: Vec::new(), label_numbers: HashMap::new() }
+        Self { predicates, numbers, labels: Vec::new(), label_numbers: HashMap::new(), entry_count: 0 }
     }
 }
 
@@ -79,6 +81,7 @@ impl Store {
         let parts = entries.iter().flat_map(|entry| entry.requires.iter().chain([&entry.result]));
         let labels: usize = entries.iter().map(|entry| self.text(entry.label).len() + 12).sum();
         let length = parts.fold(labels as u64, |sum, &part| sum.saturating_add(self.length(part)));
+        self.entry_count += entries.len() as u64;
         self.predicates.push((entries.clone(), length));
         *self.numbers.entry(entries).or_insert(Pred(self.predicates.len() as u32 - 1))
     }

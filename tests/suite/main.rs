@@ -7,11 +7,15 @@ mod command;
 mod compare;
 mod derive;
 mod files;
+#[cfg(all(unix, feature = "layout"))]
+mod manual;
 mod model;
 mod pictures;
+mod real_files;
 mod reduction;
 mod repl;
 mod run;
+mod size;
 mod strategies;
 mod theorems;
 mod trace;

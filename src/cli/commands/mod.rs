@@ -3,6 +3,7 @@
 pub(super) mod approx;
 mod check;
 mod compare;
+mod completions;
 mod derive;
 mod draw;
 mod examples;
@@ -29,6 +30,7 @@ pub(super) enum Command {
     Predicate(predicate::PredicateCommand),
     Repl(repl::Repl),
     Examples(examples::Examples),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -44,6 +46,7 @@ impl Command {
             Command::Derive(command) => command.run(console),
             Command::Predicate(command) => command.run(console),
             Command::Compare(command) => command.run(console),
+            Command::Completions(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }

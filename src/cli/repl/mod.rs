@@ -3,6 +3,7 @@
 mod editor;
 mod session;
 mod stepper;
+mod stepping;
 
 use std::io::{self, BufRead, IsTerminal};
 

@@ -128,5 +128,5 @@ pub(super) const fn meter(fuel: u64) -> Meter {
 /// The fuel left, the field steps taken and the nodes made.
 pub(super) const fn read(meter: Meter) -> (u64, u64, u64) {
     let meter = meter as u64;
-    (meter >> FUEL_SHIFT, meter % (1 << FUEL_SHIFT) >> FIELDS_SHIFT, meter % (1 << FIELDS_SHIFT))
+    (meter >> FUEL_SHIFT, (meter % (1 << FUEL_SHIFT)) >> FIELDS_SHIFT, meter % (1 << FIELDS_SHIFT))
 }

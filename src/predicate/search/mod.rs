@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
 
     /// Counts one step of the search.
     fn tick(&mut self) -> Found<()> {
-        let items = self.items + (self.evaluator.len() + self.proofs.len()) as u64;
+        let items = self.items + self.store.entry_count + (self.evaluator.len() + self.proofs.len()) as u64;
         if self.steps >= self.cap {
             return Err(Fail::Limit(Limit::Steps));
         } else if items * ITEM_BYTES + self.depth * LEVEL_BYTES > self.limits.memory {

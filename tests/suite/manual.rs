@@ -1,0 +1,104 @@
+//! The manual's commands are run, and must print what the manual shows.
+//!
+//! A `console` block holds commands after `$ `, each followed by its output, where a line `...` stands for any lines.
+//! A block that names a file, such as `java nat.pfj`, is written to that file first.
+
+use std::{
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use crate::command::{finish, pfj, read};
+
+fn shell(line: &str, folder: &Path) -> crate::command::Output {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_pfj-machine")).parent().unwrap();
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-c", &format!("exec 2>&1; {line}")])
+        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    finish(
+        shell
+            .current_dir(folder)
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped()),
+        "",
+    )
+}
+
+fn matches(shown: &[&str], printed: &[&str]) -> bool {
+    match shown {
+        [] => printed.is_empty(),
+        ["...", rest @ ..] => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
+        [line, rest @ ..] => {
+            printed.first().is_some_and(|first| first.trim_end() == *line) && matches(rest, &printed[1..])
+        }
+    }
+}
+
+/// Gives the folder in which the page's commands ran, and how many there were.
+fn follow(page: &Path) -> (tempfile::TempDir, usize) {
+    let (text, folder, mut count) = (read(page), tempfile::tempdir().unwrap(), 0);
+    for (info, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+        if let Some((_, file)) = info.split_once(' ') {
+            std::fs::write(folder.path().join(file), block).unwrap();
+        }
+        for session in format!("\n{block}").split("\n$ ").skip(1).filter(|_| info == "console") {
+            let lines: Vec<_> = session.lines().collect();
+            let printed = shell(lines[0], folder.path()).out;
+            assert!(
+                matches(&lines[1..], &Vec::from_iter(printed.lines())),
+                "{}: $ {}\n{printed}",
+                page.display(),
+                lines[0]
+            );
+            count += 1;
+        }
+    }
+    (folder, count)
+}
+
+#[test]
+fn the_pages_show_what_the_commands_print_and_draw() {
+    let pages = std::fs::read_dir("docs")
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|it| it == "md"));
+    let (mut commands, mut pictures) = (0, 0);
+    for page in pages.chain(["README.md".into()]) {
+        let (folder, count) = follow(&page);
+        commands += count;
+        for made in std::fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+            let shown = Path::new("docs/images").join(made.file_name());
+            if shown.exists() {
+                assert!(read(&shown) == read(made.path()), "{} is not what {} draws", shown.display(), page.display());
+                pictures += 1;
+            }
+        }
+    }
+    assert!(commands > 25 && pictures >= 3, "{commands}, {pictures}");
+}
+
+#[test]
+fn every_command_has_an_example_in_its_help_and_every_example_works() {
+    let (help, folder) = (pfj(&["--help"]).out, tempfile::tempdir().unwrap());
+    let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+    let names: Vec<_> =
+        listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
+    assert_eq!(names.len(), 13);
+    let mut lines = Vec::new();
+    for name in names {
+        let (help, before) = (pfj(&[name, "--help"]).out, lines.len());
+        lines.extend(help.lines().filter(|line| line.starts_with("  pfj-machine ")).map(String::from));
+        assert!(lines.len() > before && read("docs/commands.md").contains(&format!("`{name}")), "{name}");
+    }
+    for example in std::fs::read_dir("examples").unwrap() {
+        lines
+            .push(read(example.unwrap().path()).lines().find_map(|line| line.strip_prefix("// Try: ")).unwrap().into());
+    }
+    for line in lines {
+        let output = shell(&line, folder.path());
+        assert!(matches!(output.code, 0 | 3 | 4), "{line}\n{}", output.out);
+    }
+}

@@ -1,0 +1,97 @@
+//! Large inputs: every command answers, or names the limit that it reached.
+
+use crate::command::{Output, pfj_on};
+
+const COMMANDS: [&str; 13] = [
+    "check --derivation",
+    "check --derivation --json",
+    "run --json -s name --max-steps 1e6",
+    "run -s strict --profile",
+    "run -s parallel --shared",
+    "run -s random --to head",
+    "trace --steps 2..3 --approximants --format latex",
+    "approx --depth 1e9 --compact",
+    "draw --step 2 --format dot",
+    "paths --format dot --max-nodes 5",
+    "derive --depth 1e9 --max-steps 3e5 --format latex",
+    "derive --goal top --json",
+    "compare -s lazy,strict --timeout 100",
+];
+
+fn try_every_command(program: &str, result: &str) {
+    let run = pfj_on(program, &["run", "--compact"]);
+    assert!(run.code == 0 && run.out.starts_with(result), "{}", run.err);
+    let drawing = cfg!(feature = "layout").then_some("view --steps 0..2 -o -");
+    for command in COMMANDS.into_iter().chain(drawing) {
+        let Output { code, out, err } = pfj_on(program, &Vec::from_iter(command.split(' ')));
+        let names_limit = code == 4 && (err.contains("--max-") || err.contains("does not follow terms of over"));
+        assert!((code == 0 && !out.is_empty()) || names_limit, "{command}: {code}, {err}");
+    }
+}
+
+#[test]
+fn a_term_nested_a_hundred_thousand_deep() {
+    try_every_command(
+        &format!("class S {{ S p }} {}null{}", "new S(".repeat(100_000), ")".repeat(100_000)),
+        "S^100000(null)",
+    );
+}
+
+#[test]
+fn a_hundred_thousand_calls_in_a_row() {
+    try_every_command(
+        &format!("class A {{ A m() {{ this }}  A all() {{ this{} }} }} new A().all()", ".m()".repeat(100_000)),
+        "A\n",
+    );
+}
+
+#[test]
+fn twenty_thousand_classes() {
+    let classes: String =
+        (0..20_000).map(|n| format!("class C{n} {{ Object f{n}  Object m{n}() {{ this.f{n} }} }}\n")).collect();
+    try_every_command(&format!("{classes} new C19999(new C7(null)).m19999()"), "C7(null)");
+}
+
+#[test]
+fn a_thousand_superclasses() {
+    let classes: String =
+        (1..=1000).map(|n| format!("class C{n} extends C{} {{ C0 f{n}  C0 m{n}() {{ this.f1 }} }}\n", n - 1)).collect();
+    try_every_command(&format!("class C0 {{ }} {classes} new C1000(new C0(){}).m1()", ", null".repeat(999)), "C0\n");
+}
+
+#[test]
+fn a_small_graph_with_a_huge_tree() {
+    let term = format!("{}null{}", "new P(null, null).two(".repeat(60), ")".repeat(60));
+    try_every_command(&format!("class P {{ P l  P r  P two(P x) {{ new P(x, x) }} }} {term}"), "P(#1{P(#2{");
+}
+
+#[test]
+fn past_a_stated_limit_the_refusal_names_it() {
+    for (program, limit) in
+        [(" ".repeat((32 << 20) + 1), "limit of 32 MiB"), ("(".repeat(2_000_002), "more than 2,000,000 deep")]
+    {
+        let output = pfj_on(program, &["check"]);
+        assert!(output.code == 1 && output.err.contains(limit) && output.err.len() < 1000, "{}", output.err);
+    }
+    let deep = format!("{}null{}", "<f:".repeat(200_002), ">".repeat(200_002));
+    assert!(deep.parse::<pfj_machine::Predicate>().unwrap_err().to_string().contains("more than 200,000 deep"));
+    let many = pfj_on("x;".repeat(50_000), &["check"]).err;
+    assert!(many.matches("error:").count() == 100 && many.ends_with("... and 49900 more\n"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_a_cap_on_memory_the_end_is_clean() {
+    use std::process::{Command, Stdio};
+    let capped = |arguments: &str, input: String| {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit -v 200000; exec \"$0\" {arguments} -"), env!("CARGO_BIN_EXE_pfj-machine")]);
+        let output =
+            crate::command::finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), input);
+        assert!(output.code == 4 && output.shown().contains("memory"), "{arguments}: {}", output.err);
+    };
+    let growing = "class L { L grow(L x) { x.grow(x).grow(this.grow(x)) } } new L().grow(new L())";
+    capped("run", growing.into());
+    capped("run --max-memory 8G", growing.into());
+    capped("check", format!("class A {{ A f }} null{}", ".f".repeat(10_000_000)));
+}
