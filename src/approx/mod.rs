@@ -4,7 +4,7 @@ mod divergence;
 mod order;
 mod search;
 
-use std::fmt;
+use std::{fmt, time::Instant};
 
 use hashbrown::HashMap;
 
@@ -18,9 +18,13 @@ use crate::{
         Term,
         graph::{Graph, Head, NodeId},
         ports::Ports,
-        print::{MAX_WRITTEN, Style},
+        print::Style,
     },
 };
+
+/// What one node of a cut approximant needs, in bytes, and how many are made whatever the limits say.
+const CUT_BYTES: u64 = 200;
+const PATIENT_NODES: u64 = 10_000;
 
 /// The answer to a question that is only semi-decidable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,12 +52,14 @@ pub(crate) enum Gap {
     /// The position needs this redex, which needs itself.
     Diverges(Term),
     Limit(Limit),
+    /// The question did not need it.
+    Unasked,
 }
 
 impl Gap {
     /// Whether no more work could change it.
     fn is_final(&self) -> bool {
-        !matches!(self, Gap::Limit(_))
+        !matches!(self, Gap::Limit(_) | Gap::Unasked)
     }
 
     pub(crate) fn name(&self) -> &'static str {
@@ -61,12 +67,14 @@ impl Gap {
             Gap::Cut => "cut",
             Gap::Omega | Gap::Diverges(_) => "divergent",
             Gap::Limit(_) => "limit",
+            Gap::Unasked => "unasked",
         }
     }
 
     pub(crate) fn describe(&self, style: Style) -> String {
         match self {
             Gap::Cut => "lies at the cut".into(),
+            Gap::Unasked => "was not needed for the answer".into(),
             Gap::Omega => "reduces to Ω itself, so it has no head normal form".into(),
             Gap::Diverges(redex) => {
                 let redex = redex.show(Style { compact: style.compact, ..Style::BRIEF });
@@ -121,7 +129,7 @@ impl Approximation {
 
     /// Whether every Ω lies at the cut or is proved to have no head normal form.
     pub fn is_exact(&self) -> bool {
-        self.limit().is_none()
+        self.gaps.values().all(Gap::is_final)
     }
 
     /// The steps that the search took.
@@ -147,18 +155,22 @@ impl Approximation {
         })
     }
 
-    pub(crate) fn cut(&self, depth: u64) -> Approximation {
+    /// The search may have used up its time, so the cut has its own.
+    fn cut(&self, depth: u64, limits: &Limits) -> Approximation {
         let (graph, heights) = (&self.term.graph, self.heights());
         // A shared node is cut once for each depth at which it lies, unless it fits whole.
         let key = |node: NodeId, depth: u64| (node, depth.min(heights[node.index()]));
-        let mut budget = MAX_WRITTEN as usize;
+        let (start, mut count, mut stopped) = (Instant::now(), 0u64, None);
         let mut gaps = HashMap::new();
         let (cut, keys) = Graph::unfold(key(graph.root(), depth), usize::MAX, |(node, depth), operands| {
-            budget = budget.saturating_sub(1);
+            count += 1;
+            if count > PATIENT_NODES && count.is_multiple_of(1024) {
+                stopped =
+                    stopped.or(limits.expired(start)).or((count * CUT_BYTES > limits.memory).then_some(Limit::Memory));
+            }
             let gap = match depth {
                 0 => Some(Gap::Cut),
-                _ if budget == 0 => Some(Gap::Limit(Limit::Memory)),
-                _ => self.gaps.get(&node).cloned(),
+                _ => self.gaps.get(&node).cloned().or(stopped.map(Gap::Limit)),
             };
             if let Some(gap) = gap {
                 gaps.insert((node, depth), gap);
@@ -173,7 +185,7 @@ impl Approximation {
     }
 
     /// The cuts at depth 0, 1, 2, ..., for as long as they grow.
-    pub(crate) fn chain(&self) -> impl Iterator<Item = (u64, Term)> {
+    pub(crate) fn chain(&self, limits: &Limits) -> impl Iterator<Item = Term> {
         let graph = &self.term.graph;
         let grown = graph.bottom_up(|node, grown: &[u64]| {
             let operands = graph.operands(node).iter().enumerate();
@@ -181,7 +193,10 @@ impl Approximation {
                 operands.map(|(index, operand)| grown[operand.index()] + descent(graph.head(node), index)).max();
             below.unwrap_or(0).max(u64::from(graph.head(node) != Head::Omega))
         });
-        (0..=grown[graph.root().index()]).map(|depth| (depth, self.cut(depth).term))
+        let start = Instant::now();
+        (0..=grown[graph.root().index()])
+            .take_while(move |_| limits.expired(start).is_none())
+            .map(|depth| self.cut(depth, limits).term)
     }
 
     /// How many Ωs of the tree lie at the cut.
@@ -225,10 +240,6 @@ impl Approximation {
             Difference { path: Ports::new(&self.term).path(&path), sides: [side(self, nodes.0), side(other, nodes.1)] };
         Comparison { verdict, difference: Some(difference) }
     }
-
-    pub(crate) fn against(&self, other: &Approximation) -> Comparison {
-        self.compare(other, |_| false)
-    }
 }
 
 impl Term {
@@ -246,7 +257,29 @@ impl Term {
         limits: &Limits,
         watch: &mut dyn FnMut(u64, u64),
     ) -> Approximation {
-        explore(self, Want::Depth(depth), limits, watch).cut(depth)
+        explore(self, Want::Depth(depth), limits, watch).cut(depth, limits)
+    }
+
+    /// Compares the approximants of two expressions to `depth`. The steps allowed grow in stages, so that a difference
+    /// is reported without waiting for positions that never end.
+    pub(crate) fn compare_against(
+        &self,
+        other: &Term,
+        depth: u64,
+        limits: &Limits,
+        watch: &mut dyn FnMut(u64, u64),
+    ) -> ([Approximation; 2], Comparison) {
+        let mut steps = 10_000;
+        loop {
+            let stage = limits.clone().steps(limits.steps.min(steps));
+            let sides = [self, other].map(|side| side.approximate_watched(depth, &stage, watch));
+            let comparison = sides[0].compare(&sides[1], |_| false);
+            let lacks_steps = sides.iter().filter_map(Approximation::limit).all(|limit| limit == Limit::Steps);
+            if comparison.verdict != Verdict::Unknown || !lacks_steps || steps >= limits.steps {
+                return (sides, comparison);
+            }
+            steps = steps.saturating_mul(30);
+        }
     }
 
     /// Whether `candidate` is one of this expression's approximants.

@@ -74,6 +74,8 @@ struct Search<'a, 'w> {
     growth: HashMap<Handle, u64>,
     probe_work: usize,
     stopped: Option<Limit>,
+    /// Once the tables are half full, only positions with more depth left than this are opened further.
+    floor: Option<u64>,
     /// A position differs from the pattern, which settles the question.
     refuted: bool,
 }
@@ -89,12 +91,13 @@ pub(super) fn explore<'a>(
         limits,
         start: Instant::now(),
         watch,
-        states: vec![State::Open],
+        states: vec![State::Gap(Gap::Unasked)],
         levels: (0..u64::BITS).map(|_| Level::default()).collect(),
         expanded: HashMap::new(),
         growth: HashMap::new(),
         probe_work: PROBE_WORK,
         stopped: None,
+        floor: None,
         refuted: false,
     };
     search.want(Explorer::ROOT, want);
@@ -118,7 +121,12 @@ impl<'a> Search<'a, '_> {
         match want {
             Want::Depth(0) => {}
             Want::Like(pattern, node) if pattern.head(node) == Head::Omega => {}
-            _ => self.levels[0].tasks.push_back(Task { position, want }),
+            _ => {
+                if let state @ State::Gap(Gap::Unasked) = &mut self.states[position.0] {
+                    *state = State::Open;
+                }
+                self.levels[0].tasks.push_back(Task { position, want });
+            }
         }
     }
 
@@ -179,16 +187,35 @@ impl<'a> Search<'a, '_> {
         match probed {
             Probe::Undecided => State::Open,
             Probe::Diverges(redex) => State::Gap(Gap::Diverges(redex)),
-            Probe::HeadForm => match self.explorer.value(position) {
-                None => State::Gap(Gap::Limit(Limit::Memory)),
-                Some(first) if first != position => State::Same(first),
-                Some(_) => match self.explorer.open(position) {
-                    (Head::Omega, _) => State::Gap(Gap::Omega),
-                    (head, operands) => {
-                        self.states.resize_with(operands.end, || State::Open);
-                        State::Value(head, operands)
-                    }
-                },
+            Probe::HeadForm => self.open_spine(position),
+        }
+    }
+
+    /// The state of a position in head form. Its receivers are in head form too, and are settled with it.
+    fn open_spine(&mut self, position: Handle) -> State {
+        let receiver = |state: &State| match state {
+            State::Value(head, operands) if head.has_receiver() => Some(Handle(operands.start)),
+            _ => None,
+        };
+        let state = self.open(position);
+        let mut next = receiver(&state);
+        while let Some(inner) = next {
+            self.states[inner.0] = self.open(inner);
+            next = receiver(&self.states[inner.0]);
+        }
+        state
+    }
+
+    fn open(&mut self, position: Handle) -> State {
+        match self.explorer.value(position) {
+            None => State::Gap(Gap::Limit(Limit::Memory)),
+            Some(first) if first != position => State::Same(first),
+            Some(_) => match self.explorer.open(position) {
+                (Head::Omega, _) => State::Gap(Gap::Omega),
+                (head, operands) => {
+                    self.states.resize_with(operands.end, || State::Gap(Gap::Unasked));
+                    State::Value(head, operands)
+                }
             },
         }
     }
@@ -232,7 +259,8 @@ impl<'a> Search<'a, '_> {
         let (head, operands) = match &self.states[position.0] {
             State::Value(head, operands) => (*head, operands.clone()),
             state => {
-                return self.refuted = matches!((want, state), (Want::Like(..), State::Gap(gap)) if gap.is_final());
+                self.refuted = matches!((want, state), (Want::Like(..), State::Gap(gap)) if gap.is_final());
+                return;
             }
         };
         let (part, depth) = match want {
@@ -242,8 +270,18 @@ impl<'a> Search<'a, '_> {
             {
                 (Some(node), 1)
             }
-            Want::Like(..) => return self.refuted = true,
+            Want::Like(..) => {
+                self.refuted = true;
+                return;
+            }
         };
+        // A position that branches without end must leave room for the results of slow ones nearer the root.
+        if part.is_none()
+            && self.states.len() as u64 * POSITION_BYTES > self.limits.memory / 2
+            && depth <= *self.floor.get_or_insert(depth + 1)
+        {
+            return;
+        }
         let expanded = self.expanded.entry((position, part)).or_default();
         if std::mem::replace(expanded, depth.max(*expanded)) >= depth {
             return;
@@ -269,7 +307,10 @@ impl<'a> Search<'a, '_> {
             (*head, Span::NOWHERE)
         });
         let gap = |handle: Handle| match &self.states[handle.0] {
+            State::Gap(Gap::Unasked) if self.floor.is_some() => Some(Gap::Limit(Limit::Memory)),
+            State::Gap(Gap::Unasked) if self.stopped.is_some() => self.stopped.map(Gap::Limit),
             State::Gap(gap) => Some(gap.clone()),
+            State::Open if self.refuted => Some(Gap::Unasked),
             State::Open => Some(Gap::Limit(self.stopped.unwrap_or(Limit::Steps))),
             _ => None,
         };

@@ -119,9 +119,10 @@ impl Display {
     }
 
     fn text(self, console: &mut Console, answer: &Answer, languages: bool, limit: Option<&str>) -> Outcome<()> {
-        let predicate = answer.predicate.as_ref().map_or("any normal predicate".into(), ToString::to_string);
+        let predicate = answer.predicate.as_ref().map_or(String::new(), ToString::to_string);
         console.line(match answer.verdict {
             Verdict::Yes => format!("yes: {} : {predicate}", answer.class),
+            Verdict::No if answer.predicate.is_none() => format!("no: nothing is derivable at class {}", answer.class),
             Verdict::No => format!("no: {} : {predicate} is not derivable", answer.class),
             Verdict::Unknown => format!("unknown: {}", limit.unwrap_or_default()),
         })?;

@@ -9,7 +9,7 @@ use std::{
 use super::{Exit, Failure, Outcome, console, flags};
 use crate::render::{
     graphviz::{Engine, LayoutError},
-    picture::NODE_LIMITS,
+    picture::{DEFAULT_MAX_NODES, NODE_LIMITS, Picture},
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -65,6 +65,22 @@ impl EngineFlag {
             false => crate::render::graphviz::built_in,
             _ => system_dot,
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct PictureFlags {
+    /// Show about this many nodes of a term, and fold the rest
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_NODES, value_parser = max_nodes)]
+    max_nodes: usize,
+
+    #[command(flatten)]
+    engine: EngineFlag,
+}
+
+impl PictureFlags {
+    pub(super) fn settings(&self) -> (Picture, Engine) {
+        (Picture::default().max_nodes(self.max_nodes), self.engine.engine())
     }
 }
 

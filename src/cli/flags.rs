@@ -55,6 +55,22 @@ impl StrategyFlags {
 }
 
 #[derive(Args, Clone)]
+pub(super) struct StrategiesFlags {
+    /// The strategies, such as lazy,name [default: all]
+    #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
+    strategy: Vec<Strategy>,
+
+    #[command(flatten)]
+    pub(super) reduction: ReductionFlags,
+}
+
+impl StrategiesFlags {
+    pub(super) fn chosen(&self) -> Vec<Strategy> {
+        distinct(&self.strategy)
+    }
+}
+
+#[derive(Args, Clone)]
 pub(super) struct ReductionFlags {
     /// Reduce to the full normal form, or stop at a head normal form
     #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]

@@ -13,6 +13,9 @@ use crate::{
 /// How much of a term is read in order to show a shortened form. It is large so that `--compact` has chains to fold.
 pub(super) const PREVIEW: usize = 100_000;
 
+/// How many nodes of an unfinished term are printed.
+pub(super) const UNFINISHED: usize = 400;
+
 /// Names the limit, and the flag that raises it.
 pub(super) fn reached(limit: Limit, limits: &Limits) -> String {
     match limit {

@@ -1,5 +1,11 @@
 //! What the commands that show every step have in common: where they start, and what they say when they stop.
 
+use std::{
+    collections::BTreeMap,
+    sync::mpsc::{self, RecvTimeoutError},
+    time::{Duration, Instant},
+};
+
 use super::{
     Exit,
     console::{Console, Progress},
@@ -19,6 +25,9 @@ pub(super) struct Stepping {
     pub(super) trace: Trace,
     pub(super) limits: Limits,
     range: StepRange,
+    start: Instant,
+    /// The limit at which a layout was given up.
+    abandoned: Option<Limit>,
     /// Whether messages must say which run they are about.
     pub(super) names_strategy: bool,
 }
@@ -26,43 +35,52 @@ pub(super) struct Stepping {
 impl Stepping {
     /// Runs up to the first step of `range`. Without a last one, `count` more are shown.
     pub(super) fn start(term: &Term, options: Options, range: StepRange, flags: &LimitFlags, count: u64) -> Self {
-        let limits = range.limits(flags, count);
+        let (limits, start) = (range.limits(flags, count), Instant::now());
         let mut trace = Trace::new(term, options, &limits);
         trace.skip_watched(range.first, &mut Progress::new().machine());
-        Self { trace, limits, range, names_strategy: false }
+        Self { trace, limits, range, start, abandoned: None, names_strategy: false }
     }
 
-    /// The next few snapshots, each with what `work` makes of it. Laying out is slow, so it uses every core.
-    pub(super) fn batch<T: Send>(&mut self, work: impl Fn(&Snapshot) -> T + Sync) -> Vec<(Snapshot, T)> {
+    /// The next few snapshots, each with what `work` makes of it. Laying out is slow and cannot be stopped, so it runs
+    /// on every core, in threads that are left behind at a limit.
+    pub(super) fn batch<T: Send + 'static>(
+        &mut self,
+        work: impl Fn(&Snapshot) -> T + Copy + Send + 'static,
+    ) -> Vec<(Snapshot, T)> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let (mut snapshots, mut nodes) = (Vec::new(), 0);
-        while snapshots.len() < 8 * cores
+        while self.abandoned.is_none()
+            && snapshots.len() < 8 * cores
             && nodes < BATCH_NODES
             && let Some(snapshot) = self.trace.next()
         {
             nodes += snapshot.term().graph_size();
             snapshots.push(snapshot);
         }
-        let results: Vec<_> = std::thread::scope(|scope| {
-            let share = |part: &[Snapshot]| part.iter().map(&work).collect::<Vec<_>>();
-            let parts = snapshots.chunks(snapshots.len().div_ceil(cores).max(1));
-            let threads: Vec<_> = parts
-                .map(|part| (part, std::thread::Builder::new().spawn_scoped(scope, move || share(part))))
-                .collect();
-            // Without a thread, the work is done here.
-            threads
-                .into_iter()
-                .flat_map(|(part, thread)| {
-                    thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(|| share(part))
-                })
-                .collect()
-        });
-        snapshots.into_iter().zip(results).collect()
+        let (sender, receiver) = mpsc::channel();
+        for (index, part) in snapshots.chunks(snapshots.len().div_ceil(cores).max(1)).enumerate() {
+            let (part, sender) = (part.to_vec(), sender.clone());
+            let job = move || _ = sender.send((index, part.iter().map(work).collect::<Vec<_>>()));
+            if std::thread::Builder::new().spawn(job.clone()).is_err() {
+                job();
+            }
+        }
+        drop(sender);
+        let mut parts = BTreeMap::new();
+        while self.abandoned.is_none() {
+            match receiver.recv_timeout(Duration::from_millis(100)) {
+                Ok((index, part)) => _ = parts.insert(index, part),
+                Err(RecvTimeoutError::Timeout) => self.abandoned = self.limits.expired(self.start),
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        let unbroken = parts.into_iter().enumerate().take_while(|(position, (index, _))| position == index);
+        snapshots.into_iter().zip(unbroken.flat_map(|(_, (_, part))| part)).collect()
     }
 
     /// Says how the run stands, unless that is just what was asked for.
     pub(super) fn finish(&self, console: &mut Console, style: Style) -> Exit {
-        let (status, steps) = (self.trace.status(), self.trace.stats().steps);
+        let (status, steps) = (self.abandoned.map_or(self.trace.status(), Status::Limit), self.trace.stats().steps);
         let is_as_asked = steps >= self.range.first
             && (Exit::from(status) == Exit::Done
                 || (status == Status::Limit(Limit::Steps) && self.range.last == Some(steps)));

@@ -60,7 +60,7 @@ type Wanted = (NodeId, ClassId, Option<Pred>);
 
 impl<'a> Checker<'a> {
     fn line(&mut self, rule: Inference, j: Judgement, premises: &[Judgement]) -> Checked {
-        let is_typing = rule.name().starts_with('t');
+        let is_typing = rule.is_typing();
         require(
             j.predicate.is_none() == is_typing,
             if is_typing { "a type rule gives no predicate" } else { "a predicate rule must give a predicate" },
@@ -217,7 +217,9 @@ impl<'a> Checker<'a> {
     /// Π ⊢ e : D : <f: ν>,  field f of D has class C  ⟹  Π ⊢ e.f : C : ν
     fn p_fld(&mut self, j: Judgement, predicate: Pred, premises: &[Judgement]) -> Checked<Vec<Wanted>> {
         normal(predicate)?;
-        let ((e, d, _), Head::Field(name)) = (self.t_fld(j, premises)?[0], self.head(j)) else { return Ok(vec![]) };
+        let ((e, d, _), Head::Field(name)) = (self.t_fld(j, premises)?[0], self.head(j)) else {
+            return Err("the expression must be a field access".into());
+        };
         Ok(vec![(e, d, Some(self.draft.store.field(self.table.text(name), predicate)))])
     }
 

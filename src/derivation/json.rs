@@ -108,15 +108,31 @@ impl Derivation {
         let saved = Saved::deserialize(&mut deserializer).map_err(unreadable)?;
         let root = saved.derivation.as_ref().ok_or(VerifyError::Unreadable("it holds no derivation".into()))?;
         let derivation = verify(program, saved.languages, root, "derivation")?;
-        if let Some(root) = &saved.approximant_derivation {
-            verify(program, saved.languages, root, "approximant_derivation")?;
-        }
-        let differs = |claimed: &Option<String>, derived: Option<&String>| {
-            claimed.as_ref().is_some_and(|claimed| Some(claimed) != derived)
+        let wrong = |path: &str, step: &SavedStep, cause: &str| VerifyError::WrongStep {
+            path: path.into(),
+            step: step.describe(),
+            cause: cause.into(),
         };
-        if differs(&saved.class, Some(&root.class)) || differs(&saved.predicate, root.predicate.as_ref()) {
-            let cause = "its class or predicate is not the one that the file claims".into();
-            return Err(VerifyError::WrongStep { path: "derivation".into(), step: root.describe(), cause });
+        // What the file says beside its derivations must be what they prove, however it is spaced.
+        let mut scratch = Draft::new(program.scope.table.clone(), Store::default(), saved.languages);
+        let main = read(&mut scratch, root).map_err(VerifyError::Unreadable)?.1;
+        let claimed = read_predicate(&mut scratch, saved.predicate.as_deref()).map_err(VerifyError::Unreadable)?;
+        if saved.class.as_ref().is_some_and(|class| *class != root.class)
+            || (claimed.is_some() && claimed != main.predicate)
+        {
+            return Err(wrong("derivation", root, "its class or predicate is not the one that the file claims"));
+        }
+        if let Some(step) = &saved.approximant_derivation {
+            verify(program, saved.languages, step, "approximant_derivation")?;
+            let proved = read(&mut scratch, step).map_err(VerifyError::Unreadable)?.1;
+            let claimed = saved.approximant.as_deref().map_or(Ok(proved.expr), |text| read_expr(&mut scratch, text));
+            if claimed != Ok(proved.expr) || (Judgement { expr: main.expr, ..proved }) != main {
+                return Err(wrong(
+                    "approximant_derivation",
+                    step,
+                    "it must give the file's approximant the main derivation's class and predicate",
+                ));
+            }
         }
         Ok(derivation)
     }
@@ -163,6 +179,7 @@ struct Saved {
     class: Option<String>,
     predicate: Option<String>,
     derivation: Option<SavedStep>,
+    approximant: Option<String>,
     approximant_derivation: Option<SavedStep>,
 }
 

@@ -46,6 +46,13 @@ inferences! {
     PAss2 "p-ass2", PInvk "p-invk", PSubT "p-subT", PTop "p-top", PJoin "p-join", PSeq "p-seq",
 }
 
+impl Inference {
+    fn is_typing(self) -> bool {
+        use Inference::*;
+        matches!(self, TNull | TOmega | TVar | TFld | TAss | TInvk | TNew | TSub | TCast)
+    }
+}
+
 /// `x:C`, or `x:C:φ`. The variable is an index into the derivation's names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Statement {

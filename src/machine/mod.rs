@@ -14,7 +14,11 @@ mod suspend;
 pub(crate) mod trace;
 mod view;
 
-use std::{fmt, sync::Arc, time::Instant};
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use hashbrown::HashMap;
 
@@ -38,8 +42,9 @@ use crate::{
     term::{Term, graph::Graph, step::Step},
 };
 
-/// How many steps pass between looks at the clock and the interrupt flag.
+/// How many steps, and about how long, pass at most between looks at the clock and the interrupt flag.
 const SLICE: u64 = 1 << 16;
+const SLICE_TIME: Duration = Duration::from_millis(20);
 /// How many live words may be counted, in all, by measuring after every step.
 const EXACT_PEAK_WORK: u64 = 200_000;
 
@@ -160,8 +165,12 @@ impl Machine {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
         self.heap
             .set_max_memory(self.outside.scheduler.as_ref().map_or(limits.memory, |it| it.heap_share(limits.memory)));
+        let mut slice = if self.outside.scheduler.is_some() { 16 } else { SLICE };
         let status = loop {
-            let pause = self.advance(last.min(self.stats.steps + SLICE).min(self.census.0));
+            let before = Instant::now();
+            let pause = self.advance(last.min(self.stats.steps + slice).min(self.census.0));
+            // A step of `parallel` can take as long as a walk over the whole graph.
+            slice = if before.elapsed() < SLICE_TIME { (slice * 4).min(SLICE) } else { slice.div_ceil(4) };
             let is_final = !matches!(pause, Ok(Pause::Fuel));
             match pause.and_then(|pause| self.take_census(is_final).map(|()| pause)) {
                 Err(OutOfMemory) => break Status::Limit(Limit::Memory),

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Limit, Limits, Options, Status, Strategy, Trace};
+use super::{Limits, Machine, Options, Status, Strategy, Trace};
 use crate::term::{Term, graph::NodeId, intern::Interner, step::Step};
 
 /// Larger terms are shown, but not reduced further.
@@ -44,7 +44,7 @@ impl Paths {
         let (interner, numbers, move_numbers) = Default::default();
         let mut paths =
             Paths { stops: Vec::new(), moves: Vec::new(), routes: Vec::new(), cap, interner, numbers, move_numbers };
-        paths.stop(term);
+        paths.stop_within(term, cap);
         let routes = paths.follow(term, strategies);
         let mut next = 0;
         while next < paths.stops.len() {
@@ -63,26 +63,26 @@ impl Paths {
         paths
     }
 
-    /// Follows the strategies in turns, so that one that never ends leaves room for the others.
+    /// Follows the runs that end, the shortest first, so that the normal form is in view. The others share what is left.
     fn follow(&mut self, term: &Term, strategies: &[Options]) -> Vec<Route> {
         let limits = Limits::default().steps(4 * self.cap as u64);
-        let mut traces: Vec<_> =
-            strategies.iter().map(|&options| Some((Trace::new(term, options, &limits), 0))).collect();
+        let length = |options: Options| {
+            let mut machine = Machine::new(term, options);
+            (matches!(machine.run(&limits), Status::Limit(_)), machine.stats().steps)
+        };
+        let mut order: Vec<_> =
+            strategies.iter().enumerate().map(|(index, &options)| (length(options), index)).collect();
+        order.sort_unstable();
         let mut routes = vec![(Vec::new(), false); strategies.len()];
-        while traces.iter().any(Option::is_some) {
-            for (slot, (route, is_whole)) in traces.iter_mut().zip(&mut routes) {
-                let Some((mut trace, from)) =
-                    slot.take().filter(|(_, from)| self.stops[*from].term.tree_size() <= MAX_TERM)
-                else {
-                    continue;
-                };
-                let Some(snapshot) = trace.next() else {
-                    *is_whole = trace.status() != Status::Limit(Limit::Steps);
-                    continue;
-                };
-                if let Some(to) = self.stop(&snapshot.term) {
-                    route.extend(snapshot.last.map(|step| (from, to, step)));
-                    *slot = Some((trace, to));
+        for (done, &((is_endless, _), index)) in order.iter().enumerate() {
+            let room = (self.cap - self.stops.len()).div_ceil(if is_endless { order.len() - done } else { 1 });
+            let ((route, is_whole), most, mut from) = (&mut routes[index], self.stops.len() + room, 0);
+            for snapshot in Trace::new(term, strategies[index], &limits) {
+                let Some(to) = self.stop_within(&snapshot.term, most) else { break };
+                *is_whole = snapshot.end.is_some();
+                route.extend(snapshot.last.map(|step| (std::mem::replace(&mut from, to), to, step)));
+                if snapshot.term.tree_size() > MAX_TERM {
+                    break;
                 }
             }
         }
@@ -90,9 +90,9 @@ impl Paths {
     }
 
     /// The number of the stop for `term`, unless it is new and there is no room.
-    fn stop(&mut self, term: &Term) -> Option<usize> {
+    fn stop_within(&mut self, term: &Term, most: usize) -> Option<usize> {
         let key = self.interner.term(&term.graph);
-        if !self.numbers.contains_key(&key) && self.stops.len() < self.cap {
+        if !self.numbers.contains_key(&key) && self.stops.len() < most {
             self.numbers.insert(key, self.stops.len());
             self.stops.push(Stop { term: term.clone(), is_cut: false });
         }
@@ -115,7 +115,7 @@ impl Paths {
         }
         let tree = term.with(term.graph.unshared(usize::MAX).0);
         for (redex, step) in tree.redexes() {
-            match self.stop(&tree.contract(redex)) {
+            match self.stop_within(&tree.contract(redex), self.cap) {
                 Some(to) => _ = self.add_move(from, to, step, false),
                 None => self.stops[from].is_cut = true,
             }

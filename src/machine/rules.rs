@@ -74,7 +74,7 @@ impl Machine {
         let table = self.scope.table.clone();
         let method = table.method(class, name).expect("a well-typed call finds its method");
         let body = &method.body;
-        self.stats.allocated += body.nodes().filter(|&node| !matches!(body.head(node), Head::Var(_))).count() as u64;
+        self.stats.allocated += u64::from(body.weight(body.root()));
         let mut values = std::mem::take(&mut self.arguments);
         values.clear();
         values.push(this);

@@ -116,6 +116,8 @@ pub struct Trace {
     start: std::time::Instant,
     /// Whether the machine's present state is still to be given.
     fresh: bool,
+    /// Whether nothing has been asked of it yet.
+    is_untouched: bool,
     last: Option<Step>,
     next: Option<Step>,
     status: Status,
@@ -133,6 +135,7 @@ impl Trace {
             limits: limits.clone(),
             start,
             fresh: true,
+            is_untouched: true,
             last: None,
             next: None,
             status,
@@ -148,32 +151,35 @@ impl Trace {
 
     pub(crate) fn skip_watched(&mut self, number: u64, watch: &mut dyn FnMut(u64, u64)) {
         let number = number.min(self.limits.steps);
-        if number == 0 || self.machine.outside.identities.is_some() {
+        if number == 0 || !self.is_untouched {
             return;
         }
-        // A run shorter than `number` must be entered before its end, so that its last step is known.
-        let (term, options) = (self.machine.term(), self.machine.options);
+        let term = self.machine.term();
+        if number <= STEPWISE_STEPS {
+            if self.step_to(number) {
+                return;
+            }
+            self.restart(&term);
+        }
         self.status = self.machine.run_watched(&self.limits.clone().steps(number - 1), watch);
-        let before = match self.status {
-            Status::Limit(Limit::Steps) => number - 1,
-            Status::Limit(_) => return self.fresh = false,
-            _ => self.machine.stats.steps.saturating_sub(1),
-        };
-        if before < STEPWISE_STEPS && self.replay(&term, options, before + 1) {
-            return;
-        }
-        if self.machine.stats.steps != before || self.machine.outside.identities.is_some() {
-            *self = Trace { start: self.start, ..Trace::new(&term, options, &self.limits) };
-            self.machine.run_watched(&self.limits.clone().steps(before), watch);
-        }
-        if self.next().is_some() {
-            self.fresh = self.step();
+        match self.status {
+            Status::Limit(Limit::Steps) => self.fresh = self.next().is_some() && self.step(),
+            Status::Limit(_) => (self.fresh, self.is_untouched) = (false, false),
+            // The run is shorter. Its last step must be entered from the one before, to know what it made.
+            _ => {
+                let last = self.machine.stats.steps;
+                self.restart(&term);
+                self.skip_watched(last, watch);
+            }
         }
     }
 
-    /// Starts again and goes to step `number` one snapshot at a time, unless that turns out costly.
-    fn replay(&mut self, term: &Term, options: Options, number: u64) -> bool {
-        *self = Trace { start: self.start, ..Trace::new(term, options, &self.limits) };
+    fn restart(&mut self, term: &Term) {
+        *self = Trace { start: self.start, ..Trace::new(term, self.machine.options, &self.limits) };
+    }
+
+    /// Goes to step `number` one snapshot at a time, unless that turns out costly.
+    fn step_to(&mut self, number: u64) -> bool {
         let mut read = 0;
         while let Some(snapshot) = self.next() {
             read += snapshot.term.graph_size();
@@ -301,6 +307,7 @@ impl Iterator for Trace {
     type Item = Snapshot;
 
     fn next(&mut self) -> Option<Snapshot> {
+        self.is_untouched = false;
         if std::mem::take(&mut self.fresh) || self.step() { self.snapshot() } else { None }
     }
 }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     table::{ClassId, ClassTable, Method, Name, Variable},
-    typing::{Choice, Type, Typist},
+    typing::{Choice, Searches, Type, Typist},
     wellformed::resolve,
 };
 use crate::{
@@ -35,8 +35,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A method's body, which must have the declared class.
-    pub(super) fn body(&mut self, method: &Method, body: &Expr, result: Span) -> Graph {
+    pub(super) fn body(&mut self, method: &Method, body: &Expr, result: Span, searches: &mut Searches) -> Graph {
+        std::mem::swap(&mut self.typist.searches, searches);
         let (graph, ty) = self.expr(body);
+        std::mem::swap(&mut self.typist.searches, searches);
         self.expect(body, &ty, method.result, result, || format!("the result of `{}`", self.table.method_name(method)));
         graph
     }

@@ -122,9 +122,11 @@ fn check_classes(classes: &[ast::Class], report: &mut Report) -> ClassTable {
     for (id, class) in classes {
         constructor::check(&table, id, class, report);
     }
+    let mut searches = typing::Searches::default();
     for (index, declared) in methods.into_iter().enumerate() {
         let (method, Some(body)) = (&table.methods[index], &declared.body) else { continue };
-        let body = Elaborator::new(&table, &method.variables, report).body(method, body, declared.result.span);
+        let body =
+            Elaborator::new(&table, &method.variables, report).body(method, body, declared.result.span, &mut searches);
         table.methods[index].body = body;
     }
     table

@@ -48,8 +48,10 @@ impl Type {
 
     /// Whether the expression has `class`. An unknown class, already reported, fits everything.
     pub(crate) fn fits(&self, table: &ClassTable, class: ClassId) -> bool {
+        // Subclasses come straight after their class, so this finds one among many choices without a scan.
+        let next = self.choices().get(self.choices().partition_point(|choice| choice.class < class));
         class == ClassId::UNKNOWN
-            || self.choices().iter().any(|choice| {
+            || next.into_iter().chain(self.choices()).any(|choice| {
                 choice.class == ClassId::UNKNOWN
                     || table.is_subclass(choice.class, class)
                     || (choice.or_below && table.is_subclass(class, choice.class))
@@ -80,15 +82,20 @@ enum Key {
 pub(crate) struct Typist<'a> {
     table: &'a ClassTable,
     variables: &'a [Variable],
-    /// Results for receivers with no least class, where a rule searches the program.
-    searched: HashMap<(Head, Vec<Key>), Type>,
-    /// The types that searches have given, each stored once.
+    pub(super) searches: Searches,
+}
+
+/// What the rules gave for receivers with no least class, where they must search the program.
+#[derive(Default)]
+pub(super) struct Searches {
+    results: HashMap<(Head, Vec<Key>), Type>,
+    /// Each resulting type, stored once.
     sets: hashbrown::HashSet<Type>,
 }
 
 impl<'a> Typist<'a> {
     pub(crate) fn new(table: &'a ClassTable, variables: &'a [Variable]) -> Self {
-        Self { table, variables, searched: HashMap::new(), sets: Default::default() }
+        Self { table, variables, searches: Searches::default() }
     }
 
     /// The type of each node.
@@ -118,12 +125,12 @@ impl<'a> Typist<'a> {
                     .iter()
                     .map(|ty| if let Type::One(one) = ty { Key::One(*one) } else { Key::Many(ty.choices().as_ptr()) });
                 let key = (head, key.collect());
-                if let Some(known) = self.searched.get(&key) {
+                if let Some(known) = self.searches.results.get(&key) {
                     return known.clone();
                 }
                 let found = self.member(head, name, operands);
-                let found = self.sets.get_or_insert(found).clone();
-                self.searched.insert(key, found.clone());
+                let found = self.searches.sets.get_or_insert(found).clone();
+                self.searches.results.insert(key, found.clone());
                 found
             }
         }

@@ -38,6 +38,11 @@ pub(crate) fn caption(lines: impl Iterator<Item = String>) -> String {
     format!(r#"<table border="0" cellspacing="0" cellpadding="1">{rows}</table>"#)
 }
 
+/// Graph attributes that bound the layout's work, since perfect straightening takes minutes on a large graph.
+pub(crate) fn effort(size: usize) -> String {
+    if size > 150 { format!(" nslimit={:.3} mclimit=0.3", (200.0 / size as f64).powi(2)) } else { String::new() }
+}
+
 impl Digraph {
     pub(crate) fn new(graph: Attributes, nodes: Attributes, edges: Attributes) -> Self {
         let defaults =

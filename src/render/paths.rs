@@ -20,7 +20,7 @@ fn initial(strategy: Strategy) -> String {
 
 pub(crate) fn dot(paths: &Paths, style: Style) -> String {
     let font = format!("fontname=Courier fontcolor={INK}");
-    let effort = if paths.moves.len() > 200 { " nslimit=2 mclimit=0.3" } else { "" };
+    let effort = graphviz::effort(paths.moves.len());
     let mut graph = Digraph::new(
         attributes(&format!("{font} fontsize=12 labelloc=t labeljust=l nodesep=0.3 ranksep=0.25 pad=0.25{effort}"))
             .label(&caption(paths)),

@@ -112,12 +112,9 @@ impl Player {
             step.and_then(|step| step.method()).or_else(|| term.table().method_at(site?)).map(|method| method.span);
         let sources = &term.scope.sources;
         let (source, around) = sources.locate(method.or(site).unwrap_or(Span { start: 1, end: 1 }))?;
-        let (text, mut shown) = (source.text(), 0..source.text().len());
-        if text.len() > WHOLE_SOURCE {
-            let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
-            let start = around.start / EXCERPT * EXCERPT;
-            shown = boundary(start.saturating_sub(EXCERPT))..boundary(start + 2 * EXCERPT);
-        }
+        let text = source.text();
+        let shown =
+            source.around(around.start, 0..text.len(), if text.len() > WHOLE_SOURCE { EXCERPT } else { WHOLE_SOURCE });
         // JavaScript counts UTF-16 units.
         let offset = |at: usize| text[shown.start..at.clamp(shown.start, shown.end)].encode_utf16().count();
         let range = |span: Option<Span>| {

@@ -74,10 +74,15 @@ pub(crate) fn token(token: Token) -> Option<Message> {
     Some(match (token.kind, token.text) {
         (Kind::Number, _) => refuse(span, "number literals", NUMBERS),
         (Kind::Quoted, _) => refuse(span, "string or character literals", "declare a class for each such value"),
+        (Kind::Symbol, "^") => refuse(
+            span,
+            "operators such as `^`",
+            "write the term out; the short form that --compact prints is not read back",
+        ),
         (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects; see `pfj-machine examples lists`"),
         (Kind::Symbol, "?") => refuse(span, "conditional operator `?:`", CHOICE),
         (Kind::Symbol, "->" | "::") => refuse(span, "lambdas", "declare a class with one method, such as `app`"),
-        (Kind::Symbol, "+" | "-" | "*" | "/" | "%" | "<" | ">" | "==" | "!" | "&" | "|" | "^" | "~") => {
+        (Kind::Symbol, "+" | "-" | "*" | "/" | "%" | "<" | ">" | "==" | "!" | "&" | "|" | "~") => {
             refuse(span, &format!("operators such as `{}`", token.text), "call a method instead: `a.add(b)`, `a.eq(b)`")
         }
         _ => return keyword(token),

@@ -12,11 +12,14 @@ struct FileParser<'r, 'a> {
     tokens: Parser<'a>,
     arena: &'a Arena<'a>,
     report: &'r mut Report,
+    /// The start of the file, until its braces have been counted, and then whether they match.
+    braces: Result<bool, Parser<'a>>,
+    has_lost_class: bool,
 }
 
 impl<'a> Parser<'a> {
     pub(crate) fn file(self, arena: &'a Arena<'a>, report: &mut Report) -> File<'a> {
-        let mut parser = FileParser { tokens: self, arena, report };
+        let mut parser = FileParser { braces: Err(self.clone()), tokens: self, arena, report, has_lost_class: false };
         let mut file = File::default();
         while !parser.tokens.at_end() {
             let start = parser.tokens.clone();
@@ -26,7 +29,7 @@ impl<'a> Parser<'a> {
                 file.incomplete |= parser.skip(false);
             }
         }
-        file
+        File { incomplete: file.incomplete || parser.has_lost_class, ..file }
     }
 
     /// One expression, and nothing after it.
@@ -89,6 +92,16 @@ impl<'a> FileParser<'_, 'a> {
         depth > 0
     }
 
+    /// Tells a nested class from a missing `}`.
+    fn is_balanced(&mut self) -> bool {
+        let is_balanced = self.braces.clone().unwrap_or_else(|mut tokens| {
+            let texts = std::iter::from_fn(|| (!tokens.at_end()).then(|| tokens.advance().text));
+            texts.map(|text| i64::from(text == "{") - i64::from(text == "}")).sum::<i64>() == 0
+        });
+        self.braces = Ok(is_balanced);
+        is_balanced
+    }
+
     fn modifiers(&mut self) -> Parsed<()> {
         loop {
             let (token, [next, after]) = (self.tokens.token, self.tokens.ahead());
@@ -114,18 +127,32 @@ impl<'a> FileParser<'_, 'a> {
         self.tokens.advance();
         let name = self.tokens.class_name()?;
         let extends = if self.tokens.eat("extends") { Some(self.tokens.class_name()?) } else { None };
-        if !self.tokens.eat("{") {
+        if self.tokens.at(",") && extends.is_some() {
+            return Err(beyond::refuse(
+                self.tokens.token.span,
+                "multiple inheritance",
+                "extend one class, and keep the other in a field",
+            ));
+        } else if !self.tokens.eat("{") {
             return Err(self.tokens.unexpected(if extends.is_some() { "`{`" } else { "`extends` or `{`" }));
         }
         let mut class =
             Class { name, extends, fields: vec![], methods: vec![], constructors: vec![], incomplete: false };
         while !self.tokens.eat("}") {
-            if self.tokens.at_end() || self.tokens.at("class") {
+            if self.tokens.eat(";") {
+                continue;
+            } else if self.tokens.at("class") && self.is_balanced() {
+                let refusal =
+                    beyond::refuse(self.tokens.token.span, "nested classes", "move it out, beside the other classes");
+                self.report.error(|| refusal);
+                self.has_lost_class = true;
+                self.skip(false);
+                continue;
+            } else if self.tokens.at_end() || self.tokens.at("class") {
                 // A skipped member may have taken the closing brace with it.
                 if !class.incomplete {
                     let message = self.tokens.expected("`}`").also(name.span, "this class is still open");
-                    let nested = self.tokens.at("class").then(|| "classes cannot be nested".to_string());
-                    self.report.error(|| message.hint_if(nested));
+                    self.report.error(|| message);
                 }
                 return Ok(class);
             }

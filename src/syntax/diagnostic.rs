@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::source::{Place, SourceMap, Span};
 
 /// Past this many, messages are counted and not kept.
 const MAX_KEPT: usize = 100;
+/// Of a line much longer than this, only the part around the caret is rendered.
+const LINE_BYTES: usize = 400;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Severity {
@@ -104,24 +106,29 @@ impl Diagnostic {
         };
         let mut group = Group::with_title(level.primary_title(&self.message.cause));
         // Labels on one line share a snippet, and a snippet is that line alone, however large the file.
-        let mut snippets = Vec::new();
+        let mut snippets = Vec::<(usize, Option<Origin>, Snippet<Annotation>)>::new();
         for (index, (span, text)) in self.message.labels.iter().enumerate() {
             let Some((source, range)) = self.sources.locate(*span) else { continue };
-            let (line, extent) = source.line_at(range.start);
-            let within = range.start - extent.start..range.end.min(extent.end) - extent.start;
+            let (line, whole) = source.line_at(range.start);
+            let shown = source.around(range.start, whole.clone(), LINE_BYTES);
+            let within = range.start - shown.start..range.end.min(shown.end) - shown.start;
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let annotation = kind.span(within).label((!text.is_empty()).then_some(text.as_str()));
-            let key = span.start as usize - range.start + extent.start;
-            match snippets.iter_mut().find(|(other, _, _)| *other == key) {
-                Some((_, _, annotations)) => Vec::push(annotations, annotation),
-                None => {
-                    let snippet = Snippet::source(&source.text()[extent]).line_start(line + 1).path(source.name());
-                    snippets.push((key, snippet, vec![annotation]));
-                }
+            let key = span.start as usize - range.start + shown.start;
+            if let Some((_, _, snippet)) = snippets.iter_mut().find(|(other, ..)| *other == key) {
+                *snippet = snippet.clone().annotation(annotation);
+                continue;
             }
+            let snippet = Snippet::source(&source.text()[shown.clone()]).line_start(line + 1).annotation(annotation);
+            // In a part of a line, the renderer would count the column from the wrong start.
+            let column = self.sources.place(*span).filter(|_| shown != whole).map(|place| place.column);
+            let origin = column.map(|column| Origin::path(source.name()).line(line + 1).char_column(column));
+            snippets.push((key, origin.clone(), if origin.is_some() { snippet } else { snippet.path(source.name()) }));
         }
         let has_place = !snippets.is_empty();
-        group = group.elements(snippets.into_iter().map(|(_, snippet, annotations)| snippet.annotations(annotations)));
+        for (_, origin, snippet) in snippets {
+            group = group.elements(origin).element(snippet);
+        }
         let hints = self.message.hints.iter();
         let groups = match has_place {
             false => [group]
@@ -156,6 +163,12 @@ impl Diagnostics {
 
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {
         self.items.last_mut().into_iter().for_each(|last| last.message.hints.push(hint.into()));
+        self
+    }
+
+    /// For a place where something is asked for in other words than on the command line.
+    pub(crate) fn reworded(mut self, from: &str, to: &str) -> Self {
+        self.items.iter_mut().flat_map(|item| &mut item.message.hints).for_each(|hint| *hint = hint.replace(from, to));
         self
     }
 

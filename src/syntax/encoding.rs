@@ -10,25 +10,45 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
         return Err("is in UTF-32; save it as UTF-8".into());
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let binary = || "holds binary data, not the text of a program".to_string();
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => text,
+        None if encoding == UTF_8 => mixed(&bytes[mark..]).into(),
         None if mark > 0 => return Err(format!("is marked as {} but is damaged; save it again", encoding.name())),
-        None => return Err(binary()),
+        None => return Err("holds binary data, not the text of a program".into()),
     };
     // A last Ctrl-Z is how DOS tools end a file.
-    let is_binary = |c: char| c.is_ascii_control() && !c.is_whitespace();
-    if text.trim_end_matches('\x1a').contains(is_binary) { Err(binary()) } else { Ok(text) }
+    match text.trim_end_matches('\x1a').char_indices().find(|(_, c)| c.is_ascii_control() && !c.is_whitespace()) {
+        Some((at, c)) => {
+            let line = text[..at].matches('\n').count() + 1;
+            Err(format!(
+                "holds binary data, not the text of a program: line {line} has the control character {:#04x}",
+                c as u32
+            ))
+        }
+        None => Ok(text),
+    }
+}
+
+/// UTF-8 into which some Windows-1252 has been pasted.
+fn mixed(bytes: &[u8]) -> String {
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+        .collect()
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // Programs are mostly ASCII, so UTF-16 shows as a zero in every other byte.
     let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
+    // Windows-1252 can be valid UTF-8 by chance here and there, so the majority decides.
+    let evidence = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - 2 * chunk.invalid().len() as isize
+    };
     if zeros(1) * 4 > bytes.len() {
         UTF_16LE
     } else if zeros(0) * 4 > bytes.len() {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if bytes.utf8_chunks().map(evidence).sum::<isize>() >= 0 {
         UTF_8
     } else {
         WINDOWS_1252

@@ -67,7 +67,19 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn class_name(&mut self) -> Parsed<Ident<'a>> {
         let name = self.name("a class name")?;
-        if self.at("<") { Err(beyond::generics(self.token.span)) } else { Ok(name) }
+        let span = self.token.span;
+        match self.token.text {
+            "<" => Err(beyond::generics(span)),
+            "." if matches!(self.ahead(), [next] if next.text == ".") => {
+                Err(beyond::refuse(span, "variable arguments", "pass a list of objects"))
+            }
+            "." => Err(beyond::refuse(
+                name.span.to(span),
+                "qualified names",
+                "write the class's own name alone, such as `Object`",
+            )),
+            _ => Ok(name),
+        }
     }
 
     /// The error for the current token in a program, where it may be Java that FJ lacks.

@@ -47,6 +47,14 @@ impl Source {
         &self.text
     }
 
+    /// The part of `whole` that reaches at least `reach` bytes to each side of `offset`. Nearby offsets get the same part.
+    pub(crate) fn around(&self, offset: usize, whole: Range<usize>, reach: usize) -> Range<usize> {
+        let middle = offset - (offset - whole.start) % reach;
+        let boundary =
+            |at: usize| (0..=at.clamp(whole.start, whole.end)).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        boundary(middle.saturating_sub(reach))..boundary(middle + 2 * reach)
+    }
+
     /// The line that holds `offset`, counted from 0, and its extent without the newline.
     pub(crate) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
         let line = self.line_starts.partition_point(|&start| start <= offset) - 1;

@@ -97,6 +97,11 @@ impl Graph {
         (first.unwrap_or(node).0..=node.0).map(NodeId)
     }
 
+    /// The nodes that substitution makes for this part of a method body: all but its variables.
+    pub(crate) fn weight(&self, node: NodeId) -> u32 {
+        self.subtree(node).filter(|&node| !matches!(self.head(node), Head::Var(_))).count() as u32
+    }
+
     /// A value for each node, from the values of the nodes before it.
     pub(crate) fn bottom_up<T>(&self, mut value: impl FnMut(NodeId, &[T]) -> T) -> Vec<T> {
         let mut values = Vec::with_capacity(self.len());

@@ -148,3 +148,35 @@ fn what_users_see() {
     ];
     assert_snapshot!(shown.map(|output| output.shown()).join("\n\n"));
 }
+
+#[test]
+fn a_mismatch_at_an_access_is_a_no() {
+    for (expr, candidate) in [("x.f", "null"), ("null.f", "new C(Ω)"), ("(x.f.f = new C(null)).f", "(x.f.f = null).f")]
+    {
+        let found = on_edges(expr, &["approx", "--var", "x:C", "--contains", candidate]);
+        assert!(found.code == 3 && found.err.is_empty(), "{found:?}");
+    }
+}
+
+#[test]
+fn a_difference_is_reported_without_waiting_for_what_never_ends() {
+    let other = "new Pair(new A(), new Lib().climb(null))";
+    let found = on_edges("new Pair(null, new Lib().climb(null))", &["approx", "--json", "--against", other]).json();
+    assert!(found["verdict"] == "no" && found["steps"].as_u64() <= Some(10_000), "{found}");
+}
+
+#[test]
+fn endless_branching_and_a_costly_cut_stay_within_the_memory() {
+    let program = "class T { T l  T r  T tree() { new T(this.tree(), this.tree()) } }
+        class Zero { Zero work(Zero n) { n } }
+        class Succ extends Zero { Zero p  Zero work(Zero n) { this.p.work(n).work(this.p.work(n)) } }";
+    let expr = format!("new Pair({}.work(new Zero()), new T(null, null).tree())", numeral(18));
+    let found = pfj_on(program, &["approx", EDGES, "--depth", "40", "--max-memory", "8M", "-e", &expr]);
+    assert!(
+        found.out.starts_with("new Pair(new Zero(), new T(") && found.out.len() < 10_000 && found.code == 4,
+        "{found:?}"
+    );
+    // Each element is shared by all later ones, and is cut differently under each.
+    let found = on_edges("new Lib().from(null)", &["approx", "--depth", "5000", "--max-memory", "16M"]);
+    assert!(found.code == 4 && found.err.contains("--max-memory"), "{found:?}");
+}

@@ -173,3 +173,22 @@ fn sub_join_and_in() {
         "no: method `m` of `A` takes 0 arguments, not 1\nexit 3"
     );
 }
+
+#[test]
+fn an_entry_that_never_ends_does_not_hide_a_no() {
+    for goal in ["<fst: <>, snd: <>>", "<snd: <>, fst: <>>"] {
+        assert_eq!(verdict("new Pair(new Lib().climb(null), null)", goal, &[]), "no");
+    }
+}
+
+#[test]
+fn inference_gives_top_only_with_a_proof_and_its_real_reason() {
+    let infer = |expr, variable| on_edges(expr, &["derive", "--json", "--max-steps", "1000", "--var", variable]).json();
+    assert_eq!(infer("x.id(new Lib().climb(null))", "x:Lib:<id: top :: (<>) -> null>")["verdict"], "unknown");
+    let top = infer("x.m()", "x:C:<m: <f: null> :: () -> null>");
+    assert!(
+        top["predicate"] == "top" && top["reason"].as_str().unwrap().contains("`<f: null>` is needed of `x`"),
+        "{top}"
+    );
+    assert!(on_edges("new A()", &["derive", "--class", "B"]).out.starts_with("no: nothing is derivable at class B\n"));
+}

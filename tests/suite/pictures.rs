@@ -289,3 +289,17 @@ fn paths_merges_equal_terms_and_marks_routes_and_its_cap() {
         capped.code == 4 && capped.out.contains("capped at 6 terms") && capped.out.contains("more reducts not shown")
     );
 }
+
+#[test]
+fn paths_spends_its_cap_on_reaching_the_normal_form() {
+    let dot = pfj(&["paths", "--example", "peano", "--format", "dot"]).out;
+    assert!(dot.contains(">normal form<") && dot.contains("lazy: 19 steps"));
+}
+
+#[cfg(feature = "layout")]
+#[test]
+fn a_layout_is_given_up_at_the_time_limit() {
+    let program = "class T { T l  T r  T tree() { new T(this.tree(), this.tree()) } } new T(null, null).tree()";
+    let output = pfj_on(program, &["draw", "--step", "3000", "--max-nodes", "2000", "--timeout", "50ms"]);
+    assert!(output.code == 4 && output.out.is_empty() && output.err.contains("--timeout"), "{}", output.err);
+}

@@ -19,6 +19,7 @@ fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-16LE without a mark", utf16(text, u16::to_le_bytes)),
         ("UTF-16BE without a mark", utf16(text, u16::to_be_bytes)),
         ("Windows-1252", text.replace(' ', "\u{a0}").chars().map(|c| c as u8).collect()),
+        ("UTF-8 with a stray byte", [text.as_bytes(), b"// \xe9\n"].concat()),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("no final newline", text.trim_end().into()),
@@ -65,6 +66,8 @@ fn java_beyond_fj_is_refused_by_name() {
         "class A { public static void main(String[] args) { System.out.println(1); } }",
         "package p;\nimport java.util.*;\nclass A { }",
         "class A { A f; A m() { return f; }  A n() { return m(); } }",
+        "class A extends java.lang.Object { } class B extends A, A { } class C { C m(C... x) { this } }",
+        "class A { class B { } A m() { this }; }",
         "class A { A[] all; A f = null; A m() { return super.m(); } }",
         "class A { A m(A x) { while (x instanceof A) { } }  A n(A x) { return x instanceof A; } }",
     ]));
@@ -93,4 +96,13 @@ fn files_make_one_program_in_any_order() {
         let output = crate::command::finish(crate::command::command(&["run"]).args(files), subclass);
         assert!(output.code == 0 && output.out.lines().any(|line| line == "new Succ(new Zero())"), "{output:?}");
     }
+}
+
+#[test]
+fn far_into_a_long_line_the_column_and_the_caret_are_right() {
+    let message = pfj_on(format!("class Größe {{ }} {} nope", "new Größe();".repeat(1000)), &["check"]).err;
+    let lines: Vec<_> = message.lines().map(|line| line.chars().collect::<Vec<_>>()).collect();
+    let caret = lines.iter().position(|line| line.contains(&'^')).unwrap();
+    let column = lines[caret].iter().position(|&c| c == '^').unwrap();
+    assert!(message.contains("<stdin>:1:12018") && lines[caret - 1][column..] == ['n', 'o', 'p', 'e'], "{message}");
 }

@@ -49,3 +49,10 @@ fn reload_reads_the_files_again_and_a_bad_one_changes_nothing() {
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn an_expression_may_follow_a_class_and_hints_speak_of_commands() {
+    assert!(session(&[], "class Q { } new Q()").starts_with("new Q()\n"));
+    assert!(session(&[], "x").contains("`:var x:CLASS`") && session(&[], "exit").contains("`:quit`"));
+    assert!(session(&[EDGES], ":derive new C(null).m() : null").starts_with("yes: C : null\n"));
+}

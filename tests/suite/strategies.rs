@@ -98,3 +98,11 @@ fn parallel_reports_its_rounds() {
     assert!(run["steps"] == 4 && run["rounds"] == 2, "{run}");
     assert_eq!(on_edges(term, &["run", "-s", "parallel"]).err, "4 steps in 2 rounds\n");
 }
+
+#[test]
+fn parallel_does_not_walk_a_doubled_chain_again_in_every_round() {
+    let program =
+        "class P { P l  P r  P two(P x) { new P(x, x) }  P go() { this.two(this.go()) } } new P(null, null).go()";
+    let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000"]);
+    assert!(run.err.contains("200,000 steps in 200,000 rounds"), "{}", run.err);
+}

@@ -149,3 +149,19 @@ fn saved_derivations_of_every_version_still_verify() {
         assert_eq!(pfj(&["derive", EDGES, "--verify", file]).code, 0, "{file}");
     }
 }
+
+#[test]
+fn the_claims_beside_a_derivation_are_checked_by_meaning() {
+    let saved = on_edges("new C(new C(null).f)", &["derive", "--json"]).json();
+    let other = on_edges("null", &["derive", "--json"]).json();
+    for (key, value, code) in [
+        ("predicate", json!("⟨f:null⟩"), 0),
+        ("approximant", json!("new C( null )"), 0),
+        ("approximant", json!("new C(Ω)"), 3),
+        ("approximant_derivation", other["derivation"].clone(), 3),
+    ] {
+        let mut changed = saved.clone();
+        changed[key] = value;
+        assert_eq!(verify_text(&changed.to_string()).code, code, "{key}");
+    }
+}

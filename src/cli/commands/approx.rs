@@ -1,3 +1,5 @@
+use std::time::Instant;
+
 use serde_json::{Value, json};
 
 use crate::{
@@ -58,15 +60,14 @@ impl Approx {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (program, main) = self.input.with_one_main(console)?;
         let (limits, style) = (self.limits.limits(Limits::default()), self.compact.style());
-        let approximate = |term: &Term| term.approximate_watched(self.depth, &limits, &mut Progress::new().machine());
         if let Some(text) = &self.contains {
             let candidate = term(console, &program, "--contains", text)?;
             return self.contains(console, &main, &candidate, &limits);
         }
         if let Some(text) = &self.against {
             let other = term(console, &program, "--against", text)?;
-            let (ours, theirs) = (approximate(&main), approximate(&other));
-            let Comparison { verdict, difference } = ours.against(&theirs);
+            let ([ours, theirs], Comparison { verdict, difference }) =
+                main.compare_against(&other, self.depth, &limits, &mut Progress::new().machine());
             let reason = difference.map(|it| describe(&it, ["the expression has", "the other has"], style));
             let reason =
                 reason.unwrap_or_else(|| format!("the approximants are the same to depth {}", grouped(self.depth)));
@@ -78,26 +79,26 @@ impl Approx {
                 ours.limit().or(theirs.limit()).map(|limit| (limit, &limits)),
             );
         }
-        let approximation = approximate(&main);
+        let approximation = main.approximate_watched(self.depth, &limits, &mut Progress::new().machine());
+        let start = Instant::now();
         if self.json {
             let mut object = json(&approximation);
             if self.chain {
-                object["chain"] = approximation
-                    .chain()
-                    .map(|(_, term)| term)
-                    .take_while(Term::fits)
-                    .map(|term| term.to_string())
-                    .collect();
+                object["chain"] =
+                    approximation.chain(&limits).take_while(Term::fits).map(|term| term.to_string()).collect();
             }
             console.line(object)?;
         } else if self.chain {
-            for (_, term) in approximation.chain().take_while(|_| !limits.is_interrupted()) {
-                console.line(term.show(style))?;
-            }
+            approximation
+                .chain(&limits)
+                .try_for_each(|term| console.line(term.show(shortened(&approximation, style))))?;
         } else {
             print(console, &approximation, style)?;
         }
-        Ok(explain(console, &approximation, self.depth, &limits, style))
+        let exit = explain(console, &approximation, self.depth, &limits, style);
+        let Some(limit) = limits.expired(start).filter(|_| self.chain) else { return Ok(exit) };
+        console.note(format!("the chain stops short: {}", outcome::reached(limit, &limits)));
+        Ok(Status::Limit(limit).into())
     }
 
     fn contains(&self, console: &mut Console, main: &Term, candidate: &Term, limits: &Limits) -> Outcome {
@@ -165,12 +166,20 @@ fn json(approximation: &Approximation) -> Value {
     })
 }
 
+/// What a limit has left is shown shortened, like a run that is unfinished.
+fn shortened(approximation: &Approximation, style: Style) -> Style {
+    Style { budget: (!approximation.is_exact()).then_some(outcome::UNFINISHED), ..style }
+}
+
 pub(in crate::cli) fn print(console: &mut Console, approximation: &Approximation, style: Style) -> Outcome<()> {
-    console.line(approximation.term().show(style))?;
-    if !approximation.term().fits() {
+    let text = approximation.term().show(shortened(approximation, style));
+    console.line(&text)?;
+    if approximation.is_exact() && !approximation.term().fits() {
         console.note(
             "as a tree the approximant has over ten million nodes, so this is its shared form, shortened if need be",
         );
+    } else if text.contains('…') {
+        console.note("the approximant so far is shortened; --json gives it whole, up to ten million nodes");
     }
     Ok(())
 }

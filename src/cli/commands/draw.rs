@@ -1,17 +1,16 @@
 use std::path::{Path, PathBuf};
 
 use crate::{
-    LayoutError, Picture, Snapshot,
+    LayoutError, Snapshot,
     cli::{
         Exit, Failure, Outcome,
         console::{Console, Progress},
-        drawing::{self, EngineFlag, Format, FormatFlag},
+        drawing::{Format, FormatFlag, PictureFlags},
         flags::{self, LimitFlags, StepRange, StepsFlag, StrategyFlags},
         input::InputFlags,
         output::{Destination, StepFolder},
         stepping::Stepping,
     },
-    render::picture::DEFAULT_MAX_NODES,
     syntax::diagnostic::counted,
     term::print::Style,
 };
@@ -48,12 +47,8 @@ pub(crate) struct Draw {
     #[arg(long)]
     approximant: bool,
 
-    /// Show about this many nodes of a term, and fold the rest
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_NODES, value_parser = drawing::max_nodes)]
-    max_nodes: usize,
-
     #[command(flatten)]
-    engine: EngineFlag,
+    picture: PictureFlags,
 
     #[command(flatten)]
     limits: LimitFlags,
@@ -74,9 +69,12 @@ impl Draw {
         }
     }
 
-    fn render(&self, snapshot: &Snapshot, format: Format) -> Result<String, LayoutError> {
-        let picture = Picture::default().max_nodes(self.max_nodes).approximant(self.approximant);
-        if format == Format::Dot { Ok(picture.dot(snapshot)) } else { picture.svg_with(snapshot, self.engine.engine()) }
+    fn renderer(&self, format: Format) -> impl Fn(&Snapshot) -> Result<String, LayoutError> + Copy + use<> {
+        let (picture, engine) = self.picture.settings();
+        let picture = picture.approximant(self.approximant);
+        move |snapshot| {
+            if format == Format::Dot { Ok(picture.dot(snapshot)) } else { picture.svg_with(snapshot, engine) }
+        }
     }
 
     fn one(&self, console: &mut Console, step: u64, path: Option<&Path>) -> Outcome {
@@ -89,8 +87,8 @@ impl Draw {
             &self.limits,
             0,
         );
-        if let Some(snapshot) = stepping.trace.next() {
-            destination.write(console, &self.render(&snapshot, format)?)?;
+        if let Some((_, text)) = stepping.batch(self.renderer(format)).pop() {
+            destination.write(console, &text?)?;
         }
         Ok(stepping.finish(console, Style::default()))
     }
@@ -107,12 +105,12 @@ impl Draw {
             DEFAULT_STEPS,
         );
         let (mut progress, mut has_drawn) = (Progress::new(), false);
-        while let batch @ [_, ..] = &stepping.batch(|snapshot| self.render(snapshot, format))[..] {
+        while let batch @ [_, ..] = &stepping.batch(self.renderer(format))[..] {
             for (snapshot, text) in batch {
                 progress.show(|| format!("drawing step {}", snapshot.number()));
                 folder.write(snapshot.number(), format.extension(), text.as_ref().map_err(Clone::clone)?)?;
                 folder.keep_if(snapshot.number(), other.extension(), |text| {
-                    self.render(snapshot, other).is_ok_and(|now| now == text)
+                    self.renderer(other)(snapshot).is_ok_and(|now| now == text)
                 });
             }
             has_drawn = true;

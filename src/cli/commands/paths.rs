@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
 use crate::{
-    Strategy,
     cli::{
         Exit, Outcome,
         console::Console,
         drawing::{self, EngineFlag, Format, FormatFlag},
-        flags::{self, CompactFlag, ReductionFlags},
+        flags::{CompactFlag, StrategiesFlags},
         input::InputFlags,
         output::Destination,
     },
@@ -24,12 +23,8 @@ pub(crate) struct Paths {
     #[command(flatten)]
     input: InputFlags,
 
-    /// The strategies whose routes are marked, such as lazy,name [default: all]
-    #[arg(long, short, value_delimiter = ',', value_parser = flags::strategy())]
-    strategy: Vec<Strategy>,
-
     #[command(flatten)]
-    reduction: ReductionFlags,
+    strategies: StrategiesFlags,
 
     /// The file to write
     #[arg(long, short, value_name = "FILE")]
@@ -54,7 +49,7 @@ impl Paths {
         let (format, (_, main)) = (self.format.for_file(self.output.as_deref())?, self.input.with_one_main(console)?);
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
         let options: Vec<_> =
-            flags::distinct(&self.strategy).into_iter().map(|strategy| self.reduction.options(strategy)).collect();
+            self.strategies.chosen().into_iter().map(|strategy| self.strategies.reduction.options(strategy)).collect();
         let paths = paths::Paths::new(&main, &options, self.max_nodes);
         let dot = render::paths::dot(&paths, self.compact.style());
         destination.write(

@@ -7,7 +7,7 @@ use crate::{
         console::{Console, Progress},
         flags::{CompactFlag, LimitFlags, StrategyFlags},
         input::InputFlags,
-        outcome::{self, PREVIEW},
+        outcome::{self, PREVIEW, UNFINISHED},
     },
     machine::profile::Cost,
     program::table::MethodId,
@@ -15,9 +15,6 @@ use crate::{
     syntax::diagnostic::{counted, grouped},
     term::print::Style,
 };
-
-/// How many nodes of an unfinished term are printed.
-const UNFINISHED: usize = 400;
 
 /// Reduce each main expression, and print the result
 #[derive(clap::Args)]
@@ -60,8 +57,8 @@ impl Run {
         let (limits, mut exit) = (self.limits.limits(Limits::default()), Exit::Done);
         for main in program.mains() {
             exit = exit.max(self.reduce(console, main, &limits)?);
-            if exit == Exit::Interrupted {
-                break;
+            if limits.is_interrupted() {
+                return Ok(Exit::Interrupted);
             }
         }
         Ok(exit)

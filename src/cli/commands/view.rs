@@ -1,17 +1,17 @@
 use std::path::PathBuf;
 
 use crate::{
-    Diagnostics, Picture, Strategy,
+    Diagnostics, Strategy,
     cli::{
         Exit, Outcome,
         console::{self, Console, Progress},
-        drawing::{self, EngineFlag},
+        drawing::PictureFlags,
         flags::{self, CompactFlag, LimitFlags, ReductionFlags, StepsFlag},
         input::InputFlags,
         output::Destination,
         stepping::Stepping,
     },
-    render::{picture::DEFAULT_MAX_NODES, player::Player},
+    render::player::Player,
 };
 
 const DEFAULT_STEPS: u64 = 500;
@@ -48,12 +48,8 @@ pub(crate) struct View {
     #[command(flatten)]
     compact: CompactFlag,
 
-    /// Show about this many nodes of a term, and fold the rest
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_NODES, value_parser = drawing::max_nodes)]
-    max_nodes: usize,
-
     #[command(flatten)]
-    engine: EngineFlag,
+    picture: PictureFlags,
 
     #[command(flatten)]
     limits: LimitFlags,
@@ -65,7 +61,7 @@ impl View {
         let path = self.output.clone().map_or_else(temporary_page, Ok)?;
         let destination = Destination::new(Some(&path), &self.input.program)?;
         let (strategies, style) = (flags::distinct(&self.strategy), self.compact.style());
-        let (picture, engine) = (Picture::default().max_nodes(self.max_nodes), self.engine.engine());
+        let (picture, engine) = self.picture.settings();
         let mut player = Player::new(style);
         let mut exit = Exit::Done;
         for (number, &strategy) in (1..).zip(&strategies) {
@@ -74,7 +70,7 @@ impl View {
                 Stepping::start(&main, self.reduction.options(strategy), range, &self.limits, DEFAULT_STEPS);
             let (mut progress, room) = (Progress::new(), MAX_PAGE_BYTES / strategies.len() * number);
             while player.bytes() < room
-                && let batch @ [_, ..] = &stepping.batch(|snapshot| picture.drawing(snapshot, engine))[..]
+                && let batch @ [_, ..] = &stepping.batch(move |snapshot| picture.drawing(snapshot, engine))[..]
             {
                 for (snapshot, drawing) in batch {
                     progress.show(|| format!("{strategy}: drawing step {}", snapshot.number()));

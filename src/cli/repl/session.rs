@@ -139,9 +139,10 @@ impl Session {
         let Some(command) = entry.strip_prefix(':') else {
             return match Lexer::new(entry, 0).next().kind {
                 Kind::End => Ok(()),
-                _ if Input::starts_with_class(entry) => {
-                    self.change(console, |parts| parts.definitions.push(entry.into()))
+                _ if matches!(entry, "exit" | "quit" | "help") && self.program.term(entry).is_err() => {
+                    refuse(format!("there is no variable `{entry}`"), "commands start with a colon: `:help`, `:quit`")
                 }
+                _ if Input::starts_with_class(entry) => self.define(console, entry),
                 _ => self.run(console, entry),
             };
         };
@@ -215,6 +216,15 @@ impl Session {
         }
     }
 
+    /// Defines the classes in `entry`, and runs what follows them.
+    fn define(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
+        let mut lexer = Lexer::new(entry, 0);
+        let tokens = std::iter::repeat_with(|| lexer.next()).take_while(|token| token.kind != Kind::End);
+        let end = tokens.filter(|token| token.text == "}").last().map_or(entry.len(), |brace| brace.span.end as usize);
+        self.change(console, |parts| parts.definitions.push(entry[..end].into()))?;
+        self.enter(console, entry[end..].trim_start().trim_start_matches(';'))
+    }
+
     /// Changes what the program is made from, if the result checks.
     fn change(&mut self, console: &mut Console, edit: impl FnOnce(&mut Parts)) -> Outcome<()> {
         let mut parts = self.parts.clone();
@@ -237,7 +247,8 @@ impl Session {
     fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
         match (&self.stepper, self.program.mains()) {
             _ if !text.is_empty() => {
-                let (term, warnings) = self.program.named_term("input", text)?;
+                let (term, warnings) =
+                    self.program.named_term("input", text).map_err(|errors| errors.reworded("`--var ", "`:var "))?;
                 console.diagnostics(&warnings);
                 Ok(term)
             }

@@ -38,7 +38,7 @@ pub(super) fn method(code: &mut Code, table: &ClassTable, shapes: &mut Shapes, m
         compiler.open(shape, &part);
     }
     // A call enters the whole body's block just past its `Open`, and pays for the `invoke` step too.
-    let (open, step) = (compiler.shapes.entries[word::shape(closure)], op::step(compiler.weight(root)));
+    let (open, step) = (compiler.shapes.entries[word::shape(closure)], op::step(method.body.weight(root)));
     let (Op { head, cost, .. }, entry) = (*code.op_at(open), open + size_of::<Op>() as u32);
     *code.op_at(entry) = Op { head, cost: cost + step, ..*code.op_at(entry) };
     Some(Compiled { closure, entry })
@@ -102,11 +102,6 @@ impl Compiler<'_> {
         variables
     }
 
-    /// The nodes that substitution makes for `node`.
-    fn weight(&self, node: NodeId) -> u32 {
-        self.body.subtree(node).filter(|&node| !matches!(self.body.head(node), Head::Var(_))).count() as u32
-    }
-
     /// The slot of the field that `node` names. A receiver with no least class never becomes an object.
     fn slot(&self, node: NodeId) -> usize {
         let (Head::Field(name) | Head::Assign(name)) = self.body.head(node) else { return 0 };
@@ -125,7 +120,7 @@ impl Compiler<'_> {
     }
 
     fn shape(&mut self, node: NodeId, part: Part) -> u32 {
-        self.shapes.closure(self.body.head(node), self.body.span(node), part, self.weight(node))
+        self.shapes.closure(self.body.head(node), self.body.span(node), part, self.body.weight(node))
     }
 
     fn closure(&mut self, node: NodeId, variables: Vec<u32>) -> u32 {

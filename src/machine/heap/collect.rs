@@ -51,11 +51,10 @@ impl Heap {
 
     /// Sets the sizes at which the next collections start.
     pub(crate) fn plan(&mut self) {
-        let wanted = if self.policy.eager { 0 } else { (self.policy.kept * 2).max(MIN_THRESHOLD) };
-        self.limit = if self.policy.eager { 0 } else { self.old.saturating_sub(BLOCK_WORDS).min(self.policy.max / 8) };
-        self.policy.threshold = wanted.min(self.old_capacity());
-        if self.policy.eager {
-            self.policy.threshold = self.old_size();
+        (self.limit, self.policy.threshold) = (0, self.old_size());
+        if !self.policy.eager {
+            self.limit = self.old.saturating_sub(BLOCK_WORDS).min(self.policy.max / 8);
+            self.policy.threshold = (self.policy.kept * 2).max(MIN_THRESHOLD).min(self.old_capacity());
         }
     }
 

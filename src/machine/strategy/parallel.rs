@@ -89,5 +89,6 @@ fn active_operands(machine: &mut Machine, node: Ref) -> Vec<Ref> {
     let heap = &mut machine.heap;
     let mut operands: Vec<_> = (0..heap.operands(node).len()).map(|index| heap.operand(node, index)).collect();
     operands.retain(|&operand| !heap.is_normal(operand));
+    operands.dedup();
     operands
 }

@@ -34,26 +34,27 @@ impl Search<'_> {
             return first;
         }
         // Choices are made one by one, which is complete unless they interfere. Here they may have, so try them all.
-        let (mut script, mut outcome) = (Vec::new(), first);
-        while let Err(fail) = outcome.clone() {
+        let found = first.or_else(|fail| self.try_every_script(at, class, goal, fail));
+        self.forget();
+        found
+    }
+
+    fn try_every_script(&mut self, at: Closure, class: ClassId, goal: Pred, mut failure: Fail) -> Found<ProofId> {
+        let mut script = Vec::new();
+        loop {
+            self.tick()?;
             self.forget();
             self.choices.script = Some((script, 0));
-            let allowed = (self.cap - self.steps).div_ceil(2);
-            let found = self.within(allowed, |search| search.prove(at, class, goal));
-            outcome = found.unwrap_or(Err(Fail::Limit(Limit::Steps))).map_err(|other| graver(fail, other));
+            let found = self.within((self.cap - self.steps).div_ceil(2), |search| search.prove(at, class, goal));
             script = self.choices.script.take().map_or(Vec::new(), |(script, _)| script);
+            failure = match found.unwrap_or(Err(Fail::Limit(Limit::Steps))) {
+                Ok(proof) => return Ok(proof),
+                Err(fail) => graver(failure, fail),
+            };
             while script.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
-            match script.last_mut() {
-                Some((taken, _)) if self.steps < self.cap => *taken += 1,
-                Some(_) => outcome = outcome.or(Err(Fail::Limit(Limit::Steps))),
-                None => break,
-            }
-            if self.steps >= self.cap {
-                break;
-            }
+            let Some((taken, _)) = script.last_mut() else { return Err(failure) };
+            *taken += 1;
         }
-        self.forget();
-        outcome
     }
 
     fn forget(&mut self) {
@@ -141,8 +142,10 @@ impl Search<'_> {
 }
 
 /// Of two failed alternatives, what the whole comes to: it is a no only if both are.
-fn graver(first: Fail, second: Fail) -> Fail {
+pub(super) fn graver(first: Fail, second: Fail) -> Fail {
     match (&first, &second) {
+        // The reason that names the entry which was tried says more.
+        (Fail::No(a), Fail::No(b)) if a.places() == 1 && b.places() > 1 => second,
         (Fail::No(_), Fail::Cast(_)) | (_, Fail::Limit(_)) => second,
         _ => first,
     }

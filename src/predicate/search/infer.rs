@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     Closure, Fail, Found, ProofId, Search,
+    choice::graver,
     evaluate::{Reading, Source},
 };
 use crate::{
@@ -41,7 +42,7 @@ impl<'a> Search<'a> {
         };
         self.decide(root, class, base).or_else(|fail| match fail {
             Fail::No(_) if base == Pred::EMPTY && !self.declared.is_empty() => {
-                self.decide(root, class, Pred::NULL).or(Err(fail))
+                self.decide(root, class, Pred::NULL).map_err(|other| graver(fail, other))
             }
             _ => Err(fail),
         })?;

@@ -36,7 +36,7 @@ use crate::{
 };
 
 /// What the search's tables need for one term node or proof, and its recursion for one level, in bytes.
-const ITEM_BYTES: u64 = 200;
+const ITEM_BYTES: u64 = 120;
 const LEVEL_BYTES: u64 = 4_000;
 
 #[derive(Clone)]

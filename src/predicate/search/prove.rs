@@ -14,6 +14,9 @@ use crate::{
     term::graph::{Head, NodeId},
 };
 
+/// Each level that holds steps back costs the deeper ones an eighth of theirs.
+const FAIR_DEPTH: u64 = 6;
+
 impl<'a> Search<'a> {
     /// The demands that make up a normal predicate.
     pub(super) fn split(&mut self, predicate: Pred) -> Vec<Pred> {
@@ -52,12 +55,7 @@ impl<'a> Search<'a> {
             return Ok(self.add(Inference::PNull, at, class, predicate, Vec::new()));
         }
         let own = self.class(at);
-        let proof = match self
-            .split(predicate)
-            .into_iter()
-            .map(|demand| self.demand(at, demand))
-            .collect::<Found<Vec<_>>>()?[..]
-        {
+        let proof = match self.demand_all(at, predicate)?[..] {
             [only] => only,
             ref parts => {
                 self.add(Inference::PJoin, at, own, predicate, parts.iter().map(|&part| Premise::Proof(part)).collect())
@@ -68,6 +66,17 @@ impl<'a> Search<'a> {
         } else {
             self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)])
         })
+    }
+
+    fn demand_all(&mut self, at: Closure, predicate: Pred) -> Found<Vec<ProofId>> {
+        let demands = self.split(predicate);
+        // Near the goal, a demand that never ends leaves some steps for the others, since one of them may be a no.
+        if demands.len() > 1 && self.depth < FAIR_DEPTH {
+            for &demand in &demands {
+                self.within((self.cap - self.steps) / 8 * 7, |search| search.demand(at, demand)).transpose()?;
+            }
+        }
+        demands.into_iter().map(|demand| self.demand(at, demand)).collect()
     }
 
     fn premise(&mut self, at: Closure, class: ClassId, predicate: Pred) -> Found<Premise> {

@@ -2,7 +2,7 @@
 
 use super::scene::{Node, Scene};
 use crate::render::{
-    graphviz::{Digraph, Engine, LayoutError, attributes},
+    graphviz::{Digraph, Engine, LayoutError, attributes, effort},
     markup::text_width,
 };
 
@@ -62,8 +62,7 @@ impl Layout {
 }
 
 fn skeleton(scene: &Scene, frames: &[Frame]) -> String {
-    // Perfect straightening takes too long on a large graph.
-    let effort = if frames.len() > 150 { " nslimit=2 mclimit=0.3" } else { "" };
+    let effort = effort(frames.len());
     let mut graph = Digraph::new(
         attributes(&format!("nodesep=0.5 ranksep=0.5{effort}")),
         attributes("shape=plain"),

@@ -134,7 +134,7 @@ impl GrowFlags {
 
 impl Compare {
     pub(super) fn grow(&self, console: &mut Console) -> Outcome {
-        let (grow, strategies) = (&self.grow, flags::distinct(&self.strategy));
+        let (grow, strategies) = (&self.grow, self.strategies.chosen());
         let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;

@@ -9,7 +9,7 @@ use crate::{
     cli::{
         Exit, Outcome,
         console::Console,
-        flags::{self, CompactFlag, LimitFlags, ReductionFlags},
+        flags::{CompactFlag, LimitFlags, StrategiesFlags},
         input::InputFlags,
         outcome,
     },
@@ -25,12 +25,8 @@ pub(crate) struct Compare {
     #[command(flatten)]
     input: InputFlags,
 
-    /// The strategies to compare, such as lazy,name [default: all]
-    #[arg(long, short, value_delimiter = ',', value_parser = flags::strategy())]
-    strategy: Vec<Strategy>,
-
     #[command(flatten)]
-    reduction: ReductionFlags,
+    strategies: StrategiesFlags,
 
     #[command(flatten)]
     compact: CompactFlag,
@@ -57,7 +53,7 @@ impl Compare {
         }
         let (_, main) = self.input.with_one_main(console)?;
         let limits = self.budget();
-        let rows = self.rows(&main, &flags::distinct(&self.strategy), &limits);
+        let rows = self.rows(&main, &self.strategies.chosen(), &limits);
         if !self.print_data(console, &rows)? {
             let cells: Vec<_> = [Row::header()].into_iter().chain(rows.iter().map(Row::cells)).collect();
             console.line(table::aligned(&cells, Row::NUMBERS))?;
@@ -71,11 +67,9 @@ impl Compare {
 
     fn rows(&self, term: &Term, strategies: &[Strategy], limits: &Limits) -> Vec<Row> {
         let wanted = strategies.iter().take_while(|_| !limits.is_interrupted());
-        row::compared(
-            wanted.map(|&strategy| {
-                Row::run(term, self.reduction.options(strategy), limits, self.compact.style(), self.json)
-            }),
-        )
+        row::compared(wanted.map(|&strategy| {
+            Row::run(term, self.strategies.reduction.options(strategy), limits, self.compact.style(), self.json)
+        }))
     }
 
     /// Prints JSON or CSV, if one is asked for.
