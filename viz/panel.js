@@ -36,7 +36,9 @@ function reveal(box, child) {
   if (!child) return;
   const height = Math.min(child.offsetHeight, box.clientHeight);
   if (child.offsetTop < box.scrollTop || child.offsetTop + height > box.scrollTop + box.clientHeight) {
-    box.scrollTop = child.offsetTop - (box.clientHeight - height) / 2;
+    const line = parseFloat(getComputedStyle(box).lineHeight);
+    const top = Math.min(child.offsetTop - (box.clientHeight - height) / 2, box.scrollHeight - box.clientHeight);
+    box.scrollTop = Math.floor(top / line) * line;
   }
 }
 

@@ -45,7 +45,7 @@ impl Paths {
         let mut paths =
             Paths { stops: Vec::new(), moves: Vec::new(), routes: Vec::new(), cap, interner, numbers, move_numbers };
         paths.stop_within(term, cap);
-        let routes = paths.follow(term, strategies);
+        let routes = paths.follow(term, if term.tree_size() <= MAX_TERM { strategies } else { &[] });
         let mut next = 0;
         while next < paths.stops.len() {
             paths.expand(next);
