@@ -82,3 +82,8 @@ pub(crate) fn example_names() -> Vec<String> {
 pub(crate) fn numeral(number: usize) -> String {
     format!("{}new Zero(){}", "new Succ(".repeat(number), ")".repeat(number))
 }
+
+/// The texts of an SVG document, which must be well formed.
+pub(crate) fn svg_texts(svg: &str) -> Vec<String> {
+    roxmltree::Document::parse(svg).unwrap().descendants().filter_map(|node| node.text().map(String::from)).collect()
+}

@@ -73,11 +73,7 @@ fn growth_is_linear_under_lazy_and_exponential_under_name() {
     // Past its limit, a strategy is not tried again.
     assert_eq!(steps("name", "0..16"), json!([1, 91, 1531, 5000]));
     let svg = read(&plot);
-    let texts: Vec<_> = roxmltree::Document::parse(&svg)
-        .unwrap()
-        .descendants()
-        .filter_map(|node| node.text().map(String::from))
-        .collect();
+    let texts = crate::command::svg_texts(&svg);
     assert!(
         ["size", "steps (logarithmic)", "name", "↑ met its limit"]
             .iter()

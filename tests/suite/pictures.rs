@@ -6,7 +6,7 @@ use graphviz_rust::dot_structures::{EdgeTy, Graph, Id, Stmt, Vertex};
 use pfj_machine::{Options, Picture, Snapshot, Strategy, Trace};
 
 use crate::{
-    command::{example_names, numeral, on_edges, pfj, pfj_on},
+    command::{numeral, on_edges, pfj, pfj_on},
     model::generate::samples,
     reduction::{STRATEGIES, steps},
 };
@@ -249,16 +249,12 @@ fn long_chains_and_wide_objects_are_folded() {
 #[cfg(feature = "layout")]
 #[test]
 fn every_example_gives_well_formed_svg_and_the_same_bytes_however_it_is_asked_for() {
-    for name in example_names() {
+    for name in crate::command::example_names() {
         let folder = tempfile::tempdir().unwrap();
         pfj(&["draw", "--example", &name, "--max-steps", "4", "-o", folder.path().to_str().unwrap()]);
         let svg = crate::command::read(folder.path().join("step-0001.svg"));
         assert_eq!(svg, pfj(&["draw", "--example", &name, "--step", "1"]).out);
-        let texts: Vec<_> = roxmltree::Document::parse(&svg)
-            .unwrap()
-            .descendants()
-            .filter_map(|node| node.text().map(String::from))
-            .collect();
+        let texts = crate::command::svg_texts(&svg);
         assert!(
             texts.iter().any(|text| text == "lazy, step 1")
                 && texts.iter().any(|text| text.contains(&format!("({name}.pfj:")))
