@@ -57,12 +57,13 @@ impl Stepping {
             nodes += snapshot.term().graph_size();
             snapshots.push(snapshot);
         }
-        let (sender, receiver) = mpsc::channel();
+        let ((sender, receiver), mut threads) = (mpsc::channel(), Vec::new());
         for (index, part) in snapshots.chunks(snapshots.len().div_ceil(cores).max(1)).enumerate() {
             let (part, sender) = (part.to_vec(), sender.clone());
             let job = move || _ = sender.send((index, part.iter().map(work).collect::<Vec<_>>()));
-            if std::thread::Builder::new().spawn(job.clone()).is_err() {
-                job();
+            match std::thread::Builder::new().spawn(job.clone()) {
+                Ok(thread) => threads.push(thread),
+                Err(_) => job(),
             }
         }
         drop(sender);
@@ -72,6 +73,12 @@ impl Stepping {
                 Ok((index, part)) => _ = parts.insert(index, part),
                 Err(RecvTimeoutError::Timeout) => self.abandoned = self.limits.expired(self.start),
                 Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        // A thread that failed has sent nothing, which must not pass for the end of the run.
+        if self.abandoned.is_none() {
+            for thread in threads {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             }
         }
         let unbroken = parts.into_iter().enumerate().take_while(|(position, (index, _))| position == index);
@@ -111,5 +118,19 @@ impl Stepping {
         }
         outcome::explain(console, self.trace.machine(), status, &self.limits, style);
         status.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "the layout failed")]
+    fn a_failed_layout_is_not_dropped_in_silence() {
+        let program = crate::Program::parse("class A { A m() { this } } new A().m()").unwrap();
+        let flags = LimitFlags { max_steps: None, max_memory: None, timeout: None };
+        let mut stepping = Stepping::start(&program.mains()[0], Options::default(), StepRange::default(), &flags, 10);
+        stepping.batch(|snapshot| assert!(snapshot.number() == 0, "the layout failed"));
     }
 }
