@@ -71,15 +71,19 @@ fn each_limit_is_named_with_its_flag_and_the_approximant() {
 fn ctrl_c_ends_the_run_cleanly() {
     use std::io::{BufRead, BufReader};
     let mains = ["-e", "null", "-e", "new Pair(null, new Lib().loop())"];
-    let mut child = command(&["run", EDGES, "--max-steps", "1e18"]).args(mains).spawn().unwrap();
-    // The first result shows that the handler is in place.
-    let mut out = BufReader::new(child.stdout.take().unwrap());
-    out.read_line(&mut String::new()).unwrap();
-    assert!(
-        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
+    let interrupted = || {
+        let mut child = command(&["run", EDGES, "--max-steps", "1e18"]).args(mains).spawn().unwrap();
+        // The first result shows that the handler is in place.
+        let mut out = BufReader::new(child.stdout.take().unwrap());
+        out.read_line(&mut String::new()).unwrap();
+        let kill = std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status();
+        assert!(kill.unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(130));
+        // A signal that lands before the second run starts leaves no run to report on.
+        (!out.fill_buf().unwrap().is_empty()).then_some(output)
+    };
+    let output = (0..50).find_map(|_| interrupted()).expect("the interrupted run prints its term");
     assert!(String::from_utf8_lossy(&output.stderr).ends_with("interrupted\napproximant so far: new Pair(null, Ω)\n"));
 }
 
