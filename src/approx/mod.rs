@@ -112,8 +112,8 @@ pub(crate) struct Difference {
 }
 
 impl Approximation {
-    /// An access on an Ω becomes Ω for the same reason.
-    fn new(term: Term, gaps: HashMap<NodeId, Gap>, steps: u64) -> Self {
+    /// For a cut that a limit ended between an access and its receiver: the access becomes Ω for the same reason.
+    fn absorbing(term: Term, gaps: HashMap<NodeId, Gap>, steps: u64) -> Self {
         let source = term.graph.bottom_up(|node, source: &[Option<NodeId>]| {
             gaps.contains_key(&node).then_some(node).or_else(|| source[term.graph.receiver(node)?.index()])
         });
@@ -143,21 +143,19 @@ impl Approximation {
         limits.max_by_key(|&limit| limit as u8)
     }
 
-    /// The depth from which a cut leaves all of each node.
-    fn heights(&self) -> Vec<u64> {
+    /// The depth from which a cut leaves all of each node, if an Ω is taken to need depth `omega`.
+    fn heights(&self, omega: u64) -> Vec<u64> {
         let graph = &self.term.graph;
         graph.bottom_up(|node, heights: &[u64]| {
-            let operands = graph.operands(node).iter().enumerate();
-            operands
-                .map(|(index, operand)| heights[operand.index()] + descent(graph.head(node), index))
-                .max()
-                .unwrap_or(1)
+            let (head, operands) = (graph.head(node), graph.operands(node).iter().enumerate());
+            let below = operands.map(|(index, operand)| heights[operand.index()] + descent(head, index));
+            below.fold(if head == Head::Omega { omega } else { 1 }, u64::max)
         })
     }
 
     /// The search may have used up its time, so the cut has its own.
     fn cut(&self, depth: u64, limits: &Limits) -> Approximation {
-        let (graph, heights) = (&self.term.graph, self.heights());
+        let (graph, heights) = (&self.term.graph, self.heights(1));
         // A shared node is cut once for each depth at which it lies, unless it fits whole.
         let key = |node: NodeId, depth: u64| (node, depth.min(heights[node.index()]));
         let (start, mut count, mut stopped) = (Instant::now(), 0u64, None);
@@ -181,20 +179,13 @@ impl Approximation {
             (graph.head(node), graph.span(node))
         });
         let gaps = cut.nodes().zip(keys).filter_map(|(node, key)| Some((node, gaps.remove(&key)?))).collect();
-        Self::new(self.term.with(cut), gaps, self.steps)
+        Self::absorbing(self.term.with(cut), gaps, self.steps)
     }
 
     /// The cuts at depth 0, 1, 2, ..., for as long as they grow.
     pub(crate) fn chain(&self, limits: &Limits) -> impl Iterator<Item = Term> {
-        let graph = &self.term.graph;
-        let grown = graph.bottom_up(|node, grown: &[u64]| {
-            let operands = graph.operands(node).iter().enumerate();
-            let below =
-                operands.map(|(index, operand)| grown[operand.index()] + descent(graph.head(node), index)).max();
-            below.unwrap_or(0).max(u64::from(graph.head(node) != Head::Omega))
-        });
         let start = Instant::now();
-        (0..=grown[graph.root().index()])
+        (0..=self.heights(0)[self.term.graph.root().index()])
             .take_while(move |_| limits.expired(start).is_none())
             .map(|depth| self.cut(depth, limits).term)
     }
@@ -213,6 +204,9 @@ impl Approximation {
         let graph = &self.term.graph;
         let mut nodes = graph.pre_order();
         nodes.retain(|node| self.gaps.get(node).is_some_and(|gap| !matches!(gap, Gap::Cut)));
+        if nodes.is_empty() {
+            return (Vec::new(), 0);
+        }
         let ports = Ports::new(&self.term);
         let path = |wanted| {
             first_where(graph, graph, |node, _| (node == wanted).then_some(true))

@@ -67,7 +67,6 @@ impl Term {
 
     /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
     pub fn approximant(&self) -> Term {
-        let covered = self.graph.covered(self.table());
-        self.with(self.graph.extract(self.graph.root(), |node| covered[node.index()]).0)
+        self.with(self.graph.approximant(self.table()).0)
     }
 }

@@ -315,6 +315,6 @@ impl<'a> Search<'a, '_> {
             _ => None,
         };
         let gaps = graph.nodes().zip(handles).filter_map(|(node, handle)| Some((node, gap(handle)?))).collect();
-        Approximation::new(term.with(graph), gaps, self.explorer.steps())
+        Approximation { term: term.with(graph), gaps, steps: self.explorer.steps() }
     }
 }

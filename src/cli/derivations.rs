@@ -91,10 +91,12 @@ impl Display {
                     object["place"] = json!(answer.reason.as_ref().and_then(|reason| reason.place()));
                     object["due_to_languages"] = answer.is_due_to_languages.into();
                 }
-                answer.limit.iter().for_each(|limit| object["limit"] = limit.name().into());
-                approximant
-                    .iter()
-                    .for_each(|(term, _)| object["approximant"] = term.fits().then(|| term.to_string()).into());
+                if let Some(limit) = answer.limit {
+                    object["limit"] = limit.name().into();
+                }
+                if let Some((term, _)) = approximant {
+                    object["approximant"] = term.written().into();
+                }
                 let line = with_derivations(console, object, languages, &derivations);
                 console.line(line)?;
             }
@@ -111,10 +113,9 @@ impl Display {
         if answer.is_due_to_languages {
             console.note("help: only the language conditions stand in the way; --no-languages drops them, as the paper's section 5 discusses");
         }
-        limit
-            .filter(|_| *verdict == Verdict::Yes)
-            .into_iter()
-            .for_each(|limit| console.note(format!("there may be more to say: {limit}")));
+        if let (Some(limit), Verdict::Yes) = (limit, verdict) {
+            console.note(format!("there may be more to say: {limit}"));
+        }
         Ok(answer.limit.map_or(Exit::from(*verdict), |limit| Status::Limit(limit).into()))
     }
 

@@ -111,7 +111,8 @@ impl Paths {
     fn expand(&mut self, from: usize) {
         let term = &self.stops[from].term;
         if term.tree_size() > MAX_TERM {
-            return self.stops[from].is_cut = !term.is_approximate_normal_form();
+            self.stops[from].is_cut = !term.is_approximate_normal_form();
+            return;
         }
         let tree = term.with(term.graph.unshared(usize::MAX).0);
         for (redex, step) in tree.redexes() {

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     derivation::{Derivation, Draft, Judgement, Statement},
-    syntax::{diagnostic::listed, predicate::Pred},
+    syntax::{diagnostic::listed, lexer, predicate::Pred},
 };
 
 /// How many characters fit across the page, and how many rules high a piece may be.
@@ -147,8 +147,7 @@ impl Writer<'_> {
 
 /// A predicate's text in the paper's symbols.
 fn predicate(text: &str) -> String {
-    let mut lexer = crate::syntax::lexer::Lexer::new(text, 0);
-    let tokens: Vec<_> = std::iter::repeat_with(|| lexer.next().text).take_while(|text| !text.is_empty()).collect();
+    let tokens: Vec<_> = lexer::tokens(text).map(|token| token.text).collect();
     let symbol = |(index, &token): (usize, &&str)| match token {
         _ if tokens.get(index + 1) == Some(&":") => format!(r"\pfjcode{{{}}}", latex::escape(token)),
         "<" => r"$\langle$".into(),

@@ -31,6 +31,12 @@ impl Token<'_> {
     }
 }
 
+/// The tokens of a text that is not one of a program's sources. Their spans are offsets into it.
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    let mut lexer = Lexer::new(text, 0);
+    std::iter::repeat_with(move || lexer.next()).take_while(|token| token.kind != Kind::End)
+}
+
 /// A copy of a lexer looks ahead.
 #[derive(Clone)]
 pub(crate) struct Lexer<'a> {

@@ -69,6 +69,11 @@ impl Term {
         self.tree_size() <= MAX_WRITTEN && self.graph.is_whole()
     }
 
+    /// The tree as text, unless it is too large. JSON has `null` for such a term.
+    pub(crate) fn written(&self) -> Option<String> {
+        self.fits().then(|| self.to_string())
+    }
+
     /// The number of nodes in the graph, where a shared node counts once.
     pub fn graph_size(&self) -> usize {
         self.graph.len()

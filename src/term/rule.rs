@@ -69,6 +69,12 @@ impl Graph {
             .map_or(Activity::Inert, |receiver| Activity::of(table, self.head(node), self.head(receiver)))
     }
 
+    /// The approximant, and the node that each of its nodes came from.
+    pub(crate) fn approximant(&self, table: &ClassTable) -> (Graph, Vec<NodeId>) {
+        let covered = self.covered(table);
+        self.extract(self.root(), |node| covered[node.index()])
+    }
+
     /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
     pub(crate) fn covered(&self, table: &ClassTable) -> Vec<bool> {
         self.bottom_up(|node, covered: &[bool]| {

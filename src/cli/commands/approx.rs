@@ -84,8 +84,7 @@ impl Approx {
         if self.json {
             let mut object = json(&approximation);
             if self.chain {
-                object["chain"] =
-                    approximation.chain(&limits).take_while(Term::fits).map(|term| term.to_string()).collect();
+                object["chain"] = approximation.chain(&limits).map_while(|term| term.written()).collect();
             }
             console.line(object)?;
         } else if self.chain {
@@ -158,7 +157,7 @@ fn json(approximation: &Approximation) -> Value {
     let (term, (gaps, _)) = (approximation.term(), approximation.other_gaps(LISTED));
     let gap = |(path, gap): &(String, &crate::approx::Gap)| json!({ "path": path, "cause": gap.name(), "reason": gap.describe(Style::default()) });
     json!({
-        "approximant": term.fits().then(|| term.to_string()),
+        "approximant": term.written(),
         "exact": approximation.is_exact(),
         "steps": approximation.steps(),
         "cut": approximation.cut_count(),

@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use crate::{
-    Snapshot, Status, Step, Term,
+    Snapshot, Status, Step,
     cli::{
         Outcome,
         console::Console,
@@ -84,15 +84,14 @@ impl Trace {
 }
 
 fn json(snapshot: &Snapshot) -> Value {
-    let written = |term: &Term| term.fits().then(|| term.to_string());
     let last = snapshot.last_step();
     let mut object = json!({
         "step": snapshot.number(),
         "rule": last.map(|step| step.rule().name()),
         "member": last.map(Step::member),
         "place": last.and_then(Step::place),
-        "term": written(snapshot.term()),
-        "approximant": written(&snapshot.term().approximant()),
+        "term": snapshot.term().written(),
+        "approximant": snapshot.term().approximant().written(),
     });
     if let Some(round) = snapshot.round {
         object["round"] = round.into();

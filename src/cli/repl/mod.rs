@@ -13,7 +13,7 @@ pub(super) use self::session::Session;
 use super::{Exit, Failure, Outcome, console::Console};
 use crate::{
     Diagnostics,
-    syntax::lexer::{Kind, Lexer},
+    syntax::lexer::{self, Kind},
 };
 
 pub(super) fn run(console: &mut Console, mut session: Session) -> Outcome {
@@ -22,20 +22,18 @@ pub(super) fn run(console: &mut Console, mut session: Session) -> Outcome {
 
 /// Whether an entry goes on in the next line: a bracket or a comment is open, or a class has no body yet.
 fn is_unfinished(entry: &str) -> bool {
-    let (mut lexer, mut depth, mut needs_body) = (Lexer::new(entry, 0), 0, false);
-    loop {
-        match lexer.next() {
-            token if token.kind == Kind::End => return depth > 0 || needs_body,
-            token if token.kind == Kind::UnclosedComment => return true,
-            token => match token.text {
-                "class" => needs_body = !entry.trim_start().starts_with(':'),
-                "{" => (depth, needs_body) = (depth + 1, false),
-                "(" => depth += 1,
-                "}" | ")" => depth -= 1,
-                _ => {}
-            },
+    let (mut depth, mut needs_body) = (0, false);
+    for token in lexer::tokens(entry) {
+        match token.text {
+            _ if token.kind == Kind::UnclosedComment => return true,
+            "class" => needs_body = !entry.trim_start().starts_with(':'),
+            "{" => (depth, needs_body) = (depth + 1, false),
+            "(" => depth += 1,
+            "}" | ")" => depth -= 1,
+            _ => {}
         }
     }
+    depth > 0 || needs_body
 }
 
 /// Carries out one entry. Only a failure to write ends the loop.

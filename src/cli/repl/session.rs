@@ -19,7 +19,7 @@ use crate::{
     render::derivation::Layout,
     syntax::{
         diagnostic::{counted, did_you_mean},
-        lexer::{Kind, Lexer},
+        lexer,
     },
     term::print::Style,
 };
@@ -137,8 +137,8 @@ impl Session {
         console::interrupt_flag().store(false, Ordering::Relaxed);
         let entry = entry.trim().trim_start_matches('\u{feff}');
         let Some(command) = entry.strip_prefix(':') else {
-            return match Lexer::new(entry, 0).next().kind {
-                Kind::End => Ok(()),
+            return match lexer::tokens(entry).next() {
+                None => Ok(()),
                 _ if matches!(entry, "exit" | "quit" | "help") && self.program.term(entry).is_err() => {
                     refuse(format!("there is no variable `{entry}`"), "commands start with a colon: `:help`, `:quit`")
                 }
@@ -218,9 +218,8 @@ impl Session {
 
     /// Defines the classes in `entry`, and runs what follows them.
     fn define(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
-        let mut lexer = Lexer::new(entry, 0);
-        let tokens = std::iter::repeat_with(|| lexer.next()).take_while(|token| token.kind != Kind::End);
-        let end = tokens.filter(|token| token.text == "}").last().map_or(entry.len(), |brace| brace.span.end as usize);
+        let braces = lexer::tokens(entry).filter(|token| token.text == "}");
+        let end = braces.last().map_or(entry.len(), |brace| brace.span.end as usize);
         self.change(console, |parts| parts.definitions.push(entry[..end].into()))?;
         self.enter(console, entry[end..].trim_start().trim_start_matches(';'))
     }

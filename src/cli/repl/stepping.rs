@@ -5,7 +5,7 @@ use super::{
     stepper::Stepper,
 };
 use crate::{
-    Limit, Limits, Status, Step,
+    Limit, Limits, Snapshot, Status, Step,
     cli::{Exit, Failure, Outcome, console::Console, outcome},
     program::table::Method,
     render::text::{self, StepLines},
@@ -18,25 +18,27 @@ const SHOWN: usize = 100;
 
 impl Session {
     pub(super) fn stepping<T>(&mut self, work: impl FnOnce(&mut Stepper, &Limits) -> Result<T, Limit>) -> Outcome<T> {
-        let Some(stepper) = &mut self.stepper else {
-            return refuse("no term is being stepped", "start with `:step EXPR`");
-        };
+        let Some(stepper) = &mut self.stepper else { return not_stepping() };
         work(stepper, &self.limits).map_err(stopped(&self.limits))
     }
 
-    fn lines(&mut self, console: &Console) -> Outcome<StepLines> {
-        let style = Style { budget: Some(400), ..self.style };
-        self.stepping(|stepper, _| Ok(StepLines::new(&stepper.current.term, 999, style, console.is_coloured())))
+    fn current(&self) -> Outcome<&Snapshot> {
+        self.stepper.as_ref().map_or_else(not_stepping, |stepper| Ok(&stepper.current))
     }
 
-    pub(super) fn show(&mut self, console: &mut Console) -> Outcome<()> {
+    fn lines(&self, console: &Console) -> Outcome<StepLines> {
+        let style = Style { budget: Some(400), ..self.style };
+        Ok(StepLines::new(&self.current()?.term, 999, style, console.is_coloured()))
+    }
+
+    pub(super) fn show(&self, console: &mut Console) -> Outcome<()> {
         let lines = self.lines(console)?;
-        console.line(self.stepping(|stepper, _| Ok(lines.line(&stepper.current)))?)?;
+        console.line(lines.line(self.current()?))?;
         self.say_end(console)
     }
 
-    fn say_end(&mut self, console: &mut Console) -> Outcome<()> {
-        let current = self.stepping(|stepper, _| Ok(stepper.current.clone()))?;
+    fn say_end(&self, console: &mut Console) -> Outcome<()> {
+        let current = self.current()?;
         match current.end {
             Some(Status::Stuck) => {
                 current.term.why_stuck().into_iter().for_each(|stuck| console.diagnostics(&stuck.into()))
@@ -59,8 +61,8 @@ impl Session {
         self.say_end(console)
     }
 
-    pub(super) fn redexes(&mut self, console: &mut Console) -> Outcome<()> {
-        let current = self.stepping(|stepper, _| Ok(stepper.current.clone()))?;
+    pub(super) fn redexes(&self, console: &mut Console) -> Outcome<()> {
+        let current = self.current()?;
         let redexes = current.term.redexes();
         for (index, (node, step)) in redexes.iter().enumerate().take(SHOWN) {
             let next = if current.redex() == Some(*node) { "*" } else { " " };
@@ -82,7 +84,7 @@ impl Session {
     }
 
     pub(super) fn contract(&mut self, console: &mut Console, number: u64) -> Outcome<()> {
-        let redexes = self.stepping(|stepper, _| Ok(stepper.current.term.redexes()))?;
+        let redexes = self.current()?.term.redexes();
         let Some(&(redex, _)) = number.checked_sub(1).and_then(|index| redexes.get(index as usize)) else {
             return refuse(
                 format!("there is no redex {number}"),
@@ -94,7 +96,7 @@ impl Session {
     }
 
     pub(super) fn until(&mut self, console: &mut Console, name: &str) -> Outcome<()> {
-        let table = self.stepping(|stepper, _| Ok(stepper.current.term.scope.table.clone()))?;
+        let table = self.current()?.term.scope.table.clone();
         let names = |method: &Method| [table.text(method.name).to_string(), table.method_name(method)];
         let methods: Vec<_> = table
             .methods()
@@ -115,6 +117,10 @@ impl Session {
         self.stepping(|stepper, limits| stepper.forward(distance, 1, limits, |_| {}))?;
         self.show(console)
     }
+}
+
+fn not_stepping<T>() -> Outcome<T> {
+    refuse("no term is being stepped", "start with `:step EXPR`")
 }
 
 pub(super) fn stopped(limits: &Limits) -> impl Fn(Limit) -> Failure {

@@ -31,7 +31,7 @@ pub(super) struct Folding<'a> {
     pub(super) max_ports: usize,
     pub(super) units: Vec<Unit>,
     pub(super) unit_of: HashMap<NodeId, usize>,
-    /// What such edges have cost.
+    /// What edges across the graph have taken from the budget.
     spent: usize,
     /// An edge from the unit that hides the way to the redex, to where that way comes into view again.
     pub(super) bridge: Option<(usize, usize)>,

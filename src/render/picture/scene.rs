@@ -144,9 +144,7 @@ struct Marks<'a> {
 impl Scene {
     pub(super) fn new(snapshot: &Snapshot, picture: Picture) -> Scene {
         let whole = &snapshot.term;
-        let covered = whole.graph.covered(whole.table());
-        let approximant =
-            picture.approximant.then(|| whole.graph.extract(whole.graph.root(), |node| covered[node.index()]));
+        let approximant = picture.approximant.then(|| whole.graph.approximant(whole.table()));
         let (term, originals) = approximant.map_or_else(
             || (whole.clone(), whole.graph.nodes().collect()),
             |(graph, nodes)| (whole.with(graph), nodes),
