@@ -47,9 +47,8 @@ impl Term {
 
     /// Whether this is a head normal form: an object, `null`, or a variable under accesses, assignments, calls and casts.
     pub fn is_head_normal_form(&self) -> bool {
-        let mut spine = std::iter::successors(Some(self.graph.root()), |&node| self.graph.receiver(node));
         matches!(self.graph.head(self.graph.root()), Head::New(_) | Head::Null)
-            || spine.any(|node| matches!(self.graph.head(node), Head::Var(_)))
+            || self.graph.spine(self.graph.root()).any(|node| matches!(self.graph.head(node), Head::Var(_)))
     }
 
     /// The direct approximation order `⊑`: whether this is `other` with Ω for some of its parts.

@@ -325,10 +325,9 @@ impl<'a> Checker<'a> {
 
     /// Environments are sets, so their order does not matter.
     fn compare(&self, premises: &[Judgement], wanted: &[Judgement]) -> Checked {
-        require(
-            premises.len() == wanted.len(),
-            &format!("the number of premises must be {}, not {}", wanted.len(), premises.len()),
-        )?;
+        if premises.len() != wanted.len() {
+            return Err(format!("the number of premises must be {}, not {}", wanted.len(), premises.len()));
+        }
         let sorted = |j: &Judgement| Judgement { env: self.envs[&j.env].0, ..*j };
         match premises.iter().zip(wanted).position(|(premise, wanted)| sorted(premise) != sorted(wanted)) {
             Some(index) => {

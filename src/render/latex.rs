@@ -17,8 +17,6 @@ const STEP_MACROS: &str = r"\providecommand{\pfjredex}[1]{\underline{\smash{#1}\
   \makebox[4.5em][l]{#2}#3\par}
 \providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}";
 
-pub(crate) const DOCUMENT_END: &str = r"\end{document}";
-
 const GREEK: [&str; 25] = [
     "alpha",
     "beta",
@@ -115,5 +113,9 @@ pub(crate) fn sequence_step(snapshot: &Snapshot, style: Style, approximant: bool
 
 pub(crate) fn sequence_end(goes_on: bool, whole_document: bool) -> String {
     let dots = if goes_on { "\\pfjstep{}{$\\longrightarrow$}{\\ldots}\n" } else { "" };
-    format!("{dots}\\endgroup{}", if whole_document { format!("\n{DOCUMENT_END}") } else { String::new() })
+    format!("{dots}{}", ending(whole_document))
+}
+
+pub(crate) fn ending(whole_document: bool) -> &'static str {
+    if whole_document { "\\endgroup\n\\end{document}" } else { r"\endgroup" }
 }

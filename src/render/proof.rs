@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     derivation::{Layout, PREDICATE_BYTES},
-    latex::{self, DOCUMENT_END, TERM_MACROS},
+    latex::{self, TERM_MACROS},
 };
 use crate::{
     derivation::{Derivation, Draft, Judgement, Statement},
@@ -60,7 +60,7 @@ pub(crate) fn latex(derivations: &[&Derivation], layout: Layout, whole_document:
         );
         out += "\\bigskip\n";
     }
-    out + r"\endgroup" + &if whole_document { format!("\n{DOCUMENT_END}") } else { String::new() }
+    out + latex::ending(whole_document)
 }
 
 struct Writer<'a> {

@@ -91,6 +91,11 @@ impl Graph {
         self.head(node).has_receiver().then(|| self.operands(node)[0])
     }
 
+    /// `node`, its receiver, that one's receiver, and so on.
+    pub(crate) fn spine(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| self.receiver(node))
+    }
+
     /// The nodes under `node`, operands first, in a graph that is a tree in post-order, as a method body is.
     pub(crate) fn subtree(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<> {
         let first = std::iter::successors(Some(node), |&node| self.operands(node).first().copied()).last();

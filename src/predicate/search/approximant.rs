@@ -47,8 +47,7 @@ impl Search<'_> {
             return Ok(covered);
         }
         let value = self.head_form(term, Reading::Reduction)?;
-        let mut spine: Vec<_> =
-            std::iter::successors(Some(value), |&node| self.evaluator.graph().receiver(node)).collect();
+        let mut spine: Vec<_> = self.evaluator.graph().spine(value).collect();
         spine.reverse();
         let mut needs = match self.evaluator.graph().head(value) {
             Head::New(class) => self.field_demands(class, &demands),

@@ -94,7 +94,6 @@ impl<'a> Search<'a> {
             return Ok(None);
         };
         let head = self.evaluator.graph().head(value);
-        let is_open = !matches!(head, Head::Null | Head::New(_));
         let found = if head != Head::Null && self.holds(inference, Pred::EMPTY)? {
             let mut entries = Vec::new();
             for field in self.fields_of(value, class).into_iter().filter(|_| depth > 1) {
@@ -102,9 +101,7 @@ impl<'a> Search<'a> {
             }
             self.store.join(&entries)
         } else {
-            Some(Pred::NULL)
-                .filter(|_| head == Head::Null || is_open)
-                .map_or(Ok(None), |null| self.holds(inference, null).map(|holds| holds.then_some(null)))?
+            (!matches!(head, Head::New(_)) && self.holds(inference, Pred::NULL)?).then_some(Pred::NULL)
         };
         inference.known.insert((term, class, depth), found);
         Ok(found)
