@@ -1,6 +1,6 @@
 //! Bringing chosen positions of one term to head form, in turns. The approximant search is built on this.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{
     Machine, Options, Pause,
@@ -35,6 +35,8 @@ pub(crate) struct Explorer {
     values: (HashMap<Ref, Handle>, u64),
     /// Whether any node has been given up for lack of memory.
     has_lost: bool,
+    /// Since then, the accesses whose chains of receivers have been found to need no such node.
+    sound: HashSet<Ref>,
 }
 
 impl Explorer {
@@ -45,7 +47,7 @@ impl Explorer {
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.outside.handles.push(machine.focus);
-        Self { machine, values: Default::default(), has_lost: false }
+        Self { machine, values: Default::default(), has_lost: false, sound: HashSet::new() }
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -78,7 +80,7 @@ impl Explorer {
 
     /// The redex that `advance` stopped at, within `budget` nodes.
     pub(crate) fn needed(&self, budget: usize) -> Term {
-        self.machine.term_of(self.machine.read(Cursor::Heap(self.machine.focus), budget).0)
+        self.machine.term_of(self.machine.view().read(Cursor::Heap(self.machine.focus), budget).0)
     }
 
     /// Turns the frames back into nodes, so that another position can use what they hold.
@@ -109,7 +111,7 @@ impl Explorer {
             *focus = lost;
         }
         // A node that is being evaluated for the current position stays, since frames still refer to it.
-        let node = heap.target(outside.handles[position.0]);
+        let node = heap.follow(outside.handles[position.0]);
         if heap.is_unevaluated(node) && !heap.stack.words[..heap.stack.top].contains(&node) {
             heap.redirect(node, lost);
         }
@@ -121,21 +123,27 @@ impl Explorer {
     pub(crate) fn value(&mut self, position: Handle) -> Option<Handle> {
         let Machine { heap, outside, .. } = &mut self.machine;
         let node = heap.follow(outside.handles[position.0]);
-        let mut innermost = node;
-        while self.has_lost && heap.head(innermost).has_receiver() {
-            innermost = heap.operand(innermost, 0);
-        }
         let (values, collections) = &mut self.values;
         if std::mem::replace(collections, heap.policy.collections) != heap.policy.collections {
-            *values = values.values().map(|&handle| (heap.target(outside.handles[handle.0]), handle)).collect();
+            *values = values.values().map(|&handle| (heap.follow(outside.handles[handle.0]), handle)).collect();
+            self.sound.clear();
         }
-        (heap.head(innermost) != Head::Elided).then(|| *values.entry(node).or_insert(position))
+        let (mut innermost, mut walked) = (node, Vec::new());
+        while self.has_lost && heap.head(innermost).has_receiver() && !self.sound.contains(&innermost) {
+            walked.push(innermost);
+            innermost = heap.operand(innermost, 0);
+        }
+        if heap.head(innermost) == Head::Elided {
+            return None;
+        }
+        self.sound.extend(walked);
+        Some(*values.entry(node).or_insert(position))
     }
 
     /// The head of a position in head form, and new handles for its operands.
     pub(crate) fn open(&mut self, position: Handle) -> (Head, std::ops::Range<usize>) {
         let Machine { heap, outside, .. } = &mut self.machine;
-        let (node, first) = (heap.target(outside.handles[position.0]), outside.handles.len());
+        let (node, first) = (heap.follow(outside.handles[position.0]), outside.handles.len());
         outside.handles.extend(heap.operands(node));
         (heap.head(node), first..outside.handles.len())
     }

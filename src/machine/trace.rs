@@ -239,7 +239,9 @@ impl Trace {
     }
 
     fn read(&mut self) -> Option<(Graph, Vec<Cursor>)> {
-        let (graph, cursors) = self.machine.read(self.machine.root(), (self.limits.memory / SNAPSHOT_BYTES) as usize);
+        let mut view = self.machine.view();
+        let root = view.root();
+        let (graph, cursors) = view.read(root, (self.limits.memory / SNAPSHOT_BYTES) as usize);
         if !graph.is_whole() {
             self.status = Status::Limit(Limit::Memory);
         }
@@ -314,11 +316,11 @@ impl Iterator for Trace {
 
 impl Machine {
     /// The address of a plain node, or under `name` of the node that an occurrence on the stack stands for.
-    fn address(&self, cursor: Cursor) -> Ref {
+    fn address(&mut self, cursor: Cursor) -> Ref {
         match cursor {
             Cursor::Heap(node) => node,
             Cursor::Stack(start) if (start as usize) < self.heap.stack.top => self.heap.stack.word(start as usize),
-            _ => self.heap.target(self.focus),
+            _ => self.heap.follow(self.focus),
         }
     }
 
@@ -327,7 +329,7 @@ impl Machine {
         if self.outside.scheduler.is_some() {
             return self.scheduled().map(Cursor::Heap);
         }
-        Some(self.resolve(Cursor::Stack(self.heap.stack.top as u32)))
+        Some(self.view().resolve(Cursor::Stack(self.heap.stack.top as u32)))
     }
 }
 

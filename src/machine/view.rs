@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 use super::{
     Machine,
     heap::{
@@ -32,24 +34,49 @@ pub(super) enum Cursor {
     InFrame(u32, NodeId),
 }
 
-impl Machine {
-    pub(super) fn root(&self) -> Cursor {
+/// One reading of a stopped machine. It cannot shorten chains in the heap, so it remembers where the long ones lead.
+pub(super) struct View<'a> {
+    machine: &'a Machine,
+    /// The end of each chain of indirections, for every `STRIDE`th node on it.
+    short_cuts: HashMap<Ref, Ref>,
+    /// Whether the approximant has Ω for an access, for those on chains of receivers that have been walked.
+    covered: HashMap<Cursor, bool>,
+}
+
+/// Shorter chains are cheaper to walk again than to look up.
+const STRIDE: usize = 16;
+
+impl<'a> View<'a> {
+    pub(super) fn root(&mut self) -> Cursor {
         self.resolve(Cursor::Stack(Stack::BASE as u32))
     }
 
+    /// What `node` has become.
+    pub(super) fn target(&mut self, mut node: Ref) -> Ref {
+        let (heap, mut length, mut passed) = (&self.machine.heap, 0, Vec::new());
+        while heap.is_indirection(node) {
+            length += 1;
+            passed.extend((length % STRIDE == 0).then_some(node));
+            let short_cut = if length > 1 { self.short_cuts.get(&node) } else { None };
+            node = short_cut.copied().unwrap_or(heap.header(node));
+        }
+        self.short_cuts.extend(passed.into_iter().map(|passed| (passed, node)));
+        node
+    }
+
     /// The one cursor that names this node, so that a shared node is seen to be shared.
-    pub(super) fn resolve(&self, mut cursor: Cursor) -> Cursor {
-        let stack = &self.heap.stack;
+    pub(super) fn resolve(&mut self, mut cursor: Cursor) -> Cursor {
+        let stack = &self.machine.heap.stack;
         loop {
             cursor = match cursor {
-                Cursor::Heap(node) => match self.heap.header(node) {
-                    target if target < TAGGED => Cursor::Heap(target),
+                Cursor::Heap(node) => match self.machine.heap.header(node) {
+                    target if target < TAGGED => Cursor::Heap(self.target(target)),
                     hole if hole < SELECT => Cursor::Stack(hole - TAGGED),
                     _ => return cursor,
                 },
                 // Under `name` the nodes on the way to the focus stand for one occurrence each.
-                Cursor::Stack(_) if !self.shares() => return cursor,
-                Cursor::Stack(start) if start as usize == stack.top => Cursor::Heap(self.focus),
+                Cursor::Stack(_) if !self.machine.shares() => return cursor,
+                Cursor::Stack(start) if start as usize == stack.top => Cursor::Heap(self.machine.focus),
                 Cursor::Stack(start) => match stack.word(stack.marker_above(start as usize)) {
                     UPDATE => Cursor::Stack(start + 2),
                     WALKER.. => Cursor::Heap(stack.word(start as usize)),
@@ -64,20 +91,20 @@ impl Machine {
         }
     }
 
-    fn body(&self, part: &Part) -> &Graph {
-        &self.scope.table.method_by_id(part.method).body
+    fn body(&self, part: &Part) -> &'a Graph {
+        &self.machine.scope.table.method_by_id(part.method).body
     }
 
     /// For a cursor into a method body: the part, the values of its variables, and the node.
-    fn pending(&self, cursor: Cursor) -> (&Part, &[Ref], NodeId) {
+    fn pending(&self, cursor: Cursor) -> (&'a Part, &'a [Ref], NodeId) {
         match cursor {
             Cursor::InClosure(closure, node) => {
-                let part = self.heap.shapes.get(self.heap.header(closure)).closure.as_deref();
-                (part.expect("this cursor is made only for a closure"), self.heap.operands(closure), node)
+                let part = self.machine.heap.shapes.get(self.machine.heap.header(closure)).closure.as_deref();
+                (part.expect("this cursor is made only for a closure"), self.machine.heap.operands(closure), node)
             }
             Cursor::InFrame(start, node) => {
-                let (stack, start) = (&self.heap.stack, start as usize);
-                let frame = self.code.frame(stack.word(stack.marker_above(start)));
+                let (stack, start) = (&self.machine.heap.stack, start as usize);
+                let frame = self.machine.code.frame(stack.word(stack.marker_above(start)));
                 (&frame.part, &stack.words[start + frame.hole..start + frame.size], node)
             }
             Cursor::Heap(_) | Cursor::Stack(_) => unreachable!("not a cursor into a method body"),
@@ -85,21 +112,21 @@ impl Machine {
     }
 
     /// The head of the node at a resolved cursor. Its operands, resolved, go into `operands`, which starts empty.
-    pub(super) fn open(&self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
+    pub(super) fn open(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
         let opened = self.open_unresolved(cursor, operands);
         operands.iter_mut().for_each(|operand| *operand = self.resolve(*operand));
         opened
     }
 
-    fn open_unresolved(&self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
-        let stack = &self.heap.stack;
+    fn open_unresolved(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
+        let stack = &self.machine.heap.stack;
         match cursor {
             Cursor::Heap(node) => {
-                let shape = self.heap.shapes.get(self.heap.header(node));
+                let shape = self.machine.heap.shapes.get(self.machine.heap.header(node));
                 if let Some(part) = &shape.closure {
                     return self.open_unresolved(Cursor::InClosure(node, part.node), operands);
                 }
-                operands.extend(self.heap.operands(node).iter().map(|&operand| Cursor::Heap(operand)));
+                operands.extend(self.machine.heap.operands(node).iter().map(|&operand| Cursor::Heap(operand)));
                 (shape.head, shape.span)
             }
             Cursor::InClosure(at, _) | Cursor::InFrame(at, _) => {
@@ -109,7 +136,8 @@ impl Machine {
                 (self.body(part).head(node), self.body(part).span(node))
             }
             Cursor::Stack(start) if start as usize == stack.top => {
-                self.open_unresolved(Cursor::Heap(self.heap.target(self.focus)), operands)
+                let focus = self.target(self.machine.focus);
+self.open_unresolved(Cursor::Heap(focus), operands)
             }
             Cursor::Stack(start) => {
                 let end = stack.marker_above(start as usize);
@@ -119,7 +147,7 @@ impl Machine {
                     operands[marker.saturating_sub(OPERAND) as usize] = above;
                     return opened;
                 }
-                let frame = self.code.frame(marker);
+                let frame = self.machine.code.frame(marker);
                 let (body, node) = (self.body(&frame.part), frame.part.node);
                 let stored = if frame.pending { frame.hole } else { frame.size };
                 operands.extend(stack.words[start as usize..][..stored].iter().map(|&operand| Cursor::Heap(operand)));
@@ -132,30 +160,55 @@ impl Machine {
     }
 
     /// The term at `root`, with at most `budget` nodes and the rest elided, and where each node is.
-    pub(super) fn read(&self, root: Cursor, budget: usize) -> (Graph, Vec<Cursor>) {
+    pub(super) fn read(&mut self, root: Cursor, budget: usize) -> (Graph, Vec<Cursor>) {
         Graph::unfold(root, budget, |cursor, operands| self.open(cursor, operands))
     }
 
-    /// Like [`Machine::open`], but for the approximant, which can be small where the term is far too large to read.
-    fn open_approximant(&self) -> impl FnMut(Cursor, &mut Vec<Cursor>) -> (Head, Span) {
-        let (mut inner, mut uncovered) = (Vec::new(), hashbrown::HashSet::<Cursor>::new());
-        move |cursor, operands| {
-            let (head, span) = self.open(cursor, operands);
-            let (mut outer, mut receiver) = (head, operands.first().copied().filter(|_| head.has_receiver()));
-            let known = uncovered.remove(&cursor);
-            while let Some(cursor) = receiver.filter(|_| !known) {
-                inner.clear();
-                let (head, _) = self.open(cursor, &mut inner);
-                if Activity::of(&self.scope.table, outer, head).rule().is_some() {
-                    operands.clear();
-                    return (Head::Omega, span);
-                }
-                (outer, receiver) = (head, inner.first().copied().filter(|_| head.has_receiver()));
-            }
-            // Its receiver is not covered either, and need not walk the same chain again.
-            uncovered.extend(operands.first().filter(|_| head.has_receiver()));
-            (head, span)
+    /// Like [`View::open`], but for the approximant, which can be small where the term is far too large to read.
+    fn open_approximant(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
+        let (head, span) = self.open(cursor, operands);
+        if head.has_receiver() && self.is_covered(head, operands[0]) {
+            operands.clear();
+            return (Head::Omega, span);
         }
+        (head, span)
+    }
+
+    /// Whether an access is a redex, or has one in its chain of receivers.
+    fn is_covered(&mut self, mut access: Head, mut receiver: Cursor) -> bool {
+        let (mut operands, mut length, mut passed) = (Vec::new(), 0, Vec::new());
+        let is_covered = loop {
+            if let Some(&known) = self.covered.get(&receiver) {
+                break known;
+            }
+            operands.clear();
+            let (head, _) = self.open(receiver, &mut operands);
+            if !head.has_receiver() {
+                break Activity::of(&self.machine.scope.table, access, head).rule().is_some();
+            }
+            length += 1;
+            passed.extend((length % STRIDE == 0).then_some(receiver));
+            (access, receiver) = (head, operands[0]);
+        };
+        self.covered.extend(passed.into_iter().map(|passed| (passed, is_covered)));
+        is_covered
+    }
+
+    /// Counts the tree's nodes, which takes far less memory than reading them.
+    fn is_writable(&mut self, open: fn(&mut Self, Cursor, &mut Vec<Cursor>) -> (Head, Span)) -> bool {
+        let (mut pending, mut operands, mut count) = (vec![self.root()], Vec::new(), 1);
+        while let Some(cursor) = pending.pop().filter(|_| count <= MAX_WRITTEN) {
+            open(self, cursor, &mut operands);
+            count += operands.len() as u64;
+            pending.append(&mut operands);
+        }
+        count <= MAX_WRITTEN
+    }
+}
+
+impl Machine {
+    pub(super) fn view(&self) -> View<'_> {
+        View { machine: self, short_cuts: HashMap::new(), covered: HashMap::new() }
     }
 
     /// The term as it stands, with its sharing.
@@ -165,39 +218,31 @@ impl Machine {
 
     /// The term's `budget` nodes nearest to the root, with the rest elided.
     pub(crate) fn term_within(&self, budget: usize) -> Term {
-        self.term_of(self.read(self.root(), budget).0)
+        let mut view = self.view();
+let root = view.root();
+self.term_of(view.read(root, budget).0)
     }
 
     pub(crate) fn approximant_within(&self, budget: usize) -> Term {
-        self.term_of(Graph::unfold(self.root(), budget, self.open_approximant()).0)
+        let mut view = self.view();
+self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
     }
 
     /// The term, unless it is too large to be written out as a tree.
     pub(crate) fn writable_term(&self) -> Option<Term> {
-        is_writable(self.root(), |cursor, operands| self.open(cursor, operands)).then(|| self.term())
+        self.view().is_writable(View::open).then(|| self.term())
     }
 
     pub(crate) fn writable_approximant(&self) -> Option<Term> {
-        is_writable(self.root(), self.open_approximant()).then(|| self.approximant_within(usize::MAX))
+        self.view().is_writable(View::open_approximant).then(|| self.approximant_within(usize::MAX))
     }
 
     /// The top of the term at `node`: enough to name it in a message.
     pub(super) fn excerpt(&self, node: Ref) -> Term {
-        self.term_of(self.read(Cursor::Heap(node), 64).0)
+        self.term_of(self.view().read(Cursor::Heap(node), 64).0)
     }
 
     pub(super) fn term_of(&self, graph: Graph) -> Term {
         Term { scope: self.scope.clone(), graph: Arc::new(graph) }
     }
-}
-
-/// Counts the tree's nodes, which takes far less memory than reading them.
-fn is_writable(root: Cursor, mut open: impl FnMut(Cursor, &mut Vec<Cursor>) -> (Head, Span)) -> bool {
-    let (mut pending, mut operands, mut count) = (vec![root], Vec::new(), 1);
-    while let Some(cursor) = pending.pop().filter(|_| count <= MAX_WRITTEN) {
-        open(cursor, &mut operands);
-        count += operands.len() as u64;
-        pending.append(&mut operands);
-    }
-    count <= MAX_WRITTEN
 }

@@ -68,6 +68,31 @@ impl Context<'_> {
     fn remember(&mut self, node: Ref) {
         self.remembered.push(node);
     }
+
+    /// [`Heap::follow`], for a chain of several indirections.
+    ///
+    /// # Safety
+    /// `node`, and every indirection, must be the address of a node in `words`.
+    #[cold]
+    #[inline(never)]
+    unsafe fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
+        let mut end = node;
+        // SAFETY: the caller's promise.
+        unsafe {
+            while words.get(end) < TAGGED {
+                end = words.get(end);
+            }
+            while node != end {
+                let next = words.get(node);
+                words.set(node, end);
+                if node >= self.old && end < self.old && next >= self.old {
+                    self.remembered.push(node);
+                }
+                node = next;
+            }
+        }
+        end
+    }
 }
 
 /// The loop's registers. `sp` is the top of the stack.
@@ -167,6 +192,12 @@ fn execute<'a, const SHARE: bool>(
                     acc = field;
                 }};
             }
+            // Moves `acc`, an indirection to `$target`, to the end of its chain.
+            macro_rules! follow {
+                ($target:expr) => {
+                    acc = if words.get($target) < TAGGED { context.shorten(words, acc) } else { $target }
+                };
+            }
             // Hands the value in `acc` to the top frame.
             macro_rules! give {
                 () => {
@@ -194,7 +225,7 @@ fn execute<'a, const SHARE: bool>(
                             give!();
                             break;
                         } else if header < TAGGED {
-                            acc = header;
+                            follow!(header);
                         } else if header < CLOSURE {
                             debug_assert!(header >= SELECT, "the graph is acyclic, so a hole is never entered");
                             select!(header, break 'stop);
@@ -227,7 +258,7 @@ fn execute<'a, const SHARE: bool>(
                 macro_rules! force {
                     ($header:expr) => {
                         if $header < TAGGED {
-                            acc = $header;
+                            follow!($header);
                         } else if $header < CLOSURE {
                             select!($header, stop_in_frame!());
                         } else if word::kind_of($header) == CLOSURE {

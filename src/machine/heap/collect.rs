@@ -42,7 +42,7 @@ const MIN_THRESHOLD: usize = 256 << 10;
 impl Heap {
     pub(crate) fn set_max_memory(&mut self, bytes: u64) {
         // Beyond this, an address or a stack position would not fit its word.
-        let max = (bytes / 4).min(u64::from(TAGGED / 16 * 15)) as usize;
+        let max = (bytes / 4).min(self.addresses as u64 / 16 * 15) as usize;
         if max != self.policy.max {
             self.policy.max = max;
             self.plan();
@@ -78,6 +78,11 @@ impl Heap {
 
     fn stack_is_short(&self) -> bool {
         self.stack.top + self.stack_margin > self.stack.words.len()
+    }
+
+    /// Whether the heap can grow by `words`, with every address still below the tagged words.
+    pub(crate) fn has_addresses_for(&self, words: usize) -> Result<(), OutOfMemory> {
+        if words <= self.addresses - self.words.len() { Ok(()) } else { Err(OutOfMemory) }
     }
 
     /// Collects, or grows the stack, so that the machine can go on.
@@ -125,6 +130,7 @@ impl Heap {
 
     fn collect_young(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let start = self.words.len();
+        self.has_addresses_for(self.next)?;
         if self.words.capacity() < start + self.next {
             reserve(&mut self.words, self.next.max(start / 8))?;
         }
@@ -155,6 +161,8 @@ impl Heap {
     /// A full collection, which also measures what is alive.
     pub(crate) fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let (old, size, end) = (self.next_boundary(), self.next + self.old_size(), self.words.len() as Ref);
+        // The indirection to a copy is its new address raised by `end`, and must not look like a header.
+        self.has_addresses_for(old + size)?;
         let mut spare = std::mem::take(&mut self.policy.spare);
         reserve(&mut spare, size)?;
         reserve(&mut self.words, self.next + old - self.old)?;
@@ -189,6 +197,29 @@ fn reserve(words: &mut Vec<u32>, more: usize) -> Result<(), OutOfMemory> {
     words.try_reserve_exact(more).map_err(|_| OutOfMemory)
 }
 
+/// Points each indirection on the chain from `node` at the chain's end, which it gives. Otherwise each of the nodes that
+/// lead into a long chain would walk all of it.
+///
+/// # Safety
+/// `node`, and every indirection, must be the address of a node in `words`, or be at least `settled`.
+#[cold]
+#[inline(never)]
+unsafe fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
+    let mut end = node;
+    // SAFETY: the caller's promise.
+    unsafe {
+        while end < settled && words.get(end) < TAGGED {
+            end = words.get(end);
+        }
+        while node != end {
+            let next = words.get(node);
+            words.set(node, end);
+            node = next;
+        }
+    }
+    end
+}
+
 /// Cheney's algorithm.
 ///
 /// It relies on the heap's invariant: every operand, root and untagged stack word is the address of a node, and every
@@ -214,8 +245,10 @@ impl Copier<'_> {
                     return node - self.bias;
                 }
                 match self.from.get(node) {
-                    target if target < TAGGED => node = target,
-                    header => break header,
+                    header if header >= TAGGED => break header,
+                    target if target >= self.settled => return target - self.bias,
+                    target if self.from.get(target) >= TAGGED => node = target,
+                    _ => node = shorten(self.from, self.settled, node),
                 }
             };
             let copy = self.free;

@@ -40,6 +40,8 @@ pub(crate) struct Heap {
     /// How many free words the stack must have for the machine to go on.
     pub(crate) stack_margin: usize,
     pub(crate) policy: collect::Policy,
+    /// How many words can have an address. It is [`TAGGED`], but for the tests of what happens there.
+    pub(crate) addresses: usize,
 }
 
 impl Heap {
@@ -47,7 +49,8 @@ impl Heap {
     pub(crate) fn new(shapes: Shapes, with_nursery: bool) -> Self {
         let (limit, old) = if with_nursery { (NURSERY[0], NURSERY[0] + BLOCK_WORDS) } else { (0, 0) };
         let (words, stack, policy) = (vec![0; old], Stack::new(), collect::Policy::default());
-        Self { words, shapes, stack, next: 0, limit, old, remembered: Vec::new(), stack_margin: 8, policy }
+        let (remembered, addresses) = (Vec::new(), TAGGED as usize);
+        Self { words, shapes, stack, next: 0, limit, old, remembered, stack_margin: 8, policy, addresses }
     }
 
     pub(crate) fn alloc(&mut self, header: u32, operands: &[Ref]) -> Ref {
@@ -61,6 +64,8 @@ impl Heap {
         }
         // The nursery is full, and the machine collects before compiled code runs again.
         self.next = self.old;
+        // Loading asks first, and the limit on memory leaves more addresses free than any one step can use.
+        self.has_addresses_for(1 + operands.len()).expect("an address must not look like a header");
         let node = self.words.len() as Ref;
         self.words.push(header);
         self.words.extend(operands);
@@ -121,19 +126,16 @@ impl Heap {
         self.header(node) < TAGGED
     }
 
-    /// What `node` has become.
-    pub(crate) fn target(&self, mut node: Ref) -> Ref {
-        while self.is_indirection(node) {
-            node = self.header(node);
+    /// What `node` has become. Each indirection on the way is left pointing straight there.
+    pub(crate) fn follow(&mut self, mut node: Ref) -> Ref {
+        let mut target = node;
+        while self.is_indirection(target) {
+            target = self.header(target);
         }
-        node
-    }
-
-    /// What `node` has become, leaving a short cut for the next time.
-    pub(crate) fn follow(&mut self, node: Ref) -> Ref {
-        let target = self.target(node);
-        if target != node && self.header(node) != target {
+        while node != target && self.header(node) != target {
+            let next = self.header(node);
             self.redirect(node, target);
+            node = next;
         }
         target
     }
