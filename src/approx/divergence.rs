@@ -40,7 +40,7 @@ pub(super) fn probe(explorer: &mut Explorer, steps: u64, work: &mut usize) -> Re
         *work = work.saturating_sub(1);
         if is_alike || is_due {
             let redex = explorer.needed(*work);
-            *work = work.saturating_sub(redex.graph_size());
+            *work = work.saturating_sub(redex.graph.bulk());
             if !redex.graph.is_whole() {
                 break;
             }

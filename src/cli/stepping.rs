@@ -54,7 +54,7 @@ impl Stepping {
             && nodes < BATCH_NODES
             && let Some(snapshot) = self.trace.next()
         {
-            nodes += snapshot.term().graph_size();
+            nodes += snapshot.term().graph.bulk();
             snapshots.push(snapshot);
         }
         let ((sender, receiver), mut threads) = (mpsc::channel(), Vec::new());

@@ -68,6 +68,9 @@ impl Explorer {
     pub(crate) fn advance(&mut self, steps: u64, fast: bool) -> Result<Option<Needed>, OutOfMemory> {
         let machine = &mut self.machine;
         machine.compiles = fast;
+        if machine.unloaded.is_some() {
+            return Err(OutOfMemory);
+        }
         if machine.walk(machine.stats.steps + steps)? != Pause::Fuel {
             return Ok(None);
         }
@@ -100,7 +103,7 @@ impl Explorer {
 
     /// Frees what `position` holds, and with `is_current` the stack too. Whatever needs those nodes is lost as well.
     pub(crate) fn give_up(&mut self, position: Handle, is_current: bool) {
-        let Machine { heap, focus, outside, .. } = &mut self.machine;
+        let Machine { heap, focus, outside, unloaded: None, .. } = &mut self.machine else { return };
         let header = heap.shapes.plain(Head::Elided, Span::NOWHERE, 0);
         let lost = heap.alloc(header, &[]);
         if is_current {

@@ -1,5 +1,6 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
 
+mod census;
 mod code;
 pub(crate) mod explorer;
 mod heap;
@@ -24,6 +25,7 @@ use hashbrown::HashMap;
 
 pub(crate) use self::heap::OutOfMemory;
 use self::{
+    census::Census,
     code::Code,
     heap::{Heap, Roots, shapes::Shapes, word::Ref},
     strategy::{Scheduler, Spine},
@@ -45,8 +47,6 @@ use crate::{
 /// How many steps, and about how long, pass at most between looks at the clock and the interrupt flag.
 const SLICE: u64 = 1 << 16;
 const SLICE_TIME: Duration = Duration::from_millis(20);
-/// How many live words may be counted, in all, by measuring after every step.
-const EXACT_PEAK_WORK: u64 = 200_000;
 
 /// Reduces one term. It can stop after any number of steps, give the exact term, and go on.
 pub struct Machine {
@@ -66,8 +66,9 @@ pub struct Machine {
     arguments: Vec<Ref>,
     scratch: Vec<Ref>,
     stats: Stats,
-    /// The step at which to count the live nodes next, and the words that counting has visited.
-    census: (u64, u64),
+    census: Option<Census>,
+    /// A term that has more words than there are addresses. The machine then holds nothing else, and takes no step.
+    unloaded: Option<Term>,
     /// The first stuck term that is known to be part of the result.
     stuck: Option<Term>,
     profile: Option<profile::Profile>,
@@ -105,11 +106,15 @@ enum Pause {
 impl Machine {
     /// Loads `term`, with its sharing.
     pub fn new(term: &Term, options: impl Into<Options>) -> Machine {
-        let options = options.into();
-        let mut machine = Machine::empty(term, options);
-        machine.load(&term.graph);
-        machine.outside.scheduler = Scheduler::new(options, &mut machine);
-        machine
+        Machine::empty(term, options.into()).started(term)
+    }
+
+    fn started(mut self, term: &Term) -> Machine {
+        match self.load(&term.graph) {
+            Ok(_) => self.outside.scheduler = Scheduler::new(self.options, &mut self),
+            Err(OutOfMemory) => self.unloaded = Some(term.clone()),
+        }
+        self
     }
 
     fn empty(term: &Term, options: Options) -> Machine {
@@ -132,7 +137,8 @@ impl Machine {
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: Stats::default(),
-            census: (if measure_peak { 1 } else { u64::MAX }, 0),
+            census: measure_peak.then(Census::new),
+            unloaded: None,
             stuck: None,
             profile: options.profile.then(Default::default),
         };
@@ -142,7 +148,9 @@ impl Machine {
     }
 
     /// Builds `graph` as the focus, and gives the address of each node.
-    fn load(&mut self, graph: &Graph) -> Vec<Ref> {
+    fn load(&mut self, graph: &Graph) -> Result<Vec<Ref>, OutOfMemory> {
+        // A sixteenth of the addresses is kept for what the next step makes.
+        self.heap.has_addresses_for(graph.len() + graph.edge_count() + self.heap.addresses / 16)?;
         let addresses = graph.bottom_up(|node, addresses| {
             self.scratch.clear();
             self.scratch.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
@@ -152,7 +160,7 @@ impl Machine {
         self.focus = addresses[graph.root().index()];
         let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
         self.outside.spine = (self.options.target == Target::Head && !works_on_head).then(|| Spine::new(self.focus));
-        addresses
+        Ok(addresses)
     }
 
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
@@ -168,11 +176,10 @@ impl Machine {
         let mut slice = if self.outside.scheduler.is_some() { 16 } else { SLICE };
         let status = loop {
             let before = Instant::now();
-            let pause = self.advance(last.min(self.stats.steps + slice).min(self.census.0));
+            let pause = self.advance(slice.min(last - self.stats.steps));
             // A step of `parallel` can take as long as a walk over the whole graph.
             slice = if before.elapsed() < SLICE_TIME { (slice * 4).min(SLICE) } else { slice.div_ceil(4) };
-            let is_final = !matches!(pause, Ok(Pause::Fuel));
-            match pause.and_then(|pause| self.take_census(is_final).map(|()| pause)) {
+            match pause {
                 Err(OutOfMemory) => break Status::Limit(Limit::Memory),
                 Ok(Pause::Head) => break Status::Head,
                 Ok(Pause::Done) => break self.final_status(),
@@ -190,7 +197,7 @@ impl Machine {
 
     /// The step that the machine would take next, if there is one.
     pub fn next_step(&mut self) -> Option<Step> {
-        self.advance(self.stats.steps).ok().filter(|&pause| pause == Pause::Fuel)?;
+        self.advance(0).ok().filter(|&pause| pause == Pause::Fuel)?;
         let redex = self.scheduled().unwrap_or(self.focus);
         let (receiver, span) = (self.heap.operand(redex, 0), self.heap.shapes.get(self.heap.header(redex)).span);
         Step::at(&self.scope, self.heap.head(redex), span, self.heap.head(receiver))
@@ -200,7 +207,7 @@ impl Machine {
     pub fn step(&mut self) -> Option<Step> {
         let (step, before) = (self.next_step()?, self.stats.steps);
         // If memory runs out after the step, the next call says so.
-        _ = self.advance(before + 1);
+        _ = self.advance(1);
         (self.stats.steps > before).then_some(step)
     }
 
@@ -212,14 +219,25 @@ impl Machine {
         self.options.strategy
     }
 
-    fn advance(&mut self, until: u64) -> Result<Pause, OutOfMemory> {
-        if self.outside.scheduler.is_some() {
-            self.schedule(until)
-        } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
-            Ok(Pause::Done)
-        } else {
-            self.walk(until)
+    /// Takes at most `steps` steps, and no more than lead to the next census.
+    fn advance(&mut self, steps: u64) -> Result<Pause, OutOfMemory> {
+        if self.unloaded.is_some() {
+            return Err(OutOfMemory);
         }
+        let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
+        let until = due.clamp(self.stats.steps, self.stats.steps + steps);
+        let pause = if self.outside.scheduler.is_some() {
+            self.schedule(until)?
+        } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
+            Pause::Done
+        } else {
+            self.walk(until)?
+        };
+        if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
+            self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
+            census.taken(self.stats.steps, self.heap.bytes_in_use() / 4);
+        }
+        Ok(pause)
     }
 
     fn final_status(&mut self) -> Status {
@@ -234,17 +252,6 @@ impl Machine {
             Some(_) => Status::Stuck,
             None => Status::Normal,
         }
-    }
-
-    fn take_census(&mut self, is_final: bool) -> Result<(), OutOfMemory> {
-        let ((due, work), steps) = (self.census, self.stats.steps);
-        if due != u64::MAX && (steps >= due || is_final) {
-            self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
-            let words = self.heap.bytes_in_use() / 4;
-            let gap = if work < EXACT_PEAK_WORK { 1 } else { (steps / 8).max(words * 4) };
-            self.census = (steps + gap, work + words + 16);
-        }
-        Ok(())
     }
 
     #[inline]
@@ -283,5 +290,32 @@ impl fmt::Debug for Machine {
             .field("strategy", &self.options.strategy)
             .field("stats", &self.stats())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Program;
+
+    fn with_addresses(term: &Term, strategy: Strategy, spare: usize) -> Machine {
+        let mut machine = Machine::empty(term, Options::from(strategy).measure_peak(true));
+        machine.heap.addresses = machine.heap.words.len() + spare;
+        machine.started(term)
+    }
+
+    #[test]
+    fn a_graph_that_outgrows_the_addresses_is_a_limit_and_stays_a_term() {
+        let program = Program::parse("class S { S p  S m() { new S(this).m() } }").unwrap();
+        let term = program.term(&format!("{}null{}.m()", "new S(".repeat(50_000), ")".repeat(50_000))).unwrap();
+        // Too few to load it; enough to load it but not to copy it; enough to run for a while.
+        for spare in [1_000, 150_000, 2_000_000] {
+            for strategy in Strategy::ALL {
+                let mut machine = with_addresses(&term, strategy, spare);
+                assert_eq!(machine.run(&Limits::default()), Status::Limit(Limit::Memory));
+                assert_eq!(machine.step().map(|step| step.rule()), None);
+                assert_eq!(machine.term().tree_size(), term.tree_size() + machine.stats().steps);
+            }
+        }
     }
 }

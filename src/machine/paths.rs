@@ -116,7 +116,7 @@ impl Paths {
         }
         let tree = term.with(term.graph.unshared(usize::MAX).0);
         for (redex, step) in tree.redexes() {
-            match self.stop_within(&tree.contract(redex), self.cap) {
+            match tree.contract(redex).and_then(|reduct| self.stop_within(&reduct, self.cap)) {
                 Some(to) => _ = self.add_move(from, to, step, false),
                 None => self.stops[from].is_cut = true,
             }

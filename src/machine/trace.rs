@@ -182,7 +182,7 @@ impl Trace {
     fn step_to(&mut self, number: u64) -> bool {
         let mut read = 0;
         while let Some(snapshot) = self.next() {
-            read += snapshot.term.graph_size();
+            read += snapshot.term.graph.bulk();
             if snapshot.end.is_some() || snapshot.number + 1 == number {
                 self.fresh = snapshot.end.is_some() || self.step();
                 break;
@@ -233,9 +233,13 @@ impl Trace {
     }
 
     /// Replaces the machine's graph by `graph`, all plain nodes.
-    fn reload(&mut self, graph: &Graph) -> Vec<Ref> {
+    fn reload(&mut self, graph: &Graph) -> Option<Vec<Ref>> {
+        let Ok(addresses) = self.machine.load(graph) else {
+            self.status = Status::Limit(Limit::Memory);
+            return None;
+        };
         self.machine.heap.stack = Stack::new();
-        self.machine.load(graph)
+        Some(addresses)
     }
 
     fn read(&mut self) -> Option<(Graph, Vec<Cursor>)> {
@@ -258,16 +262,16 @@ impl Trace {
     }
 
     fn snapshot(&mut self) -> Option<Snapshot> {
-        if std::mem::take(&mut self.machine.compiles) {
+        if self.machine.unloaded.is_none() && std::mem::take(&mut self.machine.compiles) {
             let (graph, _) = self.read()?;
-            self.reload(&graph);
+            self.reload(&graph)?;
         }
         self.settle(0).then_some(())?;
         let (mut graph, mut cursors) = self.read()?;
         let mut ids = self.identify(&graph, &cursors);
         if !self.machine.shares() && (graph.len() as u64 + 1..=MAX_TREE as u64).contains(&graph.tree_size()) {
             let (tree, originals) = graph.unshared(MAX_TREE);
-            let addresses = self.reload(&tree);
+            let addresses = self.reload(&tree)?;
             // The leftmost copy of a node keeps its identity.
             let mut ids_left: Vec<_> = ids.into_iter().map(Some).collect();
             let kept = tree
@@ -334,13 +338,13 @@ impl Machine {
 }
 
 impl Term {
-    /// The term after contracting `redex`, at all its occurrences.
-    pub(crate) fn contract(&self, redex: NodeId) -> Term {
+    /// The term after contracting `redex`, at all its occurrences. `None` if it is too large for a machine.
+    pub(crate) fn contract(&self, redex: NodeId) -> Option<Term> {
         let mut machine = Machine::empty(self, Options::default());
-        let redex = machine.load(&self.graph)[redex.index()];
+        let redex = machine.load(&self.graph).ok()?[redex.index()];
         if let Some(rule) = machine.activity(redex).rule() {
             machine.contract(redex, rule, false);
         }
-        machine.term()
+        Some(machine.term())
     }
 }

@@ -218,23 +218,29 @@ impl Machine {
 
     /// The term's `budget` nodes nearest to the root, with the rest elided.
     pub(crate) fn term_within(&self, budget: usize) -> Term {
+        if let Some(term) = &self.unloaded {
+            return term.clone();
+        }
         let mut view = self.view();
 let root = view.root();
 self.term_of(view.read(root, budget).0)
     }
 
     pub(crate) fn approximant_within(&self, budget: usize) -> Term {
+        if let Some(term) = &self.unloaded {
+            return term.approximant();
+        }
         let mut view = self.view();
 self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
     }
 
     /// The term, unless it is too large to be written out as a tree.
     pub(crate) fn writable_term(&self) -> Option<Term> {
-        self.view().is_writable(View::open).then(|| self.term())
+        (self.unloaded.is_none() && self.view().is_writable(View::open)).then(|| self.term())
     }
 
     pub(crate) fn writable_approximant(&self) -> Option<Term> {
-        self.view().is_writable(View::open_approximant).then(|| self.approximant_within(usize::MAX))
+        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant)).then(|| self.approximant_within(usize::MAX))
     }
 
     /// The top of the term at `node`: enough to name it in a message.

@@ -9,6 +9,11 @@ use crate::{
     syntax::source::Span,
 };
 
+/// A budget of nodes allows this many edges for each, which take about a third as much memory again.
+const EDGES_PER_NODE: usize = 4;
+/// So many nodes are read however wide they are, which is enough to name a term in a message.
+const ALWAYS_OPENED: usize = 64;
+
 /// A node without its operands. An access, assignment, call or cast has its receiver as operand 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
@@ -58,12 +63,22 @@ pub(crate) struct Graph {
 impl Graph {
     pub(crate) fn push(&mut self, head: Head, span: Span, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
         self.operands.extend(operands);
+        assert!(self.operands.len().max(self.nodes.len()) < u32::MAX as usize, "a graph is numbered in 32 bits");
         self.nodes.push(Node { head, span, operands_end: self.operands.len() as u32 });
         self.root()
     }
 
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.operands.len()
+    }
+
+    /// What the graph takes from a budget of nodes: its nodes or, if they are wide, its edges.
+    pub(crate) fn bulk(&self) -> usize {
+        self.len().max(self.edge_count() / EDGES_PER_NODE)
     }
 
     pub(crate) fn root(&self) -> NodeId {
@@ -167,7 +182,8 @@ impl Graph {
 
     /// Builds the graph that `open` describes, with one node for each distinct key, and gives each node's key.
     ///
-    /// `open` gives a key's head and lists its operands. Keys are opened breadth first; those past `budget` are elided.
+    /// `open` gives a key's head and lists its operands. Keys are opened breadth first. Once more than `budget` have
+    /// been met, or as much memory has gone to edges, the rest are elided.
     pub(crate) fn unfold<K: Copy + Eq + Hash>(
         root: K,
         budget: usize,
@@ -176,8 +192,8 @@ impl Graph {
         let (mut keys, mut operands, mut draft) = (vec![root], Vec::new(), Graph::default());
         let mut numbers = HashMap::new();
         while let Some(&key) = keys.get(draft.len()) {
-            let (head, span) =
-                if draft.len() < budget { open(key, &mut operands) } else { (Head::Elided, Span::NOWHERE) };
+            let fits = draft.len() < budget.min(ALWAYS_OPENED) || keys.len().max(draft.bulk()) <= budget;
+            let (head, span) = if fits { open(key, &mut operands) } else { (Head::Elided, Span::NOWHERE) };
             let mut number = |key| {
                 *numbers.entry(key).or_insert_with(|| {
                     keys.push(key);

@@ -162,7 +162,7 @@ fn a_mismatch_at_an_access_is_a_no() {
 fn a_difference_is_reported_without_waiting_for_what_never_ends() {
     let other = "new Pair(new A(), new Lib().climb(null))";
     let found = on_edges("new Pair(null, new Lib().climb(null))", &["approx", "--json", "--against", other]).json();
-    assert!(found["verdict"] == "no" && found["steps"].as_u64() <= Some(10_000), "{found}");
+    assert!(found["verdict"] == "no" && found["steps"].as_u64().unwrap() <= 10_000, "{found}");
 }
 
 #[test]

@@ -87,3 +87,8 @@ pub(crate) fn numeral(number: usize) -> String {
 pub(crate) fn svg_texts(svg: &str) -> Vec<String> {
     roxmltree::Document::parse(svg).unwrap().descendants().filter_map(|node| node.text().map(String::from)).collect()
 }
+
+/// The path of a small program that once showed a fault.
+pub(crate) fn fault(name: &str) -> String {
+    format!("tests/cases/faults/{name}.pfj")
+}

@@ -126,7 +126,7 @@ fn repeated_demands_do_not_blow_up() {
         pfj(&["derive", "examples/peano.pfj", "--no-languages", "--json", "-e", &format!("{0}.mul({0})", numeral(10))])
             .json();
     assert!(
-        product["predicate"] == "<pred: <pred: <pred: <pred: <>>>>>" && product["steps"].as_u64() < Some(2000),
+        product["predicate"] == "<pred: <pred: <pred: <pred: <>>>>>" && product["steps"].as_u64().unwrap() < 2000,
         "{}",
         product["steps"]
     );

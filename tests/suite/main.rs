@@ -7,6 +7,7 @@ mod command;
 mod compare;
 mod derive;
 mod files;
+mod limits;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
 mod model;

@@ -103,6 +103,7 @@ fn parallel_reports_its_rounds() {
 fn parallel_does_not_walk_a_doubled_chain_again_in_every_round() {
     let program =
         "class P { P l  P r  P two(P x) { new P(x, x) }  P go() { this.two(this.go()) } } new P(null, null).go()";
-    let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000"]);
+    // It takes a moment, and walking the chain in each round takes hours. The time limit only makes that a failure.
+    let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000", "--timeout", "2m"]);
     assert!(run.err.contains("200,000 steps in 200,000 rounds"), "{}", run.err);
 }

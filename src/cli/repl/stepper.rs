@@ -75,8 +75,7 @@ impl Stepper {
 
     pub(super) fn contract(&mut self, redex: NodeId, limits: &Limits) -> Moved {
         let Snapshot { term, number, .. } = &self.current;
-        let leg =
-            Leg { term: term.contract(redex), options: self.leg().options, start: (number + 1, term.step_at(redex)) };
+        let leg = Leg { term: term.contract(redex).ok_or(Limit::Memory)?, options: self.leg().options, start: (number + 1, term.step_at(redex)) };
         self.begin(leg, limits)
     }
 

@@ -76,7 +76,7 @@ impl Machine {
                 self.stuck = self.find_stuck().map(|node| self.excerpt(node));
                 return Ok(Pause::Done);
             };
-            if self.stats.steps == until {
+            if self.stats.steps >= until {
                 return Ok(Pause::Fuel);
             }
             let result = self.contract(redex, rule, false);

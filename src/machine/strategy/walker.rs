@@ -29,7 +29,7 @@ impl Machine {
             let is_value = if strict { header >= ACCESS && header & NORMAL != 0 } else { header >= NEUTRAL };
             let marker = self.heap.stack.marker();
             let is_compiled = if is_value { marker < WALKER } else { header < ACCESS };
-            let fuel = until - self.stats.steps;
+            let fuel = until.saturating_sub(self.stats.steps);
 
             if is_compiled && self.compiles && !declined && fuel > 0 {
                 let share = self.shares();
