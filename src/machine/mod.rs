@@ -1,5 +1,6 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
 
+mod breakpoints;
 mod census;
 mod code;
 pub(crate) mod explorer;
@@ -99,6 +100,8 @@ impl Roots for (&mut Ref, &mut Outside) {
 enum Pause {
     /// It faces a redex, and may take no more steps.
     Fuel,
+    /// It faces a call of a method that has a breakpoint.
+    Breakpoint,
     Head,
     Done,
 }
@@ -183,6 +186,7 @@ impl Machine {
                 Err(OutOfMemory) => break Status::Limit(Limit::Memory),
                 Ok(Pause::Head) => break Status::Head,
                 Ok(Pause::Done) => break self.final_status(),
+                Ok(Pause::Breakpoint) => break Status::Limit(Limit::Steps),
                 Ok(Pause::Fuel) if self.stats.steps == last => break Status::Limit(Limit::Steps),
                 Ok(Pause::Fuel) => {}
             }

@@ -137,7 +137,7 @@ impl<'a> View<'a> {
             }
             Cursor::Stack(start) if start as usize == stack.top => {
                 let focus = self.target(self.machine.focus);
-self.open_unresolved(Cursor::Heap(focus), operands)
+                self.open_unresolved(Cursor::Heap(focus), operands)
             }
             Cursor::Stack(start) => {
                 let end = stack.marker_above(start as usize);
@@ -222,8 +222,8 @@ impl Machine {
             return term.clone();
         }
         let mut view = self.view();
-let root = view.root();
-self.term_of(view.read(root, budget).0)
+        let root = view.root();
+        self.term_of(view.read(root, budget).0)
     }
 
     pub(crate) fn approximant_within(&self, budget: usize) -> Term {
@@ -231,7 +231,7 @@ self.term_of(view.read(root, budget).0)
             return term.approximant();
         }
         let mut view = self.view();
-self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
+        self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
     }
 
     /// The term, unless it is too large to be written out as a tree.
@@ -240,7 +240,8 @@ self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_app
     }
 
     pub(crate) fn writable_approximant(&self) -> Option<Term> {
-        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant)).then(|| self.approximant_within(usize::MAX))
+        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant))
+            .then(|| self.approximant_within(usize::MAX))
     }
 
     /// The top of the term at `node`: enough to name it in a message.

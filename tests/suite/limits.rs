@@ -49,7 +49,7 @@ fn a_long_chain_is_walked_once() {
     let uses = format!("{}null{}", "new L(x, ".repeat(n), ")".repeat(n));
     let text = format!("{classes} class M {{ L m(L x) {{ {uses} }} }} new M().m({chain})");
     let program = Program::parse(&text).unwrap();
-    for strategy in [Strategy::Lazy, Strategy::Parallel] {
+    for strategy in [Strategy::Lazy, Strategy::Random] {
         let mut machine = Machine::new(&program.mains()[0], strategy);
         machine.run(&steps(n));
         assert_eq!(machine.term().graph_size(), n + 6);

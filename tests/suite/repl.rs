@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::command::{EDGES, command, finish};
+use crate::command::{EDGES, command, fault, finish, numeral};
 
 fn session(arguments: &[&str], input: &str) -> String {
     finish(command(&["repl"]).args(arguments), input).shown()
@@ -55,4 +55,21 @@ fn an_expression_may_follow_a_class_and_hints_speak_of_commands() {
     assert!(session(&[], "class Q { } new Q()").starts_with("new Q()\n"));
     assert!(session(&[], "x").contains("`:var x:CLASS`") && session(&[], "exit").contains("`:quit`"));
     assert!(session(&[EDGES], ":derive new C(null).m() : null").starts_with("yes: C : null\n"));
+}
+
+#[test]
+fn until_finds_a_call_far_ahead_under_every_strategy_or_names_its_limit() {
+    let never = session(&[&fault("endless"), "--max-steps", "2e7"], ":step\n:until stop");
+    assert!(never.contains("reached the limit of 20,000,000 steps"), "{never}");
+    // The site that calls `Zero.add` is hot by then, and has called it before.
+    let product = format!(":step {0}.mul({0})\n:until Zero.add\n:until Zero.add\n:s", numeral(30));
+    for strategy in ["lazy", "name", "strict", "parallel", "random"] {
+        let flags = ["examples/peano.pfj", "-s", strategy];
+        let expr = &product[6..product.find('\n').unwrap()];
+        let trace = finish(command(&["trace", "--max-steps", "5000", "--max-nodes", "1", "-e", expr]).args(flags), "");
+        let second = trace.out.lines().filter(|line| line.contains("invoke Zero.add")).nth(1).unwrap();
+        let shown = session(&flags, &product);
+        let number = |line: &str| line.split_whitespace().next().map(String::from);
+        assert_eq!(number(shown.lines().nth(3).unwrap()), number(second), "{shown}");
+    }
 }

@@ -3,9 +3,10 @@
 //! Only the points where the user intervened are stored. Any step between them is reached again by running, so going
 //! back one step from the millionth costs no memory.
 
-use std::time::Instant;
-
-use crate::{Limit, Limits, Machine, Options, Snapshot, Status, Step, Term, Trace, term::graph::NodeId};
+use crate::{
+    Limit, Limits, Machine, Options, Snapshot, Status, Step, Term, Trace, cli::console::Progress,
+    program::table::MethodId, term::graph::NodeId,
+};
 
 /// A stretch of the reduction under one strategy.
 struct Leg {
@@ -27,7 +28,7 @@ impl Leg {
     fn walk(&self, first: u64, last: u64, limits: &Limits, mut visit: impl FnMut(Snapshot)) -> Moved {
         let (offset, before) = &self.start;
         let mut trace = Trace::new(&self.term, self.options, &limits.clone().steps(last - offset));
-        trace.skip_to(first - offset);
+        trace.skip_watched(first - offset, &mut Progress::new().machine());
         for snapshot in &mut trace {
             visit(Snapshot {
                 number: snapshot.number + offset,
@@ -75,7 +76,11 @@ impl Stepper {
 
     pub(super) fn contract(&mut self, redex: NodeId, limits: &Limits) -> Moved {
         let Snapshot { term, number, .. } = &self.current;
-        let leg = Leg { term: term.contract(redex).ok_or(Limit::Memory)?, options: self.leg().options, start: (number + 1, term.step_at(redex)) };
+        let leg = Leg {
+            term: term.contract(redex).ok_or(Limit::Memory)?,
+            options: self.leg().options,
+            start: (number + 1, term.step_at(redex)),
+        };
         self.begin(leg, limits)
     }
 
@@ -103,22 +108,20 @@ impl Stepper {
         Ok(())
     }
 
-    /// How many steps ahead, at least one, the next step is one that is `wanted`. `None` if the run ends first.
-    pub(super) fn distance_to(&self, wanted: impl Fn(&Step) -> bool, limits: &Limits) -> Moved<Option<u64>> {
-        let (leg, start) = (self.leg(), Instant::now());
-        let mut machine = Machine::new(&leg.term, leg.options);
-        let mut status = machine.run(&limits.clone().steps(self.current.number - leg.start.0 + 1));
-        for distance in 1..=limits.steps {
-            match status {
-                Status::Limit(Limit::Steps) if machine.next_step().is_some_and(|step| wanted(&step)) => {
-                    return Ok(Some(distance));
-                }
-                Status::Limit(Limit::Steps) => limits.expired(start).map_or(Ok(()), Err)?,
-                Status::Limit(limit) => return Err(limit),
-                _ => return Ok(None),
+    /// How many steps ahead, at least one, the next step invokes one of `methods`. `None` if the run ends first.
+    pub(super) fn distance_to(&self, methods: &[MethodId], limits: &Limits) -> Moved<Option<u64>> {
+        let (leg, mut watch) = (self.leg(), Progress::new().machine());
+        let (mut machine, here) = (Machine::new(&leg.term, leg.options), self.current.number - leg.start.0);
+        let status = match machine.run_watched(&limits.clone().steps(here + 1), &mut watch) {
+            Status::Limit(Limit::Steps) => {
+                machine.run_until(methods, &limits.clone().steps(limits.steps.saturating_sub(1)), &mut watch)
             }
-            status = machine.run(&Limits::default().steps(1).memory(limits.memory));
+            status => Some(status),
+        };
+        match status {
+            None => Ok(Some(machine.stats().steps - here)),
+            Some(Status::Limit(limit)) => Err(limit),
+            Some(_) => Ok(None),
         }
-        Err(Limit::Steps)
     }
 }

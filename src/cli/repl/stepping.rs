@@ -5,7 +5,7 @@ use super::{
     stepper::Stepper,
 };
 use crate::{
-    Limit, Limits, Snapshot, Status, Step,
+    Limit, Limits, Snapshot, Status,
     cli::{Exit, Failure, Outcome, console::Console, outcome},
     program::table::Method,
     render::text::{self, StepLines},
@@ -110,8 +110,7 @@ impl Session {
                 did_you_mean(name, all.iter().map(String::as_str)).unwrap_or("name one as `add` or `Succ.add`".into());
             return refuse(format!("there is no method `{name}`"), hint);
         }
-        let wanted = |step: &Step| step.method().is_some_and(|method| methods.contains(&method.id));
-        let Some(distance) = self.stepping(|stepper, limits| stepper.distance_to(wanted, limits))? else {
+        let Some(distance) = self.stepping(|stepper, limits| stepper.distance_to(&methods, limits))? else {
             return refuse(format!("the run ends without invoking `{name}` again"), "`:run` gives its result");
         };
         self.stepping(|stepper, limits| stepper.forward(distance, 1, limits, |_| {}))?;

@@ -10,7 +10,7 @@ mod op;
 
 use hashbrown::HashMap;
 
-use self::op::Op;
+use self::op::{Kind, Op};
 use super::heap::{
     shapes::{Part, Shapes},
     word::TAGGED,
@@ -46,12 +46,23 @@ pub(super) struct Code {
     dispatch: engine::Dispatch,
     /// The most that a block can push.
     pub(super) stack_margin: usize,
+    /// The methods that the engine must not call.
+    pub(super) breakpoints: Vec<MethodId>,
 }
 
 impl Code {
     pub(super) fn new(strict: bool) -> Self {
-        let (frames, methods) = (HashMap::new(), HashMap::new());
-        Self { strict, ops: Vec::new(), frames, methods, dispatch: Default::default(), stack_margin: 8 }
+        let (ops, frames, methods, dispatch, breakpoints) = Default::default();
+        Self { strict, ops, frames, methods, dispatch, stack_margin: 8, breakpoints }
+    }
+
+    /// Unlinks every method, if there are breakpoints. The others are linked again as they are called.
+    pub(super) fn set_breakpoints(&mut self, methods: &[MethodId]) {
+        self.breakpoints = methods.into();
+        if !methods.is_empty() {
+            self.dispatch = Default::default();
+            self.ops.iter_mut().filter(|op| op.kind == Kind::Call).for_each(|call| call.cache = [0; 4]);
+        }
     }
 
     pub(super) fn frame(&self, marker: u32) -> &Frame {
@@ -73,7 +84,9 @@ impl Code {
                 *self.methods.entry(method.id).or_insert(compiled)
             }
         }?;
-        self.dispatch.insert(receiver, method.name.0, compiled.entry);
+        if !self.breakpoints.contains(&method.id) {
+            self.dispatch.insert(receiver, method.name.0, compiled.entry);
+        }
         Some(compiled)
     }
 

@@ -78,6 +78,8 @@ impl Machine {
             };
             if self.stats.steps >= until {
                 return Ok(Pause::Fuel);
+            } else if self.is_breakpoint(redex) {
+                return Ok(Pause::Breakpoint);
             }
             let result = self.contract(redex, rule, false);
             self.with_scheduler(|scheduler, machine| match scheduler {

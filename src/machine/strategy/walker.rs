@@ -55,6 +55,8 @@ impl Machine {
                     return Ok(Pause::Head);
                 } else if fuel == 0 {
                     return Ok(Pause::Fuel);
+                } else if self.is_breakpoint(self.focus) {
+                    return Ok(Pause::Breakpoint);
                 }
                 // The spine is watched as plain nodes.
                 let compile =

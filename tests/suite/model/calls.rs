@@ -50,7 +50,9 @@ fn try_machine(term: &Term, plain: Options, options: Options, choose: Choose) ->
             1 => {
                 let expected = after(term, plain, before).1.next_step();
                 // After a limit on memory there may be no room to find it.
-                assert!(machine.next_step().is_none_or(|step| Some(step.to_string()) == expected.map(|it| it.to_string())));
+                assert!(
+                    machine.next_step().is_none_or(|step| Some(step.to_string()) == expected.map(|it| it.to_string()))
+                );
                 (0, None)
             }
             _ => {
