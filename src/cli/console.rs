@@ -1,34 +1,28 @@
-//! The terminal: results on standard output; messages and progress on standard error; Ctrl-C.
+//! The terminal: results on standard output; messages and progress on standard error.
 
 use std::{
     fmt::Display,
-    io::{self, BufWriter, IsTerminal, Stdout, Write},
-    sync::{
-        Arc, OnceLock,
-        atomic::{AtomicBool, Ordering},
-    },
+    io::{self, BufWriter, Write},
     time::{Duration, Instant},
 };
 
+use anstream::{AutoStream, ColorChoice};
+use clap::error::{ContextKind, ContextValue};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Exit;
-use crate::Diagnostics;
+use crate::{Diagnostics, syntax::diagnostic::printable};
 
 pub(super) struct Console {
-    out: BufWriter<Stdout>,
-}
-
-/// Follows no-color.org, and lets `CLICOLOR_FORCE` ask for colour in a pipe.
-fn wants_colour(stream: &impl IsTerminal) -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || (stream.is_terminal() && !is_dumb))
+    out: BufWriter<Box<dyn Write>>,
+    is_coloured: bool,
 }
 
 impl Console {
     pub(super) fn new() -> Self {
-        Self { out: BufWriter::new(io::stdout()) }
+        let is_coloured = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+        // Plain results have no escapes, and can be far too long to search for them.
+        let out: Box<dyn Write> = if is_coloured { Box::new(anstream::stdout()) } else { Box::new(io::stdout()) };
+        Self { out: BufWriter::new(out), is_coloured }
     }
 
     /// A line of the result.
@@ -37,48 +31,48 @@ impl Console {
     }
 
     pub(super) fn is_coloured(&self) -> bool {
-        wants_colour(self.out.get_ref())
+        self.is_coloured
     }
 
     pub(super) fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
 
-    /// A line about the result. If it cannot be written there is nowhere to say so; a failed result is reported by the
-    /// last flush.
+    /// Lines about the result.
     pub(super) fn note(&mut self, text: impl Display) {
-        _ = self.out.flush();
-        _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+        self.say(&printable(&text.to_string()));
     }
 
     pub(super) fn diagnostics(&mut self, diagnostics: &Diagnostics) {
         if !diagnostics.is_empty() {
-            self.note(diagnostics.render(wants_colour(&io::stderr())));
+            self.say(&diagnostics.render(AutoStream::choice(&io::stderr()) != ColorChoice::Never));
         }
     }
+
+    /// If this cannot be written there is nowhere to say so. A failed result is reported by the last flush.
+    fn say(&mut self, text: &str) {
+        _ = self.out.flush();
+        _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
+    }
+}
+
+/// A message about wrong usage repeats what was typed, which may be the name of a file.
+pub(super) fn printable_usage(mut error: clap::Error) -> clap::Error {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+        if let Some(ContextValue::String(text)) = error.get(kind).filter(|it| it.to_string().contains(char::is_control))
+        {
+            let text = ContextValue::String(printable(text).into());
+            error.insert(kind, text);
+            error.remove(ContextKind::Suggested);
+        }
+    }
+    error
 }
 
 /// An error's cause, without its number.
 pub(super) fn describe(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
-}
-
-/// The flag that Ctrl-C sets from now on. A second Ctrl-C before it is cleared ends the process at once.
-pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    let install = || {
-        let flag = Arc::new(AtomicBool::new(false));
-        let set = flag.clone();
-        // Without a handler, Ctrl-C still ends the process; it only shows less.
-        _ = ctrlc::set_handler(move || {
-            if set.swap(true, Ordering::Relaxed) {
-                std::process::exit(Exit::Interrupted as i32);
-            }
-        });
-        flag
-    };
-    FLAG.get_or_init(install).clone()
 }
 
 /// A line on the terminal that appears once work has taken a while, and vanishes when it is dropped.

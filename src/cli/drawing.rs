@@ -1,12 +1,8 @@
 //! What the commands that draw have in common: formats, sizes, and who does the layout.
 
-use std::{
-    io::Write,
-    path::Path,
-    process::{Command, Stdio},
-};
+use std::path::Path;
 
-use super::{Exit, Failure, Outcome, console, flags};
+use super::{Exit, Failure, Outcome, flags, system_dot::system_dot};
 use crate::render::{
     graphviz::{Engine, LayoutError},
     picture::{DEFAULT_MAX_NODES, NODE_LIMITS, Picture},
@@ -82,20 +78,6 @@ impl PictureFlags {
     pub(super) fn settings(&self) -> (Picture, Engine) {
         (Picture::default().max_nodes(self.max_nodes), self.engine.engine())
     }
-}
-
-fn system_dot(dot: &str, format: &str) -> Result<String, LayoutError> {
-    let run = || {
-        let mut child =
-            Command::new("dot").arg(format!("-T{format}")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        // `dot` reads the whole graph before it writes, so the pipes cannot block each other.
-        child.stdin.take().map_or(Ok(()), |mut stdin| stdin.write_all(dot.as_bytes()))?;
-        child.wait_with_output()
-    };
-    let output =
-        run().map_err(|error| LayoutError(format!("Graphviz's `dot` cannot be run: {}", console::describe(&error))))?;
-    let text = String::from_utf8(output.stdout).ok().filter(|_| output.status.success());
-    text.ok_or_else(|| LayoutError("Graphviz's `dot` failed".into()))
 }
 
 impl From<LayoutError> for Failure {

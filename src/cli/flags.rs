@@ -7,7 +7,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use super::{console, system};
+use super::{signals, system};
 use crate::{Limits, Options, Strategy, Target, term::print::Style};
 
 #[derive(Args, Clone)]
@@ -33,7 +33,7 @@ impl LimitFlags {
             steps: self.max_steps.unwrap_or(defaults.steps),
             memory: self.max_memory.unwrap_or(defaults.memory.min(system::memory_share())),
             time: self.timeout.or(defaults.time),
-            interrupt: Some(console::interrupt_flag()),
+            interrupt: Some(signals::interrupt_flag()),
         }
     }
 }
@@ -176,6 +176,16 @@ fn target() -> impl TypedValueParser<Value = Target> {
 
 /// `5000`, `5_000`, `5,000`, `5e3` or `10^9`.
 pub(super) fn count(text: &str) -> Result<u64, String> {
+    let is_grouped = |number: &str| {
+        let groups: Vec<_> = number.split(',').collect();
+        // India groups by twos, before the last three digits.
+        matches!(&groups[..], [first, middle @ .., last] if !first.trim_start_matches('0').is_empty()
+            && middle.iter().all(|group| matches!(group.len(), 2 | 3))
+            && last.len() == 3)
+    };
+    if text.trim().split(['e', 'E', '^']).any(|number| number.contains(',') && !is_grouped(number)) {
+        return Err("expected a whole number; a comma can only set thousands apart, as in 1,500".into());
+    }
     let digits = text.trim().replace(['_', ','], "");
     let number = |text: &str| text.parse::<u64>().ok();
     let value = match (digits.split_once(['e', 'E']), digits.split_once('^')) {

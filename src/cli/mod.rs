@@ -7,11 +7,15 @@ mod drawing;
 mod examples;
 mod flags;
 mod input;
+mod leftovers;
 mod outcome;
 mod output;
 mod repl;
+mod signals;
+mod step_folder;
 mod stepping;
 mod system;
+mod system_dot;
 
 use std::{io, process::ExitCode};
 
@@ -123,7 +127,10 @@ type Outcome<T = Exit> = Result<T, Failure>;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     system::prepare();
-    let (cli, mut console) = (Cli::parse(), Console::new());
+    let (cli, mut console) =
+        (Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit()), Console::new());
     let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
-    ExitCode::from(outcome.unwrap_or_else(|failure| failure.report(&mut console)) as u8)
+    let exit = outcome.unwrap_or_else(|failure| failure.report(&mut console));
+    // A layout that was given up is still running in its thread, and must start no other.
+    leftovers::clear_and(|| std::process::exit(exit as i32))
 }

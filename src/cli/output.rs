@@ -2,20 +2,28 @@
 
 use std::{
     fs,
-    io::{self, Read, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
-use tempfile::{Builder, TempDir};
+use tempfile::Builder;
 
-use super::{Exit, Failure, Outcome, console, input::ProgramFlags};
-use crate::{Diagnostics, render::markup::SIGNATURE};
+use super::{
+    Exit, Failure, Outcome, console,
+    input::ProgramFlags,
+    leftovers::{Leftover, Listed},
+    system,
+};
+use crate::Diagnostics;
 
-fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
+/// As on Linux.
+const MAX_LINKS: usize = 40;
+
+pub(super) fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
     move |error| Diagnostics::plain(format!("cannot write {}: {}", path.display(), console::describe(&error))).into()
 }
 
-fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
+pub(super) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
     if fs::canonicalize(path).is_ok_and(|path| inputs.contains(&path) && path.is_file()) {
         return Err(Failure::new(
             Exit::Rejected,
@@ -26,7 +34,7 @@ fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
     Ok(())
 }
 
-fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
+pub(super) fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
     let real =
         |path: &PathBuf| fs::canonicalize(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok();
     program.files.iter().filter_map(real).collect()
@@ -42,13 +50,15 @@ impl Destination {
         if path.is_dir() {
             return Err(failed(path)(io::ErrorKind::IsADirectory.into()));
         }
-        fs::metadata(folder_of(path)).map_err(failed(path))?;
+        Target::of(path).map_err(failed(path))?;
         Ok(Self(Some(path.into())))
     }
 
     pub(super) fn write(&self, console: &mut console::Console, text: &str) -> Outcome<()> {
         let Some(path) = &self.0 else { return Ok(console.line(text.trim_end())?) };
-        replace(path, text).map_err(failed(path))
+        // It may be another name for standard output.
+        console.flush()?;
+        Target::of(path).and_then(|target| target.write(text.as_bytes())).map_err(failed(path))
     }
 }
 
@@ -56,93 +66,74 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    // A device or a pipe cannot be replaced, and must not be.
-    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, text);
+/// Names for things that are removed through [`Listed`].
+pub(super) fn temporary() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(".pfj-").disable_cleanup(true);
+    builder
+}
+
+/// What a path leads to, once its links are followed.
+pub(super) enum Target {
+    /// An ordinary file or folder, which need not exist.
+    File(PathBuf),
+    /// A device or a pipe, which cannot be replaced, and must not be.
+    Device(PathBuf),
+    /// A file that was opened for this process, as `/dev/stdout` is. Whoever did so chose whether to append.
+    Descriptor(i32),
+}
+
+impl Target {
+    pub(super) fn of(path: &Path) -> io::Result<Target> {
+        let descriptors = fs::canonicalize("/dev/fd").ok();
+        let mut path = path.to_path_buf();
+        for _ in 0..MAX_LINKS {
+            let folder = fs::canonicalize(folder_of(&path))?;
+            let number = path.file_name().and_then(|name| name.to_str()?.parse().ok());
+            match (number.filter(|_| Some(&folder) == descriptors.as_ref()), fs::read_link(&path)) {
+                (Some(number), _) => return Ok(Target::Descriptor(number)),
+                _ if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) => return Ok(Target::Device(path)),
+                (_, Ok(next)) => path = folder.join(next),
+                _ => return Ok(Target::File(path)),
+            }
+        }
+        Err(io::Error::other("its links go round in a circle"))
     }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let mut file = Builder::new().prefix(".pfj-").make_in(folder_of(&path), |path| fs::File::create_new(path))?;
-    file.as_file_mut().write_all(text.as_bytes())?;
+
+    pub(super) fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Target::File(path) => replace(path, bytes),
+            Target::Device(path) => fs::write(path, bytes),
+            Target::Descriptor(number) => system::duplicate(*number)?.write_all(bytes),
+        }
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (listed, mut file) = Listed::new(|| {
+        let file = temporary().make_in(folder_of(path), |path| fs::File::create_new(path))?;
+        Ok((Leftover::File(file.path().into()), file))
+    })?;
+    file.as_file_mut().write_all(bytes)?;
     if let Ok(old) = path.metadata() {
         file.as_file().set_permissions(old.permissions())?;
     }
     file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
+    file.persist(path).map_err(|error| error.error)?;
+    listed.release();
+    Ok(())
 }
 
-/// A folder of `step-0000.svg` and so on. The new steps replace the old ones only once all are written.
-pub(super) struct StepFolder {
-    path: PathBuf,
-    inputs: Vec<PathBuf>,
-    staging: TempDir,
-    written: Vec<String>,
-    /// Earlier files that are still right.
-    kept: Vec<String>,
-}
-
-impl StepFolder {
-    pub(super) fn new(path: &Path, program: &ProgramFlags) -> Outcome<Self> {
-        if path.exists() && !path.is_dir() {
-            return Err(failed(path)(io::ErrorKind::NotADirectory.into()));
-        }
-        let staging = fs::create_dir_all(path)
-            .and_then(|()| Builder::new().prefix(".pfj-").tempdir_in(path))
-            .map_err(failed(path))?;
-        Ok(Self { path: path.into(), inputs: inputs(program), staging, written: Vec::new(), kept: Vec::new() })
-    }
-
-    fn name(step: u64, extension: &str) -> String {
-        format!("step-{step:04}.{extension}")
-    }
-
-    pub(super) fn write(&mut self, step: u64, extension: &str, text: &str) -> Outcome<()> {
-        let name = Self::name(step, extension);
-        let path = self.path.join(&name);
-        refuse_input(&path, &self.inputs)?;
-        if path.is_dir() {
-            return Err(failed(&path)(io::ErrorKind::IsADirectory.into()));
-        }
-        fs::write(self.staging.path().join(&name), text).map_err(failed(&path))?;
-        self.written.push(name);
-        Ok(())
-    }
-
-    /// Keeps an earlier file for this step in another format, if it is what `draw` would give now.
-    pub(super) fn keep_if(&mut self, step: u64, extension: &str, is_current: impl FnOnce(&str) -> bool) {
-        let name = Self::name(step, extension);
-        if fs::read_to_string(self.path.join(&name)).is_ok_and(|text| is_current(&text)) {
-            self.kept.push(name);
-        }
-    }
-
-    /// Gives the numbers of files written and of stale steps removed.
-    pub(super) fn finish(self) -> Outcome<(usize, usize)> {
-        let current: hashbrown::HashSet<_> =
-            self.written.iter().chain(&self.kept).map(|name| self.path.join(name)).collect();
-        let work = || {
-            self.written
-                .iter()
-                .try_for_each(|name| fs::rename(self.staging.path().join(name), self.path.join(name)))?;
-            let mut stale = fs::read_dir(&self.path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-            stale.retain(|path| {
-                !current.contains(path) && is_drawn_step(path) && refuse_input(path, &self.inputs).is_ok()
-            });
-            stale.iter().try_for_each(fs::remove_file).map(|()| stale.len())
-        };
-        Ok((self.written.len(), work().map_err(failed(&self.path))?))
-    }
-}
-
-/// Whether `path` has the name of a step, and this program's signature.
-fn is_drawn_step(path: &Path) -> bool {
-    let name = path.file_name().and_then(|name| name.to_str()?.strip_prefix("step-")?.split_once('.'));
-    let is_named = name.is_some_and(|(number, extension)| {
-        number.len() >= 4 && number.parse::<u64>().is_ok() && matches!(extension, "svg" | "dot")
-    });
-    let mut start = Vec::new();
-    is_named
-        && path.is_file()
-        && fs::File::open(path).and_then(|file| file.take(400).read_to_end(&mut start)).is_ok()
-        && String::from_utf8_lossy(&start).contains(SIGNATURE)
+/// Writes a page under a new name among the system's temporary files, where it stays for the browser.
+pub(super) fn temporary_page(page: &str) -> Result<PathBuf, Diagnostics> {
+    let write = || {
+        let (listed, mut file) = Listed::new(|| {
+            let file = temporary().prefix("pfj-").suffix(".html").tempfile()?;
+            Ok((Leftover::File(file.path().into()), file))
+        })?;
+        file.as_file_mut().write_all(page.as_bytes())?;
+        listed.release();
+        Ok(file.path().into())
+    };
+    write().map_err(|error| Diagnostics::plain(format!("cannot make a temporary file: {}", console::describe(&error))))
 }

@@ -10,7 +10,7 @@ use super::{
     Exit,
     console::{Console, Progress},
     flags::{LimitFlags, StepRange},
-    outcome,
+    outcome, system,
 };
 use crate::{
     Limit, Limits, Options, Snapshot, Status, Term, Trace,
@@ -20,6 +20,8 @@ use crate::{
 
 /// How many nodes the snapshots of one batch may hold between them.
 const BATCH_NODES: usize = 200_000;
+/// Under a cap on memory, there is one thread for each so much.
+const THREAD_BYTES: u64 = 64 << 20;
 
 pub(super) struct Stepping {
     pub(super) trace: Trace,
@@ -47,7 +49,8 @@ impl Stepping {
         &mut self,
         work: impl Fn(&Snapshot) -> T + Copy + Send + 'static,
     ) -> Vec<(Snapshot, T)> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let affordable = usize::try_from(system::memory_share() / THREAD_BYTES).unwrap_or(usize::MAX).max(1);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(affordable);
         let (mut snapshots, mut nodes) = (Vec::new(), 0);
         while self.abandoned.is_none()
             && snapshots.len() < 8 * cores

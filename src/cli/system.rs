@@ -2,18 +2,22 @@
 
 use std::{
     alloc::{GlobalAlloc, Layout, System},
-    io::Write,
+    fs::File,
+    io::{self, Write},
 };
 
-use super::Exit;
+use super::{Exit, leftovers};
 
 /// The system's allocator, except that running out of memory is a limit with a message, and not an abort.
 pub struct Allocator;
 
 fn out_of_memory() -> ! {
-    _ = std::io::stderr()
-        .write_all(b"stopped: the system gives this process no more memory; raise its cap, or lower --max-memory\n");
-    std::process::exit(Exit::Unknown as i32)
+    leftovers::clear_and(|| {
+        _ = io::stderr().write_all(
+            b"stopped: the system gives this process no more memory; raise its cap, or lower --max-memory\n",
+        );
+        std::process::exit(Exit::Unknown as i32)
+    })
 }
 
 #[inline]
@@ -59,6 +63,47 @@ pub(super) fn prepare() {
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if memory_share() < 4 << 30 {
+        // SAFETY: this only tunes the allocator, which would map 64 MiB for each thread.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+#[cfg(unix)]
+pub(super) fn is_ignored(signal: i32) -> bool {
+    // SAFETY: `sigaction` is plain data, and with no new action the call only reads.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Ends a child that leads its own group of processes, and all that it started.
+pub(super) fn kill_group(leader: u32) {
+    #[cfg(unix)]
+    // SAFETY: sending a signal touches no memory.
+    unsafe {
+        libc::killpg(leader as libc::pid_t, libc::SIGKILL);
+    }
+    #[cfg(not(unix))]
+    drop(std::process::Command::new("taskkill").args(["/F", "/T", "/PID", &leader.to_string()]).output());
+}
+
+/// The file that is open under this number, at the same position and in the same mode.
+#[cfg(unix)]
+pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
+    // SAFETY: the call checks the number.
+    match unsafe { libc::dup(descriptor) } {
+        -1 => Err(io::Error::last_os_error()),
+        // SAFETY: the copy is open, and nothing else owns it.
+        copy => Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(copy) }),
+    }
+}
+
+#[cfg(not(unix))]
+pub(super) fn duplicate(_: i32) -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 /// What the machine can have under a cap such as `ulimit -v`: half, since the program and its output need the rest.

@@ -85,7 +85,9 @@ pub(crate) type Engine = fn(dot: &str, format: &str) -> Result<String, LayoutErr
 
 #[cfg(feature = "layout")]
 pub(crate) fn built_in(dot: &str, format: &str) -> Result<String, LayoutError> {
-    // Graphviz recurses along paths. The limit on a picture's nodes keeps that within this much stack.
-    let rendered = stacker::maybe_grow(4 << 20, 64 << 20, || graphviz_pure::render_dot(dot, "dot", format));
+    // Graphviz recurses along paths, on which each edge is a node for each rank that it passes. The limit on a
+    // picture's nodes keeps that within the largest of these stacks.
+    let stack = (dot.lines().count().saturating_pow(2).saturating_mul(128)).clamp(512 << 10, 64 << 20);
+    let rendered = stacker::maybe_grow(stack, stack, || graphviz_pure::render_dot(dot, "dot", format));
     rendered.map(graphviz_pure::Rendered::into_output).map_err(|error| LayoutError(error.to_string()))
 }

@@ -1,6 +1,6 @@
 //! One shape for every message: a cause, the places it concerns, and a hint.
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
@@ -104,7 +104,7 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message.cause));
+        let mut group = Group::with_title(level.primary_title(printable(&self.message.cause)));
         // Labels on one line share a snippet, and a snippet is that line alone, however large the file.
         let mut snippets = Vec::<(usize, Option<Origin>, Snippet<Annotation>)>::new();
         for (index, (span, text)) in self.message.labels.iter().enumerate() {
@@ -113,7 +113,7 @@ impl Diagnostic {
             let shown = source.around(range.start, whole.clone(), LINE_BYTES);
             let within = range.start - shown.start..range.end.min(shown.end) - shown.start;
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let annotation = kind.span(within).label((!text.is_empty()).then_some(text.as_str()));
+            let annotation = kind.span(within).label((!text.is_empty()).then(|| printable(text)));
             let key = span.start as usize - range.start + shown.start;
             if let Some((_, _, snippet)) = snippets.iter_mut().find(|(other, ..)| *other == key) {
                 *snippet = snippet.clone().annotation(annotation);
@@ -122,14 +122,18 @@ impl Diagnostic {
             let snippet = Snippet::source(&source.text()[shown.clone()]).line_start(line + 1).annotation(annotation);
             // In a part of a line, the renderer would count the column from the wrong start.
             let column = self.sources.place(*span).filter(|_| shown != whole).map(|place| place.column);
-            let origin = column.map(|column| Origin::path(source.name()).line(line + 1).char_column(column));
-            snippets.push((key, origin.clone(), if origin.is_some() { snippet } else { snippet.path(source.name()) }));
+            let origin = column.map(|column| Origin::path(source.shown_name()).line(line + 1).char_column(column));
+            snippets.push((
+                key,
+                origin.clone(),
+                if origin.is_some() { snippet } else { snippet.path(source.shown_name()) },
+            ));
         }
         let has_place = !snippets.is_empty();
         for (_, origin, snippet) in snippets {
             group = group.elements(origin).element(snippet);
         }
-        let hints = self.message.hints.iter();
+        let hints = self.message.hints.iter().map(|hint| printable(hint));
         let groups = match has_place {
             false => [group]
                 .into_iter()
@@ -243,6 +247,18 @@ impl Report {
             Diagnostics { items: self.kept.into_iter().map(|message| message.within(sources)).collect(), omitted };
         if self.errors > 0 { Err(all) } else { Ok(all) }
     }
+}
+
+/// Lines of text with a visible sign for each other control character, which a terminal would obey.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let is_control =
+        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let sign = |c: char| match c {
+        _ if !is_control(c) => c,
+        '\0'..' ' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
+        _ => char::REPLACEMENT_CHARACTER,
+    };
+    if text.contains(is_control) { text.chars().map(sign).collect() } else { text.into() }
 }
 
 /// A hint that names the candidate nearest to `name`, if one is near.

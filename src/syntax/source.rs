@@ -2,7 +2,10 @@
 
 use std::{fmt, ops::Range, sync::Arc};
 
-use super::{diagnostic::Diagnostics, encoding};
+use super::{
+    diagnostic::{Diagnostics, printable},
+    encoding,
+};
 
 /// The most source text in one program. It also keeps every site within a node header's index.
 pub(crate) const MAX_SOURCE_BYTES: usize = 32 << 20;
@@ -11,6 +14,8 @@ pub(crate) const MAX_SOURCE_BYTES: usize = 32 << 20;
 #[derive(Debug, Clone)]
 pub struct Source {
     name: String,
+    /// The name as one line that is safe to print.
+    shown_name: String,
     text: String,
     line_starts: Vec<usize>,
 }
@@ -20,7 +25,8 @@ impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = encoding::tidy(text);
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { name: name.into(), text, line_starts }
+        let name = name.into();
+        Self { shown_name: printable(&name).replace('\n', "␊"), name, text, line_starts }
     }
 
     /// Reads the bytes of a file in UTF-8, UTF-16 or Windows-1252.
@@ -37,9 +43,13 @@ impl Source {
         &self.name
     }
 
+    pub(crate) fn shown_name(&self) -> &str {
+        &self.shown_name
+    }
+
     /// The name without its folders.
     pub(crate) fn short_name(&self) -> &str {
-        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
+        self.shown_name.rsplit(['/', '\\']).next().unwrap_or_default()
     }
 
     /// The text.
@@ -93,7 +103,7 @@ pub struct Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable(&self.file), self.line, self.column)
     }
 }
 

@@ -38,7 +38,7 @@ impl Output {
 
 pub(crate) fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pfj-machine"));
-    command.args(arguments).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+    command.args(arguments).env_remove("CLICOLOR_FORCE").env_remove("CLICOLOR").env_remove("NO_COLOR");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
@@ -91,4 +91,23 @@ pub(crate) fn svg_texts(svg: &str) -> Vec<String> {
 /// The path of a small program that once showed a fault.
 pub(crate) fn fault(name: &str) -> String {
     format!("tests/cases/faults/{name}.pfj")
+}
+
+/// Runs a line of the shell, with the binary on its path and both streams in `out`.
+#[cfg(unix)]
+pub(crate) fn shell(line: &str, folder: &Path) -> Output {
+    let binaries = Path::new(env!("CARGO_BIN_EXE_pfj-machine")).parent().unwrap();
+    let mut shell = Command::new("sh");
+    shell
+        .args(["-c", &format!("exec 2>&1; {line}")])
+        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    finish(
+        shell
+            .current_dir(folder)
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped()),
+        "",
+    )
 }

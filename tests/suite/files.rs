@@ -4,7 +4,7 @@ use std::{fs, path::Path};
 
 use crate::command::{command, finish, on_edges, pfj, read};
 
-fn listing(folder: &Path) -> Vec<String> {
+pub(crate) fn listing(folder: &Path) -> Vec<String> {
     let mut names: Vec<_> =
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();

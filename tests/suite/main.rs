@@ -12,6 +12,8 @@ mod limits;
 mod manual;
 mod model;
 mod pictures;
+#[cfg(target_os = "linux")]
+mod processes;
 mod real_files;
 mod reduction;
 mod repl;

@@ -3,29 +3,9 @@
 //! A `console` block holds commands after `$ `, each followed by its output, where a line `...` stands for any lines.
 //! A block that names a file, such as `java nat.pfj`, is written to that file first.
 
-use std::{
-    path::Path,
-    process::{Command, Stdio},
-};
+use std::path::Path;
 
-use crate::command::{finish, pfj, read};
-
-fn shell(line: &str, folder: &Path) -> crate::command::Output {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_pfj-machine")).parent().unwrap();
-    let mut shell = Command::new("sh");
-    shell
-        .args(["-c", &format!("exec 2>&1; {line}")])
-        .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
-    finish(
-        shell
-            .current_dir(folder)
-            .env("NO_COLOR", "1")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped()),
-        "",
-    )
-}
+use crate::command::{pfj, read, shell};
 
 fn matches(shown: &[&str], printed: &[&str]) -> bool {
     match shown {

@@ -142,3 +142,14 @@ fn a_body_too_large_to_compile_runs_all_the_same() {
         assert!(run["term"] == "null" && run["steps"] == 603, "{run}");
     }
 }
+
+#[test]
+fn a_comma_in_a_count_only_sets_thousands_apart() {
+    let run = |count| on_edges("new Lib().loop()", &["run", "--json", "--max-steps", count]);
+    for (count, steps) in [("1,500", 1_500), ("1,00,000", 100_000), ("1_5", 15), ("1,000e1", 10_000)] {
+        assert_eq!(run(count).json()["steps"], steps);
+    }
+    for count in ["1,5", "1,50", "0,500", ",500", "1,5e3", "1,0000", "1,,000", "15,"] {
+        assert!(run(count).code == 2 && run(count).err.contains("thousands"), "{count}");
+    }
+}

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
 use crate::{
-    Diagnostics, Strategy,
+    Strategy,
     cli::{
         Exit, Outcome,
         console::{self, Console, Progress},
         drawing::PictureFlags,
         flags::{self, CompactFlag, LimitFlags, ReductionFlags, StepsFlag},
         input::InputFlags,
-        output::Destination,
+        output::{self, Destination},
         stepping::Stepping,
     },
     render::player::Player,
@@ -58,8 +58,7 @@ pub(crate) struct View {
 impl View {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (program, main) = self.input.with_one_main(console)?;
-        let path = self.output.clone().map_or_else(temporary_page, Ok)?;
-        let destination = Destination::new(Some(&path), &self.input.program)?;
+        let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
         let (strategies, style) = (flags::distinct(&self.strategy), self.compact.style());
         let (picture, engine) = self.picture.settings();
         let mut player = Player::new(style);
@@ -88,7 +87,10 @@ impl View {
             return Ok(exit);
         }
         let page = player.page(program.scope.sources.iter().next().map_or("", |source| source.short_name()));
-        destination.write(console, &page)?;
+        let path = match &self.output {
+            Some(path) => destination.write(console, &page).map(|()| path.clone())?,
+            None => output::temporary_page(&page)?,
+        };
         console.note(format!("wrote {} ({} kB)", path.display(), page.len().div_ceil(1000)));
         if self.open
             && exit != Exit::Interrupted
@@ -98,10 +100,4 @@ impl View {
         }
         Ok(exit)
     }
-}
-
-fn temporary_page() -> Result<PathBuf, Diagnostics> {
-    let made = tempfile::Builder::new().prefix("pfj-").suffix(".html").disable_cleanup(true).tempfile();
-    made.map(|file| file.path().into())
-        .map_err(|error| Diagnostics::plain(format!("cannot make a temporary file: {}", console::describe(&error))))
 }

@@ -8,11 +8,11 @@ use crate::{
     cli::{
         Exit, Failure, Outcome,
         commands::{approx, run},
-        console::{self, Console, Progress},
+        console::{Console, Progress},
         derivations,
         flags::{self, Format, LimitFlags},
         input::ProgramFlags,
-        outcome,
+        outcome, signals,
     },
     predicate::question,
     program::typing,
@@ -134,7 +134,7 @@ impl Session {
     }
 
     pub(super) fn enter(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
-        console::interrupt_flag().store(false, Ordering::Relaxed);
+        signals::interrupt_flag().store(false, Ordering::Relaxed);
         let entry = entry.trim().trim_start_matches('\u{feff}');
         let Some(command) = entry.strip_prefix(':') else {
             return match lexer::tokens(entry).next() {

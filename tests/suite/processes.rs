@@ -1,0 +1,182 @@
+//! Links, descriptors, signals and children: nothing is lost, and nothing is left behind.
+
+use std::{
+    fs,
+    os::unix::{
+        fs::{PermissionsExt, symlink},
+        process::{CommandExt, ExitStatusExt},
+    },
+    path::Path,
+    process::{Child, Command},
+    time::Duration,
+};
+
+use crate::{
+    command::{command, finish, read, shell},
+    files::listing,
+};
+
+const DRAW: &str = "pfj-machine draw --example pair --step 0 --format dot";
+
+fn wait_for(what: &str, is_done: impl Fn() -> bool) {
+    let mut turns = (0..6000).map(|_| std::thread::sleep(Duration::from_millis(10)));
+    assert!(turns.any(|()| is_done()), "{what}");
+}
+
+fn signal(name: &str, id: impl std::fmt::Display) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} -- {id}")]).status().unwrap().success());
+}
+
+#[test]
+fn an_open_file_is_written_where_it_stands() {
+    let folder = tempfile::tempdir().unwrap();
+    let picture = shell(DRAW, folder.path()).out;
+    symlink("/dev/stdout", folder.path().join("link")).unwrap();
+    for place in ["/dev/stdout >>", "/dev/stderr 2>>", "/dev/fd/7 7>>", "/proc/self/fd/1 >>", "link >>"] {
+        let output = shell(&format!("echo before > log; {DRAW} -o {place} log"), folder.path());
+        assert_eq!((output.code, read(folder.path().join("log"))), (0, format!("before\n{picture}")), "{place}");
+    }
+    assert!(shell(&format!("{DRAW} -o /dev/fd/77"), folder.path()).out.contains("cannot write /dev/fd/77"));
+}
+
+#[test]
+fn a_link_is_followed_even_if_it_leads_to_nothing_yet() {
+    let folder = tempfile::tempdir().unwrap();
+    let links =
+        "ln -s b a; ln -s real.dot b; ln -s steps c; ln -s loop loop; mkdir d; ln -s ../first.dot d/step-0000.dot";
+    let all = "pfj-machine draw --example pair --steps 0..0 --format dot";
+    assert_eq!(shell(&format!("{links}; {DRAW} -o a && {all} -o c/ && {all} -o d"), folder.path()).code, 0);
+    for (link, file) in [("a", "real.dot"), ("c", "steps/step-0000.dot"), ("d/step-0000.dot", "first.dot")] {
+        assert!(folder.path().join(link).is_symlink() && read(folder.path().join(file)).contains("digraph"), "{link}");
+    }
+    assert!(shell(&format!("{DRAW} -o loop"), folder.path()).out.contains("links go round in a circle"));
+}
+
+/// A command whose `dot` is this script, in a folder that has `old.svg`.
+fn with_dot(script: &str, arguments: &str) -> (tempfile::TempDir, Command) {
+    let folder = tempfile::tempdir().unwrap();
+    // Written by another process, so that no child of this one still has it open when it is run.
+    finish(
+        Command::new("sh").args(["-c", "cat > dot"]).current_dir(&folder).stdin(std::process::Stdio::piped()),
+        format!("#!/bin/sh\n{script}\n"),
+    );
+    fs::set_permissions(folder.path().join("dot"), fs::Permissions::from_mode(0o755)).unwrap();
+    fs::write(folder.path().join("old.svg"), "old").unwrap();
+    let mut command = command(&Vec::from_iter(arguments.split(' ').chain(["--example", "pair", "--system-dot"])));
+    let path = format!("{}:{}", folder.path().display(), std::env::var("PATH").unwrap());
+    command.current_dir(&folder).env("PATH", path).env("TMPDIR", folder.path());
+    (folder, command)
+}
+
+#[test]
+fn a_reply_that_is_no_picture_changes_nothing() {
+    for (script, cause) in
+        [("", "no whole picture"), ("echo '<svg>'", "no whole picture"), ("echo oops >&2; exit 1", "failed: oops")]
+    {
+        for arguments in ["paths -o old.svg", "draw --step 0 -o old.svg", "draw -o new/steps", "view --open"] {
+            let (folder, mut command) = with_dot(script, arguments);
+            let output = finish(&mut command, "");
+            assert!(output.code == 1 && output.err.contains(cause), "{arguments}: {output:?}");
+            assert_eq!((listing(folder.path()).len(), read(folder.path().join("old.svg"))), (2, "old".into()));
+        }
+    }
+}
+
+/// A `dot` that never answers, and notes the number of a child of its own.
+const SLOW: &str = "sleep 600 & echo $! >> ids; wait";
+
+fn start_slow(arguments: &str) -> (tempfile::TempDir, Child) {
+    let (folder, mut command) = with_dot(SLOW, arguments);
+    let child = command.process_group(0).spawn().unwrap();
+    wait_for("`dot` starts", || fs::read_to_string(folder.path().join("ids")).is_ok_and(|ids| ids.ends_with('\n')));
+    (folder, child)
+}
+
+fn assert_nothing_is_left(folder: &Path) {
+    for id in read(folder.join("ids")).lines() {
+        wait_for("`dot` ends", || {
+            !fs::read_to_string(format!("/proc/{id}/stat")).is_ok_and(|stat| !stat.contains(") Z"))
+        });
+    }
+    assert_eq!(listing(folder), ["dot", "ids", "old.svg"]);
+}
+
+#[test]
+fn no_child_and_no_folder_outlives_a_limit_or_a_signal() {
+    let (folder, mut child) = start_slow("draw -o steps --timeout 2s");
+    assert_eq!(child.wait().unwrap().code(), Some(4));
+    assert_nothing_is_left(folder.path());
+    for arguments in ["draw -o steps", "paths -o old.svg", "view --open"] {
+        for (name, code, number) in [("INT", Some(130), None), ("TERM", None, Some(15))] {
+            let (folder, child) = start_slow(arguments);
+            // As a terminal does, to the whole group.
+            signal(name, format!("-{}", child.id()));
+            let output = child.wait_with_output().unwrap();
+            assert_eq!((output.status.code(), output.status.signal()), (code, number), "{arguments}: {output:?}");
+            assert_nothing_is_left(folder.path());
+        }
+    }
+}
+
+#[test]
+fn running_out_of_memory_leaves_no_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let draw = "pfj-machine draw - --steps 1e9.. --format dot --max-memory 4G -o steps";
+    let program = "class S { S p  S m() { new S(this).m() } } new S(null).m()";
+    let output = shell(&format!("ulimit -v 150000; echo '{program}' | {draw}"), folder.path());
+    assert!(output.code == 4 && output.out.contains("no more memory"), "{output:?}");
+    assert_eq!(listing(folder.path()), [""; 0]);
+}
+
+#[cfg(feature = "layout")]
+#[test]
+fn small_pictures_are_drawn_under_a_small_cap() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = shell("ulimit -v 100000; pfj-machine draw --example sharing -o out", folder.path());
+    assert_eq!((output.code, listing(&folder.path().join("out")).len()), (0, 14), "{output:?}");
+}
+
+#[test]
+fn control_characters_in_a_name_never_reach_the_terminal() {
+    let (folder, name) = (tempfile::tempdir().unwrap(), "a\x1b]0;x\x07\u{9b}\r.pfj");
+    fs::write(folder.path().join(name), "class A { A m() { this } } (A) new A().m(); (A) new Object()").unwrap();
+    let (missing, flag) = (format!("{name}/no"), format!("--{name}"));
+    for arguments in [
+        &["run", name, "--profile"][..],
+        &["trace", name, "-e", "new A().m()"],
+        &["check", &missing],
+        &["view", name, "-e", "null", "-o", &missing],
+        &["draw", name, "-e", "null", "--format", "dot", "-o", &format!("{name}.steps")],
+        &["derive", name, "--verify", name],
+        &["examples", name],
+        &["run", &flag],
+    ] {
+        let shown = finish(command(arguments).current_dir(&folder).env("CLICOLOR_FORCE", "1"), "").shown();
+        assert!(shown.contains("a␛]0;x␇") && !shown.contains(['\x07', '\u{9b}', '\r']), "{shown:?}");
+    }
+}
+
+#[test]
+fn every_output_takes_its_colour_from_the_same_settings() {
+    let folder = tempfile::tempdir().unwrap();
+    for line in ["--help", "check -e x", "trace --example pair"] {
+        for (setting, is_coloured) in [("", true), ("CLICOLOR=0", false), ("NO_COLOR=1", false)] {
+            let mut terminal = [0; 2];
+            // SAFETY: the pointers are to live numbers, or null.
+            let made = unsafe {
+                let [master, slave] = &mut terminal;
+                libc::openpty(master, slave, std::ptr::null_mut(), std::ptr::null(), std::ptr::null())
+            };
+            assert_eq!(made, 0);
+            // SAFETY: both are open, and nothing else owns them.
+            let [mut master, slave] =
+                terminal.map(|number| unsafe { <fs::File as std::os::fd::FromRawFd>::from_raw_fd(number) });
+            let mut command = command(&Vec::from_iter(line.split(' ')));
+            command.current_dir(&folder).env("TERM", "xterm").env_remove("CI").envs(setting.split_once('='));
+            command.stdout(slave.try_clone().unwrap()).stderr(slave).status().unwrap();
+            let mut shown = vec![0; 4096];
+            let length = std::io::Read::read(&mut master, &mut shown).unwrap();
+            assert_eq!(shown[..length].contains(&0x1b), is_coloured, "{setting} {line}");
+        }
+    }
+}
