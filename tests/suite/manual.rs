@@ -66,7 +66,7 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
-    assert_eq!(names.len(), 13);
+    assert_eq!(names.len(), 14);
     let mut lines = Vec::new();
     for name in names {
         let (help, before) = (pfj(&[name, "--help"]).out, lines.len());
@@ -81,4 +81,17 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
         let output = shell(&line, folder.path());
         assert!(matches!(output.code, 0 | 3 | 4), "{line}\n{}", output.out);
     }
+}
+
+#[test]
+fn the_binary_names_the_layout_that_it_links_and_the_readme_the_rust_that_it_needs() {
+    let locked = read("Cargo.lock");
+    let version = locked.split("name = \"graphviz-pure\"\nversion = \"").nth(1).unwrap().split('"').next().unwrap();
+    let notices = pfj(&["licenses"]).out;
+    for wanted in
+        [&format!("graphviz-pure {version},"), "Its source code is available", "AT&T", "Eclipse Public License - v 2.0"]
+    {
+        assert!(notices.contains(wanted), "{wanted}");
+    }
+    assert!(read("README.md").contains(&format!("Rust {}", env!("CARGO_PKG_RUST_VERSION"))));
 }

@@ -7,6 +7,7 @@ mod completions;
 mod derive;
 mod draw;
 mod examples;
+mod licences;
 mod paths;
 mod predicate;
 mod repl;
@@ -31,6 +32,7 @@ pub(super) enum Command {
     Repl(repl::Repl),
     Examples(examples::Examples),
     Completions(completions::Completions),
+    Licences(licences::Licences),
 }
 
 impl Command {
@@ -47,6 +49,7 @@ impl Command {
             Command::Predicate(command) => command.run(console),
             Command::Compare(command) => command.run(console),
             Command::Completions(command) => command.run(console),
+            Command::Licences(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }
