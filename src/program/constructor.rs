@@ -45,7 +45,7 @@ fn compare(table: &ClassTable, id: ClassId, fields: &[&Field], found: &ast::Cons
         ));
     }
     for (parameter, field) in parameters.iter().zip(fields) {
-        if field.class != ClassId::UNKNOWN && table.class_named(parameter.class.text) != Some(field.class) {
+        if !field.class.is_unknown() && table.class_named(parameter.class.text) != Some(field.class) {
             let (name, class) = (table.text(field.name), table.class_name(field.class));
             return Err((parameter.class.span, format!("this parameter is for field `{name}`, of class `{class}`")));
         }

@@ -79,7 +79,8 @@ impl<'a> Elaborator<'a> {
         let (table, variables) = (self.table, self.variables);
         self.numbers.get(text).copied().or_else(|| {
             self.report.error(|| {
-                let this = variables.first().filter(|variable| variable.name == "this").map(|this| this.class);
+                let this =
+                    variables.iter().find(|it| it.name == "this" && !it.class.is_unknown()).map(|this| this.class);
                 if text == "this" {
                     return Message::error(span, "`this` has no meaning outside a method")
                         .hint("make an object with `new`");
@@ -102,7 +103,7 @@ impl<'a> Elaborator<'a> {
 
     /// The member's name, if any class declares it and the receiver is not itself in error.
     fn member(&mut self, expr: &Expr, receiver: &Type) -> Option<Name> {
-        if receiver.choices().iter().any(|choice| choice.class == ClassId::UNKNOWN) {
+        if receiver.choices().iter().any(|choice| choice.class.is_unknown()) {
             return None;
         }
         self.table.name(expr.name.text).or_else(|| {

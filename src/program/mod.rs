@@ -135,7 +135,7 @@ fn check_classes(classes: &[ast::Class], report: &mut Report) -> ClassTable {
 fn declare_variable(scope: &mut Scope, mut parser: Parser, source: &Source, report: &mut Report) -> Parsed<()> {
     let end = parser.previous.start + source.text().len() as u32;
     let form = |message: Message| message.hint("declare a variable as `x:C`, or `x:C:PREDICATE`");
-    let name = parser.name("a variable name").map_err(form)?;
+    let name = parser.variable_name("a variable name").map_err(form)?;
     parser.expect(":").map_err(form)?;
     let class = parser.class_name().map_err(form)?;
     let (mut predicate, mut span) = (Pred::TOP, Span::NOWHERE);

@@ -12,8 +12,13 @@ pub(crate) struct ClassId(pub(crate) u32);
 
 impl ClassId {
     pub(crate) const OBJECT: ClassId = ClassId(0);
-    /// Stands for a class name that was reported as unknown. A checked program has none.
-    pub(crate) const UNKNOWN: ClassId = ClassId(u32::MAX);
+    /// Stands for a class name that was reported as unknown. So do the numbers after it, which each remember a name
+    /// for messages. A checked program has none.
+    pub(crate) const UNKNOWN: ClassId = ClassId(1 << 31);
+
+    pub(crate) fn is_unknown(self) -> bool {
+        self >= ClassId::UNKNOWN
+    }
 }
 
 /// The name of a field or method.
@@ -121,6 +126,8 @@ struct Member {
 pub(crate) struct ClassTable {
     pub(super) classes: Vec<Class>,
     pub(super) class_ids: HashMap<String, ClassId>,
+    /// What declarations have in the place of a class, from the number after [`ClassId::UNKNOWN`] on.
+    unknown_names: Vec<String>,
     fields: Vec<Field>,
     pub(super) methods: Vec<Method>,
     /// By where each method's text starts.
@@ -139,7 +146,11 @@ impl ClassTable {
     }
 
     pub(crate) fn class_name(&self, class: ClassId) -> &str {
-        self.classes.get(class.0 as usize).map_or("?", |class| &class.name)
+        match class.0.checked_sub(ClassId::UNKNOWN.0) {
+            None => &self.class(class).name,
+            Some(0) => "Object",
+            Some(number) => &self.unknown_names[number as usize - 1],
+        }
     }
 
     pub(crate) fn class_named(&self, name: &str) -> Option<ClassId> {
@@ -231,6 +242,11 @@ impl ClassTable {
         let parameters = method.parameters().iter().map(|p| format!("{} {}", self.class_name(p.class), p.name));
         let parameters = crate::syntax::diagnostic::listed(parameters);
         format!("{} {}({parameters})", self.class_name(method.result), self.text(method.name))
+    }
+
+    pub(super) fn add_unknown(&mut self, name: &str) -> ClassId {
+        self.unknown_names.push(name.into());
+        ClassId(ClassId::UNKNOWN.0 + self.unknown_names.len() as u32)
     }
 
     pub(super) fn intern(&mut self, text: &str) -> Name {

@@ -50,9 +50,9 @@ impl Type {
     pub(crate) fn fits(&self, table: &ClassTable, class: ClassId) -> bool {
         // Subclasses come straight after their class, so this finds one among many choices without a scan.
         let next = self.choices().get(self.choices().partition_point(|choice| choice.class < class));
-        class == ClassId::UNKNOWN
+        class.is_unknown()
             || next.into_iter().chain(self.choices()).any(|choice| {
-                choice.class == ClassId::UNKNOWN
+                choice.class.is_unknown()
                     || table.is_subclass(choice.class, class)
                     || (choice.or_below && table.is_subclass(class, choice.class))
             })
@@ -145,9 +145,7 @@ impl<'a> Typist<'a> {
         let (table, arguments) = (self.table, &operands[1..]);
         let exactly = |class| Choice { class, or_below: false };
         let mut found = Vec::new();
-        for &Choice { class, or_below } in
-            operands[0].choices().iter().filter(|choice| choice.class != ClassId::UNKNOWN)
-        {
+        for &Choice { class, or_below } in operands[0].choices().iter().filter(|choice| !choice.class.is_unknown()) {
             if let Head::Invoke(_) = head {
                 let methods = if or_below {
                     table.methods_below(class, name).collect()

@@ -132,7 +132,7 @@ fn number<'s, 'a>(classes: &[&'s ast::Class<'a>], parents: &[Parent]) -> Declare
 
 /// Condition (iii): no class declares a field that it inherits.
 fn add_field(table: &mut ClassTable, owner: ClassId, field: &ast::Typed, report: &mut Report) {
-    let (Ident { text, span }, class) = (field.name, resolve(table, field.class, report));
+    let (Ident { text, span }, class) = (field.name, declared_class(table, field.class, report));
     let name = table.intern(text);
     let Some(first) = table.field(owner, name) else { return table.add_field(owner, name, class, span) };
     let cause = match first.owner == owner {
@@ -149,10 +149,11 @@ fn add_method(table: &mut ClassTable, owner: ClassId, declared: &ast::Method, re
     let Ident { text, span } = declared.name;
     let mut variables = vec![Variable { name: "this".into(), class: owner }];
     for parameter in &declared.parameters {
-        variables.push(Variable { name: parameter.name.text.into(), class: resolve(table, parameter.class, report) });
+        variables
+            .push(Variable { name: parameter.name.text.into(), class: declared_class(table, parameter.class, report) });
     }
     let (id, name, result) =
-        (MethodId(table.methods.len() as u32), table.intern(text), resolve(table, declared.result, report));
+        (MethodId(table.methods.len() as u32), table.intern(text), declared_class(table, declared.result, report));
     let method =
         Method { id, name, owner, variables, result, body: Graph::default(), name_span: span, span: declared.span };
     if let Some(first) = table.method(owner, name) {
@@ -164,7 +165,7 @@ fn add_method(table: &mut ClassTable, owner: ClassId, declared: &ast::Method, re
             });
             return false;
         }
-        let same = |a: ClassId, b: ClassId| a == b || a == ClassId::UNKNOWN || b == ClassId::UNKNOWN;
+        let same = |a: ClassId, b: ClassId| a == b || a.is_unknown() || b.is_unknown();
         let (ours, theirs) = (method.parameters(), first.parameters());
         if !(same(result, first.result)
             && ours.len() == theirs.len()
@@ -205,6 +206,12 @@ pub(super) fn resolve(table: &ClassTable, name: Ident, report: &mut Report) -> C
         report.error(|| unknown_class(name, table.class_names()));
         ClassId::UNKNOWN
     })
+}
+
+/// A class in a declaration, which hints may have to repeat as it is written.
+fn declared_class(table: &mut ClassTable, name: Ident, report: &mut Report) -> ClassId {
+    let class = resolve(table, name, report);
+    if class.is_unknown() { table.add_unknown(name.text) } else { class }
 }
 
 pub(crate) fn unknown_class<'a>(name: Ident, known: impl Iterator<Item = &'a str>) -> Message {

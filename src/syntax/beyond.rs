@@ -26,6 +26,19 @@ pub(crate) fn main_method(span: Span) -> Message {
     refuse(span, "`static void main`", "write the expression to run after the last class, or give it with -e")
 }
 
+pub(crate) fn foreign_comment(token: Token) -> Message {
+    let opening = token.text.split(|c: char| !c.is_ascii_punctuation()).next().unwrap_or_default();
+    let opening = &opening[..opening.len().min(4)];
+    let span = Span { end: token.span.start + opening.len() as u32, ..token.span };
+    Message::error(span, format!("`{opening}` does not start a comment in Featherweight Java"))
+        .hint("comments are written as in Java: `// to the end of the line`, or `/* between these */`")
+}
+
+pub(crate) fn named_argument(span: Span) -> Message {
+    let instead = "arguments go by position, in the order of the fields or parameters; write just the value";
+    refuse(span, "named arguments", instead)
+}
+
 /// A refusal for a class name that is not declared, if Java has it built in.
 pub(crate) fn class(name: &str, span: Span) -> Option<Message> {
     let instead = match name {
@@ -74,11 +87,10 @@ pub(crate) fn token(token: Token) -> Option<Message> {
     Some(match (token.kind, token.text) {
         (Kind::Number, _) => refuse(span, "number literals", NUMBERS),
         (Kind::Quoted, _) => refuse(span, "string or character literals", "declare a class for each such value"),
-        (Kind::Symbol, "^") => refuse(
-            span,
-            "operators such as `^`",
-            "write the term out; the short form that --compact prints is not read back",
-        ),
+        (Kind::ForeignComment, _) => foreign_comment(token),
+        (Kind::Symbol, "^" | "#") => Message::error(span, format!("`{}` has no meaning here", token.text))
+            .hint("`Succ^3(Zero)` and `#1` are read in a term that is given on its own; a program is plain FJ"),
+        (Kind::Symbol, "…") => Message::error(span, "this term was shortened, and `…` does not say what was there"),
         (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects; see `pfj-machine examples lists`"),
         (Kind::Symbol, "?") => refuse(span, "conditional operator `?:`", CHOICE),
         (Kind::Symbol, "->" | "::") => refuse(span, "lambdas", "declare a class with one method, such as `app`"),

@@ -22,6 +22,9 @@ impl<'a> Parser<'a> {
         let mut parser = FileParser { braces: Err(self.clone()), tokens: self, arena, report, has_lost_class: false };
         let mut file = File::default();
         while !parser.tokens.at_end() {
+            if parser.passes_foreign_comment() {
+                continue;
+            }
             let start = parser.tokens.clone();
             if let Err(message) = parser.item(&mut file) {
                 parser.report.error(|| message);
@@ -66,6 +69,16 @@ impl<'a> FileParser<'_, 'a> {
         }
         file.mains.push(main);
         Ok(())
+    }
+
+    /// Reports another language's comment, which spoils nothing around it.
+    fn passes_foreign_comment(&mut self) -> bool {
+        let is_one = self.tokens.token.kind == Kind::ForeignComment;
+        if is_one {
+            let comment = self.tokens.advance();
+            self.report.error(|| beyond::foreign_comment(comment));
+        }
+        is_one
     }
 
     /// Skips a declaration or an expression: to its `;`, or to the `}` that closes its body. Says whether it had a body.
@@ -139,7 +152,7 @@ impl<'a> FileParser<'_, 'a> {
         let mut class =
             Class { name, extends, fields: vec![], methods: vec![], constructors: vec![], incomplete: false };
         while !self.tokens.eat("}") {
-            if self.tokens.eat(";") {
+            if self.tokens.eat(";") || self.passes_foreign_comment() {
                 continue;
             } else if self.tokens.at("class") && self.is_balanced() {
                 let refusal =
@@ -217,10 +230,7 @@ impl<'a> FileParser<'_, 'a> {
             self.modifiers()?;
             let class = self.tokens.class_name()?;
             // `this` is read as a name, so that the checker can say which condition it breaks.
-            let name = match self.tokens.at("this") {
-                true => Ident { text: "this", span: self.tokens.advance().span },
-                false => self.tokens.name("a parameter name after its class")?,
-            };
+            let name = self.tokens.variable_name("a parameter name after its class")?;
             parameters.push(Typed { class, name });
             if !self.tokens.eat(",") && !self.tokens.at(")") {
                 return Err(self.tokens.unexpected("`,` or `)`"));

@@ -38,21 +38,29 @@ fn mixed(bytes: &[u8]) -> String {
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    // Programs are mostly ASCII, so UTF-16 shows as a zero in every other byte.
-    let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
-    // Windows-1252 can be valid UTF-8 by chance here and there, so the majority decides.
-    let evidence = |chunk: std::str::Utf8Chunk| {
-        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - 2 * chunk.invalid().len() as isize
+    // No other text has a zero byte. Whatever its script, a program has some ASCII, and somewhere two in a row.
+    let pairs = |unit: fn([u8; 2]) -> u16| {
+        let is_ascii = |bytes: &[u8]| matches!(unit([bytes[0], bytes[1]]), 0x09..=0x0d | 0x20..=0x7e);
+        bytes.windows(4).step_by(2).filter(|two| is_ascii(two) && is_ascii(&two[2..])).count()
     };
-    if zeros(1) * 4 > bytes.len() {
-        UTF_16LE
-    } else if zeros(0) * 4 > bytes.len() {
-        UTF_16BE
-    } else if bytes.utf8_chunks().map(evidence).sum::<isize>() >= 0 {
-        UTF_8
-    } else {
-        WINDOWS_1252
+    match if bytes.contains(&0) { (pairs(u16::from_le_bytes), pairs(u16::from_be_bytes)) } else { (0, 0) } {
+        (0, 0) if is_windows_1252(bytes) => WINDOWS_1252,
+        (0, 0) => UTF_8,
+        (little, big) if little >= big => UTF_16LE,
+        _ => UTF_16BE,
     }
+}
+
+/// Whether some bytes are not UTF-8, and those that are could be so by chance. That happens when a letter such as `ß`
+/// comes before a non-breaking space, a quotation mark or a dash.
+fn is_windows_1252(bytes: &[u8]) -> bool {
+    let could_be_chance = |c: char| match c.encode_utf8(&mut [0; 4]).as_bytes() {
+        // These letters end no word, but start the UTF-8 of western Europe, Greek and Cyrillic.
+        [0xc2 | 0xc3 | 0xce..=0xd1, ..] => false,
+        [_, after @ ..] => after.iter().all(|byte| matches!(byte, 0x85 | 0x91..=0x97 | 0xa0 | 0xab | 0xad | 0xbb)),
+        [] => true,
+    };
+    std::str::from_utf8(bytes).is_err() && bytes.utf8_chunks().all(|chunk| chunk.valid().chars().all(could_be_chance))
 }
 
 /// The text as its reader sees it, so that names compare, and carets line up, as they look.

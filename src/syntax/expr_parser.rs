@@ -124,13 +124,18 @@ impl<'a> ExprParser<'_, 'a> {
             }
             let form = self.open.last().map(|open| open.form);
             if self.tokens.at("=") && form != Some(Some(Form::Cast)) {
-                if expr.form != Form::Field {
+                if self.is_argument_name(&expr) {
+                    return Err(beyond::named_argument(expr.span.to(self.tokens.token.span)));
+                } else if expr.form != Form::Field {
                     return Err(not_assignable(&expr));
                 }
                 self.tokens.advance();
                 self.push(Some(Form::Assign), expr.name, expr.span);
                 self.operands.push(expr.operands[0]);
                 return Ok(None);
+            }
+            if self.tokens.at(":") && self.is_argument_name(&expr) {
+                return Err(beyond::named_argument(expr.span.to(self.tokens.token.span)));
             }
             let Some(form) = form else { return Ok(Some(expr)) };
             self.operands.push(expr);
@@ -142,6 +147,12 @@ impl<'a> ExprParser<'_, 'a> {
             }
             expr = self.close();
         }
+    }
+
+    /// Whether `expr` is a bare name at the start of an argument.
+    fn is_argument_name(&self, expr: &Expr) -> bool {
+        expr.form == Form::Var
+            && self.open.last().is_some_and(|open| matches!(open.form, Some(Form::New | Form::Invoke)))
     }
 
     fn close_bracket(&mut self, expected: &str) -> Parsed<()> {

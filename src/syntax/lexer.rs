@@ -14,6 +14,8 @@ pub(crate) enum Kind {
     /// Any other character, or `::`, or `->`.
     Symbol,
     UnclosedComment,
+    /// A whole comment as another language writes it.
+    ForeignComment,
     End,
 }
 
@@ -42,16 +44,40 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 pub(crate) struct Lexer<'a> {
     rest: &'a str,
     offset: u32,
+    gap: Gap,
 }
+
+/// What lies between the last token and the rest of the text.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Gap {
+    None,
+    Space,
+    /// The end of a line, or the start of the text.
+    Line,
+}
+
+/// How other languages open and close a comment, and the gap that tells the opening from an operator.
+const FOREIGN_COMMENTS: [(&str, &str, Gap); 7] = [
+    ("--", "\n", Gap::Space),
+    ("#", "\n", Gap::Space),
+    ("%", "\n", Gap::Line),
+    ("(*", "*)", Gap::None),
+    ("{-", "-}", Gap::None),
+    ("<!--", "-->", Gap::None),
+    ("\"\"\"", "\"\"\"", Gap::Line),
+];
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, base: u32) -> Self {
-        Self { rest: text, offset: base }
+        Self { rest: text, offset: base, gap: Gap::Line }
     }
 
     pub(crate) fn next(&mut self) -> Token<'a> {
         loop {
-            self.take(self.rest.len() - self.rest.trim_start().len());
+            let spaces = self.take(self.rest.len() - self.rest.trim_start().len());
+            if !spaces.is_empty() && self.gap != Gap::Line {
+                self.gap = if spaces.contains('\n') { Gap::Line } else { Gap::Space };
+            }
             if self.rest.starts_with("//") {
                 self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
             } else if let Some(comment) = self.rest.strip_prefix("/*") {
@@ -69,6 +95,11 @@ impl<'a> Lexer<'a> {
         let word = || self.rest.find(|c| !(is_xid_continue(c) || c == '$')).unwrap_or(self.rest.len());
         let (kind, length) = match first {
             '_' if self.rest.starts_with("_|_") => (Kind::Omega, 3),
+            '⊥' => (Kind::Omega, first.len_utf8()),
+            '#' if self.rest[1..].starts_with(|c: char| c.is_ascii_digit()) => (Kind::Symbol, 1),
+            '-' | '#' | '%' | '(' | '{' | '<' | '"' if let Some(length) = self.foreign_comment() => {
+                (Kind::ForeignComment, length)
+            }
             _ if is_xid_start(first) || first == '_' || first == '$' => {
                 let length = word();
                 (if &self.rest[..length] == "Ω" { Kind::Omega } else { Kind::Word }, length)
@@ -86,7 +117,18 @@ impl<'a> Lexer<'a> {
         self.token(kind, length)
     }
 
+    /// The length of the comment that starts here, if it is one in another language.
+    fn foreign_comment(&self) -> Option<usize> {
+        let &(open, close, _) =
+            FOREIGN_COMMENTS.iter().find(|&&(open, _, gap)| self.rest.starts_with(open) && self.gap >= gap)?;
+        let inside = &self.rest[open.len()..];
+        let kept = if close == "\n" { 0 } else { close.len() };
+        let length = open.len() + inside.find(close).map_or(inside.len(), |end| end + kept);
+        Some(length)
+    }
+
     fn token(&mut self, kind: Kind, length: usize) -> Token<'a> {
+        self.gap = Gap::None;
         let start = self.offset;
         Token { kind, text: self.take(length), span: Span { start, end: self.offset } }
     }

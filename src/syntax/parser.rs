@@ -18,12 +18,19 @@ pub(crate) struct Parser<'a> {
     lexer: Lexer<'a>,
     pub(crate) token: Token<'a>,
     pub(crate) previous: Span,
+    /// Whether the compact and the shared form of a term are read.
+    pub(super) reads_printed: bool,
 }
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str, base: u32) -> Self {
         let mut lexer = Lexer::new(text, base);
-        Self { token: lexer.next(), lexer, previous: Span { start: base, end: base } }
+        Self { token: lexer.next(), lexer, previous: Span { start: base, end: base }, reads_printed: false }
+    }
+
+    /// Reads terms in every form in which they are printed, and not only in FJ's.
+    pub(crate) fn printed(self) -> Self {
+        Self { reads_printed: true, ..self }
     }
 
     pub(crate) fn advance(&mut self) -> Token<'a> {
@@ -65,6 +72,11 @@ impl<'a> Parser<'a> {
         Ok(Ident { text, span })
     }
 
+    /// A name, or `this`.
+    pub(crate) fn variable_name(&mut self, what: &str) -> Parsed<Ident<'a>> {
+        if self.at("this") { Ok(Ident { text: "this", span: self.advance().span }) } else { self.name(what) }
+    }
+
     pub(crate) fn class_name(&mut self) -> Parsed<Ident<'a>> {
         let name = self.name("a class name")?;
         let span = self.token.span;
@@ -92,6 +104,7 @@ impl<'a> Parser<'a> {
             Kind::UnclosedComment => {
                 Message::error(self.token.span, "this comment is never closed").hint("end it with `*/`")
             }
+            Kind::ForeignComment => beyond::foreign_comment(self.token),
             Kind::End => {
                 let end = Span { start: self.previous.end, end: self.previous.end };
                 Message::error(end, format!("expected {expected}, but the text ends here"))

@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 
 use crate::{
     check::refusals,
-    command::{pfj, pfj_on},
+    command::{fault, pfj, pfj_on},
 };
 
 const CLEAN: &str = "// Größe\nclass Größe {\n  Größe first\n  Größe m() { this.first }\n}\nnew Größe(null).m().m()\n";
@@ -105,4 +105,30 @@ fn far_into_a_long_line_the_column_and_the_caret_are_right() {
     let caret = lines.iter().position(|line| line.contains(&'^')).unwrap();
     let column = lines[caret].iter().position(|&c| c == '^').unwrap();
     assert!(message.contains("<stdin>:1:12018") && lines[caret - 1][column..] == ['n', 'o', 'p', 'e'], "{message}");
+}
+
+#[test]
+fn an_encoding_is_told_by_more_than_its_share_of_the_bytes() {
+    assert_eq!(pfj(&["run", &fault("stray-byte")]).shown(), "new A(Ω)\nexit 0");
+    let strays = ["class Ж { Ж f } new Ж(⊥) // ".as_bytes(), &[0xe9, b' '].repeat(50)].concat();
+    assert_eq!(pfj_on(strays, &["run"]).out, "new Ж(Ω)\n");
+    // `ß` and a non-breaking space are also a letter in UTF-8.
+    assert_eq!(pfj_on(b"class Ma\xdf\xa0{ } new Ma\xdf\xa0(\xa0)", &["run"]).out, "new Maß()\n");
+
+    let little = std::fs::read(fault("utf16-no-mark")).unwrap();
+    let big: Vec<_> = little.chunks(2).flat_map(|unit| [unit[1], unit[0]]).collect();
+    assert_eq!([little, big].map(|bytes| pfj_on(bytes, &["run"]).out), ["new 零()\n"; 2]);
+    assert!(pfj_on("class A { }\0 new A()", &["run"]).err.contains("line 1 has the control character 0x00"));
+}
+
+#[test]
+fn habits_from_other_languages_are_named() {
+    let faults = ["unknown-types", "dash-comment", "named-argument"].map(|name| crate::command::read(fault(name)));
+    assert_snapshot!(refusals(&Vec::from_iter(faults.iter().map(String::as_str).chain([
+        "class A { int n; A m(String s) { this } } new A(); new A(null).m()",
+        "# it's Python; or a shell\nclass A { (* ML, {\n on two lines *) A f {- Haskell -} }\n% TeX\nnew A(null) -- Lua",
+        "class A { A m(A x) { this  # mine\n } }\n<!-- HTML -->\n\"\"\" Python \"\"\"",
+        "class A { A m(A x) { x--; }  A n(A x) { x % x } }",
+        "class A { A m(A x) { this.m(x: null) }  A n(A x) { this.m(x = x) } }",
+    ]))));
 }
