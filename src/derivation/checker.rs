@@ -231,11 +231,13 @@ impl<'a> Checker<'a> {
         Ok(wanted)
     }
 
-    /// Π ⊢ e : C : σ,  Π ⊢ e' : D,  field f of C has class D,  f is no label of σ  ⟹  Π ⊢ e.f = e' : C : σ
+    /// Π ⊢ e : C : σ,  Π ⊢ e' : D,  field f of C has class D,  σ has no field entry for f  ⟹  Π ⊢ e.f = e' : C : σ
     fn p_ass2(&self, j: Judgement, predicate: Pred) -> Checked<Vec<Wanted>> {
         let (mut wanted, store) = (self.t_ass(j)?, &self.draft.store);
-        let is_assigned =
-            |entry: &Entry| self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j));
+        // Fields and methods have separate names.
+        let is_assigned = |entry: &Entry| {
+            !entry.is_method() && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
+        };
         require(
             !store.entries(predicate).iter().any(is_assigned),
             "the predicate must not mention the field that is assigned",

@@ -192,3 +192,23 @@ fn inference_gives_top_only_with_a_proof_and_its_real_reason() {
     );
     assert!(on_edges("new A()", &["derive", "--class", "B"]).out.starts_with("no: nothing is derivable at class B\n"));
 }
+
+#[test]
+fn assigning_a_field_keeps_the_entries_of_a_method_of_that_name() {
+    let derive = |more: &[&str]| pfj(&[&["derive", &crate::command::fault("same-name")], more].concat());
+    assert_eq!(derive(&["--goal", "<>"]).code, 0);
+    for (goal, code) in [("<f: <> :: () -> <>>", 0), ("<f: <>>", 3)] {
+        let open = ["--var", "x:C:<f: <>, f: <> :: () -> <>>", "-e", "x.f = null", "--goal", goal];
+        assert_eq!(derive(&open).code, code, "{goal}");
+    }
+}
+
+#[test]
+fn the_inner_judgements_of_the_papers_example_can_be_asked() {
+    let asked =
+        pfj(&["derive", "--example", "paper-field", "--var", "this:C:<f: null>", "-e", "this.f", "--goal", "null"]);
+    assert!(asked.code == 0 && asked.out.contains("p-fld  this:C:<f: null> ⊢ this.f : C : null"), "{asked:?}");
+    let call =
+        pfj(&["derive", "--example", "paper-field", "--var", "this:C:<>", "-e", "new C(this).m()", "--goal", "<>"]);
+    assert_eq!(call.code, 0, "{call:?}");
+}

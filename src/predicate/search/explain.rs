@@ -156,10 +156,6 @@ impl Search<'_> {
         .into()
     }
 
-    pub(super) fn overwritten_label(&self, at: Closure, label: &str) -> Fail {
-        note(self.span(at), format!("no entry labelled `{label}` survives an assignment to `{label}`, not even one for the method of that name")).into()
-    }
-
     pub(super) fn both_kinds(&self, call: Closure, variable: &str) -> Fail {
         note(
             self.span(call),

@@ -168,18 +168,21 @@ impl<'a> Search<'a> {
     fn assignment(&mut self, at: Closure, operands: &[Closure], name: Name, demand: Pred) -> Found<ProofId> {
         let (class, label) = (self.class(at), self.table.text(name));
         let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
-        let (rule, premises) =
-            match self.store.entries(demand).first().filter(|entry| self.store.text(entry.label) == label) {
-                Some(entry) if entry.is_method() => return Err(self.overwritten_label(at, label)),
-                Some(&Entry { result, .. }) => (
-                    Inference::PAss1,
-                    [self.premise(operands[0], class, Pred::EMPTY)?, self.premise(operands[1], field, result)?],
-                ),
-                None => (
-                    Inference::PAss2,
-                    [self.premise(operands[0], class, demand)?, Premise::Typing(operands[1].node, field)],
-                ),
-            };
+        let (rule, premises) = match self
+            .store
+            .entries(demand)
+            .first()
+            .filter(|entry| !entry.is_method() && self.store.text(entry.label) == label)
+        {
+            Some(&Entry { result, .. }) => (
+                Inference::PAss1,
+                [self.premise(operands[0], class, Pred::EMPTY)?, self.premise(operands[1], field, result)?],
+            ),
+            None => (
+                Inference::PAss2,
+                [self.premise(operands[0], class, demand)?, Premise::Typing(operands[1].node, field)],
+            ),
+        };
         Ok(self.add(rule, at, class, demand, premises.into()))
     }
 
