@@ -62,32 +62,62 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
+/// A run ends at the first good place after the first of these widths, and anywhere at the second.
+const SHORTEST_RUN: usize = 12;
+const LONGEST_RUN: usize = 40;
+
+/// A stretch of a term that stays on one line.
+#[derive(Default)]
+struct Run {
+    text: String,
+    columns: usize,
+    is_marked: bool,
+}
+
+impl Run {
+    fn push(&mut self, symbol: &str, runs: &mut Vec<String>) {
+        if self.columns >= LONGEST_RUN {
+            self.end(runs);
+        }
+        self.text += symbol;
+        // A letter that pdfLaTeX lacks is printed as its number.
+        self.columns += if symbol.starts_with(r"\pfjchar") {
+            8
+        } else if symbol.starts_with('$') {
+            3
+        } else {
+            1
+        };
+    }
+
+    fn end(&mut self, runs: &mut Vec<String>) {
+        let text = std::mem::take(&mut self.text);
+        if std::mem::take(&mut self.columns) > 0 {
+            runs.push(if self.is_marked { format!(r"\pfjredex{{{text}}}") } else { text });
+        }
+    }
+}
+
 /// A term that can break across lines, with its marked redex underlined.
 pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
     // An underline cannot break, so the term is cut into runs wherever a line may end.
-    let mut runs = vec![(false, String::new())];
+    let (mut runs, mut run) = (Vec::new(), Run::default());
     printer.pieces(root, style, &mut |piece| {
-        let (is_marked, run) = &runs[runs.len() - 1];
-        if run.len() > 12
-            && run.ends_with([' ', '(', ')'])
-            && !run.ends_with("new ")
-            && !matches!(piece, Piece::Text(")" | ", "))
-        {
-            runs.push((*is_marked, String::new()));
+        let after_word = run.text.ends_with([' ', '(', ')']) && !run.text.ends_with("new ");
+        let is_good_place = piece == Piece::Text(".") || (after_word && !matches!(piece, Piece::Text(")" | ", ")));
+        if (run.columns > SHORTEST_RUN && is_good_place) || matches!(piece, Piece::MarkStart | Piece::MarkEnd) {
+            run.end(&mut runs);
         }
-        let last = runs.len() - 1;
-        runs[last].1 += &match piece {
-            Piece::MarkStart | Piece::MarkEnd => return runs.push((piece == Piece::MarkStart, String::new())),
-            Piece::Text(text) => escape(text),
-            Piece::Power(count) => format!("$^{{{count}}}$"),
-            Piece::SharedStart(label) => format!(r"$\#_{{{label}}}\{{$"),
-            Piece::SharedEnd => r"$\}$".into(),
-            Piece::Shared(label) => format!(r"$\#_{{{label}}}$"),
-        };
+        match piece {
+            Piece::MarkStart | Piece::MarkEnd => run.is_marked = piece == Piece::MarkStart,
+            Piece::Text(text) => text.matches(|_| true).for_each(|letter| run.push(&escape(letter), &mut runs)),
+            Piece::Power(count) => run.push(&format!("$^{{{count}}}$"), &mut runs),
+            Piece::SharedStart(label) => run.push(&format!(r"$\#_{{{label}}}\{{$"), &mut runs),
+            Piece::SharedEnd => run.push(r"$\}$", &mut runs),
+            Piece::Shared(label) => run.push(&format!(r"$\#_{{{label}}}$"), &mut runs),
+        }
     });
-    runs.retain(|(_, text)| !text.is_empty());
-    let runs: Vec<_> =
-        runs.into_iter().map(|(marked, text)| if marked { format!(r"\pfjredex{{{text}}}") } else { text }).collect();
+    run.end(&mut runs);
     let lines: Vec<_> = runs.chunks(3).map(|runs| runs.join(r"\allowbreak{}")).collect();
     format!(r"\pfjcode{{{}}}", lines.join("\\allowbreak%\n    {}"))
 }

@@ -1,5 +1,9 @@
 //! The graph of all reductions, as DOT.
 
+use std::cell::RefCell;
+
+use unicode_width::UnicodeWidthStr;
+
 use super::{
     graphviz::{self, Digraph, Engine, LayoutError, attributes},
     markup::{self, Colour, INK, LINE, MUTED, clipped, escape, strategy_colour},
@@ -19,6 +23,11 @@ fn initial(strategy: Strategy) -> String {
 }
 
 pub(crate) fn dot(paths: &Paths, style: Style) -> String {
+    dot_with(paths, style, &escape)
+}
+
+/// `text` turns a line of the user's text into part of a label.
+fn dot_with(paths: &Paths, style: Style, text: &dyn Fn(&str) -> String) -> String {
     let font = format!("fontname=Courier fontcolor={INK}");
     let effort = graphviz::effort(paths.moves.len());
     let mut graph = Digraph::new(
@@ -32,7 +41,7 @@ pub(crate) fn dot(paths: &Paths, style: Style) -> String {
     for (index, stop) in paths.stops.iter().enumerate() {
         let (look, note) = look(index, stop);
         let lines = wrapped(&stop.term.show(Style { budget: Some(60), ..style }));
-        let lines: String = lines.iter().map(|line| format!(r#"{}<br align="left"/>"#, escape(line))).collect();
+        let lines: String = lines.iter().map(|line| format!(r#"{}<br align="left"/>"#, text(line))).collect();
         let note = if note.is_empty() {
             String::new()
         } else {
@@ -55,7 +64,7 @@ pub(crate) fn dot(paths: &Paths, style: Style) -> String {
         };
         let initials: Vec<_> = strategies.iter().map(|&strategy| initial(strategy)).collect();
         let cell = |text: String| format!(r#"<tr><td align="left">{text}</td></tr>"#);
-        let mut rows = cell(escape(&clipped(&step.to_string(), COLUMNS)) + if *is_shared { ", shared" } else { "" });
+        let mut rows = cell(text(&(clipped(&step.to_string(), COLUMNS) + if *is_shared { ", shared" } else { "" })));
         rows.extend((!initials.is_empty()).then(|| cell(initials.join(" "))));
         let label = format!(
             r#"<table border="0" cellspacing="0" cellpadding="0"><tr><td width="8" rowspan="3"></td><td height="2"></td></tr>{rows}</table>"#
@@ -106,8 +115,7 @@ fn wrapped(text: &str) -> Vec<String> {
     };
     for end in text.char_indices().map(|(at, _)| at).filter(|&at| can_break(at)).chain([text.len()]) {
         let word = clipped(&text[std::mem::replace(&mut start, end)..end], 2 * COLUMNS);
-        match lines.last_mut().filter(|line| line.is_empty() || line.chars().count() + word.chars().count() <= COLUMNS)
-        {
+        match lines.last_mut().filter(|line| line.is_empty() || line.width() + word.width() <= COLUMNS) {
             Some(line) => *line += &word,
             None => lines.push(format!("  {word}")),
         }
@@ -115,8 +123,26 @@ fn wrapped(text: &str) -> Vec<String> {
     lines
 }
 
-pub(crate) fn svg(dot: &str, engine: Engine) -> Result<String, LayoutError> {
+/// Graphviz measures only ASCII well: it takes each byte of another letter for a column. So it is given a stand-in of
+/// the right width for such a line, whose colour carries the number of the line that is then put back.
+pub(crate) fn svg(paths: &Paths, style: Style, engine: Engine) -> Result<String, LayoutError> {
+    let lines = RefCell::new(Vec::new());
+    let stand_in = |line: &str| {
+        if line.is_ascii() {
+            return escape(line);
+        }
+        lines.borrow_mut().push(escape(line).replace("  ", " &#160;"));
+        format!(r##"<font color="#{:06x}">~{}</font>"##, lines.borrow().len() - 1, "x".repeat(line.width().max(1) - 1))
+    };
+    let svg = engine(&dot_with(paths, style, &stand_in), "svg")?;
+    let restored = |element: &str| {
+        let (tag, _) = element.split_once(">~")?;
+        // Black, the first line's colour, is left out.
+        let (tag, colour) = tag.split_once(r##" fill="#"##).unwrap_or((tag, "0"));
+        let line = lines.borrow().get(usize::from_str_radix(colour.trim_end_matches('"'), 16).ok()?)?.clone();
+        Some(format!("{tag} fill=\"{INK}\">{line}</text>\n"))
+    };
+    let svg: String = svg.split_inclusive('\n').map(|element| restored(element).unwrap_or(element.into())).collect();
     // Courier is what Graphviz measures best; these have its widths and are easier to read.
-    Ok(engine(dot, "svg")?
-        .replace(r#"font-family="Courier,monospace""#, &format!(r#"font-family="{}""#, markup::MONOSPACE)))
+    Ok(svg.replace(r#"font-family="Courier,monospace""#, &format!(r#"font-family="{}""#, markup::MONOSPACE)))
 }

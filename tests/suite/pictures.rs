@@ -299,3 +299,15 @@ fn a_layout_is_given_up_at_the_time_limit() {
     let output = pfj_on(program, &["draw", "--step", "3000", "--max-nodes", "2000", "--timeout", "50ms"]);
     assert!(output.code == 4 && output.out.is_empty() && output.err.contains("--timeout"), "{}", output.err);
 }
+
+#[cfg(feature = "layout")]
+#[test]
+fn paths_measures_every_script_by_its_columns() {
+    let cyrillic = crate::command::read(crate::command::fault("cyrillic"));
+    let latin = |text: &str| {
+        let letter = |c: char| if c.is_ascii() { c } else { char::from(b'a' + (c as u32 % 26) as u8) };
+        text.chars().map(letter).collect::<String>()
+    };
+    let [ours, theirs] = [cyrillic.clone(), latin(&cyrillic)].map(|program| pfj_on(program, &["paths"]).out);
+    assert!(ours.contains("Следующее") && latin(&ours) == theirs, "{ours}");
+}
