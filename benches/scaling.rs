@@ -13,15 +13,30 @@ use common::{BINARY, is_chosen, measure, median};
 
 const NUMBERS: &str = "
 class Nat { Nat add(Nat n) { n }  Nat mul(Nat n) { this }  Nat same() { this }
-            Nat walk() { this }  Nat deep() { this }  Nat then(Nat n) { n } }
+            Nat walk() { this }  Nat deep() { this }  Nat then(Nat n) { n }  List list() { new List() } }
 class Zero extends Nat { }
 class Succ extends Nat { Nat pred  Nat add(Nat n) { new Succ(this.pred.add(n)) }  Nat mul(Nat n) { n.add(this.pred.mul(n)) }
-                         Nat walk() { this.pred.walk() }  Nat deep() { this.pred.deep().same() } }
+                         Nat walk() { this.pred.walk() }  Nat deep() { this.pred.deep().same() }
+                         List list() { new Cons(new Zero(), this.pred.list()) } }
+class List { List append(List l) { l }  List reverse() { this }  Nat all() { new Zero() } }
+class Cons extends List { Nat head  List tail  List append(List l) { new Cons(this.head, this.tail.append(l)) }
+                          List reverse() { this.tail.reverse().append(new Cons(this.head, new List())) }
+                          Nat all() { this.head.then(this.tail.all()) } }
 class Job { Nat stream(Nat n) { n.walk() }  Nat heap(Nat n) { n.walk().then(n).walk() }  Nat stack(Nat n) { n.deep() } }
 ";
 
 fn numeral(number: usize) -> String {
     format!("{}new Zero(){}", "new Succ(".repeat(number), ")".repeat(number))
+}
+
+/// The steps of a run that ends in zero, and the time for each.
+fn per_step(file: &Path, strategy: &str, expr: &str) -> String {
+    let run = |_| measure(Command::new(BINARY).args(["run", "--json", "-s", strategy, "-e", expr]).arg(file));
+    let runs: Vec<_> = (0..3).map(run).collect();
+    let result: serde_json::Value = serde_json::from_str(&runs[0].output).unwrap();
+    assert_eq!(result["term"], "new Zero()");
+    let steps = result["steps"].as_f64().unwrap();
+    format!("{:.0}M | {:.1}", steps / 1e6, median(runs.iter().map(|run| run.seconds)) / steps * 1e9)
 }
 
 fn steps(folder: &Path) {
@@ -33,16 +48,15 @@ fn steps(folder: &Path) {
         for strategy in ["lazy", "strict"] {
             let cell = |millions: usize| {
                 let expr = format!("new Job().{job}({}.mul({1}.mul({1})))", numeral(millions), numeral(1000));
-                let run =
-                    |_| measure(Command::new(BINARY).args(["run", "--json", "-s", strategy, "-e", &expr]).arg(&file));
-                let runs: Vec<_> = (0..3).map(run).collect();
-                let result: serde_json::Value = serde_json::from_str(&runs[0].output).unwrap();
-                assert_eq!(result["term"], "new Zero()");
-                let steps = result["steps"].as_f64().unwrap();
-                format!("{:.0}M | {:.1}", steps / 1e6, median(runs.iter().map(|run| run.seconds)) / steps * 1e9)
+                per_step(&file, strategy, &expr)
             };
             println!("| {work} | `{strategy}` | {} | {} |", cell(3), cell(30));
         }
+    }
+    // Under `lazy`, each item is reached through a chain of indirections that is as long as the list.
+    for strategy in ["lazy", "strict"] {
+        let cell = |items: usize| per_step(&file, strategy, &format!("Succ^{items}(Zero).list().reverse().all()"));
+        println!("| a list, reversed by appending | `{strategy}` | {} | {} |", cell(2_500), cell(8_000));
     }
 }
 

@@ -328,6 +328,7 @@ fn read_expr(draft: &mut Draft, text: &str) -> Result<NodeId, String> {
             Form::Field => Head::Field(member(draft)?),
             Form::Assign => Head::Assign(member(draft)?),
             Form::Invoke => Head::Invoke(member(draft)?),
+            Form::Compact | Form::Labelled | Form::Label => return Err("the expression must be plain FJ".into()),
         };
         Ok(draft.exprs.node(head, &operands))
     })

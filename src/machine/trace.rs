@@ -20,7 +20,7 @@ use crate::{
 /// machine uses to store it.
 pub(crate) const MAX_TREE: usize = 5_000;
 /// What reading one node out of the machine costs, in bytes.
-const SNAPSHOT_BYTES: u64 = 100;
+pub(crate) const SNAPSHOT_BYTES: u64 = 100;
 /// A skip goes one step at a time while it has read fewer nodes than this, so that a short run's nodes have the same
 /// identities however it is entered.
 const STEPWISE_NODES: usize = 100_000;

@@ -14,18 +14,25 @@ use crate::{
         diagnostic::{Message, Report, Severity, counted, did_you_mean, listed},
         source::Span,
     },
-    term::graph::{Graph, Head},
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// The type of an expression in error. It fits everywhere, so one fault gets one message.
 const UNKNOWN: Type = Type::One(Choice { class: ClassId::UNKNOWN, or_below: false });
 
+/// A node of the graph that is being built.
+#[derive(Clone)]
+pub(super) struct Typed {
+    node: NodeId,
+    ty: Type,
+}
+
 pub(super) struct Elaborator<'a> {
-    table: &'a ClassTable,
+    pub(super) table: &'a ClassTable,
     variables: &'a [Variable],
     numbers: HashMap<&'a str, u32>,
     typist: Typist<'a>,
-    report: &'a mut Report,
+    pub(super) report: &'a mut Report,
 }
 
 impl<'a> Elaborator<'a> {
@@ -45,12 +52,37 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn expr(&mut self, root: &Expr) -> (Graph, Type) {
         let mut graph = Graph::default();
-        let (_, ty) = root.fold(|expr, operands| {
-            let (nodes, types): (Vec<_>, Vec<_>) = operands.into_iter().unzip();
-            let (head, ty) = self.node(expr, &types).unwrap_or((Head::Elided, UNKNOWN));
-            (graph.push(head, expr.name.span, nodes), ty)
-        });
+        let ty = root.fold(|expr, operands| self.push(&mut graph, expr, operands)).ty;
         (graph, ty)
+    }
+
+    /// Adds the node for `expr`, and reports whatever is wrong with it.
+    pub(super) fn push(&mut self, graph: &mut Graph, expr: &Expr, operands: Vec<Typed>) -> Typed {
+        let (nodes, types): (Vec<_>, Vec<_>) = operands.into_iter().map(|it| (it.node, it.ty)).unzip();
+        let (head, ty) = self.node(expr, &types).unwrap_or((Head::Elided, UNKNOWN));
+        Typed { node: graph.push(head, expr.name.span, nodes), ty }
+    }
+
+    pub(super) fn push_if_typed(
+        &mut self,
+        graph: &mut Graph,
+        head: Head,
+        span: Span,
+        operands: Vec<Typed>,
+    ) -> Option<Typed> {
+        let (nodes, types): (Vec<_>, Vec<_>) = operands.into_iter().map(|it| (it.node, it.ty)).unzip();
+        let ty = self.typist.node(head, &types);
+        (!ty.choices().is_empty()).then(|| Typed { node: graph.push(head, span, nodes), ty })
+    }
+
+    /// Reports an error, and adds a node that fits anywhere.
+    pub(super) fn fail(&mut self, graph: &mut Graph, message: Message) -> Typed {
+        self.report.error(|| message);
+        Typed { node: graph.push(Head::Elided, Span::NOWHERE, []), ty: UNKNOWN }
+    }
+
+    pub(super) fn number(&self, variable: &str) -> Option<u32> {
+        self.numbers.get(variable).copied()
     }
 
     fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
@@ -70,6 +102,7 @@ impl<'a> Elaborator<'a> {
             Form::Field => Head::Field(self.member(expr, &operands[0])?),
             Form::Assign => Head::Assign(self.member(expr, &operands[0])?),
             Form::Invoke => Head::Invoke(self.member(expr, &operands[0])?),
+            Form::Compact | Form::Labelled | Form::Label => unreachable!("the reader of printed forms resolves these"),
         };
         let ty = self.typist.node(head, operands);
         Some((head, if ty.choices().is_empty() { self.explain(expr, head, operands) } else { ty }))
@@ -77,7 +110,7 @@ impl<'a> Elaborator<'a> {
 
     fn variable(&mut self, Ident { text, span }: Ident) -> Option<u32> {
         let (table, variables) = (self.table, self.variables);
-        self.numbers.get(text).copied().or_else(|| {
+        self.number(text).or_else(|| {
             self.report.error(|| {
                 let this =
                     variables.iter().find(|it| it.name == "this" && !it.class.is_unknown()).map(|this| this.class);

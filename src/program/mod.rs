@@ -2,14 +2,15 @@
 
 mod constructor;
 mod elaborate;
+mod printed;
 pub(crate) mod table;
 pub(crate) mod typing;
 pub(crate) mod wellformed;
 
 use std::{fmt, sync::Arc};
 
-pub(crate) use self::table::Variable;
 use self::{elaborate::Elaborator, table::ClassTable};
+pub(crate) use self::{printed::Names, table::Variable};
 use crate::{
     syntax::{
         ast::{self, Arena},
@@ -59,7 +60,7 @@ impl Input {
         self
     }
 
-    /// Adds a main expression. If there is any, those of the files are left out.
+    /// Adds a main expression, in any form that [`Program::term`] reads. If there is any, those of the files are left out.
     pub fn expression(mut self, text: &str) -> Self {
         self.expressions.push(Arc::new(Source::new("-e", text)));
         self
@@ -95,7 +96,7 @@ impl Input {
             whole.mains.clear();
         }
         for source in &self.expressions {
-            let main = Parser::new(source.text(), sources.add(source.clone())?).lone_expr(&arena);
+            let main = Parser::new(source.text(), sources.add(source.clone())?).printed().lone_expr(&arena);
             whole.mains.extend(main.map_err(|message| report.error(|| message)));
         }
         if whole.incomplete {
@@ -112,7 +113,8 @@ impl Input {
             }
         }
         let scope = Arc::new(scope);
-        let mains = whole.mains.iter().map(|main| elaborate(&scope, main, &mut report)).collect();
+        let names = (!self.expressions.is_empty()).then(Names::new);
+        let mains = whole.mains.iter().map(|main| elaborate(&scope, main, names.as_ref(), &mut report)).collect();
         Ok(Program { warnings: report.finish(&scope.sources)?, scope, mains })
     }
 }
@@ -152,8 +154,13 @@ fn declare_variable(scope: &mut Scope, mut parser: Parser, source: &Source, repo
     Ok(())
 }
 
-fn elaborate(scope: &Arc<Scope>, expr: &ast::Expr, report: &mut Report) -> Term {
-    let (graph, _) = Elaborator::new(&scope.table, &scope.variables, report).expr(expr);
+/// With `names`, the expression may be in a printed form.
+fn elaborate(scope: &Arc<Scope>, expr: &ast::Expr, names: Option<&Names>, report: &mut Report) -> Term {
+    let mut elaborator = Elaborator::new(&scope.table, &scope.variables, report);
+    let graph = match names {
+        Some(names) => printed::Reader::read(elaborator, names, expr),
+        None => elaborator.expr(expr).0,
+    };
     Term { scope: scope.clone(), graph: Arc::new(graph) }
 }
 
@@ -182,17 +189,23 @@ impl Program {
     }
 
     /// Parses and checks another expression, with this program's classes and variables.
+    ///
+    /// Besides plain FJ it reads the compact form, `Succ^3(Zero)`, and the shared form, `new Pair(#1{new A().m()}, #1)`.
     pub fn term(&self, text: &str) -> Result<Term, Diagnostics> {
         Ok(self.named_term("expression", text)?.0)
     }
 
     /// An expression that messages call `name`, and its warnings.
     pub(crate) fn named_term(&self, name: &str, text: &str) -> Result<(Term, Diagnostics), Diagnostics> {
+        self.term_using(name, text, &Names::new())
+    }
+
+    pub(crate) fn term_using(&self, name: &str, text: &str, names: &Names) -> Result<(Term, Diagnostics), Diagnostics> {
         let source = Arc::new(Source::new(name, text));
         let (arena, mut scope, mut report) = (Arena::new(), Scope::clone(&self.scope), Report::default());
         let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
-        let expr = parser.lone_expr(&arena).map_err(|message| message.within(&scope.sources))?;
-        let term = elaborate(&Arc::new(scope), &expr, &mut report);
+        let expr = parser.printed().lone_expr(&arena).map_err(|message| message.within(&scope.sources))?;
+        let term = elaborate(&Arc::new(scope), &expr, Some(names), &mut report);
         let warnings = report.finish(&term.scope.sources)?;
         Ok((term, warnings))
     }

@@ -21,6 +21,12 @@ pub(crate) enum Form {
     Assign,
     Invoke,
     Cast,
+    /// `C(es)`, without `new`. This and the next two are only in terms that are read as they are printed.
+    Compact,
+    /// `#1{e}`
+    Labelled,
+    /// `#1`
+    Label,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +36,8 @@ pub(crate) struct Expr<'a> {
     pub(crate) name: Ident<'a>,
     /// The receiver, if there is one, then the arguments.
     pub(crate) operands: &'a [Expr<'a>],
+    /// How often the form is applied to its one operand: 3 in `Succ^3(Zero)`, and otherwise 1.
+    pub(crate) power: u32,
     pub(crate) span: Span,
 }
 

@@ -1,6 +1,7 @@
 //! Java that Featherweight Java lacks: each feature by name, with what to write instead.
 
 use super::{
+    ast::Ident,
     diagnostic::Message,
     lexer::{Kind, Token},
     source::Span,
@@ -32,6 +33,16 @@ pub(crate) fn foreign_comment(token: Token) -> Message {
     let span = Span { end: token.span.start + opening.len() as u32, ..token.span };
     Message::error(span, format!("`{opening}` does not start a comment in Featherweight Java"))
         .hint("comments are written as in Java: `// to the end of the line`, or `/* between these */`")
+}
+
+/// `name(...)`, with neither `new` nor a receiver.
+pub(crate) fn bare_call(Ident { text, span }: Ident) -> Message {
+    let hint = match text.starts_with(char::is_uppercase) {
+        true => format!("to make an object, write `new {text}(...)`"),
+        false => format!("write `this.{text}(...)`"),
+    };
+    keyword(Token { kind: Kind::Word, text, span })
+        .unwrap_or_else(|| Message::error(span, format!("the call of `{text}` has no receiver")).hint(hint))
 }
 
 pub(crate) fn named_argument(span: Span) -> Message {
@@ -88,8 +99,9 @@ pub(crate) fn token(token: Token) -> Option<Message> {
         (Kind::Number, _) => refuse(span, "number literals", NUMBERS),
         (Kind::Quoted, _) => refuse(span, "string or character literals", "declare a class for each such value"),
         (Kind::ForeignComment, _) => foreign_comment(token),
-        (Kind::Symbol, "^" | "#") => Message::error(span, format!("`{}` has no meaning here", token.text))
-            .hint("`Succ^3(Zero)` and `#1` are read in a term that is given on its own; a program is plain FJ"),
+        (Kind::Symbol, "^" | "#") => Message::error(span, format!("`{}` has no meaning here", token.text)).hint(
+            "forms such as `Succ^3(Zero)`, `x.next()^3` and `#1` are read in a term on its own; a program is plain FJ",
+        ),
         (Kind::Symbol, "…") => Message::error(span, "this term was shortened, and `…` does not say what was there"),
         (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects; see `pfj-machine examples lists`"),
         (Kind::Symbol, "?") => refuse(span, "conditional operator `?:`", CHOICE),

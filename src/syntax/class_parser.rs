@@ -83,15 +83,21 @@ impl<'a> FileParser<'_, 'a> {
 
     /// Skips a declaration or an expression: to its `;`, or to the `}` that closes its body. Says whether it had a body.
     fn skip(&mut self, in_class: bool) -> bool {
-        let (mut depth, mut started) = (0usize, false);
+        let (mut depth, mut labels, mut started) = (0usize, 0usize, false);
         while !self.tokens.at_end() {
             let next_class = self.tokens.at("class") && started && (in_class || depth == 0);
-            if next_class || (in_class && depth == 0 && self.tokens.at("}")) {
+            if next_class || (in_class && depth + labels == 0 && self.tokens.at("}")) {
                 break;
             }
             let token = self.tokens.advance();
             started |= !matches!(token.text, "abstract" | "static") && !is_modifier(token.text);
             match token.text {
+                // The braces of `#1{...}` close no body.
+                "#" if matches!(self.tokens.ahead(), [next] if next.text == "{") => {
+                    labels += 1;
+                    (_, _) = (self.tokens.advance(), self.tokens.advance());
+                }
+                "}" if labels > 0 => labels -= 1,
                 "{" => depth += 1,
                 "}" if depth <= 1 => {
                     self.tokens.eat(";");

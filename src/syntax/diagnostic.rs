@@ -232,6 +232,10 @@ impl Report {
         }
     }
 
+    pub(crate) fn errors(&self) -> usize {
+        self.errors
+    }
+
     pub(crate) fn warning(&mut self, message: impl FnOnce() -> Message) {
         self.warnings += 1;
         if self.warnings <= MAX_KEPT {

@@ -11,12 +11,13 @@ use super::{
 
 /// An expression that waits for its next operand.
 struct Open<'a> {
-    /// `None` for plain parentheses.
+    /// `None` for plain parentheses, and for the brackets that mark a redex.
     form: Option<Form>,
     name: Ident<'a>,
     start: Span,
     /// Where its operands begin on the operand stack.
     first: usize,
+    power: u32,
 }
 
 struct ExprParser<'p, 'a> {
@@ -42,15 +43,18 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn starts_expr(token: Token) -> bool {
-    token.is_name() || token.kind == Kind::Omega || matches!(token.text, "this" | "null" | "new" | "(")
-}
-
 impl<'a> ExprParser<'_, 'a> {
+    fn starts_expr(&self, token: Token) -> bool {
+        token.is_name()
+            || token.kind == Kind::Omega
+            || matches!(token.text, "this" | "null" | "new" | "(")
+            || (self.tokens.reads_printed && matches!(token.text, "#" | "["))
+    }
+
     /// Reads the start of an expression: all of it if it has no operands.
     fn begin(&mut self) -> Parsed<Option<Expr<'a>>> {
         let token = self.tokens.token;
-        if !starts_expr(token) {
+        if !self.starts_expr(token) {
             return Err(self.tokens.unexpected("an expression"));
         }
         self.tokens.advance();
@@ -60,13 +64,19 @@ impl<'a> ExprParser<'_, 'a> {
             "null" => Form::Null,
             "new" => {
                 let class = self.tokens.class_name()?;
-                self.tokens.expect("(")?;
-                self.push(Some(Form::New), class, token.span);
-                return Ok(self.tokens.eat(")").then(|| self.close()));
+                return self.begin_object(Form::New, class, token.span);
+            }
+            "#" => return self.begin_label(token.span),
+            "[" => {
+                self.push(None, name, token.span);
+                return Ok(None);
+            }
+            _ if self.tokens.reads_printed && token.is_name() && matches!(self.tokens.token.text, "(" | "^") => {
+                return self.begin_object(Form::Compact, name, token.span);
             }
             "(" => {
                 let [close, next] = self.tokens.ahead();
-                if self.tokens.token.is_name() && close.text == ")" && starts_expr(next) {
+                if self.tokens.token.is_name() && close.text == ")" && self.starts_expr(next) {
                     let class = self.tokens.class_name()?;
                     self.tokens.advance();
                     self.push(Some(Form::Cast), class, token.span);
@@ -80,13 +90,43 @@ impl<'a> ExprParser<'_, 'a> {
                 Form::Var
             }
         };
-        Ok(Some(Expr { form, name, operands: &[], span: token.span }))
+        Ok(Some(Expr { form, name, operands: &[], power: 1, span: token.span }))
+    }
+
+    fn begin_object(&mut self, form: Form, class: Ident<'a>, start: Span) -> Parsed<Option<Expr<'a>>> {
+        let power = self.power()?;
+        self.tokens.expect("(")?;
+        self.open.push(Open { form: Some(form), name: class, start, first: self.operands.len(), power });
+        self.tokens.eat(")").then(|| self.close()).transpose()
+    }
+
+    fn begin_label(&mut self, start: Span) -> Parsed<Option<Expr<'a>>> {
+        let number = self.tokens.advance();
+        let name = Ident { text: number.text, span: start.to(number.span) };
+        if self.tokens.eat("{") {
+            self.push(Some(Form::Labelled), name, start);
+            return Ok(None);
+        }
+        Ok(Some(Expr { form: Form::Label, name, operands: &[], power: 1, span: name.span }))
+    }
+
+    /// The number after `^`, or 1 if there is none.
+    fn power(&mut self) -> Parsed<u32> {
+        if !(self.tokens.reads_printed && self.tokens.eat("^")) {
+            return Ok(1);
+        }
+        let digits = self.tokens.token.text;
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) || digits.bytes().all(|byte| byte == b'0') {
+            return Err(self.tokens.expected("a number of repeats, from 1 up"));
+        }
+        self.tokens.advance();
+        Ok(digits.parse().unwrap_or(u32::MAX))
     }
 
     /// Catches Java that starts like a variable.
     fn check_variable(&self, token: Token) -> Parsed<()> {
         let next = self.tokens.token;
-        if (starts_expr(next) || next.text == "{" || token.text == "super")
+        if (self.starts_expr(next) || next.text == "{" || token.text == "super")
             && let Some(refusal) = beyond::keyword(token)
         {
             return Err(refusal);
@@ -98,12 +138,7 @@ impl<'a> ExprParser<'_, 'a> {
             return Err(beyond::generics(next.span));
         }
         if next.text == "(" && token.text != "this" {
-            let name = token.text;
-            let hint = match name.starts_with(char::is_uppercase) {
-                true => format!("to make an object, write `new {name}(...)`"),
-                false => format!("write `this.{name}(...)`"),
-            };
-            return Err(Message::error(token.span, format!("the call of `{name}` has no receiver")).hint(hint));
+            return Err(beyond::bare_call(Ident { text: token.text, span: token.span }));
         }
         Ok(())
     }
@@ -119,14 +154,16 @@ impl<'a> ExprParser<'_, 'a> {
                 if form == Form::Invoke && !self.tokens.eat(")") {
                     return Ok(None);
                 }
-                expr = self.close();
+                let power = self.power()?;
+                self.open.last_mut().into_iter().for_each(|open| open.power = power);
+                expr = self.close()?;
                 continue;
             }
             let form = self.open.last().map(|open| open.form);
             if self.tokens.at("=") && form != Some(Some(Form::Cast)) {
                 if self.is_argument_name(&expr) {
                     return Err(beyond::named_argument(expr.span.to(self.tokens.token.span)));
-                } else if expr.form != Form::Field {
+                } else if expr.form != Form::Field || expr.power > 1 {
                     return Err(not_assignable(&expr));
                 }
                 self.tokens.advance();
@@ -141,22 +178,24 @@ impl<'a> ExprParser<'_, 'a> {
             self.operands.push(expr);
             match form {
                 Some(Form::Cast | Form::Assign) => {}
-                None => self.close_bracket("`)`")?,
+                None if self.open.last().is_some_and(|open| open.name.text == "[") => self.close_bracket("]", "`]`")?,
+                None => self.close_bracket(")", "`)`")?,
+                Some(Form::Labelled) => self.close_bracket("}", "`}`")?,
                 Some(_) if self.tokens.eat(",") && !self.tokens.at(")") => return Ok(None),
-                Some(_) => self.close_bracket("`,` or `)`")?,
+                Some(_) => self.close_bracket(")", "`,` or `)`")?,
             }
-            expr = self.close();
+            expr = self.close()?;
         }
     }
 
     /// Whether `expr` is a bare name at the start of an argument.
     fn is_argument_name(&self, expr: &Expr) -> bool {
         expr.form == Form::Var
-            && self.open.last().is_some_and(|open| matches!(open.form, Some(Form::New | Form::Invoke)))
+            && self.open.last().is_some_and(|open| matches!(open.form, Some(Form::New | Form::Compact | Form::Invoke)))
     }
 
-    fn close_bracket(&mut self, expected: &str) -> Parsed<()> {
-        if self.tokens.eat(")") {
+    fn close_bracket(&mut self, bracket: &str, expected: &str) -> Parsed<()> {
+        if self.tokens.eat(bracket) {
             return Ok(());
         }
         let opened = self.open.last().map_or(Span::NOWHERE, |open| open.name.span);
@@ -165,15 +204,20 @@ impl<'a> ExprParser<'_, 'a> {
     }
 
     fn push(&mut self, form: Option<Form>, name: Ident<'a>, start: Span) {
-        self.open.push(Open { form, name, start, first: self.operands.len() });
+        self.open.push(Open { form, name, start, first: self.operands.len(), power: 1 });
     }
 
-    fn close(&mut self) -> Expr<'a> {
-        let Open { form, name, start, first } = self.open.pop().expect("only an open expression is closed");
+    fn close(&mut self) -> Parsed<Expr<'a>> {
+        let Open { form, name, start, first, power } = self.open.pop().expect("only an open expression is closed");
         let span = start.to(self.tokens.previous);
         match form {
-            Some(form) => Expr { form, name, operands: self.arena.alloc_extend(self.operands.drain(first..)), span },
-            None => Expr { span, ..self.operands.swap_remove(first) },
+            _ if power > 1 && self.operands.len() != first + 1 => {
+                Err(Message::error(span, "only an object with one argument can be repeated with `^`"))
+            }
+            Some(form) => {
+                Ok(Expr { form, name, operands: self.arena.alloc_extend(self.operands.drain(first..)), power, span })
+            }
+            None => Ok(Expr { span, ..self.operands.swap_remove(first) }),
         }
     }
 }

@@ -206,10 +206,13 @@ impl<'a> Walk<'a> {
         match graph.head(node) {
             Head::Var(_) | Head::Null | Head::Omega | Head::Elided => text(&[name], out),
             Head::New(_) => {
-                text(if self.style.compact { &[] } else { &["new "] }, out);
+                // Alone, the name would read back as the variable.
+                let is_variable = || self.printer.variables.iter().any(|variable| variable.name == name);
+                let is_bare = self.style.compact && !(operands.is_empty() && is_variable());
+                text(if is_bare { &[] } else { &["new "] }, out);
                 text(&[name], out);
                 out.extend(power);
-                if !(self.style.compact && operands.is_empty()) {
+                if !(is_bare && operands.is_empty()) {
                     arguments(operands, out);
                 }
             }

@@ -12,6 +12,7 @@ mod limits;
 mod manual;
 mod model;
 mod pictures;
+mod printed;
 #[cfg(target_os = "linux")]
 mod processes;
 mod real_files;

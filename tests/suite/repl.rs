@@ -73,3 +73,10 @@ fn until_finds_a_call_far_ahead_under_every_strategy_or_names_its_limit() {
         assert_eq!(number(shown.lines().nth(3).unwrap()), number(second), "{shown}");
     }
 }
+
+#[test]
+fn naming_terms_and_the_last_result() {
+    let input = "it\n:let a = new C(null).m()\n:step Pair(a, a)\n:run Pair(a, A)\n:let b = it.snd\nb.m()\n:let\nnew Lib().loop()\nit\n\
+                 class N { N n } Pair(#1{N(null)}, #1)\n:let n = it\nclass N { }\nn\nclass N { Object other }\nn\n:let A = null\n:let 3";
+    assert_snapshot!(session(&[EDGES, "--max-steps", "100"], input));
+}

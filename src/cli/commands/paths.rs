@@ -51,11 +51,11 @@ impl Paths {
         let options: Vec<_> =
             self.strategies.chosen().into_iter().map(|strategy| self.strategies.reduction.options(strategy)).collect();
         let paths = paths::Paths::new(&main, &options, self.max_nodes);
-        let dot = render::paths::dot(&paths, self.compact.style());
-        destination.write(
-            console,
-            &if format == Format::Dot { dot } else { render::paths::svg(&dot, self.engine.engine())? },
-        )?;
+        let picture = match format {
+            Format::Dot => render::paths::dot(&paths, self.compact.style()),
+            Format::Svg => render::paths::svg(&paths, self.compact.style(), self.engine.engine())?,
+        };
+        destination.write(console, &picture)?;
         if paths.is_complete() {
             return Ok(Exit::Done);
         }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use super::{editor::Names, stepper::Stepper, stepping::stopped};
 use crate::{
-    Input, Limits, Machine, Options, Predicate, Program, Question, Source, Strategy, Term,
+    Input, Limits, Machine, Options, Predicate, Program, Question, Source, Status, Strategy, Term,
     cli::{
         Exit, Failure, Outcome,
         commands::{approx, run},
@@ -14,8 +14,9 @@ use crate::{
         input::ProgramFlags,
         outcome, signals,
     },
+    machine::trace::SNAPSHOT_BYTES,
     predicate::question,
-    program::typing,
+    program::{self, typing},
     render::derivation::Layout,
     syntax::{
         diagnostic::{counted, did_you_mean},
@@ -25,7 +26,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 18] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 19] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps"),
     ("back", "[N]", "go back N steps"),
@@ -41,6 +42,7 @@ pub(super) const COMMANDS: [(&str, &str, &str); 18] = [
     ("languages", "", "switch the language conditions of :derive off or on"),
     ("var", "x:C[:PREDICATE]", "declare a free variable"),
     ("load", "FILE", "add a file"),
+    ("let", "[NAME = EXPR]", "name a term, or list the names; `it` is the last result"),
     ("reload", "", "read the files again"),
     ("help", "", "show this list"),
     ("quit", "", "leave; so does Ctrl-D"),
@@ -59,6 +61,7 @@ struct Parts {
 pub(in crate::cli) struct Session {
     parts: Parts,
     program: Program,
+    names: program::Names,
     options: Options,
     pub(super) limits: Limits,
     /// The limit on steps for `:derive`, whose default is lower.
@@ -105,6 +108,7 @@ impl Session {
         Ok(Self {
             parts,
             program,
+            names: program::Names::new(),
             options,
             limits,
             search_steps,
@@ -125,7 +129,13 @@ impl Session {
         Names {
             classes: scope.table.class_names().map(String::from).collect(),
             members: scope.table.member_names().map(|(_, text)| text.into()).collect(),
-            variables: scope.variables.iter().map(|variable| variable.name.clone()).collect(),
+            variables: scope
+                .variables
+                .iter()
+                .map(|variable| &variable.name)
+                .chain(self.names.keys())
+                .cloned()
+                .collect(),
         }
     }
 
@@ -139,7 +149,9 @@ impl Session {
         let Some(command) = entry.strip_prefix(':') else {
             return match lexer::tokens(entry).next() {
                 None => Ok(()),
-                _ if matches!(entry, "exit" | "quit" | "help") && self.program.term(entry).is_err() => {
+                _ if matches!(entry, "exit" | "quit" | "help")
+                    && self.program.term_using("input", entry, &self.names).is_err() =>
+                {
                     refuse(format!("there is no variable `{entry}`"), "commands start with a colon: `:help`, `:quit`")
                 }
                 _ if Input::starts_with_class(entry) => self.define(console, entry),
@@ -204,6 +216,7 @@ impl Session {
                 let files = flags.read()?;
                 self.change(console, |parts| (parts.flags, parts.files) = (flags, files))
             }
+            "let" => self.name(console, rest),
             "help" => help(console),
             "quit" => {
                 self.has_quit = true;
@@ -218,10 +231,33 @@ impl Session {
 
     /// Defines the classes in `entry`, and runs what follows them.
     fn define(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
-        let braces = lexer::tokens(entry).filter(|token| token.text == "}");
+        // From its first label on, an expression has braces too.
+        let braces = lexer::tokens(entry).take_while(|token| token.text != "#").filter(|token| token.text == "}");
         let end = braces.last().map_or(entry.len(), |brace| brace.span.end as usize);
         self.change(console, |parts| parts.definitions.push(entry[..end].into()))?;
         self.enter(console, entry[end..].trim_start().trim_start_matches(';'))
+    }
+
+    fn name(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let style = Style { budget: Some(60), ..self.style };
+        if text.is_empty() {
+            return Ok(self
+                .names
+                .iter()
+                .try_for_each(|(name, term)| console.line(format!("{name} = {}", term.show(style))))?);
+        }
+        let (name, expr) = match lexer::tokens(text).take(3).collect::<Vec<_>>()[..] {
+            [name, sign, _] if name.is_name() && sign.text == "=" => (name.text, text[sign.span.end as usize..].trim()),
+            _ => return refuse("`:let` needs a name and a term", "write `:let two = Succ^2(Zero)`"),
+        };
+        let scope = &self.program.scope;
+        if scope.table.class_named(name).is_some() || scope.variables.iter().any(|variable| variable.name == name) {
+            return refuse(format!("`{name}` is already a class or a variable"), "choose another name");
+        }
+        let term = self.term(console, expr)?;
+        console.line(format!("{name} : {}", typing::of_term(&term).describe(term.table())))?;
+        self.names.insert(name.into(), term);
+        Ok(())
     }
 
     /// Changes what the program is made from, if the result checks.
@@ -246,8 +282,10 @@ impl Session {
     fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
         match (&self.stepper, self.program.mains()) {
             _ if !text.is_empty() => {
-                let (term, warnings) =
-                    self.program.named_term("input", text).map_err(|errors| errors.reworded("`--var ", "`:var "))?;
+                let (term, warnings) = self
+                    .program
+                    .term_using("input", text, &self.names)
+                    .map_err(|errors| errors.reworded("`--var ", "`:var "))?;
                 console.diagnostics(&warnings);
                 Ok(term)
             }
@@ -263,11 +301,20 @@ impl Session {
     fn run(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
         let runs_mains = text.is_empty() && self.stepper.is_none() && !self.program.mains().is_empty();
         let terms = if runs_mains { self.program.mains().to_vec() } else { vec![self.term(console, text)?] };
-        for term in terms.iter().take_while(|_| !self.is_interrupted()) {
+        for term in terms.iter().take_while(|_| !self.limits.is_interrupted()) {
             let mut machine = Machine::new(term, self.options);
             let status = machine.run_watched(&self.limits, &mut Progress::new().machine());
             run::print_result(console, &machine, status, self.style)?;
             outcome::explain(console, &machine, status, &self.limits, self.style);
+            if matches!(status, Status::Limit(_)) {
+                continue;
+            }
+            let result = machine.term_within((self.limits.memory / SNAPSHOT_BYTES) as usize);
+            if result.graph.is_whole() {
+                self.names.insert("it".into(), result);
+            } else if self.names.remove("it").is_some() {
+                console.note("the result is too large to keep as `it`; raise --max-memory");
+            }
         }
         Ok(())
     }
