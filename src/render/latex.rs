@@ -80,14 +80,7 @@ impl Run {
             self.end(runs);
         }
         self.text += symbol;
-        // A letter that pdfLaTeX lacks is printed as its number.
-        self.columns += if symbol.starts_with(r"\pfjchar") {
-            8
-        } else if symbol.starts_with('$') {
-            3
-        } else {
-            1
-        };
+        self.columns += columns(symbol);
     }
 
     fn end(&mut self, runs: &mut Vec<String>) {
@@ -96,6 +89,30 @@ impl Run {
             runs.push(if self.is_marked { format!(r"\pfjredex{{{text}}}") } else { text });
         }
     }
+}
+
+/// About how many columns one escaped letter or sign takes. A letter that pdfLaTeX lacks is printed as its number.
+fn columns(symbol: &str) -> usize {
+    if symbol.starts_with(r"\pfjchar") {
+        8
+    } else if symbol.starts_with('$') {
+        3
+    } else {
+        1
+    }
+}
+
+/// About how many columns `text` takes in print.
+pub(crate) fn width(text: &str) -> usize {
+    text.matches(|_| true).map(|letter| columns(&escape(letter))).sum()
+}
+
+/// A name, which can break across lines if it is very long.
+pub(crate) fn code(name: &str) -> String {
+    let (mut runs, mut run) = (Vec::new(), Run::default());
+    name.matches(|_| true).for_each(|letter| run.push(&escape(letter), &mut runs));
+    run.end(&mut runs);
+    format!(r"\pfjcode{{{}}}", runs.join(r"\allowbreak{}"))
 }
 
 /// A term that can break across lines, with its marked redex underlined.

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     derivation::{Layout, PREDICATE_BYTES},
-    latex::{self, TERM_MACROS},
+    latex::{self, TERM_MACROS, code},
 };
 use crate::{
     derivation::{Derivation, Draft, Judgement, Statement},
@@ -76,7 +76,6 @@ impl Writer<'_> {
     /// A judgement, and its width in characters.
     fn judgement(&self, j: Judgement) -> (String, usize) {
         let draft = self.draft;
-        let code = |text: &str| format!(r"\pfjcode{{{}}}", latex::escape(text));
         let shown = |predicate: Option<Pred>| predicate.map(|it| draft.store.show(it, PREDICATE_BYTES));
         let predicate = |it: Option<Pred>, colon: &str| {
             shown(it).map_or(String::new(), |text| format!("{colon}{}", predicate(&text)))
@@ -93,7 +92,8 @@ impl Writer<'_> {
         };
         let expr = latex::expr(draft.printer(), j.expr, self.layout.style());
         let text = format!(r"{env} $\vdash$ {expr} : {}{}", code(class(j.class)), predicate(j.predicate, " : "));
-        let width = super::derivation::judgement(draft, j, self.layout.style(), PREDICATE_BYTES).chars().count() + 3;
+        let plain = super::derivation::judgement(draft, j, self.layout.style(), PREDICATE_BYTES);
+        let width = latex::width(&plain.replace('⊢', "|")) + 3;
         if width > WIDEST { (format!(r"\pfjlong{{{text}}}"), WIDEST + 15) } else { (text, width) }
     }
 
@@ -149,7 +149,7 @@ impl Writer<'_> {
 fn predicate(text: &str) -> String {
     let tokens: Vec<_> = lexer::tokens(text).map(|token| token.text).collect();
     let symbol = |(index, &token): (usize, &&str)| match token {
-        _ if tokens.get(index + 1) == Some(&":") => format!(r"\pfjcode{{{}}}", latex::escape(token)),
+        _ if tokens.get(index + 1) == Some(&":") => code(token),
         "<" => r"$\langle$".into(),
         ">" => r"$\rangle$".into(),
         "top" => r"$\top$".into(),
