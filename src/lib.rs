@@ -40,28 +40,25 @@
 mod approx;
 #[doc(hidden)]
 pub mod cli;
-mod derivation;
 mod machine;
 mod predicate;
 mod program;
 mod render;
+mod search;
 mod syntax;
 mod term;
 
 pub use approx::{Approximation, Verdict};
-pub use derivation::{Derivation, json::VerifyError};
 pub use machine::{Limit, Limits, Machine, Options, Snapshot, Stats, Status, Strategy, Target, Trace};
-pub use predicate::{
-    Predicate,
-    question::{Answer, Question},
-};
-pub use program::{Input, Program};
+pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError};
+pub use program::{Input, Program, Term, step::Step};
 pub use render::{graphviz::LayoutError, picture::Picture};
+pub use search::question::{Answer, Question};
 pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics},
     source::{Place, Source},
 };
-pub use term::{Term, rule::Rule, step::Step};
+pub use term::rule::Rule;
 
 /// Runs one level of a recursion over user data, on a stack that grows as needed. The caller bounds the depth.
 fn deep<T>(level: impl FnOnce() -> T) -> T {

@@ -9,7 +9,8 @@ use crate::{
         OutOfMemory,
         explorer::{Explorer, Needed},
     },
-    term::{Term, graph::NodeId, intern::Interner},
+    program::Term,
+    term::{graph::NodeId, intern::Interner},
 };
 
 pub(super) enum Probe {

@@ -14,10 +14,9 @@ use self::{
 };
 use crate::{
     Limit, Limits,
+    program::{Term, ports::Ports},
     term::{
-        Term,
         graph::{Graph, Head, NodeId},
-        ports::Ports,
         print::Style,
     },
 };

@@ -2,9 +2,9 @@
 
 use hashbrown::HashSet;
 
-use crate::term::{
-    Term,
-    graph::{Graph, Head, NodeId},
+use crate::{
+    program::Term,
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// A pair of nodes at one position of two graphs, and the operands that lead there in the first.

@@ -14,11 +14,9 @@ use crate::{
         OutOfMemory,
         explorer::{Explorer, Handle},
     },
+    program::Term,
     syntax::source::Span,
-    term::{
-        Term,
-        graph::{Graph, Head, NodeId},
-    },
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// The steps of a position's first turn. Each later turn is twice as long.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Answer, Derivation, Limits, Status, Verdict,
-    derivation::json::{MAX_BYTES, VERSION},
+    predicate::saved::{MAX_BYTES, VERSION},
     render::{
         derivation::{self, Layout},
         proof,

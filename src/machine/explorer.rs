@@ -11,10 +11,7 @@ use super::{
     },
     view::Cursor,
 };
-use crate::{
-    syntax::source::Span,
-    term::{Term, graph::Head},
-};
+use crate::{program::Term, syntax::source::Span, term::graph::Head};
 
 /// A node that the explorer keeps hold of, through steps and collections.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

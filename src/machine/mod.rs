@@ -24,7 +24,6 @@ use std::{
 
 use hashbrown::HashMap;
 
-pub(crate) use self::heap::OutOfMemory;
 use self::{
     census::Census,
     code::Code,
@@ -32,17 +31,19 @@ use self::{
     strategy::{Scheduler, Spine},
     trace::Identities,
 };
+use crate::{
+    program::{Scope, Term, step::Step, table::MethodId},
+    syntax::diagnostic::Diagnostic,
+    term::graph::Graph,
+};
+
+pub(crate) use self::heap::OutOfMemory;
 pub use self::{
     limits::{Limit, Limits, Status, Target},
     options::Options,
     stats::Stats,
     strategy::Strategy,
     trace::{Snapshot, Trace},
-};
-use crate::{
-    program::{Scope, table::MethodId},
-    syntax::diagnostic::Diagnostic,
-    term::{Term, graph::Graph, step::Step},
 };
 
 /// How many steps, and about how long, pass at most between looks at the clock and the interrupt flag.

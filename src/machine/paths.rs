@@ -3,7 +3,10 @@
 use hashbrown::HashMap;
 
 use super::{Limits, Machine, Options, Status, Strategy, Trace};
-use crate::term::{Term, graph::NodeId, intern::Interner, step::Step};
+use crate::{
+    program::{Term, step::Step},
+    term::{graph::NodeId, intern::Interner},
+};
 
 /// Larger terms are shown, but not reduced further.
 pub(crate) const MAX_TERM: u64 = 300;

@@ -8,12 +8,9 @@ use super::{
     view::Cursor,
 };
 use crate::{
+    program::{Term, step::Step},
     syntax::diagnostic::Diagnostic,
-    term::{
-        Term,
-        graph::{Graph, NodeId},
-        step::Step,
-    },
+    term::graph::{Graph, NodeId},
 };
 
 /// Under `name` a term is shown as the tree that it is, up to this size. A larger one keeps the sharing that the

@@ -13,9 +13,9 @@ use super::{
     },
 };
 use crate::{
+    program::Term,
     syntax::source::Span,
     term::{
-        Term,
         graph::{Graph, Head, NodeId},
         print::MAX_WRITTEN,
         rule::Activity,

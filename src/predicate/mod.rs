@@ -1,8 +1,9 @@
 //! The predicate system: predicates, languages, and the search for derivations.
 
+mod checker;
+pub(crate) mod derivation;
 pub(crate) mod language;
-pub(crate) mod question;
-mod search;
+pub(crate) mod saved;
 
 use std::{fmt, str::FromStr, sync::Arc};
 

@@ -2,25 +2,28 @@
 
 mod constructor;
 mod elaborate;
+pub(crate) mod ports;
 mod printed;
+pub(crate) mod step;
+mod stuck;
 pub(crate) mod table;
+mod term;
 pub(crate) mod typing;
 pub(crate) mod wellformed;
 
 use std::{fmt, sync::Arc};
 
 use self::{elaborate::Elaborator, table::ClassTable};
-pub(crate) use self::{printed::Names, table::Variable};
-use crate::{
-    syntax::{
-        ast::{self, Arena},
-        diagnostic::{Diagnostics, Message, Report},
-        parser::{Parsed, Parser},
-        predicate::{Pred, Store},
-        source::{Source, SourceMap, Span},
-    },
-    term::Term,
+use crate::syntax::{
+    ast::{self, Arena},
+    diagnostic::{Diagnostics, Message, Report},
+    parser::{Parsed, Parser},
+    predicate::{Pred, Store},
+    source::{Source, SourceMap, Span},
 };
+
+pub use self::term::Term;
+pub(crate) use self::{printed::Names, table::Variable};
 
 /// What a term's numbers refer to.
 #[derive(Clone)]

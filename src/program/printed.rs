@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{
+    Term,
     elaborate::{Elaborator, Typed},
     table::ClassTable,
 };
@@ -14,7 +15,6 @@ use crate::{
         source::Span,
     },
     term::{
-        Term,
         graph::{Graph, Head, NodeId},
         print::MAX_WRITTEN,
     },

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::table::{ClassId, ClassTable, Name, Variable};
-use crate::term::{
+use super::{
     Term,
-    graph::{Graph, Head},
+    table::{ClassId, ClassTable, Name, Variable},
 };
+use crate::term::graph::{Graph, Head};
 
 /// One way to type an expression.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

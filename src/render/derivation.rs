@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::{
-    derivation::{Derivation, Draft, Judgement, Statement},
+    predicate::derivation::{Derivation, Draft, Judgement, Statement},
     syntax::{diagnostic::counted, predicate::Pred},
     term::print::Style,
 };

@@ -7,7 +7,7 @@ use super::{
     latex::{self, TERM_MACROS, code},
 };
 use crate::{
-    derivation::{Derivation, Draft, Judgement, Statement},
+    predicate::derivation::{Derivation, Draft, Judgement, Statement},
     syntax::{diagnostic::listed, lexer, predicate::Pred},
 };
 

@@ -11,9 +11,9 @@ use crate::{
         flags::{self, Format, LimitFlags},
         input::{self, InputFlags},
     },
-    derivation::json::MAX_BYTES,
-    predicate::question::{DEFAULT_DEPTH, DEFAULT_STEPS},
+    predicate::saved::MAX_BYTES,
     render::{derivation::brief_judgement, proof},
+    search::question::{DEFAULT_DEPTH, DEFAULT_STEPS},
 };
 
 /// Derive a predicate for an expression, or check a saved derivation

@@ -15,9 +15,9 @@ use crate::{
         outcome, signals,
     },
     machine::trace::SNAPSHOT_BYTES,
-    predicate::question,
     program::{self, typing},
     render::derivation::Layout,
+    search::question,
     syntax::{
         diagnostic::{counted, did_you_mean},
         lexer,

@@ -7,12 +7,11 @@ use super::{
 };
 use crate::{
     Snapshot,
+    program::{Term, ports::Ports},
     render::markup::{self, Colour, clipped},
     syntax::diagnostic::{counted, grouped},
     term::{
-        Term,
         graph::{Head, NodeId},
-        ports::Ports,
         print::Style,
         rule::Activity,
     },

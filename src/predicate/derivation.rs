@@ -1,14 +1,9 @@
 //! Derivations of types and predicates: what they are, how they are checked, and how they are saved.
 
-mod checker;
-pub(crate) mod json;
-pub(crate) mod typing;
-
 use std::{fmt, sync::Arc};
 
 use hashbrown::HashMap;
 
-pub(crate) use self::checker::Fault;
 use crate::{
     Diagnostics,
     program::{
@@ -22,6 +17,8 @@ use crate::{
         print::Printer,
     },
 };
+
+pub(crate) use super::checker::Fault;
 
 macro_rules! inferences {
     ($($variant:ident $name:literal,)*) => {
@@ -47,7 +44,7 @@ inferences! {
 }
 
 impl Inference {
-    fn is_typing(self) -> bool {
+    pub(super) fn is_typing(self) -> bool {
         use Inference::*;
         matches!(self, TNull | TOmega | TVar | TFld | TAss | TInvk | TNew | TSub | TCast)
     }
@@ -62,7 +59,7 @@ pub(crate) struct Statement {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct EnvId(usize);
+pub(crate) struct EnvId(pub(super) usize);
 
 /// `Π ⊢ e : C : φ`, or without a predicate `Γ ⊢ e : C`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -91,7 +88,7 @@ pub(crate) struct Draft {
     /// The variables' names. Their classes are in the environments.
     names: Vec<Variable>,
     name_numbers: HashMap<String, u32>,
-    envs: Vec<Vec<Statement>>,
+    pub(super) envs: Vec<Vec<Statement>>,
     env_numbers: HashMap<Vec<Statement>, EnvId>,
     pub(crate) lines: Vec<Line>,
     line_numbers: HashMap<Judgement, usize>,
@@ -161,7 +158,7 @@ impl Draft {
 
     /// The only way to a [`Derivation`]: every line goes through the checker.
     pub(crate) fn check(mut self, root: usize) -> Result<Derivation, Fault> {
-        checker::check(&mut self)?;
+        super::checker::check(&mut self)?;
         Ok(Derivation { draft: Arc::new(self), root })
     }
 }

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::{Closure, Premise, ProofId, Search};
+use super::{Closure, Premise, ProofId, Search, typing::Subject};
 use crate::{
     Diagnostics, deep,
-    derivation::{Derivation, Draft, EnvId, Inference, Judgement, typing::Subject},
+    predicate::derivation::{Derivation, Draft, EnvId, Inference, Judgement},
     term::graph::Head,
 };
 
@@ -16,7 +16,7 @@ struct Builder<'s, 'a> {
 }
 
 impl Search<'_> {
-    pub(in crate::predicate) fn derivation(&self, root: Closure, proof: ProofId) -> Result<Derivation, Diagnostics> {
+    pub(super) fn derivation(&self, root: Closure, proof: ProofId) -> Result<Derivation, Diagnostics> {
         let mut draft = Draft::new(self.scope.table.clone(), self.store.clone(), self.languages.is_some());
         let env = draft.env_of(&self.scope.variables, &self.declared);
         let mut builder = Builder { search: self, draft, subjects: HashMap::new() };

@@ -28,7 +28,7 @@ pub(super) struct Choices {
 
 impl Search<'_> {
     /// Proves a goal that is in the language of `class`, or shows that nothing does.
-    pub(in crate::predicate) fn decide(&mut self, at: Closure, class: ClassId, goal: Pred) -> Found<ProofId> {
+    pub(super) fn decide(&mut self, at: Closure, class: ClassId, goal: Pred) -> Found<ProofId> {
         let first = self.prove(at, class, goal);
         if !(matches!(first, Err(Fail::No(_))) && self.choices.has_failed_late && self.choices.has_had_choice) {
             return first;

@@ -1,18 +1,15 @@
 //! Writing out the derivation of a typing that type assignment has found.
 
-use super::{Derivation, Draft, EnvId, Inference, Judgement};
 use crate::{
     Diagnostics, deep,
+    predicate::derivation::{Derivation, Draft, EnvId, Inference, Judgement},
     program::{
-        Variable,
+        Term, Variable,
         table::{ClassId, ClassTable},
         typing::{self, Choice, Type, Typist},
     },
     syntax::predicate::Store,
-    term::{
-        Term,
-        graph::{Graph, Head, NodeId},
-    },
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// An expression that is ready to appear in a draft.

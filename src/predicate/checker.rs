@@ -5,9 +5,11 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Draft, EnvId, Inference, Judgement, Line, Statement};
+use super::{
+    derivation::{Draft, EnvId, Inference, Judgement, Line, Statement},
+    language::Languages,
+};
 use crate::{
-    predicate::language::Languages,
     program::table::{ClassId, ClassTable, Field, Method, MethodId, Name},
     render::derivation::brief_judgement,
     syntax::predicate::{Entry, Pred},

@@ -2,13 +2,10 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use super::{
-    Predicate,
-    language::Languages,
-    search::{Closure, Fail, Found, ProofId, Search},
-};
+use super::{Closure, Fail, Found, ProofId, Search};
 use crate::{
     Derivation, Diagnostic, Diagnostics, Limit, Limits, Term, Verdict,
+    predicate::{Predicate, language::Languages},
     program::{Scope, table::ClassId, typing, wellformed::unknown_class},
     syntax::{
         ast::Ident,

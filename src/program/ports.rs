@@ -2,9 +2,9 @@
 
 use super::{
     Term,
-    graph::{Head, NodeId},
+    typing::{Type, Typist},
 };
-use crate::program::typing::{Type, Typist};
+use crate::term::graph::{Head, NodeId};
 
 pub(crate) struct Ports<'a> {
     term: &'a Term,

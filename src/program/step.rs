@@ -3,16 +3,15 @@
 use std::{fmt, sync::Arc};
 
 use super::{
-    Term,
-    graph::{Head, NodeId},
-    rule::{Activity, Rule},
+    Scope, Term,
+    table::{ClassTable, Method},
 };
 use crate::{
-    program::{
-        Scope,
-        table::{ClassTable, Method},
-    },
     syntax::source::{Place, Span},
+    term::{
+        graph::{Head, NodeId},
+        rule::{Activity, Rule},
+    },
 };
 
 /// One use of one rule. It prints as, for example, `invoke Succ.add`.

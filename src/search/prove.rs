@@ -7,8 +7,7 @@ use super::{
     evaluate::{Reading, Source},
 };
 use crate::{
-    derivation::Inference,
-    predicate::language::Outside,
+    predicate::{derivation::Inference, language::Outside},
     program::table::{ClassId, Method, Name},
     syntax::predicate::{Entry, Pred},
     term::graph::{Head, NodeId},
@@ -26,7 +25,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(in crate::predicate) fn in_language(&mut self, predicate: Pred, class: ClassId) -> Result<(), Outside> {
+    pub(super) fn in_language(&mut self, predicate: Pred, class: ClassId) -> Result<(), Outside> {
         let checked = self
             .languages
             .as_mut()

@@ -12,16 +12,17 @@ mod evaluate;
 mod explain;
 mod infer;
 mod prove;
+pub(crate) mod question;
+pub(crate) mod typing;
 
 use std::{borrow::Cow, rc::Rc, time::Instant};
 
 use hashbrown::HashMap;
 
 use self::{choice::Choices, evaluate::Evaluator};
-use super::language::Languages;
 use crate::{
     Limit, Limits, deep,
-    derivation::Inference,
+    predicate::{derivation::Inference, language::Languages},
     program::{
         Scope, Variable,
         table::{ClassId, ClassTable, Method, MethodId},
@@ -40,7 +41,7 @@ const ITEM_BYTES: u64 = 120;
 const LEVEL_BYTES: u64 = 4_000;
 
 #[derive(Clone)]
-pub(super) enum Fail {
+enum Fail {
     /// There is no derivation.
     No(Rc<Message>),
     /// A derivation would have to go through the cast that is written here.
@@ -48,7 +49,7 @@ pub(super) enum Fail {
     Limit(Limit),
 }
 
-pub(super) type Found<T> = Result<T, Fail>;
+type Found<T> = Result<T, Fail>;
 
 /// An expression that is searched: the main one, or a method's body for one class of receiver.
 struct Unit<'a> {
@@ -74,13 +75,13 @@ enum Binding<'a> {
 
 /// A node of a frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Closure {
+struct Closure {
     frame: usize,
     node: NodeId,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct ProofId(usize);
+struct ProofId(usize);
 
 /// A derivation without its environments, which are known only once a whole body has made its demands.
 /// `p-var` here means that the variable's predicate will have to include this one.
@@ -100,16 +101,16 @@ enum Premise {
     Body(usize, ProofId),
 }
 
-pub(super) struct Search<'a> {
+struct Search<'a> {
     scope: &'a Scope,
     table: &'a ClassTable,
-    pub(super) store: Store,
+    store: Store,
     /// The predicates of the scope's variables.
     declared: Vec<Pred>,
     /// `None` if the language conditions are dropped.
     languages: Option<Languages>,
     /// Whether a language condition has ever failed.
-    pub(super) met_language: bool,
+    met_language: bool,
     evaluator: Evaluator,
     units: Vec<Unit<'a>>,
     bodies: HashMap<(MethodId, ClassId), usize>,
@@ -124,7 +125,7 @@ pub(super) struct Search<'a> {
     choices: Choices,
     limits: &'a Limits,
     start: Instant,
-    pub(super) steps: u64,
+    steps: u64,
     /// The step at which the present attempt must stop.
     cap: u64,
     depth: u64,
@@ -132,13 +133,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
-        scope: &'a Scope,
-        store: Store,
-        declared: Vec<Pred>,
-        languages: bool,
-        limits: &'a Limits,
-    ) -> Self {
+    fn new(scope: &'a Scope, store: Store, declared: Vec<Pred>, languages: bool, limits: &'a Limits) -> Self {
         Self {
             scope,
             table: &scope.table,
@@ -165,7 +160,7 @@ impl<'a> Search<'a> {
     }
 
     /// Allows as many steps again as at the start.
-    pub(super) fn renew(&mut self) {
+    fn renew(&mut self) {
         self.cap = self.steps.saturating_add(self.limits.steps);
     }
 
@@ -235,7 +230,7 @@ impl<'a> Search<'a> {
     }
 
     /// An expression over the scope's variables.
-    pub(super) fn expression(&mut self, graph: Cow<'a, Graph>) -> Closure {
+    fn expression(&mut self, graph: Cow<'a, Graph>) -> Closure {
         let unit = self.add_unit(graph, self.scope.variables.clone());
         self.declare(unit, self.declared.clone())
     }

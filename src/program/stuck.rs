@@ -1,12 +1,14 @@
 //! Saying why a term is stuck.
 
-use super::{
-    Term,
-    graph::{Head, NodeId},
-    print::Style,
-    rule::Activity,
+use super::Term;
+use crate::{
+    syntax::diagnostic::{Diagnostic, Message},
+    term::{
+        graph::{Head, NodeId},
+        print::Style,
+        rule::Activity,
+    },
 };
-use crate::syntax::diagnostic::{Diagnostic, Message};
 
 impl Term {
     pub(crate) fn why_stuck(&self) -> Option<Diagnostic> {

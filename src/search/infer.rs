@@ -14,11 +14,11 @@ use crate::{
     term::graph::{Head, NodeId},
 };
 
-pub(in crate::predicate) struct Inferred {
-    pub(in crate::predicate) predicate: Pred,
-    pub(in crate::predicate) proof: ProofId,
+pub(super) struct Inferred {
+    pub(super) predicate: Pred,
+    pub(super) proof: ProofId,
     /// The limit that kept some field out of it.
-    pub(in crate::predicate) limit: Option<Limit>,
+    pub(super) limit: Option<Limit>,
 }
 
 struct Inference {
@@ -32,7 +32,7 @@ struct Inference {
 
 impl<'a> Search<'a> {
     /// Infers a normal predicate, or says why there is none. As with approximants, fields lie one deeper.
-    pub(in crate::predicate) fn infer(&mut self, root: Closure, class: ClassId, depth: u64) -> Found<Inferred> {
+    pub(super) fn infer(&mut self, root: Closure, class: ClassId, depth: u64) -> Found<Inferred> {
         let base = match self
             .head_form(self.term(root), Reading::Predicates)
             .map(|value| self.evaluator.graph().head(value))?

@@ -16,7 +16,7 @@ const MAX_PRUNED: u64 = 200;
 
 impl Search<'_> {
     /// An approximant of `root`, which has `predicate`, and the proof that the approximant has it too.
-    pub(in crate::predicate) fn least_approximant(
+    pub(super) fn least_approximant(
         &mut self,
         root: Closure,
         class: ClassId,

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Deserializer};
 use serde_json::json;
 
-use super::{Derivation, Draft, Fault, Inference, Judgement, Line, Statement};
+use super::derivation::{Derivation, Draft, Fault, Inference, Judgement, Line, Statement};
 use crate::{
     Program, deep,
     program::table::ClassId,
