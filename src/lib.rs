@@ -1,7 +1,17 @@
 //! Checks and reduces programs in Predicate Featherweight Java (pFJ) and textbook Featherweight Java.
 //!
-//! Parse and check with [`Program`], run with [`Machine`], watch with [`Trace`], draw with [`Picture`], and ask with
-//! [`Term::approximate`] and [`Term::derive`]. Nothing here reads or writes a file.
+//! | to | start from |
+//! |---|---|
+//! | parse and check | [`Program`], [`Input`] |
+//! | walk a term, print it, contract a redex | [`Term`], [`Node`], [`Style`] |
+//! | run, with limits, progress and profiles | [`Machine`], [`Limits`] |
+//! | watch every step | [`Trace`], [`Transcript`] |
+//! | go forward and back | [`Reduction`], [`Session`] |
+//! | draw | [`Picture`], [`Player`], [`Paths`] |
+//! | compare strategies | [`Run`], [`Growth`] |
+//! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
+//!
+//! Nothing here reads or writes a file, starts a program or prints. It all builds for `wasm32-unknown-unknown`.
 //!
 //! ```
 //! use pfj_machine::{Limits, Machine, Picture, Program, Question, Status, Strategy, Trace, Verdict};
@@ -37,9 +47,11 @@
 //! # Ok::<(), pfj_machine::Diagnostics>(())
 //! ```
 
+mod analysis;
 mod approx;
-#[doc(hidden)]
-pub mod cli;
+mod ask;
+mod deep;
+mod explore;
 mod machine;
 mod predicate;
 mod program;
@@ -47,20 +59,39 @@ mod render;
 mod search;
 mod syntax;
 mod term;
+mod words;
 
-pub use approx::{Approximation, Verdict};
-pub use machine::{Limit, Limits, Machine, Options, Snapshot, Stats, Status, Strategy, Target, Trace};
+pub use analysis::{
+    comparison::{Agrees, Run},
+    growth::{Growth, Measure},
+};
+pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
+pub use explore::{
+    examples::Example,
+    reduction::{Breakpoints, Reduction},
+    session::{Entry, Session},
+};
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub use machine::clock::set_clock;
+pub use machine::{
+    Cost, Limit, Limits, Machine, Options, Progress, Snapshot, Stats, Status, Strategy, Target, Trace, paths::Paths,
+};
 pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError};
-pub use program::{Input, Program, Term, step::Step};
-pub use render::{graphviz::LayoutError, picture::Picture};
+pub use program::{
+    Input, Program, Term,
+    node::{Form, Node},
+    step::Step,
+};
+pub use render::{
+    derivation::Outline,
+    graphviz::{Graphviz, LayoutError},
+    picture::{Picture, svg::Drawing},
+    player::Player,
+    transcript::Transcript,
+};
 pub use search::question::{Answer, Question};
 pub use syntax::{
-    diagnostic::{Diagnostic, Diagnostics},
+    diagnostic::{Diagnostic, Diagnostics, Topic},
     source::{Place, Source},
 };
-pub use term::rule::Rule;
-
-/// Runs one level of a recursion over user data, on a stack that grows as needed. The caller bounds the depth.
-fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
-}
+pub use term::{graph::NodeId, print::Style, rule::Rule};

@@ -1,22 +1,20 @@
 //! Approximants: their order, and the search for those of an expression.
 
+pub(crate) mod agreement;
 mod divergence;
-mod order;
 mod search;
 
-use std::{fmt, time::Instant};
+use std::{cell::OnceCell, fmt};
 
 use hashbrown::HashMap;
 
-use self::{
-    order::{Meeting, first_where},
-    search::{Want, explore},
-};
+use self::search::{Want, explore};
 use crate::{
-    Limit, Limits,
+    machine::{Limit, Limits, clock::Instant},
     program::{Term, ports::Ports},
     term::{
         graph::{Graph, Head, NodeId},
+        meeting::first_where,
         print::Style,
     },
 };
@@ -26,6 +24,15 @@ const CUT_BYTES: u64 = 200;
 const PATIENT_NODES: u64 = 10_000;
 
 /// The answer to a question that is only semi-decidable.
+///
+/// A yes and a no are both proved. Larger limits can turn an unknown into either.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W f  W turn() { this.turn() } }")?;
+/// assert_eq!(program.term("W(null).turn()")?.has_approximant(&program.term("null")?, &Limits::default()), Verdict::No);
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     /// Proved.
@@ -44,7 +51,7 @@ impl fmt::Display for Verdict {
 
 /// Why an Ω remains.
 #[derive(Debug, Clone)]
-pub(crate) enum Gap {
+enum Cause {
     Cut,
     /// The position reduces to Ω itself.
     Omega,
@@ -55,32 +62,32 @@ pub(crate) enum Gap {
     Unasked,
 }
 
-impl Gap {
+impl Cause {
     /// Whether no more work could change it.
     fn is_final(&self) -> bool {
-        !matches!(self, Gap::Limit(_) | Gap::Unasked)
+        !matches!(self, Cause::Limit(_) | Cause::Unasked)
     }
 
-    pub(crate) fn name(&self) -> &'static str {
+    fn name(&self) -> &'static str {
         match self {
-            Gap::Cut => "cut",
-            Gap::Omega | Gap::Diverges(_) => "divergent",
-            Gap::Limit(_) => "limit",
-            Gap::Unasked => "unasked",
+            Cause::Cut => "cut",
+            Cause::Omega | Cause::Diverges(_) => "divergent",
+            Cause::Limit(_) => "limit",
+            Cause::Unasked => "unasked",
         }
     }
 
-    pub(crate) fn describe(&self, style: Style) -> String {
+    fn describe(&self, style: Style) -> String {
         match self {
-            Gap::Cut => "lies at the cut".into(),
-            Gap::Unasked => "was not needed for the answer".into(),
-            Gap::Omega => "reduces to Ω itself, so it has no head normal form".into(),
-            Gap::Diverges(redex) => {
-                let redex = redex.show(Style { compact: style.compact, ..Style::BRIEF });
+            Cause::Cut => "lies at the cut".into(),
+            Cause::Unasked => "was not needed for the answer".into(),
+            Cause::Omega => "reduces to Ω itself, so it has no head normal form".into(),
+            Cause::Diverges(redex) => {
+                let redex = redex.show(style.brief());
                 format!("is proved divergent: `{redex}` needs its own head form first")
             }
-            Gap::Limit(Limit::Interrupt) => "was interrupted".into(),
-            Gap::Limit(limit) => format!("ran out of {}", limit.name()),
+            Cause::Limit(Limit::Interrupt) => "was interrupted".into(),
+            Cause::Limit(limit) => format!("ran out of {}", limit.name()),
         }
     }
 }
@@ -91,28 +98,25 @@ fn descent(head: Head, index: usize) -> u64 {
 }
 
 /// An approximant of an expression, and why each Ω remains in it.
+///
+/// It comes from [`Term::approximate`]. An Ω lies at the cut, or is one of the [gaps](Approximation::gaps).
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let found = program.mains()[0].approximate(2, &Limits::default());
+/// assert_eq!((found.term().to_string().as_str(), found.is_exact()), ("new Succ(new Succ(Ω))", true));
+/// ```
 #[derive(Debug, Clone)]
 pub struct Approximation {
     term: Term,
-    gaps: HashMap<NodeId, Gap>,
+    gaps: HashMap<NodeId, Cause>,
     steps: u64,
-}
-
-/// The answer to a question about approximants, with the first place that bears on a no or an unknown.
-pub(crate) struct Comparison {
-    pub(crate) verdict: Verdict,
-    pub(crate) difference: Option<Difference>,
-}
-
-pub(crate) struct Difference {
-    pub(crate) path: String,
-    /// What each side has there, and why, if it is an Ω that a search left.
-    pub(crate) sides: [(Term, Option<Gap>); 2],
 }
 
 impl Approximation {
     /// For a cut that a limit ended between an access and its receiver: the access becomes Ω for the same reason.
-    fn absorbing(term: Term, gaps: HashMap<NodeId, Gap>, steps: u64) -> Self {
+    fn absorbing(term: Term, gaps: HashMap<NodeId, Cause>, steps: u64) -> Self {
         let source = term.graph.bottom_up(|node, source: &[Option<NodeId>]| {
             gaps.contains_key(&node).then_some(node).or_else(|| source[term.graph.receiver(node)?.index()])
         });
@@ -128,7 +132,7 @@ impl Approximation {
 
     /// Whether every Ω lies at the cut or is proved to have no head normal form.
     pub fn is_exact(&self) -> bool {
-        self.gaps.values().all(Gap::is_final)
+        self.gaps.values().all(Cause::is_final)
     }
 
     /// The steps that the search took.
@@ -137,8 +141,9 @@ impl Approximation {
     }
 
     /// The limit that kept the answer from being exact.
-    pub(crate) fn limit(&self) -> Option<Limit> {
-        let limits = self.gaps.values().filter_map(|gap| if let Gap::Limit(limit) = gap { Some(*limit) } else { None });
+    pub fn limit(&self) -> Option<Limit> {
+        let limits =
+            self.gaps.values().filter_map(|gap| if let Cause::Limit(limit) = gap { Some(*limit) } else { None });
         limits.max_by_key(|&limit| limit as u8)
     }
 
@@ -166,8 +171,8 @@ impl Approximation {
                     stopped.or(limits.expired(start)).or((count * CUT_BYTES > limits.memory).then_some(Limit::Memory));
             }
             let gap = match depth {
-                0 => Some(Gap::Cut),
-                _ => self.gaps.get(&node).cloned().or(stopped.map(Gap::Limit)),
+                0 => Some(Cause::Cut),
+                _ => self.gaps.get(&node).cloned().or(stopped.map(Cause::Limit)),
             };
             if let Some(gap) = gap {
                 gaps.insert((node, depth), gap);
@@ -181,8 +186,8 @@ impl Approximation {
         Self::absorbing(self.term.with(cut), gaps, self.steps)
     }
 
-    /// The cuts at depth 0, 1, 2, ..., for as long as they grow.
-    pub(crate) fn chain(&self, limits: &Limits) -> impl Iterator<Item = Term> {
+    /// The cuts at depth 0, 1, 2, ..., for as long as they grow and the limits allow.
+    pub fn chain(&self, limits: &Limits) -> impl Iterator<Item = Term> {
         let start = Instant::now();
         (0..=self.heights(0)[self.term.graph.root().index()])
             .take_while(move |_| limits.expired(start).is_none())
@@ -190,109 +195,60 @@ impl Approximation {
     }
 
     /// How many Ωs of the tree lie at the cut.
-    pub(crate) fn cut_count(&self) -> u64 {
+    pub fn cut_count(&self) -> u64 {
         let graph = &self.term.graph;
         graph.bottom_up(|node, counts: &[u64]| {
-            let own = u64::from(matches!(self.gaps.get(&node), Some(Gap::Cut)));
+            let own = u64::from(matches!(self.gaps.get(&node), Some(Cause::Cut)));
             graph.operands(node).iter().fold(own, |sum, operand| sum.saturating_add(counts[operand.index()]))
         })[graph.root().index()]
     }
 
-    /// The first `count` Ωs that are not at the cut, each with its path, and how many more there are.
-    pub(crate) fn other_gaps(&self, count: usize) -> (Vec<(String, &Gap)>, usize) {
-        let graph = &self.term.graph;
+    /// The Ωs that do not lie at the cut, from the left and the outside.
+    pub fn gaps(&self) -> impl ExactSizeIterator<Item = Gap> {
+        let (graph, ports) = (&*self.term.graph, OnceCell::new());
         let mut nodes = graph.pre_order();
-        nodes.retain(|node| self.gaps.get(node).is_some_and(|gap| !matches!(gap, Gap::Cut)));
-        if nodes.is_empty() {
-            return (Vec::new(), 0);
-        }
-        let ports = Ports::new(&self.term);
-        let path = |wanted| {
-            first_where(graph, graph, |node, _| (node == wanted).then_some(true))
-                .map(|meeting| ports.path(&meeting.path))
-        };
-        let shown = nodes.iter().take(count).map(|&node| (path(node).unwrap_or_default(), &self.gaps[&node]));
-        (shown.collect(), nodes.len().saturating_sub(count))
-    }
-
-    /// Compares two approximants, passing over the positions of this one that are `free`.
-    fn compare(&self, other: &Approximation, free: impl Fn(NodeId) -> bool) -> Comparison {
-        let is_open = |side: &Approximation, node| side.gaps.get(&node).is_some_and(|gap| !gap.is_final());
-        let find = |stop_if_open| {
-            let judge = |a, b| {
-                if free(a) { Some(false) } else { (is_open(self, a) || is_open(other, b)).then_some(stop_if_open) }
-            };
-            first_where(&self.term.graph, &other.term.graph, judge)
-        };
-        let found = find(false).map(|meeting| (Verdict::No, meeting)).or_else(|| Some((Verdict::Unknown, find(true)?)));
-        let Some((verdict, Meeting { nodes, path })) = found else {
-            return Comparison { verdict: Verdict::Yes, difference: None };
-        };
-        let side = |side: &Approximation, node| (side.term.subterm(node), side.gaps.get(&node).cloned());
-        let difference =
-            Difference { path: Ports::new(&self.term).path(&path), sides: [side(self, nodes.0), side(other, nodes.1)] };
-        Comparison { verdict, difference: Some(difference) }
+        nodes.retain(|node| self.gaps.get(node).is_some_and(|cause| !matches!(cause, Cause::Cut)));
+        nodes.into_iter().map(move |wanted| {
+            let meeting = first_where(graph, graph, |node, _| (node == wanted).then_some(true));
+            let path = meeting.map(|meeting| ports.get_or_init(|| Ports::new(&self.term)).path(&meeting.path));
+            Gap { path: path.unwrap_or_default(), cause: self.gaps[&wanted].clone() }
+        })
     }
 }
 
-impl Term {
-    /// The largest approximant of this expression, cut at `depth`.
-    ///
-    /// Depth 0 is Ω. Arguments lie one deeper, and a receiver at its access's own depth. The search is fair: a position
-    /// that diverges never starves another.
-    pub fn approximate(&self, depth: u64, limits: &Limits) -> Approximation {
-        self.approximate_watched(depth, limits, &mut |_, _| {})
+/// An Ω that remains in an [`Approximation`] above the cut: where it is, and why.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class P { P l  P r  P loop() { this.loop() } }")?;
+/// let found = program.term("P(null, P(null, null).loop())")?.approximate(5, &Limits::default());
+/// let gap = found.gaps().next().unwrap();
+/// assert_eq!((gap.path(), gap.cause()), ("r", "divergent"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Gap {
+    path: String,
+    cause: Cause,
+}
+
+impl Gap {
+    /// The fields and parameters that lead to it, such as `snd.tail×3.fst`, or `the root`.
+    pub fn path(&self) -> &str {
+        &self.path
     }
 
-    pub(crate) fn approximate_watched(
-        &self,
-        depth: u64,
-        limits: &Limits,
-        watch: &mut dyn FnMut(u64, u64),
-    ) -> Approximation {
-        explore(self, Want::Depth(depth), limits, watch).cut(depth, limits)
+    /// Why, in a word: `divergent`, `limit`, or `unasked` if the question did not need it.
+    pub fn cause(&self) -> &'static str {
+        self.cause.name()
     }
 
-    /// Compares the approximants of two expressions to `depth`. The steps allowed grow in stages, so that a difference
-    /// is reported without waiting for positions that never end.
-    pub(crate) fn compare_against(
-        &self,
-        other: &Term,
-        depth: u64,
-        limits: &Limits,
-        watch: &mut dyn FnMut(u64, u64),
-    ) -> ([Approximation; 2], Comparison) {
-        let mut steps = 10_000;
-        loop {
-            let stage = limits.clone().steps(limits.steps.min(steps));
-            let sides = [self, other].map(|side| side.approximate_watched(depth, &stage, watch));
-            let comparison = sides[0].compare(&sides[1], |_| false);
-            let lacks_steps = sides.iter().filter_map(Approximation::limit).all(|limit| limit == Limit::Steps);
-            if comparison.verdict != Verdict::Unknown || !lacks_steps || steps >= limits.steps {
-                return (sides, comparison);
-            }
-            steps = steps.saturating_mul(30);
-        }
+    /// Why, as the rest of a sentence that starts with the Ω.
+    pub fn describe(&self, style: Style) -> String {
+        self.cause.describe(style)
     }
+}
 
-    /// Whether `candidate` is one of this expression's approximants.
-    pub fn has_approximant(&self, candidate: &Term, limits: &Limits) -> Verdict {
-        if !(self.is_of_program(candidate) && candidate.is_approximate_normal_form()) {
-            return Verdict::No;
-        }
-        self.compare_with(candidate, limits, &mut |_, _| {}).1.verdict
-    }
-
-    /// Reduces this expression wherever `candidate`, an approximate normal form, has no Ω, and compares the two.
-    pub(crate) fn compare_with(
-        &self,
-        candidate: &Term,
-        limits: &Limits,
-        watch: &mut dyn FnMut(u64, u64),
-    ) -> (Approximation, Comparison) {
-        let explored = explore(self, Want::Like(&candidate.graph, candidate.graph.root()), limits, watch);
-        let given = Approximation { term: candidate.clone(), gaps: HashMap::new(), steps: 0 };
-        let comparison = given.compare(&explored, |node| candidate.graph.head(node) == Head::Omega);
-        (explored, comparison)
-    }
+pub(crate) fn approximate(term: &Term, depth: u64, limits: &Limits) -> Approximation {
+    explore(term, Want::Depth(depth), limits).cut(depth, limits)
 }

@@ -1,17 +1,17 @@
 //! The fair search: every position that is wanted gets turns, however long the others take.
 
-use std::{collections::VecDeque, ops::Range, time::Instant};
+use std::{collections::VecDeque, ops::Range};
 
 use hashbrown::HashMap;
 
 use super::{
-    Approximation, Gap,
+    Approximation, Cause,
     divergence::{Probe, probe},
 };
 use crate::{
-    Limit, Limits,
     machine::{
-        OutOfMemory,
+        Limit, Limits, OutOfMemory,
+        clock::Instant,
         explorer::{Explorer, Handle},
     },
     program::Term,
@@ -40,7 +40,7 @@ pub(super) enum Want<'a> {
 enum State {
     /// Not in head form yet.
     Open,
-    Gap(Gap),
+    Gap(Cause),
     /// It reached the same node as another handle.
     Same(Handle),
     Value(Head, Range<usize>),
@@ -58,11 +58,10 @@ struct Level<'a> {
     spent: u64,
 }
 
-struct Search<'a, 'w> {
+struct Search<'a> {
     explorer: Explorer,
     limits: &'a Limits,
     start: Instant,
-    watch: &'w mut dyn FnMut(u64, u64),
     states: Vec<State>,
     /// The levels share the steps equally, so neither many short turns nor a few long ones can starve the rest.
     levels: Vec<Level<'a>>,
@@ -78,18 +77,12 @@ struct Search<'a, 'w> {
     refuted: bool,
 }
 
-pub(super) fn explore<'a>(
-    term: &Term,
-    want: Want<'a>,
-    limits: &'a Limits,
-    watch: &mut dyn FnMut(u64, u64),
-) -> Approximation {
+pub(super) fn explore<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Approximation {
     let mut search = Search {
         explorer: Explorer::new(term, limits.memory),
         limits,
         start: Instant::now(),
-        watch,
-        states: vec![State::Gap(Gap::Unasked)],
+        states: vec![State::Gap(Cause::Unasked)],
         levels: (0..u64::BITS).map(|_| Level::default()).collect(),
         expanded: HashMap::new(),
         growth: HashMap::new(),
@@ -114,13 +107,13 @@ fn turn_length(level: usize) -> u64 {
     FIRST_TURN.saturating_mul(1 << level)
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> Search<'a> {
     fn want(&mut self, position: Handle, want: Want<'a>) {
         match want {
             Want::Depth(0) => {}
             Want::Like(pattern, node) if pattern.head(node) == Head::Omega => {}
             _ => {
-                if let state @ State::Gap(Gap::Unasked) = &mut self.states[position.0] {
+                if let state @ State::Gap(Cause::Unasked) = &mut self.states[position.0] {
                     *state = State::Open;
                 }
                 self.levels[0].tasks.push_back(Task { position, want });
@@ -176,15 +169,15 @@ impl<'a> Search<'a, '_> {
                     self.explorer.give_up(victim, victim == position);
                     self.growth.remove(&victim);
                     if victim == position {
-                        return State::Gap(Gap::Limit(Limit::Memory));
+                        return State::Gap(Cause::Limit(Limit::Memory));
                     }
-                    self.states[victim.0] = State::Gap(Gap::Limit(Limit::Memory));
+                    self.states[victim.0] = State::Gap(Cause::Limit(Limit::Memory));
                 }
             }
         };
         match probed {
             Probe::Undecided => State::Open,
-            Probe::Diverges(redex) => State::Gap(Gap::Diverges(redex)),
+            Probe::Diverges(redex) => State::Gap(Cause::Diverges(redex)),
             Probe::HeadForm => self.open_spine(position),
         }
     }
@@ -206,12 +199,12 @@ impl<'a> Search<'a, '_> {
 
     fn open(&mut self, position: Handle) -> State {
         match self.explorer.value(position) {
-            None => State::Gap(Gap::Limit(Limit::Memory)),
+            None => State::Gap(Cause::Limit(Limit::Memory)),
             Some(first) if first != position => State::Same(first),
             Some(_) => match self.explorer.open(position) {
-                (Head::Omega, _) => State::Gap(Gap::Omega),
+                (Head::Omega, _) => State::Gap(Cause::Omega),
                 (head, operands) => {
-                    self.states.resize_with(operands.end, || State::Gap(Gap::Unasked));
+                    self.states.resize_with(operands.end, || State::Gap(Cause::Unasked));
                     State::Value(head, operands)
                 }
             },
@@ -244,7 +237,7 @@ impl<'a> Search<'a, '_> {
     fn poll(&mut self) {
         let tables = self.states.len() as u64 * POSITION_BYTES;
         self.stopped = self.limits.expired(self.start).or((tables > self.limits.memory).then_some(Limit::Memory));
-        (self.watch)(self.explorer.steps(), self.explorer.bytes_in_use() + tables);
+        self.limits.report(self.explorer.steps(), self.explorer.bytes_in_use() + tables);
     }
 
     fn resolve(&self, position: Handle) -> Handle {
@@ -305,11 +298,11 @@ impl<'a> Search<'a, '_> {
             (*head, Span::NOWHERE)
         });
         let gap = |handle: Handle| match &self.states[handle.0] {
-            State::Gap(Gap::Unasked) if self.floor.is_some() => Some(Gap::Limit(Limit::Memory)),
-            State::Gap(Gap::Unasked) if self.stopped.is_some() => self.stopped.map(Gap::Limit),
+            State::Gap(Cause::Unasked) if self.floor.is_some() => Some(Cause::Limit(Limit::Memory)),
+            State::Gap(Cause::Unasked) if self.stopped.is_some() => self.stopped.map(Cause::Limit),
             State::Gap(gap) => Some(gap.clone()),
-            State::Open if self.refuted => Some(Gap::Unasked),
-            State::Open => Some(Gap::Limit(self.stopped.unwrap_or(Limit::Steps))),
+            State::Open if self.refuted => Some(Cause::Unasked),
+            State::Open => Some(Cause::Limit(self.stopped.unwrap_or(Limit::Steps))),
             _ => None,
         };
         let gaps = graph.nodes().zip(handles).filter_map(|(node, handle)| Some((node, gap(handle)?))).collect();

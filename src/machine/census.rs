@@ -3,6 +3,7 @@
 /// How many live words may be counted, in all, by measuring after every step.
 const EXACT_WORK: u64 = 200_000;
 
+#[derive(Clone, Copy)]
 pub(super) struct Census {
     /// The step at which to count next.
     pub(super) due: u64,

@@ -9,6 +9,8 @@ use super::{
         stack::Stack,
         word::{BOTTOM, Ref, UPDATE, WALKER},
     },
+    strategy::walker,
+    suspend,
     view::Cursor,
 };
 use crate::{program::Term, syntax::source::Span, term::graph::Head};
@@ -68,7 +70,7 @@ impl Explorer {
         if machine.unloaded.is_some() {
             return Err(OutOfMemory);
         }
-        if machine.walk(machine.stats.steps + steps)? != Pause::Fuel {
+        if walker::walk(machine, machine.stats.steps + steps)? != Pause::Fuel {
             return Ok(None);
         }
         let receiver = machine.heap.operand(machine.focus, 0);
@@ -89,8 +91,8 @@ impl Explorer {
         loop {
             machine.focus = match machine.heap.stack.marker() {
                 BOTTOM => break,
-                marker @ WALKER.. => machine.pop_walker(marker),
-                marker => machine.pop_compiled(marker),
+                marker @ WALKER.. => walker::pop_walker(machine, marker),
+                marker => suspend::pop_compiled(machine, marker),
             };
             machine.make_room()?;
         }

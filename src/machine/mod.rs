@@ -2,13 +2,14 @@
 
 mod breakpoints;
 mod census;
+pub(crate) mod clock;
 mod code;
 pub(crate) mod explorer;
 mod heap;
 mod limits;
 mod options;
 pub(crate) mod paths;
-pub(crate) mod profile;
+mod profile;
 mod rules;
 mod stats;
 mod strategy;
@@ -16,31 +17,30 @@ mod suspend;
 pub(crate) mod trace;
 mod view;
 
-use std::{
-    fmt,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{fmt, sync::Arc, time::Duration};
 
 use hashbrown::HashMap;
 
 use self::{
     census::Census,
+    clock::Instant,
     code::Code,
     heap::{Heap, Roots, shapes::Shapes, word::Ref},
-    strategy::{Scheduler, Spine},
+    strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
+    view::{Cursor, View},
 };
 use crate::{
-    program::{Scope, Term, step::Step, table::MethodId},
+    program::{Scope, Term, activity::Activity, step::Step, stuck, table::MethodId},
     syntax::diagnostic::Diagnostic,
     term::graph::Graph,
 };
 
 pub(crate) use self::heap::OutOfMemory;
 pub use self::{
-    limits::{Limit, Limits, Status, Target},
+    limits::{Limit, Limits, Progress, Status, Target},
     options::Options,
+    profile::Cost,
     stats::Stats,
     strategy::Strategy,
     trace::{Snapshot, Trace},
@@ -51,6 +51,18 @@ const SLICE: u64 = 1 << 16;
 const SLICE_TIME: Duration = Duration::from_millis(20);
 
 /// Reduces one term. It can stop after any number of steps, give the exact term, and go on.
+///
+/// It runs at full speed, and reads the term out only when it is asked. To see every step, use a [`Trace`].
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let mut machine = Machine::new(&program.mains()[0], Strategy::Strict);
+/// assert_eq!(machine.step().unwrap().to_string(), "invoke Succ.mul");
+/// machine.run(&Limits::default());
+/// assert_eq!(machine.term(), program.term("Succ^6(Zero)")?);
+/// # Ok::<(), Diagnostics>(())
+/// ```
 pub struct Machine {
     scope: Arc<Scope>,
     options: Options,
@@ -77,7 +89,7 @@ pub struct Machine {
 }
 
 /// The addresses that the machine holds, besides its focus and its stack.
-#[derive(Default)]
+#[derive(Default, Clone)]
 struct Outside {
     spine: Option<Spine>,
     scheduler: Option<Scheduler>,
@@ -169,14 +181,8 @@ impl Machine {
 
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
     pub fn run(&mut self, limits: &Limits) -> Status {
-        self.run_watched(limits, &mut |_, _| {})
-    }
-
-    /// [`Machine::run`], which tells `watch` the steps and the bytes in use now and then.
-    pub(crate) fn run_watched(&mut self, limits: &Limits, watch: &mut dyn FnMut(u64, u64)) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
-        self.heap
-            .set_max_memory(self.outside.scheduler.as_ref().map_or(limits.memory, |it| it.heap_share(limits.memory)));
+        self.heap.set_max_memory(limits.memory / self.outside.scheduler.as_ref().map_or(1, Scheduler::overhead));
         let mut slice = if self.outside.scheduler.is_some() { 16 } else { SLICE };
         let status = loop {
             let before = Instant::now();
@@ -194,16 +200,26 @@ impl Machine {
             if let Some(limit) = limits.expired(start) {
                 break Status::Limit(limit);
             }
-            watch(self.stats.steps, self.heap.bytes_in_use());
+            limits.report(self.stats.steps, self.heap.bytes_in_use());
         };
         self.stats.time += start.elapsed();
         status
     }
 
+    /// [`Machine::run`], which also stops where the next step invokes one of `methods`. That is `None`.
+    pub(crate) fn run_until(&mut self, methods: &[MethodId], limits: &Limits) -> Option<Status> {
+        self.code.set_breakpoints(methods);
+        let status = self.run(limits);
+        let is_at_one = status == Status::Limit(Limit::Steps)
+            && self.next_step().is_some_and(|step| step.method().is_some_and(|method| methods.contains(&method.id)));
+        self.code.set_breakpoints(&[]);
+        (!is_at_one).then_some(status)
+    }
+
     /// The step that the machine would take next, if there is one.
     pub fn next_step(&mut self) -> Option<Step> {
         self.advance(0).ok().filter(|&pause| pause == Pause::Fuel)?;
-        let redex = self.scheduled().unwrap_or(self.focus);
+        let redex = scheduler::scheduled(self).unwrap_or(self.focus);
         let (receiver, span) = (self.heap.operand(redex, 0), self.heap.shapes.get(self.heap.header(redex)).span);
         Step::at(&self.scope, self.heap.head(redex), span, self.heap.head(receiver))
     }
@@ -216,11 +232,41 @@ impl Machine {
         (self.stats.steps > before).then_some(step)
     }
 
-    pub(crate) fn profile(&self) -> Option<&profile::Profile> {
-        self.profile.as_ref()
+    /// With [`Options::profile`]: what each method has cost, the greatest first.
+    pub fn profile(&self) -> Option<Vec<Cost>> {
+        self.profile.as_ref().map(|profile| profile.by_method(&self.scope, self.stats.allocated))
     }
 
-    pub(crate) fn strategy(&self) -> Strategy {
+    /// A copy that goes on just as this machine would.
+    pub(crate) fn duplicate(&self) -> Machine {
+        Machine {
+            scope: self.scope.clone(),
+            heap: self.heap.clone(),
+            outside: self.outside.clone(),
+            code: self.code.clone(),
+            headers: self.headers.clone(),
+            arguments: Vec::new(),
+            scratch: Vec::new(),
+            stats: self.stats.clone(),
+            unloaded: self.unloaded.clone(),
+            stuck: self.stuck.clone(),
+            profile: self.profile.clone(),
+            ..*self
+        }
+    }
+
+    /// About how many bytes a copy takes.
+    pub(crate) fn footprint(&self) -> u64 {
+        let tables = self.outside.scheduler.as_ref().map_or(1, Scheduler::overhead);
+        self.heap.footprint() * tables + self.code.footprint()
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.stats.steps
+    }
+
+    /// The strategy.
+    pub fn strategy(&self) -> Strategy {
         self.options.strategy
     }
 
@@ -232,11 +278,11 @@ impl Machine {
         let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
         let until = due.clamp(self.stats.steps, self.stats.steps + steps);
         let pause = if self.outside.scheduler.is_some() {
-            self.schedule(until)?
+            scheduler::schedule(self, until)?
         } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
             Pause::Done
         } else {
-            self.walk(until)?
+            walker::walk(self, until)?
         };
         if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
             self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
@@ -276,9 +322,62 @@ impl Machine {
         self.options.strategy != Strategy::Name
     }
 
+    /// What a plain node can do. Its receiver must not be a closure or a hole.
+    fn activity(&mut self, node: Ref) -> Activity {
+        self.heap.activity(&self.scope.table, node)
+    }
+
+    fn view(&self) -> View<'_> {
+        View::new(self)
+    }
+
+    /// The term as it stands, with its sharing.
+    pub fn term(&self) -> Term {
+        self.term_within(usize::MAX)
+    }
+
+    /// About `budget` nodes of the term, those nearest to the root, with `…` for the rest. It costs no more than that.
+    pub fn term_within(&self, budget: usize) -> Term {
+        if let Some(term) = &self.unloaded {
+            return term.clone();
+        }
+        let mut view = self.view();
+        let root = view.root();
+        self.term_of(view.read(root, budget).0)
+    }
+
+    /// The same for the approximant, which can be small where the term is far too large to read.
+    pub fn approximant_within(&self, budget: usize) -> Term {
+        if let Some(term) = &self.unloaded {
+            return term.approximant();
+        }
+        let mut view = self.view();
+        self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
+    }
+
+    /// The term, if it [fits](Term::fits). Finding that out takes far less memory than reading it.
+    pub fn writable_term(&self) -> Option<Term> {
+        (self.unloaded.is_none() && self.view().is_writable(View::open)).then(|| self.term())
+    }
+
+    /// The approximant, if it [fits](Term::fits).
+    pub fn writable_approximant(&self) -> Option<Term> {
+        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant))
+            .then(|| self.approximant_within(usize::MAX))
+    }
+
+    /// The top of the term at `node`: enough to name it in a message.
+    fn excerpt(&self, node: Ref) -> Term {
+        self.term_of(self.view().read(Cursor::Heap(node), 64).0)
+    }
+
+    fn term_of(&self, graph: Graph) -> Term {
+        Term { scope: self.scope.clone(), graph: Arc::new(graph) }
+    }
+
     /// After [`Status::Stuck`]: which null was dereferenced or which cast failed, and where.
     pub fn why_stuck(&self) -> Option<Diagnostic> {
-        self.stuck.as_ref().map(|stuck| stuck.explain_stuck(stuck.graph.root()))
+        self.stuck.as_ref().map(|stuck| stuck::explain(stuck, stuck.graph.root()))
     }
 
     /// What the machine has done so far.
@@ -315,7 +414,7 @@ mod tests {
         let term = program.term(&format!("{}null{}.m()", "new S(".repeat(50_000), ")".repeat(50_000))).unwrap();
         // Too few to load it; enough to load it but not to copy it; enough to run for a while.
         for spare in [1_000, 150_000, 2_000_000] {
-            for strategy in Strategy::ALL {
+            for &strategy in Strategy::ALL {
                 let mut machine = with_addresses(&term, strategy, spare);
                 assert_eq!(machine.run(&Limits::default()), Status::Limit(Limit::Memory));
                 assert_eq!(machine.step().map(|step| step.rule()), None);

@@ -3,6 +3,16 @@
 use super::{Strategy, Target};
 
 /// How a [`Machine`](crate::Machine) reduces. A [`Strategy`] alone converts into this.
+///
+/// The default is `lazy`, to the normal form. The same options always give the same run.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let options = Options::from(Strategy::Random).seed(7);
+/// let first = |options| Machine::new(&program.mains()[0], options).step().map(|step| step.to_string());
+/// assert_eq!(first(options), first(options.measure_peak(true)));
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Options {
     pub(crate) strategy: Strategy,
@@ -20,6 +30,16 @@ impl From<Strategy> for Options {
 }
 
 impl Options {
+    /// Which redex to contract next.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// The strategy that has been chosen.
+    pub fn chosen_strategy(self) -> Strategy {
+        self.strategy
+    }
+
     /// How far to reduce.
     pub fn target(self, target: Target) -> Self {
         Self { target, ..self }
@@ -36,7 +56,9 @@ impl Options {
         Self { measure_peak, ..self }
     }
 
-    pub(crate) fn profile(self, profile: bool) -> Self {
+    /// Counts steps and allocation by method, for [`Machine::profile`](crate::Machine::profile). The run is slower, but
+    /// takes the same steps.
+    pub fn profile(self, profile: bool) -> Self {
         Self { profile, ..self }
     }
 

@@ -2,14 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::{Limits, Machine, Options, Status, Strategy, Trace};
+use super::{Limits, Machine, Options, Status, Strategy, Trace, trace};
 use crate::{
     program::{Term, step::Step},
     term::{graph::NodeId, intern::Interner},
 };
-
-/// Larger terms are shown, but not reduced further.
-pub(crate) const MAX_TERM: u64 = 300;
 
 pub(crate) struct Stop {
     pub(crate) term: Term,
@@ -29,8 +26,18 @@ pub(crate) struct Move {
 /// The steps of a strategy, each from one stop to another, and whether they are its whole run.
 type Route = (Vec<(usize, usize, Step)>, bool);
 
-/// The first stop is the term itself.
-pub(crate) struct Paths {
+/// All the reductions of a small term, with equal terms merged, and the route that each strategy takes through them.
+///
+/// That every way meets the others again is confluence. [`Paths::svg`] draws it.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let term = Program::parse("class A { A f  A id(A x) { x } }")?.term("A(null).id(A(null).f)")?;
+/// let paths = Paths::new(&term, &[Strategy::Lazy.into(), Strategy::Strict.into()], 40);
+/// assert_eq!((paths.terms().len(), paths.steps().count(), paths.is_complete()), (4, 4, true));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+pub struct Paths {
     pub(crate) stops: Vec<Stop>,
     pub(crate) moves: Vec<Move>,
     /// Each strategy's steps, and whether they are its whole run.
@@ -42,13 +49,16 @@ pub(crate) struct Paths {
 }
 
 impl Paths {
+    /// A term with more tree nodes than this is kept, but not reduced further.
+    pub const MAX_TERM: u64 = 300;
+
     /// At most `cap` terms: first those on the strategies' routes, and then those nearest to the start.
-    pub(crate) fn new(term: &Term, strategies: &[Options], cap: usize) -> Paths {
-        let (interner, numbers, move_numbers) = Default::default();
+    pub fn new(term: &Term, strategies: &[Options], cap: usize) -> Paths {
+        let (cap, (interner, numbers, move_numbers)) = (cap.max(1), Default::default());
         let mut paths =
             Paths { stops: Vec::new(), moves: Vec::new(), routes: Vec::new(), cap, interner, numbers, move_numbers };
         paths.stop_within(term, cap);
-        let routes = paths.follow(term, if term.tree_size() <= MAX_TERM { strategies } else { &[] });
+        let routes = paths.follow(term, if term.tree_size() <= Self::MAX_TERM { strategies } else { &[] });
         let mut next = 0;
         while next < paths.stops.len() {
             paths.expand(next);
@@ -68,7 +78,7 @@ impl Paths {
 
     /// Follows the runs that end, the shortest first, so that the normal form is in view. The others share what is left.
     fn follow(&mut self, term: &Term, strategies: &[Options]) -> Vec<Route> {
-        let limits = Limits::default().steps(4 * self.cap as u64);
+        let limits = Limits::default().steps((self.cap as u64).saturating_mul(4));
         let length = |options: Options| {
             let mut machine = Machine::new(term, options);
             (matches!(machine.run(&limits), Status::Limit(_)), machine.stats().steps)
@@ -84,7 +94,7 @@ impl Paths {
                 let Some(to) = self.stop_within(&snapshot.term, most) else { break };
                 *is_whole = snapshot.end.is_some();
                 route.extend(snapshot.last.map(|step| (std::mem::replace(&mut from, to), to, step)));
-                if snapshot.term.tree_size() > MAX_TERM {
+                if snapshot.term.tree_size() > Self::MAX_TERM {
                     break;
                 }
             }
@@ -113,20 +123,37 @@ impl Paths {
     /// Adds a move for each occurrence of a redex in the tree: the paper's one-step reduction.
     fn expand(&mut self, from: usize) {
         let term = &self.stops[from].term;
-        if term.tree_size() > MAX_TERM {
+        if term.tree_size() > Self::MAX_TERM {
             self.stops[from].is_cut = !term.is_approximate_normal_form();
             return;
         }
         let tree = term.with(term.graph.unshared(usize::MAX).0);
-        for (redex, step) in tree.redexes() {
-            match tree.contract(redex).and_then(|reduct| self.stop_within(&reduct, self.cap)) {
+        for (redex, step) in tree.redexes().filter_map(|node| Some((node.id(), node.step()?))) {
+            match trace::contract(&tree, redex).and_then(|reduct| self.stop_within(&reduct, self.cap)) {
                 Some(to) => _ = self.add_move(from, to, step, false),
                 None => self.stops[from].is_cut = true,
             }
         }
     }
 
-    pub(crate) fn is_complete(&self) -> bool {
+    /// The terms, from the one that it starts with.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = &Term> {
+        self.stops.iter().map(|stop| &stop.term)
+    }
+
+    /// Each step, between the positions of two of the terms.
+    pub fn steps(&self) -> impl Iterator<Item = (usize, &Step, usize)> {
+        self.moves.iter().map(|it| (it.from, &it.step, it.to))
+    }
+
+    /// Whether no term has a reduct that is left out.
+    pub fn is_complete(&self) -> bool {
         self.stops.iter().all(|stop| !stop.is_cut)
+    }
+}
+
+impl std::fmt::Debug for Paths {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_list().entries(self.terms()).finish()
     }
 }

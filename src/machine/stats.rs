@@ -5,6 +5,16 @@ use std::time::Duration;
 use crate::term::rule::Rule;
 
 /// A machine's counts, over all its runs.
+///
+/// The steps and the nodes allocated are those of the calculus, and are the same on every computer.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let mut machine = Machine::new(&program.mains()[0], Strategy::Lazy);
+/// machine.run(&Limits::default());
+/// assert_eq!((machine.stats().steps, machine.stats().steps_by(Rule::Field)), (19, 8));
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {

@@ -1,7 +1,5 @@
 //! Reading the exact term out of a stopped machine, without changing the machine.
 
-use std::sync::Arc;
-
 use hashbrown::HashMap;
 
 use super::{
@@ -13,12 +11,11 @@ use super::{
     },
 };
 use crate::{
-    program::Term,
+    program::activity::Activity,
     syntax::source::Span,
     term::{
         graph::{Graph, Head, NodeId},
         print::MAX_WRITTEN,
-        rule::Activity,
     },
 };
 
@@ -47,6 +44,10 @@ pub(super) struct View<'a> {
 const STRIDE: usize = 16;
 
 impl<'a> View<'a> {
+    pub(super) fn new(machine: &'a Machine) -> Self {
+        Self { machine, short_cuts: HashMap::new(), covered: HashMap::new() }
+    }
+
     pub(super) fn root(&mut self) -> Cursor {
         self.resolve(Cursor::Stack(Stack::BASE as u32))
     }
@@ -165,7 +166,7 @@ impl<'a> View<'a> {
     }
 
     /// Like [`View::open`], but for the approximant, which can be small where the term is far too large to read.
-    fn open_approximant(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
+    pub(super) fn open_approximant(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
         let (head, span) = self.open(cursor, operands);
         if head.has_receiver() && self.is_covered(head, operands[0]) {
             operands.clear();
@@ -195,7 +196,7 @@ impl<'a> View<'a> {
     }
 
     /// Counts the tree's nodes, which takes far less memory than reading them.
-    fn is_writable(&mut self, open: fn(&mut Self, Cursor, &mut Vec<Cursor>) -> (Head, Span)) -> bool {
+    pub(super) fn is_writable(&mut self, open: fn(&mut Self, Cursor, &mut Vec<Cursor>) -> (Head, Span)) -> bool {
         let (mut pending, mut operands, mut count) = (vec![self.root()], Vec::new(), 1);
         while let Some(cursor) = pending.pop().filter(|_| count <= MAX_WRITTEN) {
             open(self, cursor, &mut operands);
@@ -203,53 +204,5 @@ impl<'a> View<'a> {
             pending.append(&mut operands);
         }
         count <= MAX_WRITTEN
-    }
-}
-
-impl Machine {
-    pub(super) fn view(&self) -> View<'_> {
-        View { machine: self, short_cuts: HashMap::new(), covered: HashMap::new() }
-    }
-
-    /// The term as it stands, with its sharing.
-    pub fn term(&self) -> Term {
-        self.term_within(usize::MAX)
-    }
-
-    /// The term's `budget` nodes nearest to the root, with the rest elided.
-    pub(crate) fn term_within(&self, budget: usize) -> Term {
-        if let Some(term) = &self.unloaded {
-            return term.clone();
-        }
-        let mut view = self.view();
-        let root = view.root();
-        self.term_of(view.read(root, budget).0)
-    }
-
-    pub(crate) fn approximant_within(&self, budget: usize) -> Term {
-        if let Some(term) = &self.unloaded {
-            return term.approximant();
-        }
-        let mut view = self.view();
-        self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
-    }
-
-    /// The term, unless it is too large to be written out as a tree.
-    pub(crate) fn writable_term(&self) -> Option<Term> {
-        (self.unloaded.is_none() && self.view().is_writable(View::open)).then(|| self.term())
-    }
-
-    pub(crate) fn writable_approximant(&self) -> Option<Term> {
-        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant))
-            .then(|| self.approximant_within(usize::MAX))
-    }
-
-    /// The top of the term at `node`: enough to name it in a message.
-    pub(super) fn excerpt(&self, node: Ref) -> Term {
-        self.term_of(self.view().read(Cursor::Heap(node), 64).0)
-    }
-
-    pub(super) fn term_of(&self, graph: Graph) -> Term {
-        Term { scope: self.scope.clone(), graph: Arc::new(graph) }
     }
 }

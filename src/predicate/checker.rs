@@ -8,12 +8,14 @@ use hashbrown::{HashMap, HashSet};
 use super::{
     derivation::{Draft, EnvId, Inference, Judgement, Line, Statement},
     language::Languages,
+    store::{Entry, Pred},
 };
 use crate::{
-    program::table::{ClassId, ClassTable, Field, Method, MethodId, Name},
-    render::derivation::brief_judgement,
-    syntax::predicate::{Entry, Pred},
-    term::graph::{Head, NodeId},
+    program::table::{ClassTable, Field, Method, MethodId},
+    term::{
+        graph::{Head, NodeId},
+        names::{ClassId, Name},
+    },
 };
 
 /// A line that does not follow by its rule.
@@ -41,7 +43,7 @@ pub(super) fn check(draft: &mut Draft) -> Result<(), Fault> {
         let (rule, conclusion) = (*rule, *conclusion);
         checker.line(rule, conclusion, &premises).map_err(|cause| Fault {
             line,
-            step: format!("{}  {}", rule.name(), brief_judgement(checker.draft, conclusion)),
+            step: format!("{}  {}", rule.name(), checker.draft.brief_judgement(conclusion)),
             cause,
         })?;
     }
@@ -335,7 +337,7 @@ impl<'a> Checker<'a> {
         let sorted = |j: &Judgement| Judgement { env: self.envs[&j.env].0, ..*j };
         match premises.iter().zip(wanted).position(|(premise, wanted)| sorted(premise) != sorted(wanted)) {
             Some(index) => {
-                Err(format!("premise {} must be `{}`", index + 1, brief_judgement(self.draft, wanted[index])))
+                Err(format!("premise {} must be `{}`", index + 1, self.draft.brief_judgement(wanted[index])))
             }
             None => Ok(()),
         }

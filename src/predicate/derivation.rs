@@ -1,20 +1,18 @@
 //! Derivations of types and predicates: what they are, how they are checked, and how they are saved.
 
-use std::{fmt, sync::Arc};
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::store::{Pred, Store};
 use crate::{
-    Diagnostics,
-    program::{
-        Variable,
-        table::{ClassId, ClassTable},
-    },
-    syntax::predicate::{Pred, Store},
+    program::table::ClassTable,
+    syntax::diagnostic::{Diagnostics, listed},
     term::{
         graph::{Graph, Head, NodeId},
         intern::Interner,
-        print::Printer,
+        names::{ClassId, Variable},
+        print::{Printer, Style},
     },
 };
 
@@ -153,7 +151,23 @@ impl Draft {
     }
 
     pub(crate) fn printer(&self) -> Printer<'_> {
-        Printer { graph: self.exprs.graph(), table: &self.table, variables: &self.names }
+        Printer { graph: self.exprs.graph(), table: &*self.table, variables: &self.names }
+    }
+
+    pub(crate) fn judgement(&self, j: Judgement, style: Style, bytes: usize) -> String {
+        let predicate = |predicate: Option<Pred>, colon| {
+            predicate.map_or(String::new(), |it| format!("{colon}{}", self.store.show(it, bytes)))
+        };
+        let statement = |it: &Statement| {
+            format!("{}:{}{}", self.name(it.variable), self.table.class_name(it.class), predicate(it.predicate, ":"))
+        };
+        let env = listed(self.statements(j.env).iter().map(statement));
+        let (expr, class) = (self.printer().string(j.expr, style), self.table.class_name(j.class));
+        format!("{env} ⊢ {expr} : {class}{}", predicate(j.predicate, " : ")).trim_start().into()
+    }
+
+    pub(crate) fn brief_judgement(&self, j: Judgement) -> String {
+        self.judgement(j, Style::BRIEF, 120)
     }
 
     /// The only way to a [`Derivation`]: every line goes through the checker.
@@ -173,6 +187,16 @@ impl From<Fault> for Diagnostics {
 }
 
 /// A derivation of a type or a predicate. Every one has passed the checker. It prints as a tree.
+///
+/// It can be saved, and checked again against a program. [`Outline`](crate::Outline) has more ways to show it.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W f  W turn() { this.turn() } }")?;
+/// let saved = program.term("W(null).f")?.derive_class()?.to_json().unwrap();
+/// assert_eq!(Derivation::from_json(&program, &saved).unwrap().conclusion(), "⊢ new W(null).f : W");
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Clone)]
 pub struct Derivation {
     pub(crate) draft: Arc<Draft>,
@@ -180,24 +204,22 @@ pub struct Derivation {
 }
 
 impl Derivation {
-    pub(crate) fn conclusion(&self) -> Judgement {
+    pub(crate) fn judgement(&self) -> Judgement {
         self.draft.lines[self.root].conclusion
     }
 
-    /// A LaTeX document that sets the derivation.
-    pub fn to_latex(&self) -> String {
-        crate::render::proof::latex(&[self], crate::render::derivation::Layout::default(), true)
+    /// What it proves, short enough to stand in a sentence.
+    pub fn conclusion(&self) -> String {
+        self.draft.brief_judgement(self.judgement())
     }
-}
 
-impl fmt::Display for Derivation {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&crate::render::derivation::tree(self, crate::render::derivation::Layout::default()))
+    /// The class in its conclusion.
+    pub fn class(&self) -> &str {
+        self.draft.table.class_name(self.judgement().class)
     }
-}
 
-impl fmt::Debug for Derivation {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{self}")
+    /// Whether it meets the language conditions.
+    pub fn languages(&self) -> bool {
+        self.draft.languages
     }
 }

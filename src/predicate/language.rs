@@ -2,13 +2,8 @@
 
 use hashbrown::HashSet;
 
-use crate::{
-    program::table::{ClassId, ClassTable},
-    syntax::{
-        diagnostic::counted,
-        predicate::{Entry, Pred, Store},
-    },
-};
+use super::store::{Entry, Pred, Store};
+use crate::{program::table::ClassTable, term::names::ClassId, words::counted};
 
 impl Store {
     /// `a ⊴ b`. Entries are compared as they are written: the relation selects entries, and does not look inside them.

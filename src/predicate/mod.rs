@@ -1,19 +1,24 @@
-//! The predicate system: predicates, languages, and the search for derivations.
+//! All that the validity of a derivation rests on: what a predicate is, languages, derivations, their saved form, and
+//! the checker. Nothing here knows of the search, or of how a derivation is shown.
 
 mod checker;
 pub(crate) mod derivation;
 pub(crate) mod language;
 pub(crate) mod saved;
+pub(crate) mod store;
 
 use std::{fmt, str::FromStr, sync::Arc};
 
-use self::language::Languages;
+use self::{
+    language::Languages,
+    store::{Pred, Store},
+};
 use crate::{
-    Diagnostics, Program, Source,
+    program::Program,
     syntax::{
+        diagnostic::Diagnostics,
         parser::Parser,
-        predicate::{Pred, Store},
-        source::SourceMap,
+        source::{Source, SourceMap},
     },
 };
 
@@ -21,6 +26,16 @@ use crate::{
 pub(crate) const MAX_WRITTEN_BYTES: usize = 16 << 20;
 
 /// A predicate, such as `<f: null, m: <f: null> :: () -> null>`. It parses from that form and prints in it.
+///
+/// It belongs to no program. Its labels get a meaning when it is tested against a class, or derived.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let [f, g]: [Predicate; 2] = ["<f: null>".parse()?, "<g: <>>".parse()?];
+/// let both = f.join(&g).unwrap();
+/// assert!(both.to_string() == "<f: null, g: <>>" && both.is_subpredicate_of(&g));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Clone)]
 pub struct Predicate {
     pub(crate) store: Arc<Store>,
@@ -28,17 +43,16 @@ pub struct Predicate {
 }
 
 impl Predicate {
-    /// Parses a text that messages call `name`.
-    pub(crate) fn named(name: &str, text: &str) -> Result<Predicate, Diagnostics> {
-        let (source, mut sources, mut store) =
-            (Arc::new(Source::new(name, text)), SourceMap::default(), Store::default());
+    /// Parses a text that messages call by its name.
+    pub fn from_source(source: Source) -> Result<Predicate, Diagnostics> {
+        let (source, mut sources, mut store) = (Arc::new(source), SourceMap::default(), Store::default());
         let parser = Parser::new(source.text(), sources.add(source.clone())?);
-        let root = parser.lone_predicate(&mut store).map_err(|message| message.within(&sources))?;
+        let root = store.add(&parser.lone_predicate().map_err(|message| message.within(&sources))?);
         Ok(Predicate { store: Arc::new(store), root })
     }
 
     /// One store with both predicates in it.
-    pub(crate) fn beside(&self, other: &Predicate) -> (Store, Pred, Pred) {
+    fn beside(&self, other: &Predicate) -> (Store, Pred, Pred) {
         let mut store = Store::default();
         let (ours, theirs) = (store.import(&self.store, self.root), store.import(&other.store, other.root));
         (store, ours, theirs)
@@ -64,13 +78,32 @@ impl Predicate {
 
     /// Whether this is in the language of the class of this name. If `program` has no such class, it is not.
     pub fn is_in_language(&self, program: &Program, class: &str) -> bool {
-        let table = &program.scope.table;
-        table
-            .class_named(class)
-            .is_some_and(|class| Languages::default().check(table, &self.store, self.root, class).is_ok())
+        matches!(self.outside_language(program, class), Ok(None))
     }
 
-    pub(crate) fn fits(&self) -> bool {
+    /// What keeps this out of the language of a class, if anything does. It is an error if there is no such class.
+    pub fn outside_language(&self, program: &Program, class: &str) -> Result<Option<String>, Diagnostics> {
+        let (table, class) = (&program.scope.table, program.scope.class_named(class)?);
+        let checked = Languages::default().check(table, &self.store, self.root, class);
+        Ok(checked.err().map(|outside| outside.describe(table, &self.store)))
+    }
+
+    /// The first entry of `other` that this object predicate does not have, as a predicate of its own.
+    pub fn missing_entry(&self, other: &Predicate) -> Option<Predicate> {
+        let (mut store, ours, theirs) = self.beside(other);
+        let entry =
+            store.entries(theirs).iter().find(|entry| ours.is_object() && !store.entries(ours).contains(entry))?;
+        let root = store.object(vec![entry.clone()]);
+        Some(Predicate { store: Arc::new(store), root })
+    }
+
+    /// Its text, short enough to stand in a sentence.
+    pub fn brief(&self) -> String {
+        self.store.brief(self.root)
+    }
+
+    /// Whether it prints whole. One of over 16 MiB is shortened.
+    pub fn fits(&self) -> bool {
         self.store.length(self.root) <= MAX_WRITTEN_BYTES as u64
     }
 }
@@ -79,7 +112,7 @@ impl FromStr for Predicate {
     type Err = Diagnostics;
 
     fn from_str(text: &str) -> Result<Predicate, Diagnostics> {
-        Predicate::named("predicate", text)
+        Predicate::from_source(Source::new("predicate", text))
     }
 }
 

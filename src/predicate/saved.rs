@@ -5,31 +5,49 @@ use std::fmt;
 use serde::{Deserialize, Deserializer};
 use serde_json::json;
 
-use super::derivation::{Derivation, Draft, Fault, Inference, Judgement, Line, Statement};
+use super::{
+    derivation::{Derivation, Draft, Fault, Inference, Judgement, Line, Statement},
+    store::{Pred, Store},
+};
 use crate::{
-    Program, deep,
-    program::table::ClassId,
+    deep::deep,
+    program::Program,
     syntax::{
         ast::{Arena, Form},
         parser::Parser,
-        predicate::{Pred, Store},
     },
     term::{
         graph::{Head, NodeId},
+        names::ClassId,
         print::Style,
     },
+    words::clipped,
 };
 
-pub(crate) const VERSION: u64 = 1;
+const VERSION: u64 = 1;
 /// No larger derivation is written. Twice this is read, since other tools may add spaces.
-pub(crate) const MAX_BYTES: u64 = 128 << 20;
+const MAX_BYTES: u64 = 128 << 20;
 /// How deep a saved derivation may nest.
 const MAX_DEPTH: usize = 200_000;
+
+/// A saved file. Derivations can be too deep for a JSON value, so it is put together as text.
+pub(crate) fn document(languages: bool, derivation: Option<&Derivation>, approximant: Option<&Derivation>) -> String {
+    let entry = |key: &str, derivation: Option<&Derivation>| {
+        derivation.map(|it| format!(r#","{key}":{}"#, it.nested().as_deref().unwrap_or("null"))).unwrap_or_default()
+    };
+    let entries = entry("derivation", derivation) + &entry("approximant_derivation", approximant);
+    format!(r#"{{"version":{VERSION},"languages":{languages}{entries}}}"#)
+}
 
 impl Derivation {
     /// The saved form, which [`Derivation::from_json`] reads. `None` if the tree would take over 128 MiB.
     pub fn to_json(&self) -> Option<String> {
-        Some(format!(r#"{{"version":{VERSION},"languages":{},"derivation":{}}}"#, self.draft.languages, self.nested()?))
+        self.can_be_saved().then(|| document(self.draft.languages, Some(self), None))
+    }
+
+    /// Whether [`Derivation::to_json`] gives a text.
+    pub fn can_be_saved(&self) -> bool {
+        self.bytes() <= MAX_BYTES
     }
 
     /// About how long the nested form is.
@@ -58,11 +76,11 @@ impl Derivation {
     }
 
     /// The tree of `rule`, `env`, `expr`, `class`, `predicate` and `premises`.
-    pub(crate) fn nested(&self) -> Option<String> {
+    fn nested(&self) -> Option<String> {
         let (draft, mut out) = (&*self.draft, String::new());
         let predicate = |predicate: Option<Pred>| predicate.map(|predicate| draft.store.show(predicate, usize::MAX));
         let statement = |it: &Statement| json!({ "name": draft.name(it.variable), "class": draft.table.class_name(it.class), "predicate": predicate(it.predicate) });
-        let mut path = vec![(self.bytes() <= MAX_BYTES).then_some((self.root, 0))?];
+        let mut path = vec![self.can_be_saved().then_some((self.root, 0))?];
         while let Some((line, next)) = path.pop() {
             let Line { rule, conclusion: j, premises } = &draft.lines[line];
             if next == 0 {
@@ -139,6 +157,17 @@ impl Derivation {
 }
 
 /// Why a saved derivation is not accepted.
+///
+/// Either the text is not one at all, or a step of it does not follow in the program that it is checked against.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W f  W turn() { this.turn() } }")?;
+/// let saved = program.term("W(null).f")?.derive_class()?.to_json().unwrap();
+/// let other = Program::parse("class W { Object f }")?;
+/// assert!(matches!(Derivation::from_json(&other, &saved), Err(VerifyError::WrongStep { .. })));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum VerifyError {
@@ -224,7 +253,7 @@ impl SavedStep {
             self.class,
             self.predicate.as_ref().map_or(String::new(), |it| format!(" : {it}"))
         );
-        crate::render::markup::clipped(&step.replace(char::is_control, " "), 200)
+        clipped(&step.replace(char::is_control, " "), 200)
     }
 }
 
@@ -306,7 +335,7 @@ fn read_class(draft: &Draft, name: &str) -> Result<ClassId, String> {
 }
 
 fn read_predicate(draft: &mut Draft, text: Option<&str>) -> Result<Option<Pred>, String> {
-    let parsed = text.map(|text| Parser::new(text, 1).lone_predicate(&mut draft.store));
+    let parsed = text.map(|text| Parser::new(text, 1).lone_predicate().map(|written| draft.store.add(&written)));
     parsed.transpose().map_err(|message| format!("a predicate cannot be read: {}", message.cause()))
 }
 

@@ -1,13 +1,17 @@
 //! FJ's constructors: optional, but each class has only one that is right.
 
 use super::{
-    table::{ClassId, ClassTable, Field},
+    table::{ClassTable, Field},
     wellformed::check_parameters,
 };
-use crate::syntax::{
-    ast::{self, Expr, Form},
-    diagnostic::{Message, Report, counted},
-    source::Span,
+use crate::{
+    syntax::{
+        ast::{self, Expr, Form},
+        diagnostic::{Message, Report},
+        source::Span,
+    },
+    term::names::ClassId,
+    words::counted,
 };
 
 pub(super) fn check(table: &ClassTable, id: ClassId, class: &ast::Class, report: &mut Report) {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{
-    table::{ClassId, ClassTable, Method, Name, Variable},
+    table::{ClassTable, Method},
     typing::{Choice, Searches, Type, Typist},
     wellformed::resolve,
 };
@@ -11,10 +11,14 @@ use crate::{
     syntax::{
         ast::{Expr, Form, Ident},
         beyond,
-        diagnostic::{Message, Report, Severity, counted, did_you_mean, listed},
+        diagnostic::{Message, Report, Severity, Topic, listed},
         source::Span,
     },
-    term::graph::{Graph, Head, NodeId},
+    term::{
+        graph::{Graph, Head, NodeId},
+        names::{ClassId, Name, Variable},
+    },
+    words::{counted, did_you_mean},
 };
 
 /// The type of an expression in error. It fits everywhere, so one fault gets one message.
@@ -121,14 +125,20 @@ impl<'a> Elaborator<'a> {
                     return Message::error(span, format!("field `{text}` is used without `this.`"))
                         .hint(format!("write `this.{text}`"));
                 }
-                let hint = match did_you_mean(text, variables.iter().map(|variable| variable.name.as_str())) {
-                    _ if table.class_named(text).is_some() => format!("`{text}` is a class; write `new {text}(...)`"),
-                    Some(near) => near,
-                    None if this.is_some() => format!("in scope here: {}", listed(variables.iter().map(|v| &v.name))),
-                    None => format!("declare a free variable with `--var {text}:CLASS`"),
+                let unknown = Message::error(span, format!("there is no variable `{text}`"));
+                let message = match did_you_mean(text, variables.iter().map(|variable| variable.name.as_str())) {
+                    _ if table.class_named(text).is_some() => {
+                        unknown.hint(format!("`{text}` is a class; write `new {text}(...)`"))
+                    }
+                    Some(near) => unknown.hint(near),
+                    None if this.is_some() => {
+                        unknown.hint(format!("in scope here: {}", listed(variables.iter().map(|v| &v.name))))
+                    }
+                    None => unknown
+                        .hint(format!("declare a free variable `{text}`, with its class"))
+                        .about(Topic::FreeVariable(text.into())),
                 };
-                beyond::variable(text, span)
-                    .unwrap_or_else(|| Message::error(span, format!("there is no variable `{text}`")).hint(hint))
+                beyond::variable(text, span).unwrap_or(message)
             });
             None
         })

@@ -1,11 +1,13 @@
 //! Checked programs: the class table, well-formedness and type assignment.
 
+pub(crate) mod activity;
 mod constructor;
 mod elaborate;
+pub(crate) mod node;
 pub(crate) mod ports;
 mod printed;
 pub(crate) mod step;
-mod stuck;
+pub(crate) mod stuck;
 pub(crate) mod table;
 mod term;
 pub(crate) mod typing;
@@ -14,16 +16,19 @@ pub(crate) mod wellformed;
 use std::{fmt, sync::Arc};
 
 use self::{elaborate::Elaborator, table::ClassTable};
-use crate::syntax::{
-    ast::{self, Arena},
-    diagnostic::{Diagnostics, Message, Report},
-    parser::{Parsed, Parser},
-    predicate::{Pred, Store},
-    source::{Source, SourceMap, Span},
+use crate::{
+    syntax::{
+        ast::{self, Arena},
+        diagnostic::{Diagnostics, Message, Report},
+        parser::{Parsed, Parser},
+        predicate::Written,
+        source::{Source, SourceMap, Span},
+    },
+    term::names::{ClassId, Variable},
 };
 
+pub(crate) use self::printed::Names;
 pub use self::term::Term;
-pub(crate) use self::{printed::Names, table::Variable};
 
 /// What a term's numbers refer to.
 #[derive(Clone)]
@@ -31,12 +36,28 @@ pub(crate) struct Scope {
     pub(crate) table: Arc<ClassTable>,
     pub(crate) sources: SourceMap,
     pub(crate) variables: Vec<Variable>,
-    /// Each variable's predicate, and where it is written.
-    pub(crate) predicates: Vec<(Pred, Span)>,
-    pub(crate) store: Store,
+    /// Each variable's predicate.
+    pub(crate) predicates: Vec<Written>,
+}
+
+impl Scope {
+    pub(crate) fn class_named(&self, text: &str) -> Result<ClassId, Diagnostics> {
+        self.table.class_named(text).ok_or_else(|| {
+            wellformed::unknown_class(ast::Ident { text, span: Span::NOWHERE }, self.table.class_names()).into()
+        })
+    }
 }
 
 /// The texts that make up a program, before they are checked.
+///
+/// For one text with no free variables, [`Program::parse`] is shorter.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let input = Input::new().file(Source::new("b.fj", "class B extends A { }")).file(Source::new("a.fj", "class A { A f }"));
+/// assert_eq!(input.variable("x:B").expression("x.f").check()?.mains()[0].classes(), ["A"]);
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Input {
     files: Vec<Arc<Source>>,
@@ -58,22 +79,36 @@ impl Input {
     }
 
     /// Declares a free variable of the main expressions, as `x:C` or `x:C:PREDICATE`.
-    pub fn variable(mut self, declaration: &str) -> Self {
-        self.variables.push(Arc::new(Source::new("--var", declaration)));
-        self
+    pub fn variable(self, declaration: &str) -> Self {
+        self.declaration(Source::new("--var", declaration))
     }
 
     /// Adds a main expression, in any form that [`Program::term`] reads. If there is any, those of the files are left out.
-    pub fn expression(mut self, text: &str) -> Self {
-        self.expressions.push(Arc::new(Source::new("-e", text)));
+    pub fn expression(self, text: &str) -> Self {
+        self.main(Source::new("-e", text))
+    }
+
+    /// [`Input::expression`], for a text that messages call by its own name.
+    pub(crate) fn main(mut self, source: Source) -> Self {
+        self.expressions.push(Arc::new(source));
         self
     }
 
-    /// Whether `text` starts with a class, going by its first words.
-    pub(crate) fn starts_with_class(text: &str) -> bool {
-        let parser = Parser::new(text, 1);
-        let [second, third] = parser.ahead();
-        [parser.token, second, third].iter().any(|token| token.text == "class")
+    /// [`Input::variable`], for a text that messages call by its own name.
+    pub(crate) fn declaration(mut self, source: Source) -> Self {
+        self.variables.push(Arc::new(source));
+        self
+    }
+
+    /// Declares a variable in the place of any of that name.
+    pub(crate) fn redeclare(mut self, declaration: &str) -> Self {
+        let name = |declaration: &str| declaration.split(':').next().map(|name| name.trim().to_string());
+        self.variables.retain(|other| name(other.text()) != name(declaration));
+        self.variable(declaration)
+    }
+
+    pub(crate) fn without_files(self) -> Self {
+        Self { files: Vec::new(), ..self }
     }
 
     /// Adds a file whose classes replace any of the same name before it.
@@ -107,11 +142,10 @@ impl Input {
             return Err(report.finish(&sources).unwrap_or_else(|errors| errors));
         }
         let table = Arc::new(check_classes(&whole.classes, &mut report));
-        let mut scope =
-            Scope { table, sources, variables: Vec::new(), predicates: Vec::new(), store: Store::default() };
+        let mut scope = Scope { table, sources, variables: Vec::new(), predicates: Vec::new() };
         for source in &self.variables {
             let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
-            if let Err(message) = declare_variable(&mut scope, parser, source, &mut report) {
+            if let Err(message) = declare_variable(&mut scope, parser, &mut report) {
                 report.error(|| message);
             }
         }
@@ -137,23 +171,21 @@ fn check_classes(classes: &[ast::Class], report: &mut Report) -> ClassTable {
     table
 }
 
-fn declare_variable(scope: &mut Scope, mut parser: Parser, source: &Source, report: &mut Report) -> Parsed<()> {
-    let end = parser.previous.start + source.text().len() as u32;
+fn declare_variable(scope: &mut Scope, mut parser: Parser, report: &mut Report) -> Parsed<()> {
     let form = |message: Message| message.hint("declare a variable as `x:C`, or `x:C:PREDICATE`");
     let name = parser.variable_name("a variable name").map_err(form)?;
     parser.expect(":").map_err(form)?;
     let class = parser.class_name().map_err(form)?;
-    let (mut predicate, mut span) = (Pred::TOP, Span::NOWHERE);
+    let mut predicate = Written::default();
     if !parser.at_end() {
         parser.expect(":").map_err(form)?;
-        span = Span { start: parser.token.span.start, end };
-        predicate = parser.lone_predicate(&mut scope.store)?;
+        predicate = parser.lone_predicate()?;
     }
     if scope.variables.iter().any(|variable| variable.name == name.text) {
         return Err(Message::error(name.span, format!("variable `{}` is declared twice", name.text)));
     }
     scope.variables.push(Variable { name: name.text.into(), class: wellformed::resolve(&scope.table, class, report) });
-    scope.predicates.push((predicate, span));
+    scope.predicates.push(predicate);
     Ok(())
 }
 
@@ -168,6 +200,15 @@ fn elaborate(scope: &Arc<Scope>, expr: &ast::Expr, names: Option<&Names>, report
 }
 
 /// A well-formed, well-typed program: its classes, free variables and main expressions.
+///
+/// It never changes, and cloning it is cheap. Every [`Term`] keeps its program alive.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class A { A f } new A(null); new A(null).f")?;
+/// assert_eq!((program.mains().len(), Vec::from_iter(program.classes())), (2, vec!["Object", "A"]));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Clone)]
 pub struct Program {
     pub(crate) scope: Arc<Scope>,
@@ -195,22 +236,37 @@ impl Program {
     ///
     /// Besides plain FJ it reads the compact form, `Succ^3(Zero)`, and the shared form, `new Pair(#1{new A().m()}, #1)`.
     pub fn term(&self, text: &str) -> Result<Term, Diagnostics> {
-        Ok(self.named_term("expression", text)?.0)
+        Ok(self.with_main(Source::new("expression", text))?.mains.remove(0))
     }
 
-    /// An expression that messages call `name`, and its warnings.
-    pub(crate) fn named_term(&self, name: &str, text: &str) -> Result<(Term, Diagnostics), Diagnostics> {
-        self.term_using(name, text, &Names::new())
+    /// This program with another main expression, which is read as [`Program::term`] does, and with only its warnings.
+    pub fn with_main(&self, expression: Source) -> Result<Program, Diagnostics> {
+        self.with_main_using(expression, &Names::new())
     }
 
-    pub(crate) fn term_using(&self, name: &str, text: &str, names: &Names) -> Result<(Term, Diagnostics), Diagnostics> {
-        let source = Arc::new(Source::new(name, text));
-        let (arena, mut scope, mut report) = (Arena::new(), Scope::clone(&self.scope), Report::default());
+    pub(crate) fn with_main_using(&self, expression: Source, names: &Names) -> Result<Program, Diagnostics> {
+        let (source, arena, mut scope, mut report) =
+            (Arc::new(expression), Arena::new(), Scope::clone(&self.scope), Report::default());
         let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
         let expr = parser.printed().lone_expr(&arena).map_err(|message| message.within(&scope.sources))?;
-        let term = elaborate(&Arc::new(scope), &expr, Some(names), &mut report);
-        let warnings = report.finish(&term.scope.sources)?;
-        Ok((term, warnings))
+        let scope = Arc::new(scope);
+        let mains = vec![elaborate(&scope, &expr, Some(names), &mut report)];
+        Ok(Program { warnings: report.finish(&scope.sources)?, scope, mains })
+    }
+
+    /// The names of its classes, from `Object` on.
+    pub fn classes(&self) -> impl Iterator<Item = &str> {
+        self.scope.table.class_names()
+    }
+
+    /// The names of its fields and methods, each once.
+    pub fn members(&self) -> impl Iterator<Item = &str> {
+        self.scope.table.member_names().map(|(_, text)| text)
+    }
+
+    /// The names of its free variables.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.scope.variables.iter().map(|variable| variable.name.as_str())
     }
 }
 

@@ -11,13 +11,14 @@ use crate::{
     syntax::{
         ast::{Expr, Form, Ident},
         beyond,
-        diagnostic::{Message, grouped},
+        diagnostic::Message,
         source::Span,
     },
     term::{
         graph::{Graph, Head, NodeId},
         print::MAX_WRITTEN,
     },
+    words::grouped,
 };
 
 /// Terms that an expression can use by name. They may come from an earlier version of the program.

@@ -3,18 +3,26 @@
 use std::{fmt, sync::Arc};
 
 use super::{
-    Scope, Term,
+    Scope,
+    activity::Activity,
     table::{ClassTable, Method},
 };
 use crate::{
     syntax::source::{Place, Span},
-    term::{
-        graph::{Head, NodeId},
-        rule::{Activity, Rule},
-    },
+    term::{graph::Head, rule::Rule},
 };
 
 /// One use of one rule. It prints as, for example, `invoke Succ.add`.
+///
+/// It says what the rule acts on, and where that is written.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W f  W turn() { this.turn() } }")?;
+/// let step = program.term("W(null).turn()")?.root().step().unwrap();
+/// assert_eq!((step.member().as_str(), step.place().unwrap().column), ("W.turn", 18));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Clone)]
 pub struct Step {
     scope: Arc<Scope>,
@@ -84,16 +92,5 @@ impl fmt::Display for Step {
 impl fmt::Debug for Step {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{self}")
-    }
-}
-
-impl Term {
-    pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
-        Step::at(&self.scope, self.graph.head(node), self.graph.span(node), self.graph.head(self.graph.receiver(node)?))
-    }
-
-    /// The redexes, from the left and the outside.
-    pub(crate) fn redexes(&self) -> Vec<(NodeId, Step)> {
-        self.graph.pre_order().into_iter().filter_map(|node| Some((node, self.step_at(node)?))).collect()
     }
 }

@@ -1,44 +1,37 @@
 //! Saying why a term is stuck.
 
-use super::Term;
+use super::{Term, activity::Activity};
 use crate::{
     syntax::diagnostic::{Diagnostic, Message},
     term::{
         graph::{Head, NodeId},
         print::Style,
-        rule::Activity,
     },
 };
 
-impl Term {
-    pub(crate) fn why_stuck(&self) -> Option<Diagnostic> {
-        self.first_stuck().map(|node| self.explain_stuck(node))
-    }
+/// The leftmost innermost stuck term.
+pub(crate) fn first(term: &Term) -> Option<NodeId> {
+    let is_stuck = |&node: &NodeId| term.activity(node) == Activity::Stuck;
+    term.graph.post_order(term.graph.root()).into_iter().find(is_stuck)
+}
 
-    /// The leftmost innermost stuck term.
-    pub(crate) fn first_stuck(&self) -> Option<NodeId> {
-        let is_stuck = |&node: &NodeId| self.graph.activity(self.table(), node) == Activity::Stuck;
-        self.graph.post_order(self.graph.root()).into_iter().find(is_stuck)
-    }
-
-    pub(crate) fn explain_stuck(&self, node: NodeId) -> Diagnostic {
-        let (graph, table) = (&self.graph, self.table());
-        let (receiver, span) = (graph.operands(node)[0], graph.span(node));
-        let label = format!("stuck at `{}`", self.printer().string(node, Style::BRIEF));
-        let null = |action: &str, name| {
-            Message::error(span, format!("null dereference: `{}` is {action} null", table.text(name)))
-                .also(graph.span(receiver), "the null comes from here")
-        };
-        let message = match (graph.head(node), graph.head(receiver)) {
-            (Head::Field(name), _) => null("read from", name),
-            (Head::Assign(name), _) => null("assigned in", name),
-            (Head::Invoke(name), _) => null("called on", name),
-            (Head::Cast(target), Head::New(class)) => {
-                let (class, target) = (table.class_name(class), table.class_name(target));
-                Message::error(span, format!("failed cast: `{class}` is not a subclass of `{target}`"))
-            }
-            _ => Message::error(span, "no rule applies"),
-        };
-        message.label(label).within(&self.scope.sources)
-    }
+pub(crate) fn explain(term: &Term, node: NodeId) -> Diagnostic {
+    let (graph, table) = (&term.graph, term.table());
+    let (receiver, span) = (graph.operands(node)[0], graph.span(node));
+    let label = format!("stuck at `{}`", term.printer().string(node, Style::BRIEF));
+    let null = |action: &str, name| {
+        Message::error(span, format!("null dereference: `{}` is {action} null", table.text(name)))
+            .also(graph.span(receiver), "the null comes from here")
+    };
+    let message = match (graph.head(node), graph.head(receiver)) {
+        (Head::Field(name), _) => null("read from", name),
+        (Head::Assign(name), _) => null("assigned in", name),
+        (Head::Invoke(name), _) => null("called on", name),
+        (Head::Cast(target), Head::New(class)) => {
+            let (class, target) = (table.class_name(class), table.class_name(target));
+            Message::error(span, format!("failed cast: `{class}` is not a subclass of `{target}`"))
+        }
+        _ => Message::error(span, "no rule applies"),
+    };
+    message.label(label).within(&term.scope.sources)
 }

@@ -4,35 +4,16 @@
 
 use hashbrown::HashMap;
 
-use crate::{syntax::source::Span, term::graph::Graph};
-
-/// Classes are numbered in pre-order, so the subclasses of a class are a range of numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct ClassId(pub(crate) u32);
-
-impl ClassId {
-    pub(crate) const OBJECT: ClassId = ClassId(0);
-    /// Stands for a class name that was reported as unknown. So do the numbers after it, which each remember a name
-    /// for messages. A checked program has none.
-    pub(crate) const UNKNOWN: ClassId = ClassId(1 << 31);
-
-    pub(crate) fn is_unknown(self) -> bool {
-        self >= ClassId::UNKNOWN
-    }
-}
-
-/// The name of a field or method.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Name(pub(crate) u32);
+use crate::{
+    syntax::source::Span,
+    term::{
+        graph::Graph,
+        names::{ClassId, Name, Variable, Vocabulary},
+    },
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct MethodId(pub(crate) u32);
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Variable {
-    pub(crate) name: String,
-    pub(crate) class: ClassId,
-}
 
 pub(crate) struct Class {
     pub(crate) name: String,
@@ -272,5 +253,15 @@ impl ClassTable {
         self.members[method.name.0 as usize].methods.add(&self.classes, method.owner, self.methods.len());
         self.method_starts.insert(method.span.start, method.id);
         self.methods.push(method);
+    }
+}
+
+impl Vocabulary for ClassTable {
+    fn class_name(&self, class: ClassId) -> &str {
+        self.class_name(class)
+    }
+
+    fn text(&self, name: Name) -> &str {
+        self.text(name)
     }
 }

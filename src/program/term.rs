@@ -2,17 +2,30 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Scope, table::ClassTable, typing};
-use crate::term::{
-    graph::{Graph, NodeId},
-    intern::Interner,
-    print::{MAX_WRITTEN, Printer, Style},
+use super::{Scope, activity::Activity, node::Node, step::Step, stuck, table::ClassTable, typing};
+use crate::{
+    syntax::diagnostic::Diagnostic,
+    term::{
+        graph::{Graph, Head, NodeId},
+        intern::Interner,
+        meeting::first_where,
+        names::ClassId,
+        print::{MAX_WRITTEN, Printer, Style},
+    },
 };
 
 /// A well-typed expression of a [`Program`](crate::Program), with its sharing. Cloning it is cheap.
 ///
 /// It prints as a tree, in a form that parses back; `{:#}` shows the sharing instead. A tree of over ten million
 /// nodes always prints in shared form, shortened if need be. Two terms are equal if their trees are.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W f  W turn() { this.turn() } }")?;
+/// let (shared, plain) = (program.term("#1{W(null)}.f = #1")?, program.term("W(null).f = W(null)")?);
+/// assert!(shared == plain && shared.graph_size() < plain.graph_size());
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Clone)]
 pub struct Term {
     pub(crate) scope: Arc<Scope>,
@@ -39,10 +52,11 @@ impl Term {
     }
 
     pub(crate) fn printer(&self) -> Printer<'_> {
-        Printer { graph: &self.graph, table: &self.scope.table, variables: &self.scope.variables }
+        Printer { graph: &self.graph, table: self.table(), variables: &self.scope.variables }
     }
 
-    pub(crate) fn show(&self, style: Style) -> String {
+    /// The term as text. If its tree has over ten million nodes, it is shown shared, and shortened if need be.
+    pub fn show(&self, style: Style) -> String {
         self.printer().string(self.graph.root(), self.writable(style))
     }
 
@@ -56,19 +70,24 @@ impl Term {
         Style { shared: true, budget: (!asked_for).then_some(SHORTENED), ..style }
     }
 
-    /// Whether the term is small enough to be written out as a tree.
-    pub(crate) fn fits(&self) -> bool {
+    /// Whether the term is whole, and its tree is small enough to be written out: ten million nodes at most.
+    pub fn fits(&self) -> bool {
         self.tree_size() <= MAX_WRITTEN && self.graph.is_whole()
     }
 
-    /// The tree as text, unless it is too large. JSON has `null` for such a term.
-    pub(crate) fn written(&self) -> Option<String> {
+    /// The tree as text, if it [fits](Term::fits).
+    pub fn written(&self) -> Option<String> {
         self.fits().then(|| self.to_string())
     }
 
     /// The number of nodes in the graph, where a shared node counts once.
     pub fn graph_size(&self) -> usize {
         self.graph.len()
+    }
+
+    /// The number of edges in the graph.
+    pub fn edge_count(&self) -> usize {
+        self.graph.edge_count()
     }
 
     /// The number of nodes in the tree, or `u64::MAX` if there are more.
@@ -85,6 +104,88 @@ impl Term {
     pub fn has_class(&self, class: &str) -> bool {
         let table = self.table();
         table.class_named(class).is_some_and(|class| typing::of_term(self).fits(table, class))
+    }
+
+    /// Its classes in words: `A`, `A or C`, `Pair or any subclass`, `any class`.
+    pub fn describe_classes(&self) -> String {
+        typing::of_term(self).describe(self.table())
+    }
+
+    /// The class that stands for the term: its most specific one or, where `null` or Ω leaves a choice, the first.
+    pub(crate) fn default_class(&self) -> ClassId {
+        typing::of_term(self).choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
+    }
+
+    /// The outermost node.
+    pub fn root(&self) -> Node<'_> {
+        Node::new(self, self.graph.root())
+    }
+
+    /// Each node once, from the left and the outside.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        self.graph.pre_order().into_iter().map(|id| Node::new(self, id))
+    }
+
+    /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once.
+    pub fn redexes(&self) -> impl Iterator<Item = Node<'_>> {
+        self.nodes().filter(|node| self.activity(node.id()).rule().is_some())
+    }
+
+    pub(crate) fn activity(&self, node: NodeId) -> Activity {
+        let of = |receiver| Activity::of(self.table(), self.graph.head(node), self.graph.head(receiver));
+        self.graph.receiver(node).map_or(Activity::Inert, of)
+    }
+
+    pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
+        Step::at(&self.scope, self.graph.head(node), self.graph.span(node), self.graph.head(self.graph.receiver(node)?))
+    }
+
+    /// Which null is dereferenced or which cast fails, in the leftmost innermost subterm that is stuck.
+    pub fn why_stuck(&self) -> Option<Diagnostic> {
+        stuck::first(self).map(|node| stuck::explain(self, node))
+    }
+
+    /// Whether this is an approximate normal form: it has no redex, and no access on Ω.
+    pub fn is_approximate_normal_form(&self) -> bool {
+        self.graph.nodes().all(|node| self.activity(node).rule().is_none())
+    }
+
+    /// Whether this is a head normal form: an object, `null`, or a variable under accesses, assignments, calls and casts.
+    pub fn is_head_normal_form(&self) -> bool {
+        matches!(self.graph.head(self.graph.root()), Head::New(_) | Head::Null)
+            || self.graph.spine(self.graph.root()).any(|node| matches!(self.graph.head(node), Head::Var(_)))
+    }
+
+    /// The direct approximation order `⊑`: whether this is `other` with Ω for some of its parts.
+    pub fn directly_approximates(&self, other: &Term) -> bool {
+        let skip_omega = |node, _| (self.graph.head(node) == Head::Omega).then_some(false);
+        self.is_of_program(other) && first_where(&self.graph, &other.graph, skip_omega).is_none()
+    }
+
+    /// Whether the two agree wherever neither has Ω or is shortened.
+    pub(crate) fn is_compatible(&self, other: &Term) -> bool {
+        let is_unknown = |term: &Term, node| matches!(term.graph.head(node), Head::Omega | Head::Elided);
+        first_where(&self.graph, &other.graph, |a, b| (is_unknown(self, a) || is_unknown(other, b)).then_some(false))
+            .is_none()
+    }
+
+    /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
+    pub fn approximant(&self) -> Term {
+        self.with(self.approximant_with_origins().0)
+    }
+
+    /// The approximant's graph, and the node that each of its nodes came from.
+    pub(crate) fn approximant_with_origins(&self) -> (Graph, Vec<NodeId>) {
+        let covered = self.covered();
+        self.graph.extract(self.graph.root(), |node| covered[node.index()])
+    }
+
+    /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
+    pub(crate) fn covered(&self) -> Vec<bool> {
+        self.graph.bottom_up(|node, covered: &[bool]| {
+            self.activity(node).rule().is_some()
+                || self.graph.receiver(node).is_some_and(|inner| covered[inner.index()])
+        })
     }
 }
 

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::{
-    Term,
-    table::{ClassId, ClassTable, Name, Variable},
+use super::{Term, table::ClassTable};
+use crate::term::{
+    graph::{Graph, Head},
+    names::{ClassId, Name, Variable},
 };
-use crate::term::graph::{Graph, Head};
 
 /// One way to type an expression.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

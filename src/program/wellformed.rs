@@ -2,14 +2,18 @@
 
 use hashbrown::HashMap;
 
-use super::table::{Class, ClassId, ClassTable, Method, MethodId, Variable};
+use super::table::{Class, ClassTable, Method, MethodId};
 use crate::{
     syntax::{
         ast::{self, Ident},
         beyond,
-        diagnostic::{Message, Report, did_you_mean, listed},
+        diagnostic::{Message, Report, listed},
     },
-    term::graph::Graph,
+    term::{
+        graph::Graph,
+        names::{ClassId, Variable},
+    },
+    words::did_you_mean,
 };
 
 /// A table whose method bodies are still empty, and the declarations that its entries came from.

@@ -1,25 +1,42 @@
 //! Derivations as trees of text.
 
+use std::fmt;
+
 use hashbrown::HashMap;
 
 use crate::{
-    predicate::derivation::{Derivation, Draft, Judgement, Statement},
-    syntax::{diagnostic::counted, predicate::Pred},
+    predicate::derivation::{Derivation, Draft},
     term::print::Style,
+    words::counted,
 };
 
-/// How much of a derivation to show.
+/// How to show a [`Derivation`], as a tree of text or in LaTeX.
+///
+/// A part that is used again is shown once. By default the type premises of predicate rules are only counted, and about
+/// 400 steps are shown.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let derivation = Program::parse("class S { S p }")?.term("S(S(null))")?.derive_class()?;
+/// let outline = Outline::default().style(Style::default().compact(true)).max_steps(2).advice("ask for more");
+/// assert_eq!(
+///     outline.text(&derivation),
+///     "  1  t-new  ⊢ S^2(null) : S\n  2  └ t-new  ⊢ S(null) : S\n     … and 1 premise more, with all that they rest on; ask for more"
+/// );
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Layout {
-    /// Whether the type premises of predicate rules are shown.
-    pub(crate) types: bool,
-    pub(crate) compact: bool,
-    pub(crate) max_lines: usize,
+pub struct Outline {
+    types: bool,
+    compact: bool,
+    pub(super) max_lines: usize,
+    advice: Option<&'static str>,
+    pub(super) is_fragment: bool,
 }
 
-impl Default for Layout {
+impl Default for Outline {
     fn default() -> Self {
-        Self { types: false, compact: false, max_lines: 400 }
+        Self { types: false, compact: false, max_lines: 400, advice: None, is_fragment: false }
     }
 }
 
@@ -29,23 +46,43 @@ pub(super) const PREDICATE_BYTES: usize = 300;
 /// Deeper lines give their depth as a number, and are not indented further.
 const MAX_INDENT: usize = 30;
 
-pub(super) fn judgement(draft: &Draft, j: Judgement, style: Style, bytes: usize) -> String {
-    let predicate = |predicate: Option<Pred>, colon| {
-        predicate.map_or(String::new(), |it| format!("{colon}{}", draft.store.show(it, bytes)))
-    };
-    let statement = |it: &Statement| {
-        format!("{}:{}{}", draft.name(it.variable), draft.table.class_name(it.class), predicate(it.predicate, ":"))
-    };
-    let env = crate::syntax::diagnostic::listed(draft.statements(j.env).iter().map(statement));
-    let (expr, class) = (draft.printer().string(j.expr, style), draft.table.class_name(j.class));
-    format!("{env} ⊢ {expr} : {class}{}", predicate(j.predicate, " : ")).trim_start().into()
-}
+impl Outline {
+    /// Shows the type premises too.
+    pub fn types(self, types: bool) -> Self {
+        Self { types, ..self }
+    }
 
-pub(crate) fn brief_judgement(draft: &Draft, j: Judgement) -> String {
-    judgement(draft, j, Style::BRIEF, 120)
-}
+    /// Writes expressions in compact form if `style` does.
+    pub fn style(self, style: Style) -> Self {
+        Self { compact: style.compact, ..self }
+    }
 
-impl Layout {
+    /// Shows about this many steps, and leaves the rest out.
+    pub fn max_steps(self, max_steps: usize) -> Self {
+        Self { max_lines: max_steps.max(1), ..self }
+    }
+
+    /// What the text tells a reader to do, where it leaves steps out.
+    pub fn advice(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
+    }
+
+    /// Leaves out the LaTeX document around the derivations, for `\input`.
+    pub fn fragment(self, is_fragment: bool) -> Self {
+        Self { is_fragment, ..self }
+    }
+
+    /// The conclusion first, and each premise beneath it.
+    pub fn text(self, derivation: &Derivation) -> String {
+        tree(derivation, self)
+    }
+
+    /// Proof trees, cut into pieces that each fit a page. After the first, those of predicates are introduced as those
+    /// of its least approximant.
+    pub fn latex(self, derivations: &[&Derivation]) -> String {
+        super::proof::latex(derivations, self)
+    }
+
     /// The premises of a line that are shown.
     pub(super) fn premises(self, draft: &Draft, line: usize) -> Vec<usize> {
         let is_typing = |line: usize| draft.lines[line].conclusion.predicate.is_none();
@@ -57,20 +94,21 @@ impl Layout {
             .collect()
     }
 
-    pub(super) fn style(self) -> Style {
+    pub(super) fn expr_style(self) -> Style {
         Style { compact: self.compact, budget: Some(EXPR_NODES), ..Style::default() }
     }
 }
 
-/// The conclusion first, and each premise beneath it. A part that is used again is referred to by its line's number.
-pub(crate) fn tree(derivation: &Derivation, layout: Layout) -> String {
+/// A part that is used again is referred to by its line's number.
+fn tree(derivation: &Derivation, outline: Outline) -> String {
     let (draft, mut shown, mut out) = (&*derivation.draft, HashMap::new(), Vec::new());
     let (mut pending, mut goes_on) = (vec![(derivation.root, 0, true)], Vec::new());
     while let Some((line, depth, is_last)) = pending.pop() {
-        if out.len() == layout.max_lines {
+        if out.len() == outline.max_lines {
             out.push(format!(
-                "     … and {} more, with all that they rest on; raise --max-nodes",
-                counted(pending.len() + 1, "premise")
+                "     … and {} more, with all that they rest on{}",
+                counted(pending.len() + 1, "premise"),
+                outline.advice.map(|advice| format!("; {advice}")).unwrap_or_default()
             ));
             break;
         }
@@ -79,8 +117,11 @@ pub(crate) fn tree(derivation: &Derivation, layout: Layout) -> String {
         let bars = goes_on[1.min(depth)..depth].iter().take(MAX_INDENT).map(|&more| if more { "│ " } else { "  " });
         let mut text: String = bars.chain((depth > 0).then_some(if is_last { "└ " } else { "├ " })).collect();
         text.extend((depth > MAX_INDENT + 1).then(|| format!("[depth {depth}] ")));
-        let (rule, premises) = (draft.lines[line].rule.name(), layout.premises(draft, line));
-        text += &format!("{rule}  {}", judgement(draft, draft.lines[line].conclusion, layout.style(), PREDICATE_BYTES));
+        let (rule, premises) = (draft.lines[line].rule.name(), outline.premises(draft, line));
+        text += &format!(
+            "{rule}  {}",
+            draft.judgement(draft.lines[line].conclusion, outline.expr_style(), PREDICATE_BYTES)
+        );
         let folded = draft.lines[line].premises.len() - premises.len();
         match shown.get(&line).filter(|_| !premises.is_empty()) {
             Some(number) => text += &format!("   (as in line {number})"),
@@ -95,4 +136,23 @@ pub(crate) fn tree(derivation: &Derivation, layout: Layout) -> String {
         out.push(format!("{:>3}  {text}", out.len() + 1));
     }
     out.join("\n")
+}
+
+impl Derivation {
+    /// A LaTeX document that sets the derivation.
+    pub fn to_latex(&self) -> String {
+        Outline::default().latex(&[self])
+    }
+}
+
+impl fmt::Display for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&Outline::default().text(self))
+    }
+}
+
+impl fmt::Debug for Derivation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{self}")
+    }
 }

@@ -1,33 +1,51 @@
-//! Building DOT with `graphviz-rust`, and having it laid out.
+//! Building DOT, and having it laid out.
 
 use std::fmt;
-
-use graphviz_rust::{
-    dot_structures::{Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Port, Stmt, Vertex},
-    printer::{DotPrinter, PrinterContext},
-};
 
 use super::markup::SIGNATURE;
 
 /// A directed graph. Names and values are the program's own; users' text goes only in [`Attributes::label`], escaped.
-#[derive(Default)]
-pub(crate) struct Digraph(Vec<Stmt>);
+pub(crate) struct Digraph(String);
 
-#[derive(Default)]
-pub(crate) struct Attributes(Vec<Attribute>);
+pub(crate) struct Attributes(Vec<String>);
 
 /// Attributes from `name=value` pairs set apart by spaces.
 pub(crate) fn attributes(pairs: &str) -> Attributes {
-    let pairs = pairs.split(' ').filter_map(|pair| pair.split_once('='));
     Attributes(
-        pairs.map(|(name, value)| Attribute(Id::Plain(name.into()), Id::Escaped(format!("\"{value}\"")))).collect(),
+        pairs
+            .split(' ')
+            .filter_map(|pair| pair.split_once('='))
+            .map(|(name, value)| format!("{name}=\"{value}\""))
+            .collect(),
     )
 }
 
 impl Attributes {
     pub(crate) fn label(mut self, html: &str) -> Self {
-        self.0.push(Attribute(Id::Plain("label".into()), Id::Html(format!("<{html}>"))));
+        self.0.push(format!("label=<{html}>"));
         self
+    }
+}
+
+impl Digraph {
+    pub(crate) fn new(graph: Attributes, nodes: Attributes, edges: Attributes) -> Self {
+        let mut digraph = Self(String::new());
+        [("graph", graph), ("node", nodes), ("edge", edges)].into_iter().for_each(|(kind, it)| digraph.node(kind, it));
+        digraph
+    }
+
+    pub(crate) fn node(&mut self, name: &str, attributes: Attributes) {
+        self.0 += &format!("  {name}[{}]\n", attributes.0.join(" "));
+    }
+
+    /// An edge. One from a numbered port leaves it downwards, and enters its node from above.
+    pub(crate) fn edge(&mut self, from: &str, port: Option<usize>, to: &str, attributes: Attributes) {
+        let ends = port.map_or(format!("{from} -> {to} "), |port| format!("{from}:p{port}:s -> {to}:n "));
+        self.node(&ends, attributes);
+    }
+
+    pub(crate) fn print(self, name: &str) -> String {
+        format!("// {SIGNATURE}\ndigraph {name} {{\n{}}}\n", self.0)
     }
 }
 
@@ -43,32 +61,17 @@ pub(crate) fn effort(size: usize) -> String {
     if size > 150 { format!(" nslimit={:.3} mclimit=0.3", (200.0 / size as f64).powi(2)) } else { String::new() }
 }
 
-impl Digraph {
-    pub(crate) fn new(graph: Attributes, nodes: Attributes, edges: Attributes) -> Self {
-        let defaults =
-            [GraphAttributes::Graph(graph.0), GraphAttributes::Node(nodes.0), GraphAttributes::Edge(edges.0)];
-        Self(defaults.map(Stmt::GAttribute).into())
-    }
-
-    pub(crate) fn node(&mut self, name: &str, attributes: Attributes) {
-        self.0.push(Stmt::Node(Node::new(NodeId(Id::Plain(name.into()), None), attributes.0)));
-    }
-
-    /// An edge. One from a numbered port leaves it downwards, and enters its node from above.
-    pub(crate) fn edge(&mut self, from: &str, port: Option<usize>, to: &str, attributes: Attributes) {
-        let end = |name: &str, port| Vertex::N(NodeId(Id::Plain(name.into()), port));
-        let tail = port.map(|port| Port(Some(Id::Plain(format!("p{port}"))), Some("s".into())));
-        let head = port.map(|_| Port(None, Some("n".into())));
-        self.0.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(end(from, tail), end(to, head)), attributes: attributes.0 }));
-    }
-
-    pub(crate) fn print(self, name: &str) -> String {
-        let graph = Graph::DiGraph { id: Id::Plain(name.into()), strict: false, stmts: self.0 };
-        format!("// {SIGNATURE}\n{}\n", graph.print(&mut PrinterContext::default()))
-    }
-}
-
 /// A picture could not be laid out.
+///
+/// There is no [`Graphviz`] to do it, or that one failed. DOT needs no layout, and can always be written.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let failing = Graphviz::external(|_, _| Err("not today".into()));
+/// let error = Paths::new(&Program::parse("null")?.mains()[0], &[], 10).svg(Style::default(), failing).unwrap_err();
+/// assert_eq!(error.to_string(), "cannot lay the picture out: not today");
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct LayoutError(pub(crate) String);
 
@@ -80,14 +83,48 @@ impl fmt::Display for LayoutError {
 
 impl std::error::Error for LayoutError {}
 
-/// Lays DOT out, and gives it in a Graphviz output format.
-pub(crate) type Engine = fn(dot: &str, format: &str) -> Result<String, LayoutError>;
+/// Who lays DOT out.
+///
+/// The default is the Graphviz that the `layout` feature builds in, and without that feature it fails. The library starts
+/// no programs, so to use an installed Graphviz the caller lends it a function.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let absent = Graphviz::external(|_dot, format| Err(format!("nothing here writes {format}")));
+/// let paths = Paths::new(&Program::parse("null")?.mains()[0], &[], 10);
+/// assert!(paths.svg(Style::default(), absent).unwrap_err().to_string().ends_with("nothing here writes svg"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone, Copy)]
+pub struct Graphviz(fn(&str, &str) -> Result<String, String>);
+
+impl Default for Graphviz {
+    fn default() -> Self {
+        Self(built_in)
+    }
+}
+
+impl Graphviz {
+    /// `run` gets the DOT and the name of an output format, and gives what `dot -TFORMAT` would, or why it cannot.
+    pub fn external(run: fn(dot: &str, format: &str) -> Result<String, String>) -> Self {
+        Self(run)
+    }
+
+    pub(crate) fn run(self, dot: &str, format: &str) -> Result<String, LayoutError> {
+        self.0(dot, format).map_err(LayoutError)
+    }
+}
+
+#[cfg(not(feature = "layout"))]
+fn built_in(_: &str, _: &str) -> Result<String, String> {
+    Err("this build has no Graphviz of its own".into())
+}
 
 #[cfg(feature = "layout")]
-pub(crate) fn built_in(dot: &str, format: &str) -> Result<String, LayoutError> {
+fn built_in(dot: &str, format: &str) -> Result<String, String> {
     // Graphviz recurses along paths, on which each edge is a node for each rank that it passes. The limit on a
     // picture's nodes keeps that within the largest of these stacks.
     let stack = (dot.lines().count().saturating_pow(2).saturating_mul(128)).clamp(512 << 10, 64 << 20);
     let rendered = stacker::maybe_grow(stack, stack, || graphviz_pure::render_dot(dot, "dot", format));
-    rendered.map(graphviz_pure::Rendered::into_output).map_err(|error| LayoutError(error.to_string()))
+    rendered.map(graphviz_pure::Rendered::into_output).map_err(|error| error.to_string())
 }

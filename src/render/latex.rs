@@ -1,7 +1,8 @@
 //! LaTeX for terms and reduction sequences. It needs no package beyond a base installation.
 
 use crate::{
-    Snapshot, Term,
+    machine::Snapshot,
+    program::Term,
     term::{
         graph::NodeId,
         print::{Piece, Printer, Style},
@@ -9,11 +10,17 @@ use crate::{
 };
 
 /// Each is provided only if the document lacks it, so a paper can restyle everything.
-pub(crate) const TERM_MACROS: &str = r"\providecommand{\pfjcode}[1]{{\ttfamily\frenchspacing #1}}
-\providecommand{\pfjchar}[2]{\ifdefined\Umathcode #2\else [U+#1]\fi}";
+macro_rules! term_macros {
+    () => {
+        r"\providecommand{\pfjcode}[1]{{\ttfamily\frenchspacing #1}}
+\providecommand{\pfjchar}[2]{\ifdefined\Umathcode #2\else [U+#1]\fi}"
+    };
+}
+pub(super) const TERM_MACROS: &str = term_macros!();
+pub(super) const MACROS: &str =
+    concat!(term_macros!(), "\n", r"\providecommand{\pfjredex}[1]{\underline{\smash{#1}\vphantom{,}}}");
 
-const STEP_MACROS: &str = r"\providecommand{\pfjredex}[1]{\underline{\smash{#1}\vphantom{,}}}
-\providecommand{\pfjstep}[3]{\par\smallskip\noindent\hangindent=7em\makebox[2.5em][r]{\scriptsize #1\enspace}%
+const STEP_MACROS: &str = r"\providecommand{\pfjstep}[3]{\par\smallskip\noindent\hangindent=7em\makebox[2.5em][r]{\scriptsize #1\enspace}%
   \makebox[4.5em][l]{#2}#3\par}
 \providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}";
 
@@ -139,14 +146,14 @@ pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
     format!(r"\pfjcode{{{}}}", lines.join("\\allowbreak%\n    {}"))
 }
 
-fn term(term: &Term, style: Style) -> String {
+pub(crate) fn term(term: &Term, style: Style) -> String {
     expr(term.printer(), term.graph.root(), term.writable(style))
 }
 
 pub(crate) fn sequence_start(whole_document: bool) -> String {
     let preamble =
         if whole_document { "\\documentclass{article}\n\\pagestyle{empty}\n\\begin{document}\n" } else { "" };
-    format!("{preamble}{TERM_MACROS}\n{STEP_MACROS}\n\\begingroup\\raggedright\\small")
+    format!("{preamble}{MACROS}\n{STEP_MACROS}\n\\begingroup\\raggedright\\small")
 }
 
 pub(crate) fn sequence_step(snapshot: &Snapshot, style: Style, approximant: bool) -> String {

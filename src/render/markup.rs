@@ -1,6 +1,6 @@
 //! What DOT, SVG and HTML share: escaping, text widths and the colours.
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 /// Every file that the program draws says this near its start.
 pub(crate) const SIGNATURE: &str = "Drawn by pfj-machine";
@@ -29,19 +29,6 @@ pub(crate) fn escape(text: &str) -> String {
 /// The width of monospace text at a font size.
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
     text.width() as f64 * size * 0.605
-}
-
-/// `text`, cut with `…` if it is wider than `columns`.
-pub(crate) fn clipped(text: &str, columns: usize) -> String {
-    if text.width() <= columns {
-        return text.into();
-    }
-    let mut width = 0;
-    let fits = |c: &char| {
-        width += c.width().unwrap_or(0);
-        width < columns
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
 }
 
 /// A colour on white, and its counterpart for the player's dark theme. It prints as the first.
@@ -81,6 +68,6 @@ palette! {
     RED_TINT = "#fee2e2", "#5f1d1d";
 }
 
-pub(crate) fn strategy_colour(strategy: crate::Strategy) -> Colour {
+pub(crate) fn strategy_colour(strategy: crate::machine::Strategy) -> Colour {
     [BLUE, ORANGE, GREEN, PURPLE, PINK][strategy as usize]
 }

@@ -5,14 +5,16 @@ use std::cell::RefCell;
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    graphviz::{self, Digraph, Engine, LayoutError, attributes},
-    markup::{self, Colour, INK, LINE, MUTED, clipped, escape, strategy_colour},
+    graphviz::{self, Digraph, Graphviz, LayoutError, attributes},
+    markup::{self, Colour, INK, LINE, MUTED, escape, strategy_colour},
 };
 use crate::{
-    Strategy,
-    machine::paths::{Move, Paths, Stop},
-    syntax::diagnostic::counted,
+    machine::{
+        Strategy,
+        paths::{Move, Paths, Stop},
+    },
     term::print::Style,
+    words::{clipped, counted},
 };
 
 const COLUMNS: usize = 34;
@@ -22,8 +24,16 @@ fn initial(strategy: Strategy) -> String {
     format!(r#"<font color="{}"><b>{}</b></font>"#, strategy_colour(strategy), strategy.name()[..1].to_uppercase())
 }
 
-pub(crate) fn dot(paths: &Paths, style: Style) -> String {
-    dot_with(paths, style, &escape)
+impl Paths {
+    /// The picture in Graphviz's DOT language.
+    pub fn dot(&self, style: Style) -> String {
+        dot_with(self, style, &escape)
+    }
+
+    /// The picture as SVG.
+    pub fn svg(&self, style: Style, graphviz: Graphviz) -> Result<String, LayoutError> {
+        svg(self, style, graphviz)
+    }
 }
 
 /// `text` turns a line of the user's text into part of a label.
@@ -125,7 +135,7 @@ fn wrapped(text: &str) -> Vec<String> {
 
 /// Graphviz measures only ASCII well: it takes each byte of another letter for a column. So it is given a stand-in of
 /// the right width for such a line, whose colour carries the number of the line that is then put back.
-pub(crate) fn svg(paths: &Paths, style: Style, engine: Engine) -> Result<String, LayoutError> {
+fn svg(paths: &Paths, style: Style, graphviz: Graphviz) -> Result<String, LayoutError> {
     let lines = RefCell::new(Vec::new());
     let stand_in = |line: &str| {
         if line.is_ascii() {
@@ -134,7 +144,7 @@ pub(crate) fn svg(paths: &Paths, style: Style, engine: Engine) -> Result<String,
         lines.borrow_mut().push(escape(line).replace("  ", " &#160;"));
         format!(r##"<font color="#{:06x}">~{}</font>"##, lines.borrow().len() - 1, "x".repeat(line.width().max(1) - 1))
     };
-    let svg = engine(&dot_with(paths, style, &stand_in), "svg")?;
+    let svg = graphviz.run(&dot_with(paths, style, &stand_in), "svg")?;
     let restored = |element: &str| {
         let (tag, _) = element.split_once(">~")?;
         // Black, the first line's colour, is left out.

@@ -8,15 +8,14 @@ use super::{
     picture::svg,
 };
 use crate::{
-    Snapshot, Status, Strategy,
-    syntax::{
-        diagnostic::{counted, listed},
-        source::Span,
-    },
+    machine::{Snapshot, Status, Strategy},
+    program::stuck,
+    syntax::{diagnostic::listed, source::Span},
     term::{
         graph::Head,
         print::{Piece, Style},
     },
+    words::counted,
 };
 
 const PAGE: &str = include_str!("../../viz/player.html");
@@ -34,8 +33,24 @@ const TERM_NODES: usize = 250;
 const WHOLE_SOURCE: usize = 100_000;
 const EXCERPT: usize = 2_000;
 
-/// Gathers runs step by step. `viz/types.js` describes the data.
-pub(crate) struct Player {
+/// Gathers runs step by step into one HTML page that plays them, offline.
+///
+/// Runs under different strategies stand side by side. Add all the steps of one before those of the next.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let (program, mut player) = (Example::named("sharing").unwrap().program(), Player::new(Style::default()));
+/// # #[cfg(feature = "layout")]
+/// for snapshot in Trace::new(&program.mains()[0], Strategy::Lazy, &Limits::default().steps(3)) {
+///     player.add(&snapshot, &Picture::default().draw(&snapshot)?);
+/// }
+/// assert!(player.page().starts_with("<!doctype html>"));
+/// # Ok::<(), LayoutError>(())
+/// ```
+// `viz/types.js` describes the data.
+#[derive(Debug)]
+pub struct Player {
+    title: String,
     style: Style,
     /// Markup and source text recur from step to step, so each is stored once.
     strings: HashMap<String, usize>,
@@ -45,13 +60,14 @@ pub(crate) struct Player {
 }
 
 impl Player {
-    pub(crate) fn new(style: Style) -> Self {
-        let style = Style { budget: Some(TERM_NODES), ..style };
-        Self { style, strings: HashMap::new(), runs: Vec::new(), bytes: 0 }
+    /// A page with no steps yet, whose terms are compact if `style` is.
+    pub fn new(style: Style) -> Self {
+        let style = Style::default().compact(style.compact).max_nodes(TERM_NODES);
+        Self { title: String::new(), style, strings: HashMap::new(), runs: Vec::new(), bytes: 0 }
     }
 
     /// About how large the page is so far.
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.bytes
     }
 
@@ -64,7 +80,8 @@ impl Player {
     }
 
     /// Adds a step to the run of its strategy.
-    pub(crate) fn add(&mut self, snapshot: &Snapshot, drawing: &svg::Drawing) {
+    pub fn add(&mut self, snapshot: &Snapshot, drawing: &svg::Drawing) {
+        self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
         let mut item = |item: &svg::Item| {
             let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
             json!([item.key, self.string(&item.markup), item.fog.as_ref().map(|fog| self.string(fog)), points])
@@ -107,7 +124,7 @@ impl Player {
     /// The method that the next step runs or stands in, and where that step's redex is written.
     fn source(&mut self, snapshot: &Snapshot) -> Option<Value> {
         let (term, step) = (&snapshot.term, snapshot.next_step());
-        let site = step.map(|step| step.site).or_else(|| Some(term.graph.span(term.first_stuck()?)));
+        let site = step.map(|step| step.site).or_else(|| Some(term.graph.span(stuck::first(term)?)));
         let method =
             step.and_then(|step| step.method()).or_else(|| term.table().method_at(site?)).map(|method| method.span);
         let sources = &term.scope.sources;
@@ -127,7 +144,8 @@ impl Player {
         )
     }
 
-    pub(crate) fn page(self, title: &str) -> String {
+    /// The page, under the name of the program's first file.
+    pub fn page(self) -> String {
         let mut strings: Vec<_> = self.strings.into_iter().collect();
         strings.sort_by_key(|(_, index)| *index);
         let strings: Vec<_> = strings.into_iter().map(|(text, _)| text).collect();
@@ -160,7 +178,7 @@ impl Player {
         let fill = |(index, part): (usize, &str)| match part {
             _ if index % 2 == 0 => part.to_string(),
             "signature" => SIGNATURE.into(),
-            "title" => escape(title),
+            "title" => escape(&self.title),
             "style" => format!("<style>\n{style}</style>"),
             "definitions" => svg::definitions(),
             "key" => key.clone(),

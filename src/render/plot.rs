@@ -1,7 +1,11 @@
 //! How cost grows with size, as an SVG chart.
 
-use super::markup::{FOG, INK, LINE, MONOSPACE, MUTED, PAPER, SIGNATURE, clipped, escape, strategy_colour};
-use crate::{Strategy, syntax::diagnostic::grouped};
+use super::markup::{FOG, INK, LINE, MONOSPACE, MUTED, PAPER, SIGNATURE, escape, strategy_colour};
+use crate::{
+    analysis::growth::{Growth, Measure, Series},
+    machine::{Stats, Strategy},
+    words::{clipped, grouped},
+};
 
 const WIDTH: f64 = 760.0;
 const HEIGHT: f64 = 470.0;
@@ -9,13 +13,6 @@ const HEIGHT: f64 = 470.0;
 const AREA: [f64; 4] = [96.0, 72.0, 596.0, 410.0];
 /// Past this ratio between the largest and the smallest value, the axis is logarithmic.
 const LOGARITHMIC: f64 = 100.0;
-
-pub(crate) struct Series {
-    pub(crate) strategy: Strategy,
-    pub(crate) points: Vec<(u64, f64)>,
-    /// Whether its last point is where a limit stopped it, and so only a lower bound.
-    pub(crate) is_cut: bool,
-}
 
 struct Axis {
     low: f64,
@@ -76,10 +73,19 @@ fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
     format!("<text x=\"{x}\" y=\"{y}\" {attributes}>{content}</text>\n")
 }
 
-/// `measure` names the vertical axis, and `unit` is the least that it can grow by.
-pub(crate) fn plot(series: &[Series], expression: &str, measure: &str, unit: f64) -> String {
+impl Growth {
+    /// A chart of one cost by size, as SVG, with a line for each strategy.
+    pub fn plot(&self, measure: Measure) -> String {
+        plot(self, measure)
+    }
+}
+
+fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure) -> String {
     let [left, top, right, bottom] = AREA;
-    let points = || series.iter().flat_map(|series| &series.points);
+    let subtitle = format!("{}, where ? grows from {zero} by {succ}", expression.text());
+    // The least that the measure can grow by.
+    let unit = if measure == Measure::Time { 1e-6 } else { 1.0 };
+    let points = || series.iter().flat_map(|series| &series.points).map(|(size, stats)| (*size, measure.of(stats)));
     let (first, last) =
         (points().map(|point| point.0).min().unwrap_or(0), points().map(|point| point.0).max().unwrap_or(0));
     let most = points().map(|point| point.1).fold(unit, f64::max);
@@ -92,7 +98,7 @@ pub(crate) fn plot(series: &[Series], expression: &str, measure: &str, unit: f64
          <!-- {SIGNATURE} -->\n<title>{measure} by size</title>\n<rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"{PAPER}\"/>\n"
     );
     out += &text(left, 30.0, r#"font-size="15" font-weight="bold""#, &format!("{measure} by size"));
-    out += &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(expression, 88)));
+    out += &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(&subtitle, 88)));
     for &tick in &up.ticks {
         let y = up.place(tick, bottom, top);
         out += &format!("<path d=\"M{left} {y}H{right}\" stroke=\"{FOG}\"/>\n");
@@ -111,8 +117,8 @@ pub(crate) fn plot(series: &[Series], expression: &str, measure: &str, unit: f64
     let mut y = top + 10.0;
     for Series { strategy, points, is_cut } in series {
         let ((marker, dashes), colour) = (look(*strategy), strategy_colour(*strategy));
-        let at = |&(size, value): &(u64, f64)| {
-            format!("{} {}", across.place(size as f64, left, right), up.place(value, bottom, top))
+        let at = |&(size, ref stats): &(u64, Stats)| {
+            format!("{} {}", across.place(size as f64, left, right), up.place(measure.of(stats), bottom, top))
         };
         let (curve, sample): (Vec<_>, _) = (points.iter().map(at).collect(), format!("{} {y}", right + 40.0));
         let marked = curve.iter().step_by(curve.len().div_ceil(30).max(1)).chain([&sample]);

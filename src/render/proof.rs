@@ -3,12 +3,15 @@
 use hashbrown::HashMap;
 
 use super::{
-    derivation::{Layout, PREDICATE_BYTES},
+    derivation::{Outline, PREDICATE_BYTES},
     latex::{self, TERM_MACROS, code},
 };
 use crate::{
-    predicate::derivation::{Derivation, Draft, Judgement, Statement},
-    syntax::{diagnostic::listed, lexer, predicate::Pred},
+    predicate::{
+        derivation::{Derivation, Draft, Judgement, Statement},
+        store::Pred,
+    },
+    syntax::{diagnostic::listed, lexer},
 };
 
 /// How many characters fit across the page, and how many rules high a piece may be.
@@ -25,8 +28,8 @@ const MACROS: &str = r"\providecommand{\pfjinfer}[3]{\vbox{\offinterlineskip\set
 \providecommand{\pfjlong}[1]{\parbox[b]{.8\linewidth}{\raggedright #1}}
 \providecommand{\pfjpiece}[2]{\par\medskip\noindent\makebox[3em][l]{#1}#2\par}";
 
-pub(crate) fn latex(derivations: &[&Derivation], layout: Layout, whole_document: bool) -> String {
-    let mut out = String::new();
+pub(super) fn latex(derivations: &[&Derivation], outline: Outline) -> String {
+    let (mut out, whole_document) = (String::new(), !outline.is_fragment);
     if whole_document {
         out += "\\documentclass{article}\n\\usepackage[a4paper,landscape,margin=12mm]{geometry}\n\\pagestyle{empty}\n\\begin{document}\n";
     }
@@ -36,20 +39,20 @@ pub(crate) fn latex(derivations: &[&Derivation], layout: Layout, whole_document:
             0 if !derivation.draft.languages => {
                 "\\noindent Without the language conditions: this is not the paper's system.\\par\n"
             }
-            1.. if derivation.conclusion().predicate.is_some() => {
+            1.. if derivation.judgement().predicate.is_some() => {
                 "\\noindent A least approximant with the same predicate:\\par\\nobreak\n"
             }
             _ => "",
         };
         let mut writer = Writer {
             draft: &derivation.draft,
-            layout,
+            outline,
             pieces: vec![derivation.root],
             numbers: HashMap::new(),
             lines: 0,
         };
         let mut next = 0;
-        while let Some(&line) = writer.pieces.get(next).filter(|_| writer.lines < layout.max_lines) {
+        while let Some(&line) = writer.pieces.get(next).filter(|_| writer.lines < outline.max_lines) {
             let name = if next == 0 { String::new() } else { format!(r"$\mathcal{{D}}_{{{next}}}$:") };
             out += &format!("\\pfjpiece{{{name}}}{{{}}}\n", writer.tree(line));
             next += 1;
@@ -65,7 +68,7 @@ pub(crate) fn latex(derivations: &[&Derivation], layout: Layout, whole_document:
 
 struct Writer<'a> {
     draft: &'a Draft,
-    layout: Layout,
+    outline: Outline,
     /// The first line of each piece.
     pieces: Vec<usize>,
     numbers: HashMap<usize, usize>,
@@ -90,9 +93,9 @@ impl Writer<'_> {
         } else {
             format!(r"$\{{${}$\}}$", listed(statements.iter().map(statement)))
         };
-        let expr = latex::expr(draft.printer(), j.expr, self.layout.style());
+        let expr = latex::expr(draft.printer(), j.expr, self.outline.expr_style());
         let text = format!(r"{env} $\vdash$ {expr} : {}{}", code(class(j.class)), predicate(j.predicate, " : "));
-        let plain = super::derivation::judgement(draft, j, self.layout.style(), PREDICATE_BYTES);
+        let plain = draft.judgement(j, self.outline.expr_style(), PREDICATE_BYTES);
         let width = latex::width(&plain.replace('⊢', "|")) + 3;
         if width > WIDEST { (format!(r"\pfjlong{{{text}}}"), WIDEST + 15) } else { (text, width) }
     }
@@ -101,7 +104,7 @@ impl Writer<'_> {
     fn width(&self, line: usize, room: usize, height: usize) -> Option<usize> {
         let (own, height) = (self.judgement(self.draft.lines[line].conclusion).1, height.checked_sub(1)?);
         let mut above = 0;
-        for premise in self.layout.premises(self.draft, line) {
+        for premise in self.outline.premises(self.draft, line) {
             above += self.width(premise, room.checked_sub(above + 7)?, height)? + 3;
         }
         Some(own.max(above) + 7).filter(|&width| width <= room)
@@ -110,7 +113,7 @@ impl Writer<'_> {
     /// The first line of a piece, with each premise that fits whole, and a name for each that does not.
     fn tree(&mut self, line: usize) -> String {
         self.lines += 1;
-        let (premises, mut room) = (self.layout.premises(self.draft, line), COLUMNS - 7);
+        let (premises, mut room) = (self.outline.premises(self.draft, line), COLUMNS - 7);
         let mut parts = Vec::new();
         for (index, &premise) in premises.iter().enumerate().take(24) {
             // Room is kept for the names of the premises that follow.
@@ -124,7 +127,7 @@ impl Writer<'_> {
 
     fn whole(&mut self, line: usize) -> String {
         self.lines += 1;
-        let parts = self.layout.premises(self.draft, line).into_iter().map(|premise| self.whole(premise)).collect();
+        let parts = self.outline.premises(self.draft, line).into_iter().map(|premise| self.whole(premise)).collect();
         self.infer(line, parts)
     }
 

@@ -6,9 +6,12 @@ use hashbrown::HashMap;
 
 use super::{Closure, Fail, Found, ProofId, Search, evaluate::Reading};
 use crate::{
-    program::table::ClassId,
-    syntax::{predicate::Pred, source::Span},
-    term::graph::{Graph, Head, NodeId},
+    predicate::store::Pred,
+    syntax::source::Span,
+    term::{
+        graph::{Graph, Head, NodeId},
+        names::ClassId,
+    },
 };
 
 /// Up to this size, an approximant with a variable in it is tried without each of its parts.

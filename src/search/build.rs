@@ -4,8 +4,9 @@ use hashbrown::HashMap;
 
 use super::{Closure, Premise, ProofId, Search, typing::Subject};
 use crate::{
-    Diagnostics, deep,
+    deep::deep,
     predicate::derivation::{Derivation, Draft, EnvId, Inference, Judgement},
+    syntax::diagnostic::Diagnostics,
     term::graph::Head,
 };
 

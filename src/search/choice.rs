@@ -6,10 +6,13 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Closure, Fail, Found, ProofId, Search};
 use crate::{
-    Limit, deep,
-    program::table::{ClassId, Name},
-    syntax::predicate::Pred,
-    term::graph::{Head, NodeId},
+    deep::deep,
+    machine::Limit,
+    predicate::store::Pred,
+    term::{
+        graph::{Head, NodeId},
+        names::{ClassId, Name},
+    },
 };
 
 /// The steps that each candidate gets in the first round.

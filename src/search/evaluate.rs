@@ -7,11 +7,12 @@ use hashbrown::HashMap;
 
 use super::{Fail, Found, Search};
 use crate::{
-    program::{Variable, table::Name},
-    syntax::{predicate::Pred, source::Span},
+    predicate::store::Pred,
+    syntax::source::Span,
     term::{
         graph::{Graph, Head, NodeId},
         intern::Interner,
+        names::{Name, Variable},
     },
 };
 

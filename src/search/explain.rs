@@ -4,11 +4,10 @@ use std::rc::Rc;
 
 use super::{Closure, Fail, Search};
 use crate::{
-    predicate::language::Outside,
+    predicate::{language::Outside, store::Pred},
     program::table::Method,
     syntax::{
         diagnostic::{Message, Severity, listed},
-        predicate::Pred,
         source::Span,
     },
     term::{

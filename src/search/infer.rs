@@ -8,10 +8,13 @@ use super::{
     evaluate::{Reading, Source},
 };
 use crate::{
-    Limit,
-    program::table::{ClassId, Field, Name},
-    syntax::predicate::Pred,
-    term::graph::{Head, NodeId},
+    machine::Limit,
+    predicate::store::Pred,
+    program::table::Field,
+    term::{
+        graph::{Head, NodeId},
+        names::{ClassId, Name},
+    },
 };
 
 pub(super) struct Inferred {

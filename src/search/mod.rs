@@ -15,25 +15,29 @@ mod prove;
 pub(crate) mod question;
 pub(crate) mod typing;
 
-use std::{borrow::Cow, rc::Rc, time::Instant};
+use std::{borrow::Cow, rc::Rc};
 
 use hashbrown::HashMap;
 
 use self::{choice::Choices, evaluate::Evaluator};
 use crate::{
-    Limit, Limits, deep,
-    predicate::{derivation::Inference, language::Languages},
+    deep::deep,
+    machine::{Limit, Limits, clock::Instant},
+    predicate::{
+        derivation::Inference,
+        language::Languages,
+        store::{Pred, Store},
+    },
     program::{
-        Scope, Variable,
-        table::{ClassId, ClassTable, Method, MethodId},
+        Scope,
+        table::{ClassTable, Method, MethodId},
         typing::{Type, Typist},
     },
-    syntax::{
-        diagnostic::Message,
-        predicate::{Pred, Store},
-        source::Span,
+    syntax::{diagnostic::Message, source::Span},
+    term::{
+        graph::{Graph, NodeId},
+        names::{ClassId, Variable},
     },
-    term::graph::{Graph, NodeId},
 };
 
 /// What the search's tables need for one term node or proof, and its recursion for one level, in bytes.
@@ -177,6 +181,9 @@ impl<'a> Search<'a> {
             return Err(Fail::Limit(limit));
         }
         self.steps += 1;
+        if self.steps.is_multiple_of(1 << 14) {
+            self.limits.report(self.steps, items * ITEM_BYTES);
+        }
         Ok(())
     }
 

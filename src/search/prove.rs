@@ -7,10 +7,16 @@ use super::{
     evaluate::{Reading, Source},
 };
 use crate::{
-    predicate::{derivation::Inference, language::Outside},
-    program::table::{ClassId, Method, Name},
-    syntax::predicate::{Entry, Pred},
-    term::graph::{Head, NodeId},
+    predicate::{
+        derivation::Inference,
+        language::Outside,
+        store::{Entry, Pred},
+    },
+    program::table::Method,
+    term::{
+        graph::{Head, NodeId},
+        names::{ClassId, Name},
+    },
 };
 
 /// Each level that holds steps back costs the deeper ones an eighth of theirs.

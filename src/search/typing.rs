@@ -1,15 +1,21 @@
 //! Writing out the derivation of a typing that type assignment has found.
 
 use crate::{
-    Diagnostics, deep,
-    predicate::derivation::{Derivation, Draft, EnvId, Inference, Judgement},
-    program::{
-        Term, Variable,
-        table::{ClassId, ClassTable},
-        typing::{self, Choice, Type, Typist},
+    deep::deep,
+    predicate::{
+        derivation::{Derivation, Draft, EnvId, Inference, Judgement},
+        store::Store,
     },
-    syntax::predicate::Store,
-    term::graph::{Graph, Head, NodeId},
+    program::{
+        Term,
+        table::ClassTable,
+        typing::{Choice, Type, Typist},
+    },
+    syntax::diagnostic::Diagnostics,
+    term::{
+        graph::{Graph, Head, NodeId},
+        names::{ClassId, Variable},
+    },
 };
 
 /// An expression that is ready to appear in a draft.
@@ -92,20 +98,13 @@ impl<'a> Subject<'a> {
     }
 }
 
-impl Term {
-    /// The class that stands for the term: its most specific one or, where `null` or Ω leaves a choice, the first.
-    pub(crate) fn default_class(&self) -> ClassId {
-        typing::of_term(self).choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
-    }
-
-    /// The derivation of the term's class.
-    pub(crate) fn typing_derivation(&self) -> Result<Derivation, Diagnostics> {
-        let mut draft = Draft::new(self.scope.table.clone(), Store::default(), true);
-        let root = Subject::new(&mut draft, &self.graph, &self.scope.variables).derive(
-            &mut draft,
-            self.graph.root(),
-            self.default_class(),
-        );
-        Ok(draft.check(root)?)
-    }
+/// The derivation of the term's class.
+pub(crate) fn derivation(term: &Term) -> Result<Derivation, Diagnostics> {
+    let mut draft = Draft::new(term.scope.table.clone(), Store::default(), true);
+    let root = Subject::new(&mut draft, &term.graph, &term.scope.variables).derive(
+        &mut draft,
+        term.graph.root(),
+        term.default_class(),
+    );
+    Ok(draft.check(root)?)
 }

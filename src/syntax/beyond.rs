@@ -2,12 +2,12 @@
 
 use super::{
     ast::Ident,
-    diagnostic::Message,
+    diagnostic::{Message, Topic},
     lexer::{Kind, Token},
     source::Span,
 };
 
-const NUMBERS: &str = "write numbers as objects, such as `new Succ(new Zero())`; see `pfj-machine examples peano`";
+const NUMBERS: &str = "write numbers as objects, such as `new Succ(new Zero())`";
 const BOOLEANS: &str = "declare classes `True` and `False` that extend a class `Bool`, and write `new True()`";
 const CHOICE: &str = "choose by calling a method that each class implements in its own way: `test.choose(yes, no)`";
 
@@ -24,7 +24,7 @@ pub(crate) fn local_variable(span: Span) -> Message {
 }
 
 pub(crate) fn main_method(span: Span) -> Message {
-    refuse(span, "`static void main`", "write the expression to run after the last class, or give it with -e")
+    refuse(span, "`static void main`", "write the expression to run after the last class").about(Topic::MainExpression)
 }
 
 pub(crate) fn foreign_comment(token: Token) -> Message {
@@ -53,7 +53,9 @@ pub(crate) fn named_argument(span: Span) -> Message {
 /// A refusal for a class name that is not declared, if Java has it built in.
 pub(crate) fn class(name: &str, span: Span) -> Option<Message> {
     let instead = match name {
-        "int" | "long" | "short" | "byte" | "float" | "double" | "Integer" => NUMBERS,
+        "int" | "long" | "short" | "byte" | "float" | "double" | "Integer" => {
+            return Some(refuse(span, &format!("`{name}`"), NUMBERS).about(Topic::Example("peano")));
+        }
         "boolean" | "Boolean" => BOOLEANS,
         "char" | "String" => "declare a class for each value that you need to tell apart",
         "void" => "every method returns an object; return `this`, or the changed copy `this.f = x`",
@@ -75,7 +77,12 @@ pub(crate) fn variable(name: &str, span: Span) -> Option<Message> {
 pub(crate) fn keyword(token: Token) -> Option<Message> {
     let word = format!("`{}`", token.text);
     let (feature, instead) = match token.text {
-        "import" | "package" => (&*word, "remove this line, and name all the program's files on the command line"),
+        "import" | "package" => {
+            return Some(
+                refuse(token.span, &word, "remove this line, and give all the program's files together")
+                    .about(Topic::Files),
+            );
+        }
         "interface" | "implements" => ("interfaces", "declare a class whose methods return `null`, and extend it"),
         "abstract" => {
             ("`abstract` classes or methods", "drop `abstract`, and give each such method the body `{ null }`")
@@ -96,14 +103,14 @@ pub(crate) fn keyword(token: Token) -> Option<Message> {
 pub(crate) fn token(token: Token) -> Option<Message> {
     let span = token.span;
     Some(match (token.kind, token.text) {
-        (Kind::Number, _) => refuse(span, "number literals", NUMBERS),
+        (Kind::Number, _) => refuse(span, "number literals", NUMBERS).about(Topic::Example("peano")),
         (Kind::Quoted, _) => refuse(span, "string or character literals", "declare a class for each such value"),
         (Kind::ForeignComment, _) => foreign_comment(token),
         (Kind::Symbol, "^" | "#") => Message::error(span, format!("`{}` has no meaning here", token.text)).hint(
             "forms such as `Succ^3(Zero)`, `x.next()^3` and `#1` are read in a term on its own; a program is plain FJ",
         ),
         (Kind::Symbol, "…") => Message::error(span, "this term was shortened, and `…` does not say what was there"),
-        (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects; see `pfj-machine examples lists`"),
+        (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects").about(Topic::Example("lists")),
         (Kind::Symbol, "?") => refuse(span, "conditional operator `?:`", CHOICE),
         (Kind::Symbol, "->" | "::") => refuse(span, "lambdas", "declare a class with one method, such as `app`"),
         (Kind::Symbol, "+" | "-" | "*" | "/" | "%" | "<" | ">" | "==" | "!" | "&" | "|" | "~") => {

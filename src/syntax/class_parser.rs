@@ -3,10 +3,11 @@
 use super::{
     ast::{Arena, Class, Constructor, ConstructorBody, Expr, File, Ident, Method, Typed},
     beyond,
-    diagnostic::{Message, Report, did_you_mean},
+    diagnostic::{Message, Report},
     lexer::Kind,
     parser::{Parsed, Parser},
 };
+use crate::words::did_you_mean;
 
 struct FileParser<'r, 'a> {
     tokens: Parser<'a>,

@@ -1,10 +1,11 @@
 //! One shape for every message: a cause, the places it concerns, and a hint.
 
-use std::{borrow::Cow, fmt};
+use std::fmt;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
 use super::source::{Place, SourceMap, Span};
+use crate::words::printable;
 
 /// Past this many, messages are counted and not kept.
 const MAX_KEPT: usize = 100;
@@ -25,11 +26,45 @@ pub(crate) struct Message {
     cause: String,
     labels: Vec<(Span, String)>,
     hints: Vec<String>,
+    /// What some of the hints are about, by their positions.
+    topics: Vec<(usize, Topic)>,
+}
+
+/// What a hint is about, where the best advice depends on the tool that shows it.
+///
+/// The library knows no flags, commands or buttons, so its own wording is general. A caller that has them can say more
+/// with [`Diagnostics::reword`].
+///
+/// ```
+/// # use pfj_machine::*;
+/// let errors = Program::parse("x").unwrap_err().reword(|topic, hint| match topic {
+///     Topic::FreeVariable(name) => format!("add `{name}` under Variables"),
+///     _ => hint.into(),
+/// });
+/// assert_eq!(errors.iter().next().unwrap().hints(), ["add `x` under Variables"]);
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Topic {
+    /// A free variable of this name could be declared.
+    FreeVariable(String),
+    /// A main expression could be given.
+    MainExpression,
+    /// The program could have several files.
+    Files,
+    /// The [`Example`](crate::Example) of this name shows how it is done.
+    Example(&'static str),
 }
 
 impl Message {
     pub(crate) fn new(severity: Severity, span: Span, cause: impl Into<String>) -> Self {
-        Self { severity, cause: cause.into(), labels: vec![(span, String::new())], hints: Vec::new() }
+        Self {
+            severity,
+            cause: cause.into(),
+            labels: vec![(span, String::new())],
+            hints: Vec::new(),
+            topics: Vec::new(),
+        }
     }
 
     pub(crate) fn error(span: Span, cause: impl Into<String>) -> Self {
@@ -61,6 +96,12 @@ impl Message {
         self.hint_if(Some(text.into()))
     }
 
+    /// Says what the last hint is about.
+    pub(crate) fn about(mut self, topic: Topic) -> Self {
+        self.topics.extend(self.hints.len().checked_sub(1).map(|last| (last, topic)));
+        self
+    }
+
     pub(crate) fn hint_if(mut self, text: Option<String>) -> Self {
         self.hints.extend(text);
         self
@@ -72,6 +113,16 @@ impl Message {
 }
 
 /// An error, warning or explanation. It prints with its source line and a caret.
+///
+/// Its parts can also be read one by one, for an editor.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let errors = Program::parse("class Apple { }\nnew Aple()").unwrap_err();
+/// let error = errors.iter().next().unwrap();
+/// assert_eq!((error.message(), &*error.hints()[0]), ("there is no class `Aple`", "did you mean `Apple`?"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Diagnostic {
     message: Message,
@@ -79,6 +130,16 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// An error that concerns no place, so that a caller's own messages have the same shape.
+    pub fn error(message: impl Into<String>) -> Self {
+        Message::error(Span::NOWHERE, message).within(&SourceMap::default())
+    }
+
+    /// Adds a hint.
+    pub fn with_hint(self, hint: impl Into<String>) -> Self {
+        Self { message: self.message.hint(hint), ..self }
+    }
+
     /// The cause, in one sentence.
     pub fn message(&self) -> &str {
         &self.message.cause
@@ -94,11 +155,13 @@ impl Diagnostic {
         self.message.severity == Severity::Error
     }
 
-    pub(crate) fn hints(&self) -> &[String] {
+    /// What to do about it.
+    pub fn hints(&self) -> &[String] {
         &self.message.hints
     }
 
-    pub(crate) fn render(&self, colour: bool) -> String {
+    /// As it prints, with or without a terminal's colours.
+    pub fn render(&self, colour: bool) -> String {
         let level = match self.message.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -153,6 +216,13 @@ impl fmt::Display for Diagnostic {
 }
 
 /// The messages about one input, in source order.
+///
+/// All independent errors are reported at once, and none is caused by another.
+///
+/// ```
+/// # use pfj_machine::*;
+/// assert_eq!(Program::parse("class A { Nope f  A m() { nope } }").unwrap_err().iter().count(), 2);
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Diagnostics {
     items: Vec<Diagnostic>,
@@ -165,14 +235,17 @@ impl Diagnostics {
         Message::error(Span::NOWHERE, cause).into()
     }
 
-    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
-        self.items.last_mut().into_iter().for_each(|last| last.message.hints.push(hint.into()));
+    /// Replaces each hint that has a [`Topic`] by what `wording` makes of the two.
+    pub fn reword(mut self, wording: impl Fn(&Topic, &str) -> String) -> Self {
+        for Message { hints, topics, .. } in self.items.iter_mut().map(|item| &mut item.message) {
+            topics.drain(..).for_each(|(index, topic)| hints[index] = wording(&topic, &hints[index]));
+        }
         self
     }
 
-    /// For a place where something is asked for in other words than on the command line.
-    pub(crate) fn reworded(mut self, from: &str, to: &str) -> Self {
-        self.items.iter_mut().flat_map(|item| &mut item.message.hints).for_each(|hint| *hint = hint.replace(from, to));
+    /// Adds a hint to the last message.
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.items.last_mut().into_iter().zip([hint]).for_each(|(last, hint)| last.message.hints.push(hint.into()));
         self
     }
 
@@ -186,7 +259,8 @@ impl Diagnostics {
         self.items.is_empty()
     }
 
-    pub(crate) fn render(&self, colour: bool) -> String {
+    /// As it prints, with or without a terminal's colours.
+    pub fn render(&self, colour: bool) -> String {
         let mut parts: Vec<String> = self.items.iter().map(|item| item.render(colour)).collect();
         if self.omitted > 0 {
             parts.push(format!("... and {} more", self.omitted));
@@ -250,47 +324,6 @@ impl Report {
         let all =
             Diagnostics { items: self.kept.into_iter().map(|message| message.within(sources)).collect(), omitted };
         if self.errors > 0 { Err(all) } else { Ok(all) }
-    }
-}
-
-/// Lines of text with a visible sign for each other control character, which a terminal would obey.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let is_control =
-        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let sign = |c: char| match c {
-        _ if !is_control(c) => c,
-        '\0'..' ' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
-        _ => char::REPLACEMENT_CHARACTER,
-    };
-    if text.contains(is_control) { text.chars().map(sign).collect() } else { text.into() }
-}
-
-/// A hint that names the candidate nearest to `name`, if one is near.
-pub(crate) fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    let length = name.chars().count();
-    let allowed = if length < 3 { 0 } else { (length / 3).min(3) };
-    let lower = name.to_lowercase();
-    let (_, nearest) = candidates
-        .into_iter()
-        .filter(|other| length < 100 && *other != name && other.chars().count().abs_diff(length) <= allowed)
-        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min()?;
-    Some(format!("did you mean `{nearest}`?"))
-}
-
-/// `1 field`, `2 fields`, `1,000 steps`.
-pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    let plural = if noun.ends_with(['s', 'x']) { "es" } else { "s" };
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { plural })
-}
-
-/// A number with its thousands set apart.
-pub(crate) fn grouped(number: u64) -> String {
-    match number {
-        0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
     }
 }
 

@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn too_deep(&self) -> Message {
-        let limit = super::diagnostic::grouped(MAX_NESTING as u64);
+        let limit = crate::words::grouped(MAX_NESTING as u64);
         Message::error(self.token.span, format!("this is nested more than {limit} deep, which is the limit"))
     }
 }

@@ -2,15 +2,18 @@
 
 use std::{fmt, ops::Range, sync::Arc};
 
-use super::{
-    diagnostic::{Diagnostics, printable},
-    encoding,
-};
-
-/// The most source text in one program. It also keeps every site within a node header's index.
-pub(crate) const MAX_SOURCE_BYTES: usize = 32 << 20;
+use super::{diagnostic::Diagnostics, encoding};
+use crate::words::printable;
 
 /// A named piece of program text.
+///
+/// The name is only for messages, and need not be that of a file.
+///
+/// ```
+/// # use pfj_machine::*;
+/// assert_eq!(Source::decode("old.java", b"class Gr\xf6\xdfe { }\r\n")?.text(), "class Größe { }\n");
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Source {
     name: String,
@@ -21,12 +24,16 @@ pub struct Source {
 }
 
 impl Source {
+    /// The most text that one program can have, in all its sources.
+    // It also keeps every site within a node header's index.
+    pub const MAX_BYTES: usize = 32 << 20;
+
     /// Takes `text` as it looks: any line ending is a newline, and invisible characters are dropped.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = encoding::tidy(text);
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         let name = name.into();
-        Self { shown_name: printable(&name).replace('\n', "␊"), name, text, line_starts }
+        Self { shown_name: one_line(&name), name, text, line_starts }
     }
 
     /// Reads the bytes of a file in UTF-8, UTF-16 or Windows-1252.
@@ -49,7 +56,7 @@ impl Source {
 
     /// The name without its folders.
     pub(crate) fn short_name(&self) -> &str {
-        self.shown_name.rsplit(['/', '\\']).next().unwrap_or_default()
+        short(&self.shown_name)
     }
 
     /// The text.
@@ -90,6 +97,14 @@ impl Span {
 }
 
 /// A place in a source. It prints as `file:line:column`.
+///
+/// Columns count the characters of the text as [`Source::new`] has tidied it.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let errors = Program::parse("class Größe { }\n  nope").unwrap_err();
+/// assert_eq!(errors.iter().next().unwrap().place().unwrap().to_string(), "program:2:3");
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Place {
@@ -101,9 +116,24 @@ pub struct Place {
     pub column: usize,
 }
 
+impl Place {
+    /// `file:line`, without the file's folders.
+    pub fn short(&self) -> String {
+        format!("{}:{}", short(&one_line(&self.file)), self.line)
+    }
+}
+
+fn one_line(name: &str) -> String {
+    printable(name).replace('\n', "␊")
+}
+
+fn short(name: &str) -> &str {
+    name.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}:{}", printable(&self.file), self.line, self.column)
+        write!(f, "{}:{}:{}", one_line(&self.file), self.line, self.column)
     }
 }
 
@@ -115,7 +145,7 @@ impl SourceMap {
     pub(crate) fn add(&mut self, source: Arc<Source>) -> Result<u32, Diagnostics> {
         // The gap keeps the end of one source apart from the start of the next.
         let base = self.0.last().map_or(0, |(base, last)| *base as usize + last.text.len()) + 1;
-        if base + source.text.len() > MAX_SOURCE_BYTES + self.0.len() + 1 {
+        if base + source.text.len() > Source::MAX_BYTES + self.0.len() + 1 {
             return Err(too_large(source.name()));
         }
         self.0.push((base as u32, source));
@@ -146,5 +176,5 @@ impl SourceMap {
 }
 
 pub(crate) fn too_large(name: &str) -> Diagnostics {
-    Diagnostics::plain(format!("{name} takes the program past the limit of {} MiB of text", MAX_SOURCE_BYTES >> 20))
+    Diagnostics::plain(format!("{name} takes the program past the limit of {} MiB of text", Source::MAX_BYTES >> 20))
 }

@@ -4,10 +4,8 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
-use crate::{
-    program::table::{ClassId, Name},
-    syntax::source::Span,
-};
+use super::names::{ClassId, Name};
+use crate::syntax::source::Span;
 
 /// A budget of nodes allows this many edges for each, which take about a third as much memory again.
 const EDGES_PER_NODE: usize = 4;
@@ -36,11 +34,22 @@ impl Head {
     }
 }
 
+/// Tells one node of a term's graph from the others. It means nothing in any other term.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let term = Program::parse("class P { P l  P r }")?.term("P(#1{P(null, null)}, #1)")?;
+/// let mut uses = vec![0; term.graph_size()];
+/// term.nodes().flat_map(|node| node.operands()).for_each(|operand| uses[operand.id().index()] += 1);
+/// assert_eq!(uses.iter().max(), Some(&2));
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct NodeId(pub(crate) u32);
+pub struct NodeId(pub(crate) u32);
 
 impl NodeId {
-    pub(crate) fn index(self) -> usize {
+    /// A number below the term's [`graph_size`](crate::Term::graph_size). Operands have lower numbers than their node.
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }

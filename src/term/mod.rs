@@ -2,5 +2,7 @@
 
 pub(crate) mod graph;
 pub(crate) mod intern;
+pub(crate) mod meeting;
+pub(crate) mod names;
 pub(crate) mod print;
 pub(crate) mod rule;

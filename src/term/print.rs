@@ -2,27 +2,70 @@
 
 use hashbrown::HashMap;
 
-use super::graph::{Graph, Head, NodeId};
-use crate::program::{Variable, table::ClassTable};
+use super::{
+    graph::{Graph, Head, NodeId},
+    names::{Variable, Vocabulary},
+};
 
 /// No term with more tree nodes than this is written out.
 pub(crate) const MAX_WRITTEN: u64 = 10_000_000;
 
-/// How to write a term. The default writes the whole tree, which parses back to the same term.
+/// How to write a term.
+///
+/// The default writes the whole tree as plain FJ. Every form but a shortened one is read back by
+/// [`Program::term`](crate::Program::term).
+///
+/// ```
+/// # use pfj_machine::*;
+/// let term = Example::named("peano").unwrap().program().term("#1{Succ^2(Zero)}.add(#1)")?;
+/// let compact = Style::default().compact(true);
+/// assert_eq!(term.show(compact), "Succ^2(Zero).add(Succ^2(Zero))");
+/// assert_eq!(term.show(compact.shared(true).mark(term.root().id())), "[#1{Succ^2(Zero)}.add(#1)]");
+/// assert_eq!(term.show(Style::default().max_nodes(3)), "….add(…)");
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Style {
-    /// Write a shared node once as `#1{...}`, and afterwards as `#1`.
+pub struct Style {
     pub(crate) shared: bool,
-    /// Drop `new` and `()`, and fold repeats: `Succ^3(Zero)`, `x.next()^3`.
     pub(crate) compact: bool,
-    /// Write about this many nodes, those nearest the root, and `…` for the rest.
     pub(crate) budget: Option<usize>,
     pub(crate) mark: Option<NodeId>,
+    pub(crate) ansi: bool,
 }
 
 impl Style {
     /// A term short enough to stand in a sentence.
-    pub(crate) const BRIEF: Style = Style { shared: false, compact: false, budget: Some(24), mark: None };
+    pub(crate) const BRIEF: Style = Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false };
+
+    /// Writes a shared node once as `#1{...}`, and afterwards as `#1`.
+    pub fn shared(self, shared: bool) -> Self {
+        Self { shared, ..self }
+    }
+
+    /// Drops `new` and `()`, and folds repeats: `Succ^3(Zero)`, `x.next()^3`.
+    pub fn compact(self, compact: bool) -> Self {
+        Self { compact, ..self }
+    }
+
+    /// Writes about this many nodes, those nearest to the root, and `…` for the rest.
+    pub fn max_nodes(self, max_nodes: usize) -> Self {
+        Self { budget: Some(max_nodes), ..self }
+    }
+
+    /// Puts a node in brackets, where it first occurs.
+    pub fn mark(self, node: NodeId) -> Self {
+        Self { mark: Some(node), ..self }
+    }
+
+    /// Uses a terminal's colours, in the place of the brackets.
+    pub fn ansi(self, ansi: bool) -> Self {
+        Self { ansi, ..self }
+    }
+
+    /// A few nodes, as a tree: short enough to stand in a sentence.
+    pub fn brief(self) -> Self {
+        Self { compact: self.compact, ..Style::BRIEF }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,7 +98,7 @@ impl Piece<'_> {
 #[derive(Clone, Copy)]
 pub(crate) struct Printer<'a> {
     pub(crate) graph: &'a Graph,
-    pub(crate) table: &'a ClassTable,
+    pub(crate) table: &'a dyn Vocabulary,
     pub(crate) variables: &'a [Variable],
 }
 
@@ -87,7 +130,11 @@ impl<'a> Printer<'a> {
 
     pub(crate) fn string(self, root: NodeId, style: Style) -> String {
         let mut out = String::new();
-        self.pieces(root, style, &mut |piece| piece.write(&mut out));
+        self.pieces(root, style, &mut |piece| match piece {
+            Piece::MarkStart if style.ansi => out.push_str("\x1b[1;4;33m"),
+            Piece::MarkEnd if style.ansi => out.push_str("\x1b[0m"),
+            piece => piece.write(&mut out),
+        });
         out
     }
 

@@ -6,7 +6,9 @@ mod check;
 mod command;
 mod compare;
 mod derive;
+mod explore;
 mod files;
+mod layers;
 mod limits;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;

@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// The entries of the methods that have been called, by the receiver's class and the method's name.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct Dispatch(HashMap<u64, u32>);
 
 impl Dispatch {

@@ -36,6 +36,7 @@ pub(super) struct Compiled {
     entry: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Code {
     strict: bool,
     ops: Vec<Op>,
@@ -63,6 +64,10 @@ impl Code {
             self.dispatch = Default::default();
             self.ops.iter_mut().filter(|op| op.kind == Kind::Call).for_each(|call| call.cache = [0; 4]);
         }
+    }
+
+    pub(super) fn footprint(&self) -> u64 {
+        (size_of_val(&self.ops[..]) + self.frames.len() * 2 * size_of::<Frame>()) as u64
     }
 
     pub(super) fn frame(&self, marker: u32) -> &Frame {

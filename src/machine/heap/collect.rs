@@ -19,7 +19,7 @@ pub(crate) trait Roots {
     fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref);
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Policy {
     /// In words, the stack included.
     max: usize,
@@ -69,6 +69,11 @@ impl Heap {
 
     pub(crate) fn bytes_in_use(&self) -> u64 {
         4 * (self.next + self.old_size() + self.stack.top) as u64
+    }
+
+    /// The bytes that the heap holds, in use or not.
+    pub(crate) fn footprint(&self) -> u64 {
+        (4 * (self.words.len() + self.stack.words.len() + self.remembered.len()) + self.shapes.footprint()) as u64
     }
 
     #[inline]

@@ -15,8 +15,8 @@ use self::{
     word::{Ref, TAGGED},
 };
 use crate::{
-    program::table::ClassTable,
-    term::{graph::Head, rule::Activity},
+    program::{activity::Activity, table::ClassTable},
+    term::graph::Head,
 };
 
 /// The nursery's sizes in words. It starts small, so that a machine is cheap to make. The second size stays in the
@@ -25,6 +25,7 @@ const NURSERY: [usize; 3] = [4 << 10, 128 << 10, 1 << 20];
 /// What a compiled block may allocate after its one check for room.
 pub(crate) const BLOCK_WORDS: usize = 1024;
 
+#[derive(Clone)]
 pub(crate) struct Heap {
     pub(crate) words: Vec<u32>,
     pub(crate) shapes: Shapes,

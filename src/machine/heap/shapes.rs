@@ -7,11 +7,15 @@ use super::{
     word::{self, ACCESS, LEAF, NORMAL, OBJECT},
 };
 use crate::{
-    program::table::{ClassId, ClassTable, MethodId},
+    program::table::{ClassTable, MethodId},
     syntax::source::Span,
-    term::graph::{Head, NodeId},
+    term::{
+        graph::{Head, NodeId},
+        names::ClassId,
+    },
 };
 
+#[derive(Clone)]
 pub(crate) struct Shape {
     pub(crate) head: Head,
     pub(crate) span: Span,
@@ -33,7 +37,7 @@ impl Part {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Shapes {
     shapes: Vec<Shape>,
     /// Each shape's size in words, the header included.
@@ -66,6 +70,10 @@ impl Shapes {
         self.weights.push(weight);
         self.entries.push(0);
         self.shapes.len() as u32 - 1
+    }
+
+    pub(super) fn footprint(&self) -> usize {
+        self.shapes.len() * 2 * size_of::<Shape>()
     }
 
     pub(crate) fn get(&self, header: u32) -> &Shape {

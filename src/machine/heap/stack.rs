@@ -5,6 +5,7 @@ use super::word::{BARRIER, BOTTOM, TAGGED};
 /// How far under the top the barrier is put, so that it is seldom met.
 const BARRIER_DEPTH: usize = 256;
 
+#[derive(Clone)]
 pub(crate) struct Stack {
     /// Only the first `top` words mean anything.
     pub(crate) words: Vec<u32>,

@@ -2,15 +2,26 @@
 
 mod parallel;
 mod random;
-mod scheduler;
+pub(super) mod scheduler;
 mod spine;
-mod walker;
+pub(super) mod walker;
 
 use std::fmt;
 
 pub(super) use self::{scheduler::Scheduler, spine::Spine};
 
 /// Which redex is contracted next.
+///
+/// All that reach a normal form reach the same one. They differ in the steps that it takes, and in whether they get there.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class W { W turn() { this.turn() }  W drop(W x) { this } }")?;
+/// let (term, limits) = (program.term("W.drop(W.turn())")?, Limits::default().steps(100));
+/// let ends = [Strategy::Lazy, Strategy::Strict].map(|strategy| Machine::new(&term, strategy).run(&limits));
+/// assert_eq!(ends, [Status::Normal, Status::Limit(Limit::Steps)]);
+/// # Ok::<(), Diagnostics>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum Strategy {
@@ -28,10 +39,17 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    pub(crate) const ALL: [Strategy; 5] =
-        [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
+    /// Every strategy.
+    pub const ALL: &[Strategy] =
+        &[Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
 
-    pub(crate) fn name(self) -> &'static str {
+    /// The strategy of this name.
+    pub fn named(name: &str) -> Option<Strategy> {
+        Strategy::ALL.iter().copied().find(|strategy| strategy.name() == name)
+    }
+
+    /// Its name, such as `lazy`.
+    pub fn name(self) -> &'static str {
         match self {
             Strategy::Lazy => "lazy",
             Strategy::Name => "name",

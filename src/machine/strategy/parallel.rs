@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::machine::{Machine, heap::word::Ref};
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Parallel {
     /// What is left of this round, last first.
     round: Vec<Ref>,

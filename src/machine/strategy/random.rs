@@ -16,6 +16,7 @@ struct Node {
     position: u32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Random {
     rng: Rng,
     redexes: Vec<Ref>,

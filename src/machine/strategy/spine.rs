@@ -7,6 +7,7 @@ use crate::{
 
 /// The root and its chain of receivers, all plain nodes. Only the innermost can be contracted, so keeping the chain
 /// makes each look cost what has changed.
+#[derive(Clone)]
 pub(crate) struct Spine {
     pub(crate) root: Ref,
     chain: Vec<Ref>,

@@ -1,10 +1,10 @@
 //! The words above a picture.
 
 use crate::{
-    Snapshot, Status, Step,
-    render::markup::clipped,
-    syntax::diagnostic::{counted, grouped},
+    machine::{Snapshot, Status},
+    program::step::Step,
     term::print::Style,
+    words::{clipped, counted, grouped},
 };
 
 const COLUMNS: usize = 64;

@@ -2,7 +2,7 @@
 
 use super::scene::{Node, Scene};
 use crate::render::{
-    graphviz::{Digraph, Engine, LayoutError, attributes, effort},
+    graphviz::{Digraph, Graphviz, LayoutError, attributes, effort},
     markup::text_width,
 };
 
@@ -54,9 +54,9 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(scene: &Scene, engine: Engine) -> Result<Layout, LayoutError> {
+    pub(super) fn new(scene: &Scene, graphviz: Graphviz) -> Result<Layout, LayoutError> {
         let frames: Vec<_> = scene.nodes.iter().map(Frame::of).collect();
-        let plain = engine(&skeleton(scene, &frames), "plain")?;
+        let plain = graphviz.run(&skeleton(scene, &frames), "plain")?;
         read(scene, frames, &plain).ok_or_else(|| LayoutError("Graphviz left out a node or an edge".into()))
     }
 }

@@ -6,15 +6,14 @@ use super::{
     fold::{Folding, Unit},
 };
 use crate::{
-    Snapshot,
-    program::{Term, ports::Ports},
-    render::markup::{self, Colour, clipped},
-    syntax::diagnostic::{counted, grouped},
+    machine::Snapshot,
+    program::{Term, activity::Activity, ports::Ports},
+    render::markup::{self, Colour},
     term::{
         graph::{Head, NodeId},
         print::Style,
-        rule::Activity,
     },
+    words::{clipped, counted, grouped},
 };
 
 /// Longer names are cut.
@@ -143,7 +142,7 @@ struct Marks<'a> {
 impl Scene {
     pub(super) fn new(snapshot: &Snapshot, picture: Picture) -> Scene {
         let whole = &snapshot.term;
-        let approximant = picture.approximant.then(|| whole.graph.approximant(whole.table()));
+        let approximant = picture.approximant.then(|| whole.approximant_with_origins());
         let (term, originals) = approximant.map_or_else(
             || (whole.clone(), whole.graph.nodes().collect()),
             |(graph, nodes)| (whole.with(graph), nodes),
@@ -200,7 +199,7 @@ impl<'a> Marks<'a> {
             _ if Some(originals[node.index()]) == snapshot.result => Change::Result,
             _ => Change::None,
         };
-        let (changes, covered) = (graph.nodes().map(change).collect(), graph.covered(term.table()));
+        let (changes, covered) = (graph.nodes().map(change).collect(), term.covered());
         let mut reached = vec![false; graph.len()];
         reached[graph.root().index()] = true;
         for node in graph.nodes().rev() {
@@ -214,7 +213,7 @@ impl<'a> Marks<'a> {
     fn kind(&self, node: NodeId) -> Kind {
         match self.term.graph.head(node) {
             _ if Some(node) == self.redex => Kind::Next,
-            _ if self.term.graph.activity(self.term.table(), node) == Activity::Stuck => Kind::Stuck,
+            _ if self.term.activity(node) == Activity::Stuck => Kind::Stuck,
             Head::New(_) => Kind::Object,
             _ => Kind::Other,
         }

@@ -15,6 +15,7 @@ const LINE_HEIGHT: f64 = 18.0;
 const ARROW: f64 = 8.0;
 
 /// A box or an edge. The player moves these from step to step.
+#[derive(Debug, Clone)]
 pub(crate) struct Item {
     pub(crate) key: String,
     /// For a box, its elements around its anchor; for an edge, the attributes of its path.
@@ -25,7 +26,18 @@ pub(crate) struct Item {
     pub(crate) points: Vec<Point>,
 }
 
-pub(crate) struct Drawing {
+/// A [`Picture`](crate::Picture) of one step that has been laid out, ready to be written or added to a
+/// [`Player`](crate::Player).
+///
+/// ```
+/// # use pfj_machine::*;
+/// let snapshot = Trace::new(&Program::parse("null")?.mains()[0], Strategy::Lazy, &Limits::default()).next().unwrap();
+/// # #[cfg(feature = "layout")]
+/// assert!(Picture::default().draw(&snapshot).unwrap().svg().contains("the normal form"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Drawing {
     pub(crate) items: Vec<Item>,
     /// The left, top, right and bottom of the graph.
     pub(crate) bounds: [f64; 4],
@@ -197,7 +209,8 @@ impl Drawing {
         Drawing { items, bounds, opening: opening(scene, bounds) }
     }
 
-    pub(super) fn document(&self) -> String {
+    /// The SVG document.
+    pub fn svg(&self) -> String {
         let element = |item: &Item, markup: &str, id: &str| match &item.points[..] {
             [(x, y)] => format!("<g{id} transform=\"translate({x} {y})\">{markup}</g>\n"),
             points => {

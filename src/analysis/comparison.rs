@@ -1,0 +1,107 @@
+//! One term under several strategies.
+
+use crate::{
+    machine::{Limits, Machine, Options, Stats, Status, Strategy},
+    program::Term,
+};
+
+/// How much of a result is compared, and how much is kept to be shown. The second is large, so that the compact form
+/// has chains to fold.
+const COMPARED_NODES: usize = 2_000_000;
+const SHOWN_NODES: usize = 100_000;
+
+/// What one strategy made of a term, in a comparison with others.
+///
+/// Each run has the limits to itself. One that reaches them is still compared, by its approximant so far.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("sharing").unwrap().program();
+/// let strategies = [Strategy::Lazy, Strategy::Name].map(Options::from);
+/// let runs = Run::compare(&program.mains()[0], &strategies, &Limits::default());
+/// assert_eq!([runs[0].stats.steps, runs[1].stats.steps], [13, 43]);
+/// assert!(runs.iter().all(|run| run.agrees == Agrees::Yes && run.result.to_string() == "new True()"));
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Run {
+    /// The strategy.
+    pub strategy: Strategy,
+    /// How it ended.
+    pub status: Status,
+    /// What it cost, with the peak measured.
+    pub stats: Stats,
+    /// The result or, at a limit, the approximant so far. Past 100,000 nodes it is shortened.
+    pub result: Term,
+    /// How that stands to the other runs' results.
+    pub agrees: Agrees,
+}
+
+/// Whether a [`Run`] agrees with the others. Reduction is confluent, so they should never disagree.
+///
+/// ```
+/// assert_eq!(pfj_machine::Agrees::SoFar.to_string(), "so far");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Agrees {
+    /// It has the normal form that all the others reached or approximate.
+    Yes,
+    /// It has an approximant that fits all the others.
+    SoFar,
+    /// It contradicts another.
+    No,
+}
+
+impl std::fmt::Display for Agrees {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.pad(["yes", "so far", "no"][*self as usize])
+    }
+}
+
+impl Run {
+    /// Runs `term` with each of `options` in turn. After an interrupt, no more are started.
+    pub fn compare(term: &Term, options: &[Options], limits: &Limits) -> Vec<Run> {
+        Run::compare_with(term, options, limits, |_, _| {})
+    }
+
+    /// [`Run::compare`], which shows each machine to `inspect` when it has stopped. Only one exists at a time.
+    pub fn compare_with(
+        term: &Term,
+        options: &[Options],
+        limits: &Limits,
+        mut inspect: impl FnMut(&Machine, Status),
+    ) -> Vec<Run> {
+        let run = |&options: &Options| {
+            let mut machine = Machine::new(term, options.measure_peak(true));
+            let status = machine.run(limits);
+            inspect(&machine, status);
+            let has_ended = !matches!(status, Status::Limit(_));
+            let approximant = machine.approximant_within(if has_ended { COMPARED_NODES } else { SHOWN_NODES });
+            let result = if has_ended { machine.term_within(SHOWN_NODES) } else { approximant.clone() };
+            (
+                Run { strategy: options.strategy, status, stats: machine.stats(), result, agrees: Agrees::No },
+                approximant,
+            )
+        };
+        let (mut runs, approximants): (Vec<_>, Vec<_>) =
+            options.iter().take_while(|_| !limits.is_interrupted()).map(run).unzip();
+        let complete: Vec<_> =
+            runs.iter().zip(&approximants).map(|(run, term)| run.is_complete() && term.graph.is_whole()).collect();
+        for (index, (run, ours)) in runs.iter_mut().zip(&approximants).enumerate() {
+            let fits = |(other, theirs): (usize, &Term)| {
+                other == index
+                    || if complete[index] && complete[other] { ours == theirs } else { ours.is_compatible(theirs) }
+            };
+            if approximants.iter().enumerate().all(fits) {
+                run.agrees = if complete[index] { Agrees::Yes } else { Agrees::SoFar };
+            }
+        }
+        runs
+    }
+
+    /// `strict` may halt at a stuck term before it has reduced the rest.
+    fn is_complete(&self) -> bool {
+        self.status == Status::Normal || (self.status == Status::Stuck && self.strategy != Strategy::Strict)
+    }
+}

@@ -1,0 +1,4 @@
+//! Findings about a whole program that take several runs.
+
+pub(crate) mod comparison;
+pub(crate) mod growth;

@@ -1,0 +1,67 @@
+//! What can be asked of a term that takes more than its program to answer. Each question is passed to its folder.
+
+use crate::{
+    approx::{
+        self, Approximation, Verdict,
+        agreement::{self, Agreement},
+    },
+    machine::{Limits, trace},
+    predicate::derivation::Derivation,
+    program::Term,
+    render::latex,
+    search::{
+        question::{self, Answer, Question},
+        typing,
+    },
+    syntax::diagnostic::Diagnostics,
+    term::{graph::NodeId, print::Style},
+};
+
+impl Term {
+    /// The term after contracting one of its [redexes](Term::redexes), at all its occurrences. `None` if that node is
+    /// not a redex.
+    pub fn contract(&self, redex: NodeId) -> Option<Term> {
+        trace::contract(self, redex)
+    }
+
+    /// The largest approximant of this expression, cut at `depth`.
+    ///
+    /// Depth 0 is Ω. Arguments lie one deeper, and a receiver at its access's own depth. The search is fair: a position
+    /// that diverges never starves another.
+    pub fn approximate(&self, depth: u64, limits: &Limits) -> Approximation {
+        approx::approximate(self, depth, limits)
+    }
+
+    /// Whether `candidate` is one of this expression's approximants.
+    pub fn has_approximant(&self, candidate: &Term, limits: &Limits) -> Verdict {
+        self.seek_approximant(candidate, limits).verdict
+    }
+
+    /// [`Term::has_approximant`], with the reason. The expression is reduced only where `candidate` has no Ω.
+    pub fn seek_approximant(&self, candidate: &Term, limits: &Limits) -> Agreement {
+        agreement::seek(self, candidate, limits)
+    }
+
+    /// Whether this expression and `other` have the same approximant to `depth`.
+    pub fn compare_approximants(&self, other: &Term, depth: u64, limits: &Limits) -> Agreement {
+        agreement::compare(self, other, depth, limits)
+    }
+
+    /// Searches for a derivation of `Π ⊢ self : C : φ`, where Π holds the program's free variables.
+    ///
+    /// The question is only semi-decidable. A no is always proved, and a search that runs out answers unknown. It is an
+    /// error if the question is ill formed, or if a derivation would need a cast, which lies outside the system.
+    pub fn derive(&self, question: &Question, limits: &Limits) -> Result<Answer, Diagnostics> {
+        question::derive(self, question, limits)
+    }
+
+    /// The derivation of the term's most specific class or, where `null` or Ω leaves a choice, of the first.
+    pub fn derive_class(&self) -> Result<Derivation, Diagnostics> {
+        typing::derivation(self)
+    }
+
+    /// The term for a LaTeX document, which must have the [`Transcript::MACROS`](crate::Transcript::MACROS).
+    pub fn to_latex(&self, style: Style) -> String {
+        latex::term(self, style)
+    }
+}

@@ -1,0 +1,98 @@
+mod grow;
+mod row;
+
+use std::time::Duration;
+
+use pfj_machine::{Limit, Limits, Options, Run, Status, Term};
+use serde_json::Value;
+
+use self::{grow::GrowFlags, row::Row};
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    flags::{CompactFlag, LimitFlags, StrategiesFlags},
+    input::InputFlags,
+    outcome, signals, table,
+};
+
+/// Run one expression under each strategy, and compare the costs
+#[derive(clap::Args)]
+#[command(
+    after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow '?.test()' --sizes 1..16 --plot growth.svg"
+)]
+pub(crate) struct Compare {
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    strategies: StrategiesFlags,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+
+    /// Print comma-separated values
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+
+    #[command(flatten)]
+    grow: GrowFlags,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Compare {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        if self.grow.is_wanted() {
+            return self.grow(console);
+        }
+        let (_, main) = self.input.with_one_main(console)?;
+        let limits = self.budget();
+        let (_, rows) = self.rows(&main, None, &self.strategies.options(), &limits);
+        if !self.print_data(console, &rows)? {
+            let cells: Vec<_> = [Row::header()].into_iter().chain(rows.iter().map(Row::cells)).collect();
+            console.line(table::aligned(&cells, Row::NUMBERS))?;
+        }
+        Ok(explain_limits(console, &rows, &limits))
+    }
+
+    fn budget(&self) -> Limits {
+        self.limits.limits(Limits::default().memory(1 << 30).time(Duration::from_secs(2)))
+    }
+
+    fn rows(&self, term: &Term, size: Option<u64>, options: &[Options], limits: &Limits) -> (Vec<Run>, Vec<Row>) {
+        let mut objects = Vec::new();
+        let runs = Run::compare_with(term, options, limits, |machine, status| {
+            objects.push(if self.json { outcome::json(machine, status) } else { Value::Null });
+        });
+        let rows =
+            runs.iter().zip(objects).map(|(run, json)| Row::new(run, size, self.compact.style(), json)).collect();
+        (runs, rows)
+    }
+
+    /// Prints JSON or CSV, if one is asked for.
+    fn print_data(&self, console: &mut Console, rows: &[Row]) -> Outcome<bool> {
+        if self.json {
+            rows.iter().try_for_each(|row| console.line(row.json()))?;
+        } else if self.csv {
+            console.line(row::csv(rows)?.trim_end())?;
+        }
+        Ok(self.json || self.csv)
+    }
+}
+
+/// A strategy that reaches its budget is a finding of the comparison, not a failure of it.
+fn explain_limits(console: &mut Console, rows: &[Row], limits: &Limits) -> Exit {
+    for limit in [Limit::Steps, Limit::Memory, Limit::Time, Limit::Interrupt] {
+        let names: Vec<_> =
+            rows.iter().filter(|row| row.status == Status::Limit(limit)).map(|row| row.strategy.name()).collect();
+        if !names.is_empty() {
+            console.note(format!("{}: {}", names.join(", "), outcome::reached(limit, limits)));
+        }
+    }
+    if signals::is_interrupted() { Exit::Interrupted } else { Exit::Done }
+}

@@ -1,0 +1,37 @@
+use crate::{Exit, Outcome, console::Console};
+
+const OWN: &str = concat!(
+    "pfj-machine ",
+    env!("CARGO_PKG_VERSION"),
+    " is under the MIT licence or the Apache License 2.0, at your choice.\n\n",
+    include_str!("../../../../LICENSE-MIT")
+);
+
+/// EPL-2.0 asks that a binary says where the source is, and keeps the notices.
+const LAYOUT: &[&str] = &[
+    #[cfg(feature = "layout")]
+    concat!(
+        "Pictures are laid out by graphviz-pure 1.0.0, unchanged, which is under the Eclipse Public License 2.0.\n",
+        "Its source code is available under that licence at https://github.com/graphviz-pure/graphviz-pure,\n",
+        "and as the Rust packages graphviz-pure and graphviz-pure-*. Its notices and licences follow.\n\n",
+        include_str!("../../../../licences/graphviz-pure-NOTICE.txt"),
+        "\n",
+        include_str!("../../../../licences/MIT-CORE-MATH.txt"),
+        "\n",
+        include_str!("../../../../licences/MIT-EXPAT.txt"),
+        "\n",
+        include_str!("../../../../licences/EPL-2.0.txt"),
+    ),
+];
+
+/// Print the licences and notices of this program, and where its parts' sources are
+#[derive(clap::Args)]
+#[command(alias = "licenses", after_help = "Example:\n  pfj-machine licences")]
+pub(crate) struct Licences;
+
+impl Licences {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        [OWN].iter().chain(LAYOUT).try_for_each(|text| console.line(text))?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,64 @@
+use std::path::PathBuf;
+
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    drawing::{self, EngineFlag, Format, FormatFlag},
+    flags::{CompactFlag, StrategiesFlags},
+    input::InputFlags,
+    output::Destination,
+    words::counted,
+};
+
+/// Draw all the reductions of a small term, and each strategy's route through them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  pfj-machine paths --example sharing -e 'new Succ(new Zero()).test()' --compact -o paths.svg"
+)]
+pub(crate) struct Paths {
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    strategies: StrategiesFlags,
+
+    /// The file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    format: FormatFlag,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Show at most this many nodes; here each is a term
+    #[arg(long, value_name = "N", default_value_t = 40, value_parser = drawing::max_nodes)]
+    max_nodes: usize,
+
+    #[command(flatten)]
+    engine: EngineFlag,
+}
+
+impl Paths {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let (format, (_, main)) = (self.format.for_file(self.output.as_deref())?, self.input.with_one_main(console)?);
+        let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
+        let paths = pfj_machine::Paths::new(&main, &self.strategies.options(), self.max_nodes);
+        let picture = match format {
+            Format::Dot => paths.dot(self.compact.style()),
+            Format::Svg => paths.svg(self.compact.style(), self.engine.engine())?,
+        };
+        destination.write(console, &picture)?;
+        if paths.is_complete() {
+            return Ok(Exit::Done);
+        }
+        console.note(match paths.terms().len() == self.max_nodes {
+            true => format!("stopped short at {}; raise the cap with --max-nodes", counted(self.max_nodes, "term")),
+            false => {
+                format!("stopped short: `paths` does not follow terms of over {} nodes", pfj_machine::Paths::MAX_TERM)
+            }
+        });
+        Ok(Exit::Unknown)
+    }
+}

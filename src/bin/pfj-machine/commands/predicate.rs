@@ -1,0 +1,104 @@
+use pfj_machine::{Predicate, Source, Verdict};
+use serde_json::json;
+
+use crate::{
+    Exit, Failure, Outcome,
+    console::Console,
+    input::{InputFlags, ProgramFlags},
+};
+
+/// Compare predicates, join them, or test one against a class's language
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pfj-machine predicate sub '<f: null, g: <>>' '<g: <>>'")]
+pub(crate) struct PredicateCommand {
+    #[command(subcommand)]
+    operation: Operation,
+
+    /// Print one JSON object a line
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Operation {
+    /// Ask whether P is a subpredicate of Q
+    #[command(after_help = "Example:\n  pfj-machine predicate sub '<f: null, g: <>>' '<g: <>>'")]
+    Sub {
+        /// The predicate that says more
+        p: String,
+        /// The predicate that says less
+        q: String,
+    },
+    /// Join object predicates
+    #[command(after_help = "Example:\n  pfj-machine predicate join '<f: null>' '<g: <>>'")]
+    Join {
+        /// The predicates, in order
+        #[arg(value_name = "P", required = true)]
+        predicates: Vec<String>,
+    },
+    /// Ask whether P is in the language of a class
+    #[command(after_help = "Example:\n  pfj-machine predicate in '<f: null>' B --example paper-upcast")]
+    In {
+        /// The predicate
+        p: String,
+        /// The class
+        class: String,
+        #[command(flatten)]
+        program: ProgramFlags,
+    },
+}
+
+impl PredicateCommand {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let objection = match &self.operation {
+            Operation::Join { predicates } => return self.join(console, predicates),
+            Operation::Sub { p, q } => why_not_sub(
+                &Predicate::from_source(Source::new("P", p))?,
+                &Predicate::from_source(Source::new("Q", q))?,
+            ),
+            Operation::In { p, class, program } => {
+                let (p, program) = (
+                    Predicate::from_source(Source::new("P", p))?,
+                    InputFlags { program: program.clone(), expressions: Vec::new() }.check(console)?,
+                );
+                p.outside_language(&program, class)?
+            }
+        };
+        let verdict = if objection.is_none() { Verdict::Yes } else { Verdict::No };
+        console.line(match objection {
+            _ if self.json => json!({ "verdict": verdict.to_string(), "reason": objection }).to_string(),
+            Some(objection) => format!("no: {objection}"),
+            None => "yes".into(),
+        })?;
+        Ok(verdict.into())
+    }
+
+    fn join(&self, console: &mut Console, texts: &[String]) -> Outcome {
+        let mut joined: Predicate = "<>".parse()?;
+        for text in texts {
+            let next = Predicate::from_source(Source::new("P", text))?;
+            let refusal = || {
+                Failure::new(
+                    Exit::Rejected,
+                    format!("`{next}` cannot be joined"),
+                    "the join is defined on object predicates, such as `<f: null>`",
+                )
+            };
+            joined = joined.join(&next).ok_or_else(refusal)?;
+        }
+        console.line(if self.json {
+            json!({ "predicate": joined.to_string() }).to_string()
+        } else {
+            joined.to_string()
+        })?;
+        Ok(Exit::Done)
+    }
+}
+
+fn why_not_sub(p: &Predicate, q: &Predicate) -> Option<String> {
+    match p.missing_entry(q) {
+        Some(entry) => Some(format!("P does not have `{}`, written just so", entry.brief())),
+        None if p.is_subpredicate_of(q) => None,
+        None => Some(format!("`{}` is not a selection from `{}`", q.brief(), p.brief())),
+    }
+}

@@ -1,0 +1,32 @@
+use crate::{
+    Outcome,
+    console::Console,
+    flags::{CompactFlag, LimitFlags, StrategyFlags},
+    input::ProgramFlags,
+    repl::{self, Shell},
+};
+
+/// Evaluate expressions, define classes and step through reductions, interactively
+#[derive(clap::Args)]
+#[command(after_help = "Type :help there for its commands.\n\nExample:\n  pfj-machine repl --example peano --compact")]
+pub(crate) struct Repl {
+    #[command(flatten)]
+    program: ProgramFlags,
+
+    #[command(flatten)]
+    strategy: StrategyFlags,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Repl {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let shell =
+            Shell::new(console, self.program.clone(), self.strategy.options(), &self.limits, self.compact.compact)?;
+        repl::run(console, shell)
+    }
+}

@@ -1,0 +1,130 @@
+use pfj_machine::{Cost, Limits, Machine, Place, Status, Strategy, Style, Term};
+use serde_json::{Value, json};
+
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    flags::{CompactFlag, LimitFlags, StrategyFlags},
+    input::InputFlags,
+    outcome::{self, PREVIEW, UNFINISHED},
+    signals, table,
+    words::{counted, grouped},
+};
+
+/// Reduce each main expression, and print the result
+#[derive(clap::Args)]
+#[command(
+    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine run --example sharing --strategy name --stats"
+)]
+pub(crate) struct Run {
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    strategy: StrategyFlags,
+
+    /// Show sharing: a shared node is written once as #1{...}, and then as #1
+    #[arg(long)]
+    shared: bool,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Report steps by rule, nodes allocated, peak live nodes, collections and time
+    #[arg(long)]
+    stats: bool,
+
+    /// Report steps and allocation by method. The run is slower, but takes the same steps
+    #[arg(long)]
+    profile: bool,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Run {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let program = self.input.with_mains(console)?;
+        let (limits, mut exit) = (self.limits.limits(Limits::default()), Exit::Done);
+        for main in program.mains() {
+            exit = exit.max(self.reduce(console, main, &limits)?);
+            if signals::is_interrupted() {
+                return Ok(Exit::Interrupted);
+            }
+        }
+        Ok(exit)
+    }
+
+    fn reduce(&self, console: &mut Console, main: &Term, limits: &Limits) -> Outcome {
+        let mut machine =
+            Machine::new(main, self.strategy.options().measure_peak(self.stats || self.json).profile(self.profile));
+        let status = machine.run(limits);
+        let style = self.compact.style().shared(self.shared);
+        let costs = machine.profile();
+        if self.json {
+            let mut object = outcome::json(&machine, status);
+            costs.iter().for_each(|costs| object["profile"] = costs.iter().map(cost_json).collect());
+            console.line(object)?;
+        } else {
+            print_result(console, &machine, status, style)?;
+        }
+        console.flush()?;
+        outcome::explain(console, &machine, status, limits, style);
+        if self.stats {
+            console.note(outcome::stats(&machine.stats()));
+        } else if machine.strategy() == Strategy::Parallel && !self.json {
+            let stats = machine.stats();
+            console.note(format!("{} in {}", counted(stats.steps, "step"), counted(stats.rounds, "round")));
+        }
+        costs.iter().filter(|_| !self.json).for_each(|costs| console.note(profile_table(costs)));
+        Ok(status.into())
+    }
+}
+
+pub(crate) fn print_result(console: &mut Console, machine: &Machine, status: Status, style: Style) -> Outcome<()> {
+    if let Status::Limit(_) = status {
+        let text = machine.term_within(PREVIEW).show(style.max_nodes(UNFINISHED));
+        console.line(&text)?;
+        if text.contains('…') {
+            console.note("the term so far is shortened; --json gives it whole, up to ten million nodes");
+        }
+    } else if let Some(term) = machine.writable_term() {
+        console.line(term.show(style))?;
+    } else {
+        let text = machine.term_within(PREVIEW).show(style);
+        console.line(&text)?;
+        let shortened = if text.contains('…') { ", shortened" } else { "" };
+        console.note(format!("as a tree the result has over ten million nodes, so this is its shared form{shortened}"));
+    }
+    Ok(())
+}
+
+fn cost_json(Cost { method, calls, steps, allocated, .. }: &Cost) -> Value {
+    json!({ "method": method, "calls": calls, "steps": steps, "allocated": allocated })
+}
+
+fn profile_table(costs: &[Cost]) -> String {
+    const SHOWN: usize = 30;
+    let total = costs.iter().map(|cost| cost.steps).sum::<u64>().max(1);
+    let row = |&Cost { ref method, ref place, calls, steps, allocated, .. }: &Cost| {
+        vec![
+            method.as_deref().unwrap_or("(main)").into(),
+            grouped(steps),
+            format!("{:.1}%", 100.0 * steps as f64 / total as f64),
+            grouped(calls),
+            grouped(allocated),
+            place.as_ref().map(Place::short).unwrap_or_default(),
+        ]
+    };
+    let header = ["method", "steps", "share", "calls", "allocated", "place"].map(String::from).to_vec();
+    let shown = table::aligned(&Vec::from_iter([header].into_iter().chain(costs.iter().take(SHOWN).map(row))), 1..5);
+    if costs.len() > SHOWN {
+        format!("{shown}\n... and {} more, which --json lists", costs.len() - SHOWN)
+    } else {
+        shown
+    }
+}

@@ -1,0 +1,120 @@
+//! The terminal: results on standard output; messages and progress on standard error.
+
+use std::{
+    fmt::Display,
+    io::{self, BufWriter, Write},
+    sync::{Mutex, PoisonError},
+    time::{Duration, Instant},
+};
+
+use anstream::{AutoStream, ColorChoice};
+use clap::error::{ContextKind, ContextValue};
+use indicatif::{ProgressBar, ProgressStyle};
+use pfj_machine::{Diagnostics, Topic};
+
+use crate::words::printable;
+
+pub(super) struct Console {
+    out: BufWriter<Box<dyn Write>>,
+    is_coloured: bool,
+    /// How a free variable is declared here.
+    pub(super) declares_with: &'static str,
+}
+
+impl Console {
+    pub(super) fn new() -> Self {
+        let is_coloured = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+        // Plain results have no escapes, and can be far too long to search for them.
+        let out: Box<dyn Write> = if is_coloured { Box::new(anstream::stdout()) } else { Box::new(io::stdout()) };
+        Self { out: BufWriter::new(out), is_coloured, declares_with: "--var" }
+    }
+
+    /// A line of the result.
+    pub(super) fn line(&mut self, text: impl Display) -> io::Result<()> {
+        end_progress();
+        writeln!(self.out, "{text}")
+    }
+
+    pub(super) fn is_coloured(&self) -> bool {
+        self.is_coloured
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        end_progress();
+        self.out.flush()
+    }
+
+    /// Lines about the result.
+    pub(super) fn note(&mut self, text: impl Display) {
+        self.say(&printable(&text.to_string()));
+    }
+
+    pub(super) fn diagnostics(&mut self, diagnostics: &Diagnostics) {
+        if !diagnostics.is_empty() {
+            self.say(&self.worded(diagnostics).render(AutoStream::choice(&io::stderr()) != ColorChoice::Never));
+        }
+    }
+
+    /// The library's hints, in the terms of this command.
+    pub(super) fn worded(&self, diagnostics: &Diagnostics) -> Diagnostics {
+        diagnostics.clone().reword(|topic, hint| match topic {
+            Topic::FreeVariable(name) => format!("declare a free variable with `{} {name}:CLASS`", self.declares_with),
+            Topic::MainExpression => format!("{hint}, or give it with -e"),
+            Topic::Files => "remove this line, and name all the program's files on the command line".into(),
+            Topic::Example(name) => format!("{hint}; see `pfj-machine examples {name}`"),
+            _ => hint.into(),
+        })
+    }
+
+    /// If this cannot be written there is nowhere to say so. A failed result is reported by the last flush.
+    fn say(&mut self, text: &str) {
+        _ = self.flush();
+        _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
+    }
+}
+
+/// A message about wrong usage repeats what was typed, which may be the name of a file.
+pub(super) fn printable_usage(mut error: clap::Error) -> clap::Error {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+        if let Some(ContextValue::String(text)) = error.get(kind).filter(|it| it.to_string().contains(char::is_control))
+        {
+            let text = ContextValue::String(printable(text).into());
+            error.insert(kind, text);
+            error.remove(ContextKind::Suggested);
+        }
+    }
+    error
+}
+
+/// An error's cause, without its number.
+pub(super) fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
+/// A line on the terminal that appears once work has taken a while, and vanishes at the next output.
+struct Spinner {
+    start: Instant,
+    bar: Option<ProgressBar>,
+}
+
+static SPINNER: Mutex<Option<Spinner>> = Mutex::new(None);
+
+pub(super) fn progress(message: impl FnOnce() -> String) {
+    let mut spinner = SPINNER.lock().unwrap_or_else(PoisonError::into_inner);
+    let Spinner { start, bar } = spinner.get_or_insert_with(|| Spinner { start: Instant::now(), bar: None });
+    if start.elapsed() > Duration::from_millis(500) {
+        let bar = bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+            ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        });
+        bar.set_message(format!("{}, {} s (Ctrl-C stops)", message(), start.elapsed().as_secs()));
+        bar.tick();
+    }
+}
+
+fn end_progress() {
+    if let Some(Spinner { bar: Some(bar), .. }) = SPINNER.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,137 @@
+//! Showing answers and derivations, for `derive`, `check` and the REPL.
+
+use pfj_machine::{Answer, Derivation, Diagnostics, Limits, Outline, Status, Style, Verdict};
+use serde_json::{Value, json};
+
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    flags::{self, CompactFlag, Format, FormatFlags},
+    outcome,
+};
+
+pub(super) const DEFAULT_DEPTH: u64 = 5;
+pub(super) const DEFAULT_STEPS: u64 = 1_000_000;
+pub(super) const NOT_THE_PAPER: &str = "the language conditions are dropped, so this is not the paper's system";
+
+#[derive(clap::Args)]
+pub(super) struct DerivationFlags {
+    #[command(flatten)]
+    pub(super) format: FormatFlags,
+
+    #[command(flatten)]
+    compact: CompactFlag,
+
+    /// Show about this many nodes of a derivation, and fold the rest
+    #[arg(long, value_name = "N", default_value_t = 400, value_parser = flags::count)]
+    max_nodes: u64,
+}
+
+/// How derivations are shown.
+#[derive(Clone, Copy)]
+pub(super) struct Display {
+    pub(super) format: Format,
+    pub(super) style: Style,
+    pub(super) outline: Outline,
+}
+
+impl DerivationFlags {
+    pub(super) fn display(&self, types: bool) -> Display {
+        let display = Display::new(self.format.format(), self.compact.style());
+        Display {
+            outline: display.outline.types(types).max_steps(self.max_nodes as usize).fragment(self.format.fragment),
+            ..display
+        }
+    }
+}
+
+/// `object`, and after its keys those of `saved`. Derivations can be too deep for a JSON value, so they stay text.
+pub(super) fn with_saved(object: &Value, saved: &str) -> String {
+    format!("{},{}", object.to_string().strip_suffix('}').unwrap_or_default(), &saved[1..])
+}
+
+pub(super) fn note_if_unsaved(console: &mut Console, key: &str, derivation: &Derivation) {
+    if !derivation.can_be_saved() {
+        console.note(format!("`{key}` is checked, but is null here: as a tree it passes the limit of 128 MiB"));
+    }
+}
+
+impl Display {
+    pub(super) fn new(format: Format, style: Style) -> Self {
+        Self { format, style, outline: Outline::default().style(style).advice("raise --max-nodes") }
+    }
+
+    pub(super) fn answer(self, console: &mut Console, answer: &Answer, languages: bool, limits: &Limits) -> Outcome {
+        let Answer { verdict, class, predicate, derivation, approximant, .. } = answer;
+        let limit = answer.limit.map(|limit| outcome::reached(limit, limits));
+        let reason = answer
+            .reason
+            .as_ref()
+            .map(|reason| reason.message().to_string())
+            .or(limit.clone().filter(|_| *verdict == Verdict::Unknown));
+        let mut derivations = Vec::from_iter(derivation.iter().map(|derivation| ("derivation", derivation)));
+        derivations.extend(approximant.iter().map(|(_, derivation)| ("approximant_derivation", derivation)));
+        match self.format {
+            Format::Json => {
+                let predicate = predicate.as_ref().filter(|predicate| predicate.fits()).map(ToString::to_string);
+                let mut object = json!({ "verdict": verdict.to_string(), "class": class, "predicate": predicate, "steps": answer.steps });
+                if let Some(reason) = reason {
+                    object["reason"] = reason.into();
+                    object["place"] = json!(answer.reason.as_ref().and_then(|reason| reason.place()));
+                    object["due_to_languages"] = answer.is_due_to_languages.into();
+                }
+                if let Some(limit) = answer.limit {
+                    object["limit"] = limit.to_string().into();
+                }
+                if let Some((term, _)) = approximant {
+                    object["approximant"] = term.written().into();
+                }
+                derivations.iter().for_each(|(key, derivation)| note_if_unsaved(console, key, derivation));
+                console.line(with_saved(&object, &answer.to_json()))?;
+            }
+            Format::Latex if derivation.is_some() => {
+                let derivations: Vec<_> = derivations.iter().map(|(_, derivation)| *derivation).collect();
+                console.line(self.outline.latex(&derivations))?;
+            }
+            Format::Latex => console.note(format!("{verdict}: {}", reason.unwrap_or_default())),
+            Format::Text => self.text(console, answer, languages, limit.as_deref())?,
+        }
+        if self.format != Format::Text && !languages {
+            console.note(NOT_THE_PAPER);
+        }
+        if answer.is_due_to_languages {
+            console.note("help: only the language conditions stand in the way; --no-languages drops them, as the paper's section 5 discusses");
+        }
+        if let (Some(limit), Verdict::Yes) = (limit, verdict) {
+            console.note(format!("there may be more to say: {limit}"));
+        }
+        Ok(answer.limit.map_or(Exit::from(*verdict), |limit| Status::Limit(limit).into()))
+    }
+
+    fn text(self, console: &mut Console, answer: &Answer, languages: bool, limit: Option<&str>) -> Outcome<()> {
+        let predicate = answer.predicate.as_ref().map_or(String::new(), ToString::to_string);
+        console.line(match answer.verdict {
+            Verdict::Yes => format!("yes: {} : {predicate}", answer.class),
+            Verdict::No if answer.predicate.is_none() => format!("no: nothing is derivable at class {}", answer.class),
+            Verdict::No => format!("no: {} : {predicate} is not derivable", answer.class),
+            Verdict::Unknown => format!("unknown: {}", limit.unwrap_or_default()),
+        })?;
+        if !languages {
+            console.line(format!("({NOT_THE_PAPER})"))?;
+        }
+        if let Some(derivation) = &answer.derivation {
+            console.line(format!("\n{}", self.outline.text(derivation)))?;
+        }
+        if let Some((term, derivation)) = &answer.approximant {
+            let term = term.show(self.style);
+            console.line(format!(
+                "\nSo it has a head normal form, and this least approximant has the same predicate: {term}"
+            ))?;
+            console.line(format!("\n{}", self.outline.text(derivation)))?;
+        }
+        if let Some(reason) = &answer.reason {
+            console.line(format!("\n{}", Diagnostics::from(reason.clone()).render(console.is_coloured())))?;
+        }
+        Ok(())
+    }
+}

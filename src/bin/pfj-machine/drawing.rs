@@ -1,0 +1,88 @@
+//! What the commands that draw have in common: formats, sizes, and who does the layout.
+
+use std::path::Path;
+
+use pfj_machine::{Graphviz, LayoutError, Picture};
+
+use crate::{Exit, Failure, Outcome, flags, system_dot::system_dot};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    Svg,
+    Dot,
+}
+
+impl Format {
+    pub(super) fn extension(self) -> &'static str {
+        if self == Format::Svg { "svg" } else { "dot" }
+    }
+
+    /// The format that a file's name asks for.
+    pub(super) fn of(path: &Path) -> Outcome<Option<Format>> {
+        match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
+            Some("svg") => Ok(Some(Format::Svg)),
+            Some("dot" | "gv") => Ok(Some(Format::Dot)),
+            Some(other @ ("png" | "pdf" | "jpg" | "jpeg")) => Err(Failure::new(
+                Exit::Usage,
+                format!("pictures are SVG or DOT, not {}", other.to_uppercase()),
+                "draw an SVG, and convert it with a tool such as rsvg-convert",
+            )),
+            _ => Ok(None),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct FormatFlag {
+    /// The form of the output [default: by the output's name, or svg]
+    #[arg(long)]
+    format: Option<Format>,
+}
+
+impl FormatFlag {
+    pub(super) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
+        Ok(self.format.or(path.map(Format::of).transpose()?.flatten()).unwrap_or(Format::Svg))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct EngineFlag {
+    /// Lay pictures out with the installed Graphviz `dot`, not the built-in one
+    #[arg(long)]
+    system_dot: bool,
+}
+
+impl EngineFlag {
+    pub(super) fn engine(&self) -> Graphviz {
+        if self.system_dot || !cfg!(feature = "layout") { Graphviz::external(system_dot) } else { Graphviz::default() }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct PictureFlags {
+    /// Show about this many nodes of a term, and fold the rest
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = max_nodes)]
+    max_nodes: usize,
+
+    #[command(flatten)]
+    engine: EngineFlag,
+}
+
+impl PictureFlags {
+    pub(super) fn picture(&self) -> Picture {
+        Picture::default().max_nodes(self.max_nodes).graphviz(self.engine.engine())
+    }
+}
+
+impl From<LayoutError> for Failure {
+    fn from(error: LayoutError) -> Self {
+        Failure::new(Exit::Rejected, error.to_string(), "a smaller --max-nodes may help; --format dot needs no layout")
+    }
+}
+
+pub(super) fn max_nodes(text: &str) -> Result<usize, String> {
+    let count = usize::try_from(flags::count(text)?).ok().filter(|count| Picture::NODE_LIMITS.contains(count));
+    count.ok_or_else(|| {
+        format!("a picture has from {} to {} nodes", Picture::NODE_LIMITS.start(), Picture::NODE_LIMITS.end())
+    })
+}

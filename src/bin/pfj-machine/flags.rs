@@ -1,0 +1,230 @@
+//! Flags that several commands take. Each is defined once, so it means the same everywhere.
+
+use std::time::{Duration, Instant};
+
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use pfj_machine::{Example, Limit, Limits, Options, Strategy, Style, Target};
+
+use crate::{console, signals, system, words::counted};
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitFlags {
+    /// Stop after this many steps, such as 5000 or 1e12
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(super) max_steps: Option<u64>,
+
+    /// Stop before the machine's heap and stack pass this size, such as 256M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub(super) max_memory: Option<u64>,
+
+    /// Stop after this time, such as 10 (seconds), 500ms or 2m
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    pub(super) timeout: Option<Duration>,
+}
+
+impl LimitFlags {
+    /// From here on Ctrl-C is one of the limits.
+    pub(super) fn limits(&self, defaults: Limits) -> Limits {
+        let limits = (defaults.clone())
+            .steps(self.max_steps.unwrap_or(defaults.max_steps()))
+            .memory(self.max_memory.unwrap_or(defaults.max_memory().min(system::memory_share())))
+            .interrupt(signals::interrupt_flag())
+            .on_progress(|now| {
+                console::progress(|| format!("{}, {} MiB", counted(now.steps, "step"), now.bytes >> 20))
+            });
+        self.timeout.into_iter().fold(limits, Limits::time)
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct StrategyFlags {
+    /// Which redex to contract next
+    #[arg(long, short, default_value = "lazy", value_parser = strategy())]
+    pub(super) strategy: Strategy,
+
+    #[command(flatten)]
+    pub(super) reduction: ReductionFlags,
+}
+
+impl StrategyFlags {
+    pub(super) fn options(&self) -> Options {
+        self.reduction.options(self.strategy)
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct StrategiesFlags {
+    /// The strategies, such as lazy,name [default: all]
+    #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
+    strategy: Vec<Strategy>,
+
+    #[command(flatten)]
+    reduction: ReductionFlags,
+}
+
+impl StrategiesFlags {
+    pub(super) fn options(&self) -> Vec<Options> {
+        distinct(&self.strategy).into_iter().map(|strategy| self.reduction.options(strategy)).collect()
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct ReductionFlags {
+    /// Reduce to the full normal form, or stop at a head normal form
+    #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]
+    to: Target,
+
+    /// What the random strategy draws with
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl ReductionFlags {
+    pub(super) fn options(&self, strategy: Strategy) -> Options {
+        Options::from(strategy).target(self.to).seed(self.seed)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct CompactFlag {
+    /// Write terms without `new`, and fold repeats: Succ^700(Zero)
+    #[arg(long)]
+    pub(super) compact: bool,
+}
+
+impl CompactFlag {
+    pub(super) fn style(self) -> Style {
+        Style::default().compact(self.compact)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+    Latex,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct FormatFlags {
+    /// The form of the output
+    #[arg(long, default_value = "text")]
+    format: Format,
+
+    /// Leave out the LaTeX document around the output, for \input
+    #[arg(long)]
+    pub(super) fragment: bool,
+
+    /// Print one JSON object a line
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+}
+
+impl FormatFlags {
+    pub(super) fn format(&self) -> Format {
+        if self.json { Format::Json } else { self.format }
+    }
+}
+
+/// The steps that `--steps` names. Both ends are included, and either may be left out.
+#[derive(Clone, Copy, Default)]
+pub(super) struct StepRange {
+    pub(super) first: u64,
+    pub(super) last: Option<u64>,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct StepsFlag {
+    /// Show steps A to B, both included, running at full speed up to A. Either end may be left out
+    #[arg(long, value_name = "A..B", value_parser = range)]
+    pub(super) steps: Option<StepRange>,
+}
+
+impl StepRange {
+    /// The limits for showing these steps. Without a last one, `count` steps are shown, or those up to `--max-steps`.
+    pub(super) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
+        let last = [self.last, flags.max_steps].into_iter().flatten().min();
+        flags.limits(Limits::default()).steps(last.unwrap_or(self.first.saturating_add(count)))
+    }
+}
+
+pub(super) fn range(text: &str) -> Result<StepRange, String> {
+    let (first, last) = text.split_once("..").ok_or("expected a range such as 10..20, ..20 or 10..")?;
+    let end = |text: &str| (!text.is_empty()).then(|| count(text)).transpose();
+    match (end(first)?.unwrap_or(0), end(last.trim_start_matches('='))?) {
+        (first, Some(last)) if last < first => Err("the range ends before it starts".into()),
+        (first, last) => Ok(StepRange { first, last }),
+    }
+}
+
+pub(super) fn strategy() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name()))
+        .map(|name| Strategy::named(&name).unwrap_or_default())
+}
+
+/// Each of `strategies` once, in the order given, or all if there are none.
+pub(super) fn distinct(strategies: &[Strategy]) -> Vec<Strategy> {
+    let firsts = strategies.iter().enumerate().filter(|(index, strategy)| !strategies[..*index].contains(strategy));
+    if strategies.is_empty() { Strategy::ALL.into() } else { firsts.map(|(_, &strategy)| strategy).collect() }
+}
+
+fn target() -> impl TypedValueParser<Value = Target> {
+    PossibleValuesParser::new(["normal", "head"]).map(|name| if name == "head" { Target::Head } else { Target::Normal })
+}
+
+/// `5000`, `5_000`, `5,000`, `5e3` or `10^9`.
+pub(super) fn count(text: &str) -> Result<u64, String> {
+    let is_grouped = |number: &str| {
+        let groups: Vec<_> = number.split(',').collect();
+        // India groups by twos, before the last three digits.
+        matches!(&groups[..], [first, middle @ .., last] if !first.trim_start_matches('0').is_empty()
+            && middle.iter().all(|group| matches!(group.len(), 2 | 3))
+            && last.len() == 3)
+    };
+    if text.trim().split(['e', 'E', '^']).any(|number| number.contains(',') && !is_grouped(number)) {
+        return Err("expected a whole number; a comma can only set thousands apart, as in 1,500".into());
+    }
+    let digits = text.trim().replace(['_', ','], "");
+    let number = |text: &str| text.parse::<u64>().ok();
+    let value = match (digits.split_once(['e', 'E']), digits.split_once('^')) {
+        (Some((factor, power)), _) => {
+            power.parse().ok().and_then(|power| number(factor)?.checked_mul(10u64.checked_pow(power)?))
+        }
+        (_, Some((base, power))) => power.parse().ok().and_then(|power| number(base)?.checked_pow(power)),
+        _ => number(&digits),
+    };
+    value.ok_or_else(|| "expected a whole number below 10^19, such as 5000 or 1e9".into())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_uppercase();
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|&name| name == unit.trim_end_matches('B').trim_end_matches('I'));
+    match number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32)) {
+        Some(bytes) if bytes >= f64::from(1 << 16) => Ok(bytes as u64),
+        _ => Err("expected a size of at least 64K, such as 256M or 4G".into()),
+    }
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds
+        .or_else(|| humantime::parse_duration(text).ok())
+        .ok_or_else(|| "expected a time such as 10, 500ms or 2m".into())
+}
+
+pub(super) fn example() -> impl TypedValueParser<Value = Example> {
+    PossibleValuesParser::new(Example::ALL.iter().map(|example| example.name()))
+        .try_map(|name| Example::named(&name).ok_or("there is no such example"))
+}
+
+/// The limit, other than steps and memory, that work begun at `start` has reached.
+pub(super) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
+    let is_late = limits.max_time().is_some_and(|time| start.elapsed() >= time);
+    signals::is_interrupted().then_some(Limit::Interrupt).or(is_late.then_some(Limit::Time))
+}

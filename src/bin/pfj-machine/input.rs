@@ -1,0 +1,132 @@
+//! Where a command's program comes from.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use clap::Args;
+use pfj_machine::{Diagnostics, Example, Input, Program, Source, Term};
+
+use crate::{
+    Exit, Failure, Outcome,
+    console::{self, Console},
+    flags, plain,
+};
+
+#[derive(Args, Clone)]
+pub(super) struct ProgramFlags {
+    /// The files of the program, in any order; `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+
+    /// Read a built-in example; `pfj-machine examples` lists them
+    #[arg(long, value_name = "NAME", value_parser = flags::example(), hide_possible_values = true)]
+    example: Option<Example>,
+
+    /// Declare a free variable, as x:C or x:C:PREDICATE
+    #[arg(long = "var", value_name = "x:C")]
+    pub(super) variables: Vec<String>,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct InputFlags {
+    #[command(flatten)]
+    pub(super) program: ProgramFlags,
+
+    /// Use this expression in place of the program's main expressions
+    #[arg(short = 'e', long = "expr", value_name = "EXPR")]
+    pub(super) expressions: Vec<String>,
+}
+
+impl ProgramFlags {
+    pub(super) fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.example.is_none()
+    }
+
+    pub(super) fn sources(&self) -> Result<Vec<Source>, Diagnostics> {
+        self.example
+            .iter()
+            .map(|example| Ok(example.source()))
+            .chain(self.files.iter().map(|path| read_source(path)))
+            .collect()
+    }
+
+    pub(super) fn read(&self) -> Outcome<Input> {
+        let input = self.sources()?.into_iter().fold(Input::new(), Input::file);
+        Ok(self.variables.iter().fold(input, |input, variable| input.variable(variable)))
+    }
+}
+
+impl InputFlags {
+    pub(super) fn check(&self, console: &mut Console) -> Outcome<Program> {
+        if self.program.is_empty() && self.expressions.is_empty() {
+            return Err(Failure::new(Exit::Usage, "no program is given", "name a file, or try `--example peano`"));
+        }
+        let input =
+            self.expressions.iter().fold(self.program.read()?, |input, expression| input.expression(expression));
+        let program = input.check()?;
+        if program.mains().is_empty() && program.classes().count() == 1 {
+            let files: Vec<_> = self.program.files.iter().map(|path| name_of(path)).collect();
+            let cause = format!("there is no class or expression in {}", files.join(" or "));
+            return Err(Failure::new(
+                Exit::Rejected,
+                cause,
+                "for a program to start from, see `pfj-machine examples pair`",
+            ));
+        }
+        console.diagnostics(program.warnings());
+        Ok(program)
+    }
+
+    /// The program, which must have a main expression.
+    pub(super) fn with_mains(&self, console: &mut Console) -> Outcome<Program> {
+        let program = self.check(console)?;
+        if program.mains().is_empty() {
+            let hint = "give one with -e, such as -e 'new Object()', or write it after the last class";
+            return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
+        }
+        Ok(program)
+    }
+
+    /// The program and its one main expression.
+    pub(super) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
+        let program = self.with_mains(console)?;
+        match program.mains() {
+            [main] => Ok((program.clone(), main.clone())),
+            mains => {
+                let cause = format!("the program has {} main expressions, and this command takes one", mains.len());
+                Err(Failure::new(Exit::Usage, cause, "give the one you want with -e"))
+            }
+        }
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// The bytes of a file or of standard input, or `None` if there are more than `limit`.
+pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, Diagnostics> {
+    let read = || {
+        let mut bytes = Vec::new();
+        let reader: Box<dyn Read> =
+            if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        reader.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
+    };
+    read().map_err(|error: io::Error| {
+        let cause =
+            if path.is_dir() { "it is a directory; name the files in it".into() } else { console::describe(&error) };
+        plain(format!("cannot read {}: {cause}", name_of(path)))
+    })
+}
+
+fn read_source(path: &Path) -> Result<Source, Diagnostics> {
+    let name = if path == Path::new("-") { "<stdin>".into() } else { name_of(path) };
+    let too_large =
+        || plain(format!("{name} takes the program past the limit of {} MiB of text", Source::MAX_BYTES >> 20));
+    let bytes = read_bytes(path, Source::MAX_BYTES)?.ok_or_else(too_large)?;
+    Source::decode(name, &bytes)
+}

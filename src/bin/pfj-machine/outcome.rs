@@ -1,0 +1,115 @@
+//! How a run ended, in words and in JSON.
+
+use pfj_machine::{Limit, Limits, Machine, Rule, Stats, Status, Strategy, Style};
+use serde_json::{Map, Value, json};
+
+use crate::{
+    console::Console,
+    table,
+    words::{counted, grouped},
+};
+
+/// How much of a term is read in order to show a shortened form. It is large so that `--compact` has chains to fold.
+pub(super) const PREVIEW: usize = 100_000;
+
+/// How many nodes of an unfinished term are printed.
+pub(super) const UNFINISHED: usize = 400;
+
+/// Names the limit, and the flag that raises it.
+pub(super) fn reached(limit: Limit, limits: &Limits) -> String {
+    match limit {
+        Limit::Steps => {
+            format!("reached the limit of {}; raise it with --max-steps", counted(limits.max_steps(), "step"))
+        }
+        Limit::Memory => {
+            format!("reached the limit of {} of memory; raise it with --max-memory", bytes(limits.max_memory()))
+        }
+        Limit::Time => {
+            let time = humantime::format_duration(limits.max_time().unwrap_or_default());
+            format!("reached the time limit of {time}; raise it with --timeout")
+        }
+        Limit::Interrupt => "interrupted".into(),
+        _ => format!("reached the limit on {limit}"),
+    }
+}
+
+fn bytes(bytes: u64) -> String {
+    let (shift, unit) =
+        [(30, "GiB"), (20, "MiB")].into_iter().find(|(shift, _)| bytes >> shift > 0).unwrap_or((10, "KiB"));
+    format!("{} {unit}", (bytes as f64 / f64::from(1 << shift) * 10.0).round() / 10.0)
+}
+
+pub(super) fn short_approximant(machine: &Machine, style: Style, budget: usize) -> String {
+    machine.approximant_within(PREVIEW).show(style.max_nodes(budget).shared(false))
+}
+
+/// Says why a run is stuck, or which limit it reached and what it has found so far.
+pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, limits: &Limits, style: Style) {
+    if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
+        console.diagnostics(&stuck.into());
+    } else if let Status::Limit(limit) = status {
+        let after = if limit == Limit::Steps {
+            String::new()
+        } else {
+            format!(" after {}", counted(machine.stats().steps, "step"))
+        };
+        console.note(format!("stopped{after}: {}", reached(limit, limits)));
+        console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
+    }
+}
+
+pub(super) fn json(machine: &Machine, status: Status) -> Value {
+    let strategy = machine.strategy();
+    let (stats, term) = (machine.stats(), machine.writable_term().map(|term| term.to_string()));
+    // A normal form is its own approximant.
+    let approximant = if status == Status::Normal {
+        term.clone()
+    } else {
+        machine.writable_approximant().map(|term| term.to_string())
+    };
+    let rules: Map<_, _> = Rule::ALL.iter().map(|&rule| (rule.to_string(), stats.steps_by(rule).into())).collect();
+    let mut object = json!({
+        "status": status.to_string(),
+        "strategy": strategy.name(),
+        "term": term,
+        "approximant": approximant,
+        "steps": stats.steps,
+        "rules": rules,
+        "allocated": stats.allocated,
+        "peak_live": stats.peak_live,
+        "collections": stats.collections,
+        "seconds": stats.time.as_secs_f64(),
+    });
+    if strategy == Strategy::Parallel {
+        object["rounds"] = stats.rounds.into();
+    }
+    if let Status::Limit(limit) = status {
+        object["limit"] = limit.to_string().into();
+    } else if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
+        object["stuck"] = json!({ "message": stuck.message(), "place": stuck.place() });
+    }
+    object
+}
+
+pub(super) fn time(stats: &Stats) -> String {
+    match stats.time.as_secs_f64() {
+        seconds if seconds < 0.01 => format!("{:.2} ms", seconds * 1e3),
+        seconds if seconds < 1.0 => format!("{:.0} ms", seconds * 1e3),
+        seconds => format!("{seconds:.2} s"),
+    }
+}
+
+/// The lines of `--stats`.
+pub(super) fn stats(stats: &Stats) -> String {
+    let mut rows = vec![("steps".to_string(), grouped(stats.steps))];
+    rows.extend(Rule::ALL.iter().map(|&rule| (format!("  {rule}"), grouped(stats.steps_by(rule)))));
+    rows.extend((stats.rounds > 0).then(|| ("rounds".into(), grouped(stats.rounds))));
+    let counts = [
+        ("nodes allocated", stats.allocated),
+        ("peak live nodes", stats.peak_live),
+        ("collections", stats.collections),
+    ];
+    rows.extend(counts.map(|(name, count)| (name.into(), grouped(count))));
+    rows.push(("time".into(), time(stats)));
+    table::aligned(&Vec::from_iter(rows.into_iter().map(|(name, value)| vec![name, value])), 1..2)
+}

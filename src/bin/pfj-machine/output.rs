@@ -1,0 +1,139 @@
+//! Writing files: whole or not at all, and never over an input.
+
+use std::{
+    fs,
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use pfj_machine::Diagnostics;
+use tempfile::Builder;
+
+use crate::{
+    Exit, Failure, Outcome, console,
+    input::ProgramFlags,
+    leftovers::{Leftover, Listed},
+    plain, system,
+};
+
+/// As on Linux.
+const MAX_LINKS: usize = 40;
+
+pub(super) fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
+    move |error| plain(format!("cannot write {}: {}", path.display(), console::describe(&error))).into()
+}
+
+pub(super) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
+    if fs::canonicalize(path).is_ok_and(|path| inputs.contains(&path) && path.is_file()) {
+        return Err(Failure::new(
+            Exit::Rejected,
+            format!("will not write over the input {}", path.display()),
+            "choose another name for the output",
+        ));
+    }
+    Ok(())
+}
+
+pub(super) fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
+    let real =
+        |path: &PathBuf| fs::canonicalize(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok();
+    program.files.iter().filter_map(real).collect()
+}
+
+/// Where one result goes: a file, or standard output. It is made before the work, so that a bad path is found first.
+pub(super) struct Destination(Option<PathBuf>);
+
+impl Destination {
+    pub(super) fn new(path: Option<&Path>, program: &ProgramFlags) -> Outcome<Self> {
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self(None)) };
+        refuse_input(path, &inputs(program))?;
+        if path.is_dir() {
+            return Err(failed(path)(io::ErrorKind::IsADirectory.into()));
+        }
+        Target::of(path).map_err(failed(path))?;
+        Ok(Self(Some(path.into())))
+    }
+
+    pub(super) fn write(&self, console: &mut console::Console, text: &str) -> Outcome<()> {
+        let Some(path) = &self.0 else { return Ok(console.line(text.trim_end())?) };
+        // It may be another name for standard output.
+        console.flush()?;
+        Target::of(path).and_then(|target| target.write(text.as_bytes())).map_err(failed(path))
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Names for things that are removed through [`Listed`].
+pub(super) fn temporary() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(".pfj-").disable_cleanup(true);
+    builder
+}
+
+/// What a path leads to, once its links are followed.
+pub(super) enum Target {
+    /// An ordinary file or folder, which need not exist.
+    File(PathBuf),
+    /// A device or a pipe, which cannot be replaced, and must not be.
+    Device(PathBuf),
+    /// A file that was opened for this process, as `/dev/stdout` is. Whoever did so chose whether to append.
+    Descriptor(i32),
+}
+
+impl Target {
+    pub(super) fn of(path: &Path) -> io::Result<Target> {
+        let descriptors = fs::canonicalize("/dev/fd").ok();
+        let mut path = path.to_path_buf();
+        for _ in 0..MAX_LINKS {
+            let folder = fs::canonicalize(folder_of(&path))?;
+            let number = path.file_name().and_then(|name| name.to_str()?.parse().ok());
+            match (number.filter(|_| Some(&folder) == descriptors.as_ref()), fs::read_link(&path)) {
+                (Some(number), _) => return Ok(Target::Descriptor(number)),
+                _ if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) => return Ok(Target::Device(path)),
+                (_, Ok(next)) => path = folder.join(next),
+                _ => return Ok(Target::File(path)),
+            }
+        }
+        Err(io::Error::other("its links go round in a circle"))
+    }
+
+    pub(super) fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Target::File(path) => replace(path, bytes),
+            Target::Device(path) => fs::write(path, bytes),
+            Target::Descriptor(number) => system::duplicate(*number)?.write_all(bytes),
+        }
+    }
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (listed, mut file) = Listed::new(|| {
+        let file = temporary().make_in(folder_of(path), |path| fs::File::create_new(path))?;
+        Ok((Leftover::File(file.path().into()), file))
+    })?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Ok(old) = path.metadata() {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(path).map_err(|error| error.error)?;
+    listed.release();
+    Ok(())
+}
+
+/// Writes a page under a new name among the system's temporary files, where it stays for the browser.
+pub(super) fn temporary_page(page: &str) -> Result<PathBuf, Diagnostics> {
+    let write = || {
+        let (listed, mut file) = Listed::new(|| {
+            let file = temporary().prefix("pfj-").suffix(".html").tempfile()?;
+            Ok((Leftover::File(file.path().into()), file))
+        })?;
+        file.as_file_mut().write_all(page.as_bytes())?;
+        listed.release();
+        Ok(file.path().into())
+    };
+    write().map_err(|error| plain(format!("cannot make a temporary file: {}", console::describe(&error))))
+}

@@ -1,0 +1,304 @@
+//! What each entry does to the session, and what is said about it. An entry that fails leaves the state as it was.
+
+use std::sync::atomic::Ordering;
+
+use pfj_machine::{
+    Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, Term,
+};
+
+use super::{editor::Names, stepping::stopped};
+use crate::{
+    Exit, Failure, Outcome,
+    commands::{approx, run},
+    console::Console,
+    derivations,
+    flags::{self, Format, LimitFlags},
+    input::ProgramFlags,
+    outcome, signals,
+    words::{counted, did_you_mean},
+};
+
+/// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
+pub(super) const COMMANDS: [(&str, &str, &str); 19] = [
+    ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
+    ("next", "[N]", "take N steps"),
+    ("back", "[N]", "go back N steps"),
+    ("redexes", "", "list the redexes of the term"),
+    ("contract", "N", "contract redex number N"),
+    ("until", "[CLASS.]METHOD", "run until that method is about to be invoked"),
+    ("run", "[EXPR]", "reduce EXPR, the term being stepped, or the main expressions"),
+    ("class", "[EXPR]", "give the class"),
+    ("approx", "[DEPTH] [EXPR]", "give the approximant to that depth"),
+    ("derive", "[EXPR] [: P]", "derive the predicate P, or infer one"),
+    ("strategy", "[NAME [SEED]]", "show or switch the strategy"),
+    ("compact", "", "switch compact terms on or off"),
+    ("languages", "", "switch the language conditions of :derive off or on"),
+    ("var", "x:C[:PREDICATE]", "declare a free variable"),
+    ("load", "FILE", "add a file"),
+    ("let", "[NAME = EXPR]", "name a term, or list the names; `it` is the last result"),
+    ("reload", "", "read the files again"),
+    ("help", "", "show this list"),
+    ("quit", "", "leave; so does Ctrl-D"),
+];
+
+pub(crate) struct Shell {
+    pub(super) session: Session,
+    /// Where the files came from.
+    flags: ProgramFlags,
+    pub(super) limits: Limits,
+    /// The limit on steps for `:derive`, whose default is lower.
+    search_steps: u64,
+    pub(super) compact: bool,
+    languages: bool,
+    pub(super) has_quit: bool,
+}
+
+pub(super) fn refuse<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
+    Err(Failure::new(Exit::Rejected, cause, hint))
+}
+
+fn number(text: &str) -> Outcome<u64> {
+    if text.is_empty() {
+        Ok(1)
+    } else {
+        flags::count(text).or_else(|hint| refuse(format!("`{text}` is not a number"), hint))
+    }
+}
+
+impl Shell {
+    pub(crate) fn new(
+        console: &mut Console,
+        flags: ProgramFlags,
+        options: Options,
+        limits: &LimitFlags,
+        compact: bool,
+    ) -> Outcome<Self> {
+        let (search_steps, limits) =
+            (limits.max_steps.unwrap_or(derivations::DEFAULT_STEPS), limits.limits(Limits::default()));
+        let session = Session::new(flags.read()?, options, &limits)?;
+        console.diagnostics(session.program().warnings());
+        console.declares_with = ":var";
+        Ok(Self { session, flags, limits, search_steps, compact, languages: true, has_quit: false })
+    }
+
+    pub(super) fn style(&self) -> Style {
+        Style::default().compact(self.compact)
+    }
+
+    pub(super) fn prompt(&self) -> String {
+        let step = self.session.reduction().map(|reduction| format!(" {}", reduction.current().number()));
+        format!("{}{}> ", self.session.options().chosen_strategy(), step.unwrap_or_default())
+    }
+
+    pub(super) fn names(&self) -> Names {
+        let program = self.session.program();
+        Names {
+            classes: program.classes().map(String::from).collect(),
+            members: program.members().map(String::from).collect(),
+            variables: program
+                .variables()
+                .chain(self.session.names().map(|(name, _)| name))
+                .map(String::from)
+                .collect(),
+        }
+    }
+
+    pub(super) fn enter(&mut self, console: &mut Console, entry: &str) -> Outcome<()> {
+        signals::interrupt_flag().store(false, Ordering::Relaxed);
+        let entry = entry.trim().trim_start_matches('\u{feff}');
+        let Some(command) = entry.strip_prefix(':') else {
+            return match Entry::of(entry) {
+                Entry::Empty => Ok(()),
+                _ if matches!(entry, "exit" | "quit" | "help") && self.session.read(entry).is_err() => {
+                    refuse(format!("there is no variable `{entry}`"), "commands start with a colon: `:help`, `:quit`")
+                }
+                Entry::Classes { classes, rest } => {
+                    self.change(console, |session| session.define(classes))?;
+                    self.enter(console, rest)
+                }
+                _ => self.run(console, entry),
+            };
+        };
+        let (word, rest) =
+            command.split_once(char::is_whitespace).map_or((command, ""), |(word, rest)| (word, rest.trim()));
+        let names = COMMANDS.map(|(name, _, _)| name);
+        let word = if word == "type" || word == "t" { "class" } else { word };
+        match names.into_iter().find(|name| !word.is_empty() && name.starts_with(word)).unwrap_or_default() {
+            "step" if self.session.reduction().is_some() && (rest.is_empty() || flags::count(rest).is_ok()) => {
+                self.forward(console, number(rest)?)
+            }
+            "step" => {
+                let term = self.term(console, rest)?;
+                self.session.start(&term).map_err(stopped(&self.limits))?;
+                self.show(console)
+            }
+            "next" => self.forward(console, number(rest)?),
+            "back" => {
+                let (options, count) = (self.session.options(), number(rest)?);
+                self.stepping(|reduction| reduction.back(count).and_then(|()| reduction.switch(options)))?;
+                self.show(console)
+            }
+            "redexes" => self.redexes(console),
+            "contract" => self.contract(console, number(rest)?),
+            "until" => self.until(console, rest),
+            "run" => self.run(console, rest),
+            "class" => {
+                let term = self.term(console, rest)?;
+                Ok(console.line(term.describe_classes())?)
+            }
+            "approx" => self.approximate(console, rest),
+            "derive" => self.derive(console, rest),
+            "languages" => {
+                self.languages ^= true;
+                Ok(console.line(if self.languages {
+                    "the language conditions apply"
+                } else {
+                    derivations::NOT_THE_PAPER
+                })?)
+            }
+            "strategy" => self.strategy(console, rest),
+            "compact" => {
+                self.compact ^= true;
+                Ok(console.line(if self.compact { "compact terms are on" } else { "compact terms are off" })?)
+            }
+            "var" => self.change(console, |session| session.declare(rest)),
+            "load" if rest.is_empty() => refuse("`:load` needs a file", "write `:load FILE`"),
+            "load" | "reload" => {
+                let mut flags = self.flags.clone();
+                flags
+                    .files
+                    .extend(Some(rest.into()).filter(|path| !rest.is_empty() && !self.flags.files.contains(path)));
+                self.change(console, |session| session.set_files(flags.sources()?)).map(|()| self.flags = flags)
+            }
+            "let" => self.name(console, rest),
+            "help" => help(console),
+            "quit" => {
+                self.has_quit = true;
+                Ok(())
+            }
+            _ => refuse(
+                format!("there is no command `:{word}`"),
+                did_you_mean(word, names).unwrap_or("`:help` lists them".into()),
+            ),
+        }
+    }
+
+    fn name(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        if text.is_empty() {
+            let style = self.style().max_nodes(60);
+            return Ok(self
+                .session
+                .names()
+                .try_for_each(|(name, term)| console.line(format!("{name} = {}", term.show(style))))?);
+        }
+        let parts = text.split_once('=').map(|(name, expr)| (name.trim(), expr.trim()));
+        let Some((name, expr)) = parts.filter(|(name, expr)| !name.is_empty() && !expr.is_empty()) else {
+            return refuse("`:let` needs a name and a term", "write `:let two = Succ^2(Zero)`");
+        };
+        let term = self.term(console, expr)?;
+        self.session.name(name, term.clone())?;
+        Ok(console.line(format!("{name} : {}", term.describe_classes()))?)
+    }
+
+    /// Changes the program, and says what it has now.
+    fn change(
+        &mut self,
+        console: &mut Console,
+        edit: impl FnOnce(&mut Session) -> Result<(), Diagnostics>,
+    ) -> Outcome<()> {
+        edit(&mut self.session)?;
+        let program = self.session.program();
+        console.diagnostics(program.warnings());
+        console.note(format!(
+            "{}, {}",
+            counted(program.classes().count() - 1, "class"),
+            counted(program.variables().count(), "variable")
+        ));
+        if self.session.reduction().is_some() {
+            console.note("the term being stepped keeps the classes that it started with; `:step EXPR` starts afresh");
+        }
+        Ok(())
+    }
+
+    /// The expression in `text` or, if there is none, the term being stepped or the main expression.
+    fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
+        match (self.session.reduction(), self.session.program().mains()) {
+            _ if !text.is_empty() => {
+                let read = self.session.read(text)?;
+                console.diagnostics(read.warnings());
+                Ok(read.mains()[0].clone())
+            }
+            (Some(reduction), _) => Ok(reduction.current().term().clone()),
+            (None, [main]) => Ok(main.clone()),
+            (None, mains) => refuse(
+                format!("the program has {}", counted(mains.len(), "main expression")),
+                "write one after the command",
+            ),
+        }
+    }
+
+    fn run(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let mains = self.session.program().mains();
+        let runs_mains = text.is_empty() && self.session.reduction().is_none() && !mains.is_empty();
+        let terms = if runs_mains { mains.to_vec() } else { vec![self.term(console, text)?] };
+        for term in terms.iter().take_while(|_| !signals::is_interrupted()) {
+            let (machine, status) = self.session.run(term);
+            run::print_result(console, &machine, status, self.style())?;
+            outcome::explain(console, &machine, status, &self.limits, self.style());
+            if !matches!(status, Status::Limit(_)) && self.session.names().all(|(name, _)| name != "it") {
+                console.note("the result is too large to keep as `it`; raise --max-memory");
+            }
+        }
+        Ok(())
+    }
+
+    fn approximate(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        let (depth, text) = flags::count(first).map_or((approx::DEFAULT_DEPTH, text), |depth| (depth, rest.trim()));
+        let approximation = self.term(console, text)?.approximate(depth, &self.limits);
+        approx::print(console, &approximation, self.style())?;
+        approx::explain(console, &approximation, depth, &self.limits, self.style());
+        Ok(())
+    }
+
+    fn derive(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let (expr, goal) = text.split_once(':').map_or((text, None), |(expr, goal)| (expr.trim(), Some(goal.trim())));
+        let (term, goal) = (
+            self.term(console, expr)?,
+            goal.map(|goal| Predicate::from_source(Source::new("input", goal))).transpose()?,
+        );
+        let question =
+            goal.map_or(Question::infer(derivations::DEFAULT_DEPTH), Question::goal).languages(self.languages);
+        let limits = self.limits.clone().steps(self.search_steps);
+        let display = derivations::Display::new(Format::Text, self.style());
+        display.answer(console, &term.derive(&question, &limits)?, self.languages, &limits).map(drop)
+    }
+
+    fn strategy(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        let mut words = text.split_whitespace();
+        if let Some(name) = words.next() {
+            let Some(strategy) = Strategy::named(name) else {
+                return refuse(
+                    format!("there is no strategy `{name}`"),
+                    format!(
+                        "choose from {}",
+                        Vec::from_iter(Strategy::ALL.iter().map(|strategy| strategy.name())).join(", ")
+                    ),
+                );
+            };
+            let options = words.next().map(number).transpose()?.into_iter().fold(self.session.options(), Options::seed);
+            self.session.switch(options.strategy(strategy)).map_err(stopped(&self.limits))?;
+        }
+        console.line(self.session.options().chosen_strategy())?;
+        if self.session.reduction().is_some() { self.show(console) } else { Ok(()) }
+    }
+}
+
+fn help(console: &mut Console) -> Outcome<()> {
+    console
+        .line(format!("{:<26}reduce it\n{:<26}define a class, or replace one", "EXPR", "class C extends D { ... }"))?;
+    for (name, arguments, purpose) in COMMANDS {
+        console.line(format!("{:<26}{purpose}", format!(":{name} {arguments}")))?;
+    }
+    Ok(console.line("A command can be shortened, as in :s and :b. Tab completes names.")?)
+}

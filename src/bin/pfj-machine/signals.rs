@@ -1,0 +1,66 @@
+//! Ctrl-C, and the signals that end the process.
+
+use std::sync::{
+    Arc, LazyLock, Once,
+    atomic::{AtomicBool, Ordering},
+};
+
+use super::{Exit, leftovers};
+
+static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// Whether anything looks at `INTERRUPT`.
+static IS_POLLED: AtomicBool = AtomicBool::new(false);
+
+/// The flag that Ctrl-C sets from now on. A second Ctrl-C before it is cleared ends the process at once.
+pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
+    IS_POLLED.store(true, Ordering::Relaxed);
+    watch();
+    INTERRUPT.clone()
+}
+
+pub(super) fn is_interrupted() -> bool {
+    INTERRUPT.load(Ordering::Relaxed)
+}
+
+/// From now on, a signal that ends the process clears up after it first.
+pub(super) fn watch() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(start);
+}
+
+fn on_interrupt() {
+    if !IS_POLLED.load(Ordering::Relaxed) || INTERRUPT.swap(true, Ordering::Relaxed) {
+        leftovers::clear_and(|| std::process::exit(Exit::Interrupted as i32));
+    }
+}
+
+/// Without the thread, signals still end the process; they only show and clear up less.
+#[cfg(unix)]
+fn start() {
+    use signal_hook::{
+        consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM},
+        iterator::Signals,
+        low_level::emulate_default_handler,
+    };
+    let (ready, is_ready) = std::sync::mpsc::channel::<()>();
+    let listen = move || {
+        // As under `nohup`, what was ignored stays so.
+        let ending = [SIGHUP, SIGQUIT, SIGTERM].into_iter().filter(|&signal| !super::system::is_ignored(signal));
+        let Ok(mut signals) = Signals::new(ending.chain([SIGINT])) else { return };
+        drop(ready);
+        for signal in &mut signals {
+            match signal {
+                SIGINT => on_interrupt(),
+                _ => leftovers::clear_and(|| _ = emulate_default_handler(signal)),
+            }
+        }
+    };
+    _ = std::thread::Builder::new().stack_size(256 << 10).spawn(listen);
+    _ = is_ready.recv();
+}
+
+#[cfg(not(unix))]
+fn start() {
+    // SAFETY: Windows runs a handler for Ctrl-C in a thread of its own, where it may do anything.
+    _ = unsafe { signal_hook::low_level::register(signal_hook::consts::SIGINT, on_interrupt) };
+}

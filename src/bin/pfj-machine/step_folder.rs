@@ -1,0 +1,116 @@
+//! Writing a picture for each step, and leaving no stale ones.
+
+use std::{
+    fs,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use pfj_machine::Picture;
+
+use crate::{
+    Outcome,
+    input::ProgramFlags,
+    leftovers::{self, Leftover, Listed},
+    output::{Target, failed, inputs, refuse_input, temporary},
+};
+
+/// A folder of `step-0000.svg` and so on. The new steps replace the old ones only once all are written.
+pub(super) struct StepFolder {
+    path: PathBuf,
+    inputs: Vec<PathBuf>,
+    staging: PathBuf,
+    /// The staging folder, and then the folders that were made to hold it, from the inside out.
+    _leftovers: Vec<Listed>,
+    written: Vec<String>,
+    /// Earlier files that are still right.
+    kept: Vec<String>,
+}
+
+impl StepFolder {
+    pub(super) fn new(path: &Path, program: &ProgramFlags) -> Outcome<Self> {
+        if path.exists() && !path.is_dir() {
+            return Err(failed(path)(io::ErrorKind::NotADirectory.into()));
+        }
+        let mut _leftovers = Vec::new();
+        let staging = make_folders(path, &mut _leftovers)
+            .and_then(|()| {
+                Listed::new(|| temporary().tempdir_in(path).map(|made| (Leftover::Folder(made.path().into()), made)))
+            })
+            .map(|(listed, made)| {
+                _leftovers.push(listed);
+                made.keep()
+            });
+        _leftovers.reverse();
+        let (staging, inputs) = (staging.map_err(failed(path))?, inputs(program));
+        Ok(Self { path: path.into(), inputs, staging, _leftovers, written: Vec::new(), kept: Vec::new() })
+    }
+
+    fn name(step: u64, extension: &str) -> String {
+        format!("step-{step:04}.{extension}")
+    }
+
+    pub(super) fn write(&mut self, step: u64, extension: &str, text: &str) -> Outcome<()> {
+        let name = Self::name(step, extension);
+        let path = self.path.join(&name);
+        refuse_input(&path, &self.inputs)?;
+        if path.is_dir() {
+            return Err(failed(&path)(io::ErrorKind::IsADirectory.into()));
+        }
+        let staged = self.staging.join(&name);
+        leftovers::undisturbed(|| fs::write(&staged, text)).map_err(failed(&path))?;
+        self.written.push(name);
+        Ok(())
+    }
+
+    /// Keeps an earlier file for this step in another format, if it is what `draw` would give now.
+    pub(super) fn keep_if(&mut self, step: u64, extension: &str, is_current: impl FnOnce(&str) -> bool) {
+        let name = Self::name(step, extension);
+        if fs::read_to_string(self.path.join(&name)).is_ok_and(|text| is_current(&text)) {
+            self.kept.push(name);
+        }
+    }
+
+    /// Gives the numbers of files written and of stale steps removed.
+    pub(super) fn finish(self) -> Outcome<(usize, usize)> {
+        let current: hashbrown::HashSet<_> =
+            self.written.iter().chain(&self.kept).map(|name| self.path.join(name)).collect();
+        let work = || {
+            let moves = self.written.iter().map(|name| (self.staging.join(name), self.path.join(name)));
+            let (linked, plain): (Vec<_>, Vec<_>) = moves.partition(|(_, to)| to.is_symlink());
+            linked.iter().try_for_each(|(from, to)| Target::of(to)?.write(&fs::read(from)?))?;
+            leftovers::undisturbed(|| plain.iter().try_for_each(|(from, to)| fs::rename(from, to)))?;
+            let mut stale = fs::read_dir(&self.path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+            stale.retain(|path| {
+                !current.contains(path) && is_drawn_step(path) && refuse_input(path, &self.inputs).is_ok()
+            });
+            stale.iter().try_for_each(fs::remove_file).map(|()| stale.len())
+        };
+        Ok((self.written.len(), work().map_err(failed(&self.path))?))
+    }
+}
+
+/// Makes `path`, or what it links to, and the folders above it. Those that stay empty are removed again.
+fn make_folders(path: &Path, made: &mut Vec<Listed>) -> io::Result<()> {
+    let missing: Vec<_> = path.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists()).collect();
+    for path in missing.into_iter().rev().filter(|path| !path.exists()) {
+        let Target::File(path) = Target::of(path.components().as_path())? else {
+            return Err(io::ErrorKind::NotADirectory.into());
+        };
+        made.push(Listed::new(|| fs::create_dir(&path).map(|()| (Leftover::EmptyFolder(path.clone()), ())))?.0);
+    }
+    Ok(())
+}
+
+/// Whether `path` has the name of a step, and this program's signature.
+fn is_drawn_step(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str()?.strip_prefix("step-")?.split_once('.'));
+    let is_named = name.is_some_and(|(number, extension)| {
+        number.len() >= 4 && number.parse::<u64>().is_ok() && matches!(extension, "svg" | "dot")
+    });
+    let mut start = Vec::new();
+    is_named
+        && path.is_file()
+        && fs::File::open(path).and_then(|file| file.take(400).read_to_end(&mut start)).is_ok()
+        && String::from_utf8_lossy(&start).contains(Picture::SIGNATURE)
+}

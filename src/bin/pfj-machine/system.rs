@@ -1,0 +1,121 @@
+//! What the operating system allows the process, and ending cleanly when that runs out.
+
+use std::{
+    alloc::{GlobalAlloc, Layout, System},
+    fs::File,
+    io::{self, Write},
+};
+
+use super::{Exit, leftovers};
+
+/// The system's allocator, except that running out of memory is a limit with a message, and not an abort.
+pub(super) struct Allocator;
+
+fn out_of_memory() -> ! {
+    leftovers::clear_and(|| {
+        _ = io::stderr().write_all(
+            b"stopped: the system gives this process no more memory; raise its cap, or lower --max-memory\n",
+        );
+        std::process::exit(Exit::Unknown as i32)
+    })
+}
+
+#[inline]
+fn granted(pointer: *mut u8) -> *mut u8 {
+    if pointer.is_null() { out_of_memory() } else { pointer }
+}
+
+// SAFETY: every call goes to `System` as it is.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.realloc(pointer, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+pub(super) fn prepare() {
+    // `stacker` maps its stacks itself, and panics if it cannot.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.location().is_some_and(|location| location.file().contains("stacker")) {
+            out_of_memory()
+        } else {
+            report(panic)
+        }
+    }));
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler. A file that passes its size limit is then an error like any other.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if memory_share() < 4 << 30 {
+        // SAFETY: this only tunes the allocator, which would map 64 MiB for each thread.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+#[cfg(unix)]
+pub(super) fn is_ignored(signal: i32) -> bool {
+    // SAFETY: `sigaction` is plain data, and with no new action the call only reads.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Ends a child that leads its own group of processes, and all that it started.
+pub(super) fn kill_group(leader: u32) {
+    #[cfg(unix)]
+    // SAFETY: sending a signal touches no memory.
+    unsafe {
+        libc::killpg(leader as libc::pid_t, libc::SIGKILL);
+    }
+    #[cfg(not(unix))]
+    drop(std::process::Command::new("taskkill").args(["/F", "/T", "/PID", &leader.to_string()]).output());
+}
+
+/// The file that is open under this number, at the same position and in the same mode.
+#[cfg(unix)]
+pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
+    // SAFETY: the call checks the number.
+    match unsafe { libc::dup(descriptor) } {
+        -1 => Err(io::Error::last_os_error()),
+        // SAFETY: the copy is open, and nothing else owns it.
+        copy => Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(copy) }),
+    }
+}
+
+#[cfg(not(unix))]
+pub(super) fn duplicate(_: i32) -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// What the machine can have under a cap such as `ulimit -v`: half, since the program and its output need the rest.
+pub(super) fn memory_share() -> u64 {
+    #[cfg(unix)]
+    let cap = [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        u64::try_from(i128::from(limit.rlim_cur)).unwrap_or(u64::MAX)
+    });
+    #[cfg(not(unix))]
+    let cap = std::iter::empty::<u64>();
+    cap.min().map_or(u64::MAX, |cap| cap / 2)
+}

@@ -1,0 +1,40 @@
+//! Having the installed Graphviz do a layout.
+
+use std::{
+    io::{self, Write},
+    process::{Command, Output, Stdio},
+};
+
+use crate::{
+    console,
+    leftovers::{Leftover, Listed},
+    words::clipped,
+};
+
+pub(super) fn system_dot(dot: &str, format: &str) -> Result<String, String> {
+    let failed = |cause: String| format!("Graphviz's `dot` {cause}");
+    let output = run(dot, format).map_err(|error| failed(format!("cannot be run: {}", console::describe(&error))))?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    let said = said.lines().next().map(|line| format!(": {}", clipped(line, 200))).unwrap_or_default();
+    let ending = if format == "svg" { "</svg>" } else { "stop" };
+    match String::from_utf8(output.stdout) {
+        _ if !output.status.success() => Err(failed(format!("failed{said}"))),
+        Ok(text) if text.trim_end().ends_with(ending) => Ok(text),
+        _ => Err(failed(format!("gave no whole picture{said}"))),
+    }
+}
+
+fn run(dot: &str, format: &str) -> io::Result<Output> {
+    let mut command = Command::new("dot");
+    command.arg(format!("-T{format}")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    // In a group of its own it does not get the terminal's Ctrl-C, whose effect would look like a failure.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    let (listed, mut child) = Listed::new(|| command.spawn().map(|child| (Leftover::ProcessGroup(child.id()), child)))?;
+    let (stdin, dot) = (child.stdin.take(), dot.to_string());
+    // If it stops reading, its status or its reply says so.
+    std::thread::Builder::new().spawn(move || stdin.map(|mut stdin| stdin.write_all(dot.as_bytes())))?;
+    let output = child.wait_with_output()?;
+    listed.release();
+    Ok(output)
+}

@@ -1,0 +1,241 @@
+//! A reduction that can be walked in both directions.
+//!
+//! It is a list of *legs*. Each starts where a person stepped in, by choosing a redex or another strategy, and from
+//! there on is just a run. So only those points are stored, and any step between them is reached by running again, from
+//! the nearest checkpoint.
+
+use super::checkpoints::Checkpoints;
+use crate::{
+    machine::{
+        Limit, Limits, Machine, Options, Snapshot, Status, Trace,
+        clock::Instant,
+        trace::{Origin, STEPWISE_STEPS},
+    },
+    program::{
+        Term,
+        table::{Method, MethodId},
+    },
+    syntax::diagnostic::{Diagnostic, Diagnostics},
+    term::graph::NodeId,
+    words::did_you_mean,
+};
+
+#[derive(Clone)]
+struct Leg {
+    origin: Origin,
+    options: Options,
+}
+
+/// A position in a reduction, which can move forward and back, take any redex, and change its strategy on the way.
+///
+/// Going back is quick however long the run, since checkpoints are kept within the limit on memory. It forgets what was
+/// chosen further on. A move that reaches a limit gives that [`Limit`], and leaves the position as it was. The limits
+/// hold for each move on its own, and the one on steps only for [`Reduction::run_until`].
+///
+/// ```
+/// # use pfj_machine::*;
+/// let term = Program::parse("class W { W l  W turn() { this.turn() }  W id(W x) { x } }")?.term("W(null).id(W(null).turn())")?;
+/// let mut reduction = Reduction::new(&term, Strategy::Lazy, &Limits::default()).unwrap();
+/// let argument = reduction.current().term().redexes().nth(1).unwrap().id();
+/// reduction.contract(argument).unwrap();
+/// assert_eq!(reduction.current().last_step().unwrap().to_string(), "invoke W.turn");
+///
+/// reduction.go_to(10_000_000).unwrap();
+/// reduction.back(1).unwrap();
+/// assert_eq!(reduction.current().number(), 9_999_999);
+/// # Ok::<(), Diagnostics>(())
+/// ```
+pub struct Reduction {
+    legs: Vec<Leg>,
+    limits: Limits,
+    current: Snapshot,
+    /// The run that gave `current`, which keeps the nodes' identities from one step to the next.
+    trace: Option<Trace>,
+    checkpoints: Checkpoints,
+}
+
+/// Methods to stop at, for [`Reduction::run_until`].
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let mut reduction = Reduction::new(&program.mains()[0], Strategy::Lazy, &Limits::default()).unwrap();
+/// let breakpoints = Breakpoints::new(reduction.current().term(), ["Zero.mul"])?;
+/// assert_eq!(reduction.run_until(&breakpoints), Ok(true));
+/// assert_eq!(reduction.current().next_step().unwrap().member(), "Zero.mul");
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Breakpoints(Vec<MethodId>);
+
+impl Breakpoints {
+    /// The methods of `term`'s program that have these names: `Succ.add` for one, or `add` for each of that name.
+    pub fn new<'a>(term: &Term, names: impl IntoIterator<Item = &'a str>) -> Result<Breakpoints, Diagnostics> {
+        let (table, mut methods) = (term.table(), Vec::new());
+        let spellings = |method: &Method| [table.text(method.name).to_string(), table.method_name(method)];
+        for name in names {
+            let before = methods.len();
+            methods
+                .extend(table.methods().iter().filter(|it| spellings(it).iter().any(|it| it == name)).map(|it| it.id));
+            if methods.len() == before {
+                let all: Vec<_> = table.methods().iter().flat_map(spellings).collect();
+                let hint = did_you_mean(name, all.iter().map(String::as_str))
+                    .unwrap_or("name one as `add` or `Succ.add`".into());
+                return Err(Diagnostic::error(format!("there is no method `{name}`")).with_hint(hint).into());
+            }
+        }
+        Ok(Breakpoints(methods))
+    }
+}
+
+fn first_of(mut trace: Trace) -> Result<(Snapshot, Trace), Limit> {
+    match (trace.next(), trace.status()) {
+        (Some(snapshot), _) => Ok((snapshot, trace)),
+        (None, Status::Limit(limit)) => Err(limit),
+        (None, _) => unreachable!("a run that has ended has a last step"),
+    }
+}
+
+impl Reduction {
+    /// Step 0 of `term`.
+    pub fn new(term: &Term, options: impl Into<Options>, limits: &Limits) -> Result<Reduction, Limit> {
+        let leg = Leg { origin: Origin::Term(term.clone()), options: options.into() };
+        let (current, trace) = first_of(Trace::new(term, leg.options, &limits.clone().steps(u64::MAX)))?;
+        Ok(Reduction {
+            legs: vec![leg],
+            limits: limits.clone(),
+            current,
+            trace: Some(trace),
+            checkpoints: Checkpoints::default(),
+        })
+    }
+
+    /// The step at which it stands.
+    pub fn current(&self) -> &Snapshot {
+        &self.current
+    }
+
+    /// How it goes on from here.
+    pub fn options(&self) -> Options {
+        self.legs[self.legs.len() - 1].options
+    }
+
+    /// Takes `count` steps, or as many as there are.
+    pub fn forward(&mut self, count: u64) -> Result<(), Limit> {
+        self.go_to(self.current.number.saturating_add(count))
+    }
+
+    /// Goes back by `count` steps, or to the start. The strategy is then the one that was used there.
+    pub fn back(&mut self, count: u64) -> Result<(), Limit> {
+        self.go_to(self.current.number.saturating_sub(count))
+    }
+
+    /// Goes to step `number`, or to the last one if the run is shorter.
+    pub fn go_to(&mut self, number: u64) -> Result<(), Limit> {
+        if number == self.current.number || (number > self.current.number && self.current.end.is_some()) {
+            return Ok(());
+        }
+        let leg = self.legs.partition_point(|leg| leg.origin.number() <= number) - 1;
+        let trace = match self.trace.take().filter(|_| number == self.current.number + 1) {
+            Some(mut trace) => {
+                trace.restart_clock();
+                trace
+            }
+            None => self.trace_from(leg, number, Instant::now())?,
+        };
+        self.arrive(trace)?;
+        if let Some(dropped) = self.legs.drain(leg + 1..).next() {
+            self.checkpoints.forget_from(dropped.origin.number());
+        }
+        Ok(())
+    }
+
+    /// Goes on from here with other options.
+    pub fn switch(&mut self, options: impl Into<Options>) -> Result<(), Limit> {
+        let (options, last) = (options.into(), &self.legs[self.legs.len() - 1]);
+        if options == last.options {
+            return Ok(());
+        }
+        let is_at_start = last.origin.number() == self.current.number;
+        let origin = if is_at_start { last.origin.clone() } else { Origin::Step(self.current.clone().into()) };
+        self.begin(Leg { origin, options })
+    }
+
+    /// Contracts a [redex](Term::redexes) of the current term. Any other node changes nothing.
+    pub fn contract(&mut self, redex: NodeId) -> Result<(), Limit> {
+        if redex.index() >= self.current.term.graph_size() || self.current.term.step_at(redex).is_none() {
+            return Ok(());
+        }
+        self.begin(Leg { origin: Origin::after(&self.current, redex, self.limits.memory)?, options: self.options() })
+    }
+
+    /// Takes at least one step, and goes on until the next step invokes one of the methods. If the run ends first, it
+    /// stays where it is and says `false`.
+    pub fn run_until(&mut self, breakpoints: &Breakpoints) -> Result<bool, Limit> {
+        let (leg, number, start) = (self.legs.len() - 1, self.current.number, Instant::now());
+        self.trace = None;
+        let (mut machine, status) = self.machine_at(leg, number + 1, start);
+        let last = number.saturating_add(self.limits.steps.max(1));
+        let status = match status {
+            Status::Limit(Limit::Steps) => {
+                self.checkpoints.run(leg, &mut machine, last, &breakpoints.0, (&self.limits, start))
+            }
+            status => Some(status),
+        };
+        let found = machine.steps();
+        drop(machine);
+        match status {
+            None => self.go_to(found).map(|()| true),
+            Some(Status::Limit(limit)) => Err(limit),
+            Some(_) => Ok(false),
+        }
+    }
+
+    fn arrive(&mut self, trace: Trace) -> Result<(), Limit> {
+        let (current, trace) = first_of(trace)?;
+        (self.current, self.trace) = (current, Some(trace));
+        Ok(())
+    }
+
+    fn begin(&mut self, leg: Leg) -> Result<(), Limit> {
+        self.arrive(Trace::from_origin(leg.origin.clone(), leg.options, &self.limits.clone().steps(u64::MAX)))?;
+        self.checkpoints.forget_from(leg.origin.number());
+        self.legs.pop_if(|last| last.origin.number() == leg.origin.number());
+        self.legs.push(leg);
+        Ok(())
+    }
+
+    /// A machine that has run `leg` up to step `number`, or as far as it could.
+    fn machine_at(&mut self, leg: usize, number: u64, start: Instant) -> (Machine, Status) {
+        let Leg { origin, options } = &self.legs[leg];
+        let mut machine = self.checkpoints.before(leg, number).unwrap_or_else(|| origin.machine(*options));
+        let status = self.checkpoints.run(leg, &mut machine, number, &[], (&self.limits, start));
+        (machine, status.unwrap_or(Status::Limit(Limit::Steps)))
+    }
+
+    /// A trace whose next snapshot is step `number` of `leg`, or its last.
+    fn trace_from(&mut self, leg: usize, number: u64, start: Instant) -> Result<Trace, Limit> {
+        let (Leg { origin, options }, limits) = (&self.legs[leg], self.limits.clone().steps(u64::MAX));
+        if number - origin.number() <= STEPWISE_STEPS {
+            let mut trace = Trace::from_origin(origin.clone(), *options, &limits);
+            trace.skip_to(number);
+            return Ok(trace);
+        }
+        let (machine, status) = self.machine_at(leg, number - 1, start);
+        match status {
+            Status::Limit(Limit::Steps) => Ok(Trace::after(machine, &limits)),
+            Status::Limit(limit) => Err(limit),
+            _ => {
+                let last = machine.steps();
+                drop(machine);
+                self.trace_from(leg, last, start)
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Reduction {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Reduction").field("current", &self.current).finish_non_exhaustive()
+    }
+}
