@@ -7,11 +7,11 @@
 //! | run, with limits, progress and profiles | [`Machine`], [`Limits`] |
 //! | watch every step | [`Trace`], [`Transcript`] |
 //! | go forward and back | [`Reduction`], [`Session`] |
-//! | draw | [`Picture`], [`Player`], [`Paths`] |
+//! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
 //!
-//! Nothing here reads or writes a file, starts a program or prints. It all builds for `wasm32-unknown-unknown`.
+//! Nothing here reads or writes a file, starts a program or prints. All but PDF and PNG builds for `wasm32-unknown-unknown`.
 //!
 //! ```
 //! use pfj_machine::{Limits, Machine, Picture, Program, Question, Status, Strategy, Trace, Verdict};
@@ -82,11 +82,14 @@ pub use program::{
     node::{Form, Node},
     step::Step,
 };
+#[cfg(not(target_family = "wasm"))]
+pub use render::export::{ExportError, Exporter};
 pub use render::{
     derivation::Outline,
     graphviz::{Graphviz, LayoutError},
-    picture::{Picture, svg::Drawing},
+    picture::{Picture, drawing::Drawing},
     player::Player,
+    slides::Slides,
     transcript::Transcript,
 };
 pub use search::question::{Answer, Question};

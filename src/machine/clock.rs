@@ -4,7 +4,9 @@
 pub(crate) use std::time::Instant;
 
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
-pub use self::lent::{Instant, set_clock};
+pub(crate) use self::lent::Instant;
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub use self::lent::set_clock;
 
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 mod lent {
@@ -19,8 +21,7 @@ mod lent {
     }
 
     #[derive(Debug, Clone, Copy)]
-    #[allow(unreachable_pub, reason = "it stands in for the standard library's")]
-    pub struct Instant(Duration);
+    pub(crate) struct Instant(Duration);
 
     impl Instant {
         pub(crate) fn now() -> Self {

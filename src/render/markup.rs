@@ -26,6 +26,23 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
+pub(crate) const CENTRED: &str = r#" text-anchor="middle""#;
+pub(crate) const BOLD: &str = r#" font-weight="bold""#;
+
+/// The start of an SVG document, up to its white ground. `extra` holds more attributes.
+pub(crate) fn document(width: f64, height: f64, title: &str, extra: &str) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"{MONOSPACE}\"{extra} role=\"img\">\n\
+         <!-- {SIGNATURE} -->\n<title>{}</title>\n<rect width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n",
+        escape(title)
+    )
+}
+
+/// A line of text in SVG. `extra` holds more attributes.
+pub(crate) fn text((x, y): (f64, f64), size: f64, colour: Colour, extra: &str, content: &str) -> String {
+    format!(r#"<text x="{x}" y="{y}" font-size="{size}" fill="{colour}"{extra}>{}</text>"#, escape(content))
+}
+
 /// The width of monospace text at a font size.
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
     text.width() as f64 * size * 0.605

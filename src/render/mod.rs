@@ -1,12 +1,17 @@
 //! Pure functions from terms, snapshots and derivations to text and pictures.
 
 pub(crate) mod derivation;
+#[cfg(not(target_family = "wasm"))]
+pub(crate) mod export;
 pub(crate) mod graphviz;
 pub(crate) mod latex;
 pub(crate) mod markup;
+pub(crate) mod narration;
+mod paragraph;
 mod paths;
 pub(crate) mod picture;
 pub(crate) mod player;
 mod plot;
 mod proof;
+pub(crate) mod slides;
 pub(crate) mod transcript;

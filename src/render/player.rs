@@ -5,17 +5,16 @@ use serde_json::{Value, json};
 
 use super::{
     markup::{MONOSPACE, PALETTE, SIGNATURE, escape},
-    picture::svg,
+    narration::{self, Site, Wording},
+    picture::{
+        drawing::{self, Bounds, Drawing},
+        key, svg,
+    },
 };
 use crate::{
     machine::{Snapshot, Status, Strategy},
-    program::stuck,
-    syntax::{diagnostic::listed, source::Span},
-    term::{
-        graph::Head,
-        print::{Piece, Style},
-    },
-    words::counted,
+    syntax::source::Span,
+    term::print::{Piece, Style},
 };
 
 const PAGE: &str = include_str!("../../viz/player.html");
@@ -40,9 +39,8 @@ const EXCERPT: usize = 2_000;
 /// ```
 /// # use pfj_machine::*;
 /// let (program, mut player) = (Example::named("sharing").unwrap().program(), Player::new(Style::default()));
-/// # #[cfg(feature = "layout")]
 /// for snapshot in Trace::new(&program.mains()[0], Strategy::Lazy, &Limits::default().steps(3)) {
-///     player.add(&snapshot, &Picture::default().draw(&snapshot)?);
+///     player.add(&snapshot, &Picture::default().draw(&snapshot, None)?);
 /// }
 /// assert!(player.page().starts_with("<!doctype html>"));
 /// # Ok::<(), LayoutError>(())
@@ -80,21 +78,22 @@ impl Player {
     }
 
     /// Adds a step to the run of its strategy.
-    pub fn add(&mut self, snapshot: &Snapshot, drawing: &svg::Drawing) {
+    pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
         let mut item = |item: &svg::Item| {
             let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
             json!([item.key, self.string(&item.markup), item.fog.as_ref().map(|fog| self.string(fog)), points])
         };
+        let Bounds { left, top, right, bottom } = drawing.bounds();
         let frame = json!({
-            "items": drawing.items.iter().map(&mut item).collect::<Vec<_>>(),
+            "items": drawing.items().iter().map(&mut item).collect::<Vec<_>>(),
             "step": snapshot.number,
-            "bounds": drawing.bounds.map(|bound| bound as i64),
-            "opening": drawing.opening.split_inclusive('>').map(|part| self.string(part)).collect::<Vec<_>>(),
+            "bounds": ([left, top, right, bottom].map(|bound| bound as i64)),
+            "opening": drawing.opening().split_inclusive('>').map(|part| self.string(part)).collect::<Vec<_>>(),
             "size": snapshot.term.graph_size(),
             "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),
             "end": snapshot.end.map(Status::name),
-            "sentence": sentence(snapshot),
+            "sentence": narration::sentence(snapshot),
             "term": self.term(snapshot),
             "approximant": snapshot.term.approximant().show(self.style),
             "source": self.source(snapshot),
@@ -109,25 +108,19 @@ impl Player {
 
     /// The text before the next redex, the redex, and the text after it.
     fn term(&self, snapshot: &Snapshot) -> Vec<String> {
-        let (term, mut parts) = (&snapshot.term, vec![String::new()]);
-        term.printer().pieces(
-            term.graph.root(),
-            Style { shared: true, mark: snapshot.redex(), ..self.style },
-            &mut |piece| match (piece, parts.last_mut()) {
+        let mut parts = vec![String::new()];
+        for piece in Wording::new(&snapshot.term, snapshot.redex()).pieces(self.style) {
+            match (piece, parts.last_mut()) {
                 (Piece::MarkStart | Piece::MarkEnd, _) | (_, None) => parts.push(String::new()),
                 (piece, Some(part)) => piece.write(part),
-            },
-        );
+            }
+        }
         parts
     }
 
     /// The method that the next step runs or stands in, and where that step's redex is written.
     fn source(&mut self, snapshot: &Snapshot) -> Option<Value> {
-        let (term, step) = (&snapshot.term, snapshot.next_step());
-        let site = step.map(|step| step.site).or_else(|| Some(term.graph.span(stuck::first(term)?)));
-        let method =
-            step.and_then(|step| step.method()).or_else(|| term.table().method_at(site?)).map(|method| method.span);
-        let sources = &term.scope.sources;
+        let (Site { redex: site, method }, sources) = (narration::site(snapshot), &snapshot.term.scope.sources);
         let (source, around) = sources.locate(method.or(site).unwrap_or(Span { start: 1, end: 1 }))?;
         let text = source.text();
         let shown =
@@ -157,7 +150,7 @@ impl Player {
         // With no `<` in it, nothing in the data can end its script element or start a comment.
         let data = format!(
             r#"{{"closing":{},"strings":{},"runs":[{}]}}"#,
-            json!(svg::CLOSING),
+            json!(drawing::CLOSING),
             json!(strings),
             runs.join(",")
         )
@@ -167,13 +160,13 @@ impl Player {
             rule("fill") + &rule("stroke")
         });
         let style = format!(":root {{ --mono: {MONOSPACE}; }}\n{STYLE}{}", dark.collect::<String>());
-        let entry = |(sample, width, meaning): (String, f64, &str)| {
+        let entry = |key::Entry { sample, width, meaning }| {
             format!(
                 r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
                 -width / 2.0
             )
         };
-        let key: String = svg::key(None).into_iter().map(entry).collect();
+        let key: String = key::entries(|_| true).into_iter().map(entry).collect();
         // One pass, so that text which is put in is never searched for further names.
         let fill = |(index, part): (usize, &str)| match part {
             _ if index % 2 == 0 => part.to_string(),
@@ -186,51 +179,5 @@ impl Player {
             _ => format!("<script>\n{}</script>", SCRIPTS.concat()),
         };
         PAGE.split("@@").enumerate().map(fill).collect()
-    }
-}
-
-/// The next step in plain words. Names stand between backticks.
-fn sentence(snapshot: &Snapshot) -> String {
-    let (term, table) = (&snapshot.term, snapshot.term.table());
-    let Some((redex, step)) = &snapshot.next else {
-        return match (snapshot.end, term.why_stuck()) {
-            (Some(Status::Head), _) => "The term is a head normal form, so the run stops here.".into(),
-            (_, Some(stuck)) => format!("The run is stuck on a {}.", stuck.message()),
-            _ => "No redex is left: this is the normal form.".into(),
-        };
-    };
-    let what = match (step.method(), step.head, step.receiver) {
-        (Some(method), ..) => {
-            let names = listed(method.variables.iter().map(|variable| format!("`{}`", variable.name)));
-            let names = names.rsplit_once(", ").map_or(names.clone(), |(first, last)| format!("{first} and {last}"));
-            format!("The call becomes the body of `{}`, with {names} filled in", table.method_name(method))
-        }
-        (_, Head::Field(name), Head::New(class)) => {
-            format!(
-                "The access becomes what the `{}` object holds in its field `{}`",
-                table.class_name(class),
-                table.text(name)
-            )
-        }
-        (_, Head::Assign(name), Head::New(class)) => {
-            format!(
-                "The assignment becomes a copy of the `{}` object with a new `{}`",
-                table.class_name(class),
-                table.text(name)
-            )
-        }
-        (_, Head::Cast(target), Head::New(class)) => {
-            format!(
-                "The cast falls away, since every `{}` has class `{}`",
-                table.class_name(class),
-                table.class_name(target)
-            )
-        }
-        (_, _, Head::Null) => "The cast falls away, since `null` has every class".into(),
-        _ => "Nothing is known of Ω, so whatever is done to it is Ω too".into(),
-    };
-    match term.graph.uses()[redex.index()] {
-        uses @ 2.. => format!("{what}; it is shared, so this one step serves {}.", counted(uses, "use")),
-        _ => format!("{what}."),
     }
 }

@@ -1,6 +1,6 @@
 //! How cost grows with size, as an SVG chart.
 
-use super::markup::{FOG, INK, LINE, MONOSPACE, MUTED, PAPER, SIGNATURE, escape, strategy_colour};
+use super::markup::{FOG, INK, LINE, MUTED, document, escape, strategy_colour};
 use crate::{
     analysis::growth::{Growth, Measure, Series},
     machine::{Stats, Strategy},
@@ -93,10 +93,7 @@ fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure) ->
     let across = Axis::linear(first as f64, last as f64, 1.0);
     let up = if most / least > LOGARITHMIC { Axis::logarithmic(least, most) } else { Axis::linear(0.0, most, unit) };
 
-    let mut out = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{HEIGHT}\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" font-family=\"{MONOSPACE}\" font-size=\"12\" fill=\"{INK}\" role=\"img\">\n\
-         <!-- {SIGNATURE} -->\n<title>{measure} by size</title>\n<rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"{PAPER}\"/>\n"
-    );
+    let mut out = document(WIDTH, HEIGHT, &format!("{measure} by size"), &format!(r#" font-size="12" fill="{INK}""#));
     out += &text(left, 30.0, r#"font-size="15" font-weight="bold""#, &format!("{measure} by size"));
     out += &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(&subtitle, 88)));
     for &tick in &up.ticks {

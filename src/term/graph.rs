@@ -189,6 +189,17 @@ impl Graph {
         order
     }
 
+    /// The leftmost way from the root down to `target`, with both ends.
+    pub(crate) fn way_to(&self, target: NodeId) -> Vec<NodeId> {
+        let leads = self.bottom_up(|node, leads: &[bool]| {
+            node == target || self.operands(node).iter().any(|operand| leads[operand.index()])
+        });
+        std::iter::successors(Some(self.root()), |&node| {
+            self.operands(node).iter().copied().find(|operand| leads[operand.index()])
+        })
+        .collect()
+    }
+
     /// Builds the graph that `open` describes, with one node for each distinct key, and gives each node's key.
     ///
     /// `open` gives a key's head and lists its operands. Keys are opened breadth first. Once more than `budget` have

@@ -94,6 +94,27 @@ impl Piece<'_> {
     }
 }
 
+/// The number of each shared node, as the whole term has them: in the order in which they are first written.
+pub(crate) struct Labels(Vec<u32>);
+
+impl Labels {
+    pub(crate) fn of(graph: &Graph) -> Labels {
+        let (uses, mut labels) = (graph.uses(), vec![0; graph.len()]);
+        let shared = graph.pre_order().into_iter().filter(|&node| is_labelled(graph, &uses, node));
+        shared.zip(1..).for_each(|(node, label)| labels[node.index()] = label);
+        Labels(labels)
+    }
+
+    pub(crate) fn get(&self, node: NodeId) -> Option<usize> {
+        Some(self.0[node.index()] as usize).filter(|&label| label > 0)
+    }
+}
+
+/// Variables, `null` and Ω get no label.
+fn is_labelled(graph: &Graph, uses: &[u32], node: NodeId) -> bool {
+    uses[node.index()] > 1 && (graph.head(node).has_receiver() || matches!(graph.head(node), Head::New(_)))
+}
+
 /// A graph with the names that it needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Printer<'a> {
@@ -139,8 +160,13 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {
-        let uses = if style.shared { self.graph.uses() } else { Vec::new() };
-        let walk = Walk { printer: self, style, uses };
+        self.labelled(root, style, None, emit);
+    }
+
+    /// Without `given` labels, the shared nodes that are written are numbered from 1.
+    pub(crate) fn labelled(self, root: NodeId, style: Style, given: Option<&Labels>, emit: &mut dyn FnMut(Piece<'a>)) {
+        let uses = if style.shared && given.is_none() { self.graph.uses() } else { Vec::new() };
+        let walk = Walk { printer: self, style, uses, given };
         let max_depth = style.budget.map_or(usize::MAX, |budget| walk.depth_within(root, budget));
         let mut labels = HashMap::new();
         let mut mark = style.mark;
@@ -166,7 +192,7 @@ impl<'a> Printer<'a> {
                 tasks.push(Task::Piece(end));
             };
             if walk.is_shared(node) {
-                let label = labels.len() + 1;
+                let label = given.and_then(|given| given.get(node)).unwrap_or(labels.len() + 1);
                 labels.insert(node, label);
                 wrap(Piece::SharedStart(label), Piece::SharedEnd);
                 position = Position::Free;
@@ -187,16 +213,19 @@ impl<'a> Printer<'a> {
     }
 }
 
-struct Walk<'a> {
+struct Walk<'a, 'l> {
     printer: Printer<'a>,
     style: Style,
     uses: Vec<u32>,
+    given: Option<&'l Labels>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Walk<'a, '_> {
     fn is_shared(&self, node: NodeId) -> bool {
-        let head = self.printer.graph.head(node);
-        self.style.shared && self.uses[node.index()] > 1 && (head.has_receiver() || matches!(head, Head::New(_)))
+        self.style.shared
+            && self
+                .given
+                .map_or_else(|| is_labelled(self.printer.graph, &self.uses, node), |given| given.get(node).is_some())
     }
 
     /// How often `node` repeats in compact form, and the last of the repeats.

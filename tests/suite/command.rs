@@ -85,7 +85,12 @@ pub(crate) fn numeral(number: usize) -> String {
 
 /// The texts of an SVG document, which must be well formed.
 pub(crate) fn svg_texts(svg: &str) -> Vec<String> {
-    roxmltree::Document::parse(svg).unwrap().descendants().filter_map(|node| node.text().map(String::from)).collect()
+    roxmltree::Document::parse(svg)
+        .unwrap()
+        .descendants()
+        .filter(|node| node.is_text())
+        .filter_map(|node| node.text().map(String::from))
+        .collect()
 }
 
 /// The path of a small program that once showed a fault.

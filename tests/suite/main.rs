@@ -9,6 +9,7 @@ mod derive;
 mod explore;
 mod files;
 mod layers;
+mod layout;
 mod limits;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
@@ -22,6 +23,7 @@ mod reduction;
 mod repl;
 mod run;
 mod size;
+mod slides;
 mod strategies;
 mod theorems;
 mod trace;

@@ -17,7 +17,7 @@ struct Shown {
     title: String,
     /// The words beside the title.
     marks: Vec<String>,
-    /// Each port's name, and its leaf if it has one.
+    /// Each port's name, and its value or its stub if it has one.
     ports: Vec<(String, Option<String>)>,
     /// For each port with an edge, the box that it leads to, and whether the edge is thick.
     edges: BTreeMap<usize, (String, bool)>,
@@ -52,7 +52,9 @@ fn read(dot: &str) -> Drawn {
                     .filter(|node| node.is_text())
                     .map(|node| node.text().unwrap().trim().to_string());
                 let port = |cell: &roxmltree::Node| {
-                    let mut parts = cell.text().unwrap().split(" = ").map(String::from);
+                    let stub = cell.descendants().find(|node| node.has_tag_name("b")).and_then(|node| node.text());
+                    let text = cell.text().unwrap().to_string() + stub.unwrap_or_default();
+                    let mut parts = text.split(" = ").map(String::from);
                     (parts.next().unwrap(), parts.next())
                 };
                 let shown = Shown {
@@ -87,47 +89,59 @@ impl Shown {
             .split_once(" ×")
             .map_or((&self.title, 1), |(head, count)| (head, count.replace(',', "").parse().unwrap()))
     }
+}
+
+impl Shown {
+    fn label(&self) -> Option<&String> {
+        self.marks.iter().find(|mark| mark.starts_with('#'))
+    }
 
     /// The nodes of the graph that it shows or hides.
     fn nodes(&self) -> usize {
-        let hidden = |text: &str| {
-            text.strip_prefix("… ").map(|rest| rest.split(' ').next().unwrap().replace(',', "").parse().unwrap())
+        let count = |text: &str| match text.strip_prefix("… ") {
+            Some(rest) => rest.split(' ').next().unwrap().replace(',', "").parse().unwrap(),
+            None => {
+                let names = text.split(['(', ')', ',', ' ']).filter(|name| !name.is_empty() && !name.starts_with('#'));
+                names.map(|name| name.split_once('^').map_or(1, |(_, count)| count.parse().unwrap())).sum()
+            }
         };
-        let leaves = self.ports.iter().filter_map(|(_, leaf)| leaf.as_ref());
-        hidden(&self.title).unwrap_or(self.head_and_count().1)
-            + leaves.map(|leaf| hidden(leaf).unwrap_or(1)).sum::<usize>()
+        let own =
+            if self.ports.is_empty() { count(self.title.trim_start_matches("new ")) } else { self.head_and_count().1 };
+        own + self.ports.iter().filter_map(|(_, value)| value.as_deref()).map(count).sum::<usize>()
     }
 }
 
 impl Drawn {
-    fn uses(&self, name: &str) -> usize {
-        self.boxes.values().flat_map(|shown| shown.edges.values()).filter(|(to, _)| to == name).count()
+    /// The box that a port leads to, by an arrow or a stub.
+    fn target(&self, shown: &Shown, port: usize) -> Option<&String> {
+        let labelled = |stub| self.boxes.iter().find(|(_, other)| other.label() == Some(stub)).map(|(name, _)| name);
+        let arrow = shown.edges.get(&port).and_then(|(to, _)| Some(self.boxes.get_key_value(to)?.0));
+        arrow.or_else(|| labelled(shown.ports[port].1.as_ref()?))
     }
 
-    /// The term in shared form, with no parentheses but those of arguments and casts.
-    fn term(&self, name: &str, labels: &mut Vec<String>) -> String {
-        if let Some(index) = labels.iter().position(|label| label == name) {
-            return format!("#{}", index + 1);
-        }
-        let label = (self.uses(name) > 1).then(|| labels.push(name.into())).map(|()| labels.len());
+    /// The term as text that reads back, under the labels that the picture gives.
+    fn term(&self, name: &str, written: &mut BTreeSet<String>) -> String {
         let (shown, (head, count)) = (&self.boxes[name], self.boxes[name].head_and_count());
-        let operand = |(index, (_, leaf)): (usize, &(_, Option<String>))| {
-            leaf.clone().unwrap_or_else(|| self.term(&shown.edges[&index].0, labels))
+        if let Some(label) = shown.label().filter(|_| !written.insert(name.into())) {
+            return label.clone();
+        }
+        let operand = |port| {
+            self.target(shown, port).map_or_else(|| shown.ports[port].1.clone().unwrap(), |to| self.term(to, written))
         };
-        let mut operands: Vec<_> = shown.ports.iter().enumerate().map(operand).collect();
+        let mut operands: Vec<_> = (0..shown.ports.len()).map(operand).collect();
         for _ in 0..count {
             operands = vec![match (head, &operands[..]) {
-                (_, []) => head.into(),
+                (_, []) => head.trim_start_matches("new ").into(),
                 (_, [receiver, arguments @ ..]) if head.ends_with("()") => {
-                    format!("{receiver}{}{})", &head[..head.len() - 1], arguments.join(", "))
+                    format!("({receiver}){}{})", &head[..head.len() - 1], arguments.join(", "))
                 }
-                (_, [receiver, value]) if head.ends_with('=') => format!("{receiver}{head} {value}"),
-                (_, [receiver]) if head.starts_with('.') => format!("{receiver}{head}"),
-                (_, [receiver]) if head.starts_with('(') => format!("{head} {receiver}"),
-                _ => format!("new {}({})", head.trim_start_matches("new "), operands.join(", ")),
+                (_, [receiver, value]) if head.ends_with('=') => format!("({receiver}){head} {value}"),
+                (_, [receiver]) if head.starts_with('.') => format!("({receiver}){head}"),
+                (_, [receiver]) if head.starts_with('(') => format!("{head} ({receiver})"),
+                _ => format!("{}({})", head.trim_start_matches("new "), operands.join(", ")),
             }];
         }
-        label.map_or(operands[0].clone(), |label| format!("#{label}{{{}}}", operands[0]))
+        shown.label().map_or(operands[0].clone(), |label| format!("{label}{{{}}}", operands[0]))
     }
 
     fn marked(&self, mark: &str) -> Vec<&String> {
@@ -139,7 +153,7 @@ impl Drawn {
     }
 }
 
-fn snapshots(count: u64) -> impl Iterator<Item = Vec<Snapshot>> {
+pub(crate) fn snapshots(count: u64) -> impl Iterator<Item = Vec<Snapshot>> {
     samples(count).map(|sample| {
         let options =
             Options::from(STRATEGIES[sample.seed as usize % 5]).seed(sample.seed).collect_always(sample.seed % 2 == 0);
@@ -152,14 +166,28 @@ fn snapshots(count: u64) -> impl Iterator<Item = Vec<Snapshot>> {
 #[test]
 fn the_dot_is_the_machines_graph_with_its_sharing() {
     let mut shared = 0;
-    for snapshot in snapshots(80).flatten() {
+    let runs = samples(80)
+        .zip(snapshots(80))
+        .flat_map(|(sample, run)| run.into_iter().map(move |it| (sample.program.clone(), it)));
+    for (index, (program, snapshot)) in runs.enumerate() {
         for (is_approximant, term) in [(false, snapshot.term().clone()), (true, snapshot.term().approximant())] {
-            let drawn = read(&Picture::default().max_nodes(2000).approximant(is_approximant).dot(&snapshot));
-            let bare = |text: String| text.replace(['(', ')'], "");
-            assert_eq!(bare(drawn.term(&drawn.root, &mut Vec::new())), bare(format!("{term:#}")));
+            let drawn = read(
+                &Picture::default()
+                    .max_nodes(2000)
+                    .approximant(is_approximant)
+                    .every_node(index % 2 == 0)
+                    .dot(&snapshot),
+            );
+            let (text, expected) = (drawn.term(&drawn.root, &mut BTreeSet::new()), format!("{term:#}"));
+            assert_eq!(format!("{:#}", program.term(&text).unwrap()), expected);
+            let labels = |text: &str| {
+                Vec::from_iter(text.split('#').skip(1).map(|rest| crate::model::geometry::numbers(rest)[0]))
+            };
+            assert_eq!(labels(&text), labels(&expected));
+            assert!(index % 2 == 1 || drawn.boxes.len() == term.graph_size());
             assert_eq!(drawn.marked("next").len(), usize::from(snapshot.next_step().is_some() && !is_approximant));
             for (to, is_thick) in drawn.boxes.values().flat_map(|shown| shown.edges.values()) {
-                assert_eq!(*is_thick, drawn.uses(to) > 1);
+                assert!(*is_thick == drawn.boxes[to].label().is_some() || drawn.boxes[to].ports.is_empty());
                 shared += usize::from(*is_thick);
             }
         }
@@ -172,7 +200,7 @@ fn a_node_keeps_its_id_and_a_new_one_is_marked() {
     for run in snapshots(100) {
         let mut known = BTreeMap::new();
         for snapshot in &run {
-            let drawn = read(&Picture::default().max_nodes(2000).dot(snapshot));
+            let drawn = read(&Picture::default().max_nodes(2000).every_node(true).dot(snapshot));
             for (name, shown) in &drawn.boxes {
                 let head = shown.head_and_count().0.trim_start_matches("new ").to_string();
                 let before = known.insert(name.clone(), head.clone());
@@ -191,19 +219,18 @@ fn a_node_keeps_its_id_and_a_new_one_is_marked() {
         (after.marked("next"), after.marked("Ω"), after.marked("+")),
         (vec![argument], vec![argument], vec![&after.root])
     );
-    assert_eq!(before.boxes[&before.root].ports, [("this".into(), Some("new Lib()".into())), ("x".into(), None)]);
+    assert_eq!(before.boxes[&before.root].ports, [("this".into(), None), ("x".into(), None)]);
 }
 
 fn assert_folded_well(drawn: &Drawn, nodes: usize, has_redex: bool) {
     // A shared `null`, Ω or variable is written in each port that uses it.
-    let is_repeatable = |leaf: &&String| !leaf.starts_with("new ") && !leaf.starts_with('…');
-    let repeatable = drawn
+    let texts = drawn
         .boxes
         .values()
-        .flat_map(|shown| &shown.ports)
-        .filter_map(|(_, leaf)| leaf.as_ref())
-        .filter(is_repeatable)
-        .count();
+        .flat_map(|shown| shown.ports.iter().filter_map(|(_, value)| value.as_ref()).chain([&shown.title]));
+    let names = texts.flat_map(|text| text.split(['(', ')', ',', ' ']));
+    let repeatable = names.filter(|name| matches!(*name, "null" | "Ω" | "v0" | "v1")).count();
+    assert!(drawn.boxes.values().all(|shown| shown.title != "… 1 node"));
     let counted: usize = drawn.boxes.values().map(Shown::nodes).sum();
     assert!((nodes..=nodes + repeatable).contains(&counted), "{counted} of {nodes}: {:?}", drawn.boxes);
     assert_eq!(drawn.marked("next").len(), usize::from(has_redex));
@@ -239,14 +266,21 @@ fn folding_accounts_for_every_node_and_keeps_the_redex_in_view() {
 
 #[test]
 fn long_chains_and_wide_objects_are_folded() {
-    let chain = read(&pfj(&["draw", "examples/peano.pfj", "--step", "0", "--format", "dot", "-e", &numeral(700)]).out);
-    assert_eq!(chain.boxes.values().map(|shown| &shown.title).collect::<Vec<_>>(), ["Succ ×700"]);
+    let titles = |expr: &str, more: &[&str]| {
+        let drawn = read(
+            &pfj(&[&["draw", "examples/peano.pfj", "--step", "0", "--format", "dot", "-e", expr], more].concat()).out,
+        );
+        Vec::from_iter(drawn.boxes.into_values().map(|shown| shown.title)).join(", ")
+    };
+    assert_eq!([titles(&numeral(700), &[]), titles("Succ^700(Ω)", &[])], ["Succ^700(Zero)", "Succ ×700"]);
+    // The receiver stays open, and a value that is shared as a whole is one box.
+    assert_eq!(titles("Succ(#1{Succ^2(Zero)}).add(#1)", &[]), ".add(), new Succ, Succ^2(Zero)");
+    assert_eq!(titles("Succ^2(Zero)", &["--every-node"]), "new Succ, new Succ, new Zero");
     let fields: String = (0..100).map(|number| format!("W f{number} ")).collect();
     let program = format!("class W {{ {fields} }} new W({}Ω.f0)", "null, ".repeat(99));
     assert_folded_well(&read(&pfj_on(program, &["draw", "--step", "0", "--format", "dot"]).out), 102, true);
 }
 
-#[cfg(feature = "layout")]
 #[test]
 fn every_example_gives_well_formed_svg_and_the_same_bytes_however_it_is_asked_for() {
     for name in crate::command::example_names() {
@@ -265,7 +299,7 @@ fn every_example_gives_well_formed_svg_and_the_same_bytes_however_it_is_asked_fo
 #[test]
 fn awkward_names_stay_text() {
     let drawn = read(&pfj(&["draw", "tests/cases/names.pfj", "--step", "1", "--format", "dot"]).out);
-    assert_eq!(drawn.term(&drawn.root, &mut Vec::new()), "new Größe(#1{new node().graph(new 名前())}, #1)");
+    assert_eq!(drawn.term(&drawn.root, &mut BTreeSet::new()), "Größe(#1{(node).graph(名前)}, #1)");
     assert_eq!(drawn.boxes[&drawn.root].ports, [("edge".into(), None), ("$x".into(), None)]);
 }
 
@@ -290,14 +324,6 @@ fn paths_merges_equal_terms_and_marks_routes_and_its_cap() {
 fn paths_spends_its_cap_on_reaching_the_normal_form() {
     let dot = pfj(&["paths", "--example", "peano", "--format", "dot"]).out;
     assert!(dot.contains(">normal form<") && dot.contains("lazy: 19 steps"));
-}
-
-#[cfg(feature = "layout")]
-#[test]
-fn a_layout_is_given_up_at_the_time_limit() {
-    let program = "class T { T l  T r  T tree() { new T(this.tree(), this.tree()) } } new T(null, null).tree()";
-    let output = pfj_on(program, &["draw", "--step", "3000", "--max-nodes", "2000", "--timeout", "50ms"]);
-    assert!(output.code == 4 && output.out.is_empty() && output.err.contains("--timeout"), "{}", output.err);
 }
 
 #[cfg(feature = "layout")]

@@ -128,12 +128,13 @@ fn running_out_of_memory_leaves_no_folder() {
     assert_eq!(listing(folder.path()), [""; 0]);
 }
 
-#[cfg(feature = "layout")]
 #[test]
 fn small_pictures_are_drawn_under_a_small_cap() {
     let folder = tempfile::tempdir().unwrap();
     let output = shell("ulimit -v 100000; pfj-machine draw --example sharing -o out", folder.path());
     assert_eq!((output.code, listing(&folder.path().join("out")).len()), (0, 14), "{output:?}");
+    let output = shell("ulimit -v 100000; pfj-machine paths --example pair", folder.path());
+    assert!(!cfg!(feature = "layout") || output.out.contains("</svg>"), "{output:?}");
 }
 
 #[test]

@@ -171,5 +171,5 @@ test("markup in comments, names and file names stays text", async (t) => {
   assert.equal(await page.textContent("h1"), name);
   assert.equal(await page.locator(".line").first().textContent(), readFileSync(original, "utf8").split("\n")[0]);
   const labels = await page.locator(".nodes text").allTextContents();
-  assert.ok(["new Größe", "edge", "$x", "new 名前()"].every((label) => labels.includes(label)), String(labels));
+  assert.ok(["new Größe", "edge", "$x", "名前"].every((label) => labels.includes(label)), String(labels));
 });

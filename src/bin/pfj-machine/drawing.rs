@@ -10,11 +10,13 @@ use crate::{Exit, Failure, Outcome, flags, system_dot::system_dot};
 pub(super) enum Format {
     Svg,
     Dot,
+    Pdf,
+    Png,
 }
 
 impl Format {
     pub(super) fn extension(self) -> &'static str {
-        if self == Format::Svg { "svg" } else { "dot" }
+        ["svg", "dot", "pdf", "png"][self as usize]
     }
 
     /// The format that a file's name asks for.
@@ -22,10 +24,12 @@ impl Format {
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
             Some("svg") => Ok(Some(Format::Svg)),
             Some("dot" | "gv") => Ok(Some(Format::Dot)),
-            Some(other @ ("png" | "pdf" | "jpg" | "jpeg")) => Err(Failure::new(
+            Some("pdf") => Ok(Some(Format::Pdf)),
+            Some("png") => Ok(Some(Format::Png)),
+            Some(other @ ("jpg" | "jpeg" | "gif" | "webp" | "eps")) => Err(Failure::new(
                 Exit::Usage,
-                format!("pictures are SVG or DOT, not {}", other.to_uppercase()),
-                "draw an SVG, and convert it with a tool such as rsvg-convert",
+                format!("pictures are SVG, PDF, PNG or DOT, not {}", other.to_uppercase()),
+                "draw a PNG or a PDF, and convert that",
             )),
             _ => Ok(None),
         }
@@ -47,7 +51,7 @@ impl FormatFlag {
 
 #[derive(clap::Args)]
 pub(super) struct EngineFlag {
-    /// Lay pictures out with the installed Graphviz `dot`, not the built-in one
+    /// Lay pictures out with the installed Graphviz `dot`
     #[arg(long)]
     system_dot: bool,
 }
@@ -64,13 +68,22 @@ pub(super) struct PictureFlags {
     #[arg(long, value_name = "N", default_value_t = 60, value_parser = max_nodes)]
     max_nodes: usize,
 
+    /// Give each node a box, where small values are otherwise text and a run of like nodes is one box
+    #[arg(long)]
+    every_node: bool,
+
     #[command(flatten)]
     engine: EngineFlag,
 }
 
 impl PictureFlags {
     pub(super) fn picture(&self) -> Picture {
-        Picture::default().max_nodes(self.max_nodes).graphviz(self.engine.engine())
+        if self.engine.system_dot { self.own().graphviz(self.engine.engine()) } else { self.own() }
+    }
+
+    /// The same, whatever was said about Graphviz.
+    pub(super) fn own(&self) -> Picture {
+        Picture::default().max_nodes(self.max_nodes).every_node(self.every_node)
     }
 }
 

@@ -68,7 +68,23 @@ pub(super) struct StrategiesFlags {
 
 impl StrategiesFlags {
     pub(super) fn options(&self) -> Vec<Options> {
-        distinct(&self.strategy).into_iter().map(|strategy| self.reduction.options(strategy)).collect()
+        self.reduction.each(&self.strategy)
+    }
+}
+
+#[derive(Args, Clone)]
+pub(super) struct SideBySideFlags {
+    /// Which redex to contract next; several, such as lazy,name, stand side by side
+    #[arg(long, short, default_value = "lazy", value_delimiter = ',', value_parser = strategy())]
+    strategy: Vec<Strategy>,
+
+    #[command(flatten)]
+    reduction: ReductionFlags,
+}
+
+impl SideBySideFlags {
+    pub(super) fn options(&self) -> Vec<Options> {
+        self.reduction.each(&self.strategy)
     }
 }
 
@@ -84,6 +100,10 @@ pub(super) struct ReductionFlags {
 }
 
 impl ReductionFlags {
+    fn each(&self, strategies: &[Strategy]) -> Vec<Options> {
+        distinct(strategies).into_iter().map(|strategy| self.options(strategy)).collect()
+    }
+
     pub(super) fn options(&self, strategy: Strategy) -> Options {
         Options::from(strategy).target(self.to).seed(self.seed)
     }
@@ -161,13 +181,13 @@ pub(super) fn range(text: &str) -> Result<StepRange, String> {
     }
 }
 
-pub(super) fn strategy() -> impl TypedValueParser<Value = Strategy> {
+fn strategy() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name()))
         .map(|name| Strategy::named(&name).unwrap_or_default())
 }
 
 /// Each of `strategies` once, in the order given, or all if there are none.
-pub(super) fn distinct(strategies: &[Strategy]) -> Vec<Strategy> {
+fn distinct(strategies: &[Strategy]) -> Vec<Strategy> {
     let firsts = strategies.iter().enumerate().filter(|(index, strategy)| !strategies[..*index].contains(strategy));
     if strategies.is_empty() { Strategy::ALL.into() } else { firsts.map(|(_, &strategy)| strategy).collect() }
 }

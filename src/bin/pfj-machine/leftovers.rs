@@ -1,6 +1,6 @@
 //! What must not outlive the process: unfinished files, and the programs that it started.
 //!
-//! A signal or a lack of memory ends the process without running destructors, and threads are left behind at a limit.
+//! A signal or a lack of memory ends the process without running destructors.
 //! So each such thing is listed here for as long as it exists, and every way out goes through [`clear_and`].
 
 use std::{

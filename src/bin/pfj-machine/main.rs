@@ -3,6 +3,7 @@
 
 mod commands;
 mod console;
+mod convert;
 mod derivations;
 mod drawing;
 mod flags;
@@ -130,6 +131,5 @@ fn main() -> ExitCode {
         (Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit()), Console::new());
     let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
     let exit = outcome.unwrap_or_else(|failure| failure.report(&mut console));
-    // A layout that was given up is still running in its thread, and must start no other.
     leftovers::clear_and(|| std::process::exit(exit as i32))
 }

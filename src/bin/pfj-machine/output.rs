@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    io::{self, Write},
+    io::{self, IsTerminal, Write},
     path::{Path, PathBuf},
 };
 
@@ -11,6 +11,7 @@ use tempfile::Builder;
 
 use crate::{
     Exit, Failure, Outcome, console,
+    drawing::Format,
     input::ProgramFlags,
     leftovers::{Leftover, Listed},
     plain, system,
@@ -54,11 +55,24 @@ impl Destination {
         Ok(Self(Some(path.into())))
     }
 
-    pub(super) fn write(&self, console: &mut console::Console, text: &str) -> Outcome<()> {
-        let Some(path) = &self.0 else { return Ok(console.line(text.trim_end())?) };
+    /// Refuses to fill a terminal with a binary format.
+    pub(super) fn holding(self, format: Format) -> Outcome<Self> {
+        if self.0.is_none() && matches!(format, Format::Pdf | Format::Png) && io::stdout().is_terminal() {
+            let extension = format.extension();
+            return Err(Failure::new(
+                Exit::Usage,
+                format!("a terminal cannot show {}", extension.to_uppercase()),
+                format!("name a file, as in -o picture.{extension}"),
+            ));
+        }
+        Ok(self)
+    }
+
+    pub(super) fn write(&self, console: &mut console::Console, bytes: &[u8]) -> Outcome<()> {
         // It may be another name for standard output.
         console.flush()?;
-        Target::of(path).and_then(|target| target.write(text.as_bytes())).map_err(failed(path))
+        let Some(path) = &self.0 else { return Ok(io::stdout().write_all(bytes)?) };
+        Target::of(path).and_then(|target| target.write(bytes)).map_err(failed(path))
     }
 }
 

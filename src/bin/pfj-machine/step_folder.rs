@@ -6,10 +6,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use clap::ValueEnum;
 use pfj_machine::Picture;
 
 use crate::{
     Outcome,
+    drawing::Format,
     input::ProgramFlags,
     leftovers::{self, Leftover, Listed},
     output::{Target, failed, inputs, refuse_input, temporary},
@@ -46,33 +48,38 @@ impl StepFolder {
         Ok(Self { path: path.into(), inputs, staging, _leftovers, written: Vec::new(), kept: Vec::new() })
     }
 
-    fn name(step: u64, extension: &str) -> String {
-        format!("step-{step:04}.{extension}")
+    fn name(step: u64, format: Format) -> String {
+        format!("step-{step:04}.{}", format.extension())
     }
 
-    pub(super) fn write(&mut self, step: u64, extension: &str, text: &str) -> Outcome<()> {
-        let name = Self::name(step, extension);
+    pub(super) fn write(&mut self, step: u64, format: Format, bytes: &[u8]) -> Outcome<()> {
+        let name = Self::name(step, format);
         let path = self.path.join(&name);
         refuse_input(&path, &self.inputs)?;
         if path.is_dir() {
             return Err(failed(&path)(io::ErrorKind::IsADirectory.into()));
         }
         let staged = self.staging.join(&name);
-        leftovers::undisturbed(|| fs::write(&staged, text)).map_err(failed(&path))?;
+        leftovers::undisturbed(|| fs::write(&staged, bytes)).map_err(failed(&path))?;
         self.written.push(name);
         Ok(())
     }
 
-    /// Keeps an earlier file for this step in another format, if it is what `draw` would give now.
-    pub(super) fn keep_if(&mut self, step: u64, extension: &str, is_current: impl FnOnce(&str) -> bool) {
-        let name = Self::name(step, extension);
-        if fs::read_to_string(self.path.join(&name)).is_ok_and(|text| is_current(&text)) {
-            self.kept.push(name);
+    /// Keeps the earlier files for this step in other formats than `written`, if they are what `draw` gives `now`.
+    pub(super) fn keep_current(&mut self, step: u64, written: Format, mut now: impl FnMut(Format) -> Option<Vec<u8>>) {
+        for &format in Format::value_variants().iter().filter(|&&format| format != written) {
+            let name = Self::name(step, format);
+            if fs::read(self.path.join(&name)).is_ok_and(|bytes| Some(bytes) == now(format)) {
+                self.kept.push(name);
+            }
         }
     }
 
-    /// Gives the numbers of files written and of stale steps removed.
-    pub(super) fn finish(self) -> Outcome<(usize, usize)> {
+    /// Gives the numbers of files written and of stale steps removed. With no new step, the old ones stay.
+    pub(super) fn finish(self) -> Outcome<Option<(usize, usize)>> {
+        if self.written.is_empty() {
+            return Ok(None);
+        }
         let current: hashbrown::HashSet<_> =
             self.written.iter().chain(&self.kept).map(|name| self.path.join(name)).collect();
         let work = || {
@@ -86,7 +93,7 @@ impl StepFolder {
             });
             stale.iter().try_for_each(fs::remove_file).map(|()| stale.len())
         };
-        Ok((self.written.len(), work().map_err(failed(&self.path))?))
+        Ok(Some((self.written.len(), work().map_err(failed(&self.path))?)))
     }
 }
 
@@ -106,11 +113,15 @@ fn make_folders(path: &Path, made: &mut Vec<Listed>) -> io::Result<()> {
 fn is_drawn_step(path: &Path) -> bool {
     let name = path.file_name().and_then(|name| name.to_str()?.strip_prefix("step-")?.split_once('.'));
     let is_named = name.is_some_and(|(number, extension)| {
-        number.len() >= 4 && number.parse::<u64>().is_ok() && matches!(extension, "svg" | "dot")
+        number.len() >= 4
+            && number.parse::<u64>().is_ok()
+            && Format::value_variants().iter().any(|format| format.extension() == extension)
     });
-    let mut start = Vec::new();
+    // A PDF says who made it at its end.
+    let (mut start, length) =
+        (Vec::new(), if name.is_some_and(|(_, extension)| extension == "pdf") { 64 << 20 } else { 400 });
     is_named
         && path.is_file()
-        && fs::File::open(path).and_then(|file| file.take(400).read_to_end(&mut start)).is_ok()
+        && fs::File::open(path).and_then(|file| file.take(length).read_to_end(&mut start)).is_ok()
         && String::from_utf8_lossy(&start).contains(Picture::SIGNATURE)
 }

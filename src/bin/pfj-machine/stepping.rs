@@ -1,27 +1,28 @@
 //! What the commands that show every step have in common: where they start, and what they say when they stop.
 
-use std::{
-    collections::BTreeMap,
-    sync::mpsc::{self, RecvTimeoutError},
-    time::{Duration, Instant},
-};
+use std::time::Instant;
 
-use pfj_machine::{Limit, Limits, Options, Snapshot, Status, Style, Term, Trace};
+use pfj_machine::{Drawing, LayoutError, Limit, Limits, Options, Picture, Snapshot, Status, Style, Term, Trace};
 
 use crate::{
-    Exit,
-    console::Console,
+    Exit, Outcome,
+    console::{self, Console},
+    drawing::PictureFlags,
     flags::{self, LimitFlags, StepRange},
-    outcome, system,
+    outcome, system_dot,
     words::{counted, grouped},
 };
 
-/// How many nodes the snapshots of one batch may hold between them.
-const BATCH_NODES: usize = 200_000;
-/// Under a cap on memory, there is one thread for each so much.
-const THREAD_BYTES: u64 = 64 << 20;
+/// A picture is in order with those of the steps before it, even if they are not asked for, up to so many steps and
+/// nodes in all. These are the bounds within which nodes have the identities that they have in a run from step 0.
+const PRELUDE_STEPS: u64 = 2_000;
+const PRELUDE_NODES: usize = 100_000;
 
 pub(super) struct Stepping {
+    term: Term,
+    options: Options,
+    /// The last picture, which the next one keeps its order from.
+    previous: Option<Drawing>,
     pub(super) trace: Trace,
     pub(super) limits: Limits,
     range: StepRange,
@@ -38,52 +39,56 @@ impl Stepping {
         let (limits, start) = (range.limits(flags, count), Instant::now());
         let mut trace = Trace::new(term, options, &limits);
         trace.skip_to(range.first);
-        Self { trace, limits, range, start, abandoned: None, names_strategy: false }
+        Self {
+            term: term.clone(),
+            options,
+            previous: None,
+            trace,
+            limits,
+            range,
+            start,
+            abandoned: None,
+            names_strategy: false,
+        }
     }
 
-    /// The next few snapshots, each with what `work` makes of it. Laying out is slow and cannot be stopped, so it runs
-    /// on every core, in threads that are left behind at a limit.
-    pub(super) fn batch<T: Send + 'static>(
+    /// The next snapshot, and what `draw` makes of it. A layout that fails because a limit stopped it ends the run.
+    pub(super) fn next_with<T>(
         &mut self,
-        work: impl Fn(&Snapshot) -> T + Copy + Send + 'static,
-    ) -> Vec<(Snapshot, T)> {
-        let affordable = usize::try_from(system::memory_share() / THREAD_BYTES).unwrap_or(usize::MAX).max(1);
-        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(affordable);
-        let (mut snapshots, mut nodes) = (Vec::new(), 0);
-        while self.abandoned.is_none()
-            && snapshots.len() < 8 * cores
-            && nodes < BATCH_NODES
-            && let Some(snapshot) = self.trace.next()
-        {
-            nodes += snapshot.term().graph_size() + snapshot.term().edge_count() / 4;
-            snapshots.push(snapshot);
-        }
-        let ((sender, receiver), mut threads) = (mpsc::channel(), Vec::new());
-        for (index, part) in snapshots.chunks(snapshots.len().div_ceil(cores).max(1)).enumerate() {
-            let (part, sender) = (part.to_vec(), sender.clone());
-            let job = move || _ = sender.send((index, part.iter().map(work).collect::<Vec<_>>()));
-            match std::thread::Builder::new().spawn(job.clone()) {
-                Ok(thread) => threads.push(thread),
-                Err(_) => job(),
+        draw: impl FnOnce(&Snapshot) -> Result<T, LayoutError>,
+    ) -> Outcome<Option<(Snapshot, T)>> {
+        let Some(snapshot) = self.trace.next() else { return Ok(None) };
+        console::progress(|| format!("{}: drawing step {}", snapshot.strategy(), snapshot.number()));
+        system_dot::set_deadline(self.limits.max_time().and_then(|time| self.start.checked_add(time)));
+        match draw(&snapshot) {
+            Ok(drawn) => Ok(Some((snapshot, drawn))),
+            Err(error) => {
+                self.abandoned = flags::expired(&self.limits, self.start);
+                if self.abandoned.is_some() { Ok(None) } else { Err(error.into()) }
             }
         }
-        drop(sender);
-        let mut parts = BTreeMap::new();
-        while self.abandoned.is_none() {
-            match receiver.recv_timeout(Duration::from_millis(100)) {
-                Ok((index, part)) => _ = parts.insert(index, part),
-                Err(RecvTimeoutError::Timeout) => self.abandoned = flags::expired(&self.limits, self.start),
-                Err(RecvTimeoutError::Disconnected) => break,
-            }
+    }
+
+    pub(super) fn next_drawing(
+        &mut self,
+        flags: &PictureFlags,
+        approximant: bool,
+    ) -> Outcome<Option<(Snapshot, &Drawing)>> {
+        let previous = self.previous.take().or_else(|| self.prelude(flags.own().approximant(approximant)));
+        let drawn =
+            self.next_with(|snapshot| flags.picture().approximant(approximant).draw(snapshot, previous.as_ref()))?;
+        Ok(drawn.map(|(snapshot, drawing)| (snapshot, &*self.previous.insert(drawing))))
+    }
+
+    /// The picture of the step before the first that is shown.
+    fn prelude(&self, picture: Picture) -> Option<Drawing> {
+        let last = self.trace.stats().steps.checked_sub(1).filter(|&last| last < PRELUDE_STEPS)?;
+        let (mut previous, mut nodes) = (None, 0);
+        for snapshot in Trace::new(&self.term, self.options, &self.limits.clone().steps(last)) {
+            nodes += snapshot.term().graph_size().max(snapshot.term().edge_count() / 4);
+            previous = Some((nodes <= PRELUDE_NODES).then(|| picture.draw(&snapshot, previous.as_ref()))?.ok()?);
         }
-        // A thread that failed has sent nothing, which must not pass for the end of the run.
-        if self.abandoned.is_none() {
-            for thread in threads {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            }
-        }
-        let unbroken = parts.into_iter().enumerate().take_while(|(position, (index, _))| position == index);
-        snapshots.into_iter().zip(unbroken.flat_map(|(_, (_, part))| part)).collect()
+        previous
     }
 
     /// Says how the run stands, unless that is just what was asked for.
@@ -119,19 +124,5 @@ impl Stepping {
         }
         outcome::explain(console, self.trace.machine(), status, &self.limits, style);
         status.into()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    #[should_panic(expected = "the layout failed")]
-    fn a_failed_layout_is_not_dropped_in_silence() {
-        let program = pfj_machine::Program::parse("class A { A m() { this } } new A().m()").unwrap();
-        let flags = LimitFlags { max_steps: None, max_memory: None, timeout: None };
-        let mut stepping = Stepping::start(&program.mains()[0], Options::default(), StepRange::default(), &flags, 10);
-        stepping.batch(|snapshot| assert!(snapshot.number() == 0, "the layout failed"));
     }
 }

@@ -1,15 +1,28 @@
 //! Having the installed Graphviz do a layout.
 
 use std::{
+    cell::Cell,
     io::{self, Write},
     process::{Command, Output, Stdio},
+    sync::mpsc,
+    time::{Duration, Instant},
 };
 
 use crate::{
     console,
     leftovers::{Leftover, Listed},
+    signals,
     words::clipped,
 };
+
+thread_local! {
+    static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// From now on, a layout fails at this time, as it does at Ctrl-C.
+pub(super) fn set_deadline(deadline: Option<Instant>) {
+    DEADLINE.set(deadline);
+}
 
 pub(super) fn system_dot(dot: &str, format: &str) -> Result<String, String> {
     let failed = |cause: String| format!("Graphviz's `dot` {cause}");
@@ -34,7 +47,13 @@ fn run(dot: &str, format: &str) -> io::Result<Output> {
     let (stdin, dot) = (child.stdin.take(), dot.to_string());
     // If it stops reading, its status or its reply says so.
     std::thread::Builder::new().spawn(move || stdin.map(|mut stdin| stdin.write_all(dot.as_bytes())))?;
-    let output = child.wait_with_output()?;
-    listed.release();
-    Ok(output)
+    let (sender, receiver) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || sender.send(child.wait_with_output()))?;
+    while !signals::is_interrupted() && DEADLINE.get().is_none_or(|deadline| Instant::now() < deadline) {
+        if let Ok(output) = receiver.recv_timeout(Duration::from_millis(50)) {
+            listed.release();
+            return output;
+        }
+    }
+    Err(io::ErrorKind::Interrupted.into())
 }

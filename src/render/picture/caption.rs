@@ -9,8 +9,9 @@ use crate::{
 
 const COLUMNS: usize = 64;
 
+#[derive(Debug, Clone)]
 pub(crate) struct Caption {
-    pub(super) title: String,
+    pub(crate) title: String,
     /// Each with the word that introduces it.
     pub(super) lines: Vec<(&'static str, String)>,
 }
@@ -36,7 +37,8 @@ impl Caption {
         if !is_approximant && snapshot.end != Some(Status::Normal) {
             let approximant = snapshot.term.approximant();
             let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
-            lines.push(("approx", clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS)));
+            let form = clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS);
+            lines.push(("approx", if form == "Ω" { "Ω, which covers the whole term".into() } else { form }));
         }
         Self { title, lines }
     }

@@ -1,193 +1,246 @@
 //! Choosing which nodes of a graph get a box, and accounting for every one that does not.
+//!
+//! Boxes are added breadth first. A box starts *closed*, as a fold that hides all beneath it, and is *opened* if the
+//! budget has room for a box for each of its operands. If the whole graph does not fit, the surroundings of the redex are
+//! opened first, as an island, and the rest of the budget goes to the root. A bridge then leads from the nearest box
+//! above the island down to it.
+//!
+//! Two things save boxes without hiding anything. A small value is written as text, and a run of like nodes is one box.
 
 use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
+use unicode_width::UnicodeWidthStr;
 
-use crate::term::graph::{Graph, Head, NodeId};
+use super::marks::Marks;
+use crate::term::{
+    graph::{Graph, Head, NodeId},
+    print::Style,
+};
 
-/// Shorter chains are drawn node by node.
-const MIN_CHAIN: usize = 4;
 /// How many of the nodes that wait for the redex are kept in view with it.
 const CONTEXT: usize = 4;
-/// In a graph that must be folded anyway, edges across it count against the budget, since they are what tangles.
-const CROSS_EDGE: usize = 2;
+/// A value with more names than this is never small, so its text need not be made.
+const VALUE_NAMES: u32 = 12;
+/// The boxes that opening a fold by hand may add.
+const BOXES_BY_HAND: usize = 8;
 
-/// A box that stands for `count` nodes in a row, from `first` to `last`, or for a fold that starts at `first`.
+/// How much a picture shows.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Detail<'a> {
+    pub(crate) boxes: usize,
+    /// The most ports of one box.
+    pub(crate) ports: usize,
+    /// Longer names are cut, and longer values are drawn.
+    pub(crate) columns: usize,
+    /// Shorter chains are drawn node by node.
+    pub(crate) chain: usize,
+    /// Whether no value is text, and no chain one box.
+    pub(crate) every_node: bool,
+    /// The identities of folds, values and chains that have been opened by hand.
+    pub(crate) opened: &'a [u64],
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Shown {
+    Closed,
+    /// `count` like nodes in a row, with ports for the operands of the last.
+    Open {
+        last: NodeId,
+        count: usize,
+    },
+    Value(String),
+}
+
+/// A box.
 pub(super) struct Unit {
     pub(super) first: NodeId,
-    pub(super) last: NodeId,
-    pub(super) count: usize,
-    /// Whether its operands are shown. If not, it is a fold.
-    pub(super) is_open: bool,
-    /// The nodes that it hides: all that it is the first to reach, as a fold or through ports that are left out.
+    pub(super) shown: Shown,
+    /// The nodes that it is the first to hide, as a fold or behind the ports that are left out.
     pub(super) hidden: usize,
 }
 
 pub(super) struct Folding<'a> {
+    marks: &'a Marks,
     graph: &'a Graph,
-    pub(super) uses: Vec<u32>,
-    /// The most ports that one box shows.
-    pub(super) max_ports: usize,
+    detail: Detail<'a>,
     pub(super) units: Vec<Unit>,
     pub(super) unit_of: HashMap<NodeId, usize>,
-    /// What edges across the graph have taken from the budget.
-    spent: usize,
-    /// An edge from the unit that hides the way to the redex, to where that way comes into view again.
-    pub(super) bridge: Option<(usize, usize)>,
+    /// The top of the island, if there is one, as a position on the way to the redex.
+    island: Option<usize>,
 }
 
 impl<'a> Folding<'a> {
-    /// Nodes are folded into one chain only if they are `alike`.
-    pub(super) fn new(
-        graph: &'a Graph,
-        redex: Option<NodeId>,
-        max_nodes: usize,
-        alike: impl Fn(NodeId, NodeId) -> bool,
-    ) -> Self {
-        let max_ports = (max_nodes / 5).max(16);
-        let mut folding = Self {
-            graph,
-            uses: graph.uses(),
-            max_ports,
-            units: Vec::new(),
-            unit_of: HashMap::new(),
-            spent: 0,
-            bridge: None,
-        };
-        folding.open_from(&[graph.root()], max_nodes, 0, &alike);
-        let mut island = None;
-        if !folding.units.iter().all(|unit| unit.is_open)
-            || redex.is_some_and(|redex| !folding.unit_of.contains_key(&redex))
-        {
-            (folding.units, folding.unit_of, folding.spent) = Default::default();
-            if let Some(way) = redex.map(|redex| folding.way_to(redex)) {
-                let has_port = |pair: &[NodeId]| folding.split(pair[0]).0.contains(&pair[1]);
-                let start = way.len()
-                    - 1
-                    - way.windows(2).rev().take(CONTEXT.min(max_nodes / 20)).take_while(|pair| has_port(pair)).count();
-                folding.open_from(&way[start..], max_nodes * 3 / 5, CROSS_EDGE, &alike);
-                island =
-                    start.checked_sub(1).map(|above| (way[above], folding.unit_of[&way[start]], folding.units.len()));
+    pub(super) fn new(marks: &'a Marks, detail: Detail<'a>) -> Self {
+        let mut budget = detail.boxes;
+        let mut folding = loop {
+            let folding = Folding::within(marks, detail, budget);
+            // Opening the folds that would hide a single node can cost boxes, and so can what is always shown.
+            match folding.units.len().saturating_sub(detail.boxes) {
+                excess @ 1.. if budget > 0 => budget = budget.saturating_sub(excess),
+                _ => break folding,
             }
-            folding.open_from(&[graph.root()], max_nodes, CROSS_EDGE, &alike);
-        }
-        folding.account(island);
+        };
+        folding.open_by_hand();
         folding
     }
 
-    /// Whether `node` is written in its parent's port, and needs no box.
-    pub(super) fn is_inline(&self, node: NodeId) -> bool {
-        let is_shared_object = matches!(self.graph.head(node), Head::New(_)) && self.uses[node.index()] > 1;
-        self.graph.operands(node).is_empty() && !is_shared_object && node != self.graph.root()
+    fn within(marks: &'a Marks, detail: Detail<'a>, budget: usize) -> Self {
+        let graph = &*marks.term.graph;
+        let empty = || Self { marks, graph, detail, units: Vec::new(), unit_of: HashMap::new(), island: None };
+        let mut folding = empty();
+        folding.open_from(&[graph.root()], budget);
+        let lacks_redex = marks.redex.is_some_and(|redex| !folding.unit_of.contains_key(&redex));
+        if marks.redex.is_some() && (lacks_redex || folding.units.iter().any(|unit| unit.shown == Shown::Closed)) {
+            folding = empty();
+            folding.open_island(budget);
+            folding.open_from(&[graph.root()], budget);
+        }
+        folding.account();
+        folding
     }
 
-    /// The operands of a unit that have ports, and the rest.
-    pub(super) fn operands(&self, unit: &Unit) -> (&'a [NodeId], &'a [NodeId]) {
-        self.split(unit.last)
+    /// Opens the redex, its receiver, and a few of the nodes that wait for it.
+    fn open_island(&mut self, budget: usize) {
+        let way = &self.marks.way;
+        let has_port = |pair: &&[NodeId]| self.split(pair[0]).0.contains(&pair[1]);
+        let top = way.len() - 1 - way.windows(2).rev().take(CONTEXT.min(budget / 8)).take_while(has_port).count();
+        let receiver = self.split(way[way.len() - 1]).0.first().filter(|&&node| self.marks.is_receiver(node));
+        let starts: Vec<_> = way[top..].iter().chain(receiver).rev().copied().collect();
+        self.open_from(&starts, budget * 3 / 5);
+        self.island = Some(top);
     }
 
-    fn split(&self, node: NodeId) -> (&'a [NodeId], &'a [NodeId]) {
+    fn open_by_hand(&mut self) {
+        let is_wanted = |folding: &Self, unit: &Unit| {
+            unit.shown == Shown::Closed && folding.detail.opened.contains(&folding.marks.ids[unit.first.index()])
+        };
+        while let Some(first) = self.units.iter().find(|unit| is_wanted(self, unit)).map(|unit| unit.first) {
+            self.open_from(&[first], self.units.len() + BOXES_BY_HAND);
+            self.account();
+        }
+    }
+
+    /// The text of a small value, unless it must be drawn.
+    fn value(&self, node: NodeId) -> Option<String> {
+        let is_small = self.marks.values[node.index()].is_some_and(|value| value.names <= VALUE_NAMES);
+        let is_leaf = self.graph.operands(node).is_empty();
+        let is_opened = self.detail.opened.contains(&self.marks.ids[node.index()]);
+        if self.detail.every_node || self.marks.is_receiver(node) || !(is_leaf || (is_small && !is_opened)) {
+            return None;
+        }
+        let text = self.marks.term.printer().string(node, Style::default().compact(true));
+        (is_leaf || text.width() <= self.detail.columns).then_some(text)
+    }
+
+    /// What is written in the port that leads to `node`, if that needs no box.
+    pub(super) fn inline(&self, node: NodeId) -> Option<String> {
+        let is_shared_object = matches!(self.graph.head(node), Head::New(_)) && self.marks.uses[node.index()] > 1;
+        if is_shared_object { None } else { self.value(node) }
+    }
+
+    /// The operands of a node that have ports, and the rest.
+    pub(super) fn split(&self, node: NodeId) -> (&'a [NodeId], &'a [NodeId]) {
         let operands = self.graph.operands(node);
-        operands.split_at(if operands.len() > self.max_ports { self.max_ports - 1 } else { operands.len() })
+        operands.split_at(if operands.len() > self.detail.ports { self.detail.ports - 1 } else { operands.len() })
     }
 
-    /// Whether the one operand of `node` can join it in a chain.
-    fn chains(&self, node: NodeId, alike: impl Fn(NodeId, NodeId) -> bool) -> bool {
-        let graph = self.graph;
-        matches!(*graph.operands(node), [next] if graph.head(next) == graph.head(node) && self.uses[next.index()] == 1 && alike(node, next))
-    }
-
-    fn add(&mut self, first: NodeId, alike: impl Fn(NodeId, NodeId) -> bool) -> usize {
+    fn add(&mut self, first: NodeId) -> usize {
         if let Some(&unit) = self.unit_of.get(&first) {
             return unit;
         }
-        let next = |&node: &NodeId| {
-            self.chains(node, &alike)
-                .then(|| self.graph.operands(node)[0])
-                .filter(|next| !self.unit_of.contains_key(next))
+        self.units.push(Unit { first, shown: self.value(first).map_or(Shown::Closed, Shown::Value), hidden: 0 });
+        *self.unit_of.entry(first).or_insert(self.units.len() - 1)
+    }
+
+    /// How the box that starts at `first` looks when it is open.
+    fn opened(&self, first: NodeId) -> (NodeId, usize) {
+        let joins = |&node: &NodeId| match *self.graph.operands(node) {
+            [next] if self.marks.uses[next.index()] == 1 && self.marks.are_alike(node, next) => {
+                Some(next).filter(|next| !self.unit_of.contains_key(next))
+            }
+            _ => None,
         };
+        if self.detail.every_node || self.detail.opened.contains(&self.marks.ids[first.index()]) {
+            return (first, 1);
+        }
         let (count, last) =
-            std::iter::successors(Some(first), next).fold((0, first), |(count, _), node| (count + 1, node));
-        let (count, last) = if count >= MIN_CHAIN { (count, last) } else { (1, first) };
-        self.units.push(Unit { first, last, count, is_open: false, hidden: 0 });
-        self.unit_of.insert(first, self.units.len() - 1);
-        self.units.len() - 1
+            std::iter::successors(Some(first), joins).fold((0, first), |(count, _), node| (count + 1, node));
+        if count >= self.detail.chain { (last, count) } else { (first, 1) }
     }
 
-    /// Opens the `starts`, and then what is nearest to them, within `budget`. A box costs one, and an edge to a box
-    /// that is already there costs `cross_edge`.
-    fn open_from(
-        &mut self,
-        starts: &[NodeId],
-        budget: usize,
-        cross_edge: usize,
-        alike: &impl Fn(NodeId, NodeId) -> bool,
-    ) {
-        let mut queue: VecDeque<_> = starts.iter().rev().map(|&start| self.add(start, alike)).collect();
-        let (mut queued, mut required): (HashSet<_>, _) = (queue.iter().copied().collect(), starts.len());
-        while let Some(unit) = queue.pop_front() {
-            let boxed: Vec<_> = self
-                .operands(&self.units[unit])
-                .0
-                .iter()
-                .copied()
-                .filter(|&operand| !self.is_inline(operand))
-                .collect();
-            let added =
-                boxed.iter().filter(|operand| !self.unit_of.contains_key(*operand)).collect::<HashSet<_>>().len();
-            let crossing = if self.units[unit].is_open { 0 } else { cross_edge * (boxed.len() - added) };
-            if required > 0 || added + crossing == 0 || self.units.len() + self.spent + added + crossing <= budget {
-                self.units[unit].is_open = true;
-                self.spent += if required > 0 { 0 } else { crossing };
-                queue.extend(boxed.iter().map(|&operand| self.add(operand, alike)).filter(|&unit| queued.insert(unit)));
-            }
-            required = required.saturating_sub(1);
+    /// Opens a unit if that leaves at most `budget` boxes, and gives the units of its operands.
+    fn open(&mut self, unit: usize, budget: usize) -> Vec<usize> {
+        let (last, count) = match self.units[unit].shown {
+            Shown::Value(_) => return Vec::new(),
+            Shown::Open { last, count } => (last, count),
+            Shown::Closed => self.opened(self.units[unit].first),
+        };
+        let boxed: Vec<_> =
+            self.split(last).0.iter().copied().filter(|&operand| self.inline(operand).is_none()).collect();
+        let added = boxed.iter().filter(|operand| !self.unit_of.contains_key(*operand)).collect::<HashSet<_>>().len();
+        if added > 0 && self.units.len() + added > budget {
+            return Vec::new();
+        }
+        self.units[unit].shown = Shown::Open { last, count };
+        boxed.into_iter().map(|operand| self.add(operand)).collect()
+    }
+
+    /// Opens the `starts` whatever that costs, and then what is nearest to them, within `budget`.
+    fn open_from(&mut self, starts: &[NodeId], budget: usize) {
+        let mut queue: VecDeque<_> = starts.iter().map(|&start| (self.add(start), usize::MAX)).collect();
+        let mut queued: HashSet<_> = queue.iter().map(|&(unit, _)| unit).collect();
+        while let Some((unit, allowed)) = queue.pop_front() {
+            queue.extend(
+                self.open(unit, allowed).into_iter().filter(|&next| queued.insert(next)).map(|next| (next, budget)),
+            );
         }
     }
 
-    /// The nodes from the root to `target`.
-    fn way_to(&self, target: NodeId) -> Vec<NodeId> {
-        let graph = self.graph;
-        let leads = graph.bottom_up(|node, leads: &[bool]| {
-            node == target || graph.operands(node).iter().any(|operand| leads[operand.index()])
-        });
-        std::iter::successors(Some(graph.root()), |&node| {
-            graph.operands(node).iter().copied().find(|operand| leads[operand.index()])
-        })
-        .collect()
+    /// Counts each node that is not shown towards one unit. A fold that would hide only itself is opened.
+    fn account(&mut self) {
+        loop {
+            self.count_hidden();
+            let is_lone = |&unit: &usize| self.units[unit].shown == Shown::Closed && self.units[unit].hidden == 1;
+            let lone: Vec<_> = (0..self.units.len()).filter(is_lone).collect();
+            if lone.is_empty() {
+                return;
+            }
+            lone.into_iter().for_each(|unit| _ = self.open(unit, usize::MAX));
+        }
     }
 
-    /// Counts each node that is not shown towards one unit. The `island` around the redex is the node above it, its
-    /// first unit, and the number of its units.
-    fn account(&mut self, island: Option<(NodeId, usize, usize)>) {
-        let mut counted = vec![false; self.graph.len()];
+    fn count_hidden(&mut self) {
+        let mut is_counted = vec![false; self.graph.len()];
         for unit in &self.units {
-            counted[unit.first.index()] = true;
-            if unit.is_open {
-                self.operands(unit).0.iter().for_each(|operand| counted[operand.index()] = true);
+            is_counted[unit.first.index()] = true;
+            if let Shown::Open { last, .. } = unit.shown {
+                self.split(last).0.iter().for_each(|operand| is_counted[operand.index()] = true);
             }
         }
-        // The root's folds go first, so that the way down to the island is theirs.
-        let first = island.map_or(0, |(_, _, units)| units);
-        for index in (first..self.units.len()).chain(0..first) {
-            let unit = &self.units[index];
-            let mut pending =
-                if unit.is_open { self.operands(unit).1 } else { self.graph.operands(unit.first) }.to_vec();
-            let (mut hidden, mut hides_way) =
-                (usize::from(!unit.is_open), island.is_some_and(|(above, ..)| above == unit.last));
+        // The root's folds came last and go first, so that the way down to the island is theirs.
+        for index in (0..self.units.len()).rev() {
+            let (mut hidden, mut pending) = match self.units[index] {
+                Unit { shown: Shown::Open { last, .. }, .. } => (0, self.split(last).1.to_vec()),
+                Unit { shown: Shown::Closed, first, .. } => (1, self.graph.operands(first).to_vec()),
+                Unit { shown: Shown::Value(_), .. } => continue,
+            };
             while let Some(node) = pending.pop() {
-                if !std::mem::replace(&mut counted[node.index()], true) {
+                if !std::mem::replace(&mut is_counted[node.index()], true) {
                     hidden += 1;
-                    hides_way |= island.is_some_and(|(above, ..)| above == node);
                     pending.extend(self.graph.operands(node));
                 }
             }
             self.units[index].hidden = hidden;
-            self.bridge = self.bridge.or(island.filter(|_| hides_way).map(|(_, top, _)| (index, top)));
         }
-        let has_port_to =
-            |unit: &Unit, top: usize| unit.is_open && self.operands(unit).0.contains(&self.units[top].first);
-        self.bridge = self.bridge.filter(|&(_, top)| !self.units.iter().any(|unit| has_port_to(unit, top)));
+    }
+
+    /// The unit that hides the way down to the island, and the island's top, unless a port leads there.
+    pub(super) fn bridge(&self) -> Option<(usize, usize)> {
+        let (above, island) = self.marks.way.split_at(self.island?);
+        let has_port =
+            |unit: &Unit| matches!(unit.shown, Shown::Open { last, .. } if self.split(last).0.contains(&island[0]));
+        let from = above.iter().rev().find_map(|node| self.unit_of.get(node))?;
+        (!self.units.iter().any(has_port)).then(|| (*from, self.unit_of[&island[0]]))
     }
 }

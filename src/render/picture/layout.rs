@@ -1,134 +1,204 @@
-//! Where a scene's boxes and edges go. The boxes are measured here, so Graphviz never has to guess at a font.
+//! Where a scene's boxes and arrows go.
+//!
+//! The levels and their order are given. Each place hangs from one above it, and the resulting tree is packed from the
+//! bottom up: subtrees are pushed together until their outlines meet, and the parent goes over the middle. Between two
+//! levels all arrows bend in the same way over the same height, so those that are in order cannot cross.
 
-use super::scene::{Node, Scene};
-use crate::render::{
-    graphviz::{Digraph, Graphviz, LayoutError, attributes, effort},
-    markup::text_width,
+use std::collections::VecDeque;
+
+use super::{
+    arrange::{Arrangement, Hop, Level, Memory, Occupant},
+    frame::Frame,
+    scene::Scene,
 };
 
-pub(super) const TITLE_SIZE: f64 = 13.0;
-pub(super) const NAME_SIZE: f64 = 11.0;
-pub(super) const LEAF_SIZE: f64 = 12.0;
-pub(super) const TITLE_HEIGHT: f64 = 26.0;
-const POINTS_PER_INCH: f64 = 72.0;
+/// The length of an arrowhead.
+pub(super) const ARROW: f64 = 8.0;
+/// The room beside a box, and beside an arrow that passes a level.
+const BOX_MARGIN: f64 = 14.0;
+const EDGE_MARGIN: f64 = 6.0;
+/// The room between levels. It grows with how far the arrows there go sideways.
+const GAP: std::ops::RangeInclusive<f64> = 26.0..=64.0;
+/// An arrow to a shared box that would go further sideways is a stub.
+const FAR: f64 = 280.0;
 
 pub(crate) type Point = (f64, f64);
 
-/// A box's size, and the widths of its ports.
-pub(super) struct Frame {
-    pub(super) width: f64,
-    pub(super) height: f64,
-    pub(super) cells: Vec<f64>,
-}
-
-impl Frame {
-    pub(super) fn of(node: &Node) -> Frame {
-        let leaves = || node.ports.iter().map(|port| port.inline.as_ref().map(|(leaf, _)| text_width(leaf, LEAF_SIZE)));
-        let needed: Vec<_> = node
-            .ports
-            .iter()
-            .zip(leaves())
-            .map(|(port, leaf)| text_width(&port.name, NAME_SIZE).max(leaf.unwrap_or(0.0)) + 14.0)
-            .collect();
-        let title = (text_width(&node.title, TITLE_SIZE) + 24.0).max(68.0);
-        let spare = (title - needed.iter().sum::<f64>()).max(0.0) / needed.len().max(1) as f64;
-        // Even widths keep every centre on a whole point.
-        let even = |width: f64| (width / 2.0).ceil() * 2.0;
-        let cells: Vec<_> = needed.iter().map(|width| even(width + spare)).collect();
-        let ports = if leaves().any(|leaf| leaf.is_some()) { 36.0 } else { 20.0 * cells.len().min(1) as f64 };
-        Frame {
-            width: if cells.is_empty() { even(title) } else { cells.iter().sum() },
-            height: TITLE_HEIGHT + ports,
-            cells,
-        }
-    }
-}
-
 /// The origin is the top centre of the root, and y grows downwards.
+#[derive(Debug, Clone)]
 pub(super) struct Layout {
     pub(super) frames: Vec<Frame>,
     /// The top centre of each box.
     pub(super) anchors: Vec<Point>,
-    /// Each edge as a start and then cubic Bézier segments.
+    /// Each arrow, up to its head, as a start and then cubic Bézier segments. A stub has no points.
     pub(super) routes: Vec<Vec<Point>>,
+    pub(super) memory: Memory,
 }
+
+/// The left and right end of a subtree in each of its levels, from the top, measured from the middle of its top.
+type Outline = VecDeque<(f64, f64)>;
 
 impl Layout {
-    pub(super) fn new(scene: &Scene, graphviz: Graphviz) -> Result<Layout, LayoutError> {
-        let frames: Vec<_> = scene.nodes.iter().map(Frame::of).collect();
-        let plain = graphviz.run(&skeleton(scene, &frames), "plain")?;
-        read(scene, frames, &plain).ok_or_else(|| LayoutError("Graphviz left out a node or an edge".into()))
-    }
-}
-
-fn skeleton(scene: &Scene, frames: &[Frame]) -> String {
-    let effort = effort(frames.len());
-    let mut graph = Digraph::new(
-        attributes(&format!("nodesep=0.5 ranksep=0.5{effort}")),
-        attributes("shape=plain"),
-        attributes("arrowhead=none"),
-    );
-    for (index, Frame { width, height, cells }) in frames.iter().enumerate() {
-        let cell =
-            |(port, width)| format!(r#"<td port="p{port}" fixedsize="true" width="{width}" height="{height}"></td>"#);
-        let cells: String =
-            if cells.is_empty() { cell((0, width)) } else { cells.iter().enumerate().map(cell).collect() };
-        graph.node(
-            &format!("b{index}"),
-            attributes("")
-                .label(&format!(r#"<table border="0" cellspacing="0" cellpadding="0"><tr>{cells}</tr></table>"#)),
-        );
-    }
-    for (index, edge) in scene.edges.iter().enumerate() {
-        // The colour is the one attribute that plain output gives back, so it carries the edge's number.
-        let number = attributes(&format!("color=#{index:06x}"));
-        graph.edge(&format!("b{}", edge.from), edge.port.or(Some(0)), &format!("b{}", edge.to), number);
-    }
-    graph.print("skeleton")
-}
-
-fn read(scene: &Scene, frames: Vec<Frame>, plain: &str) -> Option<Layout> {
-    let (mut anchors, mut routes) = (vec![None; frames.len()], vec![None; scene.edges.len()]);
-    let point = |words: &[&str]| {
-        Some((
-            words.first()?.parse::<f64>().ok()? * POINTS_PER_INCH,
-            words.get(1)?.parse::<f64>().ok()? * -POINTS_PER_INCH,
-        ))
-    };
-    // A long line may be continued after a backslash, and a label may hold line breaks.
-    for line in plain.replace("\\\n", "").lines() {
-        match &line.split_whitespace().collect::<Vec<_>>()[..] {
-            ["node", name, rest @ ..] => {
-                let (index, (x, y)) = (name.strip_prefix('b')?.parse::<usize>().ok()?, point(rest)?);
-                *anchors.get_mut(index)? = Some((x, y - frames[index].height / 2.0));
+    pub(super) fn new(scene: &Scene, memory: &Memory) -> Layout {
+        let mut arrangement = Arrangement::new(scene, memory);
+        loop {
+            let levels = arrangement.levels().expect("an arrow is added only if the levels allow it");
+            let placer = Placer { scene, frames: frames(scene, &arrangement), levels };
+            let across = placer.across();
+            let far = placer.reached_from_afar(&across);
+            if far.is_empty() {
+                return placer.finish(&across, arrangement.memory());
             }
-            ["edge", _, _, _, points @ .., _, colour] => {
-                let index = usize::from_str_radix(colour.trim_matches(['"', '#']), 16).ok()?;
-                *routes.get_mut(index)? =
-                    points.chunks(2).map(point).collect::<Option<Vec<_>>>().filter(|points| points.len() >= 4);
-            }
-            _ => {}
+            arrangement.keep_only_homes(&far);
         }
     }
-    let origin = anchors[0]?;
-    let shift = |(x, y): Point| ((x - origin.0).round() + 0.0, (y - origin.1).round() + 0.0);
-    let anchors: Vec<_> = anchors.into_iter().map(|anchor| anchor.map(shift)).collect::<Option<_>>()?;
-    let route = |(edge, route): (&super::scene::Edge, Option<Vec<Point>>)| {
-        let (frame, (x, y), end) = (&frames[edge.from], anchors[edge.from], anchors[edge.to]);
-        let before: f64 = frame.cells.iter().take(edge.port.unwrap_or(0)).sum();
-        let start = (
-            x - frame.width / 2.0 + before + frame.cells.get(edge.port.unwrap_or(0)).unwrap_or(&frame.width) / 2.0,
-            y + frame.height,
-        );
-        // Graphviz now and then fails to route an edge; a plain curve is better than none.
-        let middle = ((start.1 + end.1) / 2.0).round();
-        let mut points = route.map_or(vec![start, (start.0, middle), (end.0, middle), end], |route| {
-            route.into_iter().map(shift).collect()
-        });
-        let last = points.len() - 1;
-        (points[0], points[last]) = (start, end);
-        points
-    };
-    let routes = scene.edges.iter().zip(routes).map(route).collect();
-    Some(Layout { frames, anchors, routes })
+}
+
+fn frames(scene: &Scene, arrangement: &Arrangement) -> Vec<Frame> {
+    let mut stubs: Vec<_> = scene.nodes.iter().map(|node| vec![None; node.ports.len()]).collect();
+    for (edge, _) in scene.edges.iter().zip(&arrangement.is_arrow).filter(|(_, is_arrow)| !**is_arrow) {
+        // A shared leaf has no label in the term, and is called by its name.
+        let to = &scene.nodes[edge.to];
+        stubs[edge.from][edge.port] = Some(to.label.as_deref().unwrap_or(&to.title));
+    }
+    let frame = |(index, node): (usize, _)| Frame::new(node, &arrangement.port_orders[index], &stubs[index]);
+    scene.nodes.iter().enumerate().map(frame).collect()
+}
+
+struct Placer<'a> {
+    scene: &'a Scene,
+    frames: Vec<Frame>,
+    levels: Vec<Level>,
+}
+
+/// A place, as seen from the one that it hangs from.
+struct Child {
+    place: usize,
+    /// Where the parent's edges to it start.
+    port: f64,
+    outline: Outline,
+}
+
+impl Placer<'_> {
+    /// Where a hop into level `depth` starts, from the middle of its place.
+    fn offset(&self, depth: usize, hop: &Hop) -> f64 {
+        match self.levels[depth - 1].occupants[hop.from] {
+            Occupant::Box(node) => self.frames[node].offset(self.scene.edges[hop.edge].port),
+            Occupant::Edge(_) => 0.0,
+        }
+    }
+
+    /// For each place of a level, the place that it hangs from, and where the edges from there start. A box is a better
+    /// parent than an arrow that passes.
+    fn parents(&self, depth: usize) -> Vec<(usize, f64)> {
+        let level = &self.levels[depth];
+        let parent = |hops: &[Hop]| {
+            let is_box = |hop: &&Hop| matches!(self.levels[depth - 1].occupants[hop.from], Occupant::Box(_));
+            let from = hops.iter().find(is_box).unwrap_or(&hops[0]).from;
+            let offsets: Vec<_> =
+                hops.iter().filter(|hop| hop.from == from).map(|hop| self.offset(depth, hop)).collect();
+            (from, ((offsets[0] + offsets[offsets.len() - 1]) / 2.0).round())
+        };
+        level.arrivals().map(|hops| parent(&level.hops[hops])).collect()
+    }
+
+    /// The middle of each place of each level.
+    fn across(&self) -> Vec<Vec<f64>> {
+        let parents: Vec<_> = (0..self.levels.len()).map(|depth| self.parents(depth)).collect();
+        let mut across: Vec<_> = self.levels.iter().map(|level| vec![0.0; level.occupants.len()]).collect();
+        let mut below = Vec::<Outline>::new();
+        for (depth, level) in self.levels.iter().enumerate().rev() {
+            let mut families: Vec<Vec<Child>> = level.occupants.iter().map(|_| Vec::new()).collect();
+            for (place, outline) in below.drain(..).enumerate() {
+                let (parent, port) = parents[depth + 1][place];
+                families[parent].push(Child { place, port, outline });
+            }
+            for (occupant, children) in level.occupants.iter().zip(families) {
+                let mut outline = pack(children, |place, x| across[depth + 1][place] = x);
+                let half = match *occupant {
+                    Occupant::Box(node) => self.frames[node].width / 2.0 + BOX_MARGIN,
+                    Occupant::Edge(_) => EDGE_MARGIN,
+                };
+                outline.push_front((-half, half));
+                below.push(outline);
+            }
+        }
+        for depth in 1..across.len() {
+            for (place, &(parent, _)) in parents[depth].iter().enumerate() {
+                across[depth][place] += across[depth - 1][parent];
+            }
+        }
+        across
+    }
+
+    /// How far a hop goes sideways.
+    fn sway(&self, across: &[Vec<f64>], depth: usize, hop: &Hop) -> f64 {
+        (across[depth - 1][hop.from] + self.offset(depth, hop) - across[depth][hop.to]).abs()
+    }
+
+    /// The boxes that several arrows reach, of which one comes from far away.
+    fn reached_from_afar(&self, across: &[Vec<f64>]) -> Vec<usize> {
+        let mut far = Vec::new();
+        for (depth, level) in self.levels.iter().enumerate() {
+            for hops in
+                level.arrivals().map(|hops| &level.hops[hops]).filter(|hops| hops[0].from != hops[hops.len() - 1].from)
+            {
+                far.extend(
+                    hops.iter()
+                        .any(|hop| self.sway(across, depth, hop) > FAR)
+                        .then(|| self.scene.edges[hops[0].edge].to),
+                );
+            }
+        }
+        far
+    }
+
+    fn finish(self, across: &[Vec<f64>], memory: Memory) -> Layout {
+        let (mut anchors, mut routes) = (vec![(0.0, 0.0); self.frames.len()], vec![Vec::new(); self.scene.edges.len()]);
+        // Where the level above ends.
+        let mut bottom = 0.0;
+        for (depth, level) in self.levels.iter().enumerate() {
+            let sway = level.hops.iter().map(|hop| self.sway(across, depth, hop)).fold(0.0, f64::max);
+            let top = if depth == 0 { 0.0 } else { bottom + (GAP.start() + sway / 7.0).min(*GAP.end()).round() };
+            for hop in &level.hops {
+                let (edge, route) = (&self.scene.edges[hop.edge], &mut routes[hop.edge]);
+                let (from, to) = (across[depth - 1][hop.from] + self.offset(depth, hop), across[depth][hop.to]);
+                route.extend(route.is_empty().then(|| (from, anchors[edge.from].1 + self.frames[edge.from].height)));
+                let (start, middle) = (route[route.len() - 1], ((bottom + top - ARROW) / 2.0).round());
+                if start.1 < bottom {
+                    route.extend([start, (from, bottom), (from, bottom)]);
+                }
+                route.extend([(from, middle), (to, middle), (to, top - ARROW)]);
+            }
+            bottom = top;
+            for (occupant, &x) in level.occupants.iter().zip(&across[depth]) {
+                if let Occupant::Box(node) = *occupant {
+                    anchors[node] = (x, top);
+                    bottom = bottom.max(top + self.frames[node].reach());
+                }
+            }
+        }
+        Layout { frames: self.frames, anchors, routes, memory }
+    }
+}
+
+/// Puts subtrees side by side, at least as far apart as their ports. Tells `place` where each is from the middle of the
+/// parent, and gives their joint outline.
+fn pack(children: Vec<Child>, mut place: impl FnMut(usize, f64)) -> Outline {
+    let (mut joint, mut placed) = (Outline::new(), Vec::<(usize, f64, f64)>::new());
+    for Child { place, port, outline } in children {
+        let under_port = placed.last().map_or(port, |&(_, last_port, last)| last + port - last_port);
+        let x = joint.iter().zip(&outline).map(|(left, right)| left.1 - right.0).fold(under_port, f64::max);
+        for (depth, (left, right)) in outline.into_iter().enumerate() {
+            match joint.get_mut(depth) {
+                Some(ends) => ends.1 = right + x,
+                None => joint.push_back((left + x, right + x)),
+            }
+        }
+        placed.push((place, port, x));
+    }
+    // The first is straight under its port, so this leaves both outer arrows as slanted.
+    let shift = placed.last().map_or(0.0, |&(_, port, x)| ((x - port) / 2.0).round());
+    placed.into_iter().for_each(|(child, _, x)| place(child, x - shift));
+    joint.into_iter().map(|(left, right)| (left - shift, right - shift)).collect()
 }

@@ -1,19 +1,29 @@
-//! A picture of one step: snapshot -> scene (what is shown) -> DOT, or -> layout -> SVG.
+//! A picture of one step. From a snapshot come *marks* on its nodes, then a *scene* of what is shown, then its *layout*,
+//! and from those two either DOT or SVG.
 
+mod arrange;
 mod caption;
 mod dot;
+pub(crate) mod drawing;
+mod external;
 mod fold;
+pub(crate) mod frame;
+pub(crate) mod key;
 mod layout;
+pub(crate) mod marks;
 pub(crate) mod scene;
 pub(crate) mod svg;
 
-use self::scene::Scene;
+use self::{
+    arrange::Memory, caption::Caption, drawing::Drawing, fold::Detail, layout::Layout, marks::Marks, scene::Scene,
+};
 use super::graphviz::{Graphviz, LayoutError};
-use crate::machine::Snapshot;
+use crate::{machine::Snapshot, program::ports::Ports};
 
 /// How to draw a [`Snapshot`]. The same snapshot always gives the same bytes.
 ///
-/// A picture shows the graph with its sharing, the next redex, and what the last step made.
+/// A picture shows the graph with its sharing, the next redex, and what the last step made. No two edges cross: one to a
+/// shared node that is not near is a stub, with the node's label in the term.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -25,19 +35,27 @@ use crate::machine::Snapshot;
 pub struct Picture {
     max_nodes: usize,
     approximant: bool,
-    graphviz: Graphviz,
+    every_node: bool,
+    graphviz: Option<Graphviz>,
 }
 
 impl Default for Picture {
     fn default() -> Self {
-        Self { max_nodes: 60, approximant: false, graphviz: Graphviz::default() }
+        Self { max_nodes: 60, approximant: false, every_node: false, graphviz: None }
     }
 }
+
+/// The widest name or value that is written whole.
+const COLUMNS: usize = 32;
+/// The ports and columns to which boxes are narrowed when a picture must fit. At the last, only two boxes are left.
+const NARROWINGS: [(usize, usize); 5] = [(8, 22), (5, 16), (3, 10), (2, 6), (1, 6)];
+/// Before it gives up more boxes than leave this many, a picture narrows them beyond the first two narrowings.
+const FEW_BOXES: usize = 6;
 
 impl Picture {
     /// The bounds on [`Picture::max_nodes`].
     pub const NODE_LIMITS: std::ops::RangeInclusive<usize> = 5..=2_000;
-    /// Every picture and page says this near its start, so that a program can tell them from other files.
+    /// Every picture and page carries these words, so that a program can tell them from other files.
     pub const SIGNATURE: &str = super::markup::SIGNATURE;
 
     /// Draws at most this many boxes, from 5 to 2,000, and folds what lies far from the root and the next redex.
@@ -50,24 +68,95 @@ impl Picture {
         Self { approximant, ..self }
     }
 
-    /// Has this Graphviz place the boxes.
+    /// Gives each node a box of its own, where small values are otherwise text and a run of like nodes is one box.
+    pub fn every_node(self, every_node: bool) -> Self {
+        Self { every_node, ..self }
+    }
+
+    /// Has this Graphviz place the boxes. Only then can drawing fail.
     pub fn graphviz(self, graphviz: Graphviz) -> Self {
-        Self { graphviz, ..self }
-    }
-
-    /// The picture as SVG.
-    pub fn svg(&self, snapshot: &Snapshot) -> Result<String, LayoutError> {
-        Ok(self.draw(snapshot)?.svg())
-    }
-
-    /// Lays the picture out, which is the slow part, and can be done for several steps at once.
-    pub fn draw(&self, snapshot: &Snapshot) -> Result<svg::Drawing, LayoutError> {
-        let scene = Scene::new(snapshot, *self);
-        Ok(svg::Drawing::new(&scene, &layout::Layout::new(&scene, self.graphviz)?))
+        Self { graphviz: Some(graphviz), ..self }
     }
 
     /// The picture in Graphviz's DOT language.
     pub fn dot(&self, snapshot: &Snapshot) -> String {
-        dot::write(&Scene::new(snapshot, *self))
+        self.arranged(snapshot, None, &[]).dot()
+    }
+
+    /// The picture as SVG.
+    pub fn svg(&self, snapshot: &Snapshot) -> Result<String, LayoutError> {
+        Ok(self.draw(snapshot, None)?.svg())
+    }
+
+    /// Lays the picture out. Given the `previous` one of the same run, the nodes that both show keep their order from
+    /// left to right, for which a box may list its ports in another order.
+    pub fn draw(&self, snapshot: &Snapshot, previous: Option<&Drawing>) -> Result<Drawing, LayoutError> {
+        self.placed(self.arranged(snapshot, previous, &[]))
+    }
+
+    fn placed(&self, mut drawing: Drawing) -> Result<Drawing, LayoutError> {
+        if let Some(graphviz) = self.graphviz {
+            external::place(&drawing.scene, &mut drawing.layout, graphviz)?;
+        }
+        Ok(drawing)
+    }
+
+    fn detail<'a>(&self, opened: &'a [u64]) -> Detail<'a> {
+        let (boxes, every_node) = (self.max_nodes, self.every_node);
+        Detail { boxes, ports: (boxes / 5).max(16), columns: COLUMNS, chain: 4, every_node, opened }
+    }
+
+    /// The picture in our own layout, with the folds and values that have these identities `opened`.
+    pub(crate) fn arranged(&self, snapshot: &Snapshot, previous: Option<&Drawing>, opened: &[u64]) -> Drawing {
+        let marks = Marks::new(snapshot, self.approximant);
+        self.sketch(snapshot, previous, &marks, &Ports::new(&marks.term), self.detail(opened))
+    }
+
+    fn sketch(
+        &self,
+        snapshot: &Snapshot,
+        previous: Option<&Drawing>,
+        marks: &Marks,
+        ports: &Ports,
+        detail: Detail,
+    ) -> Drawing {
+        let scene = Scene::new(marks, ports, detail);
+        let layout = Layout::new(&scene, previous.map_or(&Memory::default(), |previous| &previous.layout.memory));
+        let caption = Caption::new(snapshot, self.approximant, scene.hidden, marks.term.graph_size());
+        Drawing { scene, layout, caption }
+    }
+
+    /// The most detailed picture whose graph is at most `width` by `height`.
+    pub(crate) fn fitted(
+        &self,
+        snapshot: &Snapshot,
+        previous: Option<&Drawing>,
+        width: f64,
+        height: f64,
+    ) -> Result<Drawing, LayoutError> {
+        let (marks, whole) = (Marks::new(snapshot, self.approximant), Detail { chain: 2, ..self.detail(&[]) });
+        let ports = Ports::new(&marks.term);
+        let sketch = |boxes, narrowing: Option<&(usize, usize)>| {
+            let detail = narrowing.map_or(whole, |&(ports, columns)| Detail { ports, columns, ..whole });
+            self.sketch(snapshot, previous, &marks, &ports, Detail { boxes, ..detail })
+        };
+        let fits = |drawing: &Drawing| drawing.bounds().width() <= width && drawing.bounds().height() <= height;
+        let first = sketch(whole.boxes, None);
+        let fewer = std::iter::successors(Some(first.scene.nodes.len()), |boxes| Some(boxes * 6 / 7));
+        let gentle = fewer
+            .take_while(|&boxes| boxes >= FEW_BOXES)
+            .flat_map(|boxes| NARROWINGS[..2].iter().map(move |it| (boxes, it)));
+        let harsh = NARROWINGS[1..].iter().flat_map(|narrowing| [(FEW_BOXES, narrowing), (0, narrowing)]);
+        let mut last = first;
+        for (boxes, narrowing) in gentle.chain(harsh) {
+            if fits(&last)
+                && let placed = self.placed(last.clone())?
+                && fits(&placed)
+            {
+                return Ok(placed);
+            }
+            last = sketch(boxes, Some(narrowing));
+        }
+        self.placed(last)
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod calls;
 pub(crate) mod generate;
+pub(crate) mod geometry;
 pub(crate) mod shared;
 pub(crate) mod substitution;
 

@@ -1,32 +1,35 @@
 use std::path::{Path, PathBuf};
 
-use pfj_machine::{LayoutError, Snapshot, Style};
+use pfj_machine::{Drawing, Slides, Style, Term};
 
 use crate::{
     Exit, Failure, Outcome,
-    console::{self, Console},
+    console::Console,
+    convert::Converter,
     drawing::{Format, FormatFlag, PictureFlags},
-    flags::{self, LimitFlags, StepRange, StepsFlag, StrategyFlags},
+    flags::{self, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
     input::InputFlags,
     output::Destination,
     step_folder::StepFolder,
     stepping::Stepping,
-    words::counted,
+    words::{counted, grouped},
 };
 
 const DEFAULT_STEPS: u64 = 200;
+/// Pages get their one size from all the steps, so all are held at once.
+const MAX_PAGES: usize = 5_000;
 
 /// Draw the machine's graph at one step, or at every step
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --step, --steps or --max-steps, it draws 200 steps.\n\nExamples:\n  pfj-machine draw --example peano --step 2 -o peano.svg\n  pfj-machine draw --example sharing -o steps"
+    after_help = "Without --step, --steps or --max-steps, it draws 200 steps.\n\nExamples:\n  pfj-machine draw --example peano --step 2 -o peano.svg\n  pfj-machine draw --example sharing -o steps\n  pfj-machine draw --example sharing --slides --strategy lazy,name --steps 0..3 -o slides.pdf"
 )]
 pub(crate) struct Draw {
     #[command(flatten)]
     input: InputFlags,
 
     #[command(flatten)]
-    strategy: StrategyFlags,
+    strategies: SideBySideFlags,
 
     /// Draw this one step, running at full speed up to it
     #[arg(long, value_name = "N", value_parser = flags::count, conflicts_with = "steps")]
@@ -35,12 +38,16 @@ pub(crate) struct Draw {
     #[command(flatten)]
     steps: StepsFlag,
 
-    /// With --step, the file to write. Without, the folder for step-0000.svg, step-0001.svg, ...
+    /// With --step, the file to write. Without, a PDF with a page for each step, or the folder for step-0000.svg, ...
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
 
     #[command(flatten)]
     format: FormatFlag,
+
+    /// Lay each step out in a 16:9 frame, with its rule, term, source and approximant
+    #[arg(long)]
+    slides: bool,
 
     /// Draw the approximant in place of the term
     #[arg(long)]
@@ -53,68 +60,117 @@ pub(crate) struct Draw {
     limits: LimitFlags,
 }
 
+fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
+    Err(Failure::new(Exit::Usage, cause, hint))
+}
+
 impl Draw {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        match (self.step, self.output.as_deref()) {
-            (Some(step), path) => self.one(console, step, path),
-            (None, Some(path)) if path.is_dir() || (path != Path::new("-") && Format::of(path)?.is_none()) => {
-                self.all(console, path)
-            }
-            _ => Err(Failure::new(
-                Exit::Usage,
+        let path = self.output.as_deref();
+        let is_folder =
+            |path: &Path| Ok::<_, Failure>(path.is_dir() || (path != Path::new("-") && Format::of(path)?.is_none()));
+        let folder = match path {
+            Some(path) if self.step.is_none() && is_folder(path)? => Some(path),
+            _ => None,
+        };
+        let format = self.format.for_file(path.filter(|_| folder.is_none()))?;
+        if self.step.is_none() && folder.is_none() && format != Format::Pdf {
+            return usage(
                 "say which steps to draw",
-                "`--step N` draws one picture, and `-o FOLDER` one for each step",
-            )),
+                "`--step N` draws one picture, `-o run.pdf` a page for each step, and `-o FOLDER` a file for each",
+            );
+        } else if self.slides && format == Format::Dot {
+            return usage("DOT describes a graph, and cannot hold a slide", "slides are PDF, PNG or SVG");
+        } else if !self.slides && self.strategies.options().len() > 1 {
+            return usage("only slides have room for several strategies", "add --slides, or draw each on its own");
+        }
+        let (_, main) = self.input.with_one_main(console)?;
+        match folder {
+            Some(path) => self.to_folder(console, &main, format, path),
+            None => self.to_file(console, &main, format, path),
         }
     }
 
-    fn renderer(&self, format: Format) -> impl Fn(&Snapshot) -> Result<String, LayoutError> + Copy + use<> {
-        let picture = self.picture.picture().approximant(self.approximant);
-        move |snapshot| {
-            if format == Format::Dot { Ok(picture.dot(snapshot)) } else { picture.svg(snapshot) }
-        }
+    fn range(&self) -> StepRange {
+        self.step.map_or(self.steps.steps.unwrap_or_default(), |step| StepRange { first: step, last: Some(step) })
     }
 
-    fn one(&self, console: &mut Console, step: u64, path: Option<&Path>) -> Outcome {
-        let (format, (_, main)) = (self.format.for_file(path)?, self.input.with_one_main(console)?);
-        let destination = Destination::new(path, &self.input.program)?;
-        let mut stepping = Stepping::start(
-            &main,
-            self.strategy.options(),
-            StepRange { first: step, last: Some(step) },
-            &self.limits,
-            0,
-        );
-        if let Some((_, text)) = stepping.batch(self.renderer(format)).pop() {
-            destination.write(console, &text?)?;
-        }
-        Ok(stepping.finish(console, Style::default()))
+    fn stepping(&self, main: &Term) -> Stepping {
+        Stepping::start(main, self.strategies.options()[0], self.range(), &self.limits, DEFAULT_STEPS)
     }
 
-    fn all(&self, console: &mut Console, path: &Path) -> Outcome {
-        let (format, (_, main)) = (self.format.for_file(None)?, self.input.with_one_main(console)?);
-        let other = if format == Format::Svg { Format::Dot } else { Format::Svg };
-        let mut folder = StepFolder::new(path, &self.input.program)?;
-        let mut stepping = Stepping::start(
-            &main,
-            self.strategy.options(),
-            self.steps.steps.unwrap_or_default(),
-            &self.limits,
-            DEFAULT_STEPS,
-        );
-        let mut has_drawn = false;
-        while let batch @ [_, ..] = &stepping.batch(self.renderer(format))[..] {
-            for (snapshot, text) in batch {
-                console::progress(|| format!("drawing step {}", snapshot.number()));
-                folder.write(snapshot.number(), format.extension(), text.as_ref().map_err(Clone::clone)?)?;
-                folder.keep_if(snapshot.number(), other.extension(), |text| {
-                    self.renderer(other)(snapshot).is_ok_and(|now| now == text)
-                });
+    fn slides(&self, console: &mut Console, main: &Term) -> Outcome<(Slides, Exit)> {
+        let runs = self.strategies.options();
+        let (mut slides, mut exit) =
+            (Slides::new(self.picture.picture().approximant(self.approximant), runs.len()), Exit::Done);
+        for &options in &runs {
+            let mut stepping = Stepping::start(main, options, self.range(), &self.limits, DEFAULT_STEPS);
+            let mut count = 0;
+            while has_room(console, count) && stepping.next_with(|snapshot| slides.add(snapshot))?.is_some() {
+                count += 1;
             }
-            has_drawn = true;
+            stepping.names_strategy = runs.len() > 1;
+            exit = exit.max(stepping.finish(console, Style::default()));
         }
-        if has_drawn {
-            let (written, removed) = folder.finish()?;
+        Ok((slides, exit))
+    }
+
+    fn to_file(&self, console: &mut Console, main: &Term, format: Format, path: Option<&Path>) -> Outcome {
+        let destination = Destination::new(path, &self.input.program)?.holding(format)?;
+        let (mut pages, exit): (Vec<_>, _) = if self.slides {
+            let (slides, exit) = self.slides(console, main)?;
+            (slides.pages().map(|(_, svg)| svg).collect(), exit)
+        } else {
+            let (mut stepping, mut drawings) = (self.stepping(main), Vec::new());
+            while has_room(console, drawings.len())
+                && let Some((_, drawing)) = stepping.next_drawing(&self.picture, self.approximant)?
+            {
+                drawings.push(drawing.clone());
+            }
+            let pages = if format == Format::Dot {
+                drawings.iter().map(Drawing::dot).collect()
+            } else {
+                Drawing::pages(&drawings).collect()
+            };
+            (pages, stepping.finish(console, Style::default()))
+        };
+        let bytes = match pages.len() {
+            0 => return Ok(exit),
+            1 => Converter::default().bytes(console, format, pages.remove(0))?,
+            _ => Converter::default().pdf(console, &pages)?,
+        };
+        destination.write(console, &bytes)?;
+        if let (Some(path), None) = (path, self.step) {
+            console.note(format!("wrote {} to {}", counted(pages.len().max(1), "page"), path.display()));
+        }
+        Ok(exit)
+    }
+
+    fn to_folder(&self, console: &mut Console, main: &Term, format: Format, path: &Path) -> Outcome {
+        let (mut folder, mut converter) = (StepFolder::new(path, &self.input.program)?, Converter::default());
+        // `picture` gives a step's text for a format, if it has one.
+        let mut add = |console: &mut Console, step, picture: &dyn Fn(Format) -> Option<String>| {
+            crate::console::progress(|| format!("drawing step {step}"));
+            folder.write(step, format, &converter.bytes(console, format, picture(format).unwrap_or_default())?)?;
+            folder.keep_current(step, format, |other| converter.bytes(console, other, picture(other)?).ok());
+            Ok::<_, Failure>(())
+        };
+        let exit = if self.slides {
+            let (slides, exit) = self.slides(console, main)?;
+            slides.pages().try_for_each(|(step, svg)| {
+                add(console, step, &|format| (format != Format::Dot).then(|| svg.clone()))
+            })?;
+            exit
+        } else {
+            let mut stepping = self.stepping(main);
+            while let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, self.approximant)? {
+                add(console, snapshot.number(), &|format| {
+                    Some(if format == Format::Dot { drawing.dot() } else { drawing.svg() })
+                })?;
+            }
+            stepping.finish(console, Style::default())
+        };
+        if let Some((written, removed)) = folder.finish()? {
             let removed = if removed > 0 {
                 format!(", and removed {} of an earlier run", counted(removed, "step"))
             } else {
@@ -122,6 +178,13 @@ impl Draw {
             };
             console.note(format!("wrote {} to {}{removed}", counted(written, "picture"), path.display()));
         }
-        Ok(stepping.finish(console, Style::default()))
+        Ok(exit)
     }
+}
+
+fn has_room(console: &mut Console, pages: usize) -> bool {
+    if pages == MAX_PAGES {
+        console.note(format!("one PDF, or one run of slides, has at most {} pages", grouped(MAX_PAGES as u64)));
+    }
+    pages < MAX_PAGES
 }

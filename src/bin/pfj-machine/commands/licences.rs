@@ -11,7 +11,7 @@ const OWN: &str = concat!(
 const LAYOUT: &[&str] = &[
     #[cfg(feature = "layout")]
     concat!(
-        "Pictures are laid out by graphviz-pure 1.0.0, unchanged, which is under the Eclipse Public License 2.0.\n",
+        "`paths` is laid out by graphviz-pure 1.0.0, unchanged, which is under the Eclipse Public License 2.0.\n",
         "Its source code is available under that licence at https://github.com/graphviz-pure/graphviz-pure,\n",
         "and as the Rust packages graphviz-pure and graphviz-pure-*. Its notices and licences follow.\n\n",
         include_str!("../../../../licences/graphviz-pure-NOTICE.txt"),
@@ -24,6 +24,11 @@ const LAYOUT: &[&str] = &[
     ),
 ];
 
+const FONT: &str = concat!(
+    "PDF and PNG use the font DejaVu Sans Mono, under this licence.\n\n",
+    include_str!("../../../../licences/DejaVu.txt")
+);
+
 /// Print the licences and notices of this program, and where its parts' sources are
 #[derive(clap::Args)]
 #[command(alias = "licenses", after_help = "Example:\n  pfj-machine licences")]
@@ -31,7 +36,7 @@ pub(crate) struct Licences;
 
 impl Licences {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        [OWN].iter().chain(LAYOUT).try_for_each(|text| console.line(text))?;
+        [OWN, FONT].iter().chain(LAYOUT).try_for_each(|text| console.line(text))?;
         Ok(Exit::Done)
     }
 }

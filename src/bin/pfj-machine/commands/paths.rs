@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use crate::{
     Exit, Outcome,
     console::Console,
+    convert::Converter,
     drawing::{self, EngineFlag, Format, FormatFlag},
     flags::{CompactFlag, StrategiesFlags},
     input::InputFlags,
@@ -43,13 +44,14 @@ pub(crate) struct Paths {
 impl Paths {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (format, (_, main)) = (self.format.for_file(self.output.as_deref())?, self.input.with_one_main(console)?);
-        let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
+        let destination = Destination::new(self.output.as_deref(), &self.input.program)?.holding(format)?;
         let paths = pfj_machine::Paths::new(&main, &self.strategies.options(), self.max_nodes);
         let picture = match format {
             Format::Dot => paths.dot(self.compact.style()),
-            Format::Svg => paths.svg(self.compact.style(), self.engine.engine())?,
+            _ => paths.svg(self.compact.style(), self.engine.engine())?,
         };
-        destination.write(console, &picture)?;
+        let bytes = Converter::default().bytes(console, format, picture)?;
+        destination.write(console, &bytes)?;
         if paths.is_complete() {
             return Ok(Exit::Done);
         }

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 
-use pfj_machine::{Player, Strategy};
+use pfj_machine::Player;
 
 use crate::{
     Exit, Outcome,
     console::{self, Console},
     drawing::PictureFlags,
-    flags::{self, CompactFlag, LimitFlags, ReductionFlags, StepsFlag},
+    flags::{CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
     input::InputFlags,
     output::{self, Destination},
     stepping::Stepping,
@@ -25,12 +25,8 @@ pub(crate) struct View {
     #[command(flatten)]
     input: InputFlags,
 
-    /// Which redex to contract next; several, such as lazy,name, play side by side
-    #[arg(long, short, default_value = "lazy", value_delimiter = ',', value_parser = flags::strategy())]
-    strategy: Vec<Strategy>,
-
     #[command(flatten)]
-    reduction: ReductionFlags,
+    strategies: SideBySideFlags,
 
     #[command(flatten)]
     steps: StepsFlag,
@@ -57,22 +53,17 @@ impl View {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (_, main) = self.input.with_one_main(console)?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
-        let (strategies, style) = (flags::distinct(&self.strategy), self.compact.style());
-        let picture = self.picture.picture();
+        let (strategies, style) = (self.strategies.options(), self.compact.style());
         let mut player = Player::new(style);
         let mut exit = Exit::Done;
-        for (number, &strategy) in (1..).zip(&strategies) {
+        for (number, &options) in (1..).zip(&strategies) {
             let range = self.steps.steps.unwrap_or_default();
-            let mut stepping =
-                Stepping::start(&main, self.reduction.options(strategy), range, &self.limits, DEFAULT_STEPS);
+            let mut stepping = Stepping::start(&main, options, range, &self.limits, DEFAULT_STEPS);
             let room = MAX_PAGE_BYTES / strategies.len() * number;
             while player.bytes() < room
-                && let batch @ [_, ..] = &stepping.batch(move |snapshot| picture.draw(snapshot))[..]
+                && let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, false)?
             {
-                for (snapshot, drawing) in batch {
-                    console::progress(|| format!("{strategy}: drawing step {}", snapshot.number()));
-                    player.add(snapshot, drawing.as_ref().map_err(Clone::clone)?);
-                }
+                player.add(&snapshot, drawing);
             }
             if player.bytes() >= room {
                 console.note(format!("the page has reached its limit of {} MiB", MAX_PAGE_BYTES >> 20));
@@ -85,7 +76,7 @@ impl View {
         }
         let page = player.page();
         let path = match &self.output {
-            Some(path) => destination.write(console, &page).map(|()| path.clone())?,
+            Some(path) => destination.write(console, page.as_bytes()).map(|()| path.clone())?,
             None => output::temporary_page(&page)?,
         };
         console.note(format!("wrote {} ({} kB)", path.display(), page.len().div_ceil(1000)));

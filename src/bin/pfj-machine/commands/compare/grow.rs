@@ -9,6 +9,8 @@ use super::{Compare, explain_limits, row::Row};
 use crate::{
     Exit, Failure, Outcome,
     console::{self, Console},
+    convert::Converter,
+    drawing::Format,
     flags::{self, StepRange},
     outcome,
     output::Destination,
@@ -45,7 +47,7 @@ pub(super) struct GrowFlags {
     #[arg(long, default_value = "steps", value_parser = measure(), requires = "grow")]
     measure: Measure,
 
-    /// Draw the growth in this SVG file
+    /// Draw the growth in this file: SVG, or by its name PDF or PNG
     #[arg(long, value_name = "FILE", requires = "grow")]
     plot: Option<PathBuf>,
 }
@@ -110,6 +112,7 @@ impl Compare {
         let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;
+        let format = grow.plot.as_deref().and_then(|path| Format::of(path).ok()?).unwrap_or(Format::Svg);
         // A fault shows best in a small input.
         let mut growth = grow.growth()?;
         growth
@@ -141,7 +144,8 @@ impl Compare {
             ))?;
         }
         if let Some(file) = plot_file {
-            file.write(console, &growth.plot(grow.measure))?;
+            let bytes = Converter::default().bytes(console, format, growth.plot(grow.measure))?;
+            file.write(console, &bytes)?;
         }
         Ok(explain_limits(console, &rows, &limits))
     }

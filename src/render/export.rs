@@ -1,0 +1,136 @@
+//! From SVG to PDF and PNG, with a font of our own, so that the result does not depend on what is installed.
+
+use std::{collections::BTreeSet, fmt, sync::Arc};
+
+use krilla::{Document, geom::Size, metadata::Metadata, page::PageSettings};
+use krilla_svg::{SurfaceExt, SvgSettings};
+use resvg::{
+    tiny_skia::{Pixmap, Transform},
+    usvg::{self, fontdb::Database},
+};
+
+use super::markup::SIGNATURE;
+
+const FAMILY: &str = "DejaVu Sans Mono";
+/// A pixel of SVG is this many points. PDF readers refuse a page with a longer side than this.
+const POINTS: f32 = 0.75;
+const MAX_POINTS: f32 = 14_400.0;
+/// A PNG has this many pixels across for each of the SVG, unless it would pass these bounds.
+const ZOOM: f32 = 2.0;
+const MAX_SIDE: f32 = 30_000.0;
+const MAX_PIXELS: f32 = 64e6;
+
+/// Turns this library's SVG into PDF and PNG.
+///
+/// Text is set in DejaVu Sans Mono, which is built in. A letter that no font has is drawn as a box, so ask what is
+/// [missing](Exporter::missing), and [add a font](Exporter::add_font) that has it. This type is not in WebAssembly builds.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class 零 { } new 零()")?;
+/// let snapshot = Trace::new(&program.mains()[0], Strategy::Lazy, &Limits::default()).next().unwrap();
+/// let (svg, exporter) = (Picture::default().svg(&snapshot).unwrap(), Exporter::default());
+/// assert_eq!(exporter.missing(&svg), ['零']);
+/// assert!(exporter.pdf([&svg]).unwrap().starts_with(b"%PDF") && exporter.png(&svg).unwrap().starts_with(b"\x89PNG"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Exporter {
+    fonts: Arc<Database>,
+}
+
+/// A picture could not be turned into PDF or PNG.
+///
+/// It is not SVG, or a font that was added cannot be embedded.
+///
+/// ```
+/// assert!(pfj_machine::Exporter::default().png("no picture").unwrap_err().to_string().starts_with("cannot convert"));
+/// ```
+#[derive(Debug, Clone)]
+pub struct ExportError(String);
+
+impl fmt::Display for ExportError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "cannot convert the picture: {}", self.0)
+    }
+}
+
+impl std::error::Error for ExportError {}
+
+fn failed(cause: impl fmt::Display) -> ExportError {
+    ExportError(cause.to_string())
+}
+
+impl Default for Exporter {
+    fn default() -> Self {
+        let mut fonts = Database::new();
+        for font in [dejavu::sans_mono::regular(), dejavu::sans_mono::bold()] {
+            fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(font)));
+        }
+        fonts.set_monospace_family(FAMILY);
+        fonts.set_serif_family(FAMILY);
+        Self { fonts: Arc::new(fonts) }
+    }
+}
+
+impl Exporter {
+    /// Adds a TrueType or OpenType font or collection, for the letters that those before it lack.
+    pub fn add_font(&mut self, font: Vec<u8>) {
+        Arc::make_mut(&mut self.fonts).load_font_data(font);
+    }
+
+    /// The letters of `svg` that no font has, each once.
+    pub fn missing(&self, svg: &str) -> Vec<char> {
+        let mut letters: BTreeSet<_> = svg.chars().filter(|letter| !letter.is_ascii()).collect();
+        for face in self.fonts.faces() {
+            self.fonts.with_face_data(face.id, |data, index| {
+                let face = ttf_parser::Face::parse(data, index).ok();
+                letters.retain(|&letter| face.as_ref().and_then(|face| face.glyph_index(letter)).is_none());
+            });
+        }
+        letters.into_iter().collect()
+    }
+
+    fn parse(&self, svg: &str) -> Result<usvg::Tree, ExportError> {
+        let mut options =
+            usvg::Options { fontdb: self.fonts.clone(), font_family: FAMILY.into(), ..Default::default() };
+        // The library reads no files.
+        options.image_href_resolver.resolve_string = Box::new(|_, _| None);
+        usvg::Tree::from_str(svg, &options).map_err(failed)
+    }
+
+    /// A PDF with a page for each picture. It is all vectors and real text, and has the fonts that it uses inside.
+    pub fn pdf(&self, pages: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<u8>, ExportError> {
+        let mut document = Document::new();
+        document.set_metadata(Metadata::new().creator(SIGNATURE.into()));
+        for svg in pages {
+            let tree = self.parse(svg.as_ref())?;
+            let (width, height) = (tree.size().width(), tree.size().height());
+            let scale = POINTS.min(MAX_POINTS / width.max(height));
+            let size = Size::from_wh(width * scale, height * scale).ok_or_else(|| failed("it is empty"))?;
+            let mut page = document.start_page_with(PageSettings::new(size));
+            page.surface().draw_svg(&tree, size, SvgSettings::default());
+        }
+        document.finish().map_err(|error| failed(format_args!("{error:?}")))
+    }
+
+    /// A PNG at twice the picture's size, or less if that would pass 64 million pixels.
+    pub fn png(&self, svg: &str) -> Result<Vec<u8>, ExportError> {
+        let tree = self.parse(svg)?;
+        let (width, height) = (tree.size().width(), tree.size().height());
+        let zoom = ZOOM.min(MAX_SIDE / width.max(height)).min((MAX_PIXELS / (width * height)).sqrt());
+        let [width, height] = [width, height].map(|side| (side * zoom).max(1.0) as u32);
+        let mut pixels = Pixmap::new(width, height).ok_or_else(|| failed("it is empty"))?;
+        // Under an opaque ground, premultiplied pixels are plain ones.
+        pixels.fill(resvg::tiny_skia::Color::WHITE);
+        resvg::render(&tree, Transform::from_scale(zoom, zoom), &mut pixels.as_mut());
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, width, height);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_compression(png::Compression::Fast);
+        encoder.set_filter(png::Filter::Up);
+        encoder.add_text_chunk("Software".into(), SIGNATURE.into()).map_err(failed)?;
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels.data())).map_err(failed)?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,110 @@
+//! A step in words, for the player and for slides: the rule in a sentence, the term, and the place in the source.
+
+use crate::{
+    machine::{Snapshot, Status},
+    program::{Term, stuck},
+    syntax::{diagnostic::listed, source::Span},
+    term::{
+        graph::{Head, NodeId},
+        print::{Labels, Piece, Style},
+    },
+    words::counted,
+};
+
+/// Where the next step, or what is stuck, is written.
+pub(crate) struct Site {
+    /// The redex's member or cast.
+    pub(crate) redex: Option<Span>,
+    /// The method that the step runs, or else stands in.
+    pub(crate) method: Option<Span>,
+}
+
+pub(crate) fn site(snapshot: &Snapshot) -> Site {
+    let (term, step) = (&snapshot.term, snapshot.next_step());
+    let redex = step.map(|step| step.site).or_else(|| Some(term.graph.span(stuck::first(term)?)));
+    let method = step.and_then(|step| step.method()).or_else(|| term.table().method_at(redex?));
+    Site { redex, method: method.map(|method| method.span) }
+}
+
+/// Writes a term with its sharing, under the labels that its picture has, and never without the marked node.
+pub(crate) struct Wording<'a> {
+    term: &'a Term,
+    labels: Labels,
+    /// From the root to the marked node.
+    way: Vec<NodeId>,
+}
+
+impl<'a> Wording<'a> {
+    pub(crate) fn new(term: &'a Term, mark: Option<NodeId>) -> Self {
+        Self {
+            term,
+            labels: Labels::of(&term.graph),
+            way: mark.map(|mark| term.graph.way_to(mark)).unwrap_or_default(),
+        }
+    }
+
+    /// The term within the style's budget. If that would leave the mark out, it is the largest part around the mark
+    /// that does not, between two `…`.
+    pub(crate) fn pieces(&self, style: Style) -> Vec<Piece<'a>> {
+        let (root, style) = (self.term.graph.root(), Style { shared: true, mark: self.way.last().copied(), ..style });
+        let nearer =
+            std::iter::successors(Some(self.way.len().min(64)), |above| above.checked_sub(1).map(|it| it * 3 / 4));
+        let tops = [root].into_iter().chain(nearer.filter_map(|above| self.way.iter().rev().nth(above).copied()));
+        let mut pieces = Vec::new();
+        for top in tops {
+            pieces = Vec::from_iter((top != root).then_some(Piece::Text("… ")));
+            self.term.printer().labelled(top, style, Some(&self.labels), &mut |piece| pieces.push(piece));
+            pieces.extend((top != root).then_some(Piece::Text(" …")));
+            if pieces.contains(&Piece::MarkStart) {
+                break;
+            }
+        }
+        pieces
+    }
+}
+
+/// The next step in plain words. Names stand between backticks.
+pub(crate) fn sentence(snapshot: &Snapshot) -> String {
+    let (term, table) = (&snapshot.term, snapshot.term.table());
+    let Some((redex, step)) = &snapshot.next else {
+        return match (snapshot.end, term.why_stuck()) {
+            (Some(Status::Head), _) => "The term is a head normal form, so the run stops here.".into(),
+            (_, Some(stuck)) => format!("The run is stuck on a {}.", stuck.message()),
+            _ => "No redex is left: this is the normal form.".into(),
+        };
+    };
+    let what = match (step.method(), step.head, step.receiver) {
+        (Some(method), ..) => {
+            let names = listed(method.variables.iter().map(|variable| format!("`{}`", variable.name)));
+            let names = names.rsplit_once(", ").map_or(names.clone(), |(first, last)| format!("{first} and {last}"));
+            format!("The call becomes the body of `{}`, with {names} filled in", table.method_name(method))
+        }
+        (_, Head::Field(name), Head::New(class)) => {
+            format!(
+                "The access becomes what the `{}` object holds in its field `{}`",
+                table.class_name(class),
+                table.text(name)
+            )
+        }
+        (_, Head::Assign(name), Head::New(class)) => {
+            format!(
+                "The assignment becomes a copy of the `{}` object with a new `{}`",
+                table.class_name(class),
+                table.text(name)
+            )
+        }
+        (_, Head::Cast(target), Head::New(class)) => {
+            format!(
+                "The cast falls away, since every `{}` has class `{}`",
+                table.class_name(class),
+                table.class_name(target)
+            )
+        }
+        (_, _, Head::Null) => "The cast falls away, since `null` has every class".into(),
+        _ => "Nothing is known of Ω, so whatever is done to it is Ω too".into(),
+    };
+    match term.graph.uses()[redex.index()] {
+        uses @ 2.. => format!("{what}; it is shared, so this one step serves {}.", counted(uses, "use")),
+        _ => format!("{what}."),
+    }
+}

@@ -1,0 +1,154 @@
+//! A picture that has been laid out, and the page around it.
+
+use super::{
+    caption::Caption,
+    dot, key,
+    layout::Layout,
+    scene::Scene,
+    svg::{self, Item},
+};
+use crate::render::markup::{self, BOLD, INK, MUTED, text, text_width};
+
+const MARGIN: f64 = 18.0;
+/// How far marks and fog reach beyond a box.
+const HALO: f64 = 15.0;
+const LINE_HEIGHT: f64 = 18.0;
+/// The room for the word before a line of the caption.
+const WORD: f64 = 54.0;
+
+/// What follows the opening and the elements.
+pub(crate) const CLOSING: &str = "</g>\n</svg>\n";
+
+/// A [`Picture`](crate::Picture) of one step that has been laid out.
+///
+/// It can be written, added to a [`Player`](crate::Player), or given to the next step's picture to keep nodes in order.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let mut drawings = Vec::new();
+/// for snapshot in Trace::new(&Example::named("pair").unwrap().program().mains()[0], Strategy::Lazy, &Limits::default()) {
+///     drawings.push(Picture::default().draw(&snapshot, drawings.last())?);
+/// }
+/// let sizes: Vec<_> = Drawing::pages(&drawings).map(|svg| svg.lines().next().unwrap().to_string()).collect();
+/// assert!(sizes.len() > 1 && sizes.iter().all(|size| *size == sizes[0]));
+/// # Ok::<(), LayoutError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Drawing {
+    pub(crate) scene: Scene,
+    pub(super) layout: Layout,
+    pub(crate) caption: Caption,
+}
+
+/// The extent of a graph, from the top centre of its root.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Bounds {
+    pub(crate) left: f64,
+    pub(crate) top: f64,
+    pub(crate) right: f64,
+    pub(crate) bottom: f64,
+}
+
+impl Bounds {
+    pub(crate) fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    pub(crate) fn height(self) -> f64 {
+        self.bottom - self.top
+    }
+
+    pub(crate) fn union(self, other: Bounds) -> Bounds {
+        let (left, top) = (self.left.min(other.left), self.top.min(other.top));
+        Bounds { left, top, right: self.right.max(other.right), bottom: self.bottom.max(other.bottom) }
+    }
+}
+
+/// The page that holds any of some drawings: caption, graph and key.
+struct Page {
+    graph: Bounds,
+    /// The width inside the margins.
+    inner: f64,
+    graph_top: f64,
+    key: String,
+    key_rows: usize,
+}
+
+impl Page {
+    fn of(drawings: &[Drawing]) -> Page {
+        let graph = drawings.iter().map(Drawing::bounds).fold(Bounds::default(), Bounds::union);
+        let captions = || drawings.iter().map(|drawing| &drawing.caption);
+        let lines = captions().flat_map(|caption| &caption.lines).map(|(_, line)| WORD + text_width(line, 12.0));
+        let inner = captions()
+            .map(|caption| text_width(&caption.title, 15.0))
+            .chain(lines)
+            .fold(graph.width(), f64::max)
+            .ceil();
+        let graph_top =
+            MARGIN + 30.0 + LINE_HEIGHT * captions().map(|caption| caption.lines.len()).max().unwrap_or(0) as f64;
+        let (key, key_rows) =
+            key::rows(&key::entries(|test| drawings.iter().any(|drawing| test(&drawing.scene))), inner);
+        Page { graph, inner, graph_top, key, key_rows }
+    }
+
+    /// The document up to the items, with the caption and the key.
+    fn opening(&self, caption: &Caption) -> String {
+        let mut words = text((MARGIN, MARGIN + 12.0), 15.0, INK, BOLD, &caption.title);
+        for (number, (word, line)) in (1..).zip(&caption.lines) {
+            let y = MARGIN + 14.0 + LINE_HEIGHT * f64::from(number);
+            words += &(text((MARGIN, y), 12.0, MUTED, "", word) + &text((MARGIN + WORD, y), 12.0, INK, "", line));
+        }
+        let graph_bottom = self.graph_top + self.graph.height();
+        let (width, height) =
+            (self.inner + 2.0 * MARGIN, graph_bottom + self.key_rows as f64 * key::ROW_HEIGHT + MARGIN);
+        format!(
+            "{}{}\n{words}<g transform=\"translate({MARGIN} {graph_bottom})\">{}</g>\n<g transform=\"translate({} {})\">\n",
+            markup::document(width, height, &caption.title, ""),
+            svg::definitions(),
+            self.key,
+            ((width - self.graph.left - self.graph.right) / 2.0).round(),
+            self.graph_top - self.graph.top,
+        )
+    }
+
+    fn with(&self, drawing: &Drawing) -> String {
+        self.opening(&drawing.caption) + &svg::elements(&drawing.items(), "") + CLOSING
+    }
+}
+
+impl Drawing {
+    /// The SVG document, just as large as it needs to be.
+    pub fn svg(&self) -> String {
+        Page::of(std::slice::from_ref(self)).with(self)
+    }
+
+    /// SVG documents that all have one size, one scale, and the root in one place.
+    pub fn pages(drawings: &[Drawing]) -> impl ExactSizeIterator<Item = String> {
+        let page = Page::of(drawings);
+        drawings.iter().map(move |drawing| page.with(drawing))
+    }
+
+    /// The same boxes, arrows and stubs in Graphviz's DOT language.
+    pub fn dot(&self) -> String {
+        dot::write(self)
+    }
+
+    pub(crate) fn items(&self) -> Vec<Item> {
+        svg::items(&self.scene, &self.layout)
+    }
+
+    /// What comes before the items in [`Drawing::svg`].
+    pub(crate) fn opening(&self) -> String {
+        Page::of(std::slice::from_ref(self)).opening(&self.caption)
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        let Layout { frames, anchors, routes, .. } = &self.layout;
+        let corners = frames
+            .iter()
+            .zip(anchors)
+            .flat_map(|(frame, &(x, y))| [(x - frame.width / 2.0, y), (x + frame.width / 2.0, y + frame.reach())]);
+        let around = |(x, y): (f64, f64)| Bounds { left: x - HALO, top: y - HALO, right: x + HALO, bottom: y + HALO };
+        corners.chain(routes.iter().flatten().copied()).map(around).fold(Bounds::default(), Bounds::union)
+    }
+}

@@ -1,0 +1,149 @@
+//! What a picture needs to know of each node of a term, however much of it is then shown.
+
+use crate::{
+    machine::Snapshot,
+    program::{Term, activity::Activity},
+    term::{
+        graph::{Head, NodeId},
+        print::Labels,
+    },
+};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Object,
+    /// A finished value, written as text.
+    Value,
+    /// An access, assignment, call or cast, or a leaf.
+    Other,
+    /// The next redex.
+    Next,
+    Stuck,
+    Fold,
+}
+
+/// What the last step did with a node. Of several nodes that are shown as one, the greatest counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    None,
+    /// It was there before, and the redex became it.
+    Result,
+    Made,
+}
+
+/// How a node stands to the approximant.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cover {
+    None,
+    /// The approximant has Ω in its place.
+    Omega,
+    /// Every way to it passes such a node.
+    Beneath,
+}
+
+/// A part of the graph with only objects, `null` and variables in it, and no shared object below its top.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Value {
+    /// How many names its compact form has.
+    pub(super) names: u32,
+    pub(super) change: Change,
+}
+
+pub(super) struct Marks {
+    pub(super) term: Term,
+    pub(super) ids: Vec<u64>,
+    pub(super) redex: Option<NodeId>,
+    pub(super) uses: Vec<u32>,
+    pub(super) labels: Labels,
+    pub(super) changes: Vec<Change>,
+    pub(super) covers: Vec<Cover>,
+    pub(super) values: Vec<Option<Value>>,
+    /// The nodes from the root to the redex.
+    pub(super) way: Vec<NodeId>,
+}
+
+impl Marks {
+    pub(super) fn new(snapshot: &Snapshot, is_approximant: bool) -> Self {
+        let (term, originals) = match is_approximant.then(|| snapshot.term.approximant_with_origins()) {
+            Some((graph, originals)) => (snapshot.term.with(graph), originals),
+            None => (snapshot.term.clone(), snapshot.term.graph.nodes().collect()),
+        };
+        let (graph, redex) = (&term.graph, snapshot.redex().filter(|_| !is_approximant));
+        let ids: Vec<_> = originals.iter().map(|node| snapshot.ids[node.index()]).collect();
+        let change = |node: NodeId| match graph.head(node) {
+            Head::Omega if is_approximant => Change::None,
+            _ if ids[node.index()] >= snapshot.first_new => Change::Made,
+            _ if Some(originals[node.index()]) == snapshot.result => Change::Result,
+            _ => Change::None,
+        };
+        let (changes, uses): (Vec<_>, _) = (graph.nodes().map(change).collect(), graph.uses());
+        let (values, way) =
+            (values(&term, &uses, &changes), redex.map(|redex| graph.way_to(redex)).unwrap_or_default());
+        Self { labels: Labels::of(graph), covers: covers(&term), term, ids, redex, uses, changes, values, way }
+    }
+
+    pub(super) fn kind(&self, node: NodeId) -> Kind {
+        match self.term.graph.head(node) {
+            _ if Some(node) == self.redex => Kind::Next,
+            _ if self.term.activity(node) == Activity::Stuck => Kind::Stuck,
+            Head::New(_) => Kind::Object,
+            _ => Kind::Other,
+        }
+    }
+
+    /// Whether `node` is the object that the next rule takes apart.
+    pub(super) fn is_receiver(&self, node: NodeId) -> bool {
+        self.redex.and_then(|redex| self.term.graph.receiver(redex)) == Some(node) && self.kind(node) == Kind::Object
+    }
+
+    /// Whether a node and its one operand would be drawn just the same.
+    pub(super) fn are_alike(&self, outer: NodeId, inner: NodeId) -> bool {
+        let graph = &self.term.graph;
+        let look = |node: NodeId| {
+            let is_covered = self.covers[node.index()] != Cover::None;
+            (
+                graph.head(node),
+                graph.operands(node).len(),
+                self.kind(node),
+                self.changes[node.index()] == Change::Made,
+                is_covered,
+            )
+        };
+        look(outer) == look(inner) && self.changes[inner.index()] != Change::Result && !self.is_receiver(outer)
+    }
+}
+
+fn values(term: &Term, uses: &[u32], changes: &[Change]) -> Vec<Option<Value>> {
+    let graph = &term.graph;
+    graph.bottom_up(|node, values: &[Option<Value>]| {
+        let (head, operands) = (graph.head(node), graph.operands(node));
+        let is_repeat = matches!(*operands, [only] if graph.head(only) == head);
+        let own = Value { names: u32::from(!is_repeat), change: changes[node.index()] };
+        operands.iter().try_fold(
+            matches!(head, Head::New(_) | Head::Null | Head::Var(_)).then_some(own)?,
+            |sum, &operand| {
+                let is_shared = uses[operand.index()] > 1 && matches!(graph.head(operand), Head::New(_));
+                let part = values[operand.index()].filter(|_| !is_shared)?;
+                Some(Value { names: sum.names.saturating_add(part.names), change: sum.change.max(part.change) })
+            },
+        )
+    })
+}
+
+/// If the root is covered then all is, and the caption says so once.
+fn covers(term: &Term) -> Vec<Cover> {
+    let (graph, covered) = (&term.graph, term.covered());
+    if covered[graph.root().index()] {
+        return vec![Cover::None; graph.len()];
+    }
+    let mut covers = vec![Cover::Beneath; graph.len()];
+    covers[graph.root().index()] = Cover::None;
+    for node in graph.nodes().rev() {
+        if covers[node.index()] == Cover::None {
+            for operand in graph.operands(node) {
+                covers[operand.index()] = if covered[operand.index()] { Cover::Omega } else { Cover::None };
+            }
+        }
+    }
+    covers
+}

@@ -1,0 +1,245 @@
+//! Each step in a 16:9 frame: the graph, and beside it the rule, the term, the source and the approximant.
+
+use super::{
+    graphviz::LayoutError,
+    markup::{self, BOLD, INK, MUTED, TINT, text, text_width},
+    narration::{self, Wording},
+    paragraph::{Ink, Lines, Paragraph},
+    picture::{
+        Picture,
+        drawing::{Bounds, Drawing},
+        frame::NAME_SIZE,
+        key, svg,
+    },
+};
+use crate::{
+    machine::{Snapshot, Strategy},
+    program::Term,
+    syntax::source::Span,
+    term::{graph::NodeId, print::Style},
+    words::clipped,
+};
+
+const WIDTH: f64 = 1280.0;
+const HEIGHT: f64 = 720.0;
+const MARGIN: f64 = 32.0;
+/// A graph is folded until it fits at a scale that keeps its smallest text above 1/75 of the height.
+const MIN_SCALE: f64 = 0.88;
+const MAX_SCALE: f64 = 1.8;
+const _: () = assert!(NAME_SIZE * MIN_SCALE >= HEIGHT / 75.0);
+
+/// A run as slides, or several side by side.
+///
+/// All the slides have one size and their graphs one scale. A graph is folded as much as it must be, so that no text is
+/// smaller than 1/75 of the height. Add all the steps of one strategy before those of the next.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let (program, mut slides) = (Example::named("sharing").unwrap().program(), Slides::new(Picture::default(), 2));
+/// for strategy in [Strategy::Lazy, Strategy::Name] {
+///     Trace::new(&program.mains()[0], strategy, &Limits::default()).try_for_each(|snapshot| slides.add(&snapshot))?;
+/// }
+/// let (step, last) = slides.pages().last().unwrap();
+/// assert!(step == 43 && last.contains("lazy, step 13") && last.contains("name, step 43"));
+/// # Ok::<(), LayoutError>(())
+/// ```
+#[derive(Debug)]
+pub struct Slides {
+    picture: Picture,
+    plan: Plan,
+    runs: Vec<(Strategy, Vec<Panel>)>,
+}
+
+/// One step of one run.
+#[derive(Debug)]
+struct Panel {
+    step: u64,
+    drawing: Drawing,
+    /// Everything but the graph, from the run's left edge.
+    words: String,
+}
+
+/// Where the parts of a run go, from its left edge.
+#[derive(Debug)]
+struct Plan {
+    runs: usize,
+    /// From one run's left edge to the next one's.
+    pitch: f64,
+    graph: Bounds,
+    title_size: f64,
+    /// The left edge and the width of the words, and their size.
+    left: f64,
+    width: f64,
+    size: f64,
+    /// The rule, the sentence, the term, the source and the approximant.
+    blocks: [Block; 5],
+}
+
+/// Each has its own lines whether it fills them or not, so that nothing jumps from slide to slide.
+#[derive(Debug, Clone, Copy)]
+struct Block {
+    baseline: f64,
+    lines: usize,
+}
+
+impl Plan {
+    fn new(runs: usize) -> Plan {
+        let block = |(baseline, lines)| Block { baseline, lines };
+        if runs == 1 {
+            let graph = Bounds { left: 0.0, top: 72.0, right: 740.0, bottom: 676.0 };
+            let blocks = [(100.0, 1), (130.0, 4), (266.0, 7), (472.0, 3), (586.0, 4)].map(block);
+            return Plan { runs, pitch: 0.0, graph, title_size: 26.0, left: 776.0, width: 440.0, size: 17.0, blocks };
+        }
+        let pitch = ((WIDTH - MARGIN) / runs as f64).floor();
+        let (width, title_size) = (pitch - MARGIN, if runs > 3 { 15.0 } else { 22.0 });
+        let (size, bottom, blocks) = match runs {
+            2 => (14.0, 500.0, [(526.0, 1), (546.0, 2), (590.0, 2), (634.0, 1), (658.0, 1)]),
+            _ => (12.0, 450.0, [(474.0, 1), (492.0, 4), (564.0, 4), (636.0, 1), (658.0, 1)]),
+        };
+        let graph = Bounds { left: 0.0, top: 62.0, right: width, bottom };
+        Plan { runs, pitch, graph, title_size, left: 0.0, width, size, blocks: blocks.map(block) }
+    }
+
+    /// One is kept for the `…` of a line that is cut.
+    fn columns(&self, width: f64) -> usize {
+        ((width / text_width(" ", self.size)) as usize).max(3) - 1
+    }
+
+    /// Alone, a run has room for a heading above each block. Otherwise a short word stands before it.
+    fn block(&self, block: Block, [long, short]: [&str; 2], lines: impl FnOnce(usize) -> Lines) -> String {
+        let (Block { baseline, lines: count }, indent) = (block, text_width(short, self.size).round());
+        let (heading, indent) = match self.runs {
+            _ if long.is_empty() => (String::new(), 0.0),
+            1 => (text((self.left, baseline - 26.0), 14.0, MUTED, BOLD, &clipped(long, 50)), 0.0),
+            _ => (text((self.left, baseline), self.size, MUTED, "", short.trim_end()), indent),
+        };
+        let lines = lines(self.columns(self.width - indent)).cut(count);
+        heading + &lines.svg((self.left + indent, baseline), self.size, (self.size * 1.36).round())
+    }
+
+    fn words(&self, snapshot: &Snapshot, drawing: &Drawing) -> String {
+        let [rule, sentence, term, source, approximant] = self.blocks;
+        let room = if self.runs == 1 { self.graph.right } else { self.width };
+        let title = clipped(&drawing.caption.title, (room / text_width(" ", self.title_size)) as usize);
+        let next = match snapshot.next_step() {
+            Some(step) => {
+                Paragraph::default().with("next ", Ink::Muted, false).with(&step.to_string(), Ink::Rule, false)
+            }
+            None => Paragraph::default().with("done", Ink::Name, false),
+        };
+        let mut out = text((0.0, 50.0), self.title_size, INK, BOLD, &title);
+        out += &self.block(rule, ["", ""], |columns| next.lines(columns));
+        out += &self
+            .block(sentence, ["", ""], |columns| Paragraph::sentence(&narration::sentence(snapshot)).lines(columns));
+        out += &self.block(term, ["Term", "term   "], |columns| {
+            shortened(&snapshot.term, snapshot.redex(), columns, term.lines)
+        });
+        if let Some((place, line)) = source_line(snapshot) {
+            out += &self.block(source, [&format!("Source, {place}"), "source "], |columns| line.lines(columns));
+        }
+        let known = snapshot.term.approximant();
+        out + &self.block(approximant, ["Approximant", "approx "], |columns| {
+            shortened(&known, None, columns, approximant.lines)
+        })
+    }
+}
+
+/// As much of a term as fits in `count` lines.
+fn shortened(term: &Term, mark: Option<NodeId>, columns: usize, count: usize) -> Lines {
+    let wording = Wording::new(term, mark);
+    let lines =
+        |nodes| Paragraph::term(&wording.pieces(Style::default().compact(true).max_nodes(nodes))).lines(columns);
+    let budgets =
+        std::iter::successors(Some(columns * count / 2), |nodes| Some(nodes * 4 / 5)).take_while(|&nodes| nodes > 1);
+    budgets.map(lines).find(|lines| lines.len() <= count).unwrap_or_else(|| lines(1))
+}
+
+/// The method that is about to run, or else the line on which the redex is written, with its name marked.
+fn source_line(snapshot: &Snapshot) -> Option<(String, Paragraph)> {
+    /// How much of a long line is looked at, in bytes on each side.
+    const REACH: usize = 200;
+    let (sources, method) = (&snapshot.term.scope.sources, snapshot.next_step().and_then(|step| step.method()));
+    let span = method.map(|method| method.name_span).or_else(|| narration::site(snapshot).redex)?;
+    let (source, marked) = sources.locate(span)?;
+    let whole = |span: Span| sources.locate(span).map(|(_, range)| range);
+    let around = method.and_then(|method| whole(method.span)).unwrap_or(source.line_at(marked.start).1);
+    let shown = source.around(marked.start, around, REACH);
+    let end = marked.end.min(shown.end);
+    let squeezed = |text: &str| {
+        text.split_inclusive(char::is_whitespace).enumerate().fold(String::new(), |all, (index, word)| {
+            match word.trim() {
+                "" if index > 0 => all,
+                bare => all + bare + if bare.len() < word.len() { " " } else { "" },
+            }
+        })
+    };
+    let (before, after) = (
+        squeezed(source.text()[shown.start..marked.start].trim_start()),
+        squeezed(source.text()[end..shown.end].trim_end()),
+    );
+    let line =
+        Paragraph::default().with(&before, Ink::Plain, false).with(&source.text()[marked.start..end], Ink::Plain, true);
+    Some((sources.short_place(span)?, line.with(&after, Ink::Plain, false)))
+}
+
+impl Slides {
+    /// No slides yet, with room for from one to five `runs` side by side.
+    pub fn new(picture: Picture, runs: usize) -> Self {
+        Self { picture, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new() }
+    }
+
+    /// Adds a step to the run of its strategy. A run for which there is no room is left out.
+    pub fn add(&mut self, snapshot: &Snapshot) -> Result<(), LayoutError> {
+        if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
+            self.runs.push((snapshot.strategy, Vec::new()));
+        }
+        let (last, room) = (self.runs.len() - 1, self.plan.graph);
+        let (panels, [width, height]) =
+            (&mut self.runs[last].1, [room.width(), room.height()].map(|it| it / MIN_SCALE));
+        let drawing = self.picture.fitted(snapshot, panels.last().map(|panel| &panel.drawing), width, height)?;
+        panels.push(Panel { step: snapshot.number, words: self.plan.words(snapshot, &drawing), drawing });
+        Ok(())
+    }
+
+    /// Each slide as SVG, with the number of its step. A run that has ended stays at its last step.
+    pub fn pages(&self) -> impl ExactSizeIterator<Item = (u64, String)> {
+        let runs: Vec<_> =
+            self.runs.iter().map(|(_, panels)| panels).filter(|it| !it.is_empty()).take(self.plan.runs).collect();
+        let (room, drawings) = (self.plan.graph, || runs.iter().copied().flatten().map(|panel| &panel.drawing));
+        let fit = |bounds: Bounds| (room.width() / bounds.width()).min(room.height() / bounds.height());
+        let scale =
+            (drawings().map(|drawing| fit(drawing.bounds())).fold(MAX_SCALE, f64::min) * 1000.0).floor() / 1000.0;
+        let (key, _) = key::rows(&key::entries(|test| drawings().any(|drawing| test(&drawing.scene))), WIDTH);
+        let unions: Vec<_> = runs
+            .iter()
+            .map(|run| run.iter().map(|it| it.drawing.bounds()).fold(Bounds::default(), Bounds::union))
+            .collect();
+        (0..runs.iter().map(|run| run.len()).max().unwrap_or(0)).map(move |index| {
+            let panels: Vec<_> = runs.iter().map(|run| &run[index.min(run.len() - 1)]).collect();
+            let title = Vec::from_iter(panels.iter().map(|panel| panel.drawing.caption.title.as_str())).join("; ");
+            let mut out = markup::document(WIDTH, HEIGHT, &title, "") + &svg::definitions() + "\n";
+            panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel, unions[run], scale));
+            out += &format!("<g transform=\"translate({MARGIN} {}) scale(1.15)\">{key}</g>\n</svg>\n", HEIGHT - 46.0);
+            (panels.iter().map(|panel| panel.step).max().unwrap_or(0), out)
+        })
+    }
+
+    /// The root stays where it centres the whole run, the `union` of its graphs, unless this graph would stick out.
+    fn panel(&self, run: usize, Panel { drawing, words, .. }: &Panel, union: Bounds, scale: f64) -> String {
+        let (Plan { graph: room, runs, pitch, left, .. }, own) = (&self.plan, drawing.bounds());
+        let centred = (room.left + room.right - (union.left + union.right) * scale) / 2.0;
+        let x = centred.max(room.left - own.left * scale).min(room.right - own.right * scale).round();
+        let y = (room.top - own.top * scale).round();
+        let prefix = if *runs > 1 { format!("{}-", self.runs[run].0) } else { String::new() };
+        let rule = if run > 0 || *runs == 1 {
+            format!(r#"<path d="M{} 32V672" stroke="{TINT}"/>"#, left - 16.0)
+        } else {
+            String::new()
+        };
+        format!(
+            "<g transform=\"translate({} 0)\">{rule}{words}\n<g transform=\"translate({x} {y}) scale({scale})\">\n{}</g></g>\n",
+            MARGIN + pitch * run as f64,
+            svg::elements(&drawing.items(), &prefix)
+        )
+    }
+}
