@@ -7,13 +7,14 @@ const MAX_FIT = 1.35;
 /** The camera gives up this much of a frame's best size so that it need not move for the frames that follow. */
 const STILLNESS = 0.6;
 const PADDING = 6;
+const SLOP = 5;
 
 /** @typedef {{x: number, y: number, scale: number}} View */
 
 class Camera {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Frame[]} frames
+   * @param {{bounds: Bounds}[]} frames
    */
   constructor(svg, frames) {
     this.svg = svg;
@@ -31,13 +32,12 @@ class Camera {
     this.pointers = new Map();
 
     svg.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
-    svg.addEventListener("pointerdown", (event) => {
-      svg.setPointerCapture(event.pointerId);
-      this.pointers.set(event.pointerId, this.locate(event));
-    });
+    svg.addEventListener("pointerdown", (event) => this.pointers.set(event.pointerId, this.locate(event)));
     svg.addEventListener("pointermove", (event) => this.drag(event));
-    svg.addEventListener("lostpointercapture", (event) => this.pointers.delete(event.pointerId));
-    svg.addEventListener("dblclick", () => this.fit(0));
+    for (const type of /** @type {const} */ (["pointerup", "pointercancel", "pointerleave"])) {
+      svg.addEventListener(type, (event) => this.pointers.delete(event.pointerId));
+    }
+    svg.addEventListener("dblclick", (event) => event.target === svg && this.fit(0));
     new ResizeObserver(() => this.isManual || this.fit(0)).observe(svg);
   }
 
@@ -59,6 +59,9 @@ class Camera {
     const from = this.pointers.get(event.pointerId);
     if (!from) return;
     const to = this.locate(event);
+    // Until it has moved a little, this may still be a click on a node.
+    if (!this.svg.hasPointerCapture(event.pointerId) && Math.hypot(to.x - from.x, to.y - from.y) < SLOP) return;
+    this.svg.setPointerCapture(event.pointerId);
     this.pointers.set(event.pointerId, to);
     const other = [...this.pointers.values()].find((point) => point !== to);
     const share = other ? 0.5 : 1;

@@ -1,46 +1,7 @@
 // The words beside a graph: the rule, the term, the approximant, the source and the chart.
-/* global select */
-/* exported Panel, count */
+/* global count, labelled, make, prose, reveal, ruleHeading, select */
+/* exported Panel */
 "use strict";
-
-/** @param {number} number */
-function count(number) {
-  return number.toLocaleString("en-US");
-}
-
-/**
- * @param {string} tag
- * @param {(Node | string)[]} children
- * @param {string} [className]
- */
-function make(tag, children, className = "") {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-}
-
-/**
- * A term's text, with its sharing labels standing out.
- * @param {string} text
- */
-function labelled(text) {
-  return text.split(/(#\d+\{?|\})/).map((part, index) => (index & 1 ? make("span", [part], "label") : part));
-}
-
-/**
- * Scrolls `box`, and nothing around it, until the start of `child` is in view.
- * @param {HTMLElement} box
- * @param {HTMLElement | null} child
- */
-function reveal(box, child) {
-  if (!child) return;
-  const height = Math.min(child.offsetHeight, box.clientHeight);
-  if (child.offsetTop < box.scrollTop || child.offsetTop + height > box.scrollTop + box.clientHeight) {
-    const line = parseFloat(getComputedStyle(box).lineHeight);
-    const top = Math.min(child.offsetTop - (box.clientHeight - height) / 2, box.scrollHeight - box.clientHeight);
-    box.scrollTop = Math.floor(top / line) * line;
-  }
-}
 
 class Panel {
   /**
@@ -85,8 +46,8 @@ class Panel {
 
   /** @param {Frame} frame */
   show({ next, sentence, term, approximant, source, size, step }) {
-    this.fill(".rule h3", next ? ["Next: ", make("b", [`${next.rule} ${next.member}`]), ` at ${next.place}`] : ["Done"]);
-    this.fill(".sentence", sentence.split("`").map((part, index) => (index & 1 ? make("code", [part]) : part)));
+    this.fill(".rule h3", ruleHeading(next));
+    this.fill(".sentence", prose(sentence));
     const box = this.fill(".term", term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part))));
     reveal(box, box.querySelector("mark"));
     this.fill(".approximant", labelled(approximant));

@@ -1,11 +1,10 @@
 // The player: one position in time for all runs, and the controls that move it.
-/* global Camera, Panel, Stage, count, select */
+/* global Camera, ENDINGS, Panel, Stage, count, download, followTheme, onClick, select */
 "use strict";
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
 const BEAT = 1100;
 const GLIDE = 520;
-const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
 
 /** One run on the page. */
 class RunView {
@@ -53,19 +52,8 @@ class RunView {
 
   save() {
     const frame = this.run.frames[this.index];
-    const href = URL.createObjectURL(new Blob([this.stage.document(frame)], { type: "image/svg+xml" }));
-    const download = `${this.run.strategy}-step-${String(frame.step).padStart(4, "0")}.svg`;
-    Object.assign(document.createElement("a"), { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    download(`${this.run.strategy}-step-${String(frame.step).padStart(4, "0")}.svg`, "image/svg+xml", this.stage.document(frame));
   }
-}
-
-/**
- * @param {ParentNode} root
- * @param {Record<string, () => void>} actions By selector.
- */
-function onClick(root, actions) {
-  for (const [selector, action] of Object.entries(actions)) select(root, selector, HTMLElement).addEventListener("click", action);
 }
 
 class Player {
@@ -228,8 +216,5 @@ class Player {
   }
 }
 
-const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-const followSystemTheme = () => document.documentElement.classList.toggle("dark", prefersDark.matches);
-prefersDark.addEventListener("change", followSystemTheme);
-followSystemTheme();
+followTheme();
 new Player(JSON.parse(select(document, "#data", HTMLScriptElement).text));

@@ -1,41 +1,11 @@
 // The graph: shows a frame, and glides from the one before.
-/* exported Stage, select, tween */
+/* global select, tween */
+/* exported SVG, Stage */
 "use strict";
 
 const SVG = "http://www.w3.org/2000/svg";
 /** The points on which a moving edge is drawn. */
 const SAMPLES = 24;
-
-/**
- * @template {Element} T
- * @param {ParentNode} parent
- * @param {string} selector
- * @param {new () => T} type
- * @returns {T}
- */
-function select(parent, selector, type) {
-  const element = parent.querySelector(selector);
-  if (!(element instanceof type)) throw new Error(`the page has no ${selector}`);
-  return element;
-}
-
-/**
- * Calls `draw` with an eased progress that ends at exactly 1.
- * @param {number} duration In milliseconds.
- * @param {(progress: number) => void} draw
- * @returns {() => void} Stops it where it is.
- */
-function tween(duration, draw) {
-  const start = performance.now();
-  let request = 0;
-  const tick = () => {
-    const time = duration > 0 ? Math.min(1, (performance.now() - start) / duration) : 1;
-    draw(time * time * (3 - 2 * time));
-    if (time < 1) request = requestAnimationFrame(tick);
-  };
-  tick();
-  return () => cancelAnimationFrame(request);
-}
 
 /**
  * A box's anchor, or points along an edge's curve.
@@ -81,7 +51,7 @@ function element(markup, points, key) {
 class Stage {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Data} data
+   * @param {Pick<Data, "strings" | "closing">} data
    */
   constructor(svg, data) {
     this.data = data;
@@ -104,7 +74,7 @@ class Stage {
   }
 
   /**
-   * @param {Frame} frame
+   * @param {Picture} frame
    * @param {number} duration
    */
   show(frame, duration) {
@@ -151,7 +121,7 @@ class Stage {
 
   /**
    * The frame as a file of its own.
-   * @param {Frame} frame
+   * @param {Picture} frame
    */
   document({ opening, items }) {
     const { strings, closing } = this.data;

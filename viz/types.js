@@ -18,7 +18,8 @@
  */
 
 /**
- * @typedef {object} Frame
+ * What the player and the playground both show of a step.
+ * @typedef {object} Picture
  * @property {number} step
  * @property {Item[]} items
  * @property {Bounds} bounds
@@ -27,9 +28,12 @@
  * @property {{rule: string, member: string, place: string} | null} next
  * @property {"normal" | "head" | "stuck" | null} end
  * @property {string} sentence Names stand between backticks.
- * @property {string[]} term The text before the next redex, and if it is shown, the redex and the text after it.
  * @property {string} approximant
- * @property {SourceMark | null} source
+ */
+
+/**
+ * The term is the text before the next redex, and if it is shown, the redex and the text after it.
+ * @typedef {Picture & {term: string[], source: SourceMark | null}} Frame
  */
 
 /** @typedef {{strategy: string, frames: Frame[]}} Run */

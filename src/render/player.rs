@@ -18,8 +18,9 @@ use crate::{
 };
 
 const PAGE: &str = include_str!("../../viz/player.html");
-const STYLE: &str = include_str!("../../viz/player.css");
-const SCRIPTS: [&str; 4] = [
+const STYLES: [&str; 2] = [include_str!("../../viz/common.css"), include_str!("../../viz/player.css")];
+const SCRIPTS: [&str; 5] = [
+    include_str!("../../viz/common.js"),
     include_str!("../../viz/stage.js"),
     include_str!("../../viz/camera.js"),
     include_str!("../../viz/panel.js"),
@@ -50,8 +51,7 @@ const EXCERPT: usize = 2_000;
 pub struct Player {
     title: String,
     style: Style,
-    /// Markup and source text recur from step to step, so each is stored once.
-    strings: HashMap<String, usize>,
+    strings: Strings,
     /// Each run's strategy and its frames, as JSON.
     runs: Vec<(Strategy, Vec<String>)>,
     bytes: usize,
@@ -61,43 +61,21 @@ impl Player {
     /// A page with no steps yet, whose terms are compact if `style` is.
     pub fn new(style: Style) -> Self {
         let style = Style::default().compact(style.compact).max_nodes(TERM_NODES);
-        Self { title: String::new(), style, strings: HashMap::new(), runs: Vec::new(), bytes: 0 }
+        Self { title: String::new(), style, strings: Strings::default(), runs: Vec::new(), bytes: 0 }
     }
 
     /// About how large the page is so far.
     pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    fn string(&mut self, text: &str) -> usize {
-        let next = self.strings.len();
-        *self.strings.entry_ref(text).or_insert_with(|| {
-            self.bytes += text.len();
-            next
-        })
+        self.bytes + self.strings.bytes
     }
 
     /// Adds a step to the run of its strategy.
     pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
-        let mut item = |item: &svg::Item| {
-            let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
-            json!([item.key, self.string(&item.markup), item.fog.as_ref().map(|fog| self.string(fog)), points])
-        };
-        let Bounds { left, top, right, bottom } = drawing.bounds();
-        let frame = json!({
-            "items": drawing.items().iter().map(&mut item).collect::<Vec<_>>(),
-            "step": snapshot.number,
-            "bounds": ([left, top, right, bottom].map(|bound| bound as i64)),
-            "opening": drawing.opening().split_inclusive('>').map(|part| self.string(part)).collect::<Vec<_>>(),
-            "size": snapshot.term.graph_size(),
-            "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),
-            "end": snapshot.end.map(Status::name),
-            "sentence": narration::sentence(snapshot),
-            "term": self.term(snapshot),
-            "approximant": snapshot.term.approximant().show(self.style),
-            "source": self.source(snapshot),
-        });
+        let mut frame = frame(snapshot, drawing, &mut self.strings);
+        frame["term"] = self.term(snapshot).into();
+        frame["approximant"] = snapshot.term.approximant().show(self.style).into();
+        frame["source"] = self.source(snapshot).into();
         if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
             self.runs.push((snapshot.strategy, Vec::new()));
         }
@@ -133,15 +111,13 @@ impl Player {
         };
         let (name, line) = (source.short_name(), source.line_at(shown.start).0 + 1);
         Some(
-            json!({ "name": name, "text": self.string(&text[shown.clone()]), "line": line, "method": range(method), "site": range(site) }),
+            json!({ "name": name, "text": self.strings.number(&text[shown.clone()]), "line": line, "method": range(method), "site": range(site) }),
         )
     }
 
     /// The page, under the name of the program's first file.
     pub fn page(self) -> String {
-        let mut strings: Vec<_> = self.strings.into_iter().collect();
-        strings.sort_by_key(|(_, index)| *index);
-        let strings: Vec<_> = strings.into_iter().map(|(text, _)| text).collect();
+        let strings = self.strings.into_vec();
         let runs: Vec<_> = self
             .runs
             .iter()
@@ -155,18 +131,7 @@ impl Player {
             runs.join(",")
         )
         .replace('<', "\\u003c");
-        let dark = PALETTE.iter().map(|colour| {
-            let rule = |paint| format!(".dark [{paint}=\"{colour}\"] {{ {paint}: {}; }}\n", colour.1);
-            rule("fill") + &rule("stroke")
-        });
-        let style = format!(":root {{ --mono: {MONOSPACE}; }}\n{STYLE}{}", dark.collect::<String>());
-        let entry = |key::Entry { sample, width, meaning }| {
-            format!(
-                r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
-                -width / 2.0
-            )
-        };
-        let key: String = key::entries(|_| true).into_iter().map(entry).collect();
+        let style = picture_style() + &STYLES.concat();
         // One pass, so that text which is put in is never searched for further names.
         let fill = |(index, part): (usize, &str)| match part {
             _ if index % 2 == 0 => part.to_string(),
@@ -174,10 +139,72 @@ impl Player {
             "title" => escape(&self.title),
             "style" => format!("<style>\n{style}</style>"),
             "definitions" => svg::definitions(),
-            "key" => key.clone(),
+            "key" => key(),
             "data" => data.clone(),
             _ => format!("<script>\n{}</script>", SCRIPTS.concat()),
         };
         PAGE.split("@@").enumerate().map(fill).collect()
     }
+}
+
+/// Markup and source text recur from step to step, so each is stored once, and referred to by its number.
+#[derive(Debug, Default)]
+pub(crate) struct Strings {
+    numbers: HashMap<String, usize>,
+    bytes: usize,
+}
+
+impl Strings {
+    fn number(&mut self, text: &str) -> usize {
+        let next = self.numbers.len();
+        *self.numbers.entry_ref(text).or_insert_with(|| {
+            self.bytes += text.len();
+            next
+        })
+    }
+
+    pub(crate) fn into_vec(self) -> Vec<String> {
+        let mut strings = Vec::from_iter(self.numbers);
+        strings.sort_by_key(|(_, number)| *number);
+        strings.into_iter().map(|(text, _)| text).collect()
+    }
+}
+
+/// What the player and the playground both show of a step.
+pub(crate) fn frame(snapshot: &Snapshot, drawing: &Drawing, strings: &mut Strings) -> Value {
+    let item = |item: &svg::Item| {
+        let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
+        json!([item.key, strings.number(&item.markup), item.fog.as_ref().map(|fog| strings.number(fog)), points])
+    };
+    let (items, Bounds { left, top, right, bottom }) =
+        (Vec::from_iter(drawing.items().iter().map(item)), drawing.bounds());
+    json!({
+        "items": items,
+        "step": snapshot.number,
+        "bounds": ([left, top, right, bottom].map(|bound| bound as i64)),
+        "opening": drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect::<Vec<_>>(),
+        "size": snapshot.term.graph_size(),
+        "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),
+        "end": snapshot.end.map(Status::name),
+        "sentence": narration::sentence(snapshot),
+    })
+}
+
+/// The font of pictures, and their colours in the dark theme, as CSS.
+pub(crate) fn picture_style() -> String {
+    let dark = PALETTE.iter().flat_map(|colour| {
+        ["fill", "stroke"].map(|paint| format!(".dark [{paint}=\"{colour}\"] {{ {paint}: {}; }}\n", colour.1))
+    });
+    format!(":root {{ --mono: {MONOSPACE}; }}\n{}", dark.collect::<String>())
+}
+
+/// The whole key, as the items of a list.
+pub(crate) fn key() -> String {
+    let entry = |key::Entry { sample, width, meaning }| {
+        format!(
+            r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
+            -width / 2.0
+        )
+    };
+    key::entries(|_| true).into_iter().map(entry).collect()
 }

@@ -113,7 +113,15 @@ test("nodes glide while the view holds still, unless motion is reduced", async (
     const page = await open(t, PEANO, { reducedMotion });
     await page.clock.install({ time: 0 });
     await page.clock.pauseAt(60_000);
-    const where = () => page.getAttribute('.nodes [data-key="n1"]', "transform");
+    const where = () => page.getAttribute(`.nodes [data-key="${key}"]`, "transform");
+    const places = () => page.$$eval(".nodes [data-key]", (nodes) => nodes.map((node) => [node.dataset.key, node.getAttribute("transform")]));
+    const placesAfter = async (press) => {
+      await page.keyboard.press(press);
+      await page.clock.runFor(2000);
+      return new Map(await places());
+    };
+    const [later, earlier] = [await placesAfter("Shift+ArrowRight"), await placesAfter("ArrowLeft")];
+    const [key] = [...earlier].find(([it, place]) => later.has(it) && later.get(it) !== place);
     const [view, before] = [await camera(page), await where()];
     await page.keyboard.press("ArrowRight");
     await page.clock.runFor(250);

@@ -1,0 +1,115 @@
+// What the player and the playground both need.
+/* exported ENDINGS, count, download, followTheme, labelled, make, onClick, prose, reveal, ruleHeading, select, tween */
+"use strict";
+
+const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
+
+/**
+ * @template {Element} T
+ * @param {ParentNode} parent
+ * @param {string} selector
+ * @param {new () => T} type
+ * @returns {T}
+ */
+function select(parent, selector, type) {
+  const element = parent.querySelector(selector);
+  if (!(element instanceof type)) throw new Error(`the page has no ${selector}`);
+  return element;
+}
+
+/**
+ * @param {string} tag
+ * @param {(Node | string)[]} children
+ * @param {string} [className]
+ */
+function make(tag, children, className = "") {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+/**
+ * @param {ParentNode} root
+ * @param {Record<string, () => void>} actions By selector.
+ */
+function onClick(root, actions) {
+  for (const [selector, action] of Object.entries(actions)) select(root, selector, HTMLElement).addEventListener("click", action);
+}
+
+/** @param {number} number */
+function count(number) {
+  return number.toLocaleString("en-US");
+}
+
+/**
+ * A term's text, with its sharing labels standing out.
+ * @param {string} text
+ */
+function labelled(text) {
+  return text.split(/(#\d+\{?|\})/).map((part, index) => (index & 1 ? make("span", [part], "label") : part));
+}
+
+/**
+ * Scrolls `box`, and nothing around it, until the start of `child` is in view.
+ * @param {HTMLElement} box
+ * @param {HTMLElement | null} child
+ */
+function reveal(box, child) {
+  if (!child) return;
+  const height = Math.min(child.offsetHeight, box.clientHeight);
+  if (child.offsetTop < box.scrollTop || child.offsetTop + height > box.scrollTop + box.clientHeight) {
+    const line = parseFloat(getComputedStyle(box).lineHeight);
+    const top = Math.min(child.offsetTop - (box.clientHeight - height) / 2, box.scrollHeight - box.clientHeight);
+    box.scrollTop = Math.floor(top / line) * line;
+  }
+}
+
+/**
+ * Calls `draw` with an eased progress that ends at exactly 1.
+ * @param {number} duration In milliseconds.
+ * @param {(progress: number) => void} draw
+ * @returns {() => void} Stops it where it is.
+ */
+function tween(duration, draw) {
+  const start = performance.now();
+  let request = 0;
+  const tick = () => {
+    const time = duration > 0 ? Math.min(1, (performance.now() - start) / duration) : 1;
+    draw(time * time * (3 - 2 * time));
+    if (time < 1) request = requestAnimationFrame(tick);
+  };
+  tick();
+  return () => cancelAnimationFrame(request);
+}
+
+/**
+ * A sentence in which names stand between backticks.
+ * @param {string} sentence
+ */
+function prose(sentence) {
+  return sentence.split("`").map((part, index) => (index & 1 ? make("code", [part]) : part));
+}
+
+/** @param {Frame["next"]} next */
+function ruleHeading(next) {
+  return next ? ["Next: ", make("b", [`${next.rule} ${next.member}`]), ` at ${next.place}`] : ["Done"];
+}
+
+/**
+ * @param {string} name
+ * @param {string} type
+ * @param {string} text
+ */
+function download(name, type, text) {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Takes the system's theme, now and whenever that changes. */
+function followTheme() {
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  const follow = () => document.documentElement.classList.toggle("dark", prefersDark.matches);
+  prefersDark.addEventListener("change", follow);
+  follow();
+}
