@@ -6,7 +6,7 @@
 //! | walk a term, print it, contract a redex | [`Term`], [`Node`], [`Style`] |
 //! | run, with limits, progress and profiles | [`Machine`], [`Limits`] |
 //! | watch every step | [`Trace`], [`Transcript`] |
-//! | go forward and back | [`Reduction`], [`Session`] |
+//! | go forward and back | [`Reduction`], [`Session`], [`Playground`] |
 //! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
@@ -68,6 +68,7 @@ pub use analysis::{
 pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
 pub use explore::{
     examples::Example,
+    playground::Playground,
     reduction::{Breakpoints, Reduction},
     session::{Entry, Session},
 };

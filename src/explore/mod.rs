@@ -2,5 +2,6 @@
 
 mod checkpoints;
 pub(crate) mod examples;
+pub(crate) mod playground;
 pub(crate) mod reduction;
 pub(crate) mod session;

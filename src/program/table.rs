@@ -17,6 +17,8 @@ pub(crate) struct MethodId(pub(crate) u32);
 
 pub(crate) struct Class {
     pub(crate) name: String,
+    /// Where its name is declared.
+    pub(crate) span: Span,
     pub(crate) parent: Option<ClassId>,
     /// One past its last subclass.
     pub(crate) end: u32,

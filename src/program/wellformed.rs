@@ -8,6 +8,7 @@ use crate::{
         ast::{self, Ident},
         beyond,
         diagnostic::{Message, Report, listed},
+        source::Span,
     },
     term::{
         graph::Graph,
@@ -121,7 +122,14 @@ fn number<'s, 'a>(classes: &[&'s ast::Class<'a>], parents: &[Parent]) -> Declare
         let name = class.map_or("Object", |class| class.name.text).to_string();
         let incomplete = class.is_some_and(|class| class.incomplete || parents[index] == Parent::Broken);
         table.class_ids.insert(name.clone(), id);
-        table.classes.push(Class { name, parent, end: id.0 + 1, last_field: None, incomplete });
+        table.classes.push(Class {
+            name,
+            span: class.map_or(Span::NOWHERE, |class| class.name.span),
+            parent,
+            end: id.0 + 1,
+            last_field: None,
+            incomplete,
+        });
         numbered.extend(class.map(|&class| (id, class)));
         pending.extend(children[index].iter().rev().map(|&child| (child, Some(id))));
     }

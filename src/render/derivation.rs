@@ -83,6 +83,10 @@ impl Outline {
         super::proof::latex(derivations, self)
     }
 
+    pub(crate) fn judgement(self, draft: &Draft, line: usize) -> String {
+        draft.judgement(draft.lines[line].conclusion, self.expr_style(), PREDICATE_BYTES)
+    }
+
     /// The premises of a line that are shown.
     pub(super) fn premises(self, draft: &Draft, line: usize) -> Vec<usize> {
         let is_typing = |line: usize| draft.lines[line].conclusion.predicate.is_none();
@@ -118,10 +122,7 @@ fn tree(derivation: &Derivation, outline: Outline) -> String {
         let mut text: String = bars.chain((depth > 0).then_some(if is_last { "└ " } else { "├ " })).collect();
         text.extend((depth > MAX_INDENT + 1).then(|| format!("[depth {depth}] ")));
         let (rule, premises) = (draft.lines[line].rule.name(), outline.premises(draft, line));
-        text += &format!(
-            "{rule}  {}",
-            draft.judgement(draft.lines[line].conclusion, outline.expr_style(), PREDICATE_BYTES)
-        );
+        text += &format!("{rule}  {}", outline.judgement(draft, line));
         let folded = draft.lines[line].premises.len() - premises.len();
         match shown.get(&line).filter(|_| !premises.is_empty()) {
             Some(number) => text += &format!("   (as in line {number})"),

@@ -125,6 +125,6 @@ fn built_in(dot: &str, format: &str) -> Result<String, String> {
     // Graphviz recurses along paths, on which each edge is a node for each rank that it passes. The limit on a
     // picture's nodes keeps that within the largest of these stacks.
     let stack = (dot.lines().count().saturating_pow(2).saturating_mul(128)).clamp(512 << 10, 64 << 20);
-    let rendered = stacker::maybe_grow(stack, stack, || graphviz_pure::render_dot(dot, "dot", format));
+    let rendered = crate::deep::with_stack(stack, stack, || graphviz_pure::render_dot(dot, "dot", format));
     rendered.map(graphviz_pure::Rendered::into_output).map_err(|error| error.to_string())
 }

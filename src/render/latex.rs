@@ -134,6 +134,7 @@ pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
         }
         match piece {
             Piece::MarkStart | Piece::MarkEnd => run.is_marked = piece == Piece::MarkStart,
+            Piece::NodeStart(_) | Piece::NodeEnd => {}
             Piece::Text(text) => text.matches(|_| true).for_each(|letter| run.push(&escape(letter), &mut runs)),
             Piece::Power(count) => run.push(&format!("$^{{{count}}}$"), &mut runs),
             Piece::SharedStart(label) => run.push(&format!(r"$\#_{{{label}}}\{{$"), &mut runs),

@@ -150,6 +150,15 @@ impl Diagnostic {
         self.sources.place(self.message.labels[0].0)
     }
 
+    pub(crate) fn located(&self) -> (&SourceMap, Span) {
+        (&self.sources, self.message.labels[0].0)
+    }
+
+    /// The words beside the caret.
+    pub(crate) fn label(&self) -> Option<&str> {
+        Some(self.message.labels[0].1.as_str()).filter(|label| !label.is_empty())
+    }
+
     /// Whether this is an error.
     pub fn is_error(&self) -> bool {
         self.message.severity == Severity::Error

@@ -64,7 +64,7 @@ fn is_windows_1252(bytes: &[u8]) -> bool {
 }
 
 /// The text as its reader sees it, so that names compare, and carets line up, as they look.
-pub(super) fn tidy(text: &str) -> String {
+pub(crate) fn tidy(text: &str) -> String {
     let mut tidy = String::with_capacity(text.len());
     let mut chars = text.trim_end_matches('\x1a').chars().peekable();
     while let Some(c) = chars.next() {

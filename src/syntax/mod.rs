@@ -4,7 +4,7 @@ pub(crate) mod ast;
 pub(crate) mod beyond;
 mod class_parser;
 pub(crate) mod diagnostic;
-mod encoding;
+pub(crate) mod encoding;
 mod expr_parser;
 pub(crate) mod lexer;
 pub(crate) mod parser;

@@ -162,8 +162,13 @@ impl SourceMap {
         Some(format!("{}:{}", source.short_name(), source.line_at(range.start).0 + 1))
     }
 
+    /// Which source a span lies in, in the order in which they were added.
+    pub(crate) fn position(&self, span: Span) -> Option<usize> {
+        self.0.partition_point(|(base, _)| *base <= span.start).checked_sub(1)
+    }
+
     pub(crate) fn locate(&self, span: Span) -> Option<(&Arc<Source>, Range<usize>)> {
-        let (base, source) = &self.0[self.0.partition_point(|(base, _)| *base <= span.start).checked_sub(1)?];
+        let (base, source) = &self.0[self.position(span)?];
         Some((source, (span.start - base) as usize..(span.end - base) as usize))
     }
 

@@ -31,11 +31,14 @@ pub struct Style {
     pub(crate) budget: Option<usize>,
     pub(crate) mark: Option<NodeId>,
     pub(crate) ansi: bool,
+    /// Whether the pieces say where each node starts and ends. What may be a redex then stays out of a repeat.
+    pub(crate) nodes: bool,
 }
 
 impl Style {
     /// A term short enough to stand in a sentence.
-    pub(crate) const BRIEF: Style = Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false };
+    pub(crate) const BRIEF: Style =
+        Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false, nodes: false };
 
     /// Writes a shared node once as `#1{...}`, and afterwards as `#1`.
     pub fn shared(self, shared: bool) -> Self {
@@ -78,6 +81,8 @@ pub(crate) enum Piece<'a> {
     Shared(usize),
     MarkStart,
     MarkEnd,
+    NodeStart(NodeId),
+    NodeEnd,
 }
 
 impl Piece<'_> {
@@ -90,6 +95,7 @@ impl Piece<'_> {
             Piece::Shared(label) => out.push_str(&format!("#{label}")),
             Piece::MarkStart => out.push('['),
             Piece::MarkEnd => out.push(']'),
+            Piece::NodeStart(_) | Piece::NodeEnd => {}
         }
     }
 }
@@ -179,6 +185,10 @@ impl<'a> Printer<'a> {
                 }
                 Task::Node(node, depth, position) => (node, depth, position),
             };
+            if style.nodes {
+                emit(Piece::NodeStart(node));
+                tasks.push(Task::Piece(Piece::NodeEnd));
+            }
             if let Some(&label) = labels.get(&node) {
                 emit(Piece::Shared(label));
                 continue;
@@ -239,6 +249,7 @@ impl<'a> Walk<'a, '_> {
             && !matches!(graph.head(node), Head::Cast(_))
             && !self.is_shared(next)
             && self.style.mark != Some(next)
+            && !(self.style.nodes && graph.receiver(next).is_some_and(|inner| !graph.head(inner).has_receiver()))
         {
             (count, node) = (count + 1, next);
         }

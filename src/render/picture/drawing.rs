@@ -7,7 +7,10 @@ use super::{
     scene::Scene,
     svg::{self, Item},
 };
-use crate::render::markup::{self, BOLD, INK, MUTED, text, text_width};
+use crate::{
+    render::markup::{self, BOLD, INK, MUTED, text, text_width},
+    term::graph::NodeId,
+};
 
 const MARGIN: f64 = 18.0;
 /// How far marks and fog reach beyond a box.
@@ -62,6 +65,16 @@ impl Bounds {
         let (left, top) = (self.left.min(other.left), self.top.min(other.top));
         Bounds { left, top, right: self.right.max(other.right), bottom: self.bottom.max(other.bottom) }
     }
+}
+
+/// A part of a picture that stands for a node of the term: a box, or a value in a port.
+pub(crate) struct Spot {
+    /// The identity of the box.
+    pub(crate) owner: u64,
+    pub(crate) node: NodeId,
+    pub(crate) can_open: bool,
+    /// Its left, top, width and height, from the box's anchor.
+    pub(crate) area: [f64; 4],
 }
 
 /// The page that holds any of some drawings: caption, graph and key.
@@ -135,6 +148,19 @@ impl Drawing {
 
     pub(crate) fn items(&self) -> Vec<Item> {
         svg::items(&self.scene, &self.layout)
+    }
+
+    /// Each box comes before the values in it.
+    pub(crate) fn spots(&self) -> impl Iterator<Item = Spot> {
+        self.scene.nodes.iter().zip(&self.layout.frames).flat_map(|(shown, frame)| {
+            let area = [-frame.width / 2.0, 0.0, frame.width, frame.height];
+            let values = frame.cells.iter().filter_map(move |cell| {
+                let inline = shown.ports[cell.port].inline.as_ref()?;
+                let area = [cell.centre - cell.width / 2.0 + 2.0, frame.height - 20.0, cell.width - 4.0, 18.0];
+                Some(Spot { owner: shown.id, node: inline.node?, can_open: inline.is_abridged, area })
+            });
+            [Spot { owner: shown.id, node: shown.node, can_open: shown.is_abridged, area }].into_iter().chain(values)
+        })
     }
 
     /// What comes before the items in [`Drawing::svg`].

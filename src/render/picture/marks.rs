@@ -105,6 +105,7 @@ impl Marks {
                 graph.head(node),
                 graph.operands(node).len(),
                 self.kind(node),
+                self.term.activity(node),
                 self.changes[node.index()] == Change::Made,
                 is_covered,
             )

@@ -51,7 +51,9 @@ pub(crate) struct Port {
 /// What is written in a port: a small value, or how much the ports that are left out hide.
 #[derive(Debug, Clone)]
 pub(crate) struct Inline {
-    pub(crate) node: Option<NodeId>,
+    pub(super) node: Option<NodeId>,
+    /// Whether it stands for several nodes, and so can be opened.
+    pub(super) is_abridged: bool,
     pub(super) text: String,
     pub(super) change: Change,
 }
@@ -190,13 +192,17 @@ impl Builder<'_> {
     fn ports(&self, unit: &Unit, last: NodeId) -> Vec<Port> {
         let (shown, rest) = self.folding.split(last);
         let port = |(&node, name): (&NodeId, &str)| {
-            let inline =
-                |text: String| Inline { node: Some(node), text: self.clipped(&text), change: self.value_change(node) };
+            let inline = |text: String| Inline {
+                node: Some(node),
+                is_abridged: !self.marks.term.graph.operands(node).is_empty(),
+                text: self.clipped(&text),
+                change: self.value_change(node),
+            };
             Port { name: self.clipped(name), inline: self.folding.inline(node).map(inline) }
         };
         let more = (!rest.is_empty()).then(|| Port {
             name: format!("{} more", grouped(rest.len() as u64)),
-            inline: Some(Inline { node: None, text: self.hiding(unit), change: Change::None }),
+            inline: Some(Inline { node: None, is_abridged: false, text: self.hiding(unit), change: Change::None }),
         });
         shown.iter().zip(self.names.names(last)).map(port).chain(more).collect()
     }

@@ -1,0 +1,165 @@
+//! One run on the page: where it stands, how it got there, and what can be done to it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Refusal, Reply, document::Checked, frame, stopped};
+use crate::{
+    explore::reduction::{Breakpoints, Reduction},
+    machine::{Limit, Limits, Options, Strategy, clock::Instant},
+    program::Term,
+    render::picture::{Picture, drawing::Drawing},
+    term::print::Style,
+    words::grouped,
+};
+
+/// A place in a reduction, in terms of the calculus alone. Links store it, so its keys and their meanings stay.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Position {
+    /// The strategy at step 0.
+    strategy: String,
+    seed: u32,
+    /// In the order of their steps.
+    choices: Vec<Choice>,
+    pub(super) step: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Choice {
+    /// From step `at`, this one of the term's redexes was contracted, counting from 0, from the left and the outside.
+    Redex {
+        at: u64,
+        redex: usize,
+    },
+    Strategy {
+        at: u64,
+        strategy: String,
+    },
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Action {
+    Show,
+    Forward(u64),
+    /// From the run that is furthest on, so that one which has ended waits for the other.
+    Back(u64),
+    Goto(u64),
+    End,
+    Until(Vec<String>),
+    Contract {
+        run: usize,
+        redex: usize,
+    },
+    Switch {
+        run: usize,
+        strategy: String,
+    },
+}
+
+#[derive(Debug)]
+pub(super) struct Run {
+    pub(super) position: Position,
+    reduction: Reduction,
+    /// What the page shows, which the next picture keeps its order from.
+    drawing: Option<Drawing>,
+}
+
+fn strategy(name: &str) -> Reply<Strategy> {
+    Strategy::named(name).ok_or_else(|| Refusal(format!("there is no strategy `{name}`")))
+}
+
+fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> Reply<T> {
+    moved.map_err(|limit| Refusal(stopped(limit, limits)))
+}
+
+impl Run {
+    /// Step 0 of the run that `position` lies in.
+    pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> Reply<Run> {
+        let options = Options::from(strategy(&position.strategy)?).seed(position.seed.into());
+        let reduction = within(Reduction::new(main, options, limits), limits)?;
+        Ok(Run { position: Position { choices: Vec::new(), step: 0, ..position.clone() }, reduction, drawing: None })
+    }
+
+    /// Goes from step 0 to `position`, or as far towards it as it can.
+    pub(super) fn replay(&mut self, position: &Position, limits: &Limits, start: Instant) -> Reply<()> {
+        for choice in &position.choices {
+            let (Choice::Redex { at, .. } | Choice::Strategy { at, .. }) = *choice;
+            within(limits.expired(start).map_or(Ok(()), Err), limits)?;
+            self.go_to(at.max(self.position.step), limits)?;
+            match choice {
+                _ if at != self.position.step => return Err(Refusal(format!("This run has no step {}.", grouped(at)))),
+                Choice::Redex { redex, .. } => self.contract(*redex, limits)?,
+                Choice::Strategy { strategy, .. } => self.switch(strategy, limits)?,
+            }
+        }
+        self.go_to(position.step, limits)
+    }
+
+    /// Does its part of `action`, as run number `index`.
+    pub(super) fn act(&mut self, action: &Action, index: usize, furthest: u64, limits: &Limits) -> Reply<()> {
+        match action {
+            Action::Forward(count) => self.go_to(self.position.step.saturating_add(*count), limits),
+            Action::Back(count) => self.go_to(self.position.step.min(furthest.saturating_sub(*count)), limits),
+            Action::Goto(step) => self.go_to(*step, limits),
+            Action::End => self.go_to(u64::MAX, limits),
+            Action::Until(methods) => self.run_until(methods, limits),
+            Action::Contract { run, redex } if *run == index => self.contract(*redex, limits),
+            Action::Switch { run, strategy } if *run == index => self.switch(strategy, limits),
+            Action::Show | Action::Contract { .. } | Action::Switch { .. } => Ok(()),
+        }
+    }
+
+    /// Going back forgets the choices further on, but keeps the strategy that was chosen last.
+    fn go_to(&mut self, step: u64, limits: &Limits) -> Reply<()> {
+        let chosen = self.reduction.options().strategy;
+        within(self.reduction.go_to(step.min(limits.steps)), limits)?;
+        let now = self.reduction.current().number;
+        self.position.step = now;
+        self.position.choices.retain(|choice| match *choice {
+            Choice::Redex { at, .. } => at < now,
+            Choice::Strategy { at, .. } => at <= now,
+        });
+        self.switch(chosen.name(), limits)?;
+        within(if now < step && self.reduction.current().end.is_none() { Err(Limit::Steps) } else { Ok(()) }, limits)
+    }
+
+    fn run_until(&mut self, methods: &[String], limits: &Limits) -> Reply<()> {
+        let breakpoints = Breakpoints::new(self.reduction.current().term(), methods.iter().map(String::as_str))?;
+        let is_found = within(self.reduction.run_until(&breakpoints), limits)?;
+        self.position.step = self.reduction.current().number;
+        let strategy = self.reduction.options().strategy;
+        is_found.then_some(()).ok_or_else(|| Refusal(format!("Under {strategy}, no marked method is called again.")))
+    }
+
+    fn contract(&mut self, number: usize, limits: &Limits) -> Reply<()> {
+        let (at, redex) = (self.position.step, self.reduction.current().term().redexes().nth(number).map(|it| it.id()));
+        let redex = redex.ok_or_else(|| Refusal(format!("Step {} has no such redex.", grouped(at))))?;
+        within(self.reduction.contract(redex), limits)?;
+        self.position.choices.push(Choice::Redex { at, redex: number });
+        self.position.step += 1;
+        Ok(())
+    }
+
+    fn switch(&mut self, name: &str, limits: &Limits) -> Reply<()> {
+        let (at, options) = (self.position.step, self.reduction.options().strategy(strategy(name)?));
+        if options == self.reduction.options() {
+            return Ok(());
+        }
+        within(self.reduction.switch(options), limits)?;
+        match at {
+            0 => self.position.strategy = name.into(),
+            _ => self.position.choices.push(Choice::Strategy { at, strategy: name.into() }),
+        }
+        Ok(())
+    }
+
+    pub(super) fn frame(&mut self, checked: &Checked, opened: &[u64], style: Style) -> Value {
+        let snapshot = self.reduction.current();
+        let drawing = Picture::default().arranged(snapshot, self.drawing.as_ref(), opened);
+        let mut frame = frame::frame(snapshot, self.drawing.insert(drawing), checked, style);
+        frame["position"] = serde_json::json!(self.position);
+        frame
+    }
+}

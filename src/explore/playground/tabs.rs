@@ -1,0 +1,208 @@
+//! The questions about a whole expression: its approximant, a derivation, all its reductions, and what they cost.
+
+use std::{collections::VecDeque, time::Duration};
+
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use super::{Refusal, Reply, document::Checked, stopped};
+use crate::{
+    analysis::{
+        comparison::Run,
+        growth::{Growth, Measure},
+    },
+    machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
+    predicate::{Predicate, derivation::Derivation},
+    program::{Program, Term},
+    render::{derivation::Outline, graphviz::Graphviz},
+    search::question::{Answer, Question},
+    syntax::source::Source,
+    term::{
+        graph::{Head, NodeId},
+        print::{Piece, Style},
+    },
+    words::{counted, grouped},
+};
+
+/// These questions are asked as a slider moves or a tab opens, so they give up sooner than a run does.
+const APPROXIMANT_STEPS: u64 = 50_000_000;
+const SEARCH_STEPS: u64 = 1_000_000;
+const RUN_TIME: Duration = Duration::from_secs(1);
+const GROWTH_STEPS: u64 = 2_000_000;
+const MAX_SIZES: u64 = 100;
+const PATHS_TERMS: usize = 40;
+/// How many steps of a derivation one reply holds.
+const DERIVATION_STEPS: usize = 150;
+
+fn at_most(limits: &Limits, steps: u64) -> Limits {
+    limits.clone().steps(limits.steps.min(steps))
+}
+
+fn all_strategies() -> Vec<Options> {
+    Strategy::ALL.iter().map(|&strategy| strategy.into()).collect()
+}
+
+pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits) -> Value {
+    let limits = at_most(limits, APPROXIMANT_STEPS);
+    let found = main.approximate(depth, &limits);
+    let mut notes: Vec<_> =
+        found.gaps().take(10).map(|gap| format!("Ω at {} {}.", gap.path(), gap.describe(style))).collect();
+    notes.extend(
+        (found.cut_count() > 0)
+            .then(|| format!("{} Ω at the cut: a greater depth shows more.", grouped(found.cut_count()))),
+    );
+    notes.push(match found.limit() {
+        None => format!("Exact to depth {}, in {}.", grouped(depth), counted(found.steps(), "step")),
+        Some(limit) => format!("Not exact. {}", stopped(limit, &limits)),
+    });
+    let chain: Vec<_> = found.chain(&limits).take(40).map(|term| term.show(style.max_nodes(60))).collect();
+    json!({ "approximant": found.term().show(style.max_nodes(2_000)), "notes": notes, "chain": chain })
+}
+
+#[derive(Debug, Deserialize, PartialEq)]
+pub(super) struct PredicateQuestion {
+    /// If it is blank, a predicate is inferred.
+    goal: String,
+    depth: u64,
+    system: String,
+}
+
+#[derive(Debug)]
+pub(super) struct Derived {
+    question: PredicateQuestion,
+    answer: Answer,
+    limits: Limits,
+}
+
+impl Derived {
+    pub(super) fn new(main: &Term, question: PredicateQuestion, limits: &Limits) -> Reply<Derived> {
+        let asked = match question.goal.trim() {
+            "" => Question::infer(question.depth),
+            goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
+        };
+        let limits = at_most(limits, SEARCH_STEPS);
+        Ok(Derived { answer: main.derive(&asked.languages(question.system == "paper"), &limits)?, question, limits })
+    }
+
+    pub(super) fn answers(&self, question: &PredicateQuestion) -> bool {
+        self.question == *question && !matches!(self.answer.limit, Some(Limit::Interrupt | Limit::Time))
+    }
+
+    pub(super) fn reply(&self, checked: &Checked, from: Option<usize>, style: Style) -> Value {
+        let Answer { verdict, class, predicate, derivation, approximant, reason, limit, .. } = &self.answer;
+        json!({
+            "verdict": verdict.to_string(),
+            "class": class,
+            "predicate": predicate.as_ref().map(|predicate| predicate.store.show(predicate.root, 4_000)),
+            "reason": reason.as_ref().map(|reason| checked.message(reason)),
+            "isDueToLanguages": self.answer.is_due_to_languages,
+            "limit": limit.map(|limit| stopped(limit, &self.limits)),
+            "approximant": approximant.as_ref().map(|(term, _)| term.show(style.max_nodes(200))),
+            "root": derivation.as_ref().map(|derivation| derivation.root),
+            "steps": derivation.as_ref().map(|derivation| steps(derivation, from.unwrap_or(derivation.root), style)),
+        })
+    }
+}
+
+/// The steps nearest above `from`, by their numbers.
+fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Value> {
+    let (outline, mut steps, mut pending) = (Outline::default().style(style), Map::new(), VecDeque::from([from]));
+    while let Some(number) = pending.pop_front() {
+        let Some(line) = derivation.draft.lines.get(number).filter(|_| !steps.contains_key(&number.to_string())) else {
+            continue;
+        };
+        let (judgement, is_typing) =
+            (outline.judgement(&derivation.draft, number), line.conclusion.predicate.is_none());
+        steps.insert(number.to_string(), json!({ "rule": line.rule.name(), "judgement": judgement, "isTyping": is_typing, "premises": line.premises }));
+        if number == from || steps.len() + pending.len() + line.premises.len() <= DERIVATION_STEPS {
+            pending.extend(&line.premises);
+        }
+    }
+    steps
+}
+
+pub(super) fn paths(main: &Term, style: Style) -> Reply {
+    let svg = Paths::new(main, &all_strategies(), PATHS_TERMS)
+        .svg(style, Graphviz::default())
+        .map_err(|error| Refusal(error.to_string()))?;
+    Ok(json!({ "svg": svg[svg.find("<svg").unwrap_or(0)..] }))
+}
+
+pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> Value {
+    let limits = limits.clone().time(limits.time.map_or(RUN_TIME, |time| time.min(RUN_TIME)));
+    let row = |Run { strategy, status, stats, result, .. }: Run| {
+        let (outcome, sign) = match status {
+            Status::Limit(limit) => (format!("limit: {limit}"), "⊒ "),
+            _ => (status.to_string(), ""),
+        };
+        let [steps, allocated, peak] = [stats.steps, stats.allocated, stats.peak_live].map(grouped);
+        json!([strategy.name(), outcome, steps, allocated, peak, format!("{sign}{}", result.show(style.max_nodes(12)))])
+    };
+    json!({ "rows": Vec::from_iter(Run::compare(main, &all_strategies(), &limits).into_iter().map(row)), "growth": suggestion(main) })
+}
+
+/// A way to grow the first input that looks like a number or a list: an object with an operand of its own class.
+fn suggestion(main: &Term) -> Option<Value> {
+    let graph = &main.graph;
+    let smaller = |node: NodeId| {
+        let is_alike =
+            |operand: &NodeId| matches!(graph.head(node), Head::New(_)) && graph.head(*operand) == graph.head(node);
+        graph.operands(node).iter().position(is_alike)
+    };
+    let (input, slot) = graph
+        .pre_order()
+        .into_iter()
+        .find_map(|node| Some((node, smaller(node)?)))
+        .filter(|_| main.tree_size() < 2_000)?;
+    let chain = std::iter::successors(Some(input), |&node| {
+        (graph.head(node) == graph.head(input)).then(|| graph.operands(node)[slot])
+    });
+    // Marking a node keeps it out of a repeat, and shows where it is.
+    let with_hole = |top: NodeId, hole: NodeId| {
+        let (mut text, mut is_inside) = (String::new(), false);
+        main.printer().pieces(top, Style::default().compact(true).mark(hole), &mut |piece| match piece {
+            Piece::MarkStart => (is_inside, _) = (true, text.push('?')),
+            Piece::MarkEnd => is_inside = false,
+            _ if is_inside => {}
+            _ => piece.write(&mut text),
+        });
+        text
+    };
+    let zero = main.printer().string(chain.last()?, Style::default().compact(true));
+    Some(
+        json!({ "expression": with_hole(graph.root(), input), "zero": zero, "succ": with_hole(input, graph.operands(input)[slot]) }),
+    )
+}
+
+#[derive(Deserialize)]
+pub(super) struct GrowthQuestion {
+    expression: String,
+    zero: String,
+    succ: String,
+    /// The sizes go from 1 to this.
+    largest: u64,
+    measure: String,
+}
+
+pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> Reply {
+    let mut growth = Growth::new(Source::new("growth", &question.expression), &question.zero, &question.succ)?;
+    let (mut options, start) = (all_strategies(), Instant::now());
+    for size in (1..=question.largest).step_by(question.largest.div_ceil(MAX_SIZES).clamp(1, u32::MAX.into()) as usize)
+    {
+        if options.is_empty() || limits.expired(start).is_some() {
+            break;
+        }
+        let runs =
+            Run::compare(&growth.term(program, size)?, &options, &at_most(&limits.remaining(start), GROWTH_STEPS));
+        growth.record(size, &runs);
+        // A larger input would only reach the same limit.
+        options
+            .retain(|it| runs.iter().any(|run| run.strategy == it.strategy && !matches!(run.status, Status::Limit(_))));
+    }
+    let measure = match question.measure.as_str() {
+        "allocated" => Measure::Allocated,
+        "peak-live" => Measure::PeakLive,
+        _ => Measure::Steps,
+    };
+    Ok(json!({ "svg": growth.plot(measure) }))
+}
