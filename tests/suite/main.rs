@@ -15,6 +15,7 @@ mod limits;
 mod manual;
 mod model;
 mod pictures;
+mod play;
 mod printed;
 #[cfg(target_os = "linux")]
 mod processes;

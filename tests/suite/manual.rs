@@ -5,7 +5,10 @@
 
 use std::path::Path;
 
-use crate::command::{pfj, read, shell};
+use crate::{
+    command::{pfj, read, shell},
+    play::Server,
+};
 
 fn matches(shown: &[&str], printed: &[&str]) -> bool {
     match shown {
@@ -66,7 +69,7 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
-    assert_eq!(names.len(), 14);
+    assert_eq!(names.len(), 15);
     let mut lines = Vec::new();
     for name in names {
         let (help, before) = (pfj(&[name, "--help"]).out, lines.len());
@@ -78,6 +81,10 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
             .push(read(example.unwrap().path()).lines().find_map(|line| line.strip_prefix("// Try: ")).unwrap().into());
     }
     for line in lines {
+        if line.contains("pfj-machine play") {
+            assert!(Server::start(&Vec::from_iter(line.split_whitespace().skip(1))).get("").contains("<title>"));
+            continue;
+        }
         let output = shell(&line, folder.path());
         assert!(matches!(output.code, 0 | 3 | 4), "{line}\n{}", output.out);
     }

@@ -6,7 +6,7 @@ use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use pfj_machine::{Example, Limit, Limits, Options, Strategy, Style, Target};
+use pfj_machine::{Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
 use crate::{console, signals, system, words::counted};
 
@@ -27,16 +27,17 @@ pub(super) struct LimitFlags {
 }
 
 impl LimitFlags {
-    /// From here on Ctrl-C is one of the limits.
+    /// From here on Ctrl-C is one of the limits, and progress is shown.
     pub(super) fn limits(&self, defaults: Limits) -> Limits {
-        let limits = (defaults.clone())
-            .steps(self.max_steps.unwrap_or(defaults.max_steps()))
-            .memory(self.max_memory.unwrap_or(defaults.max_memory().min(system::memory_share())))
-            .interrupt(signals::interrupt_flag())
-            .on_progress(|now| {
-                console::progress(|| format!("{}, {} MiB", counted(now.steps, "step"), now.bytes >> 20))
-            });
-        self.timeout.into_iter().fold(limits, Limits::time)
+        let show =
+            |now: Progress| console::progress(|| format!("{}, {} MiB", counted(now.steps, "step"), now.bytes >> 20));
+        self.bounds(defaults).interrupt(signals::interrupt_flag()).on_progress(show)
+    }
+
+    pub(super) fn bounds(&self, defaults: Limits) -> Limits {
+        let steps = self.max_steps.unwrap_or(defaults.max_steps());
+        let memory = self.max_memory.unwrap_or(defaults.max_memory().min(system::memory_share()));
+        self.timeout.into_iter().fold(defaults.steps(steps).memory(memory), Limits::time)
     }
 }
 

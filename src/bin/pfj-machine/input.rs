@@ -123,7 +123,7 @@ pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, D
     })
 }
 
-fn read_source(path: &Path) -> Result<Source, Diagnostics> {
+pub(super) fn read_source(path: &Path) -> Result<Source, Diagnostics> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { name_of(path) };
     let too_large =
         || plain(format!("{name} takes the program past the limit of {} MiB of text", Source::MAX_BYTES >> 20));

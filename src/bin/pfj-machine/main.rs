@@ -12,6 +12,7 @@ mod leftovers;
 mod outcome;
 mod output;
 mod repl;
+mod server;
 mod signals;
 mod step_folder;
 mod stepping;

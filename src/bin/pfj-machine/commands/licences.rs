@@ -4,16 +4,15 @@ const OWN: &str = concat!(
     "pfj-machine ",
     env!("CARGO_PKG_VERSION"),
     " is under the MIT licence or the Apache License 2.0, at your choice.\n\n",
-    include_str!("../../../../LICENSE-MIT")
+    include_str!("../../../../LICENSE-MIT"),
+    include_str!("../../../../licences/crates.txt")
 );
 
 /// EPL-2.0 asks that a binary says where the source is, and keeps the notices.
 const LAYOUT: &[&str] = &[
     #[cfg(feature = "layout")]
     concat!(
-        "`paths` is laid out by graphviz-pure 1.0.0, unchanged, which is under the Eclipse Public License 2.0.\n",
-        "Its source code is available under that licence at https://github.com/graphviz-pure/graphviz-pure,\n",
-        "and as the Rust packages graphviz-pure and graphviz-pure-*. Its notices and licences follow.\n\n",
+        include_str!("../../../../licences/graphviz-pure.txt"),
         include_str!("../../../../licences/graphviz-pure-NOTICE.txt"),
         "\n",
         include_str!("../../../../licences/MIT-CORE-MATH.txt"),

@@ -9,6 +9,7 @@ mod draw;
 mod examples;
 mod licences;
 mod paths;
+mod play;
 mod predicate;
 mod repl;
 pub(super) mod run;
@@ -19,6 +20,7 @@ use super::{Outcome, console::Console};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
+    Play(play::Play),
     Check(check::Check),
     Run(run::Run),
     Trace(trace::Trace),
@@ -38,6 +40,7 @@ pub(super) enum Command {
 impl Command {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         match self {
+            Command::Play(command) => command.run(console),
             Command::Check(command) => command.run(console),
             Command::Run(command) => command.run(console),
             Command::Trace(command) => command.run(console),

@@ -1,0 +1,56 @@
+use std::time::Duration;
+
+use pfj_machine::Limits;
+
+use crate::{
+    Exit, Failure, Outcome,
+    console::{self, Console},
+    flags::LimitFlags,
+    input::ProgramFlags,
+    server::{Files, Server},
+};
+
+/// Open the playground in a browser: edit, click a redex, and explore
+#[derive(clap::Args)]
+#[command(
+    after_help = "It serves the page to this computer only, until Ctrl-C. The page follows the files as they are saved, and\nnever writes them. Each request may take 10^9 steps, 1G of memory and 2 minutes.\n\nExample:\n  pfj-machine play --example sharing"
+)]
+pub(crate) struct Play {
+    #[command(flatten)]
+    program: ProgramFlags,
+
+    /// Only print the page's URL
+    #[arg(long)]
+    no_open: bool,
+
+    /// The port to listen on [default: any that is free]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Play {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let limits = self.limits.bounds(Limits::default().memory(1 << 30).time(Duration::from_secs(120)));
+        let (files, variables) = (Files::read(&self.program)?, self.program.variables.join("; "));
+        let server = Server::new(self.port.unwrap_or(0), files, variables, &limits).map_err(|error| {
+            Failure::new(
+                Exit::Rejected,
+                format!("cannot listen on this computer: {}", console::describe(&error)),
+                "try another --port",
+            )
+        })?;
+        console.line(server.url())?;
+        console.note("The playground is at this address, until Ctrl-C.");
+        if !self.no_open
+            && let Err(error) = open::that_detached(server.url())
+        {
+            console.note(format!("cannot start a browser ({}); open the address yourself", console::describe(&error)));
+        }
+        crate::signals::watch();
+        server.serve();
+        Ok(Exit::Done)
+    }
+}

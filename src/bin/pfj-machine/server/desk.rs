@@ -1,0 +1,63 @@
+//! One of the page's lines of work. Its replies stream: a line of JSON for progress now and then, and one for the answer.
+//! The page stops the work by hanging up.
+
+use std::{
+    io::Write,
+    net::TcpStream,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use pfj_machine::{Limits, Playground};
+use serde_json::json;
+
+const PROGRESS_TIME: Duration = Duration::from_millis(100);
+
+pub(super) struct Desk {
+    playground: Mutex<Playground>,
+    limits: Limits,
+    caller: Arc<Mutex<Option<Caller>>>,
+    has_hung_up: Arc<AtomicBool>,
+}
+
+struct Caller {
+    stream: TcpStream,
+    last_told: Instant,
+}
+
+impl Desk {
+    pub(super) fn new(limits: &Limits) -> Desk {
+        let (caller, has_hung_up) = (Arc::new(Mutex::new(None::<Caller>)), Arc::new(AtomicBool::new(false)));
+        let (told, stop) = (caller.clone(), has_hung_up.clone());
+        let limits = limits.clone().interrupt(has_hung_up.clone()).on_progress(move |progress| {
+            let mut caller = told.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(Caller { stream, last_told }) =
+                caller.as_mut().filter(|it| it.last_told.elapsed() > PROGRESS_TIME)
+            {
+                let line = json!({ "progress": { "steps": progress.steps, "bytes": progress.bytes } });
+                stop.fetch_or(stream.write_all(format!("{line}\n").as_bytes()).is_err(), Ordering::Relaxed);
+                *last_told = Instant::now();
+            }
+        });
+        Desk { playground: Mutex::new(Playground::new(&limits)), limits, caller, has_hung_up }
+    }
+
+    /// Waits until the desk is free, and answers.
+    pub(super) fn answer(&self, mut stream: &TcpStream, request: &str) {
+        let mut playground = self.playground.lock().unwrap_or_else(PoisonError::into_inner);
+        let call = |caller| *self.caller.lock().unwrap_or_else(PoisonError::into_inner) = caller;
+        self.has_hung_up.store(false, Ordering::Relaxed);
+        call(stream.try_clone().ok().map(|stream| Caller { stream, last_told: Instant::now() }));
+        let reply = catch_unwind(AssertUnwindSafe(|| playground.reply(request))).unwrap_or_else(|_| {
+            *playground = Playground::new(&self.limits);
+            json!({ "error": "The engine failed, and has been started again. Your text is safe." }).to_string()
+        });
+        call(None);
+        drop(playground);
+        _ = stream.write_all((reply + "\n").as_bytes());
+    }
+}

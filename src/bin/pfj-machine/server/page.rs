@@ -1,0 +1,44 @@
+//! The playground's page. A line `@@path@@` of its template stands for that file, here as in `viz/build`.
+
+macro_rules! parts {
+    ($($path:literal,)*) => {
+        [$(($path, include_str!(concat!("../../../../", $path)))),*]
+    };
+}
+
+const TEMPLATE: &str = include_str!("../../../../viz/playground/page.html");
+
+const PARTS: &[(&str, &str)] = &parts![
+    "viz/common.css",
+    "viz/common.js",
+    "viz/stage.js",
+    "viz/camera.js",
+    "viz/playground/page.css",
+    "viz/playground/worker.js",
+    "viz/playground/engine.js",
+    "viz/playground/editor.js",
+    "viz/playground/work.js",
+    "viz/playground/program.js",
+    "viz/playground/run.js",
+    "viz/playground/steps.js",
+    "viz/playground/tabs.js",
+    "viz/playground/disk.js",
+    "viz/playground/main.js",
+    "LICENSE-MIT",
+    "licences/crates.txt",
+    "licences/graphviz-pure.txt",
+    "licences/graphviz-pure-NOTICE.txt",
+    "licences/MIT-CORE-MATH.txt",
+    "licences/MIT-EXPAT.txt",
+    "licences/EPL-2.0.txt",
+];
+
+/// With no engine inside, the page asks the server.
+pub(super) fn page() -> String {
+    let line = |line: &'static str| match line.trim_end().strip_prefix("@@").and_then(|rest| rest.strip_suffix("@@")) {
+        Some("engine") => "",
+        Some(path) => PARTS.iter().find(|(other, _)| *other == path).expect("each part of the page is listed").1,
+        None => line,
+    };
+    TEMPLATE.split_inclusive('\n').map(line).collect()
+}

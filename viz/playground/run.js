@@ -1,0 +1,165 @@
+// One run: its graph and its term, in which each node can be pointed at and each redex clicked.
+/* global Camera, ENDINGS, SVG, Stage, count, download, labelled, make, onClick, prose, reveal, ruleHeading, select */
+/* exported LiveRun */
+"use strict";
+
+/** How long nodes glide from one step to the next, in milliseconds. */
+const LIVE_GLIDE = 380;
+
+class LiveRun {
+  /**
+   * @param {StepsView} steps
+   * @param {number} index
+   */
+  constructor(steps, index) {
+    const template = select(select(document, "#run", HTMLTemplateElement).content, ".run", HTMLElement);
+    this.root = select(document, "#runs", HTMLElement).appendChild(document.importNode(template, true));
+    this.steps = steps;
+    this.index = index;
+    /** @type {LiveFrame | undefined} */
+    this.frame = undefined;
+    /**
+     * The identities of the folds and values that have been opened.
+     * @type {number[]}
+     */
+    this.opened = [];
+    this.svg = select(this.root, ".graph", SVGSVGElement);
+    this.term = select(this.root, ".term", HTMLElement);
+    this.stage = new Stage(this.svg, { strings: [], closing: "" });
+    this.camera = new Camera(this.svg, [{ bounds: [-200, 0, 200, 400] }]);
+    this.strategy = select(this.root, ".strategy", HTMLSelectElement);
+    this.strategy.append(...steps.app.hello.strategies.map((name) => new Option(name)));
+    this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
+    onClick(this.root, {
+      ".zoom-in": () => this.camera.zoom(1.25),
+      ".zoom-out": () => this.camera.zoom(0.8),
+      ".fit": () => this.fit(),
+      ".save-svg": () => this.frame && download(`${this.name}.svg`, "image/svg+xml", this.stage.document(this.frame)),
+      ".save-dot": () => this.frame && download(`${this.name}.dot`, "text/vnd.graphviz", this.frame.dot),
+    });
+    this.root.addEventListener("click", ({ target }) => this.use(target));
+    this.root.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && this.use(event.target) && event.preventDefault());
+    for (const type of ["mouseover", "focusin"]) this.root.addEventListener(type, ({ target }) => this.pointFrom(target));
+    for (const type of ["mouseleave", "focusout"]) this.root.addEventListener(type, () => this.pointFrom(null));
+  }
+
+  get name() {
+    return `${this.frame?.strategy}-step-${String(this.frame?.step).padStart(4, "0")}`;
+  }
+
+  fit() {
+    this.camera.fit(0);
+    if (this.opened.splice(0).length > 0) this.steps.act("show");
+  }
+
+  /** @param {LiveFrame} frame */
+  show(frame) {
+    const isNear = this.frame !== undefined && Math.abs(frame.step - this.frame.step) <= 1;
+    const duration = isNear && !matchMedia("(prefers-reduced-motion: reduce)").matches ? LIVE_GLIDE : 0;
+    const hadFocus = this.svg.contains(document.activeElement);
+    const state = `step ${count(frame.step)}${frame.end ? `, ${ENDINGS[frame.end]}` : ""}`;
+    this.frame = this.stage.data = frame;
+    this.strategy.value = frame.strategy;
+    select(this.root, ".state", HTMLElement).textContent = state;
+    this.svg.setAttribute("aria-label", `The graph under ${frame.strategy}, ${state}`);
+    this.stage.show(frame, duration);
+    this.svg.querySelectorAll(".spot").forEach((spot) => spot.remove());
+    frame.spots.forEach((spot) => this.stage.shown.get(spot.key)?.elements[0].append(this.spot(spot, frame.nodes[spot.node])));
+    this.camera.frames = [frame];
+    if (isNear) this.camera.follow(0, duration);
+    else this.camera.fit(0);
+    select(this.root, ".rule h3", HTMLElement).replaceChildren(...ruleHeading(frame.next));
+    select(this.root, ".sentence", HTMLElement).replaceChildren(...prose(frame.sentence));
+    select(this.root, ".approximant", HTMLElement).textContent = `approximant: ${frame.approximant}`;
+    this.showTerm(frame);
+    const next = this.svg.querySelector(".spot.next");
+    if (hadFocus) (next instanceof SVGElement ? next : this.term).focus({ preventScroll: true });
+  }
+
+  /**
+   * A shape over a box or a value, to point at and to click.
+   * @param {Spot} spot
+   * @param {TermNode} node
+   */
+  spot({ node: index, opens, area: [x, y, width, height] }, { redex, step, isNext }) {
+    const shape = document.createElementNS(SVG, "rect");
+    // A fold may start with a redex, but is opened first.
+    const [look, action] = opens ? ["opens", "Open this"] : redex === null ? ["", ""] : [isNext ? "next" : "redex", `Contract: ${step}`];
+    const button = action ? { tabindex: 0, role: "button", "aria-label": action } : {};
+    const attributes = { x, y, width, height, rx: 6, class: `spot ${look}`, "data-node": index, ...button };
+    Object.entries(attributes).forEach(([name, value]) => shape.setAttribute(name, String(value)));
+    if (action) shape.appendChild(document.createElementNS(SVG, "title")).textContent = action;
+    return shape;
+  }
+
+  /** @param {LiveFrame} frame */
+  showTerm({ term, nodes }) {
+    const open = [make("span", [])];
+    for (const piece of term) {
+      if (typeof piece === "string") open[open.length - 1].append(...labelled(piece));
+      else if (piece === null) open.pop();
+      else {
+        const { redex, step, isNext } = nodes[piece];
+        const span = open[open.length - 1].appendChild(make("span", [], redex === null ? "" : isNext ? "next" : "redex"));
+        span.dataset.node = String(piece);
+        span.title = redex === null ? "" : `Contract: ${step}`;
+        open.push(span);
+      }
+    }
+    this.term.replaceChildren(open[0]);
+    reveal(this.term, this.term.querySelector(".next"));
+  }
+
+  /**
+   * The element for a node that `target` lies in.
+   * @param {EventTarget | null} target
+   */
+  static holder(target) {
+    return target instanceof Element ? target.closest("[data-node]") : null;
+  }
+
+  /**
+   * Contracts or opens what was clicked, if it is such a thing.
+   * @param {EventTarget | null} target
+   */
+  use(target) {
+    const holder = LiveRun.holder(target);
+    const node = holder && this.frame?.nodes[Number(holder.getAttribute("data-node"))];
+    // While a step is on its way, the numbers of the redexes are about to change.
+    if (!node || this.steps.desk.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
+    if (holder.classList.contains("opens")) {
+      this.opened.push(node.id);
+      this.steps.act("show");
+    } else if (node.redex !== null) {
+      this.steps.act({ contract: { run: this.index, redex: node.redex } });
+    }
+    return true;
+  }
+
+  /** @param {EventTarget | null} target */
+  pointFrom(target) {
+    const holder = LiveRun.holder(target);
+    const indices = holder ? [Number(holder.getAttribute("data-node"))] : [];
+    const range = this.frame?.nodes[indices[0]]?.range;
+    this.point(indices);
+    this.steps.app.program.paint("pointed", [[range, "pointed"]]);
+    if (range) this.steps.app.program.reveal(range);
+  }
+
+  /**
+   * Lights up some nodes in the term and in the graph. One with no box is shown by the value or the fold that it lies in.
+   * @param {number[]} indices
+   */
+  point(indices) {
+    this.root.querySelectorAll(".pointed").forEach((element) => element.classList.remove("pointed"));
+    for (const index of indices) {
+      const selector = `[data-node="${index}"]`;
+      this.root.querySelectorAll(selector).forEach((element) => element.classList.add("pointed"));
+      let [span, spot] = [this.term.querySelector(selector), this.svg.querySelector(selector)];
+      while (!spot && (span = LiveRun.holder(span?.parentElement ?? null))) {
+        spot = this.svg.querySelector(`[data-node="${span.getAttribute("data-node")}"]`);
+      }
+      spot?.classList.add("pointed");
+    }
+  }
+}

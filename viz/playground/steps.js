@@ -1,0 +1,183 @@
+// The tab of steps: one run or two, and the controls that move them.
+/* global Desk, LiveRun, Stopped, count, onClick, select */
+/* exported StepsView */
+"use strict";
+
+/** How long a step is shown while playing, in milliseconds. */
+const LIVE_BEAT = 900;
+
+class StepsView {
+  /** @param {App} app */
+  constructor(app) {
+    this.app = app;
+    this.desk = new Desk("steps", () => app.showProgress());
+    /** @type {LiveRun[]} */
+    this.runs = [];
+    /** The timer for the next step, while playing. */
+    this.timer = 0;
+    this.pair = select(document, "#pair", HTMLInputElement);
+    onClick(document, {
+      "#first": () => this.move({ goto: 0 }),
+      "#back": () => this.move({ back: 1 }),
+      "#forward": () => this.move({ forward: 1 }),
+      "#play": () => (this.timer ? this.pause() : this.play()),
+      "#last": () => this.move("end"),
+      "#until": () => this.runToMark(),
+    });
+    this.pair.addEventListener("change", () => this.setPair());
+    select(document, "#goto", HTMLElement).addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.goTo(select(document, "#target", HTMLInputElement).value);
+    });
+  }
+
+  /**
+   * Acts on a key that no field has a use for, and says whether it did.
+   * @param {KeyboardEvent} event
+   */
+  press({ key, shiftKey }) {
+    /** @param {number} factor */
+    const zoom = (factor) => () => this.runs.forEach((run) => run.camera.zoom(factor));
+    const action = new Map([
+      ["arrowright", () => this.move({ forward: shiftKey ? 10 : 1 })],
+      ["arrowleft", () => this.move({ back: shiftKey ? 10 : 1 })],
+      ["home", () => this.move({ goto: 0 })],
+      ["end", () => this.move("end")],
+      ["u", () => this.runToMark()],
+      ["f", () => this.runs.forEach((run) => run.fit())],
+      ["+", zoom(1.25)],
+      ["=", zoom(1.25)],
+      ["-", zoom(0.8)],
+    ]).get(key.toLowerCase());
+    action?.();
+    return action !== undefined;
+  }
+
+  /** @param {string} text */
+  goTo(text) {
+    const written = text.trim().replace(/[,_ ](?=\d{3}(?!\d))/g, "").replace(/^10\^/, "1e");
+    const step = /^\d+(e\d+)?$/i.test(written) ? Number(written) : NaN;
+    if (Number.isSafeInteger(step)) this.move({ goto: step });
+    else this.app.say("Give the number of a step, such as 12, 5,000 or 1e8.", true);
+  }
+
+  runToMark() {
+    const { marks } = this.app.program;
+    if (marks.length > 0) this.move({ until: marks });
+    else this.app.say("First mark a method: click the circle beside it in the margin, or press F9 there.", true);
+  }
+
+  /** The second run starts under another strategy, at the same step. */
+  setPair() {
+    const [first] = this.app.work.runs;
+    const strategy = this.runs[0]?.frame?.strategy === "name" ? "lazy" : "name";
+    this.desk.makeWay(0);
+    this.app.work.runs = this.pair.checked ? [first, { ...first, strategy, choices: [] }] : [first];
+    this.move("show");
+  }
+
+  /** @param {string | object} action */
+  move(action) {
+    this.pause();
+    // A key that is held down must not run ahead of the picture.
+    if (this.desk.jobs.length < 12) this.act(action);
+  }
+
+  /** @param {string | object} action */
+  async act(action) {
+    const { app } = this;
+    if (!app.program.report.isValid) return;
+    if (action !== "show") app.say("");
+    try {
+      const request = () => app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened) } });
+      /** @type {{frames: LiveFrame[], notice: string | null}} */
+      const { frames, notice } = await this.desk.ask(request);
+      app.work.runs = frames.map((frame) => frame.position);
+      this.show(frames, action !== "show");
+      if (notice) app.say(notice, true);
+      app.keep();
+    } catch (error) {
+      this.pause();
+      if (action === "show" && !(error instanceof Stopped)) this.setStale(true);
+      app.fail(error);
+    }
+  }
+
+  /**
+   * @param {LiveFrame[]} frames
+   * @param {boolean} hasMoved
+   */
+  show(frames, hasMoved) {
+    this.runs.splice(frames.length).forEach((run) => run.root.remove());
+    while (this.runs.length < frames.length) this.runs.push(new LiveRun(this, this.runs.length));
+    this.pair.checked = frames.length > 1;
+    this.setStale(false);
+    frames.forEach((frame, index) => this.runs[index].show(frame));
+    const [isAtStart, isAtEnd] = [frames.every(({ step }) => step === 0), frames.every(({ end }) => end)];
+    for (const [selector, isDisabled] of Object.entries({ "#first, #back": isAtStart, "#forward, #play, #last, #until": isAtEnd })) {
+      // They keep the focus, which a button that is really disabled would lose.
+      document.querySelectorAll(selector).forEach((button) => button.setAttribute("aria-disabled", String(isDisabled)));
+    }
+    if (isAtEnd) this.pause();
+    select(document, "#target", HTMLInputElement).placeholder = `step ${count(frames[0].step)}`;
+    const { site, method } = frames[0];
+    this.app.program.paint("site", [[site, "site"]]);
+    this.app.program.paint("line", [[method, "running"]]);
+    const shown = method ?? site;
+    if (hasMoved && shown && document.activeElement !== this.app.program.source.area) this.app.program.reveal(shown);
+  }
+
+  /**
+   * While the program has errors, the last picture stays, dimmed.
+   * @param {boolean} isStale
+   */
+  setStale(isStale) {
+    const runs = select(document, "#runs", HTMLElement);
+    runs.classList.toggle("stale", isStale);
+    runs.inert = isStale;
+    if (isStale) ["site", "line", "pointed"].forEach((layer) => this.app.program.paint(layer, []));
+  }
+
+  /** For another program: step 0, under the strategies that are chosen now. */
+  reset() {
+    this.pause();
+    this.desk.makeWay(150);
+    this.runs.forEach((run) => run.opened.splice(0));
+    this.app.work.runs = this.app.work.runs.map(({ strategy, seed, choices }) => {
+      const last = choices.findLast((choice) => "strategy" in choice);
+      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0 };
+    });
+  }
+
+  play() {
+    const advance = () => {
+      if (this.desk.jobs.length === 0) this.act({ forward: 1 });
+      this.timer = setTimeout(advance, LIVE_BEAT);
+    };
+    select(document, "#play", HTMLElement).setAttribute("aria-label", "Pause");
+    advance();
+  }
+
+  pause() {
+    clearTimeout(this.timer);
+    this.timer = 0;
+    select(document, "#play", HTMLElement).setAttribute("aria-label", "Play");
+  }
+
+  /**
+   * Lights up the nodes that are written at an offset of a text.
+   * @param {number} text
+   * @param {number | undefined} offset
+   */
+  pointFromSource(text, offset = -1) {
+    /** @type {TextRange | undefined} */
+    let found;
+    for (const run of this.runs) {
+      const nodes = run.frame?.nodes ?? [];
+      const indices = nodes.flatMap(({ range }, index) => (range && range[0] === text && range[1] <= offset && offset < range[2] ? [index] : []));
+      found ??= nodes[indices[0]]?.range ?? undefined;
+      run.point(indices);
+    }
+    this.app.program.paint("pointed", [[found, "pointed"]]);
+  }
+}

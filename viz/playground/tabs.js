@@ -1,0 +1,184 @@
+// The tabs, and what those other than the steps show. Each asks its question only while it is open.
+/* global Desk, Stopped, download, labelled, make, onClick, prose, select */
+/* exported Tabs */
+"use strict";
+
+/** So many levels of a derivation are open at first. */
+const OPEN_LEVELS = 3;
+
+/** @param {string} selector */
+const field = (selector) => select(document, selector, HTMLInputElement);
+/** @param {string} text */
+const note = (text) => make("p", prose(text), "note");
+
+/**
+ * An SVG document from the library, which has escaped all of the user's text in it.
+ * @param {string} svg
+ */
+function figure(svg) {
+  return Object.assign(make("div", []), { innerHTML: svg });
+}
+
+/**
+ * @param {string[]} headings
+ * @param {(string | Node)[][]} rows
+ */
+function table(headings, rows) {
+  /** @type {(tag: string) => (cells: (string | Node)[]) => HTMLElement} */
+  const row = (tag) => (cells) => make("tr", cells.map((cell) => make(tag, [cell])));
+  return make("table", [row("th")(headings), ...rows.map(row("td"))]);
+}
+
+class Tabs {
+  /** @param {App} app */
+  constructor(app) {
+    this.app = app;
+    this.desk = new Desk("tabs", () => app.showProgress());
+    this.current = "steps";
+    this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((button) => button instanceof HTMLElement);
+    /** The picture of all reductions, and the growth that was last suggested. */
+    this.paths = "";
+    this.suggested = "";
+    this.buttons.forEach((button, index) => {
+      button.setAttribute("aria-controls", button.dataset.tab ?? "");
+      button.addEventListener("click", () => this.open(button.dataset.tab ?? ""));
+      button.addEventListener("keydown", (event) => {
+        const next = { ArrowLeft: this.buttons.at(index - 1), ArrowRight: this.buttons[(index + 1) % this.buttons.length] }[event.key];
+        if (!next) return;
+        event.stopPropagation();
+        next.focus();
+        next.click();
+      });
+    });
+    for (const form of document.querySelectorAll(".page form")) {
+      form.addEventListener("submit", (event) => {
+        event.preventDefault();
+        if (this.current === "comparison") this.plot();
+        else this.refresh();
+      });
+    }
+    for (const selector of ["#depth", "#goal-depth", "#system"]) select(document, selector, HTMLElement).addEventListener("input", () => this.refresh());
+    select(document, "#measure", HTMLElement).addEventListener("input", () => this.plot());
+    onClick(document, { "#save-paths": () => this.paths && download("reductions.svg", "image/svg+xml", this.paths) });
+  }
+
+  /** @param {string} name */
+  open(name) {
+    this.current = name;
+    for (const button of this.buttons) {
+      const isOpen = button.dataset.tab === name;
+      button.setAttribute("aria-selected", String(isOpen));
+      button.tabIndex = isOpen ? 0 : -1;
+      select(document, `#${button.dataset.tab}`, HTMLElement).hidden = !isOpen;
+    }
+    if (name !== "steps") this.app.say("");
+    this.refresh();
+  }
+
+  /** @param {string | object} ask */
+  ask(ask) {
+    return this.desk.ask(() => this.app.request(ask));
+  }
+
+  /**
+   * Puts an answer in its place. Until it comes, the old one is dimmed.
+   * @param {string} selector
+   * @param {() => Promise<Node[]>} answer
+   */
+  async fill(selector, answer) {
+    const place = select(document, selector, HTMLElement);
+    const dim = setTimeout(() => place.classList.add("stale"), 200);
+    try {
+      place.replaceChildren(...(await answer()));
+      place.classList.remove("stale");
+    } catch (error) {
+      if (!(error instanceof Error) || (error instanceof Stopped && !error.message)) return;
+      place.replaceChildren(make("p", prose(error.message), "message error"));
+      place.classList.remove("stale");
+    } finally {
+      clearTimeout(dim);
+    }
+  }
+
+  refresh() {
+    /** @type {Record<string, (() => Promise<Node[]>) | undefined>} */
+    const answers = {
+      approximant: () => this.approximant(),
+      derivation: () => this.derivation(),
+      paths: async () => [figure((this.paths = (await this.ask("paths")).svg))],
+      comparison: () => this.comparison(),
+    };
+    const answer = answers[this.current];
+    this.desk.makeWay(300);
+    if (answer) this.fill(`#${this.current} .answer`, answer);
+  }
+
+  async approximant() {
+    const depth = field("#depth").valueAsNumber;
+    select(document, "#approximant output", HTMLElement).textContent = String(depth);
+    /** @type {{approximant: string, notes: string[], chain: string[]}} */
+    const { approximant, notes, chain } = await this.ask({ approximate: { depth } });
+    const cuts = Object.assign(make("ol", chain.map((term) => make("li", [term]))), { start: 0 });
+    return [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts];
+  }
+
+  async derivation() {
+    const depth = Math.max(0, Math.floor(field("#goal-depth").valueAsNumber || 0));
+    const question = { goal: field("#goal").value, depth, system: select(document, "#system", HTMLSelectElement).value };
+    /** @type {(from?: number) => Promise<Derived>} */
+    const derive = (from) => this.ask({ derive: { question, from } });
+    const { verdict, class: name, predicate, reason, isDueToLanguages, limit, approximant, root, steps } = await derive();
+    const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
+    const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
+    if (reason) parts.push(this.app.program.message(reason));
+    if (isDueToLanguages) parts.push(note("Only the language conditions stand in the way. Try another system."));
+    if (question.system !== "paper") parts.push(note("This is not the paper's system."));
+    if (limit) parts.push(note(limit));
+    if (steps && root !== null) parts.push(make("div", [this.branch(steps, root, OPEN_LEVELS, derive)], "tree"));
+    if (approximant) parts.push(note(`So it has a head normal form, and this least approximant has the same predicate: \`${approximant}\``));
+    return parts;
+  }
+
+  /**
+   * A step of a derivation. Its premises are made, and if need be fetched, when it is first opened.
+   * @param {DerivationSteps} steps
+   * @param {number} number
+   * @param {number} levels
+   * @param {(from: number) => Promise<Derived>} derive
+   * @returns {HTMLElement}
+   */
+  branch(steps, number, levels, derive) {
+    const { rule, judgement, isTyping, premises } = steps[number];
+    const [words, look] = [[make("b", [rule]), judgement], isTyping ? "typing" : ""];
+    if (premises.length === 0) return make("div", words, `leaf ${look}`);
+    const details = make("details", [make("summary", words)], look);
+    const unfold = async () => {
+      if (!premises.every((premise) => premise in steps)) Object.assign(steps, (await derive(number)).steps);
+      details.append(...premises.map((premise) => this.branch(steps, premise, levels - 1, derive)));
+    };
+    details.addEventListener("toggle", () => unfold().catch((error) => this.app.fail(error)), { once: true });
+    details.toggleAttribute("open", levels > 0 && !isTyping && premises.length < 8);
+    return details;
+  }
+
+  async comparison() {
+    select(document, "#plot", HTMLElement).replaceChildren();
+    /** @type {{rows: string[][], growth: {expression: string, zero: string, succ: string} | null}} */
+    const { rows, growth } = await this.ask("compare");
+    // What the person has typed stays.
+    if (field("#grow").value === this.suggested) {
+      field("#grow").value = this.suggested = growth?.expression ?? "";
+      if (growth) [field("#zero").value, field("#succ").value] = [growth.zero, growth.succ];
+    }
+    this.plot();
+    return [table(["strategy", "outcome", "steps", "allocated", "peak live", "result"], rows)];
+  }
+
+  plot() {
+    const [expression, zero, succ] = ["#grow", "#zero", "#succ"].map((selector) => field(selector).value);
+    const largest = Math.max(1, Math.floor(field("#largest").valueAsNumber || 1));
+    const grow = { expression, zero, succ, largest, measure: select(document, "#measure", HTMLSelectElement).value };
+    const help = "To plot how the cost grows, write an expression with `?` for its input, and say how that input is built.";
+    this.fill("#plot", async () => [expression.trim() ? figure((await this.ask({ grow })).svg) : note(help)]);
+  }
+}

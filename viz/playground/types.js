@@ -1,0 +1,94 @@
+// What `src/explore/playground/` reads and writes. This file is only for the type checker.
+
+/** @typedef {{name: string, text: string}} SourceFile */
+
+/**
+ * @typedef {object} ProgramText
+ * @property {SourceFile[]} files
+ * @property {string} expression
+ * @property {string} variables
+ * @property {number} main
+ */
+
+/** @typedef {{at: number, redex: number} | {at: number, strategy: string}} Choice */
+
+/** @typedef {{strategy: string, seed: number, choices: Choice[], step: number}} Position */
+
+/**
+ * What a link holds.
+ * @typedef {{program: ProgramText, runs: Position[], marks: string[]}} Work
+ */
+
+/**
+ * A stretch of one of the files or, after the last of them, of the expression.
+ * @typedef {[text: number, from: number, to: number]} TextRange
+ */
+
+/** @typedef {[from: number, to: number, look: string]} Stretch */
+
+/** @typedef {{isError: boolean, text: string, hints: string[], place: string | null, range: TextRange | null}} Message */
+
+/**
+ * @typedef {object} CheckReport
+ * @property {Stretch[][]} colours For each file, and then for the expression.
+ * @property {Message[]} messages
+ * @property {boolean} isValid
+ * @property {{name: string, range: TextRange}[]} [methods]
+ * @property {string[]} mains
+ */
+
+/**
+ * @typedef {object} TermNode
+ * @property {number} id
+ * @property {TextRange | null} range
+ * @property {number | null} redex Its number among the term's redexes.
+ * @property {string | null} step
+ * @property {boolean} isNext
+ */
+
+/**
+ * A box, or a value in one of its ports.
+ * @typedef {{key: string, node: number, opens: boolean, area: [x: number, y: number, width: number, height: number]}} Spot
+ */
+
+/**
+ * @typedef {object} LiveParts
+ * @property {Position} position
+ * @property {string} strategy
+ * @property {string[]} strings
+ * @property {string} closing
+ * @property {string} dot
+ * @property {TermNode[]} nodes
+ * @property {Spot[]} spots
+ * @property {(string | number | null)[]} term Text, a node's index where it starts, and null where it ends.
+ * @property {TextRange | null} site
+ * @property {TextRange | null} method
+ */
+
+/** @typedef {Picture & LiveParts} LiveFrame */
+
+/**
+ * @typedef {object} Hello
+ * @property {{name: string, summary: string, file: string, text: string}[]} examples
+ * @property {string[]} strategies
+ * @property {string} definitions
+ * @property {string} key
+ * @property {string} style
+ */
+
+/** @typedef {Record<string, {rule: string, judgement: string, isTyping: boolean, premises: number[]}>} DerivationSteps */
+
+/**
+ * @typedef {object} Derived
+ * @property {"yes" | "no" | "unknown"} verdict
+ * @property {string} class
+ * @property {string | null} predicate
+ * @property {Message | null} reason
+ * @property {boolean} isDueToLanguages
+ * @property {string | null} limit
+ * @property {string | null} approximant
+ * @property {number | null} root
+ * @property {DerivationSteps | null} steps
+ */
+
+/** @typedef {{steps: number, bytes: number}} WorkDone */
