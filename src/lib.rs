@@ -77,7 +77,7 @@ pub use machine::clock::set_clock;
 pub use machine::{
     Cost, Limit, Limits, Machine, Options, Progress, Snapshot, Stats, Status, Strategy, Target, Trace, paths::Paths,
 };
-pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError};
+pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError, system::System};
 pub use program::{
     Input, Program, Term,
     node::{Form, Node},

@@ -252,3 +252,20 @@ impl Gap {
 pub(crate) fn approximate(term: &Term, depth: u64, limits: &Limits) -> Approximation {
     explore(term, Want::Depth(depth), limits).cut(depth, limits)
 }
+
+/// Why a term has no head normal form.
+pub(crate) enum Divergence {
+    Omega,
+    /// It needs this redex, which needs itself.
+    Redex(Term),
+}
+
+pub(crate) fn divergence(term: &Term, limits: &Limits) -> Option<Divergence> {
+    let mut found =
+        search::explore_probing(term, Want::Depth(1), limits, usize::try_from(limits.steps / 16).unwrap_or(usize::MAX));
+    match found.gaps.remove(&found.term.graph.root())? {
+        Cause::Omega => Some(Divergence::Omega),
+        Cause::Diverges(redex) => Some(Divergence::Redex(redex)),
+        _ => None,
+    }
+}

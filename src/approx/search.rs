@@ -78,6 +78,11 @@ struct Search<'a> {
 }
 
 pub(super) fn explore<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Approximation {
+    explore_probing(term, want, limits, PROBE_WORK)
+}
+
+/// The same for a caller that asks often, and lets the probes read only so many nodes.
+pub(super) fn explore_probing<'a>(term: &Term, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Approximation {
     let mut search = Search {
         explorer: Explorer::new(term, limits.memory),
         limits,
@@ -86,7 +91,7 @@ pub(super) fn explore<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Ap
         levels: (0..u64::BITS).map(|_| Level::default()).collect(),
         expanded: HashMap::new(),
         growth: HashMap::new(),
-        probe_work: PROBE_WORK,
+        probe_work: nodes.min(PROBE_WORK),
         stopped: None,
         floor: None,
         refuted: false,

@@ -9,6 +9,7 @@ use super::{
     derivation::{Draft, EnvId, Inference, Judgement, Line, Statement},
     language::Languages,
     store::{Entry, Pred},
+    system::System,
 };
 use crate::{
     program::table::{ClassTable, Field, Method, MethodId},
@@ -34,9 +35,8 @@ fn require(condition: bool, cause: &str) -> Checked {
 
 /// Checks every line, premises first.
 pub(super) fn check(draft: &mut Draft) -> Result<(), Fault> {
-    let table = draft.table.clone();
-    let mut checker =
-        Checker { table: &table, draft, languages: Languages::default(), envs: HashMap::new(), bodies: HashMap::new() };
+    let (table, languages) = (draft.table.clone(), Languages::new(draft.system));
+    let mut checker = Checker { table: &table, draft, languages, envs: HashMap::new(), bodies: HashMap::new() };
     for line in 0..checker.draft.lines.len() {
         let Line { rule, conclusion, premises } = &checker.draft.lines[line];
         let premises: Vec<_> = premises.iter().map(|&premise| checker.draft.lines[premise].conclusion).collect();
@@ -240,10 +240,11 @@ impl<'a> Checker<'a> {
         let (mut wanted, store) = (self.t_ass(j)?, &self.draft.store);
         // Fields and methods have separate names.
         let is_assigned = |entry: &Entry| {
-            !entry.is_method() && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
+            let is_plain_field = !entry.is_method() && entry.hidden_in.is_none();
+            is_plain_field && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
         };
         require(
-            !store.entries(predicate).iter().any(is_assigned),
+            !store.entries(predicate).any(is_assigned),
             "the predicate must not mention the field that is assigned",
         )?;
         wanted[0].2 = Some(object(Some(predicate))?);
@@ -266,10 +267,21 @@ impl<'a> Checker<'a> {
     }
 
     /// Π ⊢ e : C' : ν,  C' <: C,  ν ∈ L(C)  ⟹  Π ⊢ e : C : ν
+    ///
+    /// In the complete system:  Π ⊢ e : C' : ν,  C' <: C  ⟹  Π ⊢ e : C : ν↓C
     fn p_sub_t(&mut self, j: Judgement, predicate: Pred, premises: &[Judgement]) -> Checked<Vec<Wanted>> {
         normal(predicate)?;
-        self.in_language(predicate, j.class)?;
-        self.t_sub(j, premises)
+        if self.draft.system != System::Complete {
+            self.in_language(predicate, j.class)?;
+            return self.t_sub(j, premises);
+        }
+        let ((e, subclass, _), given) = (self.t_sub(j, premises)?[0], first(premises)?.predicate.unwrap_or(Pred::TOP));
+        let hidden = self.languages.hide(self.table, &mut self.draft.store, given, subclass, j.class);
+        require(
+            hidden == predicate,
+            "the predicate must be the premise's, with just those labels hidden that the class cannot see",
+        )?;
+        Ok(vec![(e, subclass, Some(given))])
     }
 
     /// Π ⊢ e : C  ⟹  Π ⊢ e : C : top
@@ -345,8 +357,7 @@ impl<'a> Checker<'a> {
 
     fn in_language(&mut self, predicate: Pred, class: ClassId) -> Checked {
         let (table, store) = (self.table, &self.draft.store);
-        let checked = if self.draft.languages { self.languages.check(table, store, predicate, class) } else { Ok(()) };
-        checked.map_err(|outside| {
+        self.languages.check(table, store, predicate, class).map_err(|outside| {
             format!(
                 "`{}` is not in the language of `{}`: {}",
                 store.brief(predicate),
@@ -372,8 +383,9 @@ impl<'a> Checker<'a> {
 
     /// The one entry of a predicate.
     fn entry(&self, predicate: Pred, is_method: bool) -> Checked<(Name, Entry)> {
-        match self.draft.store.entries(predicate) {
-            [entry] if entry.is_method() == is_method => {
+        match self.draft.store.only_entry(predicate) {
+            Some(entry) if entry.hidden_in.is_some() => Err("the entry's label must not be hidden".into()),
+            Some(entry) if entry.is_method() == is_method => {
                 let label = self.draft.store.text(entry.label);
                 Ok((self.table.name(label).ok_or(format!("no class has a member `{label}`"))?, entry.clone()))
             }

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::store::{Pred, Store};
+use super::{
+    store::{Pred, Store},
+    system::System,
+};
 use crate::{
     program::table::ClassTable,
     syntax::diagnostic::{Diagnostics, listed},
@@ -56,7 +59,7 @@ pub(crate) struct Statement {
     pub(crate) predicate: Option<Pred>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct EnvId(pub(super) usize);
 
 /// `Π ⊢ e : C : φ`, or without a predicate `Γ ⊢ e : C`.
@@ -79,8 +82,7 @@ pub(crate) struct Line {
 /// the premise of many, so a derivation whose tree is exponential can still be small.
 pub(crate) struct Draft {
     pub(crate) table: Arc<ClassTable>,
-    /// Whether the language conditions apply.
-    pub(crate) languages: bool,
+    pub(crate) system: System,
     pub(crate) store: Store,
     pub(crate) exprs: Interner,
     /// The variables' names. Their classes are in the environments.
@@ -93,9 +95,9 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub(crate) fn new(table: Arc<ClassTable>, store: Store, languages: bool) -> Self {
+    pub(crate) fn new(table: Arc<ClassTable>, store: Store, system: System) -> Self {
         let (exprs, names, name_numbers, envs, env_numbers, lines, line_numbers) = Default::default();
-        Self { table, languages, store, exprs, names, name_numbers, envs, env_numbers, lines, line_numbers }
+        Self { table, system, store, exprs, names, name_numbers, envs, env_numbers, lines, line_numbers }
     }
 
     pub(crate) fn variable(&mut self, name: &str) -> u32 {
@@ -220,6 +222,11 @@ impl Derivation {
 
     /// Whether it meets the language conditions.
     pub fn languages(&self) -> bool {
-        self.draft.languages
+        self.draft.system.has_languages()
+    }
+
+    /// The system whose rules it follows.
+    pub fn system(&self) -> System {
+        self.draft.system
     }
 }

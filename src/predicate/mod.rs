@@ -6,12 +6,14 @@ pub(crate) mod derivation;
 pub(crate) mod language;
 pub(crate) mod saved;
 pub(crate) mod store;
+pub(crate) mod system;
 
 use std::{fmt, str::FromStr, sync::Arc};
 
 use self::{
     language::Languages,
     store::{Pred, Store},
+    system::System,
 };
 use crate::{
     program::Program,
@@ -83,17 +85,25 @@ impl Predicate {
 
     /// What keeps this out of the language of a class, if anything does. It is an error if there is no such class.
     pub fn outside_language(&self, program: &Program, class: &str) -> Result<Option<String>, Diagnostics> {
+        self.outside_language_of(System::Paper, program, class)
+    }
+
+    /// The same for the languages of any system. The plain one keeps nothing out.
+    pub fn outside_language_of(
+        &self,
+        system: System,
+        program: &Program,
+        class: &str,
+    ) -> Result<Option<String>, Diagnostics> {
         let (table, class) = (&program.scope.table, program.scope.class_named(class)?);
-        let checked = Languages::default().check(table, &self.store, self.root, class);
+        let checked = Languages::new(system).check(table, &self.store, self.root, class);
         Ok(checked.err().map(|outside| outside.describe(table, &self.store)))
     }
 
     /// The first entry of `other` that this object predicate does not have, as a predicate of its own.
     pub fn missing_entry(&self, other: &Predicate) -> Option<Predicate> {
-        let (mut store, ours, theirs) = self.beside(other);
-        let entry =
-            store.entries(theirs).iter().find(|entry| ours.is_object() && !store.entries(ours).contains(entry))?;
-        let root = store.object(vec![entry.clone()]);
+        let (store, ours, theirs) = self.beside(other);
+        let root = *store.parts(theirs).iter().find(|&&single| ours.is_object() && !store.has_part(ours, single))?;
         Some(Predicate { store: Arc::new(store), root })
     }
 

@@ -1,8 +1,16 @@
 //! What a predicate is. In a store, equal ones are one number.
+//!
+//! Each entry is kept once, as the predicate that has just that entry: a *single*. Any other object predicate is a list of
+//! singles, so joining and selecting handle only numbers.
 
-use hashbrown::HashMap;
+use std::{hash::BuildHasher, sync::OnceLock};
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::syntax::predicate::{Part, Written, WrittenEntry};
+
+/// What the store needs for one predicate besides its list, in bytes.
+const PREDICATE_BYTES: u64 = 250;
 
 /// A predicate of a [`Store`]. Its parts have smaller numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,6 +25,10 @@ impl Pred {
     pub(crate) fn is_object(self) -> bool {
         self >= Pred::EMPTY
     }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,6 +37,8 @@ pub(crate) struct Label(u32);
 /// `f: ν`, or `m: ψ :: (φs) -> ν`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Entry {
+    /// The `B` of a hidden label `B.f`.
+    pub(crate) hidden_in: Option<Label>,
     pub(crate) label: Label,
     /// For a method, ψ and then the φs. For a field, nothing.
     pub(crate) requires: Vec<Pred>,
@@ -37,21 +51,43 @@ impl Entry {
     }
 }
 
+#[derive(Debug, Clone, Default)]
+struct Stored {
+    /// A single for each entry. A single lists itself.
+    parts: Box<[Pred]>,
+    /// Of a single.
+    entry: Option<Entry>,
+    /// About how many bytes it takes to write.
+    length: u64,
+    /// The parts in order of number, once one has been looked for.
+    sorted: OnceLock<Box<[Pred]>>,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Store {
-    /// Each predicate's entries, and about how many bytes it takes to write.
-    predicates: Vec<(Vec<Entry>, u64)>,
-    numbers: HashMap<Vec<Entry>, Pred>,
+    predicates: Vec<Stored>,
+    singles: HashMap<Entry, Pred>,
+    /// Those with several entries, with the hashes of their lists.
+    lists: HashTable<(Pred, u64)>,
+    hasher: DefaultHashBuilder,
     labels: Vec<String>,
     label_numbers: HashMap<String, Label>,
-    /// How many entries all the predicates have.
-    pub(crate) entry_count: u64,
+    /// About how much memory it takes.
+    pub(crate) bytes: u64,
 }
 
 impl Default for Store {
     fn default() -> Self {
-        let (predicates, numbers) = (vec![(Vec::new(), 4); 3], [(Vec::new(), Pred::EMPTY)].into_iter().collect());
-        Self { predicates, numbers, labels: Vec::new(), label_numbers: HashMap::new(), entry_count: 0 }
+        let (singles, lists, hasher, labels, label_numbers, bytes) = Default::default();
+        Self {
+            predicates: vec![Stored { length: 4, ..Stored::default() }; 3],
+            singles,
+            lists,
+            hasher,
+            labels,
+            label_numbers,
+            bytes,
+        }
     }
 }
 
@@ -67,32 +103,83 @@ impl Store {
         &self.labels[label.0 as usize]
     }
 
-    pub(crate) fn object(&mut self, entries: Vec<Entry>) -> Pred {
-        if let Some(&known) = self.numbers.get(&entries) {
+    /// `f` or `B.f`
+    pub(crate) fn written_label(&self, entry: &Entry) -> String {
+        entry.hidden_in.map_or(String::new(), |class| format!("{}.", self.text(class))) + self.text(entry.label)
+    }
+
+    /// `<entry>`
+    pub(crate) fn single(&mut self, entry: Entry) -> Pred {
+        if let Some(&known) = self.singles.get(&entry) {
             return known;
         }
-        let parts = entries.iter().flat_map(|entry| entry.requires.iter().chain([&entry.result]));
-        let labels: usize = entries.iter().map(|entry| self.text(entry.label).len() + 12).sum();
-        let length = parts.fold(labels as u64, |sum, &part| sum.saturating_add(self.length(part)));
-        self.entry_count += entries.len() as u64;
-        self.predicates.push((entries.clone(), length));
-        *self.numbers.entry(entries).or_insert(Pred(self.predicates.len() as u32 - 1))
+        let labels: usize = entry.hidden_in.iter().chain([&entry.label]).map(|&label| self.text(label).len()).sum();
+        let length = entry
+            .requires
+            .iter()
+            .chain([&entry.result])
+            .fold(labels as u64 + 12, |sum, &part| sum.saturating_add(self.length(part)));
+        let single = Pred(self.predicates.len() as u32);
+        self.bytes += PREDICATE_BYTES + 8 * entry.requires.len() as u64;
+        self.singles.insert(entry.clone(), single);
+        self.predicates.push(Stored { parts: [single].into(), entry: Some(entry), length, ..Stored::default() });
+        single
+    }
+
+    /// The predicate with the entries of these singles.
+    pub(crate) fn object(&mut self, parts: &[Pred]) -> Pred {
+        if parts.len() < 2 {
+            return parts.first().copied().unwrap_or(Pred::EMPTY);
+        }
+        let hash = self.hasher.hash_one(parts);
+        if let Some(&(known, _)) = self.lists.find(hash, |&(other, _)| self.parts(other) == parts) {
+            return known;
+        }
+        let length = parts.iter().fold(0u64, |sum, &part| sum.saturating_add(self.length(part)));
+        let object = Pred(self.predicates.len() as u32);
+        self.bytes += PREDICATE_BYTES + 12 * parts.len() as u64;
+        self.lists.insert_unique(hash, (object, hash), |&(_, hash)| hash);
+        self.predicates.push(Stored { parts: parts.into(), length, ..Stored::default() });
+        object
     }
 
     /// `<label: result>`
     pub(crate) fn field(&mut self, label: &str, result: Pred) -> Pred {
         let label = self.label(label);
-        self.object(vec![Entry { label, requires: Vec::new(), result }])
+        self.single(Entry { hidden_in: None, label, requires: Vec::new(), result })
     }
 
-    /// `top` and `null` have none.
-    pub(crate) fn entries(&self, predicate: Pred) -> &[Entry] {
-        &self.predicates[predicate.0 as usize].0
+    /// A single for each entry. `top` and `null` have none.
+    pub(crate) fn parts(&self, predicate: Pred) -> &[Pred] {
+        &self.predicates[predicate.index()].parts
+    }
+
+    pub(crate) fn has_part(&self, predicate: Pred, single: Pred) -> bool {
+        let Stored { parts, sorted, .. } = &self.predicates[predicate.index()];
+        let sort = || {
+            let mut sorted = parts.clone();
+            sorted.sort_unstable();
+            sorted
+        };
+        if parts.len() < 64 { parts.contains(&single) } else { sorted.get_or_init(sort).binary_search(&single).is_ok() }
+    }
+
+    /// The entry of a predicate that has just one.
+    pub(crate) fn only_entry(&self, predicate: Pred) -> Option<&Entry> {
+        self.predicates[predicate.index()].entry.as_ref()
+    }
+
+    pub(crate) fn entry(&self, single: Pred) -> &Entry {
+        self.only_entry(single).expect("the parts of a predicate are singles")
+    }
+
+    pub(crate) fn entries(&self, predicate: Pred) -> impl Iterator<Item = &Entry> {
+        self.parts(predicate).iter().map(|&single| self.entry(single))
     }
 
     /// About how many bytes `predicate` takes to write, saturating.
     pub(crate) fn length(&self, predicate: Pred) -> u64 {
-        self.predicates[predicate.0 as usize].1
+        self.predicates[predicate.index()].length
     }
 
     /// Adds a predicate as it was read.
@@ -104,37 +191,52 @@ impl Store {
             Part::Object(index) => objects[index],
         };
         for entries in &written.objects {
-            let entry = |entry: &WrittenEntry| Entry {
-                label: self.label(&entry.label),
-                requires: entry.requires.iter().map(|required| part(required, &objects)).collect(),
-                result: part(&entry.result, &objects),
+            let single = |entry: &WrittenEntry| {
+                let (hidden_in, label) =
+                    (entry.hidden_in.as_ref().map(|class| self.label(class)), self.label(&entry.label));
+                let requires = entry.requires.iter().map(|required| part(required, &objects)).collect();
+                self.single(Entry { hidden_in, label, requires, result: part(&entry.result, &objects) })
             };
-            let entries = entries.iter().map(entry).collect();
-            objects.push(self.object(entries));
+            let parts: Vec<_> = entries.iter().map(single).collect();
+            objects.push(self.object(&parts));
         }
         part(&written.root, &objects)
     }
 
-    /// Copies a predicate of another store.
-    pub(crate) fn import(&mut self, other: &Store, predicate: Pred) -> Pred {
-        let mut needed = vec![false; predicate.0 as usize + 1];
-        needed[predicate.0 as usize] = true;
-        for number in (0..needed.len()).rev() {
-            for entry in other.predicates[number].0.iter().take(if needed[number] { usize::MAX } else { 0 }) {
-                entry.requires.iter().chain([&entry.result]).for_each(|part| needed[part.0 as usize] = true);
+    /// `roots` and all that they are made of, parts first.
+    pub(crate) fn closure(&self, roots: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
+        let (mut pending, mut seen) = (Vec::from_iter(roots), hashbrown::HashSet::new());
+        while let Some(predicate) = pending.pop() {
+            match self.only_entry(predicate) {
+                _ if !seen.insert(predicate) => {}
+                Some(entry) => pending.extend(entry.requires.iter().chain([&entry.result])),
+                None => pending.extend(self.parts(predicate)),
             }
         }
-        let mut copies: Vec<_> = (0..=predicate.0).map(Pred).collect();
-        for number in (Pred::EMPTY.0 as usize..needed.len()).filter(|&number| needed[number]) {
-            let copy = |entry: &Entry| Entry {
-                label: self.label(other.text(entry.label)),
-                requires: entry.requires.iter().map(|part| copies[part.0 as usize]).collect(),
-                result: copies[entry.result.0 as usize],
+        let mut all = Vec::from_iter(seen);
+        all.sort_unstable();
+        all
+    }
+
+    /// Copies a predicate of another store.
+    pub(crate) fn import(&mut self, other: &Store, predicate: Pred) -> Pred {
+        let mut copies = HashMap::<Pred, Pred>::new();
+        for original in other.closure([predicate]) {
+            let copy = match other.only_entry(original) {
+                _ if original <= Pred::EMPTY => original,
+                Some(entry) => {
+                    let (hidden_in, label) = (
+                        entry.hidden_in.map(|class| self.label(other.text(class))),
+                        self.label(other.text(entry.label)),
+                    );
+                    let requires = entry.requires.iter().map(|part| copies[part]).collect();
+                    self.single(Entry { hidden_in, label, requires, result: copies[&entry.result] })
+                }
+                None => self.object(&Vec::from_iter(other.parts(original).iter().map(|part| copies[part]))),
             };
-            let entries = other.predicates[number].0.iter().map(copy).collect();
-            copies[number] = self.object(entries);
+            copies.insert(original, copy);
         }
-        copies[predicate.0 as usize]
+        copies[&predicate]
     }
 
     /// Writes `predicate`. Once `budget` bytes are out, the entries that are left become `…`.
@@ -142,7 +244,7 @@ impl Store {
         enum Task<'a> {
             Text(&'a str),
             Predicate(Pred),
-            Entries(&'a [Entry]),
+            Entries(&'a [Pred]),
         }
         let (mut out, mut tasks) = (String::new(), vec![Task::Predicate(predicate)]);
         while let Some(task) = tasks.pop() {
@@ -151,12 +253,15 @@ impl Store {
                 Task::Predicate(Pred::TOP) => out += "top",
                 Task::Predicate(Pred::NULL) => out += "null",
                 Task::Predicate(object) => {
-                    tasks.extend([Task::Text(">"), Task::Entries(self.entries(object)), Task::Text("<")])
+                    tasks.extend([Task::Text(">"), Task::Entries(self.parts(object)), Task::Text("<")])
                 }
                 Task::Entries([]) => {}
                 Task::Entries(_) if out.len() >= budget => out += "…",
-                Task::Entries([entry, rest @ ..]) => {
-                    let start = tasks.len();
+                Task::Entries([first, rest @ ..]) => {
+                    let (entry, start) = (self.entry(*first), tasks.len());
+                    tasks.extend(
+                        entry.hidden_in.iter().flat_map(|&class| [Task::Text(self.text(class)), Task::Text(".")]),
+                    );
                     tasks.extend([Task::Text(self.text(entry.label)), Task::Text(": ")]);
                     for (index, &part) in entry.requires.iter().enumerate() {
                         let is_last = index + 1 == entry.requires.len();

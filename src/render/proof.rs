@@ -10,6 +10,7 @@ use crate::{
     predicate::{
         derivation::{Derivation, Draft, Judgement, Statement},
         store::Pred,
+        system::System,
     },
     syntax::{diagnostic::listed, lexer},
 };
@@ -36,7 +37,10 @@ pub(super) fn latex(derivations: &[&Derivation], outline: Outline) -> String {
     out += &format!("{TERM_MACROS}\n{MACROS}\n\\begingroup\\footnotesize\n");
     for (index, derivation) in derivations.iter().enumerate() {
         out += match index {
-            0 if !derivation.draft.languages => {
+            0 if derivation.system() == System::Complete => {
+                "\\noindent In the complete system: an extension of the paper's, tested and not proved.\\par\n"
+            }
+            0 if !derivation.languages() => {
                 "\\noindent Without the language conditions: this is not the paper's system.\\par\n"
             }
             1.. if derivation.judgement().predicate.is_some() => {
@@ -152,7 +156,7 @@ impl Writer<'_> {
 fn predicate(text: &str) -> String {
     let tokens: Vec<_> = lexer::tokens(text).map(|token| token.text).collect();
     let symbol = |(index, &token): (usize, &&str)| match token {
-        _ if tokens.get(index + 1) == Some(&":") => code(token),
+        _ if token == "." || matches!(tokens.get(index + 1), Some(&":" | &".")) => code(token),
         "<" => r"$\langle$".into(),
         ">" => r"$\rangle$".into(),
         "top" => r"$\top$".into(),

@@ -109,6 +109,7 @@ impl Search<'_> {
         if !arguments.is_empty() {
             let at = self.expression(Cow::Owned(graph));
             for &demand in demands {
+                let demand = self.reveal(demand, self.class(at));
                 let proof = self.decide(at, self.class(at), demand)?;
                 for (node, predicate) in self.demands_in(proof, |proof| numbers.contains_key(&proof.node)) {
                     needs[numbers[&node]].push(predicate);

@@ -18,7 +18,7 @@ struct Builder<'s, 'a> {
 
 impl Search<'_> {
     pub(super) fn derivation(&self, root: Closure, proof: ProofId) -> Result<Derivation, Diagnostics> {
-        let mut draft = Draft::new(self.scope.table.clone(), self.store.clone(), self.languages.is_some());
+        let mut draft = Draft::new(self.scope.table.clone(), self.store.clone(), self.languages.system);
         let env = draft.env_of(&self.scope.variables, &self.declared);
         let mut builder = Builder { search: self, draft, subjects: HashMap::new() };
         let line = builder.line(self.frames[root.frame].unit, env, proof);
@@ -53,9 +53,8 @@ impl Builder<'_, '_> {
             Premise::Proof(proof) => deep(|| self.line(unit, env, proof)),
             Premise::Typing(node, class) => self.subjects[&unit].derive(&mut self.draft, node, class),
             Premise::Body(body, inner) => {
-                let env = self
-                    .draft
-                    .env_of(&search.units[body].variables, &search.store.entries(proof.predicate)[0].requires);
+                let env =
+                    self.draft.env_of(&search.units[body].variables, &search.store.entry(proof.predicate).requires);
                 deep(|| self.line(body, env, inner))
             }
         };

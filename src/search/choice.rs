@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
-use super::{Closure, Fail, Found, ProofId, Search};
+use super::{
+    Closure, Fail, Found, ProofId, Search,
+    prove::{FAIR_DEPTH, distinct},
+};
 use crate::{
     deep::deep,
     machine::Limit,
-    predicate::store::Pred,
+    predicate::store::{Entry, Pred},
     term::{
         graph::{Head, NodeId},
         names::{ClassId, Name},
@@ -17,6 +20,7 @@ use crate::{
 
 /// The steps that each candidate gets in the first round.
 const FIRST_TURN: u64 = 256;
+const MAX_BRANCHES: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Choices {
@@ -26,7 +30,13 @@ pub(super) struct Choices {
     /// While all combinations are being tried: each choice so far with its number of candidates, and how many of those
     /// this attempt has made.
     script: Option<(Vec<(usize, usize)>, usize)>,
-    offers: HashMap<NodeId, Rc<[Pred]>>,
+    offers: HashMap<NodeId, Rc<Offers>>,
+}
+
+/// The class of a head form with a variable at its head, and the entries that it might have there.
+pub(super) struct Offers {
+    pub(super) class: ClassId,
+    pub(super) singles: Vec<Pred>,
 }
 
 impl Search<'_> {
@@ -42,13 +52,46 @@ impl Search<'_> {
         found
     }
 
+    /// The same for the main expression. A part of the goal that never answers leaves some steps for the others, since one
+    /// of them may be a no.
+    pub(super) fn decide_fairly(&mut self, class: ClassId, goal: Pred) -> Found<ProofId> {
+        let (root, branches) = (self.root(), self.branches(goal, FAIR_DEPTH));
+        if branches.len() > 1 && self.is_closed(root) {
+            if let Some(found) = self.within(self.steps_left() / 8 * 7, |search| search.decide(root, class, goal)) {
+                return found;
+            }
+            for (index, &branch) in branches.iter().enumerate() {
+                let share = self.steps_left() / (branches.len() - index + 1) as u64;
+                self.within(share, |search| search.decide(root, class, branch)).transpose()?;
+            }
+        }
+        self.decide(root, class, goal)
+    }
+
+    /// The first of the predicates that follow one way down through the fields of `predicate`.
+    fn branches(&mut self, predicate: Pred, depth: usize) -> Vec<Pred> {
+        let mut branches = Vec::new();
+        for part in self.split(predicate) {
+            match self.store.only_entry(part).filter(|entry| depth > 0 && !entry.is_method()).cloned() {
+                _ if branches.len() >= MAX_BRANCHES => break,
+                Some(entry) => {
+                    let inner = self.branches(entry.result, depth - 1);
+                    branches
+                        .extend(inner.into_iter().map(|result| self.store.single(Entry { result, ..entry.clone() })));
+                }
+                None => branches.push(part),
+            }
+        }
+        branches
+    }
+
     fn try_every_script(&mut self, at: Closure, class: ClassId, goal: Pred, mut failure: Fail) -> Found<ProofId> {
         let mut script = Vec::new();
         loop {
             self.tick()?;
             self.forget();
             self.choices.script = Some((script, 0));
-            let found = self.within((self.cap - self.steps).div_ceil(2), |search| search.prove(at, class, goal));
+            let found = self.within(self.steps_left().div_ceil(2), |search| search.prove(at, class, goal));
             script = self.choices.script.take().map_or(Vec::new(), |(script, _)| script);
             failure = match found.unwrap_or(Err(Fail::Limit(Limit::Steps))) {
                 Ok(proof) => return Ok(proof),
@@ -65,31 +108,37 @@ impl Search<'_> {
         self.entries.clear();
     }
 
-    /// The single entries that a head form with a variable at its head might have.
-    pub(super) fn offers(&mut self, value: NodeId) -> Rc<[Pred]> {
+    pub(super) fn offers(&mut self, value: NodeId) -> Rc<Offers> {
         if let Some(known) = self.choices.offers.get(&value) {
             return known.clone();
         }
         let (head, receiver) = (self.evaluator.graph().head(value), self.evaluator.graph().receiver(value));
-        let inner = receiver.map_or(Rc::default(), |receiver| deep(|| self.offers(receiver)));
-        let predicates = match head {
-            Head::Var(variable) => vec![self.evaluator.predicates[variable as usize]],
-            Head::Field(name) | Head::Invoke(name) => {
-                self.labelled(&inner, head, name).map(|offer| self.store.entries(offer)[0].result).collect()
+        let none = || Rc::new(Offers { class: ClassId::OBJECT, singles: Vec::new() });
+        let inner = receiver.map_or_else(none, |receiver| deep(|| self.offers(receiver)));
+        let results =
+            |name| self.labelled(&inner.singles, head, name).map(|offer| self.store.entry(offer).result).collect();
+        let (class, predicates): (_, Vec<_>) = match head {
+            Head::Var(index) => {
+                (Some(self.evaluator.variables[index as usize].class), vec![self.evaluator.predicates[index as usize]])
             }
-            _ => inner.to_vec(),
+            Head::Field(name) => (self.table.field(inner.class, name).map(|field| field.class), results(name)),
+            Head::Invoke(name) => (self.table.method(inner.class, name).map(|method| method.result), results(name)),
+            _ => (Some(inner.class), inner.singles.clone()),
         };
-        let (mut offers, mut seen) =
-            (Vec::from_iter(predicates.into_iter().flat_map(|predicate| self.split(predicate))), HashSet::new());
-        offers.retain(|&offer| offer > Pred::EMPTY && seen.insert(offer));
-        self.choices.offers.entry(value).or_insert(offers.into()).clone()
+        let singles = distinct(predicates.into_iter().flat_map(|predicate| self.store.parts(predicate)).copied());
+        self.choices
+            .offers
+            .entry(value)
+            .or_insert(Rc::new(Offers { class: class.unwrap_or(ClassId::OBJECT), singles }))
+            .clone()
     }
 
     /// Those of `offers` that are for the member that `head` uses.
     pub(super) fn labelled(&self, offers: &[Pred], head: Head, name: Name) -> impl Iterator<Item = Pred> {
         offers.iter().copied().filter(move |&offer| {
-            let entry = &self.store.entries(offer)[0];
-            entry.is_method() == matches!(head, Head::Invoke(_))
+            let entry = self.store.entry(offer);
+            entry.hidden_in.is_none()
+                && entry.is_method() == matches!(head, Head::Invoke(_))
                 && self.store.text(entry.label) == self.table.text(name)
         })
     }
@@ -97,15 +146,14 @@ impl Search<'_> {
     /// Meets a demand on an access or call whose receiver has `value`, with a variable at its head.
     pub(super) fn choose_entry(&mut self, at: Closure, value: NodeId, name: Name, demand: Pred) -> Found<ProofId> {
         let (offers, head, operands) = (self.offers(value), self.unit(at).graph.head(at.node), self.operands(at).len());
-        let labelled: Vec<_> = self.labelled(&offers, head, name).collect();
+        let labelled: Vec<_> = self.labelled(&offers.singles, head, name).collect();
         let mut candidates = labelled.clone();
         candidates.retain(|&offer| {
-            let entry = &self.store.entries(offer)[0];
+            let entry = self.store.entry(offer);
             self.store.is_subpredicate(entry.result, demand) && (!entry.is_method() || entry.requires.len() == operands)
         });
         // An entry that asks for less gives a smaller derivation and a smaller approximant.
-        candidates
-            .sort_by_key(|&offer| self.store.entries(offer)[0].requires.iter().filter(|&&it| it != Pred::TOP).count());
+        candidates.sort_by_key(|&offer| self.store.entry(offer).requires.iter().filter(|&&it| it != Pred::TOP).count());
         if candidates.is_empty() {
             return Err(self.no_entry(at, value, &labelled, demand));
         }
@@ -116,7 +164,8 @@ impl Search<'_> {
             candidates = vec![candidates[script[*made - 1].0]];
         }
         self.first_success(candidates, |search, offer| {
-            search.eliminate(at, offer, demand).map_err(|fail| search.under_entry(fail, at, offer))
+            let seen = search.hide(offer, offers.class, search.class(search.operands(at)[0]));
+            search.eliminate(at, seen, demand).map_err(|fail| search.under_entry(fail, at, offer))
         })
     }
 

@@ -1,12 +1,15 @@
 //! Evaluation by name to head form, on hash-consed terms.
 //!
 //! Equal terms are one node, so each is evaluated once, and a term that is needed while it is being evaluated is a
-//! proof of divergence.
+//! proof of divergence. Arguments are not updated in place here, so the machine sees cycles that this does not. It is asked
+//! about any evaluation that goes on for long.
 
 use hashbrown::HashMap;
 
 use super::{Fail, Found, Search};
 use crate::{
+    approx::{self, Divergence},
+    machine::Limit,
     predicate::store::Pred,
     syntax::source::Span,
     term::{
@@ -15,6 +18,10 @@ use crate::{
         names::{Name, Variable},
     },
 };
+
+/// After how many steps of one evaluation the machine is first asked, and how many of its own steps it gets for each.
+const FIRST_PROBE: u64 = 1_000;
+const PROBE_STEPS: u64 = 50;
 
 /// What to make of `(x.f = v).f`, where `x` is a variable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,6 +43,8 @@ pub(super) struct Evaluator {
     numbers: HashMap<(String, u32, Pred), u32>,
     /// `None` while the term is being evaluated.
     forms: HashMap<(NodeId, Reading), Option<Found<NodeId>>>,
+    /// What each term had become when a limit stopped its evaluation.
+    reducts: HashMap<(NodeId, Reading), NodeId>,
 }
 
 impl Evaluator {
@@ -70,7 +79,7 @@ impl Evaluator {
         terms
     }
 
-    fn with_operand(&mut self, term: NodeId, index: usize, operand: NodeId) -> NodeId {
+    pub(super) fn with_operand(&mut self, term: NodeId, index: usize, operand: NodeId) -> NodeId {
         let mut operands = self.graph().operands(term).to_vec();
         operands[index] = operand;
         self.terms.node(self.graph().head(term), &operands)
@@ -94,19 +103,51 @@ pub(super) enum Source {
 impl Search<'_> {
     /// The head normal form of `term`. Whatever has none has no normal predicate.
     pub(super) fn head_form(&mut self, term: NodeId, reading: Reading) -> Found<NodeId> {
-        let mut tasks = Vec::new();
-        let found = self.run(term, reading, &mut tasks);
-        for Task::Apply(term) | Task::Finish(term) in tasks {
-            match found {
-                Err(Fail::Limit(_)) => self.evaluator.forms.remove(&(term, reading)),
-                _ => self.evaluator.forms.insert((term, reading), Some(found.clone())),
-            };
+        let (mut tasks, start) = (Vec::new(), self.steps);
+        let mut found = self.run(term, reading, &mut tasks);
+        let is_long = self.steps - start >= FIRST_PROBE.min(self.limits.steps / 8);
+        if is_long && matches!(found, Err(Fail::Limit(Limit::Steps))) {
+            found = self.probe(term, self.steps - start).and(found);
+        }
+        let mut latest = None;
+        for task in tasks.into_iter().rev() {
+            let (Task::Apply(term) | Task::Finish(term)) = task;
+            if !matches!(found, Err(Fail::Limit(_))) {
+                self.evaluator.forms.insert((term, reading), Some(found.clone()));
+                continue;
+            }
+            self.evaluator.forms.remove(&(term, reading));
+            match (task, latest) {
+                (Task::Finish(_), Some(reduct)) => _ = self.evaluator.reducts.insert((term, reading), reduct),
+                _ => latest = Some(term),
+            }
         }
         found
     }
 
+    /// Fails if the machine proves that `term` has no head normal form, in about the time of `steps` steps here.
+    fn probe(&self, term: NodeId, steps: u64) -> Found<()> {
+        let (terms, steps) = (self.evaluator.graph(), steps.max(FIRST_PROBE).saturating_mul(PROBE_STEPS));
+        let (graph, _) =
+            Graph::unfold(term, (steps / PROBE_STEPS * 4) as usize + self.main.graph.bulk(), |node, operands| {
+                operands.extend(terms.operands(node));
+                (terms.head(node), Span::NOWHERE)
+            });
+        let limits = self.limits.remaining(self.start).steps(steps);
+        match graph.is_whole().then(|| approx::divergence(&self.main.with(graph), &limits)).flatten() {
+            Some(Divergence::Omega) => Err(self.needs_omega(term)),
+            Some(Divergence::Redex(redex)) => Err(self.needs_divergent(term, &redex.graph)),
+            None => Ok(()),
+        }
+    }
+
     fn run(&mut self, mut term: NodeId, reading: Reading, tasks: &mut Vec<Task>) -> Found<NodeId> {
+        let (whole, start, mut patience) = (term, self.steps, FIRST_PROBE);
         'down: loop {
+            if self.steps - start >= patience {
+                self.probe(whole, patience)?;
+                patience = patience.saturating_mul(8);
+            }
             let graph = self.evaluator.graph();
             let mut value = match (graph.receiver(term), self.evaluator.forms.get(&(term, reading))) {
                 (None, _) if graph.head(term) == Head::Omega => return Err(self.needs_omega(term)),
@@ -115,7 +156,10 @@ impl Search<'_> {
                 (_, Some(None)) => return Err(self.diverges(term)),
                 (Some(receiver), None) => {
                     self.evaluator.forms.insert((term, reading), None);
-                    tasks.push(Task::Apply(std::mem::replace(&mut term, receiver)));
+                    tasks.push(match self.evaluator.reducts.get(&(term, reading)) {
+                        Some(&reduct) => Task::Finish(std::mem::replace(&mut term, reduct)),
+                        None => Task::Apply(std::mem::replace(&mut term, receiver)),
+                    });
                     continue;
                 }
             };

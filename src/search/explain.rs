@@ -11,7 +11,7 @@ use crate::{
         source::Span,
     },
     term::{
-        graph::{Head, NodeId},
+        graph::{Graph, Head, NodeId},
         print::{Printer, Style},
     },
 };
@@ -50,6 +50,16 @@ impl Search<'_> {
         .into()
     }
 
+    pub(super) fn needs_divergent(&self, term: NodeId, redex: &Graph) -> Fail {
+        let redex = Printer { graph: redex, table: self.table, variables: &self.evaluator.variables }
+            .string(redex.root(), Style::BRIEF);
+        let cause = format!(
+            "divergence: `{}` needs `{redex}`, which needs its own value first, so it has no predicate but `top`",
+            self.show(term)
+        );
+        note(self.evaluator.span(term), cause).into()
+    }
+
     pub(super) fn null_dereference(&self, access: NodeId) -> Fail {
         let graph = self.evaluator.graph();
         let (Head::Field(name) | Head::Assign(name) | Head::Invoke(name)) = graph.head(access) else {
@@ -77,8 +87,7 @@ impl Search<'_> {
 
     pub(super) fn missing_entry(&self, at: Closure, has: Pred, demand: Pred) -> Fail {
         let (name, store) = (self.name(at), &self.store);
-        let same_label =
-            |a: Pred, b: Pred| store.entries(a).iter().any(|x| store.entries(b).iter().any(|y| x.label == y.label));
+        let same_label = |a: Pred, b: Pred| store.entries(a).any(|x| store.entries(b).any(|y| x.label == y.label));
         let hint = same_label(has, demand)
             .then(|| "a variable's entries can be selected, but not weakened or reordered inside".into());
         note(
@@ -106,7 +115,7 @@ impl Search<'_> {
     /// Adds which entry of a variable made the demand that failed.
     pub(super) fn under_entry(&self, fail: Fail, at: Closure, offer: Pred) -> Fail {
         match fail {
-            Fail::No(message) if message.places() < 3 && self.store.entries(offer)[0].is_method() => {
+            Fail::No(message) if message.places() < 3 && self.store.entry(offer).is_method() => {
                 Message::clone(&message)
                     .also(self.span(at), format!("to use `{}` here", self.store.brief(offer)))
                     .into()
@@ -127,8 +136,8 @@ impl Search<'_> {
         let (method, class) = (table.method_name(method), table.class_name(outside.class));
         let (label, kind) =
             (store.text(outside.entry.label), if outside.entry.is_method() { "method" } else { "field" });
-        let cause = match store.entries(demand) {
-            [entry] if *entry != outside.entry => format!(
+        let cause = match store.only_entry(demand) {
+            Some(entry) if *entry != outside.entry => format!(
                 "`{method}` needs `{}` of its receiver, and through it {kind} `{label}`; the receiver's class here is `{class}`, where `{label}` is not visible",
                 store.text(entry.label)
             ),
@@ -155,10 +164,10 @@ impl Search<'_> {
         .into()
     }
 
-    pub(super) fn both_kinds(&self, call: Closure, variable: &str) -> Fail {
+    pub(super) fn both_kinds(&self, call: Closure, what: &str) -> Fail {
         note(
             self.span(call),
-            format!("this call needs `{variable}` both as null and as an object, and no predicate says both"),
+            format!("this call needs {what} both as null and as an object, and no predicate says both"),
         )
         .into()
     }

@@ -1,150 +1,156 @@
-//! The most informative predicate on fields.
+//! The most informative predicate on fields, as far as evaluation shows it.
+//!
+//! The fields take turns, which grow, so that one which is slow or never answers does not starve the others.
+
+use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
 use super::{
-    Closure, Fail, Found, ProofId, Search,
-    choice::graver,
+    Fail, Found, Search,
     evaluate::{Reading, Source},
 };
 use crate::{
     machine::Limit,
-    predicate::store::Pred,
-    program::table::Field,
+    predicate::{store::Pred, system::System},
     term::{
         graph::{Head, NodeId},
         names::{ClassId, Name},
     },
 };
 
-pub(super) struct Inferred {
-    pub(super) predicate: Pred,
-    pub(super) proof: ProofId,
-    /// The limit that kept some field out of it.
-    pub(super) limit: Option<Limit>,
-}
+/// The steps of a position's first turn. Each later turn is twice as long.
+const FIRST_TURN: u64 = 64;
+const LEVELS: usize = 56;
 
-struct Inference {
-    root: Closure,
+/// A term that is to be described at a class, with so much depth left.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Position {
+    term: NodeId,
     class: ClassId,
-    /// The fields from the root to here, if each part must be proved before it is kept.
-    path: Option<Vec<Name>>,
-    known: HashMap<(NodeId, ClassId, u64), Option<Pred>>,
-    limit: Option<Limit>,
+    depth: u64,
 }
 
-impl<'a> Search<'a> {
-    /// Infers a normal predicate, or says why there is none. As with approximants, fields lie one deeper.
-    pub(super) fn infer(&mut self, root: Closure, class: ClassId, depth: u64) -> Found<Inferred> {
-        let base = match self
-            .head_form(self.term(root), Reading::Predicates)
-            .map(|value| self.evaluator.graph().head(value))?
-        {
-            Head::Null => Pred::NULL,
-            _ => Pred::EMPTY,
-        };
-        self.decide(root, class, base).or_else(|fail| match fail {
-            Fail::No(_) if base == Pred::EMPTY && !self.declared.is_empty() => {
-                self.decide(root, class, Pred::NULL).map_err(|other| graver(fail, other))
+enum Shape {
+    Null,
+    /// `class` is the value's own.
+    Object {
+        class: ClassId,
+        parts: Vec<Part>,
+    },
+}
+
+enum Part {
+    Field(Name, Position),
+    /// A variable's entries are given as they are, since they cannot be weakened inside.
+    Offer(Pred),
+}
+
+/// The positions whose next turn has one length, and the steps that such turns have had.
+#[derive(Default, Clone)]
+struct Level {
+    waiting: VecDeque<Position>,
+    spent: u64,
+}
+
+impl Search<'_> {
+    /// A normal predicate that the main expression should have, and the limit that kept some field out of it. As with
+    /// approximants, fields lie one deeper.
+    pub(super) fn survey(&mut self, class: ClassId, depth: u64) -> Found<(Pred, Option<Limit>)> {
+        let root = Position { term: self.term(self.root()), class, depth };
+        let (mut levels, mut shapes) = (vec![Level::default(); LEVELS], HashMap::<Position, Option<Shape>>::new());
+        let mut found = vec![(root, self.shape(root)?)];
+        let (mut limit, mut waiting) = (None, 0);
+        self.renew();
+        self.in_half_the_time(|search| {
+            loop {
+                for (position, shape) in found.drain(..) {
+                    let parts = if let Shape::Object { parts, .. } = &shape { &parts[..] } else { &[] };
+                    for part in parts {
+                        if let Part::Field(_, inner) = *part
+                            && shapes.try_insert(inner, None).is_ok()
+                        {
+                            levels[0].waiting.push_back(inner);
+                            (waiting, search.items) = (waiting + 1, search.items + 2);
+                        }
+                    }
+                    shapes.insert(position, Some(shape));
+                }
+                let due = (0..LEVELS)
+                    .filter(|&level| !levels[level].waiting.is_empty())
+                    .min_by_key(|&level| levels[level].spent + (FIRST_TURN << level));
+                let Some((level, position)) = due.and_then(|level| Some((level, levels[level].waiting.pop_front()?)))
+                else {
+                    return Ok(());
+                };
+                let (before, share) = (search.steps, search.steps_left().div_ceil(2 * waiting - 1).max(2));
+                match search.within(share.min(FIRST_TURN << level), |search| {
+                    search.tick().and_then(|()| search.shape(position))
+                }) {
+                    None => levels[(level + 1).min(LEVELS - 1)].waiting.push_back(position),
+                    Some(Err(fail @ (Fail::Cast(_) | Fail::Limit(Limit::Interrupt)))) => return Err(fail),
+                    Some(Err(Fail::Limit(reached))) => {
+                        limit = Some(reached);
+                        return Ok(());
+                    }
+                    Some(shape) => {
+                        found.extend(shape.ok().map(|shape| (position, shape)));
+                        waiting -= 1;
+                    }
+                }
+                levels[level].spent += search.steps - before;
             }
-            _ => Err(fail),
         })?;
-        // Mostly, what evaluation shows can be proved as a whole. If not, it is found again, part by part.
-        let mut inference = Inference { root, class, path: None, known: HashMap::new(), limit: None };
-        loop {
-            let predicate = self.describe(&mut inference, self.term(root), class, depth)?.unwrap_or(Pred::TOP);
-            self.renew();
-            match self.decide(root, class, predicate) {
-                Ok(proof) if predicate != Pred::TOP || inference.path.is_some() => {
-                    return Ok(Inferred { predicate, proof, limit: inference.limit });
-                }
-                Ok(_) | Err(Fail::No(_)) if inference.path.is_none() => inference.path = Some(Vec::new()),
-                Ok(_) => return Err(Fail::Limit(Limit::Steps)),
-                Err(fail) => return Err(fail),
-            }
-        }
+        Ok((self.describe(shapes, root), limit))
     }
 
-    /// Gives `work` half of the steps that are left, so that a field which never answers leaves some for the others.
-    fn attempt<T>(&mut self, inference: &mut Inference, work: impl FnOnce(&mut Self) -> Found<T>) -> Found<Option<T>> {
-        match self.within((self.cap - self.steps).div_ceil(2), work).unwrap_or(Err(Fail::Limit(Limit::Steps))) {
-            Ok(found) => Ok(Some(found)),
-            Err(Fail::No(_)) => Ok(None),
-            Err(Fail::Limit(Limit::Steps)) => {
-                inference.limit = Some(Limit::Steps);
-                Ok(None)
-            }
-            Err(fail) => Err(fail),
-        }
-    }
-
-    /// Whether the root has `predicate` at the end of the path.
-    fn holds(&mut self, inference: &mut Inference, predicate: Pred) -> Found<bool> {
-        let Some(path) = &inference.path else { return Ok(true) };
-        let goal = path.iter().rev().fold(predicate, |inner, &name| self.store.field(self.table.text(name), inner));
-        let (root, class) = (inference.root, inference.class);
-        Ok(self.in_language(goal, class).is_ok()
-            && self.attempt(inference, |search| search.decide(root, class, goal))?.is_some())
-    }
-
-    fn describe(&mut self, inference: &mut Inference, term: NodeId, class: ClassId, depth: u64) -> Found<Option<Pred>> {
-        if depth == 0 {
-            return Ok(None);
-        } else if let Some(&known) = inference.known.get(&(term, class, depth)).filter(|_| inference.path.is_none()) {
-            return Ok(known);
-        }
-        let Some(value) = self.attempt(inference, |search| search.head_form(term, Reading::Predicates))? else {
-            return Ok(None);
+    fn shape(&mut self, Position { term, class, depth }: Position) -> Found<Shape> {
+        let value = self.head_form(term, Reading::Predicates)?;
+        let own = match self.evaluator.graph().head(value) {
+            Head::Null => return Ok(Shape::Null),
+            Head::New(own) => own,
+            _ => self.offers(value).class,
         };
-        let head = self.evaluator.graph().head(value);
-        let found = if head != Head::Null && self.holds(inference, Pred::EMPTY)? {
-            let mut entries = Vec::new();
-            for field in self.fields_of(value, class).into_iter().filter(|_| depth > 1) {
-                entries.extend(self.describe_field(inference, value, field, depth - 1)?);
-            }
-            self.store.join(&entries)
-        } else {
-            (!matches!(head, Head::New(_)) && self.holds(inference, Pred::NULL)?).then_some(Pred::NULL)
-        };
-        inference.known.insert((term, class, depth), found);
-        Ok(found)
-    }
-
-    /// The fields that are visible in `class` or, without languages, all that the value is known to have.
-    fn fields_of(&self, mut value: NodeId, class: ClassId) -> Vec<&'a Field> {
-        let graph = self.evaluator.graph();
-        while let Head::Assign(_) = graph.head(value) {
-            value = graph.operands(value)[0];
-        }
-        self.table.fields(match graph.head(value) {
-            Head::New(own) if self.languages.is_none() => own,
-            Head::Var(variable) if self.languages.is_none() => self.evaluator.variables[variable as usize].class,
-            _ => class,
-        })
-    }
-
-    /// The entries for one field. A variable's entries are given as they are, since they cannot be weakened inside.
-    fn describe_field(
-        &mut self,
-        inference: &mut Inference,
-        value: NodeId,
-        field: &Field,
-        depth: u64,
-    ) -> Found<Vec<Pred>> {
-        match self.source(value, field.name) {
-            Source::Term(term) => {
-                inference.path.iter_mut().for_each(|path| path.push(field.name));
-                let found = self.nested(|search| search.describe(inference, term, field.class, depth))?;
-                inference.path.iter_mut().for_each(|path| _ = path.pop());
-                Ok(Vec::from_iter(found.map(|inner| self.store.field(self.table.text(field.name), inner))))
-            }
-            Source::Entries(value) => {
-                let (offers, mut kept) = (self.offers(value), Vec::new());
-                for offer in Vec::from_iter(self.labelled(&offers, Head::Field(field.name), field.name)) {
-                    kept.extend(self.holds(inference, offer)?.then_some(offer));
+        let (system, mut parts) = (self.languages.system, Vec::new());
+        for field in
+            self.table.fields(if system == System::Paper { class } else { own }).into_iter().filter(|_| depth > 1)
+        {
+            match self.source(value, field.name) {
+                Source::Term(term) => {
+                    parts.push(Part::Field(field.name, Position { term, class: field.class, depth: depth - 1 }))
                 }
-                Ok(kept)
+                Source::Entries(value) => {
+                    let offers = self.offers(value);
+                    parts.extend(self.labelled(&offers.singles, Head::Field(field.name), field.name).map(Part::Offer));
+                }
             }
         }
+        if system == System::Complete && depth > 1 && !matches!(self.evaluator.graph().head(value), Head::New(_)) {
+            let offers = self.offers(value);
+            let is_hidden_field =
+                |&single: &Pred| self.store.entries(single).any(|it| it.hidden_in.is_some() && !it.is_method());
+            parts.extend(offers.singles.iter().copied().filter(is_hidden_field).map(Part::Offer));
+        }
+        Ok(Shape::Object { class: own, parts })
+    }
+
+    fn describe(&mut self, shapes: HashMap<Position, Option<Shape>>, root: Position) -> Pred {
+        let mut shapes: Vec<_> = shapes.into_iter().filter_map(|(position, shape)| Some((position, shape?))).collect();
+        shapes.sort_unstable_by_key(|(Position { term, class, depth }, _)| (*depth, *term, *class));
+        let mut predicates = HashMap::new();
+        for (position, shape) in shapes {
+            let Shape::Object { class, parts } = shape else {
+                predicates.insert(position, Pred::NULL);
+                continue;
+            };
+            let single = |part| match part {
+                Part::Field(name, inner) => Some(self.store.field(self.table.text(name), *predicates.get(&inner)?)),
+                Part::Offer(single) => Some(single),
+            };
+            let singles: Vec<_> = parts.into_iter().filter_map(single).collect();
+            let own = self.store.object(&singles);
+            predicates.insert(position, self.hide(own, class, position.class));
+        }
+        predicates[&root]
     }
 }

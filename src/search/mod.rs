@@ -1,9 +1,13 @@
 //! The search for derivations. Nothing here is trusted: what it finds goes to the checker.
 //!
-//! A predicate is split into *demands*: `null`, `<>`, or one entry. To meet a demand on `e.m(args)`, the search
-//! evaluates `e` to learn which body runs, and meets the demand on that body. What the body demands of `this` and of
-//! each parameter, joined, are the ψ and φs of `p-invk`. They are the least that any derivation could use, so a failure
-//! is a proof that there is none. The only choices are among the entries of declared variables.
+//! A *demand* is a normal predicate that is wanted of an expression. To meet one on `e.m(args)`, the search evaluates `e`
+//! to learn which body runs, and meets the demand on that body. What the body demands of `this` and of each parameter,
+//! joined, are the ψ and φs of `p-invk`, and are then demanded of `e` and the arguments. They are the least that any
+//! derivation could use, so a failure is a proof that there is none.
+//!
+//! In a closed expression each node is asked once, for all that is wanted of it, so the work follows that of a lazy run.
+//! With declared variables there are choices among their entries. There each entry is demanded on its own, so that a
+//! choice can be taken back.
 
 mod approximant;
 mod build;
@@ -11,15 +15,18 @@ mod choice;
 mod evaluate;
 mod explain;
 mod infer;
+mod labels;
+mod member;
 mod prove;
 pub(crate) mod question;
+mod salvage;
 pub(crate) mod typing;
 
 use std::{borrow::Cow, rc::Rc};
 
 use hashbrown::HashMap;
 
-use self::{choice::Choices, evaluate::Evaluator};
+use self::{choice::Choices, evaluate::Evaluator, labels::Revealed};
 use crate::{
     deep::deep,
     machine::{Limit, Limits, clock::Instant},
@@ -27,15 +34,16 @@ use crate::{
         derivation::Inference,
         language::Languages,
         store::{Pred, Store},
+        system::System,
     },
     program::{
-        Scope,
+        Scope, Term,
         table::{ClassTable, Method, MethodId},
         typing::{Type, Typist},
     },
     syntax::{diagnostic::Message, source::Span},
     term::{
-        graph::{Graph, NodeId},
+        graph::{Graph, Head, NodeId},
         names::{ClassId, Variable},
     },
 };
@@ -71,6 +79,8 @@ struct Frame<'a> {
 }
 
 enum Binding<'a> {
+    /// No declared variable is in reach. Any demand on a variable is granted, and left for the call to meet.
+    Closed,
     /// All that is known of each variable is its predicate.
     Declared(Vec<Pred>),
     /// The variables are the receiver and the arguments of this call.
@@ -106,30 +116,35 @@ enum Premise {
 }
 
 struct Search<'a> {
+    main: &'a Term,
     scope: &'a Scope,
     table: &'a ClassTable,
     store: Store,
+    /// The store as it was given.
+    first_store: Store,
     /// The predicates of the scope's variables.
     declared: Vec<Pred>,
-    /// `None` if the language conditions are dropped.
-    languages: Option<Languages>,
+    languages: Languages,
+    revealed: Revealed,
     /// Whether a language condition has ever failed.
     met_language: bool,
     evaluator: Evaluator,
     units: Vec<Unit<'a>>,
     bodies: HashMap<(MethodId, ClassId), usize>,
     frames: Vec<Frame<'a>>,
-    /// The frame of each call's body.
-    calls: HashMap<Closure, usize>,
+    /// The frame of each call's body, by the redex and, unless it is closed, by the call.
+    calls: HashMap<(NodeId, Option<Closure>), usize>,
     proofs: Vec<Proof>,
     /// What came of each demand, unless a limit cut it short.
     demands: HashMap<(Closure, Pred), Found<ProofId>>,
     /// The same for method entries, by the class of the object.
     entries: HashMap<(ClassId, Pred), Found<Premise>>,
     choices: Choices,
-    limits: &'a Limits,
+    limits: Limits,
     start: Instant,
     steps: u64,
+    /// How often the limits have been looked at. Some work counts as several steps.
+    ticks: u64,
     /// The step at which the present attempt must stop.
     cap: u64,
     depth: u64,
@@ -137,13 +152,16 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(scope: &'a Scope, store: Store, declared: Vec<Pred>, languages: bool, limits: &'a Limits) -> Self {
-        Self {
-            scope,
-            table: &scope.table,
+    fn new(main: &'a Term, store: Store, declared: Vec<Pred>, system: System, limits: &Limits) -> Self {
+        let mut search = Self {
+            main,
+            scope: &main.scope,
+            table: main.table(),
+            first_store: store.clone(),
             store,
             declared,
-            languages: languages.then(Languages::default),
+            languages: Languages::new(system),
+            revealed: Revealed::new(),
             met_language: false,
             evaluator: Evaluator::default(),
             units: Vec::new(),
@@ -154,13 +172,37 @@ impl<'a> Search<'a> {
             demands: HashMap::new(),
             entries: HashMap::new(),
             choices: Choices::default(),
-            limits,
+            limits: limits.clone(),
             start: Instant::now(),
             steps: 0,
+            ticks: 0,
             cap: limits.steps,
             depth: 0,
             items: 0,
-        }
+        };
+        search.expression(Cow::Borrowed(&main.graph));
+        search
+    }
+
+    /// The main expression.
+    fn root(&self) -> Closure {
+        Closure { frame: 0, node: self.main.graph.root() }
+    }
+
+    /// Frees all that has been found, and keeps only the count of what it took.
+    fn restart(&mut self) {
+        let fresh =
+            Self::new(self.main, self.first_store.clone(), self.declared.clone(), self.languages.system, &self.limits);
+        *self = Self { start: self.start, steps: self.steps + fresh.items, met_language: self.met_language, ..fresh };
+    }
+
+    /// Leaves time for what comes after `work`.
+    fn in_half_the_time<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let time = self.limits.time;
+        self.limits.time = time.map(|time| time - time.saturating_sub(self.start.elapsed()) / 2);
+        let done = work(self);
+        self.limits.time = time;
+        done
     }
 
     /// Allows as many steps again as at the start.
@@ -168,21 +210,25 @@ impl<'a> Search<'a> {
         self.cap = self.steps.saturating_add(self.limits.steps);
     }
 
+    fn steps_left(&self) -> u64 {
+        self.cap.saturating_sub(self.steps)
+    }
+
     /// Counts one step of the search.
     fn tick(&mut self) -> Found<()> {
-        let items = self.items + self.store.entry_count + (self.evaluator.len() + self.proofs.len()) as u64;
+        let bytes = (self.items + (self.evaluator.len() + self.proofs.len()) as u64) * ITEM_BYTES + self.store.bytes;
         if self.steps >= self.cap {
             return Err(Fail::Limit(Limit::Steps));
-        } else if items * ITEM_BYTES + self.depth * LEVEL_BYTES > self.limits.memory {
+        } else if bytes + self.depth * LEVEL_BYTES > self.limits.memory {
             return Err(Fail::Limit(Limit::Memory));
-        } else if self.steps.is_multiple_of(256)
+        } else if self.ticks.is_multiple_of(256)
             && let Some(limit) = self.limits.expired(self.start)
         {
             return Err(Fail::Limit(limit));
         }
-        self.steps += 1;
-        if self.steps.is_multiple_of(1 << 14) {
-            self.limits.report(self.steps, items * ITEM_BYTES);
+        (self.steps, self.ticks) = (self.steps + 1, self.ticks + 1);
+        if self.ticks.is_multiple_of(1 << 14) {
+            self.limits.report(self.steps, bytes);
         }
         Ok(())
     }
@@ -233,13 +279,19 @@ impl<'a> Search<'a> {
         let variables = self.units[unit].variables.iter().zip(&predicates);
         let values: Vec<_> =
             variables.map(|(variable, &predicate)| self.evaluator.variable(variable, predicate)).collect();
-        self.add_frame(unit, &values, Binding::Declared(predicates))
+        let graph = &self.units[unit].graph;
+        let is_open = graph.nodes().any(|node| matches!(graph.head(node), Head::Var(_)));
+        self.add_frame(unit, &values, if is_open { Binding::Declared(predicates) } else { Binding::Closed })
     }
 
     /// An expression over the scope's variables.
     fn expression(&mut self, graph: Cow<'a, Graph>) -> Closure {
         let unit = self.add_unit(graph, self.scope.variables.clone());
         self.declare(unit, self.declared.clone())
+    }
+
+    fn is_closed(&self, closure: Closure) -> bool {
+        matches!(self.frames[closure.frame].binding, Binding::Closed)
     }
 
     fn unit(&self, closure: Closure) -> &Unit<'a> {

@@ -1,11 +1,10 @@
-//! Meeting one demand: a case for each form of expression.
+//! Meeting demands: a case for each form of expression.
 
-use hashbrown::HashSet;
+use std::collections::BTreeMap;
 
-use super::{
-    Binding, Closure, Fail, Found, Premise, Proof, ProofId, Search,
-    evaluate::{Reading, Source},
-};
+use hashbrown::{HashMap, HashSet};
+
+use super::{Binding, Closure, Fail, Found, Premise, Proof, ProofId, Search, evaluate::Reading};
 use crate::{
     predicate::{
         derivation::Inference,
@@ -14,33 +13,49 @@ use crate::{
     },
     program::table::Method,
     term::{
-        graph::{Head, NodeId},
+        graph::Head,
         names::{ClassId, Name},
     },
 };
 
 /// Each level that holds steps back costs the deeper ones an eighth of theirs.
-const FAIR_DEPTH: u64 = 6;
+pub(super) const FAIR_DEPTH: usize = 6;
+
+/// Merging so many entries counts as a step.
+const ENTRIES_PER_STEP: usize = 32;
+
+/// Each once, in order.
+pub(super) fn distinct(predicates: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
+    let (mut predicates, mut seen) = (Vec::from_iter(predicates), HashSet::new());
+    if predicates.len() > 1 {
+        predicates.retain(|&predicate| seen.insert(predicate));
+    }
+    predicates
+}
 
 impl<'a> Search<'a> {
-    /// The demands that make up a normal predicate.
-    pub(super) fn split(&mut self, predicate: Pred) -> Vec<Pred> {
-        match self.store.entries(predicate) {
-            [] | [_] => vec![predicate],
-            entries => Vec::from(entries).into_iter().map(|entry| self.store.object(vec![entry])).collect(),
+    /// The least demands that make up a normal predicate: `null`, `<>`, or each entry.
+    pub(super) fn split(&self, predicate: Pred) -> Vec<Pred> {
+        match self.store.parts(predicate) {
+            [] => vec![predicate],
+            singles => singles.into(),
         }
     }
 
-    pub(super) fn in_language(&mut self, predicate: Pred, class: ClassId) -> Result<(), Outside> {
-        let checked = self
-            .languages
-            .as_mut()
-            .map_or(Ok(()), |languages| languages.check(self.table, &self.store, predicate, class));
-        self.met_language |= checked.is_err();
-        checked
+    /// One predicate that says all that the demands do, with no entry twice. `None` if they mix null and objects.
+    pub(super) fn merge(&mut self, demands: &[Pred]) -> Option<Pred> {
+        match demands {
+            [] => Some(Pred::TOP),
+            [first, rest @ ..] if rest.iter().all(|demand| demand == first) => Some(*first),
+            _ => {
+                let singles = distinct(demands.iter().flat_map(|&demand| self.store.parts(demand)).copied());
+                self.steps += (singles.len() / ENTRIES_PER_STEP) as u64;
+                demands.iter().all(|demand| demand.is_object()).then(|| self.store.object(&singles))
+            }
+        }
     }
 
-    fn add(
+    pub(super) fn add(
         &mut self,
         rule: Inference,
         at: Closure,
@@ -48,44 +63,73 @@ impl<'a> Search<'a> {
         predicate: Pred,
         premises: Vec<Premise>,
     ) -> ProofId {
+        self.items += 1 + premises.len() as u64 / 8;
         self.proofs.push(Proof { rule, node: at.node, class, predicate, premises });
         ProofId(self.proofs.len() - 1)
     }
 
-    /// Proves `at : class : predicate`. The predicate must be in the language of `class`, and so of all its subclasses.
+    /// Proves `at : class : predicate`. The predicate must be in the language of `class`.
     pub(super) fn prove(&mut self, at: Closure, class: ClassId, predicate: Pred) -> Found<ProofId> {
-        if predicate == Pred::TOP {
-            return Ok(self.add(Inference::PTop, at, class, predicate, vec![Premise::Typing(at.node, class)]));
-        } else if predicate == Pred::NULL && self.unit(at).graph.head(at.node) == Head::Null {
-            return Ok(self.add(Inference::PNull, at, class, predicate, Vec::new()));
-        }
-        let own = self.class(at);
-        let proof = match self.demand_all(at, predicate)?[..] {
-            [only] => only,
-            ref parts => {
-                self.add(Inference::PJoin, at, own, predicate, parts.iter().map(|&part| Premise::Proof(part)).collect())
+        Ok(self.prove_all(at, class, &[predicate])?[0])
+    }
+
+    /// The same for several predicates. A closed expression is asked for all of them at once.
+    pub(super) fn prove_all(&mut self, at: Closure, class: ClassId, predicates: &[Pred]) -> Found<Vec<ProofId>> {
+        let (own, is_null) = (self.class(at), self.unit(at).graph.head(at.node) == Head::Null);
+        let demands: Vec<_> =
+            predicates.iter().map(|&it| if own == class { it } else { self.reveal(it, own) }).collect();
+        if self.is_closed(at) && !is_null {
+            let new = distinct(
+                demands.iter().copied().filter(|&it| it != Pred::TOP && !self.demands.contains_key(&(at, it))),
+            );
+            if new.len() > 1 {
+                let proofs = self.nested(|search| search.meet(at, &new))?;
+                self.demands.extend(new.into_iter().zip(proofs).map(|(demand, proof)| ((at, demand), Ok(proof))));
             }
-        };
-        Ok(if own == class {
-            proof
-        } else {
-            self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)])
+        }
+        let mut proofs = Vec::new();
+        for (&predicate, demand) in predicates.iter().zip(demands) {
+            proofs.push(match predicate {
+                Pred::TOP => self.add(Inference::PTop, at, class, predicate, vec![Premise::Typing(at.node, class)]),
+                Pred::NULL if is_null => self.add(Inference::PNull, at, class, predicate, Vec::new()),
+                _ => {
+                    match if self.is_closed(at) { self.demand(at, demand)? } else { self.demand_by_parts(at, demand)? }
+                    {
+                        proof if own == class => proof,
+                        proof => self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)]),
+                    }
+                }
+            });
+        }
+        Ok(proofs)
+    }
+
+    fn demand_by_parts(&mut self, at: Closure, predicate: Pred) -> Found<ProofId> {
+        let demands = self.split(predicate);
+        // Near the goal, a demand that never ends leaves some steps for the others, since one of them may be a no.
+        if demands.len() > 1 && self.depth < FAIR_DEPTH as u64 {
+            for &demand in &demands {
+                self.within(self.steps_left() / 8 * 7, |search| search.demand(at, demand)).transpose()?;
+            }
+        }
+        let proofs = demands.into_iter().map(|demand| Ok((demand, self.demand(at, demand)?))).collect::<Found<_>>()?;
+        Ok(self.join(at, predicate, &proofs))
+    }
+
+    /// The proof of `predicate`, from those of itself or of its entries.
+    fn join(&mut self, at: Closure, predicate: Pred, proofs: &HashMap<Pred, ProofId>) -> ProofId {
+        proofs.get(&predicate).copied().unwrap_or_else(|| {
+            let premises = self.store.parts(predicate).iter().map(|single| Premise::Proof(proofs[single])).collect();
+            self.add(Inference::PJoin, at, self.class(at), predicate, premises)
         })
     }
 
-    fn demand_all(&mut self, at: Closure, predicate: Pred) -> Found<Vec<ProofId>> {
-        let demands = self.split(predicate);
-        // Near the goal, a demand that never ends leaves some steps for the others, since one of them may be a no.
-        if demands.len() > 1 && self.depth < FAIR_DEPTH {
-            for &demand in &demands {
-                self.within((self.cap - self.steps) / 8 * 7, |search| search.demand(at, demand)).transpose()?;
-            }
+    /// `p-seq`, if `proof` gives more than the demand.
+    pub(super) fn select(&mut self, at: Closure, proof: ProofId, demand: Pred) -> ProofId {
+        match self.proofs[proof.0].predicate == demand {
+            true => proof,
+            false => self.add(Inference::PSeq, at, self.class(at), demand, vec![Premise::Proof(proof)]),
         }
-        demands.into_iter().map(|demand| self.demand(at, demand)).collect()
-    }
-
-    fn premise(&mut self, at: Closure, class: ClassId, predicate: Pred) -> Found<Premise> {
-        self.prove(at, class, predicate).map(Premise::Proof)
     }
 
     /// Meets a demand at the closure's own class.
@@ -93,40 +137,57 @@ impl<'a> Search<'a> {
         if let Some(known) = self.demands.get(&(at, demand)) {
             return known.clone();
         }
-        let found = self.nested(|search| search.meet(at, demand));
+        let found = self.nested(|search| Ok(search.meet(at, &[demand])?[0]));
         if !matches!(found, Err(Fail::Limit(_))) {
             self.demands.insert((at, demand), found.clone());
         }
         found
     }
 
-    fn meet(&mut self, at: Closure, demand: Pred) -> Found<ProofId> {
+    /// A proof for each of the demands, which are distinct and normal.
+    fn meet(&mut self, at: Closure, demands: &[Pred]) -> Found<Vec<ProofId>> {
         let (head, operands) = (self.unit(at).graph.head(at.node), self.operands(at));
         if let Head::Var(variable) = head {
-            self.variable(at, variable as usize, demand)?;
-            return Ok(self.add(Inference::PVar, at, self.class(at), demand, Vec::new()));
+            demands.iter().try_for_each(|&demand| self.variable(at, variable as usize, demand))?;
+            return Ok(demands
+                .iter()
+                .map(|&demand| self.add(Inference::PVar, at, self.class(at), demand, Vec::new()))
+                .collect());
         }
         // This finds a null dereference, a divergence or a cast at once, wherever the demand would have led.
         self.head_form(self.term(at), Reading::Predicates)?;
-        match head {
-            Head::Field(name) => self.access(at, operands[0], name, demand),
-            Head::Invoke(name) => self.call(at, &operands, name, demand),
-            Head::New(class) if demand.is_object() => self.object(at, class, &operands, demand),
-            Head::Assign(name) if demand.is_object() => self.assignment(at, &operands, name, demand),
-            _ => Err(self.wrong_kind(at, demand)),
-        }
+        let proofs = match head {
+            Head::Field(name) | Head::Invoke(name) => {
+                let all = self.merge(demands).ok_or_else(|| self.both_kinds(at, "its result"))?;
+                let proof = if let Head::Field(_) = head {
+                    self.access(at, operands[0], name, all)
+                } else {
+                    self.call(at, &operands, name, all)
+                }?;
+                return Ok(demands.iter().map(|&demand| self.select(at, proof, demand)).collect());
+            }
+            Head::New(_) | Head::Assign(_) if demands.contains(&Pred::NULL) => {
+                return Err(self.wrong_kind(at, Pred::NULL));
+            }
+            Head::New(class) => self.object(at, class, &operands, demands)?,
+            Head::Assign(name) => self.assignment(at, &operands, name, demands)?,
+            _ => return Err(self.wrong_kind(at, demands[0])),
+        };
+        Ok(demands.iter().map(|&demand| self.join(at, demand, &proofs)).collect())
     }
 
-    /// A demand on a parameter is passed to its argument straight away, so that a choice which cannot work is dropped
-    /// while it is still open.
+    /// Where there are choices, a demand on a parameter is passed to its argument straight away, so that a choice which
+    /// cannot work is dropped while it is still open.
     fn variable(&mut self, at: Closure, variable: usize, demand: Pred) -> Found<()> {
         match self.frames[at.frame].binding {
+            Binding::Closed => Ok(()),
             Binding::Declared(ref predicates) if self.store.is_subpredicate(predicates[variable], demand) => Ok(()),
             Binding::Declared(ref predicates) => Err(self.missing_entry(at, predicates[variable], demand)),
             Binding::Call(call, method) => {
                 let argument = self.operands(call)[variable];
                 // Inside the body `this` has the object's class; at the call it may have only a superclass.
                 let class = if variable == 0 { self.class(argument) } else { method.variables[variable].class };
+                let demand = self.hide(demand, self.class(at), class);
                 self.in_language(demand, class)
                     .map_err(|outside| self.hidden_member(call, method, at, demand, &outside))?;
                 self.prove(argument, class, demand).map(drop)
@@ -134,167 +195,110 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn object(&mut self, at: Closure, class: ClassId, arguments: &[Closure], demand: Pred) -> Found<ProofId> {
-        let (table, typing) = (self.table, Premise::Typing(at.node, class));
-        let Some(entry) = self.store.entries(demand).first().cloned() else {
-            return Ok(self.add(Inference::PNewO, at, class, demand, vec![typing]));
-        };
-        let name = table.name(self.store.text(entry.label));
-        let missing = |search: &Self| search.missing_member(at, &Outside { entry: entry.clone(), class });
-        if entry.is_method() {
-            let method = name
-                .and_then(|name| table.method(class, name))
-                .filter(|method| method.variables.len() == entry.requires.len());
-            let body = self.method_entry(class, method.ok_or_else(|| missing(self))?, demand, &entry)?;
-            return Ok(self.add(Inference::PNewM, at, class, demand, vec![typing, body]));
-        }
-        let field = name.and_then(|name| table.field(class, name)).ok_or_else(|| missing(self))?;
-        let mut premises = vec![self.premise(arguments[field.slot], field.class, entry.result)?];
-        let others = table.fields(class).into_iter().filter(|other| other.slot != field.slot);
-        premises.extend(others.map(|other| Premise::Typing(arguments[other.slot].node, other.class)));
-        self.items += premises.len() as u64 / 8;
-        Ok(self.add(Inference::PNewF, at, class, demand, premises))
-    }
-
-    /// The body of a method under the predicates that an entry gives its variables.
-    fn method_entry(&mut self, class: ClassId, method: &'a Method, demand: Pred, entry: &Entry) -> Found<Premise> {
-        if let Some(known) = self.entries.get(&(class, demand)) {
-            return known.clone();
-        }
-        let unit = self.body(method, class);
-        let body = self.declare(unit, entry.requires.clone());
-        let found = self.prove(body, method.result, entry.result).map(|proof| Premise::Body(unit, proof));
-        if !matches!(found, Err(Fail::Limit(_))) {
-            self.entries.insert((class, demand), found.clone());
-        }
-        found
-    }
-
-    fn assignment(&mut self, at: Closure, operands: &[Closure], name: Name, demand: Pred) -> Found<ProofId> {
-        let (class, label) = (self.class(at), self.table.text(name));
-        let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
-        let (rule, premises) = match self
-            .store
-            .entries(demand)
-            .first()
-            .filter(|entry| !entry.is_method() && self.store.text(entry.label) == label)
-        {
-            Some(&Entry { result, .. }) => (
-                Inference::PAss1,
-                [self.premise(operands[0], class, Pred::EMPTY)?, self.premise(operands[1], field, result)?],
-            ),
-            None => (
-                Inference::PAss2,
-                [self.premise(operands[0], class, demand)?, Premise::Typing(operands[1].node, field)],
-            ),
-        };
-        Ok(self.add(rule, at, class, demand, premises.into()))
-    }
-
-    fn access(&mut self, at: Closure, receiver: Closure, name: Name, demand: Pred) -> Found<ProofId> {
-        let value = self.head_form(self.term(receiver), Reading::Predicates)?;
-        match self.source(value, name) {
-            Source::Entries(value) => self.choose_entry(at, value, name, demand),
-            Source::Term(_) => {
-                let entry = self.store.field(self.table.text(name), demand);
-                self.eliminate(at, entry, demand)
+    /// A proof for each entry of the demands, and for `<>` if that is one of them.
+    fn object(
+        &mut self,
+        at: Closure,
+        class: ClassId,
+        arguments: &[Closure],
+        demands: &[Pred],
+    ) -> Found<HashMap<Pred, ProofId>> {
+        let (table, typing, system) = (self.table, Premise::Typing(at.node, class), self.languages.system);
+        let (mut proofs, mut by_slot) = (HashMap::new(), BTreeMap::<usize, Vec<Pred>>::new());
+        for demand in distinct(demands.iter().flat_map(|&demand| self.split(demand))) {
+            let Some(entry) = self.store.only_entry(demand) else {
+                proofs.insert(demand, self.add(Inference::PNewO, at, class, demand, vec![typing]));
+                continue;
+            };
+            let name = table.name(self.store.text(entry.label)).filter(|_| entry.hidden_in.is_none());
+            let missing = || self.missing_member(at, &Outside { entry: entry.clone(), class, system });
+            if entry.is_method() {
+                let method = name
+                    .and_then(|name| table.method(class, name))
+                    .filter(|it| it.variables.len() == entry.requires.len());
+                let body = self.method_entry(at, method.ok_or_else(missing)?, demand)?;
+                proofs.insert(demand, self.add(Inference::PNewM, at, class, demand, vec![typing, body]));
+            } else {
+                by_slot
+                    .entry(name.and_then(|name| table.field(class, name)).ok_or_else(missing)?.slot)
+                    .or_default()
+                    .push(demand);
             }
         }
-    }
-
-    fn call(&mut self, at: Closure, operands: &[Closure], name: Name, demand: Pred) -> Found<ProofId> {
-        let value = self.head_form(self.term(operands[0]), Reading::Predicates)?;
-        let Head::New(class) = self.evaluator.graph().head(value) else {
-            return self.choose_entry(at, value, name, demand);
-        };
-        let Some(method) = self.table.method(class, name) else { return self.choose_entry(at, value, name, demand) };
-        let unit = self.body(method, class);
-        let body = self.calls.get(&at).map(|&frame| Closure { frame, node: method.body.root() }).unwrap_or_else(|| {
-            let values: Vec<NodeId> =
-                [value].into_iter().chain(operands[1..].iter().map(|&argument| self.term(argument))).collect();
-            self.add_frame(unit, &values, Binding::Call(at, method))
-        });
-        self.calls.insert(at, body.frame);
-        let proof = self.prove(body, method.result, demand)?;
-        // What fails from here on could have been avoided only by other choices in the body, which are closed by now.
-        let found = self.requirements(at, unit, proof).and_then(|requires| {
-            let label = self.store.label(self.table.text(name));
-            let entry = self.store.object(vec![Entry { label, requires, result: demand }]);
-            self.entries.insert((class, entry), Ok(Premise::Body(unit, proof)));
-            self.eliminate(at, entry, demand)
-        });
-        self.choices.has_failed_late |= found.is_err();
-        found
-    }
-
-    /// The nodes of `root`'s unit that it proves demands of, and those demands, each pair once and from the left.
-    pub(super) fn demands_in(&self, root: ProofId, wanted: impl Fn(&Proof) -> bool) -> Vec<(NodeId, Pred)> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
-        while let Some(id) = pending.pop() {
-            let proof = &self.proofs[id.0];
-            if !seen.insert(id) || proof.predicate == Pred::TOP {
-                continue;
-            } else if wanted(proof) {
-                found.push((proof.node, proof.predicate));
-            } else {
-                pending.extend(
-                    proof
-                        .premises
-                        .iter()
-                        .rev()
-                        .filter_map(|premise| if let Premise::Proof(id) = premise { Some(id) } else { None }),
+        let fields = if by_slot.is_empty() { Vec::new() } else { table.fields(class) };
+        for (slot, singles) in by_slot {
+            let results: Vec<_> = singles.iter().map(|&single| self.store.entry(single).result).collect();
+            for (single, proof) in
+                singles.into_iter().zip(self.prove_all(arguments[slot], fields[slot].class, &results)?)
+            {
+                let others = fields
+                    .iter()
+                    .filter(|other| other.slot != slot)
+                    .map(|other| Premise::Typing(arguments[other.slot].node, other.class));
+                proofs.insert(
+                    single,
+                    self.add(
+                        Inference::PNewF,
+                        at,
+                        class,
+                        single,
+                        [Premise::Proof(proof)].into_iter().chain(others).collect(),
+                    ),
                 );
             }
         }
+        Ok(proofs)
+    }
+
+    /// The body of a method under the predicates that an entry gives its variables.
+    fn method_entry(&mut self, at: Closure, method: &'a Method, single: Pred) -> Found<Premise> {
+        let class = self.class(at);
+        if let Some(known) = self.entries.get(&(class, single)) {
+            return known.clone();
+        }
+        // The self predicate may hide a member of some other subclass.
+        self.in_language(single, class).map_err(|outside| self.missing_member(at, &outside))?;
+        let (unit, Entry { requires, result, .. }) = (self.body(method, class), self.store.entry(single).clone());
+        let body = self.declare(unit, requires);
+        let found = self.prove(body, method.result, result).map(|proof| Premise::Body(unit, proof));
+        if !matches!(found, Err(Fail::Limit(_))) {
+            self.entries.insert((class, single), found.clone());
+        }
         found
     }
 
-    /// ψ and the φs: for each variable of a body, the join of what its proof demands, or `top`.
-    fn requirements(&mut self, call: Closure, unit: usize, proof: ProofId) -> Found<Vec<Pred>> {
-        let mut demands = vec![Vec::new(); self.units[unit].variables.len()];
-        let mut seen = HashSet::new();
-        for (node, demand) in self.demands_in(proof, |proof| proof.rule == Inference::PVar) {
-            if let Head::Var(variable) = self.units[unit].graph.head(node)
-                && seen.insert((variable, demand))
-            {
-                demands[variable as usize].push(demand);
-            }
-        }
-        let join = |(variable, demands): (usize, Vec<Pred>)| match demands[..] {
-            [] => Ok(Pred::TOP),
-            [only] => Ok(only),
-            _ => self
-                .store
-                .join(&demands)
-                .ok_or_else(|| self.both_kinds(call, &self.units[unit].variables[variable].name)),
+    /// A proof for each demand that does not mention the field, and for each entry of the others.
+    fn assignment(
+        &mut self,
+        at: Closure,
+        operands: &[Closure],
+        name: Name,
+        demands: &[Pred],
+    ) -> Found<HashMap<Pred, ProofId>> {
+        let (class, label) = (self.class(at), self.store.label(self.table.text(name)));
+        let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
+        let mentions = |&demand: &Pred| {
+            self.store.entries(demand).any(|it| !it.is_method() && it.hidden_in.is_none() && it.label == label)
         };
-        demands.into_iter().enumerate().map(join).collect()
-    }
-
-    /// `p-fld` or `p-invk` with this one entry of the receiver, and then `p-seq` if it gives more than the demand.
-    pub(super) fn eliminate(&mut self, at: Closure, offered: Pred, demand: Pred) -> Found<ProofId> {
-        let (entry, operands, class) = (self.store.entries(offered)[0].clone(), self.operands(at), self.class(at));
-        let receiver = self.class(operands[0]);
-        self.in_language(offered, receiver).map_err(|outside| self.hidden_entry(at, offered, &outside))?;
-        let mut premises = vec![self.premise(operands[0], receiver, offered)?];
-        let method = self.table.name(self.store.text(entry.label)).and_then(|name| self.table.method(receiver, name));
-        let classes = [receiver]
-            .into_iter()
-            .chain(method.into_iter().flat_map(Method::parameters).map(|parameter| parameter.class));
-        for ((&operand, class), &predicate) in operands.iter().zip(classes).zip(&entry.requires) {
-            premises.push(self.premise(operand, class, predicate)?);
-        }
-        let proof = self.add(
-            if entry.is_method() { Inference::PInvk } else { Inference::PFld },
-            at,
-            class,
-            entry.result,
-            premises,
+        let pieces = distinct(
+            demands.iter().flat_map(|demand| if mentions(demand) { self.split(*demand) } else { vec![*demand] }),
         );
-        Ok(if entry.result == demand {
-            proof
-        } else {
-            self.add(Inference::PSeq, at, class, demand, vec![Premise::Proof(proof)])
-        })
+        let (assigned, kept): (Vec<_>, Vec<_>) = pieces.into_iter().partition(mentions);
+        let results: Vec<_> = assigned.iter().map(|&single| self.store.entry(single).result).collect();
+        let of_object = self.prove_all(
+            operands[0],
+            class,
+            &Vec::from_iter(kept.iter().copied().chain(assigned.first().map(|_| Pred::EMPTY))),
+        )?;
+        let mut proofs = HashMap::new();
+        for (single, value) in assigned.into_iter().zip(self.prove_all(operands[1], field, &results)?) {
+            let premises = vec![Premise::Proof(of_object[kept.len()]), Premise::Proof(value)];
+            proofs.insert(single, self.add(Inference::PAss1, at, class, single, premises));
+        }
+        for (demand, object) in kept.into_iter().zip(of_object) {
+            let premises = vec![Premise::Proof(object), Premise::Typing(operands[1].node, field)];
+            proofs.insert(demand, self.add(Inference::PAss2, at, class, demand, premises));
+        }
+        Ok(proofs)
     }
 }

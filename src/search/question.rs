@@ -1,8 +1,8 @@
 //! Asking whether an expression has a predicate, and what comes back.
 
-use std::{borrow::Cow, sync::Arc};
+use std::sync::Arc;
 
-use super::{Closure, Fail, Found, ProofId, Search};
+use super::{Fail, Found, Search, salvage::Proved};
 use crate::{
     approx::Verdict,
     machine::{Limit, Limits},
@@ -12,6 +12,7 @@ use crate::{
         language::Languages,
         saved,
         store::{Pred, Store},
+        system::System,
     },
     program::{Scope, Term, typing},
     syntax::{
@@ -37,7 +38,7 @@ pub struct Question {
     goal: Option<Predicate>,
     depth: u64,
     class: Option<String>,
-    languages: bool,
+    system: System,
 }
 
 impl Question {
@@ -46,10 +47,10 @@ impl Question {
         Self { goal: Some(goal), ..Self::infer(0) }
     }
 
-    /// What is the most informative predicate on visible fields, to `depth`? At depth 0 it is `top`, at depth 1 `null`
+    /// What is the most informative predicate on fields, to `depth`? At depth 0 it is `top`, at depth 1 `null`
     /// or `<>`, and fields lie one deeper.
     pub fn infer(depth: u64) -> Self {
-        Self { goal: None, depth, class: None, languages: true }
+        Self { goal: None, depth, class: None, system: System::Paper }
     }
 
     /// Asks at the class of this name, in place of the expression's most specific one.
@@ -57,9 +58,14 @@ impl Question {
         Self { class: Some(class.into()), ..self }
     }
 
-    /// Whether the language conditions apply. They do by default; without them this is not the paper's system.
+    /// Asks in this system. The default is the paper's.
+    pub fn system(self, system: System) -> Self {
+        Self { system, ..self }
+    }
+
+    /// Asks in the paper's system, or without its language conditions in the plain one.
     pub fn languages(self, languages: bool) -> Self {
-        Self { languages, ..self }
+        self.system(System::with_languages(languages))
     }
 }
 
@@ -95,25 +101,23 @@ pub struct Answer {
     pub limit: Option<Limit>,
     /// The steps of the search.
     pub steps: u64,
-    languages: bool,
+    /// The system that was asked about.
+    pub system: System,
 }
 
 impl Answer {
-    /// A JSON object with the derivations in their saved form, which [`Derivation::from_json`] reads. One whose tree
-    /// would take over 128 MiB is `null`.
+    /// A JSON object with the derivations in their saved form, which [`Derivation::from_json`] reads.
     pub fn to_json(&self) -> String {
-        saved::document(self.languages, self.derivation.as_ref(), self.approximant.as_ref().map(|(_, it)| it))
+        saved::document(self.system, self.derivation.as_ref(), self.approximant.as_ref().map(|(_, it)| it))
     }
 }
 
 /// The predicates of the scope's variables, which must make a well-formed environment.
-fn environment(scope: &Scope, languages: bool) -> Result<(Store, Vec<Pred>), Diagnostics> {
+fn environment(scope: &Scope, system: System) -> Result<(Store, Vec<Pred>), Diagnostics> {
     let (table, mut store) = (&scope.table, Store::default());
     let predicates: Vec<_> = scope.predicates.iter().map(|written| store.add(written)).collect();
-    for ((variable, written), &predicate) in
-        scope.variables.iter().zip(&scope.predicates).zip(&predicates).filter(|_| languages)
-    {
-        Languages::default().check(table, &store, predicate, variable.class).map_err(|outside| {
+    for ((variable, written), &predicate) in scope.variables.iter().zip(&scope.predicates).zip(&predicates) {
+        Languages::new(system).check(table, &store, predicate, variable.class).map_err(|outside| {
             let cause = format!(
                 "the predicate of `{}` is not in the language of `{}`",
                 variable.name,
@@ -133,8 +137,8 @@ fn refuse_cast(span: Span) -> Message {
 pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Result<Answer, Diagnostics> {
     let class =
         question.class.as_deref().map_or_else(|| Ok(term.default_class()), |name| term.scope.class_named(name))?;
-    let (mut search, root, goal) = start(term, question, limits)?;
-    let found = ask(term, &mut search, root, class, goal, question.depth);
+    let (mut search, goal) = start(term, question, limits)?;
+    let (root, found) = (search.root(), ask(&mut search, class, goal, question.depth));
     let mut answer = Answer {
         verdict: Verdict::Yes,
         class: term.table().class_name(class).into(),
@@ -145,10 +149,10 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
         is_due_to_languages: false,
         limit: None,
         steps: search.steps,
-        languages: question.languages,
+        system: question.system,
     };
     let (predicate, proof) = match found {
-        Ok((predicate, proof, limit)) => {
+        Ok(Proved { predicate, proof, limit }) => {
             answer.limit = limit;
             (predicate, proof)
         }
@@ -157,11 +161,11 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
         Err(Fail::No(message)) => {
             answer.reason = Some(Message::clone(&message).within(&term.scope.sources));
             if search.met_language {
-                let (mut other, root, goal) = start(term, &question.clone().languages(false), limits)?;
-                answer.is_due_to_languages = ask(term, &mut other, root, class, goal, 1).is_ok();
+                let (mut other, goal) = start(term, &question.clone().system(System::Plain), limits)?;
+                answer.is_due_to_languages = ask(&mut other, class, goal, 1).is_ok();
             }
-            match ask(term, &mut search, root, class, Some(Pred::TOP), 0) {
-                Ok((top, proof, _)) if goal.is_none() => (top, proof),
+            match ask(&mut search, class, Some(Pred::TOP), 0) {
+                Ok(Proved { predicate, proof, .. }) if goal.is_none() => (predicate, proof),
                 _ => return Ok(Answer { verdict: Verdict::No, ..answer }),
             }
         }
@@ -178,26 +182,15 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
     Ok(Answer { predicate: Some(Predicate { store: Arc::new(search.store), root: predicate }), ..answer })
 }
 
-fn start<'a>(
-    term: &'a Term,
-    question: &Question,
-    limits: &'a Limits,
-) -> Result<(Search<'a>, Closure, Option<Pred>), Diagnostics> {
-    let (mut store, declared) = environment(&term.scope, question.languages)?;
+/// The search, and the goal in its store.
+fn start<'a>(term: &'a Term, question: &Question, limits: &Limits) -> Result<(Search<'a>, Option<Pred>), Diagnostics> {
+    let (mut store, declared) = environment(&term.scope, question.system)?;
     let goal = question.goal.as_ref().map(|goal| store.import(&goal.store, goal.root));
-    let mut search = Search::new(&term.scope, store, declared, question.languages, limits);
-    let root = search.expression(Cow::Borrowed(&term.graph));
-    Ok((search, root, goal))
+    Ok((Search::new(term, store, declared, question.system, limits), goal))
 }
 
-fn ask(
-    term: &Term,
-    search: &mut Search,
-    root: Closure,
-    class: ClassId,
-    goal: Option<Pred>,
-    depth: u64,
-) -> Found<(Pred, ProofId, Option<Limit>)> {
+fn ask(search: &mut Search, class: ClassId, goal: Option<Pred>, depth: u64) -> Found<Proved> {
+    let term = search.main;
     let (table, ty) = (term.table(), typing::of_term(term));
     let no = |cause| Fail::from(Message::new(Severity::Note, term.graph.span(term.graph.root()), cause));
     let name = table.class_name(class);
@@ -208,7 +201,7 @@ fn ask(
         )));
     }
     let Some(goal) = goal.or((depth == 0).then_some(Pred::TOP)) else {
-        return search.infer(root, class, depth).map(|inferred| (inferred.predicate, inferred.proof, inferred.limit));
+        return search.infer(class, depth);
     };
     if let Err(outside) = search.in_language(goal, class) {
         return Err(no(format!(
@@ -216,5 +209,5 @@ fn ask(
             outside.describe(table, &search.store)
         )));
     }
-    search.decide(root, class, goal).map(|proof| (goal, proof, None))
+    search.decide_fairly(class, goal).map(|proof| Proved { predicate: goal, proof, limit: None })
 }

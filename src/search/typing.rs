@@ -5,6 +5,7 @@ use crate::{
     predicate::{
         derivation::{Derivation, Draft, EnvId, Inference, Judgement},
         store::Store,
+        system::System,
     },
     program::{
         Term,
@@ -100,7 +101,7 @@ impl<'a> Subject<'a> {
 
 /// The derivation of the term's class.
 pub(crate) fn derivation(term: &Term) -> Result<Derivation, Diagnostics> {
-    let mut draft = Draft::new(term.scope.table.clone(), Store::default(), true);
+    let mut draft = Draft::new(term.scope.table.clone(), Store::default(), System::Paper);
     let root = Subject::new(&mut draft, &term.graph, &term.scope.variables).derive(
         &mut draft,
         term.graph.root(),

@@ -30,6 +30,8 @@ pub(crate) enum Part {
 
 #[derive(Debug, Clone)]
 pub(crate) struct WrittenEntry {
+    /// The `B` of `B.f`.
+    pub(crate) hidden_in: Option<String>,
     pub(crate) label: String,
     /// For a method, ψ and then the φs.
     pub(crate) requires: Vec<Part>,
@@ -71,10 +73,10 @@ impl Parser<'_> {
     }
 
     fn entry(&mut self, tree: &mut Written, depth: usize) -> Parsed<WrittenEntry> {
-        if !self.token.is_name() {
-            return Err(self.expected("a field or method name"));
+        let (mut hidden_in, mut label) = (None, self.label()?);
+        if self.eat(".") {
+            hidden_in = Some(std::mem::replace(&mut label, self.label()?));
         }
-        let label = self.advance().text.into();
         self.symbol(&[":"])?;
         let (mut requires, mut start) = (Vec::new(), self.token.span);
         let mut result = self.predicate(tree, depth)?;
@@ -95,7 +97,11 @@ impl Parser<'_> {
             let message = Message::error(start, "a field or a result needs a normal predicate, and `top` is not one");
             return Err(message.hint("to say nothing of a member, leave its entry out"));
         }
-        Ok(WrittenEntry { label, requires, result })
+        Ok(WrittenEntry { hidden_in, label, requires, result })
+    }
+
+    fn label(&mut self) -> Parsed<String> {
+        if self.token.is_name() { Ok(self.advance().text.into()) } else { Err(self.expected("a field or method name")) }
     }
 
     fn symbol(&mut self, spellings: &[&str]) -> Parsed<()> {

@@ -127,12 +127,12 @@ class Tabs {
     const question = { goal: field("#goal").value, depth, system: select(document, "#system", HTMLSelectElement).value };
     /** @type {(from?: number) => Promise<Derived>} */
     const derive = (from) => this.ask({ derive: { question, from } });
-    const { verdict, class: name, predicate, reason, isDueToLanguages, limit, approximant, root, steps } = await derive();
+    const { verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = await derive();
     const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
     const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
     if (reason) parts.push(this.app.program.message(reason));
-    if (isDueToLanguages) parts.push(note("Only the language conditions stand in the way. Try another system."));
-    if (question.system !== "paper") parts.push(note("This is not the paper's system."));
+    if (isDueToLanguages) parts.push(note("Only the language conditions stand in the way. Try the complete system."));
+    if (caveat) parts.push(note(`(${caveat})`));
     if (limit) parts.push(note(limit));
     if (steps && root !== null) parts.push(make("div", [this.branch(steps, root, OPEN_LEVELS, derive)], "tree"));
     if (approximant) parts.push(note(`So it has a head normal form, and this least approximant has the same predicate: \`${approximant}\``));

@@ -85,6 +85,7 @@
  * @property {string | null} predicate
  * @property {Message | null} reason
  * @property {boolean} isDueToLanguages
+ * @property {string | null} caveat
  * @property {string | null} limit
  * @property {string | null} approximant
  * @property {number | null} root

@@ -1,6 +1,7 @@
 //! Showing answers and derivations, for `derive`, `check` and the REPL.
 
-use pfj_machine::{Answer, Derivation, Diagnostics, Limits, Outline, Status, Style, Verdict};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use pfj_machine::{Answer, Diagnostics, Limits, Outline, Status, Style, System, Verdict};
 use serde_json::{Value, json};
 
 use crate::{
@@ -12,7 +13,11 @@ use crate::{
 
 pub(super) const DEFAULT_DEPTH: u64 = 5;
 pub(super) const DEFAULT_STEPS: u64 = 1_000_000;
-pub(super) const NOT_THE_PAPER: &str = "the language conditions are dropped, so this is not the paper's system";
+
+pub(super) fn system() -> impl TypedValueParser<Value = System> {
+    PossibleValuesParser::new(System::ALL.iter().map(|system| system.name()))
+        .map(|name| System::named(&name).unwrap_or_default())
+}
 
 #[derive(clap::Args)]
 pub(super) struct DerivationFlags {
@@ -50,18 +55,12 @@ pub(super) fn with_saved(object: &Value, saved: &str) -> String {
     format!("{},{}", object.to_string().strip_suffix('}').unwrap_or_default(), &saved[1..])
 }
 
-pub(super) fn note_if_unsaved(console: &mut Console, key: &str, derivation: &Derivation) {
-    if !derivation.can_be_saved() {
-        console.note(format!("`{key}` is checked, but is null here: as a tree it passes the limit of 128 MiB"));
-    }
-}
-
 impl Display {
     pub(super) fn new(format: Format, style: Style) -> Self {
         Self { format, style, outline: Outline::default().style(style).advice("raise --max-nodes") }
     }
 
-    pub(super) fn answer(self, console: &mut Console, answer: &Answer, languages: bool, limits: &Limits) -> Outcome {
+    pub(super) fn answer(self, console: &mut Console, answer: &Answer, limits: &Limits) -> Outcome {
         let Answer { verdict, class, predicate, derivation, approximant, .. } = answer;
         let limit = answer.limit.map(|limit| outcome::reached(limit, limits));
         let reason = answer
@@ -69,8 +68,6 @@ impl Display {
             .as_ref()
             .map(|reason| reason.message().to_string())
             .or(limit.clone().filter(|_| *verdict == Verdict::Unknown));
-        let mut derivations = Vec::from_iter(derivation.iter().map(|derivation| ("derivation", derivation)));
-        derivations.extend(approximant.iter().map(|(_, derivation)| ("approximant_derivation", derivation)));
         match self.format {
             Format::Json => {
                 let predicate = predicate.as_ref().filter(|predicate| predicate.fits()).map(ToString::to_string);
@@ -86,21 +83,22 @@ impl Display {
                 if let Some((term, _)) = approximant {
                     object["approximant"] = term.written().into();
                 }
-                derivations.iter().for_each(|(key, derivation)| note_if_unsaved(console, key, derivation));
                 console.line(with_saved(&object, &answer.to_json()))?;
             }
             Format::Latex if derivation.is_some() => {
-                let derivations: Vec<_> = derivations.iter().map(|(_, derivation)| *derivation).collect();
+                let derivations: Vec<_> =
+                    derivation.iter().chain(approximant.iter().map(|(_, derivation)| derivation)).collect();
                 console.line(self.outline.latex(&derivations))?;
             }
             Format::Latex => console.note(format!("{verdict}: {}", reason.unwrap_or_default())),
-            Format::Text => self.text(console, answer, languages, limit.as_deref())?,
+            Format::Text => self.text(console, answer, limit.as_deref())?,
         }
-        if self.format != Format::Text && !languages {
-            console.note(NOT_THE_PAPER);
+        if let Some(caveat) = answer.system.caveat().filter(|_| self.format != Format::Text) {
+            console.note(caveat);
         }
-        if answer.is_due_to_languages {
-            console.note("help: only the language conditions stand in the way; --no-languages drops them, as the paper's section 5 discusses");
+        if answer.is_due_to_languages && answer.system == System::Paper {
+            let switch = if console.declares_with.starts_with(':') { ":system" } else { "--system" };
+            console.note(format!("help: only the language conditions stand in the way; {switch} complete hides what a class cannot see, and {switch} plain drops them"));
         }
         if let (Some(limit), Verdict::Yes) = (limit, verdict) {
             console.note(format!("there may be more to say: {limit}"));
@@ -108,7 +106,7 @@ impl Display {
         Ok(answer.limit.map_or(Exit::from(*verdict), |limit| Status::Limit(limit).into()))
     }
 
-    fn text(self, console: &mut Console, answer: &Answer, languages: bool, limit: Option<&str>) -> Outcome<()> {
+    fn text(self, console: &mut Console, answer: &Answer, limit: Option<&str>) -> Outcome<()> {
         let predicate = answer.predicate.as_ref().map_or(String::new(), ToString::to_string);
         console.line(match answer.verdict {
             Verdict::Yes => format!("yes: {} : {predicate}", answer.class),
@@ -116,8 +114,8 @@ impl Display {
             Verdict::No => format!("no: {} : {predicate} is not derivable", answer.class),
             Verdict::Unknown => format!("unknown: {}", limit.unwrap_or_default()),
         })?;
-        if !languages {
-            console.line(format!("({NOT_THE_PAPER})"))?;
+        if let Some(caveat) = answer.system.caveat() {
+            console.line(format!("({caveat})"))?;
         }
         if let Some(derivation) = &answer.derivation {
             console.line(format!("\n{}", self.outline.text(derivation)))?;

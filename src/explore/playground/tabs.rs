@@ -12,7 +12,7 @@ use crate::{
         growth::{Growth, Measure},
     },
     machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
-    predicate::{Predicate, derivation::Derivation},
+    predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
     render::{derivation::Outline, graphviz::Graphviz},
     search::question::{Answer, Question},
@@ -81,7 +81,11 @@ impl Derived {
             goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
         };
         let limits = at_most(limits, SEARCH_STEPS);
-        Ok(Derived { answer: main.derive(&asked.languages(question.system == "paper"), &limits)?, question, limits })
+        Ok(Derived {
+            answer: main.derive(&asked.system(System::named(&question.system).unwrap_or_default()), &limits)?,
+            question,
+            limits,
+        })
     }
 
     pub(super) fn answers(&self, question: &PredicateQuestion) -> bool {
@@ -95,7 +99,8 @@ impl Derived {
             "class": class,
             "predicate": predicate.as_ref().map(|predicate| predicate.store.show(predicate.root, 4_000)),
             "reason": reason.as_ref().map(|reason| checked.message(reason)),
-            "isDueToLanguages": self.answer.is_due_to_languages,
+            "isDueToLanguages": self.answer.is_due_to_languages && self.answer.system == System::Paper,
+            "caveat": self.answer.system.caveat(),
             "limit": limit.map(|limit| stopped(limit, &self.limits)),
             "approximant": approximant.as_ref().map(|(term, _)| term.show(style.max_nodes(200))),
             "root": derivation.as_ref().map(|derivation| derivation.root),

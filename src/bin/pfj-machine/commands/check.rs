@@ -10,8 +10,6 @@ use crate::{
     words::counted,
 };
 
-const UNSAVED: &str = r#"{"version":1,"languages":true,"derivation":null}"#;
-
 /// Check a program, and print the class of each main expression
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pfj-machine check --example pair -e 'new Pair(new A(), null).fst'")]
@@ -53,8 +51,9 @@ impl Check {
                         json!({ "class": classes.first().filter(|_| classes.len() == 1), "classes": classes });
                     let line = derivation.map_or(object.to_string(), |derivation| {
                         object["class"] = derivation.class().into();
-                        derivations::note_if_unsaved(console, "derivation", &derivation);
-                        derivations::with_saved(&object, derivation.to_json().as_deref().unwrap_or(UNSAVED))
+                        derivation
+                            .to_json()
+                            .map_or(object.to_string(), |saved| derivations::with_saved(&object, &saved))
                     });
                     console.line(line)?;
                 }

@@ -1,24 +1,24 @@
 use std::path::{Path, PathBuf};
 
-use pfj_machine::{Derivation, Limits, Predicate, Question, Source, VerifyError};
+use pfj_machine::{Derivation, Limits, Predicate, Question, Source, System, VerifyError};
 use serde_json::json;
 
 use crate::{
     Exit, Failure, Outcome,
     console::Console,
-    derivations::{DEFAULT_DEPTH, DEFAULT_STEPS, DerivationFlags, NOT_THE_PAPER},
+    derivations::{self, DEFAULT_DEPTH, DEFAULT_STEPS, DerivationFlags},
     flags::{self, Format, LimitFlags},
     input::{self, InputFlags},
     plain,
 };
 
-/// Twice what is ever written, since other tools may add spaces.
-const MAX_SAVED_BYTES: usize = 256 << 20;
+/// More than a search writes within its default memory, since other tools may add spaces.
+const MAX_SAVED_BYTES: usize = 1 << 30;
 
 /// Derive a predicate for an expression, or check a saved derivation
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^6, counted in steps of the search.\n\nExamples:\n  pfj-machine derive --example paper-field --goal null\n  pfj-machine derive --example peano --no-languages --depth 3 --compact"
+    after_help = "The default for --max-steps is 10^6, counted in steps of the search.\n\nExamples:\n  pfj-machine derive --example paper-field --goal null\n  pfj-machine derive --example peano --system complete --depth 3 --compact"
 )]
 pub(crate) struct Derive {
     #[command(flatten)]
@@ -36,8 +36,12 @@ pub(crate) struct Derive {
     #[arg(long, value_name = "D", default_value_t = DEFAULT_DEPTH, value_parser = flags::count, conflicts_with = "goal")]
     depth: u64,
 
-    /// Drop the language conditions. This is not the paper's system
-    #[arg(long)]
+    /// The paper's rules; those without the language conditions; or our extension, where an upcast hides labels
+    #[arg(long, value_name = "NAME", default_value = "paper", value_parser = derivations::system())]
+    system: System,
+
+    /// The same as --system plain
+    #[arg(long, conflicts_with = "system")]
     no_languages: bool,
 
     /// Check the derivation that --json saved in this file
@@ -62,10 +66,14 @@ impl Derive {
         }
         let (_, main) = self.input.with_one_main(console)?;
         let goal = self.goal.as_ref().map(|goal| Predicate::from_source(Source::new("--goal", goal))).transpose()?;
-        let question = goal.map_or(Question::infer(self.depth), Question::goal).languages(!self.no_languages);
+        let question = goal.map_or(Question::infer(self.depth), Question::goal).system(if self.no_languages {
+            System::Plain
+        } else {
+            self.system
+        });
         let question = self.class.iter().fold(question, Question::class);
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
-        self.display.display(self.types).answer(console, &main.derive(&question, &limits)?, !self.no_languages, &limits)
+        self.display.display(self.types).answer(console, &main.derive(&question, &limits)?, &limits)
     }
 
     fn verify(&self, console: &mut Console, path: &Path) -> Outcome {
@@ -79,9 +87,9 @@ impl Derive {
                 (Exit::Done, json!(null), display.outline.latex(&[&derivation]))
             }
             Ok(derivation) => {
-                let (conclusion, languages) = (derivation.conclusion(), derivation.languages());
-                let caveat = if languages { String::new() } else { format!("\n({NOT_THE_PAPER})") };
-                let object = json!({ "verdict": "yes", "conclusion": conclusion, "languages": languages });
+                let (conclusion, system) = (derivation.conclusion(), derivation.system());
+                let caveat = system.caveat().map(|caveat| format!("\n({caveat})")).unwrap_or_default();
+                let object = json!({ "verdict": "yes", "conclusion": conclusion, "languages": derivation.languages(), "system": system.name() });
                 (Exit::Done, object, format!("yes: every step follows by its rule, and so {conclusion}{caveat}"))
             }
             Err(VerifyError::Unreadable(cause)) => {

@@ -1,4 +1,4 @@
-use pfj_machine::{Predicate, Source, Verdict};
+use pfj_machine::{Predicate, Source, System, Verdict};
 use serde_json::json;
 
 use crate::{
@@ -43,6 +43,9 @@ enum Operation {
         p: String,
         /// The class
         class: String,
+        /// Whose languages are meant
+        #[arg(long, value_name = "NAME", default_value = "paper", value_parser = crate::derivations::system())]
+        system: System,
         #[command(flatten)]
         program: ProgramFlags,
     },
@@ -56,12 +59,12 @@ impl PredicateCommand {
                 &Predicate::from_source(Source::new("P", p))?,
                 &Predicate::from_source(Source::new("Q", q))?,
             ),
-            Operation::In { p, class, program } => {
+            Operation::In { p, class, system, program } => {
                 let (p, program) = (
                     Predicate::from_source(Source::new("P", p))?,
                     InputFlags { program: program.clone(), expressions: Vec::new() }.check(console)?,
                 );
-                p.outside_language(&program, class)?
+                p.outside_language_of(*system, &program, class)?
             }
         };
         let verdict = if objection.is_none() { Verdict::Yes } else { Verdict::No };

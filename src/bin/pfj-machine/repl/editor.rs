@@ -34,6 +34,7 @@ impl Completer for Names {
         let words = |words: &[&str]| words.iter().map(|word| word.to_string()).collect::<Vec<_>>();
         let mut candidates = match before.trim() {
             ":" => words(&COMMANDS.map(|(name, _, _)| name)),
+            ":system" => words(&Vec::from_iter(pfj_machine::System::ALL.iter().map(|system| system.name()))),
             ":strategy" => words(&Vec::from_iter(Strategy::ALL.iter().map(|strategy| strategy.name()))),
             ":until" => [names(&self.members), names(&self.classes)].concat(),
             text if text.ends_with('.') => names(&self.members),

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use pfj_machine::{
-    Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, Term,
+    Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, System, Term,
 };
 
 use super::{editor::Names, stepping::stopped};
@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 19] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 20] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps"),
     ("back", "[N]", "go back N steps"),
@@ -32,7 +32,8 @@ pub(super) const COMMANDS: [(&str, &str, &str); 19] = [
     ("derive", "[EXPR] [: P]", "derive the predicate P, or infer one"),
     ("strategy", "[NAME [SEED]]", "show or switch the strategy"),
     ("compact", "", "switch compact terms on or off"),
-    ("languages", "", "switch the language conditions of :derive off or on"),
+    ("system", "[NAME]", "show or switch the system of :derive: paper, plain or complete"),
+    ("languages", "", "switch between the paper's system and the plain one"),
     ("var", "x:C[:PREDICATE]", "declare a free variable"),
     ("load", "FILE", "add a file"),
     ("let", "[NAME = EXPR]", "name a term, or list the names; `it` is the last result"),
@@ -49,7 +50,7 @@ pub(crate) struct Shell {
     /// The limit on steps for `:derive`, whose default is lower.
     search_steps: u64,
     pub(super) compact: bool,
-    languages: bool,
+    system: System,
     pub(super) has_quit: bool,
 }
 
@@ -78,7 +79,7 @@ impl Shell {
         let session = Session::new(flags.read()?, options, &limits)?;
         console.diagnostics(session.program().warnings());
         console.declares_with = ":var";
-        Ok(Self { session, flags, limits, search_steps, compact, languages: true, has_quit: false })
+        Ok(Self { session, flags, limits, search_steps, compact, system: System::Paper, has_quit: false })
     }
 
     pub(super) fn style(&self) -> Style {
@@ -148,14 +149,8 @@ impl Shell {
             }
             "approx" => self.approximate(console, rest),
             "derive" => self.derive(console, rest),
-            "languages" => {
-                self.languages ^= true;
-                Ok(console.line(if self.languages {
-                    "the language conditions apply"
-                } else {
-                    derivations::NOT_THE_PAPER
-                })?)
-            }
+            "system" => self.system(console, rest),
+            "languages" => self.system(console, if self.system == System::Plain { "paper" } else { "plain" }),
             "strategy" => self.strategy(console, rest),
             "compact" => {
                 self.compact ^= true;
@@ -267,11 +262,19 @@ impl Shell {
             self.term(console, expr)?,
             goal.map(|goal| Predicate::from_source(Source::new("input", goal))).transpose()?,
         );
-        let question =
-            goal.map_or(Question::infer(derivations::DEFAULT_DEPTH), Question::goal).languages(self.languages);
+        let question = goal.map_or(Question::infer(derivations::DEFAULT_DEPTH), Question::goal).system(self.system);
         let limits = self.limits.clone().steps(self.search_steps);
         let display = derivations::Display::new(Format::Text, self.style());
-        display.answer(console, &term.derive(&question, &limits)?, self.languages, &limits).map(drop)
+        display.answer(console, &term.derive(&question, &limits)?, &limits).map(drop)
+    }
+
+    fn system(&mut self, console: &mut Console, name: &str) -> Outcome<()> {
+        match System::named(name) {
+            Some(system) => self.system = system,
+            None if name.is_empty() => {}
+            None => return refuse(format!("there is no system `{name}`"), "choose from paper, plain and complete"),
+        }
+        Ok(console.line(self.system.caveat().unwrap_or("the language conditions apply"))?)
     }
 
     fn strategy(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
