@@ -120,8 +120,14 @@ test("nodes glide while the view holds still, unless motion is reduced", async (
       await page.clock.runFor(2000);
       return new Map(await places());
     };
-    const [later, earlier] = [await placesAfter("Shift+ArrowRight"), await placesAfter("ArrowLeft")];
-    const [key] = [...earlier].find(([it, place]) => later.has(it) && later.get(it) !== place);
+    // The first node that a step moves.
+    let key;
+    for (let earlier = new Map(await places()), count = 0; !key && count < 19; count++) {
+      const later = await placesAfter("ArrowRight");
+      [key] = [...earlier].find(([it, place]) => later.has(it) && later.get(it) !== place) ?? [];
+      earlier = later;
+    }
+    await placesAfter("ArrowLeft");
     const [view, before] = [await camera(page), await where()];
     await page.keyboard.press("ArrowRight");
     await page.clock.runFor(250);

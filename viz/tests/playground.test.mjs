@@ -173,6 +173,8 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.match(await page.textContent("#derivation .answer"), /^no .*null/);
 
       await page.selectOption("#examples", "sharing");
+      await act(page, "selectOption", "#system", "complete");
+      assert.match(await page.textContent("#derivation .answer"), /^yes .*tested and not proved/);
       await act(page, "click", '[data-tab="comparison"]');
       assert.deepEqual(await page.locator("#comparison td:nth-child(3)").allTextContents(), command(["compare", "--example", "sharing"]).map(({ steps }) => String(steps)));
       assert.match(await page.textContent("#plot svg"), /lazy/);
