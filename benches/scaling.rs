@@ -1,4 +1,4 @@
-//! `cargo bench --bench scaling [-- steps inputs]`: what ten times the work, or ten times the input, costs.
+//! `cargo bench --bench scaling [-- steps derivations inputs]`: what ten times the work, or ten times the input, costs.
 
 mod common;
 
@@ -57,6 +57,38 @@ fn steps(folder: &Path) {
     for strategy in ["lazy", "strict"] {
         let cell = |items: usize| per_step(&file, strategy, &format!("Succ^{items}(Zero).list().reverse().all()"));
         println!("| a list, reversed by appending | `{strategy}` | {} | {} |", cell(2_500), cell(8_000));
+    }
+}
+
+fn derivations() {
+    println!(
+        "\n| expression | steps of `lazy` | system | steps of the search | seconds | MiB |\n|---|--:|---|--:|--:|--:|"
+    );
+    let ackermann = |n| (format!("Ackermann(3, {n})"), format!("Succ^3(Nat).ack(Succ^{n}(Nat))"));
+    let product = |n| (format!("{n} × {n}"), format!("Succ^{n}(Nat).mul(Succ^{n}(Nat))"));
+    for (name, expr) in [2, 3, 4, 5].map(ackermann).into_iter().chain([16, 32, 48].map(product)) {
+        let run = |arguments: &[&str]| {
+            let run = measure(
+                Command::new(BINARY)
+                    .args(arguments)
+                    .args(["tests/cases/analyses.pfj", "--json", "-e", &expr])
+                    .stderr(Stdio::null()),
+            );
+            assert_eq!(run.code, 0, "{name}: {arguments:?}");
+            run
+        };
+        // Only the start of a long output is kept, so it is not JSON.
+        let count = |output: &str| output.split_once("\"steps\":").unwrap().1.split(',').next().unwrap().to_string();
+        let lazy = count(&run(&["run"]).output);
+        for system in ["plain", "complete"] {
+            let derived = run(&["derive", "--depth", "1e9", "--max-steps", "1e8", "--system", system]);
+            println!(
+                "| {name} | {lazy} | {system} | {} | {:.2} | {:.0} |",
+                count(&derived.output),
+                derived.seconds,
+                derived.mebibytes
+            );
+        }
     }
 }
 
@@ -149,6 +181,9 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     if is_chosen("steps") {
         steps(folder);
+    }
+    if is_chosen("derivations") {
+        derivations();
     }
     if is_chosen("inputs") {
         inputs(folder);

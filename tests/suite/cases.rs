@@ -36,6 +36,11 @@ fn derive() {
 }
 
 #[test]
+fn complete() {
+    try_group("complete");
+}
+
+#[test]
 fn check() {
     try_group("check");
 }

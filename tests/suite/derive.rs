@@ -133,9 +133,9 @@ fn repeated_demands_do_not_blow_up() {
     // As a tree this derivation has over 2^60 steps.
     let chain = on_edges(&format!("new A(){}", ".m()".repeat(60)), &["derive", "--goal", "<>", "--json"]);
     assert!(
-        chain.json()["verdict"] == "yes"
-            && chain.json()["derivation"].is_null()
-            && chain.err.contains("limit of 128 MiB")
+        chain.json()["derivation"].is_null()
+            && chain.json()["shared_derivation"].is_object()
+            && chain.out.len() < 1 << 20
     );
 }
 

@@ -5,6 +5,7 @@ mod cases;
 mod check;
 mod command;
 mod compare;
+mod complete;
 mod derive;
 mod explore;
 mod files;

@@ -1,24 +1,26 @@
-//! The theorems of the paper's sections 3 and 4, on seeded random programs.
+//! The theorems of the paper's sections 3 and 4, in its system and in the complete one, on seeded random programs.
 
-use pfj_machine::{Answer, Derivation, Machine, Options, Predicate, Question, Status, Strategy, Target, Term, Verdict};
+use pfj_machine::{
+    Answer, Derivation, Machine, Options, Predicate, Question, Status, Strategy, System, Target, Term, Verdict,
+};
 
 use crate::{
     model::generate::{Sample, cast_free},
     reduction::steps,
 };
 
-fn ask(sample: &Sample, term: &Term, question: Question) -> Answer {
+pub(crate) fn ask(sample: &Sample, term: &Term, question: Question) -> Answer {
     term.derive(&question.class(&sample.class), &steps(5_000))
         .unwrap_or_else(|error| panic!("{error}\n{term}, {sample}"))
 }
 
 /// Every normal predicate that is derived for some program, from random goals and from inference.
-fn derived(count: u64) -> impl Iterator<Item = (Sample, Vec<Answer>)> {
+pub(crate) fn derived(count: u64) -> impl Iterator<Item = (Sample, Vec<Answer>)> {
     cast_free(count, false).chain(cast_free(count, true)).map(|sample| {
         let goals =
             sample.goals.iter().map(String::as_str).chain(["<>"]).map(|goal| Question::goal(goal.parse().unwrap()));
-        let mut answers: Vec<_> =
-            goals.chain([Question::infer(3)]).map(|question| ask(&sample, sample.term(), question)).collect();
+        let questions = goals.chain([Question::infer(3)]).flat_map(|it| [it.clone(), it.system(System::Complete)]);
+        let mut answers: Vec<_> = questions.map(|question| ask(&sample, sample.term(), question)).collect();
         answers.retain(|answer| answer.verdict == Verdict::Yes && predicate(answer).is_normal());
         (sample, answers)
     })
@@ -26,6 +28,11 @@ fn derived(count: u64) -> impl Iterator<Item = (Sample, Vec<Answer>)> {
 
 fn predicate(answer: &Answer) -> &Predicate {
     answer.predicate.as_ref().unwrap()
+}
+
+/// The question to which `answer` is the yes.
+pub(crate) fn again(answer: &Answer) -> Question {
+    Question::goal(predicate(answer).clone()).system(answer.system)
 }
 
 /// Theorem 2.1
@@ -46,7 +53,11 @@ fn a_derivable_predicate_is_in_the_language_and_its_saved_derivation_verifies() 
     let mut count = 0;
     for (sample, answers) in derived(150) {
         for answer in answers {
-            assert!(predicate(&answer).is_in_language(&sample.program, &answer.class), "{sample}");
+            assert_eq!(
+                predicate(&answer).outside_language_of(answer.system, &sample.program, &answer.class).unwrap(),
+                None,
+                "{sample}"
+            );
             let saved = answer.derivation.unwrap().to_json().unwrap();
             assert_eq!(Derivation::from_json(&sample.program, &saved).unwrap().to_json().unwrap(), saved);
             count += 1;
@@ -63,14 +74,14 @@ fn a_predicate_is_still_derivable_after_any_step() {
         let mut machine = Machine::new(sample.term(), Options::from(Strategy::Random).seed(sample.seed));
         while machine.stats().steps < 6 && machine.step().is_some() {
             for answer in &answers {
-                let again = ask(&sample, &machine.term(), Question::goal(predicate(answer).clone()));
+                let after = ask(&sample, &machine.term(), again(answer));
                 assert_eq!(
-                    again.verdict,
+                    after.verdict,
                     Verdict::Yes,
                     "{:?} of {}: {:?}, {sample}",
                     answer.predicate,
                     machine.term(),
-                    again.reason
+                    after.reason
                 );
                 count += 1;
             }
@@ -89,8 +100,7 @@ fn a_normal_predicate_gives_a_head_normal_form_and_holds_of_a_least_approximant(
                 Status::Head,
                 "{sample}"
             );
-            let ((approximant, _), goal) =
-                (answer.approximant.as_ref().unwrap(), Question::goal(predicate(&answer).clone()));
+            let ((approximant, _), goal) = (answer.approximant.as_ref().unwrap(), again(&answer));
             assert_eq!(
                 sample.term().has_approximant(approximant, &steps(100_000)),
                 Verdict::Yes,
@@ -115,7 +125,7 @@ fn a_normal_predicate_gives_a_head_normal_form_and_holds_of_a_least_approximant(
     }
 }
 
-/// Section 5: without languages there is subject expansion.
+/// Section 5: without languages there is subject expansion, and so there is in the complete system.
 #[test]
 fn without_languages_a_closed_expression_has_a_normal_predicate_just_when_it_has_a_value() {
     let mut seen = [0; 3];
@@ -125,13 +135,14 @@ fn without_languages_a_closed_expression_has_a_normal_predicate_just_when_it_has
         let has_ended = has_value
             || !machine.term().approximant().to_string().starts_with('Ω')
             || machine.term().to_string() == "Ω";
-        let infer = |languages| {
+        let infer = |system| {
             sample
                 .term()
-                .derive(&Question::infer(1).languages(languages), &steps(if has_ended { 1_000_000 } else { 150 }))
+                .derive(&Question::infer(1).system(system), &steps(if has_ended { 1_000_000 } else { 150 }))
                 .unwrap()
         };
-        let (without, with) = (infer(false), infer(true));
+        let [without, with, complete] = [System::Plain, System::Paper, System::Complete].map(infer);
+        assert_eq!((complete.verdict, &complete.predicate), (without.verdict, &without.predicate), "{sample}");
         assert_eq!(without.predicate.as_ref().is_some_and(Predicate::is_normal), has_value, "{without:?}, {sample}");
         assert!(without.verdict == Verdict::Yes || !has_ended, "{sample}");
         assert_eq!(with.is_due_to_languages, has_value && !predicate(&with).is_normal(), "{sample}");

@@ -134,9 +134,14 @@ fn verify_names_the_first_wrong_step() {
 #[test]
 fn what_is_not_a_derivation_is_rejected() {
     let deep = format!(r#"{{"version":1,"languages":true,"derivation":{}"#, r#"{"premises":["#.repeat(100_000));
-    for (text, cause) in
-        [("", "EOF"), ("[1, 2]", "line 1"), ("{}", "no `version`"), (r#"{"version":2}"#, "version 2"), (&deep, "EOF")]
-    {
+    for (text, cause) in [
+        ("", "EOF"),
+        ("[1, 2]", "line 1"),
+        ("{}", "no `version`"),
+        (r#"{"version":2}"#, "`system`"),
+        (r#"{"version":3}"#, "version 3"),
+        (&deep, "EOF"),
+    ] {
         let output = verify_text(text);
         assert!(output.code == 1 && output.err.contains(cause), "{output:?}");
     }

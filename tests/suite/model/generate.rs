@@ -11,6 +11,8 @@ pub(crate) struct Features {
     pub(crate) casts: bool,
     pub(crate) omega: bool,
     pub(crate) variables: bool,
+    /// Hierarchies are deep, and a name is used again wherever that is allowed.
+    pub(crate) tangles: bool,
 }
 
 pub(crate) struct Sample {
@@ -43,13 +45,16 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 
 /// Programs with every mix of features.
 pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
-    seeds(count)
-        .map(|seed| sample(seed, Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0 }))
+    seeds(count).map(|seed| {
+        sample(seed, Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0, tangles: false })
+    })
 }
 
 /// Programs without casts, which the predicate system covers; with free variables, or closed.
 pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Sample> {
-    seeds(count).map(move |seed| sample(seed, Features { casts: false, omega: seed % 7 == 0, variables }))
+    seeds(count).map(move |seed| {
+        sample(seed, Features { casts: false, omega: seed % 7 == 0, variables, tangles: seed % 2 == 1 })
+    })
 }
 
 fn sample(seed: u64, features: Features) -> Sample {
@@ -88,25 +93,34 @@ impl Generator {
     }
 
     fn declare(&mut self) {
-        for index in 0..self.rng.usize(2..6) {
-            let parent = if index == 0 || self.rng.u8(..4) == 0 { "Object".into() } else { self.class() };
+        for index in 0..self.rng.usize(if self.features.tangles { 4..9 } else { 2..6 }) {
+            let parent = match index {
+                0 => "Object".into(),
+                _ if self.features.tangles => format!("K{}", self.rng.usize(index.saturating_sub(2)..index)),
+                _ if self.rng.u8(..4) == 0 => "Object".into(),
+                _ => self.class(),
+            };
             self.context.0.push(Class { name: format!("K{index}"), parent, fields: vec![], methods: vec![] });
         }
         for index in 0..self.context.0.len() {
             // The first class has no fields, so that some terms end in objects and not in nulls.
             for number in 0..if index == 0 { 0 } else { self.width(9) } {
                 let class = if self.rng.bool() { "K0".into() } else { self.class() };
-                self.context.0[index].fields.push((format!("f{index}_{number}"), class));
+                let reused = format!("m{}", self.context.fields(&format!("K{index}")).len());
+                self.context.0[index]
+                    .fields
+                    .push((if self.features.tangles { reused } else { format!("f{index}_{number}") }, class));
             }
             let inherited: Vec<_> = (0..self.methods)
                 .filter_map(|m| self.context.method(&format!("K{index}"), &format!("m{m}")).cloned())
                 .collect();
+            let first = if self.features.tangles { inherited.len() } else { self.methods };
             let mut methods: Vec<_> = inherited.into_iter().filter(|_| self.rng.bool()).collect();
-            for _ in 0..self.rng.usize(1..4) {
+            for number in first..first + self.rng.usize(1..4) {
                 let parameters = (0..self.width(5)).map(|number| (format!("x{number}"), self.class())).collect();
-                let (name, result) = (format!("m{}", self.methods), self.class());
+                let (name, result) = (format!("m{number}"), self.class());
                 methods.push(Method { name, parameters, result, body: Expr(Form::Null, vec![]) });
-                self.methods += 1;
+                self.methods = self.methods.max(number + 1);
             }
             self.context.0[index].methods = methods;
         }
