@@ -1,13 +1,17 @@
 //! What can be asked of a term that takes more than its program to answer. Each question is passed to its folder.
 
 use crate::{
+    analysis::{
+        methods::{self, Claims},
+        slice::{self, Slice},
+    },
     approx::{
         self, Approximation, Verdict,
         agreement::{self, Agreement},
     },
-    machine::{Limits, trace},
+    machine::{Limit, Limits, trace},
     predicate::derivation::Derivation,
-    program::Term,
+    program::{Program, Term},
     render::latex,
     search::{
         question::{self, Answer, Question},
@@ -17,7 +21,20 @@ use crate::{
     term::{graph::NodeId, print::Style},
 };
 
+impl Program {
+    /// What can be proved of each method declaration, in the order of the text. The limit on steps is on the size changes that
+    /// are composed for each group of recursive methods; a million is plenty.
+    pub fn analyse(&self, limits: &Limits) -> Vec<Claims> {
+        methods::analyse(self, limits)
+    }
+}
+
 impl Term {
+    /// Its program, with Ω for all that its approximant to `depth` does not need. With no depth, the whole result is kept.
+    pub fn slice(&self, depth: Option<u64>, limits: &Limits) -> Result<Slice, Limit> {
+        slice::slice(self, depth, limits)
+    }
+
     /// The term after contracting one of its [redexes](Term::redexes), at all its occurrences. `None` if that node is
     /// not a redex.
     pub fn contract(&self, redex: NodeId) -> Option<Term> {

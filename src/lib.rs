@@ -64,6 +64,8 @@ mod words;
 pub use analysis::{
     comparison::{Agrees, Run},
     growth::{Growth, Measure},
+    methods::Claims,
+    slice::Slice,
 };
 pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
 pub use explore::{

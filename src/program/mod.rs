@@ -35,6 +35,8 @@ pub use self::term::Term;
 pub(crate) struct Scope {
     pub(crate) table: Arc<ClassTable>,
     pub(crate) sources: SourceMap,
+    /// So many of the sources, the first ones, are files of classes and main expressions.
+    pub(crate) file_count: usize,
     pub(crate) variables: Vec<Variable>,
     /// Each variable's predicate.
     pub(crate) predicates: Vec<Written>,
@@ -142,7 +144,8 @@ impl Input {
             return Err(report.finish(&sources).unwrap_or_else(|errors| errors));
         }
         let table = Arc::new(check_classes(&whole.classes, &mut report));
-        let mut scope = Scope { table, sources, variables: Vec::new(), predicates: Vec::new() };
+        let file_count = self.files.len() + self.redefinitions.len();
+        let mut scope = Scope { table, sources, file_count, variables: Vec::new(), predicates: Vec::new() };
         for source in &self.variables {
             let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
             if let Err(message) = declare_variable(&mut scope, parser, &mut report) {

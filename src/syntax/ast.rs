@@ -93,6 +93,7 @@ pub(crate) struct Class<'a> {
     pub(crate) fields: Vec<Typed<'a>>,
     pub(crate) methods: Vec<Method<'a>>,
     pub(crate) constructors: Vec<Constructor<'a>>,
+    pub(crate) span: Span,
     /// A member was lost to a syntax error, so nothing can be concluded from a member's absence.
     pub(crate) incomplete: bool,
 }

@@ -53,7 +53,8 @@ impl<'a> FileParser<'_, 'a> {
                 let message = Message::error(self.tokens.token.span, "a class cannot follow a main expression");
                 self.report.error(|| message.also(main.span, "move this after the last class"));
             }
-            file.classes.push(self.class()?);
+            let class = self.class()?;
+            file.classes.push(Class { span: start.token.span.to(self.tokens.previous), ..class });
             return Ok(());
         }
         self.tokens = start;
@@ -156,8 +157,15 @@ impl<'a> FileParser<'_, 'a> {
         } else if !self.tokens.eat("{") {
             return Err(self.tokens.unexpected(if extends.is_some() { "`{`" } else { "`extends` or `{`" }));
         }
-        let mut class =
-            Class { name, extends, fields: vec![], methods: vec![], constructors: vec![], incomplete: false };
+        let mut class = Class {
+            name,
+            extends,
+            fields: vec![],
+            methods: vec![],
+            constructors: vec![],
+            span: name.span,
+            incomplete: false,
+        };
         while !self.tokens.eat("}") {
             if self.tokens.eat(";") || self.passes_foreign_comment() {
                 continue;

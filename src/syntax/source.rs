@@ -156,6 +156,11 @@ impl SourceMap {
         self.0.iter().map(|(_, source)| &**source)
     }
 
+    /// Each source with its first offset.
+    pub(crate) fn with_bases(&self) -> impl Iterator<Item = (u32, &Source)> {
+        self.0.iter().map(|(base, source)| (*base, &**source))
+    }
+
     /// The place as `file:line`, without the file's folders.
     pub(crate) fn short_place(&self, span: Span) -> Option<String> {
         let (source, range) = self.locate(span)?;
@@ -173,10 +178,26 @@ impl SourceMap {
     }
 
     pub(crate) fn place(&self, span: Span) -> Option<Place> {
-        let (source, range) = self.locate(span)?;
-        let (line, extent) = source.line_at(range.start);
-        let column = source.text[extent.start..range.start].chars().count() + 1;
-        Some(Place { file: source.name.clone(), line: line + 1, column })
+        self.places(&[span]).pop()?
+    }
+
+    /// However many of them share one long line, it is counted once.
+    pub(crate) fn places(&self, spans: &[Span]) -> Vec<Option<Place>> {
+        let (mut order, mut places) = (Vec::from_iter(0..spans.len()), vec![None; spans.len()]);
+        order.sort_by_key(|&index| spans[index]);
+        let (mut last_start, mut last_column) = (0, 0);
+        for index in order {
+            let Some((source, range)) = self.locate(spans[index]) else { continue };
+            let ((line, extent), since) = (source.line_at(range.start), (spans[index].start - last_start) as usize);
+            let (from, before) = if since <= range.start - extent.start {
+                (range.start - since, last_column)
+            } else {
+                (extent.start, 1)
+            };
+            (last_start, last_column) = (spans[index].start, before + source.text[from..range.start].chars().count());
+            places[index] = Some(Place { file: source.name.clone(), line: line + 1, column: last_column });
+        }
+        places
     }
 }
 

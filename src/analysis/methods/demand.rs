@@ -1,0 +1,167 @@
+//! Strictness, absence and certain divergence, as one fixed point over the call graph.
+//!
+//! Each body starts out as one that never returns: it needs everything, uses nothing and is never stuck. Claims are then
+//! taken back until each follows from the rest. That is induction on the length of a run that would refute one.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use super::calls::{Callee, Calls};
+use crate::{
+    program::table::Method,
+    term::graph::{Head, NodeId},
+};
+
+/// A choice tells apart so many sets of needs. Past that it keeps only what they have in common.
+const MAX_ALTERNATIVES: usize = 8;
+
+/// Parameters, by their numbers among the variables.
+type Parameters = BTreeSet<usize>;
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Demand {
+    /// Whichever body runs, it needs all of one of these. A body has just one.
+    pub(super) needs: Vec<Parameters>,
+    /// For each variable, whether its value may matter.
+    pub(super) uses: Vec<bool>,
+    pub(super) strictly: Strictly,
+}
+
+/// What is certain of a run under `strict`, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Strictly {
+    MayBeStuck,
+    NeverStuck,
+    Loops,
+}
+
+pub(super) fn analyse(calls: &Calls) -> Vec<Demand> {
+    let start = |callee| {
+        let width = calls.width(callee);
+        Demand { needs: vec![(1..width).collect()], uses: vec![false; width], strictly: Strictly::Loops }
+    };
+    let (mut demands, mut callers) =
+        (Vec::from_iter((0..calls.next.len()).map(start)), vec![Vec::new(); calls.next.len()]);
+    for (caller, next) in calls.next.iter().enumerate() {
+        next.iter()
+            .filter(|&&callee| calls.group_of[callee] == calls.group_of[caller])
+            .for_each(|&callee| callers[callee].push(caller));
+    }
+    let mut is_waiting = vec![true; demands.len()];
+    for group in &calls.groups {
+        let mut waiting = VecDeque::from(group.clone());
+        while let Some(callee) = waiting.pop_front() {
+            is_waiting[callee] = false;
+            let demand = match calls.method(callee) {
+                Some(method) => either(&demands[callee], &of_body(calls, method, &demands), 1),
+                None => calls.next[callee][1..].iter().fold(demands[calls.next[callee][0]].clone(), |all, &it| {
+                    either(&all, &demands[it], MAX_ALTERNATIVES)
+                }),
+            };
+            if std::mem::replace(&mut demands[callee], demand) != demands[callee] {
+                waiting.extend(
+                    callers[callee].iter().filter(|&&caller| !std::mem::replace(&mut is_waiting[caller], true)),
+                );
+            }
+        }
+    }
+    demands
+}
+
+/// What holds whichever of the two runs.
+fn either(first: &Demand, second: &Demand, max_alternatives: usize) -> Demand {
+    let all = BTreeSet::from_iter(first.needs.iter().chain(&second.needs));
+    let mut needs: Vec<_> = all
+        .iter()
+        .filter(|&it| !all.iter().any(|other| other != it && other.is_subset(it)))
+        .map(|&it| it.clone())
+        .collect();
+    if needs.len() > max_alternatives {
+        needs = Vec::from_iter(needs.into_iter().reduce(|a, b| &a & &b));
+    }
+    Demand {
+        needs,
+        uses: first.uses.iter().zip(&second.uses).map(|(a, b)| a | b).collect(),
+        strictly: first.strictly.min(second.strictly),
+    }
+}
+
+fn of_body(calls: &Calls, method: &Method, demands: &[Demand]) -> Demand {
+    let target = |node| calls.target(method, node).map(|callee: Callee| &demands[callee]);
+    let needs = needs(method, target).unwrap_or_else(|| (1..method.variables.len()).collect());
+    Demand {
+        needs: vec![needs],
+        uses: uses(method, target),
+        strictly: strictly(method, target)[method.body.root().index()],
+    }
+}
+
+/// The parameters without which the body has no head normal form. `None` if it never has one.
+fn needs<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Option<Parameters> {
+    let (body, mut needs) = (&method.body, Vec::<Option<Parameters>>::new());
+    for node in body.nodes() {
+        let mut of_receiver =
+            || body.receiver(node).filter(|&it| body.head(it) != Head::Null).and_then(|it| needs[it.index()].take());
+        let own = match body.head(node) {
+            Head::Var(variable) => Some(Parameters::from_iter((variable > 0).then_some(variable as usize))),
+            Head::Null | Head::New(_) => Some(Parameters::new()),
+            Head::Omega | Head::Elided => None,
+            // `(C) null` is not stuck.
+            Head::Cast(_) => needs[body.operands(node)[0].index()].take(),
+            Head::Field(_) | Head::Assign(_) => of_receiver(),
+            Head::Invoke(_) => of_receiver().zip(target(node)).and_then(|(mut own, demand)| {
+                let through = |needed: &Parameters| {
+                    let arguments = needed.iter().map(|&index| needs[body.operands(node)[index].index()].as_ref());
+                    arguments
+                        .collect::<Option<Vec<_>>>()
+                        .map(|sets| Parameters::from_iter(sets.into_iter().flatten().copied()))
+                };
+                own.extend(demand.needs.iter().filter_map(through).reduce(|a, b| &a & &b)?);
+                Some(own)
+            }),
+        };
+        needs.push(own);
+    }
+    needs.pop()?
+}
+
+fn uses<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<bool> {
+    let (body, mut uses) = (&method.body, vec![false; method.variables.len()]);
+    let mut pending = vec![body.root()];
+    while let Some(node) = pending.pop() {
+        match body.head(node) {
+            Head::Var(variable) => uses[variable as usize] = true,
+            Head::Invoke(_) => {
+                let matters = |index: usize| index == 0 || target(node).is_some_and(|demand| demand.uses[index]);
+                pending.extend(
+                    body.operands(node)
+                        .iter()
+                        .enumerate()
+                        .filter(|&(index, _)| matters(index))
+                        .map(|(_, &operand)| operand),
+                );
+            }
+            _ => pending.extend(body.operands(node)),
+        }
+    }
+    uses
+}
+
+/// For each node. A parameter or a field may be null, so only `this` and a new object are known to be objects.
+pub(super) fn strictly<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<Strictly> {
+    let body = &method.body;
+    let is_object = body.bottom_up(|node, is_object: &[bool]| match body.head(node) {
+        Head::Assign(_) => is_object[body.operands(node)[0].index()],
+        head => matches!(head, Head::Var(0) | Head::New(_)),
+    });
+    body.bottom_up(|node, known: &[Strictly]| {
+        let early =
+            body.operands(node).iter().map(|operand| known[operand.index()]).find(|&it| it != Strictly::NeverStuck);
+        early.unwrap_or(
+            match (body.head(node), body.receiver(node).is_none_or(|receiver| is_object[receiver.index()])) {
+                (Head::Cast(_), _) | (_, false) => Strictly::MayBeStuck,
+                (Head::Invoke(_), _) => target(node).map_or(Strictly::MayBeStuck, |demand| demand.strictly),
+                _ => Strictly::NeverStuck,
+            },
+        )
+    })
+}

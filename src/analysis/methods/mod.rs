@@ -1,0 +1,69 @@
+//! What can be said of each method from its text alone: the parameters that it needs or ignores, and whether it ends.
+//! A claim covers every closed call in which that body runs. Whatever is not proved is left out.
+
+mod calls;
+mod demand;
+mod size_change;
+mod termination;
+
+use self::{calls::Calls, demand::Demand, termination::Termination};
+use crate::{
+    approx::Verdict,
+    machine::{Limit, Limits},
+    program::{Program, table::Method},
+    syntax::source::{Place, Span},
+};
+
+/// What [`Program::analyse`] has proved of one method declaration.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class N { N p  N pick(N a, N b) { this.p.pick(a, b.p) } }  class Z extends N { N pick(N a, N b) { a } }")?;
+/// let pick = &program.analyse(&Limits::default())[0];
+/// assert_eq!((&*pick.method, &pick.needs, &pick.ignores), ("N.pick", &vec!["a".into()], &vec!["b".into()]));
+/// assert!(pick.terminates == Verdict::Yes && pick.reason.contains("`this.p` is smaller than `this`"));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Claims {
+    /// The declaration, as `C.m`.
+    pub method: String,
+    /// Where its name is declared.
+    pub place: Option<Place>,
+    /// With Ω for one of these parameters, the call has no head normal form.
+    pub needs: Vec<String>,
+    /// With Ω for one of these, the call has the same value to every depth, stuck subterms aside.
+    pub ignores: Vec<String>,
+    /// Yes if `strict` ends, on a value or stuck, whenever the receiver and the arguments are finite values. No if it never does.
+    pub terminates: Verdict,
+    /// Why, in a sentence: what shrinks, or the cycle of calls on which nothing is known to.
+    pub reason: String,
+    /// The limit that left termination unknown.
+    pub limit: Option<Limit>,
+    pub(crate) span: Span,
+}
+
+pub(crate) fn analyse(program: &Program, limits: &Limits) -> Vec<Claims> {
+    let (scope, calls) = (&*program.scope, Calls::new(&program.scope.table));
+    let (demands, termination) = (demand::analyse(&calls), Termination::new(scope, &calls, limits));
+    let places =
+        scope.sources.places(&Vec::<Span>::from_iter(scope.table.methods().iter().map(|method| method.name_span)));
+    let claims = |((method, Demand { needs, uses, .. }), place): ((&Method, &Demand), _)| {
+        let name = |variable: usize| method.variables[variable].name.clone();
+        let (terminates, reason, limit) = termination.verdict(method, &demands);
+        Claims {
+            method: scope.table.method_name(method),
+            place,
+            needs: needs[0].iter().map(|&variable| name(variable)).collect(),
+            ignores: (1..uses.len()).filter(|&variable| !uses[variable]).map(name).collect(),
+            terminates,
+            reason,
+            limit,
+            span: method.name_span,
+        }
+    };
+    let mut all: Vec<_> = scope.table.methods().iter().zip(&demands).zip(places).map(claims).collect();
+    all.sort_by_key(|claims| claims.span);
+    all
+}

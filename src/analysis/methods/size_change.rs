@@ -1,0 +1,165 @@
+//! The size-change principle of Lee, Jones and Ben-Amram: a group of methods ends if, on every endless sequence of calls,
+//! some value would have to get smaller for ever.
+//!
+//! A *change* says, for each variable of the callee, which variable of the caller it is, or is a part of. It is enough to
+//! check the change of every cycle. The closure of all paths is quadratic in the group, so vertices are taken out one by one
+//! instead, the least connected first, and each hands its paths on to its neighbours. A cycle is checked when the last of
+//! its vertices goes.
+
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BTreeSet, BinaryHeap},
+    rc::Rc,
+};
+
+use crate::machine::Limit;
+
+/// Where a variable's value comes from, if that is known.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Origin {
+    pub(super) variable: usize,
+    pub(super) is_smaller: bool,
+}
+
+pub(super) type Change = Rc<[Option<Origin>]>;
+
+pub(super) struct Edge<Call> {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) change: Change,
+    /// An edge from a choice to one of its options is no call.
+    pub(super) call: Option<Call>,
+}
+
+pub(super) enum Unproved<Call> {
+    /// The first calls of a cycle on which nothing gets smaller, and whether there are more.
+    Cycle(Vec<Call>, bool),
+    Limit(Limit),
+}
+
+/// How many calls of a cycle are reported.
+const MAX_CALLS: usize = 8;
+
+/// The calls of a path. Paths share their parts.
+#[derive(Clone, Copy)]
+enum Way<Call> {
+    Call(Call),
+    Then(usize, usize),
+}
+
+/// The changes of the paths between two vertices, each with one such path, unless that has no call.
+type Paths = BTreeMap<Change, Option<usize>>;
+
+struct Eliminator<Call, Charge> {
+    out: Vec<BTreeMap<usize, Paths>>,
+    into: Vec<BTreeSet<usize>>,
+    ways: Vec<Way<Call>>,
+    charge: Charge,
+}
+
+/// `charge` hears the width of each change that is composed, and may end the work.
+pub(super) fn prove<Call: Copy>(
+    count: usize,
+    edges: Vec<Edge<Call>>,
+    charge: impl FnMut(usize) -> Result<(), Limit>,
+) -> Result<(), Unproved<Call>> {
+    let mut graph =
+        Eliminator { out: vec![BTreeMap::new(); count], into: vec![BTreeSet::new(); count], ways: Vec::new(), charge };
+    for Edge { from, to, change, call } in edges {
+        graph.ways.extend(call.map(Way::Call));
+        graph.out[from].entry(to).or_default().entry(change).or_insert(call.map(|_| graph.ways.len() - 1));
+        graph.into[to].insert(from);
+    }
+    let mut waiting: BinaryHeap<_> = (0..count).map(|vertex| Reverse((graph.cost(vertex), vertex))).collect();
+    while let Some(Reverse((cost, vertex))) = waiting.pop() {
+        match graph.cost(vertex) {
+            now if now > cost => waiting.push(Reverse((now, vertex))),
+            _ => graph.eliminate(vertex)?,
+        }
+    }
+    Ok(())
+}
+
+/// Whether repeating a cycle with this change makes some value smaller for ever.
+fn descends(change: &[Option<Origin>]) -> bool {
+    // What nothing comes from is dropped, until only the variables that come back to themselves are left.
+    let mut users = vec![0; change.len()];
+    change.iter().flatten().for_each(|origin| users[origin.variable] += 1);
+    let mut unused: Vec<_> = (0..change.len()).filter(|&variable| users[variable] == 0).collect();
+    while let Some(variable) = unused.pop() {
+        if let Some(Origin { variable: origin, .. }) = change[variable] {
+            users[origin] -= 1;
+            unused.extend((users[origin] == 0).then_some(origin));
+        }
+    }
+    change.iter().zip(users).any(|(origin, users)| users > 0 && origin.is_some_and(|origin| origin.is_smaller))
+}
+
+impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Charge> {
+    fn cost(&self, vertex: usize) -> usize {
+        self.into[vertex].len().saturating_mul(self.out[vertex].len())
+    }
+
+    /// Adds to `paths` each of `firsts` followed by each of `seconds`, and gives those that are new.
+    fn compose(&mut self, firsts: &Paths, seconds: &Paths, paths: &mut Paths) -> Result<Paths, Unproved<Call>> {
+        let mut new = Paths::new();
+        for ((first, before), (second, after)) in
+            firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)))
+        {
+            (self.charge)(second.len()).map_err(Unproved::Limit)?;
+            let back = |late: &Option<Origin>| {
+                first[late.as_ref()?.variable].map(|early| Origin {
+                    is_smaller: early.is_smaller || late.is_some_and(|it| it.is_smaller),
+                    ..early
+                })
+            };
+            let change: Change = second.iter().map(back).collect();
+            if !paths.contains_key(&change) {
+                let both = before.zip(*after).map(|(before, after)| {
+                    self.ways.push(Way::Then(before, after));
+                    self.ways.len() - 1
+                });
+                paths.insert(change.clone(), both.or(*before).or(*after));
+                new.insert(change, both.or(*before).or(*after));
+            }
+        }
+        Ok(new)
+    }
+
+    fn eliminate(&mut self, vertex: usize) -> Result<(), Unproved<Call>> {
+        let (mut out, mut into) = (std::mem::take(&mut self.out[vertex]), std::mem::take(&mut self.into[vertex]));
+        into.remove(&vertex);
+        let once = out.remove(&vertex).unwrap_or_default();
+        let (mut cycles, mut newest) = (once.clone(), once.clone());
+        while !newest.is_empty() {
+            if let Some((_, &way)) = newest.iter().find(|(change, _)| !descends(change)) {
+                return Err(self.cycle(way));
+            }
+            newest = self.compose(&newest, &once, &mut cycles)?;
+        }
+        out.keys().for_each(|&to| _ = self.into[to].remove(&vertex));
+        for from in into {
+            let direct = self.out[from].remove(&vertex).unwrap_or_default();
+            let mut arrivals = direct.clone();
+            self.compose(&direct, &cycles, &mut arrivals)?;
+            for (&to, departures) in &out {
+                let mut paths = self.out[from].remove(&to).unwrap_or_default();
+                self.compose(&arrivals, departures, &mut paths)?;
+                self.out[from].insert(to, paths);
+                self.into[to].insert(from);
+            }
+        }
+        Ok(())
+    }
+
+    fn cycle(&self, way: Option<usize>) -> Unproved<Call> {
+        let (mut calls, mut pending) = (Vec::new(), Vec::from_iter(way));
+        while let Some(way) = pending.pop_if(|_| calls.len() < MAX_CALLS) {
+            match self.ways[way] {
+                Way::Call(call) => calls.push(call),
+                Way::Then(before, after) => pending.extend([after, before]),
+            }
+        }
+        Unproved::Cycle(calls, !pending.is_empty())
+    }
+}

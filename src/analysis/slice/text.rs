@@ -1,0 +1,151 @@
+//! From the nodes that are live to the text of the slice. Graphs do not keep the extent of an expression, so the sources
+//! are parsed again. A body's nodes are in the order in which a fold meets them.
+
+use std::ops::Range;
+
+use super::{Slice, live::Live};
+use crate::{
+    machine::Limit,
+    program::Term,
+    syntax::{
+        ast::{Arena, Expr, Form},
+        diagnostic::Report,
+        lexer,
+        parser::Parser,
+        source::Span,
+    },
+    term::graph::{Graph, Head},
+};
+
+/// The extent of each largest dead part of `expr`, from the left, if `graph` is just that text.
+fn dead_parts(expr: &Expr, graph: &Graph, live: &[bool]) -> Option<Vec<Span>> {
+    let (mut nodes, mut is_same, mut dead) = (graph.nodes(), true, Vec::<Span>::new());
+    expr.fold(|expr, _| {
+        let node = nodes.next().filter(|&node| graph.span(node) == expr.name.span && expr.power == 1);
+        is_same &= node.is_some();
+        if node.is_some_and(|node| !live[node.index()]) && expr.form != Form::Omega {
+            while dead.pop_if(|inner| inner.start >= expr.span.start).is_some() {}
+            dead.push(expr.span);
+        }
+    });
+    (is_same && nodes.next().is_none()).then_some(dead)
+}
+
+pub(super) fn assemble(main: &Term, live: &Live) -> Result<Slice, Limit> {
+    let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
+    let mut files = Vec::new();
+    for (base, source) in scope.sources.with_bases().take(scope.file_count) {
+        let (file, text) = (Parser::new(source.text(), base).file(&arena, &mut Report::default()), source.text());
+        let mut edits = File { base, text, dead: Vec::new(), dropped: Vec::new(), has_main: false };
+        for class in &file.classes {
+            // A later definition may have taken its place.
+            if table.class_named(class.name.text).is_none_or(|it| table.class(it).span != class.name.span) {
+                edits.dropped.push(class.span);
+            }
+            for (body, method) in
+                class.methods.iter().filter_map(|it| Some((it.body.as_ref()?, table.method_at(it.name.span)?)))
+            {
+                edits
+                    .dead
+                    .extend(dead_parts(body, &method.body, &live.bodies[method.id.0 as usize]).into_iter().flatten());
+            }
+        }
+        for expr in &file.mains {
+            match dead_parts(expr, &main.graph, &live.main) {
+                Some(dead) => (edits.has_main, _) = (true, edits.dead.extend(dead)),
+                None => edits.dropped.push(expr.span),
+            }
+        }
+        files.push(edits);
+    }
+    // No class may follow a main expression.
+    files.sort_by_key(|file| file.has_main);
+    let mut slice = Slice { whole: String::new(), holes: Vec::new(), spans: Vec::new(), places: Vec::new() };
+    files.iter().for_each(|file| file.append_to(&mut slice));
+    if !files.iter().any(|file| file.has_main) {
+        append_main(main, &live.main, &arena, &mut slice)?;
+    }
+    slice.spans.sort_unstable();
+    slice.places = scope.sources.places(&slice.spans).into_iter().flatten().collect();
+    Ok(slice)
+}
+
+struct File<'a> {
+    base: u32,
+    text: &'a str,
+    dead: Vec<Span>,
+    /// The other main expressions, and classes that are no longer part of the program.
+    dropped: Vec<Span>,
+    has_main: bool,
+}
+
+impl File<'_> {
+    fn range(&self, span: Span) -> Range<usize> {
+        (span.start - self.base) as usize..(span.end - self.base) as usize
+    }
+
+    fn append_to(&self, slice: &mut Slice) {
+        let mut edits: Vec<_> =
+            self.dead.iter().map(|&span| (span, true)).chain(self.dropped.iter().map(|&span| (span, false))).collect();
+        edits.sort_unstable();
+        let mut end = 0;
+        for (span, is_dead) in edits {
+            let part = self.range(span);
+            slice.whole += &self.text[end..part.start];
+            end = part.end;
+            if is_dead {
+                slice.holes.push(slice.whole.len()..slice.whole.len() + part.len());
+                slice.whole += &self.text[part];
+            } else if let Some(semicolon) = lexer::tokens(&self.text[end..]).next().filter(|token| token.text == ";") {
+                slice.whole += &self.text[end..end + semicolon.span.start as usize];
+                end += semicolon.span.end as usize;
+            }
+        }
+        slice.whole += &self.text[end..];
+        slice.whole.truncate(slice.whole.trim_end().len());
+        slice.whole.extend((!slice.whole.is_empty()).then_some('\n'));
+        slice.spans.extend(&self.dead);
+    }
+}
+
+/// A main expression that is in no file may be in a form that a file cannot have. Then it is printed, with Ω already in it.
+fn append_main<'a>(main: &'a Term, live: &[bool], arena: &'a Arena<'a>, slice: &mut Slice) -> Result<(), Limit> {
+    let (graph, sources) = (&*main.graph, &main.scope.sources);
+    let own = sources.position(graph.span(graph.root())).and_then(|position| sources.with_bases().nth(position));
+    let dead_in = |parser: Parser<'a>| dead_parts(&parser.lone_expr(arena).ok()?, graph, live);
+    slice.whole.push('\n');
+    if let Some((base, source)) = own
+        && let Some(dead) = dead_in(Parser::new(source.text(), base))
+    {
+        File { base, text: source.text(), dead, dropped: Vec::new(), has_main: true }.append_to(slice);
+        return Ok(());
+    }
+    let (sliced, origins) = graph.extract(graph.root(), |node| !live[node.index()]);
+    let dead = origins
+        .into_iter()
+        .filter(|&node| !live[node.index()] && graph.head(node) != Head::Omega)
+        .map(|node| graph.span(node));
+    let is_its_own = |span: &Span| sources.position(*span).is_some_and(|position| position >= main.scope.file_count);
+    let written = own.and_then(|(base, source)| dead_in(Parser::new(source.text(), base).printed()));
+    slice.spans.extend(written.unwrap_or_else(|| dead.filter(is_its_own).collect()));
+    slice.whole += &(main.with(sliced).written().ok_or(Limit::Memory)? + "\n");
+    Ok(())
+}
+
+/// Writes Ω for an expression, and then the comments and line breaks that lay in it.
+pub(super) fn omega(dead: &str, out: &mut String) {
+    // Ω is a letter, and `return(x)` has no space.
+    out.extend(out.ends_with(char::is_alphanumeric).then_some(' '));
+    out.push('Ω');
+    let mut end = 0;
+    for token in lexer::tokens(dead) {
+        let gap = &dead[end..token.span.start as usize];
+        if gap.contains('\n') || !gap.trim().is_empty() {
+            if gap.starts_with('\n') {
+                out.truncate(out.trim_end_matches([' ', '\t']).len());
+            }
+            *out += gap;
+        }
+        end = token.span.end as usize;
+    }
+}
