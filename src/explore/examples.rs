@@ -37,6 +37,7 @@ impl Example {
         "null",
         "combinators",
         "fixpoint",
+        "analyses",
         "paper-field",
         "paper-upcast"
     ];

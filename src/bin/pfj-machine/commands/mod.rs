@@ -1,5 +1,6 @@
 //! One file a command.
 
+pub(super) mod analyse;
 pub(super) mod approx;
 mod check;
 mod compare;
@@ -13,6 +14,7 @@ mod play;
 mod predicate;
 mod repl;
 pub(super) mod run;
+pub(super) mod slice;
 mod trace;
 mod view;
 
@@ -31,6 +33,9 @@ pub(super) enum Command {
     Compare(compare::Compare),
     Derive(derive::Derive),
     Predicate(predicate::PredicateCommand),
+    #[command(alias = "analyze")]
+    Analyse(analyse::Analyse),
+    Slice(slice::SliceCommand),
     Repl(repl::Repl),
     Examples(examples::Examples),
     Completions(completions::Completions),
@@ -53,6 +58,8 @@ impl Command {
             Command::Compare(command) => command.run(console),
             Command::Completions(command) => command.run(console),
             Command::Licences(command) => command.run(console),
+            Command::Analyse(command) => command.run(console),
+            Command::Slice(command) => command.run(console),
             Command::Repl(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }

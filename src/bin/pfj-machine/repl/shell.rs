@@ -9,7 +9,7 @@ use pfj_machine::{
 use super::{editor::Names, stepping::stopped};
 use crate::{
     Exit, Failure, Outcome,
-    commands::{approx, run},
+    commands::{analyse, approx, run, slice},
     console::Console,
     derivations,
     flags::{self, Format, LimitFlags},
@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 20] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 22] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps"),
     ("back", "[N]", "go back N steps"),
@@ -30,6 +30,8 @@ pub(super) const COMMANDS: [(&str, &str, &str); 20] = [
     ("class", "[EXPR]", "give the class"),
     ("approx", "[DEPTH] [EXPR]", "give the approximant to that depth"),
     ("derive", "[EXPR] [: P]", "derive the predicate P, or infer one"),
+    ("analyse", "", "say what each method needs and ignores, and whether it terminates"),
+    ("slice", "[DEPTH] [EXPR]", "show the program, and what in it the result does not need"),
     ("strategy", "[NAME [SEED]]", "show or switch the strategy"),
     ("compact", "", "switch compact terms on or off"),
     ("system", "[NAME]", "show or switch the system of :derive: paper, plain or complete"),
@@ -47,7 +49,7 @@ pub(crate) struct Shell {
     /// Where the files came from.
     flags: ProgramFlags,
     pub(super) limits: Limits,
-    /// The limit on steps for `:derive`, whose default is lower.
+    /// The limit on steps for `:derive` and `:analyse`, whose default is lower.
     search_steps: u64,
     pub(super) compact: bool,
     system: System,
@@ -56,6 +58,11 @@ pub(crate) struct Shell {
 
 pub(super) fn refuse<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
     Err(Failure::new(Exit::Rejected, cause, hint))
+}
+
+fn depth_and_rest(text: &str) -> (Option<u64>, &str) {
+    let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    flags::count(first).map_or((None, text), |depth| (Some(depth), rest.trim()))
 }
 
 fn number(text: &str) -> Outcome<u64> {
@@ -149,6 +156,15 @@ impl Shell {
             }
             "approx" => self.approximate(console, rest),
             "derive" => self.derive(console, rest),
+            "analyse" => {
+                analyse::report(console, self.session.program(), &self.limits.clone().steps(self.search_steps), false)
+                    .map(drop)
+            }
+            "slice" => {
+                let (depth, text) = depth_and_rest(rest);
+                let term = self.term(console, text)?;
+                slice::report(console, &term, depth, &self.limits, slice::Form::Dimmed).map(drop)
+            }
             "system" => self.system(console, rest),
             "languages" => self.system(console, if self.system == System::Plain { "paper" } else { "plain" }),
             "strategy" => self.strategy(console, rest),
@@ -248,8 +264,8 @@ impl Shell {
     }
 
     fn approximate(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
-        let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-        let (depth, text) = flags::count(first).map_or((approx::DEFAULT_DEPTH, text), |depth| (depth, rest.trim()));
+        let (depth, text) = depth_and_rest(text);
+        let depth = depth.unwrap_or(approx::DEFAULT_DEPTH);
         let approximation = self.term(console, text)?.approximate(depth, &self.limits);
         approx::print(console, &approximation, self.style())?;
         approx::explain(console, &approximation, depth, &self.limits, self.style());

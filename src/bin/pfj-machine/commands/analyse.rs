@@ -1,0 +1,83 @@
+use pfj_machine::{Claims, Limits, Program, Status};
+use serde_json::json;
+use unicode_width::UnicodeWidthStr;
+
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    flags::LimitFlags,
+    input::{InputFlags, ProgramFlags},
+    outcome,
+};
+
+pub(crate) const DEFAULT_STEPS: u64 = 1_000_000;
+/// One long name does not widen a whole column.
+const MAX_COLUMN: usize = 40;
+
+/// Say what each method needs and ignores, and whether it terminates
+#[derive(clap::Args)]
+#[command(
+    after_help = "The default for --max-steps is 10^6, counted in size changes for each group of methods.\n\nExample:\n  pfj-machine analyse --example analyses"
+)]
+pub(crate) struct Analyse {
+    #[command(flatten)]
+    program: ProgramFlags,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Analyse {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let program = InputFlags { program: self.program.clone(), expressions: Vec::new() }.check(console)?;
+        report(console, &program, &self.limits.limits(Limits::default().steps(DEFAULT_STEPS)), self.json)
+    }
+}
+
+pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, json: bool) -> Outcome {
+    let all = program.analyse(limits);
+    if all.is_empty() {
+        console.note("the program has no methods");
+    } else if json {
+        for Claims { method, place, needs, ignores, terminates, reason, limit, .. } in &all {
+            let mut object = json!({ "method": method, "needs": needs, "ignores": ignores, "terminates": terminates.to_string(), "reason": reason, "place": place });
+            limit.iter().for_each(|limit| object["limit"] = limit.to_string().into());
+            console.line(object)?;
+        }
+    } else {
+        table(console, &all)?;
+    }
+    let Some(limit) =
+        all.iter().filter_map(|claims| claims.limit).max_by_key(|&limit| Exit::from(Status::Limit(limit)))
+    else {
+        return Ok(Exit::Done);
+    };
+    console.note(format!("termination is not known for some methods: {}", outcome::reached(limit, limits)));
+    Ok(Status::Limit(limit).into())
+}
+
+fn table(console: &mut Console, all: &[Claims]) -> Outcome<()> {
+    let names = |names: &[String]| if names.is_empty() { "-".into() } else { names.join(", ") };
+    let row = |it: &Claims| {
+        [it.method.clone(), names(&it.needs), names(&it.ignores), format!("{}: {}", it.terminates, it.reason)]
+    };
+    let rows: Vec<_> = [["method", "needs", "ignores", "terminates"].map(String::from)]
+        .into_iter()
+        .chain(all.iter().map(row))
+        .collect();
+    let widths = [0, 1, 2].map(|column| {
+        rows.iter().map(|row| row[column].width()).filter(|&width| width <= MAX_COLUMN).max().unwrap_or(0)
+    });
+    for [cells @ .., last] in &rows {
+        let padded = cells
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell}{}  ", " ".repeat(width.saturating_sub(cell.width()))));
+        console.line(String::from_iter(padded) + last)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,80 @@
+use pfj_machine::{Limits, Status, Term};
+use serde_json::json;
+
+use crate::{
+    Exit, Outcome,
+    console::Console,
+    flags::{self, LimitFlags},
+    input::InputFlags,
+    outcome,
+    words::counted,
+};
+
+/// Print the program with Ω for all that its result does not need
+#[derive(clap::Args)]
+#[command(
+    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine slice --example analyses --depth 1 --dim"
+)]
+pub(crate) struct SliceCommand {
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// Keep only the approximant to this depth [default: the whole result]
+    #[arg(long, value_name = "D", value_parser = flags::count)]
+    depth: Option<u64>,
+
+    /// Show the original, with the dead parts dimmed; without colour, in ⟦ ⟧
+    #[arg(long, conflicts_with = "json")]
+    dim: bool,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    Program,
+    Dimmed,
+    Json,
+}
+
+impl SliceCommand {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let (_, main) = self.input.with_one_main(console)?;
+        let form = match (self.json, self.dim) {
+            (true, _) => Form::Json,
+            (_, true) => Form::Dimmed,
+            _ => Form::Program,
+        };
+        report(console, &main, self.depth, &self.limits.limits(Limits::default()), form)
+    }
+}
+
+pub(crate) fn report(console: &mut Console, main: &Term, depth: Option<u64>, limits: &Limits, form: Form) -> Outcome {
+    let slice = match main.slice(depth, limits) {
+        Ok(slice) => slice,
+        Err(limit) => {
+            if form == Form::Json {
+                console.line(json!({ "program": null, "dead": null, "limit": limit.to_string() }))?;
+            }
+            console.note(format!("the slice is not known: {}", outcome::reached(limit, limits)));
+            if depth.is_none() {
+                console.note("help: if the result is endless, give a depth");
+            }
+            return Ok(Status::Limit(limit).into());
+        }
+    };
+    let text = match form {
+        Form::Json => json!({ "program": slice.text(), "dead": slice.dead() }).to_string(),
+        Form::Dimmed if console.is_coloured() => slice.marked("\x1b[2m", "\x1b[0m"),
+        Form::Dimmed => slice.marked("⟦", "⟧"),
+        Form::Program => slice.text(),
+    };
+    console.line(text.trim_end())?;
+    console.note(counted(slice.dead().len(), "dead part"));
+    Ok(Exit::Done)
+}
