@@ -100,8 +100,8 @@ class Editor {
     const [start, end] = [this.starts[first], this.endOf(first + lines.length - 1)];
     /** @param {Stretch[]} layer */
     const inView = (layer = []) => layer.filter(([from, to]) => to >= start && from <= end);
-    const { line: bands, gutter: dots, ...others } = this.layers;
-    const [stretches, banded, dotted] = [Object.values(others).flatMap(inView), inView(bands), inView(dots)];
+    const { line: bands, gutter: dots, verdicts, ...others } = this.layers;
+    const [stretches, banded, dotted] = [Object.values(others).flatMap(inView), inView(bands), [dots, verdicts].flatMap(inView)];
     const top = TEXT_PADDING + first * LINE_HEIGHT - scrollTop;
     this.ink.style.transform = `translate(${-scrollLeft}px, ${top}px)`;
     this.ink.replaceChildren(

@@ -36,9 +36,10 @@ class Tabs {
     this.desk = new Desk("tabs", () => app.showProgress());
     this.current = "steps";
     this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((button) => button instanceof HTMLElement);
-    /** The picture of all reductions, and the growth that was last suggested. */
+    /** The picture of all reductions, the growth that was last suggested, and the sliced program. */
     this.paths = "";
     this.suggested = "";
+    this.slice = "";
     this.buttons.forEach((button, index) => {
       button.setAttribute("aria-controls", button.dataset.tab ?? "");
       button.addEventListener("click", () => this.open(button.dataset.tab ?? ""));
@@ -57,9 +58,12 @@ class Tabs {
         else this.refresh();
       });
     }
-    for (const selector of ["#depth", "#goal-depth", "#system"]) select(document, selector, HTMLElement).addEventListener("input", () => this.refresh());
+    for (const selector of ["#depth", "#goal-depth", "#system", "#slice-depth"]) select(document, selector, HTMLElement).addEventListener("input", () => this.refresh());
     select(document, "#measure", HTMLElement).addEventListener("input", () => this.plot());
-    onClick(document, { "#save-paths": () => this.paths && download("reductions.svg", "image/svg+xml", this.paths) });
+    onClick(document, {
+      "#save-paths": () => this.paths && download("reductions.svg", "image/svg+xml", this.paths),
+      "#save-slice": () => this.slice && download("slice.pfj", "application/octet-stream", this.slice),
+    });
   }
 
   /** @param {string} name */
@@ -107,9 +111,12 @@ class Tabs {
       derivation: () => this.derivation(),
       paths: async () => [figure((this.paths = (await this.ask("paths")).svg))],
       comparison: () => this.comparison(),
+      analyses: () => this.analyses(),
     };
     const answer = answers[this.current];
     this.desk.makeWay(300);
+    this.slice = "";
+    for (const layer of ["dead", "verdicts"]) this.app.program.paint(layer, []);
     if (answer) this.fill(`#${this.current} .answer`, answer);
   }
 
@@ -172,6 +179,20 @@ class Tabs {
     }
     this.plot();
     return [table(["strategy", "outcome", "steps", "allocated", "peak live", "result"], rows)];
+  }
+
+  async analyses() {
+    const depth = Math.max(0, Math.floor(field("#slice-depth").valueAsNumber));
+    /** @type {Analyses} */
+    const { methods, dead, slice, words } = await this.ask({ analyse: { depth: Number.isSafeInteger(depth) ? depth : null } });
+    this.slice = slice ?? "";
+    this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
+    this.app.program.paint("verdicts", methods.map(({ range, terminates }) => [range, terminates]));
+    const rows = methods.map(({ method, needs, ignores, terminates, reason }) => {
+      const verdict = make("span", [make("b", [terminates], terminates), ...prose(`: ${reason}`)]);
+      return [method, needs.join(", "), ignores.join(", "), verdict];
+    });
+    return [note(words), table(["method", "needs", "ignores", "terminates"], rows)];
   }
 
   plot() {

@@ -93,3 +93,11 @@
  */
 
 /** @typedef {{steps: number, bytes: number}} WorkDone */
+
+/**
+ * @typedef {object} Analyses
+ * @property {{method: string, needs: string[], ignores: string[], terminates: string, reason: string, range: TextRange | null}[]} methods
+ * @property {TextRange[]} dead
+ * @property {string | null} slice The program with Ω for what is dead.
+ * @property {string} words What is said of the slice.
+ */

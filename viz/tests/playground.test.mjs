@@ -183,6 +183,17 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.equal(await page.locator("#paths .node").count(), 4);
     });
 
+    test("the analyses mark each method, and dim dead code", async (t) => {
+      const page = await start(t, fragment(example("analyses")));
+      await act(page, "click", '[data-tab="analyses"]');
+      const claims = command(["analyse", "--example", "analyses"]);
+      assert.deepEqual(await page.$$eval(".gutter .method", (all) => all.map((it) => it.classList[1])), claims.map(({ terminates }) => terminates));
+      assert.deepEqual(await page.locator("#analyses td:nth-child(2)").allTextContents(), claims.map(({ needs }) => needs.join(", ")));
+      assert.equal((await page.locator(".ink .dead").allTextContents()).join(""), "this.loop()n.chase(this)new Nat().loop()");
+      await act(page, "fill", "#slice-depth", "1");
+      assert.equal(await downloaded(page, "#save-slice"), command(["slice", "--example", "analyses", "--depth", "1"])[0].program);
+    });
+
     test("an endless run is stopped, and an exploding or deep term loses nothing", async (t) => {
       const page = await start(t, fragment(PAIRS, { expression: "new P(null, null).loop()" }));
       await act(page, "selectOption", ".strategy", "random");

@@ -15,7 +15,7 @@ use crate::{
 
 /// A longer text is not coloured, and no more methods are listed.
 const COLOURED_BYTES: usize = 300_000;
-const LISTED_METHODS: usize = 5_000;
+pub(super) const LISTED_METHODS: usize = 5_000;
 
 #[derive(Debug, Default, Deserialize, PartialEq)]
 #[serde(default)]

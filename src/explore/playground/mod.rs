@@ -87,6 +87,10 @@ enum Ask {
     },
     Paths,
     Compare,
+    /// The claims about each method, and the dead code.
+    Analyse {
+        depth: Option<u64>,
+    },
     Grow(GrowthQuestion),
 }
 
@@ -154,6 +158,7 @@ impl Playground {
             }
             Ask::Paths => tabs::paths(cache.checked.main()?, style),
             Ask::Compare => Ok(tabs::comparison(cache.checked.main()?, style, limits)),
+            Ask::Analyse { depth } => tabs::analyses(&cache.checked, depth, limits),
             Ask::Grow(question) => tabs::growth(cache.checked.program()?, &question, limits),
         }
     }

@@ -1,22 +1,27 @@
-//! The questions about a whole expression: its approximant, a derivation, all its reductions, and what they cost.
+//! The questions about a whole expression: its approximant, a derivation, all its reductions, what they cost, and the analyses.
 
 use std::{collections::VecDeque, time::Duration};
 
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::{Refusal, Reply, document::Checked, stopped};
+use super::{
+    Refusal, Reply,
+    document::{Checked, LISTED_METHODS},
+    stopped,
+};
 use crate::{
     analysis::{
         comparison::Run,
         growth::{Growth, Measure},
+        methods::Claims,
     },
     machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
     render::{derivation::Outline, graphviz::Graphviz},
     search::question::{Answer, Question},
-    syntax::source::Source,
+    syntax::source::{Source, Span},
     term::{
         graph::{Head, NodeId},
         print::{Piece, Style},
@@ -124,6 +129,28 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Valu
         }
     }
     steps
+}
+
+pub(super) fn analyses(checked: &Checked, depth: Option<u64>, limits: &Limits) -> Reply {
+    let (program, slicing) = (checked.program()?, at_most(limits, APPROXIMANT_STEPS));
+    let range = |&span: &Span| checked.range(&program.scope.sources, span);
+    let method = |it: Claims| {
+        let range = range(&it.span);
+        json!({ "method": it.method, "needs": it.needs, "ignores": it.ignores, "terminates": it.terminates.to_string(), "reason": it.reason, "range": range })
+    };
+    let methods: Vec<_> =
+        program.analyse(&at_most(limits, SEARCH_STEPS)).into_iter().take(LISTED_METHODS).map(method).collect();
+    let unknown = |limit| {
+        Refusal(format!("The slice is not known. {} If the result is endless, give a depth.", stopped(limit, &slicing)))
+    };
+    Ok(match checked.main().and_then(|main| main.slice(depth, &slicing).map_err(unknown)) {
+        Ok(slice) => {
+            let (dead, count) =
+                (Vec::from_iter(slice.spans.iter().filter_map(range)), counted(slice.spans.len(), "dead part"));
+            json!({ "methods": methods, "dead": dead, "slice": slice.text(), "words": format!("The editor dims what the result does not need: {count}.") })
+        }
+        Err(Refusal(words)) => json!({ "methods": methods, "dead": [], "slice": null, "words": words }),
+    })
 }
 
 pub(super) fn paths(main: &Term, style: Style) -> Reply {
