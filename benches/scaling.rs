@@ -1,4 +1,4 @@
-//! `cargo bench --bench scaling [-- steps derivations inputs]`: what ten times the work, or ten times the input, costs.
+//! `cargo bench --bench scaling [-- steps derivations slices inputs]`: what ten times the work, or ten times the input, costs.
 
 mod common;
 
@@ -92,6 +92,20 @@ fn derivations() {
     }
 }
 
+fn slices() {
+    println!("\n| program | `slice`, s | MiB | `run --profile`, s | MiB |\n|---|--:|--:|--:|--:|");
+    for name in ["combinators", "fib", "power", "queens", "sieve", "sort"] {
+        let cell = |arguments: &[&str]| {
+            let run = measure(
+                Command::new(BINARY).args(arguments).arg(format!("benches/programs/{name}.pfj")).stderr(Stdio::null()),
+            );
+            assert_eq!(run.code, 0, "{name}: {arguments:?}");
+            format!("{:.1} | {:.0}", run.seconds, run.mebibytes)
+        };
+        println!("| {name} | {} | {} |", cell(&["slice"]), cell(&["run", "--profile"]));
+    }
+}
+
 /// A kind of large input: its name, its size, and each of its lines or pieces by number, up to twice that size.
 type Shape = (&'static str, usize, fn(usize, usize) -> String);
 
@@ -133,7 +147,7 @@ const SHAPES: [Shape; 5] = [
     }),
 ];
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 15] = [
     "check",
     "check --derivation",
     "run",
@@ -146,6 +160,8 @@ const COMMANDS: [&str; 13] = [
     "view --max-steps 10 -o -",
     "paths",
     "derive",
+    "analyse",
+    "slice",
     "compare -s lazy,strict",
 ];
 
@@ -184,6 +200,9 @@ fn main() {
     }
     if is_chosen("derivations") {
         derivations();
+    }
+    if is_chosen("slices") {
+        slices();
     }
     if is_chosen("inputs") {
         inputs(folder);

@@ -1,5 +1,6 @@
 //! The tests, by behaviour. They are one binary so that the library is linked once.
 
+mod analyse;
 mod approx;
 mod cases;
 mod check;
@@ -25,6 +26,7 @@ mod reduction;
 mod repl;
 mod run;
 mod size;
+mod slice;
 mod slides;
 mod strategies;
 mod theorems;

@@ -2,7 +2,7 @@
 
 use crate::command::{Output, pfj_on};
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 15] = [
     "check --derivation",
     "check --derivation --json",
     "run --json -s name --max-steps 1e6",
@@ -15,6 +15,8 @@ const COMMANDS: [&str; 13] = [
     "paths --format dot --max-nodes 5",
     "derive --depth 1e9 --max-steps 3e5 --format latex",
     "derive --goal top --json",
+    "analyse",
+    "slice --json",
     "compare -s lazy,strict --timeout 100",
 ];
 

@@ -21,6 +21,8 @@ pub(crate) struct Sample {
     pub(crate) main: Expr,
     /// A class that `main` has.
     pub(crate) class: String,
+    /// The names and classes of its free variables.
+    pub(crate) variables: Vec<(String, String)>,
     pub(crate) program: Program,
     /// Predicates in the language of `class`.
     pub(crate) goals: Vec<String>,
@@ -39,14 +41,17 @@ impl std::fmt::Display for Sample {
 }
 
 /// `PFJ_SEEDS=100` tries a hundred times as many programs.
-fn seeds(count: u64) -> std::ops::Range<u64> {
+pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("PFJ_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
 /// Programs with every mix of features.
 pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
     seeds(count).map(|seed| {
-        sample(seed, Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0, tangles: false })
+        sample(
+            seed,
+            Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0, tangles: seed % 7 == 0 },
+        )
     })
 }
 
@@ -66,13 +71,13 @@ fn sample(seed: u64, features: Features) -> Sample {
     let class = generator.class();
     let main = (0..4).map(|_| generator.expr(&class, &variables, 5, usize::MAX)).max_by_key(Expr::size).unwrap();
     let goals = (0..4).map(|_| generator.predicate(&class, 2)).collect();
-    let variables: Vec<_> =
+    let declared: Vec<_> =
         variables.iter().map(|(name, class)| (name, format!("{class}:{}", generator.entries(class, 3, 8)))).collect();
     let (context, text) = (generator.context, main.to_string());
     let input = Input::new().file(Source::new("random", &format!("{context}{text}")));
-    let input = variables.iter().fold(input, |input, (name, class)| input.variable(&format!("{name}:{class}")));
+    let input = declared.iter().fold(input, |input, (name, class)| input.variable(&format!("{name}:{class}")));
     let program = input.check().unwrap_or_else(|errors| panic!("seed {seed} is well typed, but:\n{errors}"));
-    Sample { seed, context, main, class, program, goals }
+    Sample { seed, context, main, class, variables, program, goals }
 }
 
 struct Generator {
