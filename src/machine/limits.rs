@@ -58,7 +58,9 @@ pub struct Progress {
 
 /// It is only ever called, so a panic can leave nothing of ours half changed through it.
 #[derive(Clone)]
-struct Listener(Arc<AssertUnwindSafe<Box<dyn Fn(Progress) + Send + Sync>>>);
+struct Listener(Arc<AssertUnwindSafe<Hear>>);
+
+type Hear = Box<dyn Fn(Progress) + Send + Sync>;
 
 impl fmt::Debug for Listener {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
