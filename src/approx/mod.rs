@@ -253,6 +253,11 @@ pub(crate) fn approximate(term: &Term, depth: u64, limits: &Limits) -> Approxima
     explore(term, Want::Depth(depth), limits).cut(depth, limits)
 }
 
+/// The same for a run that is expected to end, and so spends less on looking for divergence at its start.
+pub(crate) fn approximate_hopefully(term: &Term, depth: u64, limits: &Limits) -> Approximation {
+    search::explore_probing(term, Want::Depth(depth), limits, 1 << 16).cut(depth, limits)
+}
+
 /// Why a term has no head normal form.
 pub(crate) enum Divergence {
     Omega,

@@ -45,8 +45,8 @@ struct Site {
     head: Head,
     arity: u32,
     is_live: bool,
-    /// The class of the last receiver, and its field's slot or its method's number.
-    cache: Option<(ClassId, u32)>,
+    /// For receivers of the classes last seen, the field's slot or the method's number.
+    cache: [Option<(ClassId, u32)>; 4],
 }
 
 struct Reducer<'a> {
@@ -78,7 +78,7 @@ pub(super) fn find(main: &Term, answer: &Graph, limits: &Limits) -> Result<Live,
         sites.extend(graph.nodes().map(|node| {
             let arity =
                 graph.operands(node).len() as u32 + u32::from(index > 0 && matches!(graph.head(node), Head::Var(_)));
-            Site { head: graph.head(node), arity, is_live: false, cache: None }
+            Site { head: graph.head(node), arity, is_live: false, cache: [None; 4] }
         }));
     }
     let (heap, spare, stack, pending, built) = Default::default();
@@ -207,6 +207,7 @@ impl Reducer<'_> {
             (Head::Field(name) | Head::Assign(name) | Head::Invoke(name), Head::New(class)) => (name, class),
             _ => return None,
         };
+        let cache = &mut cache[class.0 as usize % cache.len()];
         let member = match (*cache, *head) {
             (Some((last, member)), _) if last == class => member,
             (_, Head::Invoke(_)) => cache.insert((class, table.method(class, name)?.id.0)).1,

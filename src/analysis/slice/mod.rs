@@ -9,6 +9,7 @@ mod text;
 use std::ops::Range;
 
 use crate::{
+    approx,
     machine::{Limit, Limits, clock::Instant},
     program::Term,
     syntax::source::{Place, Span},
@@ -65,7 +66,7 @@ impl Slice {
 }
 
 pub(crate) fn slice(main: &Term, depth: Option<u64>, limits: &Limits) -> Result<Slice, Limit> {
-    let (start, answer) = (Instant::now(), main.approximate(depth.unwrap_or(u64::MAX), limits));
+    let (start, answer) = (Instant::now(), approx::approximate_hopefully(main, depth.unwrap_or(u64::MAX), limits));
     answer.limit().map_or(Ok(()), Err)?;
     text::assemble(main, &live::find(main, &answer.term().graph, &limits.remaining(start))?)
 }
