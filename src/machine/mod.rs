@@ -352,7 +352,8 @@ impl Machine {
             return term.approximant();
         }
         let mut view = self.view();
-        self.term_of(Graph::unfold(view.root(), budget, |cursor, operands| view.open_approximant(cursor, operands)).0)
+        let root = view.root();
+        self.term_of(view.unfold(root, budget, View::open_approximant).0)
     }
 
     /// The term, if it [fits](Term::fits). Finding that out takes far less memory than reading it.

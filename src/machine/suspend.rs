@@ -10,7 +10,7 @@ use super::{
 pub(super) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
     let table = machine.scope.table.clone();
     let part =
-        machine.heap.shapes.get(machine.heap.header(closure)).closure.clone().expect("only a closure is expanded");
+        machine.heap.shapes.get(machine.heap.header(closure)).closure.cloned().expect("only a closure is expanded");
     let values = machine.heap.operands(closure).to_vec();
     let node = rules::substitute(machine, table.method_by_id(part.method), part.node, |variable| {
         values[part.position(variable)]

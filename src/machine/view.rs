@@ -40,6 +40,9 @@ pub(super) struct View<'a> {
     covered: HashMap<Cursor, bool>,
 }
 
+/// [`View::open`], or one like it.
+type Open<'a> = fn(&mut View<'a>, Cursor, &mut Vec<Cursor>) -> (Head, Span);
+
 /// Shorter chains are cheaper to walk again than to look up.
 const STRIDE: usize = 16;
 
@@ -100,7 +103,7 @@ impl<'a> View<'a> {
     fn pending(&self, cursor: Cursor) -> (&'a Part, &'a [Ref], NodeId) {
         match cursor {
             Cursor::InClosure(closure, node) => {
-                let part = self.machine.heap.shapes.get(self.machine.heap.header(closure)).closure.as_deref();
+                let part = self.machine.heap.shapes.get(self.machine.heap.header(closure)).closure;
                 (part.expect("this cursor is made only for a closure"), self.machine.heap.operands(closure), node)
             }
             Cursor::InFrame(start, node) => {
@@ -124,7 +127,7 @@ impl<'a> View<'a> {
         match cursor {
             Cursor::Heap(node) => {
                 let shape = self.machine.heap.shapes.get(self.machine.heap.header(node));
-                if let Some(part) = &shape.closure {
+                if let Some(part) = shape.closure {
                     return self.open_unresolved(Cursor::InClosure(node, part.node), operands);
                 }
                 operands.extend(self.machine.heap.operands(node).iter().map(|&operand| Cursor::Heap(operand)));
@@ -162,7 +165,23 @@ impl<'a> View<'a> {
 
     /// The term at `root`, with at most `budget` nodes and the rest elided, and where each node is.
     pub(super) fn read(&mut self, root: Cursor, budget: usize) -> (Graph, Vec<Cursor>) {
-        Graph::unfold(root, budget, |cursor, operands| self.open(cursor, operands))
+        self.unfold(root, budget, Self::open)
+    }
+
+    /// [`Graph::unfold`]. If much of the heap may be read, a table by address is far quicker than one by hash.
+    pub(super) fn unfold(&mut self, root: Cursor, budget: usize, open: Open<'a>) -> (Graph, Vec<Cursor>) {
+        let words = self.machine.heap.words.len();
+        let (mut by_address, mut by_hash) = (vec![0; if budget >= words { words } else { 0 }], HashMap::new());
+        let number = |cursor, next: NodeId| {
+            let slot = match cursor {
+                Cursor::Heap(node) if (node as usize) < by_address.len() => &mut by_address[node as usize],
+                _ => by_hash.entry(cursor).or_insert(0),
+            };
+            // No operand is the root, whose number is 0.
+            *slot = if *slot == 0 { next.0 } else { *slot };
+            NodeId(*slot)
+        };
+        Graph::unfold_numbered(root, budget, number, |cursor, operands| open(self, cursor, operands))
     }
 
     /// Like [`View::open`], but for the approximant, which can be small where the term is far too large to read.
@@ -196,7 +215,7 @@ impl<'a> View<'a> {
     }
 
     /// Counts the tree's nodes, which takes far less memory than reading them.
-    pub(super) fn is_writable(&mut self, open: fn(&mut Self, Cursor, &mut Vec<Cursor>) -> (Head, Span)) -> bool {
+    pub(super) fn is_writable(&mut self, open: Open<'a>) -> bool {
         let (mut pending, mut operands, mut count) = (vec![self.root()], Vec::new(), 1);
         while let Some(cursor) = pending.pop().filter(|_| count <= MAX_WRITTEN) {
             open(self, cursor, &mut operands);

@@ -207,18 +207,27 @@ impl Graph {
     pub(crate) fn unfold<K: Copy + Eq + Hash>(
         root: K,
         budget: usize,
+        open: impl FnMut(K, &mut Vec<K>) -> (Head, Span),
+    ) -> (Graph, Vec<K>) {
+        let mut numbers = HashMap::new();
+        Graph::unfold_numbered(root, budget, move |key, next| *numbers.entry(key).or_insert(next), open)
+    }
+
+    /// The same with the caller's own table. `numbers` gives a key the number that it is offered, unless it has one.
+    pub(crate) fn unfold_numbered<K: Copy>(
+        root: K,
+        budget: usize,
+        mut numbers: impl FnMut(K, NodeId) -> NodeId,
         mut open: impl FnMut(K, &mut Vec<K>) -> (Head, Span),
     ) -> (Graph, Vec<K>) {
         let (mut keys, mut operands, mut draft) = (vec![root], Vec::new(), Graph::default());
-        let mut numbers = HashMap::new();
         while let Some(&key) = keys.get(draft.len()) {
             let fits = draft.len() < budget.min(ALWAYS_OPENED) || keys.len().max(draft.bulk()) <= budget;
             let (head, span) = if fits { open(key, &mut operands) } else { (Head::Elided, Span::NOWHERE) };
             let mut number = |key| {
-                *numbers.entry(key).or_insert_with(|| {
-                    keys.push(key);
-                    NodeId(keys.len() as u32 - 1)
-                })
+                let number = numbers(key, NodeId(keys.len() as u32));
+                keys.extend((number.index() == keys.len()).then_some(key));
+                number
             };
             draft.push(head, span, operands.drain(..).map(&mut number));
         }

@@ -15,12 +15,15 @@ use crate::{
     },
 };
 
+/// So many sites can be added before the classes' part of a table has to be copied.
+const FIRST_SITES: usize = 256;
+
 #[derive(Clone)]
-pub(crate) struct Shape {
+pub(crate) struct Shape<Closure = Box<Part>> {
     pub(crate) head: Head,
     pub(crate) span: Span,
     /// For a closure, the part of a method body that it stands for.
-    pub(crate) closure: Option<Box<Part>>,
+    pub(crate) closure: Option<Closure>,
 }
 
 /// A subexpression of a method body, and which variables are stored for it, in order.
@@ -39,6 +42,9 @@ impl Part {
 
 #[derive(Default, Clone)]
 pub(crate) struct Shapes {
+    /// The first indices are those of the classes. A class is given its size and weight when an object of it is first made.
+    classes: usize,
+    /// Those after the classes.
     shapes: Vec<Shape>,
     /// Each shape's size in words, the header included.
     pub(super) sizes: Vec<u32>,
@@ -52,32 +58,33 @@ pub(crate) struct Shapes {
 impl Shapes {
     /// Objects carry no site, so that one comparison of headers is a test of class.
     pub(crate) fn new(table: &ClassTable) -> Self {
-        let mut shapes = Self::default();
-        for class in table.classes() {
-            shapes.add(
-                Shape { head: Head::New(class), span: Span::NOWHERE, closure: None },
-                table.field_count(class),
-                1,
-            );
-        }
-        shapes
+        let classes = table.classes().len();
+        let column = || {
+            let mut column = vec![0; classes + FIRST_SITES];
+            column.truncate(classes);
+            column
+        };
+        Self { classes, sizes: column(), weights: column(), entries: column(), ..Self::default() }
     }
 
     fn add(&mut self, shape: Shape, operands: usize, weight: u32) -> u32 {
-        assert!(self.shapes.len() < word::SHAPES as usize, "the limit on source text bounds the number of sites");
+        assert!(self.sizes.len() < word::SHAPES as usize, "the limit on source text bounds the number of sites");
         self.shapes.push(shape);
         self.sizes.push(1 + operands as u32);
         self.weights.push(weight);
         self.entries.push(0);
-        self.shapes.len() as u32 - 1
+        self.sizes.len() as u32 - 1
     }
 
     pub(super) fn footprint(&self) -> usize {
-        self.shapes.len() * 2 * size_of::<Shape>()
+        self.shapes.len() * 2 * size_of::<Shape>() + self.classes * 3 * size_of::<u32>()
     }
 
-    pub(crate) fn get(&self, header: u32) -> &Shape {
-        &self.shapes[word::shape(header)]
+    pub(crate) fn get(&self, header: u32) -> Shape<&Part> {
+        match word::shape(header).checked_sub(self.classes).map(|site| &self.shapes[site]) {
+            Some(&Shape { head, span, ref closure }) => Shape { head, span, closure: closure.as_deref() },
+            None => Shape { head: Head::New(ClassId(word::shape(header) as u32)), span: Span::NOWHERE, closure: None },
+        }
     }
 
     pub(crate) fn size(&self, header: u32) -> usize {
@@ -92,6 +99,7 @@ impl Shapes {
     /// The header of a plain node.
     pub(crate) fn plain(&mut self, head: Head, span: Span, operands: usize) -> u32 {
         if let Head::New(ClassId(class)) = head {
+            (self.sizes[class as usize], self.weights[class as usize]) = (1 + operands as u32, 1);
             return OBJECT | class | if operands == 0 { NORMAL } else { 0 };
         }
         if let Some(&header) = self.sites.get(&(head, span, operands)) {
