@@ -47,8 +47,9 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// Whether the words after `--` on the command line, if there are any, include `name`.
+/// Whether the words after `--` on the command line, if there are any besides programs, include `name`.
 pub(crate) fn is_chosen(name: &str) -> bool {
-    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let words: Vec<_> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-') && !word.ends_with(".pfj")).collect();
     words.is_empty() || words.iter().any(|word| word == name)
 }

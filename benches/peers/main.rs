@@ -1,6 +1,6 @@
-//! `cargo bench --bench peers [-- ghc maude jvm]`: the six programs beside GHC, Maude and the JVM.
+//! `cargo bench --bench peers [-- ghc maude jvm FILE.pfj...]`: our programs, and any others, beside GHC, Maude and the JVM.
 //!
-//! Each pair of whole processes runs in turn, so that both meet the same machine, and every result is checked.
+//! Each pair of whole processes runs in turn, so that both meet the same machine, and their results must agree.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -9,7 +9,7 @@ mod translate;
 
 use std::{
     fs,
-    path::Path,
+    path::{Path, PathBuf},
     process::{Command, ExitCode},
 };
 
@@ -79,28 +79,39 @@ fn constructors<'a>(result: &'a str, prefix: &str) -> Vec<&'a str> {
         .collect()
 }
 
-fn compare(peer: &Peer) {
+fn programs_in(folder: &str) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == "pfj"));
+    paths.sort();
+    paths
+}
+
+fn compare(peer: &Peer, programs: &[PathBuf]) {
     println!(
         "\n| program | steps | `{}`, s | {1}, s | ratio | our MiB | {1} MiB |\n|---|--:|--:|--:|--:|--:|--:|",
         peer.strategy, peer.name
     );
     let mut ratios = Vec::new();
-    for row in fs::read_to_string("benches/programs/expected.tsv").unwrap().lines().skip(1) {
-        let [name, strategy, .., steps, result] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        if strategy != peer.strategy {
+    for source in programs {
+        let name = source.file_stem().unwrap().to_str().unwrap();
+        let run = |more: &[&str]| {
+            measure(Command::new(BINARY).args(["run", "--strategy", peer.strategy]).args(more).arg(source))
+        };
+        let first = run(&["--json"]);
+        if first.code == 4 {
+            println!("| {name} | no answer | | | | | |");
             continue;
         }
-        let (source, folder) =
-            (format!("benches/programs/{name}.pfj"), Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name));
+        let first: serde_json::Value =
+            serde_json::from_str(&first.output).expect("the program checks, and has a short result");
+        let (result, folder) =
+            (first["term"].as_str().unwrap(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name));
         fs::create_dir_all(&folder).unwrap();
-        fs::write(folder.join(peer.file), (peer.translate)(&Program::parse(&fs::read_to_string(&source).unwrap())))
+        fs::write(folder.join(peer.file), (peer.translate)(&Program::parse(&fs::read_to_string(source).unwrap())))
             .unwrap();
         assert!(shell(peer.build, &folder).status().unwrap().success(), "{} rejects {name}", peer.tool);
         let round = |_| {
-            let (ours, theirs) = (
-                measure(Command::new(BINARY).args(["run", "--strategy", strategy, &source])),
-                measure(&mut shell(peer.run, &folder)),
-            );
+            let (ours, theirs) = (run(&[]), measure(&mut shell(peer.run, &folder)));
             assert_eq!((ours.code, ours.output.trim()), (0, result), "{name}");
             assert_eq!(
                 (theirs.code, constructors(&theirs.output, "C")),
@@ -115,7 +126,7 @@ fn compare(peer: &Peer) {
             std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])));
         println!(
             "| {name} | {:.0}M | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_memory:.0} | {their_memory:.0} |",
-            steps.parse::<f64>().unwrap() / 1e6
+            first["steps"].as_f64().unwrap() / 1e6
         );
         ratios.push(ratio);
     }
@@ -126,10 +137,12 @@ fn compare(peer: &Peer) {
 }
 
 fn main() -> ExitCode {
-    let mut exit = ExitCode::SUCCESS;
+    let (mut exit, mut wider) = (ExitCode::SUCCESS, programs_in("benches/programs/wider"));
+    wider.extend(std::env::args().filter(|word| word.ends_with(".pfj")).map(PathBuf::from));
     for peer in PEERS.iter().filter(|peer| is_chosen(peer.name)) {
         if measure(&mut shell(&format!("command -v {}", peer.tool), Path::new("."))).code == 0 {
-            compare(peer);
+            compare(peer, &programs_in("benches/programs"));
+            compare(peer, &wider);
         } else {
             println!("\n{} is missing. On Debian, install it with: sudo apt-get install {}", peer.tool, peer.package);
             exit = ExitCode::FAILURE;

@@ -56,6 +56,18 @@ fn benchmarks_give_their_results_and_exact_counts() {
     }
 }
 
+/// The tree has 2^17 keys, and 3^4096 has 3,268 ones. The peers' benchmark checks the other two.
+#[test]
+fn the_wider_benchmarks_compute_what_they_say() {
+    for (program, expected) in [("tree", 1 << 17), ("binary", 3268)] {
+        let result = pfj(&["run", &format!("benches/programs/wider/{program}.pfj")]).out;
+        assert_eq!(
+            result.matches(['O', 'I']).rev().fold(0, |number, bit| 2 * number + u32::from(bit == "I")),
+            expected
+        );
+    }
+}
+
 /// Random programs are too small to fill the nursery or bury the stack's barrier. A profiled run compiles nothing.
 #[test]
 fn compiled_code_stops_on_the_same_graph_as_the_plain_rules_deep_into_a_run() {
