@@ -142,6 +142,12 @@ fn the_checker_hides_just_what_the_class_cannot_see_and_never_unhides() {
     };
     let (hiding, field) = (&saved["derivation"], &saved["derivation"]["premises"][0]);
     assert_eq!(verify("complete", hiding).unwrap().system(), System::Complete);
+    for (system, code) in [("complete", 0), ("paper", 3)] {
+        assert_eq!(
+            pfj(&["derive", ANALYSES, "--verify", "tests/cases/derivation-v2.json", "--system", system]).code,
+            code
+        );
+    }
     let mut unhiding = changed(hiding, "<f: null>");
     unhiding["premises"] = json!([hiding]);
     for (system, step) in [

@@ -36,9 +36,9 @@ pub(crate) struct Derive {
     #[arg(long, value_name = "D", default_value_t = DEFAULT_DEPTH, value_parser = flags::count, conflicts_with = "goal")]
     depth: u64,
 
-    /// The paper's rules; those without the language conditions; or our extension, where an upcast hides labels
-    #[arg(long, value_name = "NAME", default_value = "paper", value_parser = derivations::system())]
-    system: System,
+    /// The paper's rules; those without the language conditions; or our extension, where an upcast hides labels [default: paper]
+    #[arg(long, value_name = "NAME", value_parser = derivations::system())]
+    system: Option<System>,
 
     /// The same as --system plain
     #[arg(long, conflicts_with = "system")]
@@ -69,7 +69,7 @@ impl Derive {
         let question = goal.map_or(Question::infer(self.depth), Question::goal).system(if self.no_languages {
             System::Plain
         } else {
-            self.system
+            self.system.unwrap_or_default()
         });
         let question = self.class.iter().fold(question, Question::class);
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
@@ -83,6 +83,18 @@ impl Derive {
             || plain(format!("{name} passes the limit of {} MiB for a saved derivation", MAX_SAVED_BYTES >> 20));
         let source = Source::decode(&name, &input::read_bytes(path, MAX_SAVED_BYTES)?.ok_or_else(too_large)?)?;
         let (verdict, object, text) = match Derivation::from_json(&program, source.text()) {
+            // What the paper's rules allow, those of each system do.
+            Ok(derivation)
+                if self.system.is_some_and(|asked| ![asked, System::Paper].contains(&derivation.system())) =>
+            {
+                let reason =
+                    format!("the derivation is in the {} system, which is not the one asked for", derivation.system());
+                (
+                    Exit::No,
+                    json!({ "verdict": "no", "reason": reason, "system": derivation.system().name() }),
+                    format!("no: {reason}"),
+                )
+            }
             Ok(derivation) if display.format == Format::Latex => {
                 (Exit::Done, json!(null), display.outline.latex(&[&derivation]))
             }
