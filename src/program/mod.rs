@@ -273,6 +273,16 @@ impl Program {
     }
 }
 
+impl Term {
+    /// The same tree, read from a new source that has it in plain FJ. `None` if that would be too large.
+    pub(crate) fn written_out(&self) -> Option<Term> {
+        let (source, arena, mut scope) =
+            (Arc::new(Source::new("main, written out", &self.written()?)), Arena::new(), Scope::clone(&self.scope));
+        let expr = Parser::new(source.text(), scope.sources.add(source.clone()).ok()?).lone_expr(&arena).ok()?;
+        Some(elaborate(&Arc::new(scope), &expr, None, &mut Report::default()))
+    }
+}
+
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Program").field("mains", &self.mains).finish_non_exhaustive()

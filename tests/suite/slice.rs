@@ -105,6 +105,10 @@ fn layout_and_comments_stay_and_other_mains_go() {
     assert_eq!(Vec::from_iter(slice.dead().iter().map(|it| (it.line, it.column))), [(2, 20), (3, 14), (5, 13)]);
     let given = program.term("P(#1{null}, #1).n(P(null, null))").unwrap().slice(Some(1), &limits).unwrap().text();
     assert!(given.contains("new P(x, Ω).l") && given.ends_with("}\n\nnew P(Ω, Ω).n(new P(Ω, Ω))\n"), "{given}");
+    assert!(program.term("Object").unwrap().slice(None, &limits).unwrap().text().ends_with("\nnew Object()\n"));
+    // Each use of a shared node is sliced on its own.
+    let shared = program.term("P(#1{P(null, null)}.l, #1.r)").unwrap().slice(None, &limits).unwrap();
+    assert!(shared.marked("[", "]").ends_with("new P(new P(null, [null]).l, new P([null], null).r)\n"), "{shared:?}");
 }
 
 #[test]

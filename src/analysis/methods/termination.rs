@@ -253,7 +253,7 @@ impl<'a> Termination<'a> {
             Some(format!("{words} in {}", self.scope.table.method_name(self.calls.method(*member)?)))
         };
         let reason = match (own, &descents[..]) {
-            (_, []) if self.calls.next[callee].is_empty() => "it calls nothing".into(),
+            (_, []) if self.calls.next[callee].is_empty() => "it runs no method".into(),
             (_, []) => "it is not recursive, and all that it calls ends".into(),
             ([], _) => listed(descents.iter().take(MAX_DESCENTS).filter_map(elsewhere)),
             _ => listed(own.iter().map(|(_, words)| words)),

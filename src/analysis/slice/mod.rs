@@ -17,7 +17,8 @@ use crate::{
 
 /// A program with Ω for each subexpression that its main expression can spare. It comes from [`Term::slice`].
 ///
-/// Its text keeps the layout and the comments. Several files become one, with just this main expression.
+/// Its text keeps the layout and the comments. Several files become one, with just this main expression. If that is
+/// not written in plain FJ, it is first written out as a tree, in a source named `main, written out`.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -66,7 +67,10 @@ impl Slice {
 }
 
 pub(crate) fn slice(main: &Term, depth: Option<u64>, limits: &Limits) -> Result<Slice, Limit> {
+    if !text::is_plainly_written(main) {
+        return slice(&main.written_out().ok_or(Limit::Memory)?, depth, limits);
+    }
     let (start, answer) = (Instant::now(), approx::approximate_hopefully(main, depth.unwrap_or(u64::MAX), limits));
     answer.limit().map_or(Ok(()), Err)?;
-    text::assemble(main, &live::find(main, &answer.term().graph, &limits.remaining(start))?)
+    Ok(text::assemble(main, &live::find(main, &answer.term().graph, &limits.remaining(start))?))
 }

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::{Slice, live::Live};
 use crate::{
-    machine::Limit,
     program::Term,
     syntax::{
         ast::{Arena, Expr, Form},
@@ -22,7 +21,8 @@ fn dead_parts(expr: &Expr, graph: &Graph, live: &[bool]) -> Option<Vec<Span>> {
     let (mut nodes, mut is_same, mut dead) = (graph.nodes(), true, Vec::<Span>::new());
     expr.fold(|expr, _| {
         let node = nodes.next().filter(|&node| graph.span(node) == expr.name.span && expr.power == 1);
-        is_same &= node.is_some();
+        // In the compact form, a bare name may be a class.
+        is_same &= node.is_some_and(|node| (expr.form == Form::Var) == matches!(graph.head(node), Head::Var(_)));
         if node.is_some_and(|node| !live[node.index()]) && expr.form != Form::Omega {
             while dead.pop_if(|inner| inner.start >= expr.span.start).is_some() {}
             dead.push(expr.span);
@@ -31,7 +31,26 @@ fn dead_parts(expr: &Expr, graph: &Graph, live: &[bool]) -> Option<Vec<Span>> {
     (is_same && nodes.next().is_none()).then_some(dead)
 }
 
-pub(super) fn assemble(main: &Term, live: &Live) -> Result<Slice, Limit> {
+/// The source that the main expression is plainly written in, with its dead parts. A file cannot have the compact or the
+/// shared form, and a reduct is written nowhere.
+fn main_source<'a>(main: &'a Term, live: &[bool]) -> Option<File<'a>> {
+    let (sources, arena) = (&main.scope.sources, Arena::new());
+    let position = sources.position(main.graph.span(main.graph.root()))?;
+    let (base, text) = sources.with_bases().nth(position).map(|(base, source)| (base, source.text()))?;
+    let exprs = match Parser::new(text, base) {
+        parser if position < main.scope.file_count => parser.file(&arena, &mut Report::default()).mains,
+        parser => vec![parser.lone_expr(&arena).ok()?],
+    };
+    let dead = exprs.iter().find_map(|expr| dead_parts(expr, &main.graph, live))?;
+    Some(File { base, text, dead, dropped: Vec::new(), has_main: true })
+}
+
+pub(super) fn is_plainly_written(main: &Term) -> bool {
+    main_source(main, &vec![true; main.graph.len()]).is_some()
+}
+
+/// The main expression must be plainly written.
+pub(super) fn assemble(main: &Term, live: &Live) -> Slice {
     let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
     let mut files = Vec::new();
     for (base, source) in scope.sources.with_bases().take(scope.file_count) {
@@ -63,11 +82,12 @@ pub(super) fn assemble(main: &Term, live: &Live) -> Result<Slice, Limit> {
     let mut slice = Slice { whole: String::new(), holes: Vec::new(), spans: Vec::new(), places: Vec::new() };
     files.iter().for_each(|file| file.append_to(&mut slice));
     if !files.iter().any(|file| file.has_main) {
-        append_main(main, &live.main, &arena, &mut slice)?;
+        slice.whole.push('\n');
+        main_source(main, &live.main).iter().for_each(|source| source.append_to(&mut slice));
     }
     slice.spans.sort_unstable();
     slice.places = scope.sources.places(&slice.spans).into_iter().flatten().collect();
-    Ok(slice)
+    slice
 }
 
 struct File<'a> {
@@ -106,30 +126,6 @@ impl File<'_> {
         slice.whole.extend((!slice.whole.is_empty()).then_some('\n'));
         slice.spans.extend(&self.dead);
     }
-}
-
-/// A main expression that is in no file may be in a form that a file cannot have. Then it is printed, with Ω already in it.
-fn append_main<'a>(main: &'a Term, live: &[bool], arena: &'a Arena<'a>, slice: &mut Slice) -> Result<(), Limit> {
-    let (graph, sources) = (&*main.graph, &main.scope.sources);
-    let own = sources.position(graph.span(graph.root())).and_then(|position| sources.with_bases().nth(position));
-    let dead_in = |parser: Parser<'a>| dead_parts(&parser.lone_expr(arena).ok()?, graph, live);
-    slice.whole.push('\n');
-    if let Some((base, source)) = own
-        && let Some(dead) = dead_in(Parser::new(source.text(), base))
-    {
-        File { base, text: source.text(), dead, dropped: Vec::new(), has_main: true }.append_to(slice);
-        return Ok(());
-    }
-    let (sliced, origins) = graph.extract(graph.root(), |node| !live[node.index()]);
-    let dead = origins
-        .into_iter()
-        .filter(|&node| !live[node.index()] && graph.head(node) != Head::Omega)
-        .map(|node| graph.span(node));
-    let is_its_own = |span: &Span| sources.position(*span).is_some_and(|position| position >= main.scope.file_count);
-    let written = own.and_then(|(base, source)| dead_in(Parser::new(source.text(), base).printed()));
-    slice.spans.extend(written.unwrap_or_else(|| dead.filter(is_its_own).collect()));
-    slice.whole += &(main.with(sliced).written().ok_or(Limit::Memory)? + "\n");
-    Ok(())
 }
 
 /// Writes Ω for an expression, and then the comments and line breaks that lay in it.
