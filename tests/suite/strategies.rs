@@ -13,7 +13,7 @@ use crate::{
 #[test]
 fn all_agree_wherever_they_reach_a_normal_form() {
     let mut agreed = 0;
-    for sample in samples(600) {
+    for sample in samples(720) {
         let ends = STRATEGIES.iter().filter_map(|&strategy| {
             let mut machine = Machine::new(sample.term(), Options::from(strategy).seed(sample.seed));
             let status = machine.run(&steps(1500));

@@ -40,9 +40,7 @@ impl Analyse {
 
 pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, json: bool) -> Outcome {
     let all = program.analyse(limits);
-    if all.is_empty() {
-        console.note("the program has no methods");
-    } else if json {
+    if json {
         for Claims { method, place, needs, ignores, terminates, reason, limit, .. } in &all {
             let mut object = json!({ "method": method, "needs": needs, "ignores": ignores, "terminates": terminates.to_string(), "reason": reason, "place": place });
             limit.iter().for_each(|limit| object["limit"] = limit.to_string().into());
@@ -50,6 +48,9 @@ pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, 
         }
     } else {
         table(console, &all)?;
+    }
+    if all.is_empty() {
+        console.note("the program has no methods");
     }
     let Some(limit) =
         all.iter().filter_map(|claims| claims.limit).max_by_key(|&limit| Exit::from(Status::Limit(limit)))
