@@ -155,8 +155,8 @@ class Tabs {
    * @returns {HTMLElement}
    */
   branch(steps, number, levels, derive) {
-    const { rule, judgement, isTyping, premises } = steps[number];
-    const [words, look] = [[make("b", [rule]), judgement], isTyping ? "typing" : ""];
+    const { rule, brief, judgement, isTyping, premises } = steps[number];
+    const [words, look] = [[make("b", [rule]), make("span", [brief], "brief"), make("span", [judgement], "whole")], isTyping ? "typing" : ""];
     if (premises.length === 0) return make("div", words, `leaf ${look}`);
     const details = make("details", [make("summary", words)], look);
     const unfold = async () => {

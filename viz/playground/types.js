@@ -76,7 +76,7 @@
  * @property {string} style
  */
 
-/** @typedef {Record<string, {rule: string, judgement: string, isTyping: boolean, premises: number[]}>} DerivationSteps */
+/** @typedef {Record<string, {rule: string, brief: string, judgement: string, isTyping: boolean, premises: number[]}>} DerivationSteps */
 
 /**
  * @typedef {object} Derived

@@ -38,6 +38,8 @@ const MAX_SIZES: u64 = 100;
 const PATHS_TERMS: usize = 40;
 /// How many steps of a derivation one reply holds.
 const DERIVATION_STEPS: usize = 150;
+/// Enough for the textbook cases. The predicates of a real run would fill the page.
+const BRIEF_PREDICATE_BYTES: usize = 40;
 
 fn at_most(limits: &Limits, steps: u64) -> Limits {
     limits.clone().steps(limits.steps.min(steps))
@@ -123,7 +125,8 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Valu
         };
         let (judgement, is_typing) =
             (outline.judgement(&derivation.draft, number), line.conclusion.predicate.is_none());
-        steps.insert(number.to_string(), json!({ "rule": line.rule.name(), "judgement": judgement, "isTyping": is_typing, "premises": line.premises }));
+        let brief = derivation.draft.judgement(line.conclusion, style.brief(), BRIEF_PREDICATE_BYTES);
+        steps.insert(number.to_string(), json!({ "rule": line.rule.name(), "brief": brief, "judgement": judgement, "isTyping": is_typing, "premises": line.premises }));
         if number == from || steps.len() + pending.len() + line.premises.len() <= DERIVATION_STEPS {
             pending.extend(&line.premises);
         }
