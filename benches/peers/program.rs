@@ -1,4 +1,5 @@
-//! Just enough of a reader for the benchmark programs, which the command itself has checked.
+//! Just enough of a reader for the benchmark programs, which the command itself has checked. It knows the paper's syntax,
+//! with `extends` and without casts or semicolons.
 
 pub(crate) enum Expr {
     Var(String),
@@ -51,6 +52,7 @@ impl Tokens {
     fn expr(&mut self) -> Expr {
         let mut expr = match self.next().as_str() {
             "null" => Expr::Null,
+            "(" => (self.expr(), self.eat(")")).0,
             "new" => Expr::New((self.next(), self.eat("(")).0, self.list(Self::expr)),
             name => Expr::Var(name.into()),
         };
