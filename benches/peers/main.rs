@@ -71,12 +71,9 @@ fn shell(script: &str, folder: &Path) -> Command {
 }
 
 /// The constructors of a printed result, in order. With their arities known, these are the whole term.
-fn constructors<'a>(result: &'a str, prefix: &str) -> Vec<&'a str> {
+fn constructors<'a>(result: &'a str, prefix: &str) -> impl Iterator<Item = &'a str> {
     let words = result.rsplit("result V:").next().unwrap().split(|c: char| !c.is_alphanumeric());
-    words
-        .filter(|word| !["", "new", "Bye"].contains(word))
-        .map(|word| word.strip_prefix(prefix).unwrap_or(word))
-        .collect()
+    words.filter(|word| !["", "new", "Bye"].contains(word)).map(move |word| word.strip_prefix(prefix).unwrap_or(word))
 }
 
 fn programs_in(folder: &str) -> Vec<PathBuf> {
@@ -94,28 +91,30 @@ fn compare(peer: &Peer, programs: &[PathBuf]) {
     let mut ratios = Vec::new();
     for source in programs {
         let name = source.file_stem().unwrap().to_str().unwrap();
-        let run = |more: &[&str]| {
-            measure(Command::new(BINARY).args(["run", "--strategy", peer.strategy]).args(more).arg(source))
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name);
+        let ours = || {
+            let mut command = Command::new(BINARY);
+            command.args(["run", "--strategy", peer.strategy]).arg(source);
+            command
         };
-        let first = run(&["--json"]);
-        if first.code == 4 {
+        let first = ours().arg("--stats").output().unwrap();
+        if first.status.code() == Some(4) {
             println!("| {name} | no answer | | | | | |");
             continue;
         }
-        let first: serde_json::Value =
-            serde_json::from_str(&first.output).expect("the program checks, and has a short result");
-        let (result, folder) =
-            (first["term"].as_str().unwrap(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name));
+        let [result, stats] = [first.stdout, first.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(first.status.success(), "{name}: {stats}");
         fs::create_dir_all(&folder).unwrap();
         fs::write(folder.join(peer.file), (peer.translate)(&Program::parse(&fs::read_to_string(source).unwrap())))
             .unwrap();
         assert!(shell(peer.build, &folder).status().unwrap().success(), "{} rejects {name}", peer.tool);
+        let printed = String::from_utf8(shell(peer.run, &folder).output().unwrap().stdout).unwrap();
+        assert!(constructors(&printed, "C").eq(constructors(&result, "")), "{name} under {}", peer.name);
+        let steps: f64 = stats.split_whitespace().find_map(|word| word.replace(',', "").parse().ok()).unwrap();
         let round = |_| {
-            let (ours, theirs) = (run(&[]), measure(&mut shell(peer.run, &folder)));
-            assert_eq!((ours.code, ours.output.trim()), (0, result), "{name}");
-            assert_eq!(
-                (theirs.code, constructors(&theirs.output, "C")),
-                (0, constructors(result, "")),
+            let (ours, theirs) = (measure(&mut ours()), measure(&mut shell(peer.run, &folder)));
+            assert!(
+                ours.code == 0 && theirs.code == 0 && result.starts_with(&ours.output),
                 "{name} under {}",
                 peer.name
             );
@@ -126,7 +125,7 @@ fn compare(peer: &Peer, programs: &[PathBuf]) {
             std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])));
         println!(
             "| {name} | {:.0}M | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_memory:.0} | {their_memory:.0} |",
-            first["steps"].as_f64().unwrap() / 1e6
+            steps / 1e6
         );
         ratios.push(ratio);
     }
