@@ -1,13 +1,12 @@
 use pfj_machine::{Claims, Limits, Program, Status};
 use serde_json::json;
-use unicode_width::UnicodeWidthStr;
 
 use crate::{
     Exit, Outcome,
     console::Console,
     flags::LimitFlags,
     input::{InputFlags, ProgramFlags},
-    outcome,
+    outcome, table,
 };
 
 pub(crate) const DEFAULT_STEPS: u64 = 1_000_000;
@@ -47,7 +46,7 @@ pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, 
             console.line(object)?;
         }
     } else {
-        table(console, &all)?;
+        console.line(claims_table(&all))?;
     }
     if all.is_empty() {
         console.note("the program has no methods");
@@ -61,24 +60,11 @@ pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, 
     Ok(Status::Limit(limit).into())
 }
 
-fn table(console: &mut Console, all: &[Claims]) -> Outcome<()> {
+fn claims_table(all: &[Claims]) -> String {
     let names = |names: &[String]| if names.is_empty() { "-".into() } else { names.join(", ") };
     let row = |it: &Claims| {
-        [it.method.clone(), names(&it.needs), names(&it.ignores), format!("{}: {}", it.terminates, it.reason)]
+        vec![it.method.clone(), names(&it.needs), names(&it.ignores), format!("{}: {}", it.terminates, it.reason)]
     };
-    let rows: Vec<_> = [["method", "needs", "ignores", "terminates"].map(String::from)]
-        .into_iter()
-        .chain(all.iter().map(row))
-        .collect();
-    let widths = [0, 1, 2].map(|column| {
-        rows.iter().map(|row| row[column].width()).filter(|&width| width <= MAX_COLUMN).max().unwrap_or(0)
-    });
-    for [cells @ .., last] in &rows {
-        let padded = cells
-            .iter()
-            .zip(widths)
-            .map(|(cell, width)| format!("{cell}{}  ", " ".repeat(width.saturating_sub(cell.width()))));
-        console.line(String::from_iter(padded) + last)?;
-    }
-    Ok(())
+    let header = ["method", "needs", "ignores", "terminates"].map(String::from).to_vec();
+    table::aligned_within(&Vec::from_iter([header].into_iter().chain(all.iter().map(row))), 0..0, MAX_COLUMN)
 }
