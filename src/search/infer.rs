@@ -88,7 +88,7 @@ impl Search<'_> {
                     search.tick().and_then(|()| search.shape(position))
                 }) {
                     None => levels[(level + 1).min(LEVELS - 1)].waiting.push_back(position),
-                    Some(Err(fail @ (Fail::Cast(_) | Fail::Limit(Limit::Interrupt)))) => return Err(fail),
+                    Some(Err(fail)) if fail.ends_inference() => return Err(fail),
                     Some(Err(Fail::Limit(reached))) => {
                         limit = Some(reached);
                         return Ok(());

@@ -61,6 +61,13 @@ enum Fail {
     Limit(Limit),
 }
 
+impl Fail {
+    /// Whether inference gives up altogether, and does not just leave a field out.
+    fn ends_inference(&self) -> bool {
+        matches!(self, Fail::Cast(_) | Fail::Limit(Limit::Interrupt))
+    }
+}
+
 type Found<T> = Result<T, Fail>;
 
 /// An expression that is searched: the main one, or a method's body for one class of receiver.

@@ -49,7 +49,7 @@ impl Search<'_> {
         let steps = self.limits.steps;
         let mut salvage = Salvage { search: self, class, store, path: Vec::new(), limit };
         match salvage.attempt(whole, steps) {
-            Err(Fail::No(_) | Fail::Limit(Limit::Steps | Limit::Memory | Limit::Time)) => {}
+            Err(fail) if !fail.ends_inference() => {}
             done => return done,
         }
         let all = steps.saturating_mul(ATTEMPT_SHARE - 1);
@@ -107,7 +107,7 @@ impl Salvage<'_, '_> {
             self.path.pop();
             match found {
                 Ok(result) => kept.push(self.store.single(Entry { result, ..entry.clone() })),
-                Err(fail @ (Fail::Cast(_) | Fail::Limit(Limit::Interrupt))) => return Err(fail),
+                Err(fail) if fail.ends_inference() => return Err(fail),
                 Err(_) => {}
             }
         }
@@ -120,7 +120,7 @@ impl Salvage<'_, '_> {
             let found = self.attempt(predicate, end.saturating_sub(self.search.steps) / ATTEMPT_SHARE);
             match found {
                 Ok(_) => return Ok(predicate),
-                Err(fail @ (Fail::Cast(_) | Fail::Limit(Limit::Interrupt))) => return Err(fail),
+                Err(fail) if fail.ends_inference() => return Err(fail),
                 Err(fail @ Fail::Limit(_)) if predicate <= Pred::EMPTY => return Err(fail),
                 // Going down a long chain one field at a time would use up the steps at its start.
                 Err(Fail::Limit(_)) if self.path.len() >= FAIR_DEPTH => {
