@@ -5,7 +5,7 @@
 
 use super::{
     Code, Compiled, Frame,
-    block::{Block, Instruction, Value, Word},
+    assemble::{Block, Instruction, Value, Word},
     op::{self, Kind, MAX_BODY, Op},
 };
 use crate::{

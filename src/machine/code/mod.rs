@@ -3,7 +3,7 @@
 //! Compiled code only speeds up the common case. Wherever it stops, the heap and the stack describe an exact term, and
 //! the walker can take the next step by the plain rules.
 
-mod block;
+mod assemble;
 mod compile;
 pub(super) mod engine;
 mod op;
