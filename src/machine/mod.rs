@@ -39,7 +39,7 @@ use crate::{
 pub(crate) use self::heap::OutOfMemory;
 pub use self::{
     limits::{Limit, Limits, Progress, Status, Target},
-    options::Options,
+    options::{Engine, Options},
     profile::Cost,
     stats::Stats,
     strategy::Strategy,
@@ -147,8 +147,8 @@ impl Machine {
             heap,
             focus: 0,
             outside: Outside::default(),
-            code: Code::new(strategy == Strategy::Strict),
-            compiles: walks && !options.profile,
+            code: Code::new(strategy),
+            compiles: walks && options.engine != Engine::Rules,
             headers: HashMap::new(),
             arguments: Vec::new(),
             scratch: Vec::new(),
@@ -234,7 +234,7 @@ impl Machine {
 
     /// With [`Options::profile`]: what each method has cost, the greatest first.
     pub fn profile(&self) -> Option<Vec<Cost>> {
-        self.profile.as_ref().map(|profile| profile.by_method(&self.scope, self.stats.allocated))
+        self.profile.as_ref().map(|profile| profile.by_method(self))
     }
 
     /// A copy that goes on just as this machine would.
@@ -311,6 +311,12 @@ impl Machine {
             self.heap.make_room(&mut (&mut self.focus, &mut self.outside))?;
         }
         Ok(())
+    }
+
+    /// Runs compiled code from the focus, for at most `fuel` steps.
+    fn run_compiled(&mut self, fuel: u64) {
+        let profile = self.profile.as_mut().map(|profile| profile as &mut dyn code::Watch);
+        self.focus = self.code.run(&mut self.heap, self.focus, fuel, &mut self.stats, profile);
     }
 
     fn has_reached_head(&mut self) -> bool {

@@ -18,9 +18,32 @@ pub struct Options {
     pub(crate) strategy: Strategy,
     pub(crate) target: Target,
     pub(crate) seed: u64,
+    pub(super) engine: Engine,
     pub(super) profile: bool,
     pub(super) measure_peak: bool,
     pub(super) collect_always: bool,
+}
+
+/// What takes the steps of `lazy`, `name` and `strict`. All take the same steps, and can stop after any of them.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Example::named("peano").unwrap().program();
+/// let seventh = |engine| {
+///     let mut machine = Machine::new(&program.mains()[0], Options::default().engine(engine));
+///     machine.run(&Limits::default().steps(7));
+///     machine.term()
+/// };
+/// assert_eq!(seventh(Engine::Portable), seventh(Engine::Rules));
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// An interpreter of compiled methods.
+    #[default]
+    Portable,
+    /// The rules alone, with nothing compiled. This is slow; it is what the others are tested against.
+    Rules,
 }
 
 impl From<Strategy> for Options {
@@ -48,6 +71,11 @@ impl Options {
     /// What [`Strategy::Random`] draws with. The default is 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// What takes the steps. This changes the speed, and when the collector runs.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
     }
 
     /// Counts the live nodes after every step of a short run, and ever more seldom in a long one.

@@ -1,10 +1,20 @@
-//! Steps and allocation by method. A machine that keeps a profile takes every step by the plain rules, so compiled
-//! code has no counters to pay for.
+//! Steps and allocation by method.
+//!
+//! The plain rules count each step as they take it. The engine only counts how often each block runs, and the blocks'
+//! costs are added up at the end.
 
 use hashbrown::HashMap;
 
+use super::{
+    Machine,
+    code::{
+        Watch,
+        block::{self, Entry},
+    },
+    heap::word,
+};
 use crate::{
-    program::{Scope, table::MethodId},
+    program::table::MethodId,
     syntax::source::{Place, Span},
 };
 
@@ -38,6 +48,32 @@ pub struct Cost {
 pub(super) struct Profile {
     calls: HashMap<MethodId, Cost>,
     sites: HashMap<Span, Cost>,
+    /// How often each block has run, by its entry.
+    blocks: Vec<u64>,
+    /// How often each `this.f` has been read, by its shape.
+    selects: Vec<u64>,
+}
+
+impl Watch for Profile {
+    fn ran(&mut self, entry: Entry) {
+        tally(&mut self.blocks, entry.0 as usize);
+    }
+
+    fn selected(&mut self, header: u32) {
+        tally(&mut self.selects, word::shape(header));
+    }
+}
+
+fn tally(counts: &mut Vec<u64>, index: usize) {
+    if index >= counts.len() {
+        counts.resize(index + 1, 0);
+    }
+    counts[index] += 1;
+}
+
+/// Each index that has been counted, and its count.
+fn tallied(counts: &[u64]) -> impl Iterator<Item = (u32, u64)> {
+    (0..).zip(counts.iter().copied()).filter(|&(_, count)| count > 0)
 }
 
 impl Profile {
@@ -52,17 +88,27 @@ impl Profile {
         cost.allocated += allocated;
     }
 
-    /// The costs, the greatest first. Of all that was `allocated`, what no step made is the main expression.
-    pub(super) fn by_method(&self, scope: &Scope, allocated: u64) -> Vec<Cost> {
-        let table = &scope.table;
-        let made: u64 = self.calls.values().chain(self.sites.values()).map(|cost| cost.allocated).sum();
+    /// The costs, the greatest first. Of all that was allocated, what no step made is the main expression.
+    pub(super) fn by_method(&self, machine: &Machine) -> Vec<Cost> {
+        let (scope, table) = (&machine.scope, &machine.scope.table);
         let mut costs: HashMap<_, _> = self.calls.iter().map(|(&method, cost)| (Some(method), cost.clone())).collect();
-        costs.insert(None, Cost { allocated: allocated - made, ..Cost::default() });
         for (&site, cost) in &self.sites {
             let total = costs.entry(table.method_at(site).map(|method| method.id)).or_default();
             total.steps += cost.steps;
             total.allocated += cost.allocated;
         }
+        let blocks = tallied(&self.blocks).map(|(entry, runs)| (machine.code.cost(Entry(entry)), runs));
+        let selects = tallied(&self.selects).filter_map(|(shape, runs)| {
+            Some(((machine.heap.shapes.get(shape).closure?.method, block::Cost::FIELD), runs))
+        });
+        for ((method, cost), runs) in blocks.chain(selects) {
+            let total = costs.entry(Some(method)).or_default();
+            total.calls += runs * u64::from(cost.invokes);
+            total.steps += runs * u64::from(cost.steps());
+            total.allocated += runs * u64::from(cost.nodes);
+        }
+        let made: u64 = costs.values().map(|cost| cost.allocated).sum();
+        costs.entry(None).or_default().allocated += machine.stats.allocated - made;
         let mut costs = Vec::from_iter(costs);
         costs.sort_by_key(|(method, cost)| (std::cmp::Reverse((cost.steps, cost.allocated)), *method));
         let named = |(id, cost): (Option<MethodId>, Cost)| {

@@ -31,7 +31,7 @@ pub(super) fn pop_compiled(machine: &mut Machine, marker: u32) -> Ref {
     stack.top -= frame.size + 1;
     let mut operands = stack.words[stack.top..][..frame.size].to_vec();
     let (body, node) = (&method.body, frame.part.node);
-    if frame.pending {
+    if frame.is_pending() {
         let values = operands.split_off(frame.hole);
         for &operand in &body.operands(node)[frame.hole + 1..] {
             operands

@@ -153,7 +153,7 @@ impl<'a> View<'a> {
                 }
                 let frame = self.machine.code.frame(marker);
                 let (body, node) = (self.body(&frame.part), frame.part.node);
-                let stored = if frame.pending { frame.hole } else { frame.size };
+                let stored = if frame.is_pending() { frame.hole } else { frame.size };
                 operands.extend(stack.words[start as usize..][..stored].iter().map(|&operand| Cursor::Heap(operand)));
                 operands.insert(frame.hole, above);
                 operands

@@ -67,20 +67,3 @@ fn the_wider_benchmarks_compute_what_they_say() {
         );
     }
 }
-
-/// Random programs are too small to fill the nursery or bury the stack's barrier. A profiled run compiles nothing.
-#[test]
-fn compiled_code_stops_on_the_same_graph_as_the_plain_rules_deep_into_a_run() {
-    for program in ["combinators", "fib", "power", "queens", "sieve", "sort"] {
-        for strategy in ["lazy", "strict"] {
-            let file = format!("benches/programs/{program}.pfj");
-            let run = |more: &[&str]| {
-                let arguments = ["run", "--json", "--max-steps", "400001", "-s", strategy, &file];
-                let json = pfj(&[&arguments[..], more].concat()).json();
-                let drawn = pfj(&[&["run", "--shared"], &arguments[2..], more].concat()).out;
-                (["term", "approximant", "rules", "allocated"].map(|key| json[key].clone()), drawn)
-            };
-            assert!(run(&[]) == run(&["--profile"]), "{program} {strategy}");
-        }
-    }
-}

@@ -8,6 +8,7 @@ mod command;
 mod compare;
 mod complete;
 mod derive;
+mod engines;
 mod explore;
 mod files;
 mod layers;

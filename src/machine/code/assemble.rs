@@ -1,42 +1,11 @@
-//! One block: from the values that it makes and the stack that it must leave, to ops on slots.
+//! From a block to the portable engine's ops: its values get slots of the stack.
 
-use super::op::{Kind, Meter, Op, Slot};
+use super::{
+    block::{Block, Instruction, Value, Word},
+    op::{Kind, Op, Slot},
+};
 
-/// An input of the block, by position, or after those the result of an instruction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Value(pub(super) usize);
-
-pub(super) enum Instruction {
-    Alloc { header: u32, operands: Vec<Value> },
-    Project { object: Value, slot: usize },
-}
-
-impl Instruction {
-    fn reads(&self) -> &[Value] {
-        match self {
-            Instruction::Alloc { operands, .. } => operands,
-            Instruction::Project { object, .. } => std::slice::from_ref(object),
-        }
-    }
-}
-
-/// A word of the stack that the block leaves.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Word {
-    Value(Value),
-    /// The marker of the block's frame of this number.
-    Marker(usize),
-}
-
-pub(super) struct Block {
-    inputs: usize,
-    values: usize,
-    instructions: Vec<(Value, Instruction)>,
-    pub(super) stack: Vec<Word>,
-    pub(super) cost: Meter,
-}
-
-/// A block's ops. A `Mark` still holds the number of its frame.
+/// A block's ops. Each `Mark` holds the position of its marker in the block's stack.
 pub(super) struct Assembled {
     pub(super) ops: Vec<Op>,
     pub(super) head: Slot,
@@ -44,67 +13,63 @@ pub(super) struct Assembled {
     pub(super) height: usize,
 }
 
-impl Block {
-    pub(super) fn new(inputs: usize) -> Self {
-        Self { inputs, values: inputs, instructions: Vec::new(), stack: Vec::new(), cost: 0 }
+fn reads(instruction: &Instruction) -> &[Value] {
+    match instruction {
+        Instruction::Alloc { operands, .. } => operands,
+        Instruction::Project { object, .. } => std::slice::from_ref(object),
+        Instruction::Replace { .. } => unreachable!("an assignment is an op of its own"),
     }
+}
 
-    pub(super) fn add(&mut self, instruction: Instruction) -> Value {
-        self.instructions.push((Value(self.values), instruction));
-        self.values += 1;
-        Value(self.values - 1)
+/// If the block pushes a `frame`, the op of the innermost follows, and its marker is left unwritten.
+pub(super) fn assemble(block: &Block, frame: Option<Kind>) -> Assembled {
+    let stack = &block.stack[..block.stack.len() - usize::from(frame.is_some())];
+    // Nothing else uses the focus, so it can be made last, by the way out.
+    let last = block.focus.0.checked_sub(block.inputs).map(|at| &block.instructions[at]);
+    let others: Vec<_> =
+        (block.inputs..).map(Value).zip(&block.instructions).filter(|&(result, _)| result != block.focus).collect();
+    let mut slots = Slots::new(block, stack);
+    others.iter().for_each(|(_, instruction)| slots.will_read(reads(instruction)));
+    let exit = slots.offset(stack.len());
+    let (head, field) = match last {
+        None => (Some(block.focus), None),
+        Some(Instruction::Project { object, slot }) => (Some(*object), Some(*slot as u32)),
+        Some(instruction) => {
+            slots.will_read(reads(instruction));
+            (None, None)
+        }
+    };
+    let head = head.map_or(0, |input| slots.offset(input.0));
+    for (result, instruction) in others {
+        slots.compute(instruction, Some(result));
     }
-
-    /// Ends the block by evaluating `focus`. If there is a `frame`, its op follows, and its marker is left unwritten.
-    pub(super) fn assemble(mut self, focus: Value, frame: Option<Kind>) -> Assembled {
-        if frame.is_some() {
-            self.stack.pop();
+    if let Some(instruction @ Instruction::Alloc { header, operands }) = last {
+        if let (None, Some(&kind)) = (frame, [Kind::Return0, Kind::Return1, Kind::Return2].get(operands.len())) {
+            let from = slots.read(operands);
+            slots.ops.push(Op::new(kind, exit, *header, &from));
+            return slots.finish(head);
         }
-        // Nothing else uses the focus, so it can be made last, by the way out.
-        let last =
-            self.instructions.iter().position(|(result, _)| *result == focus).map(|at| self.instructions.remove(at).1);
-        let mut slots = Slots::new(&self);
-        let exit = slots.offset(self.stack.len());
-        let (head, field) = match &last {
-            None => (Some(focus), None),
-            Some(Instruction::Project { object, slot }) => (Some(*object), Some(*slot as u32)),
-            Some(Instruction::Alloc { operands, .. }) => {
-                operands.iter().for_each(|operand| slots.uses[operand.0] += 1);
-                (None, None)
-            }
-        };
-        let head = head.map_or(0, |input| slots.offset(input.0));
-        for (result, instruction) in &self.instructions {
-            slots.compute(instruction, Some(*result));
-        }
-        if let Some(instruction @ Instruction::Alloc { header, operands }) = &last {
-            if let (None, [], Some(&kind)) =
-                (frame, &self.stack[..], [Kind::Return0, Kind::Return1, Kind::Return2].get(operands.len()))
-            {
-                let from = slots.read(operands);
-                slots.ops.push(Op::new(kind, exit, *header, &from));
-                return slots.finish(head);
-            }
-            let made = slots.compute(instruction, None);
-            slots.ops.push(Op::new(Kind::Load, 0, 0, &[made]));
-        }
-        slots.settle();
-        match (frame, field) {
-            (Some(Kind::Call), Some(field)) => slots.ops.push(Op::new(Kind::GoFieldCall, exit, field, &[])),
-            (Some(Kind::Call), None) => slots.ops.push(Op::new(Kind::GoCall, exit, 0, &[])),
-            (Some(Kind::Field), None) => slots.ops.push(Op::new(Kind::GoField, exit, 0, &[])),
-            _ => {
-                slots.ops.extend(field.map(|field| Op::new(Kind::LoadField, 0, field, &[])));
-                slots.ops.push(Op::new(if frame.is_some() { Kind::Go } else { Kind::Enter }, exit, 0, &[]));
-            }
-        }
-        slots.finish(head)
+        let made = slots.compute(instruction, None);
+        slots.ops.push(Op::new(Kind::Load, 0, 0, &[made]));
     }
+    slots.settle();
+    match (frame, field) {
+        (Some(Kind::Call), Some(field)) => slots.ops.push(Op::new(Kind::GoFieldCall, exit, field, &[])),
+        (Some(Kind::Call), None) => slots.ops.push(Op::new(Kind::GoCall, exit, 0, &[])),
+        (Some(Kind::Field), None) => slots.ops.push(Op::new(Kind::GoField, exit, 0, &[])),
+        _ => {
+            slots.ops.extend(field.map(|field| Op::new(Kind::LoadField, 0, field, &[])));
+            slots.ops.push(Op::new(if frame.is_some() { Kind::Go } else { Kind::Enter }, exit, 0, &[]));
+        }
+    }
+    slots.finish(head)
 }
 
 /// Which value is in which slot, as the ops so far leave them.
 struct Slots<'a> {
-    block: &'a Block,
+    inputs: usize,
+    /// What the slots must hold in the end.
+    stack: &'a [Word],
     holds: Vec<Option<Value>>,
     /// For each value, how many instructions and stack words still need it.
     uses: Vec<usize>,
@@ -112,23 +77,25 @@ struct Slots<'a> {
 }
 
 impl<'a> Slots<'a> {
-    fn new(block: &'a Block) -> Self {
+    fn new(block: &Block, stack: &'a [Word]) -> Self {
         let mut holds: Vec<_> = (0..block.inputs).map(|input| Some(Value(input))).collect();
-        holds.resize(block.inputs.max(block.stack.len()), None);
-        let mut uses = vec![0; block.values];
-        let stacked =
-            block.stack.iter().filter_map(|word| if let Word::Value(value) = word { Some(value) } else { None });
-        block
-            .instructions
-            .iter()
-            .flat_map(|(_, instruction)| instruction.reads())
-            .chain(stacked)
-            .for_each(|value| uses[value.0] += 1);
-        Self { block, holds, uses, ops: Vec::new() }
+        holds.resize(block.inputs.max(stack.len()), None);
+        let uses = vec![0; block.inputs + block.instructions.len()];
+        let mut slots = Self { inputs: block.inputs, stack, holds, uses, ops: Vec::new() };
+        for word in stack {
+            if let &Word::Value(value) = word {
+                slots.will_read(&[value]);
+            }
+        }
+        slots
+    }
+
+    fn will_read(&mut self, values: &[Value]) {
+        values.iter().for_each(|value| self.uses[value.0] += 1);
     }
 
     fn offset(&self, position: usize) -> Slot {
-        position as Slot + 1 - self.block.inputs as Slot
+        position as Slot + 1 - self.inputs as Slot
     }
 
     fn position(&self, value: Value) -> usize {
@@ -143,7 +110,7 @@ impl<'a> Slots<'a> {
     }
 
     fn is_final(&self, position: usize) -> bool {
-        self.holds[position].is_some_and(|value| self.block.stack.get(position) == Some(&Word::Value(value)))
+        self.holds[position].is_some_and(|value| self.stack.get(position) == Some(&Word::Value(value)))
     }
 
     fn is_free(&self, position: usize) -> bool {
@@ -158,7 +125,7 @@ impl<'a> Slots<'a> {
     }
 
     fn scratch(&mut self) -> usize {
-        (self.block.stack.len()..self.holds.len()).find(|&position| self.is_free(position)).unwrap_or_else(|| {
+        (self.stack.len()..self.holds.len()).find(|&position| self.is_free(position)).unwrap_or_else(|| {
             self.holds.push(None);
             self.holds.len() - 1
         })
@@ -166,13 +133,14 @@ impl<'a> Slots<'a> {
 
     /// Puts the result straight where it must end up, if that slot is free by now.
     fn compute(&mut self, instruction: &Instruction, result: Option<Value>) -> Slot {
-        let from = self.read(instruction.reads());
-        let wanted = self.block.stack.iter().position(|&word| Some(word) == result.map(Word::Value));
+        let from = self.read(reads(instruction));
+        let wanted = self.stack.iter().position(|&word| Some(word) == result.map(Word::Value));
         let position = wanted.filter(|&position| self.is_free(position)).unwrap_or_else(|| self.scratch());
         self.holds[position] = result;
         let to = self.offset(position);
         match *instruction {
             Instruction::Project { slot, .. } => self.ops.push(Op::new(Kind::Project, to, slot as u32, &from)),
+            Instruction::Replace { .. } => unreachable!("an assignment is an op of its own"),
             Instruction::Alloc { header, .. } => {
                 match [Kind::Alloc0, Kind::Alloc1, Kind::Alloc2, Kind::Alloc3, Kind::Alloc4].get(from.len()) {
                     Some(&kind) => self.ops.push(Op::new(kind, to, header, &from)),
@@ -189,7 +157,7 @@ impl<'a> Slots<'a> {
 
     /// Moves every value to its place, then writes the markers.
     fn settle(&mut self) {
-        let stack = &self.block.stack;
+        let stack = self.stack;
         loop {
             let wanted =
                 |position: usize| if let Word::Value(value) = stack[position] { Some((position, value)) } else { None };
@@ -204,8 +172,8 @@ impl<'a> Slots<'a> {
             self.holds[position] = Some(value);
         }
         for (position, &word) in stack.iter().enumerate() {
-            if let Word::Marker(frame) = word {
-                self.ops.push(Op::new(Kind::Mark, self.offset(position), frame as u32, &[]));
+            if let Word::Marker(_) = word {
+                self.ops.push(Op::new(Kind::Mark, self.offset(position), position as u32, &[]));
             }
         }
     }

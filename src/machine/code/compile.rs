@@ -3,15 +3,19 @@
 //! The body's spine of receivers becomes frames and is never allocated. What differs between strategies is the other
 //! operands: `lazy` and `name` delay them as closures, and `strict` evaluates them first.
 
+use std::sync::Arc;
+
 use super::{
-    Code, Compiled, Frame,
-    assemble::{Block, Instruction, Value, Word},
-    op::{self, Kind, MAX_BODY, Op},
+    Code, Compiled, Owned,
+    assemble::assemble,
+    block::{Block, Entry, Frame, Guard, Instruction, Value, Word},
+    meter::{self, MAX_BODY},
+    op::{Kind, Op},
 };
 use crate::{
     machine::heap::{
         shapes::{Part, Shapes},
-        word::{self, CLOSURE, NORMAL, POSITIONS, SELECT_SLOTS, TAGGED},
+        word::{self, CLOSURE, NORMAL, POSITIONS, SELECT_SLOTS},
     },
     program::{
         table::{ClassTable, Method},
@@ -26,7 +30,7 @@ const THIS: u32 = 0;
 
 /// Compiles `method`, unless it is too large. The bound on its size is what lets this module recurse.
 pub(super) fn method(code: &mut Code, table: &ClassTable, shapes: &mut Shapes, method: &Method) -> Option<Compiled> {
-    if method.body.len() > MAX_BODY || method.variables.len() > MAX_VARIABLES || code.here() > POSITIONS / 2 {
+    if method.body.len() > MAX_BODY || method.variables.len() > MAX_VARIABLES || code.here().0 > POSITIONS / 2 {
         return None;
     }
     let types = Typist::new(table, &method.variables).graph(&method.body);
@@ -38,9 +42,11 @@ pub(super) fn method(code: &mut Code, table: &ClassTable, shapes: &mut Shapes, m
         compiler.open(shape, &part);
     }
     // A call enters the whole body's block just past its `Open`, and pays for the `invoke` step too.
-    let (open, step) = (compiler.shapes.entries[word::shape(closure)], op::step(method.body.weight(root)));
-    let (Op { head, cost, .. }, entry) = (*code.op_at(open), open + size_of::<Op>() as u32);
-    *code.op_at(entry) = Op { head, cost: cost + step, ..*code.op_at(entry) };
+    let open = Entry(compiler.shapes.entries[word::shape(closure)]);
+    let (entry, block) = (Entry(open.0 + 1), compiler.code.blocks[&open].block.invoked(method.body.weight(root)));
+    let ops = &mut compiler.code.ops;
+    ops[entry.index()] = Op { head: ops[open.index()].head, charge: meter::charge(block.cost), ..ops[entry.index()] };
+    compiler.keep(entry, block);
     Some(Compiled { closure, entry })
 }
 
@@ -80,10 +86,11 @@ impl Draft {
         )
     }
 
-    fn push_frame(&mut self, part: Part, hole: usize, pending: bool, values: Vec<Value>) {
+    fn push_frame(&mut self, part: Part, hole: usize, guard: Guard, values: Vec<Value>) {
         let size = values.len();
-        self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(self.frames.len())]));
-        self.frames.push(Frame { part, hole, pending, size });
+        // The frame gets its entry when the block is emitted.
+        self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(Entry::default())]));
+        self.frames.push(Frame { part, hole, size, guard });
     }
 }
 
@@ -131,7 +138,7 @@ impl Compiler<'_> {
     }
 
     fn open(&mut self, shape: u32, part: &Part) {
-        self.shapes.entries[shape as usize] = self.code.here();
+        self.shapes.entries[shape as usize] = self.code.here().0;
         let count = part.variables.len();
         let mut draft = Draft::new(count, &part.variables, 0);
         let focus = self.evaluate(&mut draft, part.node, Vec::new());
@@ -144,41 +151,41 @@ impl Compiler<'_> {
     fn evaluate(&mut self, draft: &mut Draft, node: NodeId, mut done: Vec<Value>) -> Value {
         let (head, operands) = (self.body.head(node), self.body.operands(node));
         if self.is_own_field(node) {
-            return self.project(draft, node);
+            return draft.block.project(draft.variable(THIS), self.slot(node));
         }
         // An operand that takes no step can be built early, so that the receiver returns straight to its rule.
         let takes_steps =
             |&operand: &NodeId| self.body.subtree(operand).any(|node| self.body.head(node).has_receiver());
-        if head.has_receiver() && done.is_empty() && !(self.code.strict && operands[1..].iter().any(takes_steps)) {
+        if head.has_receiver() && done.is_empty() && !(self.code.is_strict() && operands[1..].iter().any(takes_steps)) {
             let arguments = operands[1..].iter().map(|&operand| self.operand(draft, operand)).collect();
-            draft.push_frame(self.part(node, Vec::new()), 0, false, arguments);
+            draft.push_frame(self.part(node, Vec::new()), 0, self.guard(node), arguments);
             return self.evaluate(draft, operands[0], Vec::new());
         }
         if let Head::Var(variable) = head {
             return draft.variable(variable);
         }
         for (index, &operand) in operands.iter().enumerate().skip(done.len()) {
-            if self.code.strict && !self.is_simple(operand) {
+            if self.code.is_strict() && !self.is_simple(operand) {
                 let variables = self.variables_in(&operands[index + 1..]);
                 done.extend(variables.iter().map(|&variable| draft.variable(variable)));
-                draft.push_frame(self.part(node, variables), index, true, done);
+                draft.push_frame(self.part(node, variables), index, Guard::Value, done);
                 return self.evaluate(draft, operand, Vec::new());
             }
             done.push(self.operand(draft, operand));
         }
         if head.has_receiver() {
             let receiver = done.remove(0);
-            draft.push_frame(self.part(node, Vec::new()), 0, false, done);
+            draft.push_frame(self.part(node, Vec::new()), 0, self.guard(node), done);
             return receiver;
         }
-        let normal = if self.code.strict { NORMAL } else { 0 };
+        let normal = if self.code.is_strict() { NORMAL } else { 0 };
         let header = normal | self.shapes.plain(head, self.body.span(node), operands.len());
         draft.block.add(Instruction::Alloc { header, operands: done })
     }
 
     /// An operand as a value: delayed, or under `strict` simple.
     fn operand(&mut self, draft: &mut Draft, node: NodeId) -> Value {
-        if self.code.strict || !self.body.head(node).has_receiver() {
+        if self.code.is_strict() || !self.body.head(node).has_receiver() {
             return self.evaluate(draft, node, Vec::new());
         }
         let variables = self.variables_in(&[node]);
@@ -192,48 +199,65 @@ impl Compiler<'_> {
         draft.block.add(Instruction::Alloc { header, operands })
     }
 
-    fn project(&mut self, draft: &mut Draft, node: NodeId) -> Value {
-        draft.block.cost += op::FIELD_STEP;
-        draft.block.add(Instruction::Project { object: draft.variable(THIS), slot: self.slot(node) })
-    }
-
-    /// The op that applies the rule of a frame's node.
-    fn rule(&self, frame: &Frame) -> Op {
-        let node = frame.part.node;
+    /// What the rule of `node` asks of its receiver.
+    fn guard(&self, node: NodeId) -> Guard {
         match self.body.head(node) {
-            Head::Invoke(name) => Op::new(Kind::Call, 0, name.0, &[]),
-            Head::Field(_) => Op::new(Kind::Field, 0, self.slot(node) as u32, &[]),
-            Head::Cast(class) => {
-                Op { cache: [self.table.class(class).end, 0, 0, 0], ..Op::new(Kind::Cast, 0, class.0, &[]) }
-            }
-            _ => Op::new(Kind::Assign, 0, self.slot(node) as u32, &[]),
+            Head::Invoke(name) => Guard::Method(name),
+            Head::Cast(class) => Guard::Class(class.0..self.table.class(class).end),
+            _ => Guard::Object,
         }
     }
 
-    /// Emits `entry`, the block, and then the code of each of its frames, innermost first.
-    fn emit(&mut self, entry: Op, Draft { block, frames, .. }: Draft, focus: Value) {
-        let (cost, innermost) = (block.cost, frames.last());
-        let assembled = block
-            .assemble(focus, innermost.map(|frame| if frame.pending { Kind::Resume } else { self.rule(frame).kind }));
+    /// The op of a frame that is not pending, and the block of its rule, unless that is a method's.
+    fn rule(&self, frame: &Frame) -> (Op, Option<Block>) {
+        let node = frame.part.node;
+        let block = match self.body.head(node) {
+            Head::Invoke(name) => return (Op::call(name), None),
+            Head::Field(_) => Block::field(self.slot(node)),
+            Head::Cast(_) => Block::cast(),
+            _ => Block::assign(self.slot(node)),
+        };
+        (Op::rule(&frame.guard, &block), Some(block))
+    }
+
+    fn keep(&mut self, entry: Entry, block: Block) {
+        self.code.blocks.insert(entry, Owned { method: self.method.id, block: Arc::new(block) });
+    }
+
+    /// Emits `way_in`, the block, and then the code of each of its frames, innermost first.
+    fn emit(&mut self, way_in: Op, Draft { mut block, frames, .. }: Draft, focus: Value) {
+        block.focus = focus;
+        let innermost =
+            frames.last().map(|frame| if frame.is_pending() { Kind::Resume } else { self.rule(frame).0.kind });
+        let (entry, assembled) = (self.code.here(), assemble(&block, innermost));
         self.code.stack_margin = self.code.stack_margin.max(assembled.height + 8);
-        self.code.push(Op { head: assembled.head, cost, ..entry });
+        self.code.push(Op { head: assembled.head, charge: meter::charge(block.cost), ..way_in });
         let ops = self.code.ops.len()..self.code.ops.len() + assembled.ops.len();
         assembled.ops.into_iter().for_each(|op| self.code.push(op));
-        let mut markers = vec![0; frames.len()];
-        for (number, frame) in frames.into_iter().enumerate().rev() {
-            markers[number] = TAGGED | self.code.here();
-            if frame.pending {
-                let mut draft = Draft::new(frame.size + 1, &frame.part.variables, frame.hole);
-                let done = (0..frame.hole).chain([frame.size]).map(Value).collect();
-                let focus = self.evaluate(&mut draft, frame.part.node, done);
-                self.emit(Op::new(Kind::Resume, 0, 0, &[]), draft, focus);
-            } else {
-                self.code.push(self.rule(&frame));
-            }
-            self.code.frames.insert(markers[number], frame);
+        let markers = block.stack.iter_mut().filter(|word| matches!(word, Word::Marker(_)));
+        for (marker, frame) in markers.rev().zip(frames.into_iter().rev()) {
+            *marker = Word::Marker(self.emit_frame(frame));
         }
         for mark in self.code.ops[ops].iter_mut().filter(|op| matches!(op.kind, Kind::Mark | Kind::MarkGoField)) {
-            mark.word = markers[mark.word as usize];
+            let Word::Marker(frame) = block.stack[mark.word as usize] else { unreachable!("a mark is for a marker") };
+            mark.word = frame.marker();
         }
+        self.keep(entry, block);
+    }
+
+    fn emit_frame(&mut self, frame: Frame) -> Entry {
+        let entry = self.code.here();
+        if frame.is_pending() {
+            let mut draft = Draft::new(frame.size + 1, &frame.part.variables, frame.hole);
+            let done = (0..frame.hole).chain([frame.size]).map(Value).collect();
+            let focus = self.evaluate(&mut draft, frame.part.node, done);
+            self.emit(Op::new(Kind::Resume, 0, 0, &[]), draft, focus);
+        } else {
+            let (op, block) = self.rule(&frame);
+            self.code.push(op);
+            block.into_iter().for_each(|block| self.keep(entry, block));
+        }
+        self.code.frames.insert(entry, frame);
+        entry
     }
 }

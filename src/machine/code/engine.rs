@@ -1,467 +1,422 @@
-//! The inner loop. It knows only objects and closures, and hands anything else back to the walker.
+//! The portable engine: an interpreter of ops. It knows only objects and closures, and hands anything else back.
 //!
-//! Its accesses are unchecked, and rest on these invariants:
-//!
-//! - Every operand and untagged stack word is the address of a node; a marker under `UPDATE` is an op's offset.
-//! - The program is well typed, so an object that reaches a frame has the frame's field, or its method's arity.
-//! - A block is entered only with `BLOCK_WORDS` of nursery and `stack_margin` of stack to spare, and needs no more.
-//! - Every block ends with a way out, and a `Go` is followed by its frame's op.
-
-use hashbrown::HashMap;
+//! Each method that ends an op gives the op to run next, or `Stop`. They are all inlined into one loop.
 
 use super::{
     Code,
-    op::{self, FIELD_STEP, Kind, MAX_FUEL, Meter, Op},
+    block::{Cost, Entry},
+    dispatch::Dispatch,
+    meter::{self, MAX_FUEL, Meter, Reading},
+    op::Kind,
+    registers::{Bounds, Pc, Registers},
 };
 use crate::{
     machine::{
         Stats,
         heap::{
             Heap,
-            raw::Raw,
-            word::{self, CLOSURE, NEUTRAL, NORMAL, OBJECT, Ref, SELECT, TAGGED, UPDATE},
+            word::{self, CLOSURE, NEUTRAL, OBJECT, Ref, SELECT, TAGGED, UPDATE},
         },
     },
-    term::rule::Rule,
+    term::names::Name,
 };
 
-/// The entries of the methods that have been called, by the receiver's class and the method's name.
-#[derive(Default, Clone)]
-pub(super) struct Dispatch(HashMap<u64, u32>);
-
-impl Dispatch {
-    fn key(receiver: u32, name: u32) -> u64 {
-        (word::shape(receiver) as u64) << 32 | u64::from(name)
+/// Looks on as the engine runs.
+pub(crate) trait Watch {
+    /// Whether to stop rather than run what starts here.
+    fn stops_at(&mut self, _entry: Entry) -> bool {
+        false
     }
 
-    pub(super) fn insert(&mut self, receiver: u32, name: u32, entry: u32) {
-        self.0.insert(Self::key(receiver, name), entry);
-    }
+    /// The block at `entry` has been paid for.
+    fn ran(&mut self, _entry: Entry) {}
 
-    /// Looks up what a call's cache lacks, and puts it there.
-    #[cold]
-    #[inline(never)]
-    fn refill(&self, call: &mut Op, receiver: u32) -> Option<u32> {
-        let entry = *self.0.get(&Self::key(receiver, call.word))?;
-        call.cache = [receiver, entry, call.cache[0], call.cache[1]];
-        Some(entry)
-    }
-}
+    /// A `this.f` with this header has taken its step.
+    fn selected(&mut self, _header: u32) {}
 
-/// What the loop needs seldom, or only to compare with. It stays in memory, which leaves the registers to the rest.
-struct Context<'a> {
-    limit: usize,
-    stack_limit: Raw<'a, u32>,
-    stack_base: Raw<'a, u32>,
-    old: Ref,
-    keep_normal: u32,
-    sizes: Raw<'a, u32>,
-    entries: Raw<'a, u32>,
-    dispatch: &'a Dispatch,
-    remembered: &'a mut Vec<Ref>,
-    stats: &'a mut Stats,
-}
-
-impl Context<'_> {
-    #[cold]
-    #[inline(never)]
-    fn remember(&mut self, node: Ref) {
-        self.remembered.push(node);
-    }
-
-    /// [`Heap::follow`], for a chain of several indirections.
-    ///
-    /// # Safety
-    /// `node`, and every indirection, must be the address of a node in `words`.
-    #[cold]
-    #[inline(never)]
-    unsafe fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
-        let mut end = node;
-        // SAFETY: the caller's promise.
-        unsafe {
-            while words.get(end) < TAGGED {
-                end = words.get(end);
-            }
-            while node != end {
-                let next = words.get(node);
-                words.set(node, end);
-                if node >= self.old && end < self.old && next >= self.old {
-                    self.remembered.push(node);
-                }
-                node = next;
-            }
-        }
-        end
-    }
-}
-
-/// The loop's registers. `sp` is the top of the stack.
-struct Registers<'a> {
-    acc: Ref,
-    hp: usize,
-    sp: Raw<'a, u32>,
-    meter: Meter,
+    /// An object with this header has been accepted by a frame.
+    fn received(&mut self, _frame: Entry, _header: u32) {}
 }
 
 /// Evaluates `focus` for the frames on the stack, for at most `fuel` steps, and gives the focus at which it stopped.
-/// With `share`, a closure is overwritten by its value. The heap must not need room.
-pub(crate) fn run(code: &mut Code, heap: &mut Heap, share: bool, focus: Ref, fuel: u64, stats: &mut Stats) -> Ref {
-    assert!(!heap.needs_room() && heap.stack_margin >= code.stack_margin && heap.old > 0);
-    let (fuel, before, stack_room) = (fuel.min(MAX_FUEL), stats.steps, heap.stack.words.len() - heap.stack_margin);
-    let (words, stack_base, ops) =
-        (Raw::new(&mut heap.words), Raw::new(&mut heap.stack.words), Raw::new(&mut code.ops));
-    let (sizes, entries) = heap.shapes.tables();
-    let mut context = Context {
-        limit: heap.limit,
-        stack_limit: stack_base.shift(stack_room as isize),
-        stack_base,
-        old: heap.old as Ref,
-        keep_normal: if code.strict { u32::MAX } else { !NORMAL },
-        sizes,
-        entries,
-        dispatch: &code.dispatch,
-        remembered: &mut heap.remembered,
-        stats,
+/// The heap must not need room.
+pub(super) fn run(
+    code: &mut Code,
+    heap: &mut Heap,
+    focus: Ref,
+    fuel: u64,
+    stats: &mut Stats,
+    watch: Option<&mut dyn Watch>,
+) -> Ref {
+    assert!(heap.stack_margin >= code.stack_margin);
+    let (fuel, shares, keep_normal) = (fuel.min(MAX_FUEL), code.shares(), code.copied_bits());
+    let (registers, bounds) = Registers::new(heap, &mut code.ops);
+    let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
+    let is_watched = watch.is_some();
+    let mut context = Context { bounds, dispatch: &code.dispatch, keep_normal, reading, watch };
+    let execute = match (shares, is_watched) {
+        (true, false) => execute::<true, false>,
+        (false, false) => execute::<false, false>,
+        (true, true) => execute::<true, true>,
+        (false, true) => execute::<false, true>,
     };
-    let start =
-        Registers { acc: focus, hp: heap.next, sp: stack_base.shift(heap.stack.top as isize), meter: op::meter(fuel) };
-    let execute = if share { execute::<true> } else { execute::<false> };
-    let Registers { acc, hp, sp, meter } = execute(&mut context, words, ops, start);
-
-    (heap.next, heap.stack.top) = (hp, sp.distance_from(stack_base));
-    let (left, fields, nodes) = op::read(meter);
-    stats.count(Rule::Field, fields);
-    stats.count(Rule::Invoke, fuel - left - (stats.steps - before));
-    stats.allocated += nodes;
-    acc
+    let (registers, focus) = execute(&mut context, registers, focus);
+    context.reading.settle(fuel, stats);
+    (heap.next, heap.stack.top) = (registers.hp, registers.depth(&context.bounds));
+    focus
 }
 
+/// What stays in memory, which leaves the processor's registers to the rest.
+struct Context<'a, 'w> {
+    bounds: Bounds<'a>,
+    dispatch: &'a Dispatch,
+    keep_normal: u32,
+    reading: Reading,
+    watch: Option<&'w mut dyn Watch>,
+}
+
+/// With `SHARE`, a closure is overwritten by its value.
+struct Engine<'a, 'w, 'c, const SHARE: bool, const WATCHED: bool> {
+    registers: Registers<'a>,
+    /// The accumulator.
+    acc: Ref,
+    meter: Meter,
+    context: &'c mut Context<'a, 'w>,
+}
+
+/// The engine goes no further. The accumulator is the focus.
+struct Stop;
+
+type Next<'a> = Result<Pc<'a>, Stop>;
+
 #[inline(never)]
-fn execute<'a, const SHARE: bool>(
-    context: &mut Context<'a>,
-    words: Raw<u32>,
-    ops: Raw<Op>,
-    start: Registers<'a>,
-) -> Registers<'a> {
-    let Registers { mut acc, mut hp, mut sp, mut meter } = start;
-    let mut pc: Raw<Op>;
+fn execute<'a, const SHARE: bool, const WATCHED: bool>(
+    context: &mut Context<'a, '_>,
+    registers: Registers<'a>,
+    focus: Ref,
+) -> (Registers<'a>, Ref) {
+    let mut engine = Engine::<SHARE, WATCHED> { registers, acc: focus, meter: context.reading.meter, context };
+    let mut next = engine.enter();
+    while let Ok(pc) = next {
+        next = engine.execute(pc);
+    }
+    engine.context.reading.meter = engine.meter;
+    (engine.registers, engine.acc)
+}
 
-    // SAFETY: the invariants at the top of this file.
-    unsafe {
-        'stop: {
-            macro_rules! op {
-                () => {
-                    (*pc.pointer())
-                };
-            }
-            // Takes a cost off the meter, or runs `$stop`.
-            macro_rules! pay {
-                ($cost:expr, $stop:expr) => {
-                    let rest = meter - $cost;
-                    if rest < 0 {
-                        $stop
-                    }
-                    meter = rest;
-                };
-            }
-            // Pays for the block that is entered at `$entry`, if there is fuel and room for it.
-            macro_rules! admit {
-                ($entry:expr, $stop:expr) => {
-                    if hp > context.limit || sp.is_past(context.stack_limit) {
-                        $stop
-                    }
-                    pay!((*$entry.pointer()).cost, $stop);
-                };
-            }
-            macro_rules! redirect {
-                ($node:expr, $to:expr) => {
-                    words.set($node, $to);
-                    if $node >= context.old && $to < context.old {
-                        context.remember($node);
-                    }
-                };
-            }
-            // field: new C(es).f -> e_f. An old node's operands are old, so there is nothing to remember.
-            macro_rules! select {
-                ($header:expr, $stop:expr) => {{
-                    pay!(FIELD_STEP, $stop);
-                    let field = words.get(words.get(acc as usize + 1) as usize + 1 + word::selected_slot($header));
-                    if SHARE {
-                        words.set(acc, field);
-                    }
-                    acc = field;
-                }};
-            }
-            // Moves `acc`, an indirection to `$target`, to the end of its chain.
-            macro_rules! follow {
-                ($target:expr) => {
-                    acc = if words.get($target) < TAGGED { context.shorten(words, acc) } else { $target }
-                };
-            }
-            // Hands the value in `acc` to the top frame.
-            macro_rules! give {
-                () => {
-                    loop {
-                        let marker = sp.get(-1);
-                        if marker < UPDATE {
-                            sp = sp.shift(-1);
-                            pc = ops.shift_bytes(marker - TAGGED);
-                            break;
-                        } else if marker > UPDATE {
-                            break 'stop;
-                        }
-                        sp = sp.shift(-2);
-                        let node = sp.get(0);
-                        redirect!(node, acc);
-                    }
-                };
-            }
-            // Evaluates `acc` for the top frame.
-            macro_rules! enter {
-                () => {
-                    loop {
-                        let header = words.get(acc);
-                        if header >= NEUTRAL {
-                            give!();
-                            break;
-                        } else if header < TAGGED {
-                            follow!(header);
-                        } else if header < CLOSURE {
-                            debug_assert!(header >= SELECT, "the graph is acyclic, so a hole is never entered");
-                            select!(header, break 'stop);
-                        } else if word::kind_of(header) == CLOSURE {
-                            pc = ops.shift_bytes(context.entries.get(word::shape(header)));
-                            break;
-                        } else {
-                            break 'stop;
-                        }
-                    }
-                };
-            }
-            // Completes the frame of the op at `pc`, whose operands are already on the stack.
-            macro_rules! push_marker {
-                () => {
-                    sp.set(0, op!().marker);
-                    sp = sp.shift(1);
-                };
-            }
-            macro_rules! stop_in_frame {
-                () => {{
-                    push_marker!();
-                    break 'stop;
-                }};
+impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCHED> {
+    #[inline(always)]
+    fn execute(&mut self, pc: Pc<'a>) -> Next<'a> {
+        let (op, registers) = (pc.op(), self.registers);
+        match op.kind {
+            Kind::Open => self.open(pc, op.word as usize)?,
+            Kind::Open1 => self.open(pc, 1)?,
+            Kind::Open2 => self.open(pc, 2)?,
+            Kind::Open3 => self.open(pc, 3)?,
+            Kind::Resume => {
+                self.admit(pc).or_else(|_| self.stop_in(pc))?;
+                self.start(pc);
             }
 
-            enter!();
-            'dispatch: loop {
-                // Moves `acc`, whose `$header` a frame cannot use, one step nearer to its head form.
-                macro_rules! force {
-                    ($header:expr) => {
-                        if $header < TAGGED {
-                            follow!($header);
-                        } else if $header < CLOSURE {
-                            select!($header, stop_in_frame!());
-                        } else if word::kind_of($header) == CLOSURE {
-                            push_marker!();
-                            pc = ops.shift_bytes(context.entries.get(word::shape($header)));
-                            continue 'dispatch;
-                        } else {
-                            stop_in_frame!();
-                        }
-                    };
-                }
-                // The header of the object that `acc` evaluates to.
-                macro_rules! object {
-                    () => {
-                        loop {
-                            let header = words.get(acc);
-                            if header >= OBJECT {
-                                break header;
-                            }
-                            force!(header);
-                        }
-                    };
-                }
-                // invoke: new C(es).m(vs) -> the body. The arguments are in place, and `this` takes the marker's slot.
-                macro_rules! call {
-                    () => {{
-                        let header = object!();
-                        let entry = if header == op!().cache[0] {
-                            op!().cache[1]
-                        } else if header == op!().cache[2] {
-                            op!().cache[3]
-                        } else if let Some(entry) = context.dispatch.refill(&mut op!(), header) {
-                            entry
-                        } else {
-                            stop_in_frame!();
-                        };
-                        let entry = ops.shift_bytes(entry);
-                        admit!(entry, stop_in_frame!());
-                        pc = entry;
-                        sp.set(0, acc);
-                        acc = sp.get(op!().head);
-                        continue 'dispatch;
-                    }};
-                }
-                macro_rules! alloc {
-                    ($count:literal) => {{
-                        let node = hp;
-                        words.set(node, op!().word);
-                        let from: &[_; $count] = op!().from.first_chunk().expect("an op has four slots");
-                        for (index, &slot) in from.iter().enumerate() {
-                            words.set(node + 1 + index, sp.get(slot));
-                        }
-                        hp += 1 + $count;
-                        node as Ref
-                    }};
-                }
-                macro_rules! leave {
-                    () => {
-                        sp = sp.shift(op!().to as isize)
-                    };
-                }
-                macro_rules! go {
-                    ($frame:ident) => {{
-                        leave!();
-                        pc = pc.shift(1);
-                        $frame!()
-                    }};
-                }
-                // field: new C(es).f -> e_f
-                macro_rules! field {
-                    () => {{
-                        object!();
-                        pay!(FIELD_STEP, stop_in_frame!());
-                        acc = words.get(acc as usize + 1 + op!().word as usize);
-                        enter!();
-                        continue 'dispatch;
-                    }};
-                }
-                macro_rules! open {
-                    ($count:expr) => {{
-                        admit!(pc, break 'stop);
-                        let (closure, count) = (acc, $count);
-                        let is_nested = SHARE && sp.get(-1) == UPDATE;
-                        // Two nodes that would get the same value become one, so that loops need no stack.
-                        let after =
-                            if is_nested { sp.get(-2) } else { TAGGED | sp.distance_from(context.stack_base) as u32 };
-                        if SHARE && !is_nested {
-                            sp.set(0, closure);
-                            sp.set(1, UPDATE);
-                            sp = sp.shift(2);
-                        }
-                        (0..count).for_each(|index: usize| sp.set(index, words.get(closure as usize + 1 + index)));
-                        if is_nested {
-                            redirect!(closure, after);
-                        } else if SHARE {
-                            words.set(closure, after);
-                        }
-                        sp = sp.shift(count as isize - 1);
-                        acc = sp.get(op!().head);
-                    }};
-                }
-                macro_rules! give_new {
-                    ($count:literal) => {{
-                        acc = alloc!($count);
-                        leave!();
-                        give!();
-                        continue;
-                    }};
-                }
+            Kind::Alloc0 => registers.set_slot(op.to, self.alloc::<0>(pc)),
+            Kind::Alloc1 => registers.set_slot(op.to, self.alloc::<1>(pc)),
+            Kind::Alloc2 => registers.set_slot(op.to, self.alloc::<2>(pc)),
+            Kind::Alloc3 => registers.set_slot(op.to, self.alloc::<3>(pc)),
+            Kind::Alloc4 => registers.set_slot(op.to, self.alloc::<4>(pc)),
+            Kind::Begin => _ = self.alloc::<0>(pc),
+            Kind::Append => {
+                registers.set_fresh(0, registers.slot(op.from[0]));
+                self.registers.hp += 1;
+            }
+            Kind::Seal => registers.set_slot(op.to, registers.hp as Ref - op.word),
+            Kind::Project => registers.set_slot(op.to, registers.operand(registers.slot(op.from[0]), op.word as usize)),
+            Kind::Move => registers.set_slot(op.to, registers.slot(op.from[0])),
+            Kind::Move2 => {
+                registers.set_slot(op.to, registers.slot(op.from[0]));
+                registers.set_slot(op.from[2], registers.slot(op.from[1]));
+            }
+            Kind::Mark => registers.set_slot(op.to, op.word),
+            Kind::Load => self.acc = registers.slot(op.from[0]),
+            Kind::LoadField => self.acc = registers.operand(self.acc, op.word as usize),
 
-                match op!().kind {
-                    Kind::Open => open!(op!().word as usize),
-                    Kind::Open1 => open!(1),
-                    Kind::Open2 => open!(2),
-                    Kind::Open3 => open!(3),
-                    Kind::Resume => {
-                        admit!(pc, stop_in_frame!());
-                        sp.set(0, acc);
-                        acc = sp.get(op!().head);
-                    }
+            Kind::Go => _ = self.leave(pc),
+            Kind::GoCall => return self.go(pc, Self::call),
+            Kind::GoField => return self.go(pc, Self::field),
+            Kind::GoFieldCall => {
+                self.acc = registers.operand(self.acc, op.word as usize);
+                return self.go(pc, Self::call);
+            }
+            Kind::Alloc1GoCall => {
+                registers.set_slot(op.to, self.alloc::<1>(pc));
+                return self.go(pc.next(), Self::call);
+            }
+            Kind::MarkGoField => {
+                registers.set_slot(op.to, op.word);
+                return self.go(pc.next(), Self::field);
+            }
+            Kind::Enter => {
+                self.leave(pc);
+                return self.enter();
+            }
+            Kind::Return0 => return self.give_new::<0>(pc),
+            Kind::Return1 => return self.give_new::<1>(pc),
+            Kind::Return2 => return self.give_new::<2>(pc),
 
-                    Kind::Alloc0 => sp.set(op!().to, alloc!(0)),
-                    Kind::Alloc1 => sp.set(op!().to, alloc!(1)),
-                    Kind::Alloc2 => sp.set(op!().to, alloc!(2)),
-                    Kind::Alloc3 => sp.set(op!().to, alloc!(3)),
-                    Kind::Alloc4 => sp.set(op!().to, alloc!(4)),
-                    Kind::Begin => _ = alloc!(0),
-                    Kind::Append => {
-                        words.set(hp, sp.get(op!().from[0]));
-                        hp += 1;
-                    }
-                    Kind::Seal => sp.set(op!().to, hp as Ref - op!().word),
-                    Kind::Project => sp.set(op!().to, words.get(sp.get(op!().from[0]) + 1 + op!().word)),
-                    Kind::Move => sp.set(op!().to, sp.get(op!().from[0])),
-                    Kind::Move2 => {
-                        sp.set(op!().to, sp.get(op!().from[0]));
-                        sp.set(op!().from[2], sp.get(op!().from[1]));
-                    }
-                    Kind::Mark => sp.set(op!().to, op!().word),
-                    Kind::Load => acc = sp.get(op!().from[0]),
-                    Kind::LoadField => acc = words.get(acc + 1 + op!().word),
+            Kind::Call => return self.frame(pc, Self::call),
+            Kind::Field => return self.frame(pc, Self::field),
+            Kind::Assign => return self.frame(pc, Self::assign),
+            Kind::Cast => return self.frame(pc, Self::cast),
+        }
+        Ok(pc.next())
+    }
 
-                    Kind::Go => leave!(),
-                    Kind::GoCall => go!(call),
-                    Kind::GoField => go!(field),
-                    Kind::GoFieldCall => {
-                        acc = words.get(acc as usize + 1 + op!().word as usize);
-                        go!(call)
-                    }
-                    Kind::Alloc1GoCall => {
-                        sp.set(op!().to, alloc!(1));
-                        pc = pc.shift(1);
-                        go!(call)
-                    }
-                    Kind::MarkGoField => {
-                        sp.set(op!().to, op!().word);
-                        pc = pc.shift(1);
-                        go!(field)
-                    }
-                    Kind::Enter => {
-                        leave!();
-                        enter!();
-                        continue;
-                    }
-                    Kind::Return0 => give_new!(0),
-                    Kind::Return1 => give_new!(1),
-                    Kind::Return2 => give_new!(2),
+    #[inline(always)]
+    fn watch<T: Default>(&mut self, tell: impl FnOnce(&mut dyn Watch) -> T) -> T {
+        match &mut self.context.watch {
+            Some(watch) if WATCHED => tell(*watch),
+            _ => T::default(),
+        }
+    }
 
-                    Kind::Call => call!(),
-                    Kind::Field => field!(),
-                    // assign: new C(es).f = v -> new C(es with v for f)
-                    Kind::Assign => {
-                        let header = object!();
-                        let size = context.sizes.get(word::shape(header)) as usize;
-                        if hp + size > context.old as usize {
-                            stop_in_frame!();
-                        }
-                        pay!(op::step(1), stop_in_frame!());
-                        context.stats.count(Rule::Assign, 1);
-                        words.set(hp, header & context.keep_normal);
-                        (1..size).for_each(|index| words.set(hp + index, words.get(acc as usize + index)));
-                        sp = sp.shift(-1);
-                        words.set(hp + 1 + op!().word as usize, sp.get(0));
-                        (acc, hp) = (hp as Ref, hp + size);
-                        give!();
-                        continue;
-                    }
-                    // cast: (D) new C(es) -> new C(es), if C <: D
-                    Kind::Cast => {
-                        let class = word::shape(object!()) as u32;
-                        if !(op!().word..op!().cache[0]).contains(&class) {
-                            stop_in_frame!();
-                        }
-                        pay!(op::step(0), stop_in_frame!());
-                        context.stats.count(Rule::Cast, 1);
-                        give!();
-                        continue;
-                    }
-                }
-                pc = pc.shift(1);
+    #[inline(always)]
+    fn pay(&mut self, charge: Meter) -> Result<(), Stop> {
+        let rest = self.meter - charge;
+        if rest < 0 {
+            return Err(Stop);
+        }
+        self.meter = rest;
+        Ok(())
+    }
+
+    /// Pays for the block that is entered at `pc`.
+    #[inline(always)]
+    fn pay_for(&mut self, pc: Pc) -> Result<(), Stop> {
+        if self.watch(|watch| watch.stops_at(pc.op().entry)) {
+            return Err(Stop);
+        }
+        self.pay(pc.op().charge)?;
+        self.watch(|watch| watch.ran(pc.op().entry));
+        Ok(())
+    }
+
+    /// Pays for the block, if there is room for whatever it makes.
+    #[inline(always)]
+    fn admit(&mut self, pc: Pc) -> Result<(), Stop> {
+        if self.registers.has_room(&self.context.bounds) { self.pay_for(pc) } else { Err(Stop) }
+    }
+
+    /// Starts a block whose last input is in the accumulator. That input takes the place of the frame's marker.
+    #[inline(always)]
+    fn start(&mut self, pc: Pc) {
+        self.registers.set_slot(0, self.acc);
+        self.acc = self.registers.slot(pc.op().head);
+    }
+
+    /// Starts the block of the closure in the accumulator, which has `count` operands.
+    #[inline(always)]
+    fn open(&mut self, pc: Pc, count: usize) -> Result<(), Stop> {
+        self.admit(pc)?;
+        let (closure, registers) = (self.acc, &mut self.registers);
+        let is_nested = SHARE && registers.slot(-1) == UPDATE;
+        // Two nodes that would get the same value become one, so that loops need no stack.
+        let after = if is_nested { registers.slot(-2) } else { TAGGED | registers.depth(&self.context.bounds) as u32 };
+        if SHARE && !is_nested {
+            registers.set_slot(0, closure);
+            registers.set_slot(1, UPDATE);
+            registers.move_sp(2);
+        }
+        (0..count).for_each(|index| registers.set_slot(index, registers.operand(closure, index)));
+        if is_nested {
+            registers.redirect(closure, after, &mut self.context.bounds);
+        } else if SHARE {
+            registers.set_header(closure, after);
+        }
+        registers.move_sp(count as isize - 1);
+        self.acc = registers.slot(pc.op().head);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn alloc<const OPERANDS: usize>(&mut self, pc: Pc) -> Ref {
+        let registers = self.registers;
+        registers.set_fresh(0, pc.op().word);
+        for (index, &slot) in pc.op().from[..OPERANDS].iter().enumerate() {
+            registers.set_fresh(1 + index, registers.slot(slot));
+        }
+        self.registers.hp += 1 + OPERANDS;
+        registers.hp as Ref
+    }
+
+    /// Ends a block, and gives the op after it.
+    #[inline(always)]
+    fn leave(&mut self, pc: Pc<'a>) -> Pc<'a> {
+        self.registers.move_sp(pc.op().to.into());
+        pc.next()
+    }
+
+    #[inline(always)]
+    fn go(&mut self, pc: Pc<'a>, accept: impl FnOnce(&mut Self, Pc<'a>, u32) -> Next<'a>) -> Next<'a> {
+        let frame = self.leave(pc);
+        self.frame(frame, accept)
+    }
+
+    #[inline(always)]
+    fn give_new<const OPERANDS: usize>(&mut self, pc: Pc<'a>) -> Next<'a> {
+        self.acc = self.alloc::<OPERANDS>(pc);
+        self.leave(pc);
+        self.give()
+    }
+
+    /// Hands the value in the accumulator to the top frame.
+    #[inline(always)]
+    fn give(&mut self) -> Next<'a> {
+        loop {
+            let marker = self.registers.slot(-1);
+            if marker < UPDATE {
+                self.registers.move_sp(-1);
+                return Ok(self.registers.at(Entry::marked(marker)));
+            } else if marker > UPDATE {
+                return Err(Stop);
+            }
+            self.registers.move_sp(-2);
+            self.registers.redirect(self.registers.slot(0), self.acc, &mut self.context.bounds);
+        }
+    }
+
+    /// Evaluates the accumulator for the top frame.
+    #[inline(always)]
+    fn enter(&mut self) -> Next<'a> {
+        loop {
+            let header = self.registers.header(self.acc);
+            if header >= NEUTRAL {
+                return self.give();
+            } else if let Some(closure) = self.force(header)? {
+                return Ok(closure);
             }
         }
     }
 
-    Registers { acc, hp, sp, meter }
+    /// Moves the accumulator, which has this header, nearer to its head form, or gives the code that will.
+    #[inline(always)]
+    fn force(&mut self, header: u32) -> Result<Option<Pc<'a>>, Stop> {
+        if header < TAGGED {
+            self.acc = self.registers.follow(self.acc, header, &mut self.context.bounds);
+        } else if header < CLOSURE {
+            debug_assert!(header >= SELECT, "the graph is acyclic, so a hole is never entered");
+            self.select(header)?;
+        } else if word::kind_of(header) == CLOSURE {
+            return Ok(Some(self.registers.at(self.context.bounds.entry(header))));
+        } else {
+            return Err(Stop);
+        }
+        Ok(None)
+    }
+
+    /// Runs `Block::field` for a `this.f`. An old node's operands are old, so there is nothing to remember.
+    #[inline(always)]
+    fn select(&mut self, header: u32) -> Result<(), Stop> {
+        self.pay(meter::charge(Cost::FIELD))?;
+        self.watch(|watch| watch.selected(header));
+        let field = self.registers.operand(self.registers.operand(self.acc, 0), word::selected_slot(header));
+        if SHARE {
+            self.registers.set_header(self.acc, field);
+        }
+        self.acc = field;
+        Ok(())
+    }
+
+    /// Completes the frame of the op at `pc`, whose operands are already on the stack.
+    #[inline(always)]
+    fn push_marker(&mut self, pc: Pc) {
+        self.registers.set_slot(0, pc.op().entry.marker());
+        self.registers.move_sp(1);
+    }
+
+    #[inline(always)]
+    fn stop_in<T>(&mut self, frame: Pc) -> Result<T, Stop> {
+        self.push_marker(frame);
+        Err(Stop)
+    }
+
+    /// Brings the accumulator to an object for the frame at `pc`, and has `accept` go on with its header.
+    #[inline(always)]
+    fn frame(&mut self, pc: Pc<'a>, accept: impl FnOnce(&mut Self, Pc<'a>, u32) -> Next<'a>) -> Next<'a> {
+        loop {
+            let header = self.registers.header(self.acc);
+            if header >= OBJECT {
+                self.watch(|watch| watch.received(pc.op().entry, header));
+                return accept(self, pc, header);
+            }
+            match self.force(header) {
+                Ok(None) => {}
+                Ok(Some(closure)) => {
+                    self.push_marker(pc);
+                    return Ok(closure);
+                }
+                Err(Stop) => return self.stop_in(pc),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+        let cache = &pc.op().cache;
+        let entry = if self.watch(|watch| watch.stops_at(pc.op().entry)) {
+            return self.stop_in(pc);
+        } else if header == cache[0].receiver {
+            cache[0].entry
+        } else if header == cache[1].receiver {
+            cache[1].entry
+        } else if let Some(entry) = refill(self.context.dispatch, pc, header) {
+            entry
+        } else {
+            return self.stop_in(pc);
+        };
+        let method = self.registers.at(entry);
+        self.admit(method).or_else(|_| self.stop_in(pc))?;
+        self.start(method);
+        Ok(method)
+    }
+
+    #[inline(always)]
+    fn field(&mut self, pc: Pc<'a>, _header: u32) -> Next<'a> {
+        self.pay_for(pc).or_else(|_| self.stop_in(pc))?;
+        self.acc = self.registers.operand(self.acc, pc.op().word as usize);
+        self.enter()
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+        let size = self.context.bounds.size(header);
+        if !self.registers.has_room_for(size, &self.context.bounds) || self.pay_for(pc).is_err() {
+            return self.stop_in(pc);
+        }
+        self.context.reading.assigns += 1;
+        self.registers.move_sp(-1);
+        let registers = self.registers;
+        registers.set_fresh(0, header & self.context.keep_normal);
+        (1..size).for_each(|index| registers.set_fresh(index, registers.operand(self.acc, index - 1)));
+        registers.set_fresh(1 + pc.op().word as usize, registers.slot(0));
+        self.acc = registers.hp as Ref;
+        self.registers.hp += size;
+        self.give()
+    }
+
+    #[inline(always)]
+    fn cast(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+        if !pc.op().classes().contains(&(word::shape(header) as u32)) || self.pay_for(pc).is_err() {
+            return self.stop_in(pc);
+        }
+        self.context.reading.casts += 1;
+        self.give()
+    }
+}
+
+/// Looks up what a call's cache lacks, and puts it there.
+#[cold]
+#[inline(never)]
+fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<Entry> {
+    let entry = dispatch.get(receiver, Name(call.op().word))?;
+    call.cache(receiver, entry);
+    Some(entry)
 }

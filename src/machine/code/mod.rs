@@ -1,60 +1,96 @@
-//! Compiled method bodies, and the engine that runs them.
+//! Compiled method bodies, and what runs them.
 //!
 //! Compiled code only speeds up the common case. Wherever it stops, the heap and the stack describe an exact term, and
 //! the walker can take the next step by the plain rules.
 
 mod assemble;
+pub(super) mod block;
 mod compile;
-pub(super) mod engine;
+mod dispatch;
+mod engine;
+mod meter;
 mod op;
+mod registers;
+
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use self::op::{Kind, Op};
-use super::heap::{
-    shapes::{Part, Shapes},
-    word::TAGGED,
+pub(super) use self::engine::Watch;
+use self::{
+    block::{Block, Cost, Entry, Frame},
+    dispatch::Dispatch,
+    op::Op,
+};
+use super::{
+    Stats, Strategy,
+    heap::{
+        Heap,
+        shapes::Shapes,
+        word::{NORMAL, Ref},
+    },
 };
 use crate::program::table::{ClassTable, Method, MethodId};
-
-/// A compiled frame is a node of a method body with a hole for one operand. The operands before the hole are on the
-/// stack. So are those after it, unless they are `pending`; then the variables that they use are.
-#[derive(Clone)]
-pub(super) struct Frame {
-    pub(super) part: Part,
-    pub(super) hole: usize,
-    pub(super) pending: bool,
-    /// The number of words under the marker.
-    pub(super) size: usize,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Compiled {
     /// The header of a closure for the whole body. Its operands are the arguments, then `this`.
     pub(super) closure: u32,
     /// Where a call enters.
-    entry: u32,
+    entry: Entry,
+}
+
+/// A block, and the method whose steps it takes.
+#[derive(Clone)]
+struct Owned {
+    method: MethodId,
+    block: Arc<Block>,
 }
 
 #[derive(Clone)]
 pub(super) struct Code {
-    strict: bool,
+    strategy: Strategy,
     ops: Vec<Op>,
-    frames: HashMap<u32, Frame>,
+    blocks: HashMap<Entry, Owned>,
+    frames: HashMap<Entry, Frame>,
     /// `None` for a body that is too large to compile.
     methods: HashMap<MethodId, Option<Compiled>>,
-    /// The entry for a receiver's class and a method's name.
-    dispatch: engine::Dispatch,
+    dispatch: Dispatch,
     /// The most that a block can push.
     pub(super) stack_margin: usize,
-    /// The methods that the engine must not call.
+    /// The methods that compiled code must not call.
     pub(super) breakpoints: Vec<MethodId>,
 }
 
 impl Code {
-    pub(super) fn new(strict: bool) -> Self {
-        let (ops, frames, methods, dispatch, breakpoints) = Default::default();
-        Self { strict, ops, frames, methods, dispatch, stack_margin: 8, breakpoints }
+    pub(super) fn new(strategy: Strategy) -> Self {
+        let (ops, blocks, frames, methods, dispatch, breakpoints) = Default::default();
+        Self { strategy, ops, blocks, frames, methods, dispatch, stack_margin: 8, breakpoints }
+    }
+
+    fn is_strict(&self) -> bool {
+        self.strategy == Strategy::Strict
+    }
+
+    fn shares(&self) -> bool {
+        self.strategy != Strategy::Name
+    }
+
+    /// The bits of an object's header that a copy with another field keeps. Only `strict` knows that field to be normal.
+    fn copied_bits(&self) -> u32 {
+        if self.is_strict() { u32::MAX } else { !NORMAL }
+    }
+
+    /// Evaluates `focus` with the portable engine, for at most `fuel` steps, and gives the focus at which it stopped.
+    pub(super) fn run(
+        &mut self,
+        heap: &mut Heap,
+        focus: Ref,
+        fuel: u64,
+        stats: &mut Stats,
+        watch: Option<&mut dyn Watch>,
+    ) -> Ref {
+        engine::run(self, heap, focus, fuel, stats, watch)
     }
 
     /// Unlinks every method, if there are breakpoints. The others are linked again as they are called.
@@ -62,16 +98,23 @@ impl Code {
         self.breakpoints = methods.into();
         if !methods.is_empty() {
             self.dispatch = Default::default();
-            self.ops.iter_mut().filter(|op| op.kind == Kind::Call).for_each(|call| call.cache = [0; 4]);
+            self.ops.iter_mut().for_each(|op| op.cache = Default::default());
         }
     }
 
     pub(super) fn footprint(&self) -> u64 {
-        (size_of_val(&self.ops[..]) + self.frames.len() * 2 * size_of::<Frame>()) as u64
+        let tables = self.frames.len() * size_of::<Frame>() + self.blocks.len() * size_of::<Owned>();
+        (size_of_val(&self.ops[..]) + 2 * tables) as u64
     }
 
     pub(super) fn frame(&self, marker: u32) -> &Frame {
-        &self.frames[&marker]
+        &self.frames[&Entry::marked(marker)]
+    }
+
+    /// What the block at `entry` costs, and the method that this counts for.
+    pub(super) fn cost(&self, entry: Entry) -> (MethodId, Cost) {
+        let Owned { method, block } = &self.blocks[&entry];
+        (*method, block.cost)
     }
 
     /// Compiles `method` on its first call, and lets the engine find it for receivers like this one.
@@ -90,21 +133,17 @@ impl Code {
             }
         }?;
         if !self.breakpoints.contains(&method.id) {
-            self.dispatch.insert(receiver, method.name.0, compiled.entry);
+            self.dispatch.insert(receiver, method.name, compiled.entry);
         }
         Some(compiled)
     }
 
-    /// The byte offset of the next op.
-    fn here(&self) -> u32 {
-        size_of_val(&self.ops[..]) as u32
+    /// The number of the next op.
+    fn here(&self) -> Entry {
+        Entry(self.ops.len() as u32)
     }
 
     fn push(&mut self, op: Op) {
-        self.ops.push(Op { marker: TAGGED | self.here(), ..op });
-    }
-
-    fn op_at(&mut self, offset: u32) -> &mut Op {
-        &mut self.ops[offset as usize / size_of::<Op>()]
+        self.ops.push(Op { entry: self.here(), ..op });
     }
 }

@@ -1,8 +1,16 @@
-//! The engine's instructions.
+//! The portable engine's instructions.
 //!
-//! A *block* is a straight run of them. It starts with its inputs on top of the stack and `sp` at the last one; slots
-//! are counted from there. It pays its whole `cost` first, loads slot `head` into the accumulator, allocates, lays out
+//! A block is a straight run of them. It starts with its inputs on top of the stack and `sp` at the last one; slots
+//! are counted from there. It pays its whole `charge` first, loads slot `head` into the accumulator, allocates, lays out
 //! its frames over its inputs, and leaves.
+
+use std::ops::Range;
+
+use super::{
+    block::{Block, Entry, Guard, Instruction},
+    meter::{self, Meter},
+};
+use crate::term::names::Name;
 
 /// A position on the stack, relative to `sp`.
 pub(super) type Slot = i16;
@@ -72,8 +80,15 @@ pub(super) enum Kind {
     Field,
     /// Replaces field `word`.
     Assign,
-    /// Passes an object whose class lies in `word..cache[0]`.
+    /// Passes an object whose class lies in `word..end`.
     Cast,
+}
+
+/// A receiver's header, and the entry of its method.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Cached {
+    pub(super) receiver: u32,
+    pub(super) entry: Entry,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -85,12 +100,14 @@ pub(super) struct Op {
     pub(super) to: Slot,
     pub(super) from: [Slot; 4],
     pub(super) word: u32,
-    /// The marker of a frame that returns to this op.
-    pub(super) marker: u32,
-    /// For a `Call`: the last two receivers' headers, each with its method's entry.
-    pub(super) cache: [u32; 4],
+    /// For a `Cast`: the first class past those that it accepts.
+    pub(super) end: u32,
+    /// This op's own number.
+    pub(super) entry: Entry,
+    /// For a `Call`: the last two receivers.
+    pub(super) cache: [Cached; 2],
     /// For the op at which a block is entered.
-    pub(super) cost: Meter,
+    pub(super) charge: Meter,
 }
 
 impl Op {
@@ -99,34 +116,23 @@ impl Op {
         op.from[..from.len()].copy_from_slice(from);
         op
     }
-}
 
-/// Three counters in one register, so that a block pays with one subtraction and one test of the sign.
-///
-/// ```text
-/// fuel:21 (counts down)   field steps:18 (up)   nodes made:25 (up)
-/// ```
-pub(super) type Meter = i64;
+    pub(super) fn call(name: Name) -> Op {
+        Op::new(Kind::Call, 0, name.0, &[])
+    }
 
-const FIELDS_SHIFT: u32 = 25;
-const FUEL_SHIFT: u32 = 43;
-/// With at most this much fuel, and bodies of at most `MAX_BODY` nodes, no counter overflows.
-pub(super) const MAX_FUEL: u64 = 1 << 16;
-pub(super) const MAX_BODY: usize = 256;
+    /// The one op for a frame's guard and the block of its rule.
+    pub(super) fn rule(guard: &Guard, block: &Block) -> Op {
+        let op = match (guard, &block.instructions[..]) {
+            (Guard::Object, &[Instruction::Project { slot, .. }]) => Op::new(Kind::Field, 0, slot as u32, &[]),
+            (Guard::Object, &[Instruction::Replace { slot, .. }]) => Op::new(Kind::Assign, 0, slot as u32, &[]),
+            (Guard::Class(classes), []) => Op { end: classes.end, ..Op::new(Kind::Cast, 0, classes.start, &[]) },
+            _ => unreachable!("not the block of a rule"),
+        };
+        Op { charge: meter::charge(block.cost), ..op }
+    }
 
-/// The cost of a step that makes `nodes` nodes.
-pub(super) const fn step(nodes: u32) -> Meter {
-    (1 << FUEL_SHIFT) - nodes as Meter
-}
-
-pub(super) const FIELD_STEP: Meter = step(0) - (1 << FIELDS_SHIFT);
-
-pub(super) const fn meter(fuel: u64) -> Meter {
-    (fuel as Meter) << FUEL_SHIFT
-}
-
-/// The fuel left, the field steps taken and the nodes made.
-pub(super) const fn read(meter: Meter) -> (u64, u64, u64) {
-    let meter = meter as u64;
-    (meter >> FUEL_SHIFT, (meter % (1 << FUEL_SHIFT)) >> FIELDS_SHIFT, meter % (1 << FIELDS_SHIFT))
+    pub(super) fn classes(&self) -> Range<u32> {
+        self.word..self.end
+    }
 }

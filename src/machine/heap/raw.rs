@@ -46,12 +46,6 @@ impl<'a, T> Raw<'a, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn shift_bytes(self, offset: u32) -> Self {
-        debug_assert!((offset as usize).is_multiple_of(size_of::<T>()));
-        Self { at: self.at.wrapping_byte_add(offset as usize), ..self }
-    }
-
-    #[inline(always)]
     pub(crate) fn is_past(self, other: Self) -> bool {
         self.at > other.at
     }

@@ -12,7 +12,7 @@
 //!
 //! ```text
 //! 0  address:31                   an operand
-//! 10 offset:30                    the marker of a compiled frame: the code to return to
+//! 10 entry:30                     the marker of a compiled frame: the code to return to
 //! 11 which:30                     the marker of one of the walker's frames
 //! ```
 

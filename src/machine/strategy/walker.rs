@@ -7,7 +7,6 @@ use super::Spine;
 use crate::{
     machine::{
         Machine, Pause, Strategy, Target, breakpoints,
-        code::engine,
         heap::{
             OutOfMemory,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
@@ -33,9 +32,8 @@ pub(in crate::machine) fn walk(machine: &mut Machine, until: u64) -> Result<Paus
         let fuel = until.saturating_sub(machine.stats.steps);
 
         if is_compiled && machine.compiles && !declined && fuel > 0 {
-            let share = machine.shares();
             let before = (node, machine.heap.stack.top, machine.stats.steps);
-            machine.focus = engine::run(&mut machine.code, &mut machine.heap, share, node, fuel, &mut machine.stats);
+            machine.run_compiled(fuel);
             declined =
                 before == (machine.focus, machine.heap.stack.top, machine.stats.steps) && !machine.heap.needs_room();
         } else if is_compiled {

@@ -1,0 +1,205 @@
+//! The portable engine's registers, and every unchecked access that it makes.
+//!
+//! These functions are safe to call only as the engine calls them, which is why they are private to `code`. Each names
+//! the invariant that it relies on:
+//!
+//! - **Nodes.** Every operand, indirection and untagged stack word is the address of a node, and a header's shape has a
+//!   size. The program is well typed, so an object that reaches a frame has the frame's field.
+//! - **Room.** A block is entered only with `BLOCK_WORDS` of nursery and `stack_margin` of stack to spare, and needs no
+//!   more. Its slots are its inputs and that margin; under them lies at least the stack's bottom marker.
+//! - **Ops.** An entry, and a marker under `UPDATE`, is the number of an op. Every block ends with a way out, and a `Go`
+//!   is followed by its frame's op.
+
+use super::{block::Entry, op::Op};
+use crate::machine::heap::{
+    Heap,
+    raw::{Offset, Raw},
+    word::{self, Ref, TAGGED},
+};
+
+/// What every op touches. It is passed by value, so that it stays in the processor's registers.
+#[derive(Clone, Copy)]
+pub(super) struct Registers<'a> {
+    words: Raw<'a, u32>,
+    ops: Raw<'a, Op>,
+    sp: Raw<'a, u32>,
+    /// The next free word of the nursery.
+    pub(super) hp: usize,
+}
+
+/// What is needed seldom, or only to compare with. It stays in memory.
+pub(super) struct Bounds<'a> {
+    limit: usize,
+    stack_base: Raw<'a, u32>,
+    stack_limit: Raw<'a, u32>,
+    old: Ref,
+    sizes: Raw<'a, u32>,
+    entries: Raw<'a, u32>,
+    remembered: &'a mut Vec<Ref>,
+}
+
+/// The place of an op.
+#[derive(Clone, Copy)]
+pub(super) struct Pc<'a>(Raw<'a, Op>);
+
+impl<'a> Pc<'a> {
+    #[inline(always)]
+    pub(super) fn op(self) -> &'a Op {
+        // SAFETY: ops. The engine drops this reference before it next calls `cache`.
+        unsafe { &*self.0.pointer() }
+    }
+
+    #[inline(always)]
+    pub(super) fn next(self) -> Self {
+        Self(self.0.shift(1))
+    }
+
+    /// Records the method that a `Call` has found for a receiver, and forgets the older of the two that it knew.
+    pub(super) fn cache(self, receiver: u32, entry: Entry) {
+        let [newer, _] = self.op().cache;
+        // SAFETY: ops.
+        unsafe { (*self.0.pointer()).cache = [super::op::Cached { receiver, entry }, newer] }
+    }
+}
+
+impl<'a> Registers<'a> {
+    /// The heap must not need room.
+    pub(super) fn new(heap: &'a mut Heap, ops: &'a mut [Op]) -> (Self, Bounds<'a>) {
+        assert!(!heap.needs_room() && heap.old > 0);
+        let room = heap.stack.words.len() - heap.stack_margin;
+        let (stack_base, (sizes, entries)) = (Raw::new(&mut heap.stack.words), heap.shapes.tables());
+        let bounds = Bounds {
+            limit: heap.limit,
+            stack_base,
+            stack_limit: stack_base.shift(room as isize),
+            old: heap.old as Ref,
+            sizes,
+            entries,
+            remembered: &mut heap.remembered,
+        };
+        let sp = stack_base.shift(heap.stack.top as isize);
+        (Self { words: Raw::new(&mut heap.words), ops: Raw::new(ops), sp, hp: heap.next }, bounds)
+    }
+
+    #[inline(always)]
+    pub(super) fn at(self, entry: Entry) -> Pc<'a> {
+        Pc(self.ops.shift(entry.0 as isize))
+    }
+
+    /// The header of a node, or what it has become.
+    #[inline(always)]
+    pub(super) fn header(self, node: Ref) -> u32 {
+        // SAFETY: nodes.
+        unsafe { self.words.get(node) }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_header(self, node: Ref, header: u32) {
+        // SAFETY: nodes.
+        unsafe { self.words.set(node, header) }
+    }
+
+    #[inline(always)]
+    pub(super) fn operand(self, node: Ref, index: usize) -> Ref {
+        // SAFETY: nodes. The index is that of an object's field, or of a variable that a closure stores.
+        unsafe { self.words.get(node as usize + 1 + index) }
+    }
+
+    /// Writes the word that lies `offset` past the nursery's first free one.
+    #[inline(always)]
+    pub(super) fn set_fresh(self, offset: usize, word: u32) {
+        // SAFETY: room, or `has_room_for`.
+        unsafe { self.words.set(self.hp + offset, word) }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot(self, slot: impl Offset) -> u32 {
+        // SAFETY: room. An `UPDATE` marker has its node under it.
+        unsafe { self.sp.get(slot) }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_slot(self, slot: impl Offset, word: u32) {
+        // SAFETY: room.
+        unsafe { self.sp.set(slot, word) }
+    }
+
+    #[inline(always)]
+    pub(super) fn move_sp(&mut self, words: isize) {
+        self.sp = self.sp.shift(words);
+    }
+
+    /// The position of `sp` in the stack.
+    #[inline(always)]
+    pub(super) fn depth(self, bounds: &Bounds) -> usize {
+        self.sp.distance_from(bounds.stack_base)
+    }
+
+    /// Whether a block may be entered.
+    #[inline(always)]
+    pub(super) fn has_room(self, bounds: &Bounds) -> bool {
+        self.hp <= bounds.limit && !self.sp.is_past(bounds.stack_limit)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_room_for(self, words: usize, bounds: &Bounds) -> bool {
+        self.hp + words <= bounds.old as usize
+    }
+
+    /// [`Heap::redirect`].
+    #[inline(always)]
+    pub(super) fn redirect(self, node: Ref, to: Ref, bounds: &mut Bounds) {
+        self.set_header(node, to);
+        if node >= bounds.old && to < bounds.old {
+            bounds.remember(node);
+        }
+    }
+
+    /// [`Heap::follow`], for `node`, which is an indirection to `target`.
+    #[inline(always)]
+    pub(super) fn follow(self, node: Ref, target: Ref, bounds: &mut Bounds) -> Ref {
+        if self.header(target) < TAGGED { bounds.shorten(self.words, node) } else { target }
+    }
+}
+
+impl Bounds<'_> {
+    #[inline(always)]
+    pub(super) fn size(&self, header: u32) -> usize {
+        // SAFETY: nodes.
+        unsafe { self.sizes.get(word::shape(header)) as usize }
+    }
+
+    /// Where a closure's code starts.
+    #[inline(always)]
+    pub(super) fn entry(&self, header: u32) -> Entry {
+        // SAFETY: nodes. There are as many entries as sizes.
+        Entry(unsafe { self.entries.get(word::shape(header)) })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn remember(&mut self, node: Ref) {
+        self.remembered.push(node);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
+        // SAFETY: nodes.
+        let next = |node: Ref| unsafe { words.get(node) };
+        let mut end = node;
+        while next(end) < TAGGED {
+            end = next(end);
+        }
+        while node != end {
+            let after = next(node);
+            // SAFETY: the word just read.
+            unsafe { words.set(node, end) };
+            if node >= self.old && end < self.old && after >= self.old {
+                self.remembered.push(node);
+            }
+            node = after;
+        }
+        end
+    }
+}
