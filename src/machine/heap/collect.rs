@@ -5,8 +5,10 @@
 
 use super::{
     BLOCK_WORDS, Heap, NURSERY,
+    copy::Copier,
+    pages::reserve,
     raw::Raw,
-    word::{self, POSITIONS, Ref, SELECT, TAGGED},
+    word::{POSITIONS, Ref},
 };
 
 /// The machine would pass its limit on memory, or the system has no more.
@@ -38,6 +40,8 @@ pub(crate) struct Policy {
 
 /// The old generation is left alone until it has this many words.
 const MIN_THRESHOLD: usize = 256 << 10;
+/// It may then grow to twice what the last full collection kept, and by that much again up to this many words.
+const HEADROOM: usize = 3 << 20;
 
 impl Heap {
     pub(crate) fn set_max_memory(&mut self, bytes: u64) {
@@ -54,7 +58,8 @@ impl Heap {
         (self.limit, self.policy.threshold) = (0, self.old_size());
         if !self.policy.eager {
             self.limit = self.old.saturating_sub(BLOCK_WORDS).min(self.policy.max / 8);
-            self.policy.threshold = (self.policy.kept * 2).max(MIN_THRESHOLD).min(self.old_capacity());
+            let twice = self.policy.kept * 2;
+            self.policy.threshold = (twice + twice.min(HEADROOM)).max(MIN_THRESHOLD).min(self.old_capacity());
         }
     }
 
@@ -127,7 +132,7 @@ impl Heap {
                 return Err(OutOfMemory);
             }
         }
-        reserve(&mut self.stack.words, extra)?;
+        reserve(&mut self.stack.words, extra, 3 * size)?;
         self.stack.words.resize(size + extra, 0);
         self.policy.threshold = self.policy.threshold.min(self.old_capacity());
         Ok(())
@@ -136,19 +141,16 @@ impl Heap {
     fn collect_young(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let start = self.words.len();
         self.has_addresses_for(self.next)?;
-        if self.words.capacity() < start + self.next {
-            reserve(&mut self.words, self.next.max(start / 8))?;
-        }
-        let (words, sizes) = (Raw::with_spare_capacity(&mut self.words), Raw::new(&mut self.shapes.sizes));
-        let mut copier =
-            Copier { from: words, to: words, sizes, settled: self.old as Ref, bias: 0, free: start as Ref };
+        let until_full = self.policy.threshold.saturating_sub(self.old_size());
+        reserve(&mut self.words, self.next, self.next + 2 * until_full)?;
+        let words = Raw::with_spare_capacity(&mut self.words);
+        let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
+        let (settled, free) = (self.old as Ref, start as Ref);
+        let mut copier = Copier::<false> { from: words, to: words, sizes, weights, settled, bias: 0, free, live: 0 };
         copier.slots(self.stack.young());
         roots.forward(&mut |node| copier.forward(node));
-        for at in self.remembered.drain(..) {
-            // SAFETY: a remembered word is an operand or an indirection, so it lies in the heap and holds an address.
-            unsafe { words.set(at, copier.forward(words.get(at))) };
-        }
-        let end = copier.scan(start as Ref, |_| {});
+        self.remembered.drain(..).for_each(|at| copier.remembered(at));
+        let end = copier.free as usize;
         // SAFETY: the copier wrote every word from the old length up to `end`.
         unsafe { self.words.set_len(end) };
         self.next = 0;
@@ -169,17 +171,16 @@ impl Heap {
         // The indirection to a copy is its new address raised by `end`, and must not look like a header.
         self.has_addresses_for(old + size)?;
         let mut spare = std::mem::take(&mut self.policy.spare);
-        reserve(&mut spare, size)?;
-        reserve(&mut self.words, self.next + old - self.old)?;
+        reserve(&mut spare, size, size)?;
+        reserve(&mut self.words, self.next + old - self.old, self.next + old + 2 * size)?;
         self.stack.remove_barrier();
         let (from, to) = (Raw::new(&mut self.words), Raw::with_spare_capacity(&mut spare).shift(-(old as isize)));
-        let sizes = Raw::new(&mut self.shapes.sizes);
-        let mut copier = Copier { from, to, sizes, settled: end, bias: end, free: old as Ref };
+        let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
+        let mut copier =
+            Copier::<true> { from, to, sizes, weights, settled: end, bias: end, free: old as Ref, live: 0 };
         copier.slots(self.stack.young());
         roots.forward(&mut |node| copier.forward(node));
-        // Each compiled frame is a node of the term that was never allocated.
-        let mut live = self.stack.young().iter().filter(|word| (TAGGED..word::UPDATE).contains(word)).count() as u64;
-        let kept = copier.scan(old as Ref, |shape| live += u64::from(self.shapes.weights[shape])) - old;
+        let (kept, live) = (copier.free as usize - old, copier.live);
         // SAFETY: the copier wrote the first `kept` words.
         unsafe { spare.set_len(kept) };
         self.words.resize(old, 0);
@@ -192,104 +193,8 @@ impl Heap {
         self.next = 0;
         self.stack.move_barrier();
         self.policy.kept = kept + self.stack.top;
-        self.policy.peak_live = self.policy.peak_live.max(live);
+        self.policy.peak_live = self.policy.peak_live.max(live + self.stack.compiled_markers().count() as u64);
         self.plan();
         Ok(())
-    }
-}
-
-fn reserve(words: &mut Vec<u32>, more: usize) -> Result<(), OutOfMemory> {
-    words.try_reserve_exact(more).map_err(|_| OutOfMemory)
-}
-
-/// Points each indirection on the chain from `node` at the chain's end, which it gives. Otherwise each of the nodes that
-/// lead into a long chain would walk all of it.
-///
-/// # Safety
-/// `node`, and every indirection, must be the address of a node in `words`, or be at least `settled`.
-#[cold]
-#[inline(never)]
-unsafe fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
-    let mut end = node;
-    // SAFETY: the caller's promise.
-    unsafe {
-        while end < settled && words.get(end) < TAGGED {
-            end = words.get(end);
-        }
-        while node != end {
-            let next = words.get(node);
-            words.set(node, end);
-            node = next;
-        }
-    }
-    end
-}
-
-/// Cheney's algorithm.
-///
-/// It relies on the heap's invariant: every operand, root and untagged stack word is the address of a node, and every
-/// header has a shape. `to` has room for all that can be copied, since a node is copied once and never grows.
-struct Copier<'a> {
-    from: Raw<'a, u32>,
-    to: Raw<'a, u32>,
-    sizes: Raw<'a, u32>,
-    /// An address from here on is final, once `bias` is taken off.
-    settled: Ref,
-    /// A full collection's old and new addresses overlap, so the indirection to a moved node is raised by this.
-    bias: Ref,
-    free: Ref,
-}
-
-impl Copier<'_> {
-    #[inline(always)]
-    fn forward(&mut self, mut node: Ref) -> Ref {
-        // SAFETY: see `Copier`.
-        unsafe {
-            let header = loop {
-                if node >= self.settled {
-                    return node - self.bias;
-                }
-                match self.from.get(node) {
-                    header if header >= TAGGED => break header,
-                    target if target >= self.settled => return target - self.bias,
-                    target if self.from.get(target) >= TAGGED => node = target,
-                    _ => node = shorten(self.from, self.settled, node),
-                }
-            };
-            let copy = self.free;
-            let size = if header < SELECT { 1 } else { self.sizes.get(word::shape(header)) };
-            self.to.set(copy, header);
-            // Nodes are a few words long, so this must stay a plain loop and not become a call of `memcpy`.
-            let mut offset = 1;
-            while offset < size {
-                self.to.set(copy + offset, self.from.get(node + offset));
-                offset += 1;
-            }
-            self.from.set(node, copy + self.bias);
-            self.free += size;
-            copy
-        }
-    }
-
-    fn slots(&mut self, slots: &mut [u32]) {
-        for slot in slots.iter_mut().filter(|word| **word < TAGGED) {
-            *slot = self.forward(*slot);
-        }
-    }
-
-    /// Copies all that the copied nodes reach, and gives the end of the copy. Headers and holes are the tagged words.
-    #[inline(always)]
-    fn scan(&mut self, mut at: Ref, mut count: impl FnMut(usize)) -> usize {
-        while at < self.free {
-            // SAFETY: see `Copier`; the words before `free` have been written.
-            match unsafe { self.to.get(at) } {
-                // SAFETY: the same word.
-                operand if operand < TAGGED => unsafe { self.to.set(at, self.forward(operand)) },
-                header if header >= SELECT => count(word::shape(header)),
-                _hole => {}
-            }
-            at += 1;
-        }
-        at as usize
     }
 }

@@ -3,6 +3,8 @@
 //! Allocation never collects, so addresses are stable between the machine's calls of [`Heap::make_room`].
 
 mod collect;
+mod copy;
+mod pages;
 pub(crate) mod raw;
 pub(crate) mod shapes;
 pub(crate) mod stack;

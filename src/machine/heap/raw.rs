@@ -55,6 +55,16 @@ impl<'a, T> Raw<'a, T> {
         (self.at.addr() - start.at.addr()) / size_of::<T>()
     }
 
+    /// Asks the processor to load what is here into its cache. The position may be anywhere.
+    #[inline(always)]
+    pub(crate) fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: this is only a hint, and every x86-64 processor has it.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch(self.at.cast(), std::arch::x86_64::_MM_HINT_T0)
+        }
+    }
+
     /// The element here. Using the pointer is safe if this position lies within the slice.
     #[inline(always)]
     pub(crate) fn pointer(self) -> *mut T {

@@ -1,6 +1,6 @@
 //! The machine's own stack.
 
-use super::word::{BARRIER, BOTTOM, TAGGED};
+use super::word::{BARRIER, BOTTOM, TAGGED, UPDATE};
 
 /// How far under the top the barrier is put, so that it is seldom met.
 const BARRIER_DEPTH: usize = 256;
@@ -58,6 +58,11 @@ impl Stack {
     /// The position of the marker of the frame that starts at `start`.
     pub(crate) fn marker_above(&self, start: usize) -> usize {
         start + self.words[start..self.top].iter().take_while(|&&word| word < TAGGED).count()
+    }
+
+    /// The markers of the compiled frames. Each stands for nodes of the term that were never allocated.
+    pub(crate) fn compiled_markers(&self) -> impl Iterator<Item = u32> {
+        (0..self.top).map(|position| self.word(position)).filter(|word| (TAGGED..UPDATE).contains(word))
     }
 
     /// Gives back the memory of a stack that has been deep.

@@ -1,0 +1,205 @@
+//! Copying what is alive, depth first.
+//!
+//! Depth first, a list or a tree ends up in the order in which it is most often walked, by the machine and by the next
+//! collection. It takes no memory: a node that has been moved keeps only its first word, for the indirection to its copy,
+//! so its next two can link it into the list of nodes whose copies have operands still to forward.
+//!
+//! The accesses are unchecked. Every operand, root and untagged stack word is the address of a node, and every header has
+//! a shape. `to` has room for all that can be copied, since a node is copied once and never grows.
+
+use super::{
+    raw::Raw,
+    word::{self, Ref, SELECT, TAGGED},
+};
+
+/// Ends the list of unfinished nodes.
+const NONE: Ref = Ref::MAX;
+/// The words of a moved node that hold the next unfinished node, and the place of its copy's next operand.
+const LINK: Ref = 1;
+const CURSOR: Ref = 2;
+
+/// What was made soon after a node is often reached soon after it.
+const AHEAD: isize = 128;
+
+/// With `COUNT`, it adds up the nodes of the term that the copies stand for.
+pub(super) struct Copier<'a, const COUNT: bool> {
+    pub(super) from: Raw<'a, u32>,
+    pub(super) to: Raw<'a, u32>,
+    pub(super) sizes: Raw<'a, u32>,
+    pub(super) weights: Raw<'a, u32>,
+    /// An address from here on is final, once `bias` is taken off.
+    pub(super) settled: Ref,
+    /// A full collection's old and new addresses overlap, so the indirection to a moved node is raised by this.
+    pub(super) bias: Ref,
+    pub(super) free: Ref,
+    pub(super) live: u64,
+}
+
+enum Found {
+    /// The node's final address.
+    Settled(Ref),
+    Unmoved {
+        node: Ref,
+        header: u32,
+    },
+}
+
+impl<const COUNT: bool> Copier<'_, COUNT> {
+    #[inline(always)]
+    fn read(&self, at: Ref) -> u32 {
+        // SAFETY: it is a word of a node.
+        unsafe { self.from.get(at) }
+    }
+
+    #[inline(always)]
+    fn overwrite(&self, at: Ref, word: u32) {
+        // SAFETY: it is a word of a node.
+        unsafe { self.from.set(at, word) }
+    }
+
+    #[inline(always)]
+    fn read_copy(&self, at: Ref) -> u32 {
+        // SAFETY: it lies before `free`, and has been written.
+        unsafe { self.to.get(at) }
+    }
+
+    #[inline(always)]
+    fn write_copy(&self, at: Ref, word: u32) {
+        // SAFETY: it is a word of a copy, for which there is room.
+        unsafe { self.to.set(at, word) }
+    }
+
+    /// The size of a node with this header, which is about to be copied. A hole has only its header.
+    #[inline(always)]
+    fn measure(&mut self, header: u32) -> u32 {
+        if header < SELECT {
+            return 1;
+        } else if COUNT {
+            // SAFETY: the header has a shape.
+            self.live += u64::from(unsafe { self.weights.get(word::shape(header)) });
+        }
+        // SAFETY: the header has a shape.
+        unsafe { self.sizes.get(word::shape(header)) }
+    }
+
+    #[inline(always)]
+    fn find(&self, mut node: Ref) -> Found {
+        loop {
+            if node >= self.settled {
+                return Found::Settled(node - self.bias);
+            }
+            match self.read(node) {
+                header if header >= TAGGED => return Found::Unmoved { node, header },
+                target if target >= self.settled => return Found::Settled(target - self.bias),
+                target => match self.read(target) {
+                    header if header >= TAGGED => return Found::Unmoved { node: target, header },
+                    end if end >= self.settled => return Found::Settled(end - self.bias),
+                    _ => node = shorten(self.from, self.settled, node),
+                },
+            }
+        }
+    }
+
+    /// The final address of `node`. All that it reaches is copied too.
+    #[inline(always)]
+    pub(super) fn forward(&mut self, node: Ref) -> Ref {
+        match self.find(node) {
+            Found::Settled(address) => address,
+            Found::Unmoved { node, header } => {
+                let copy = self.free;
+                self.copy_from(node, header);
+                copy
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn copy_from(&mut self, node: Ref, header: u32) {
+        // A copy of `self` stays in the processor's registers.
+        let mut copier = Self { ..*self };
+        copier.walk(node, header);
+        (self.free, self.live) = (copier.free, copier.live);
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, mut node: Ref, mut header: u32) {
+        let mut unfinished = NONE;
+        loop {
+            let (copy, size) = (self.free, self.measure(header));
+            self.write_copy(copy, header);
+            self.from.shift(node as isize + AHEAD).prefetch();
+            self.overwrite(node, copy + self.bias);
+            self.free += size;
+            let mut next = (size > 1).then(|| (copy + 1, self.read(node + 1)));
+            if size > 2 {
+                // Nodes are a few words long, so this must stay a plain loop and not become a call of `memcpy`.
+                let mut offset = 2;
+                while offset < size {
+                    self.write_copy(copy + offset, std::hint::black_box(self.read(node + offset)));
+                    offset += 1;
+                }
+                self.overwrite(node + LINK, unfinished);
+                self.overwrite(node + CURSOR, copy + 2);
+                unfinished = node;
+            }
+            loop {
+                let Some((place, operand)) = next.take().or_else(|| self.next_operand(&mut unfinished)) else { return };
+                match self.find(operand) {
+                    Found::Settled(address) => self.write_copy(place, address),
+                    Found::Unmoved { node: unmoved, header: its } => {
+                        self.write_copy(place, self.free);
+                        (node, header) = (unmoved, its);
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The place of the next operand that is still to be forwarded, and that operand.
+    #[inline(always)]
+    fn next_operand(&self, unfinished: &mut Ref) -> Option<(Ref, Ref)> {
+        let node = Some(*unfinished).filter(|&node| node != NONE)?;
+        let place = self.read(node + CURSOR);
+        // After a copy's last operand comes a header, a hole or the end.
+        if place + 1 == self.free || self.read_copy(place + 1) >= TAGGED {
+            *unfinished = self.read(node + LINK);
+        } else {
+            self.overwrite(node + CURSOR, place + 1);
+        }
+        Some((place, self.read_copy(place)))
+    }
+
+    /// Forwards the addresses among the words of a stack.
+    pub(super) fn slots(&mut self, slots: &mut [u32]) {
+        for slot in slots.iter_mut().filter(|word| **word < TAGGED) {
+            *slot = self.forward(*slot);
+        }
+    }
+
+    /// Forwards an operand or an indirection that stays where it is.
+    pub(super) fn remembered(&mut self, at: Ref) {
+        let address = self.forward(self.read(at));
+        self.overwrite(at, address);
+    }
+}
+
+/// Points each indirection on the chain from `node` at the chain's end, which it gives. Otherwise each of the nodes that
+/// lead into a long chain would walk all of it.
+#[cold]
+#[inline(never)]
+fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
+    // SAFETY: an indirection under `settled` is the address of a node.
+    let next = |node: Ref| unsafe { words.get(node) };
+    let mut end = node;
+    while end < settled && next(end) < TAGGED {
+        end = next(end);
+    }
+    while node != end {
+        let after = next(node);
+        // SAFETY: the word just read.
+        unsafe { words.set(node, end) };
+        node = after;
+    }
+    end
+}
