@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Machine, Options, Pause,
+    Engine, Machine, Options, Pause,
     heap::{
         OutOfMemory,
         stack::Stack,
@@ -42,7 +42,7 @@ impl Explorer {
     pub(crate) const ROOT: Handle = Handle(0);
 
     pub(crate) fn new(term: &Term, memory: u64) -> Self {
-        let mut machine = Machine::new(term, Options::default());
+        let mut machine = Machine::new(term, Options::default().engine(Engine::Portable));
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.outside.handles.push(machine.focus);

@@ -24,7 +24,7 @@ use hashbrown::HashMap;
 use self::{
     census::Census,
     clock::Instant,
-    code::Code,
+    code::{Code, Native},
     heap::{Heap, Roots, shapes::Shapes, word::Ref},
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
@@ -73,6 +73,7 @@ pub struct Machine {
     focus: Ref,
     outside: Outside,
     code: Code,
+    native: Option<Native>,
     /// Whether method bodies are compiled. If not, every node is plain.
     compiles: bool,
     /// The header for each node of the bodies that have been built.
@@ -148,12 +149,13 @@ impl Machine {
             focus: 0,
             outside: Outside::default(),
             code: Code::new(strategy),
+            native: Native::new(options.native_after).filter(|_| options.engine == Engine::Native && !options.profile),
             compiles: walks && options.engine != Engine::Rules,
             headers: HashMap::new(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: Stats::default(),
-            census: measure_peak.then(Census::new),
+            census: measure_peak.then(|| Census::new(term.graph.len() as u64)),
             unloaded: None,
             stuck: None,
             profile: options.profile.then(Default::default),
@@ -209,6 +211,10 @@ impl Machine {
     /// [`Machine::run`], which also stops where the next step invokes one of `methods`. That is `None`.
     pub(crate) fn run_until(&mut self, methods: &[MethodId], limits: &Limits) -> Option<Status> {
         self.code.set_breakpoints(methods);
+        if let Some(native) = self.native.as_mut().filter(|_| !methods.is_empty()) {
+            // It may have those methods inline.
+            native.forget();
+        }
         let status = self.run(limits);
         let is_at_one = status == Status::Limit(Limit::Steps)
             && self.next_step().is_some_and(|step| step.method().is_some_and(|method| methods.contains(&method.id)));
@@ -244,6 +250,7 @@ impl Machine {
             heap: self.heap.clone(),
             outside: self.outside.clone(),
             code: self.code.clone(),
+            native: self.native.clone(),
             headers: self.headers.clone(),
             arguments: Vec::new(),
             scratch: Vec::new(),
@@ -285,8 +292,9 @@ impl Machine {
             walker::walk(self, until)?
         };
         if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
-            self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
-            census.taken(self.stats.steps, self.heap.bytes_in_use() / 4);
+            let in_heap = self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
+            let in_frames = self.heap.stack.compiled_markers().map(|marker| self.code.frame(marker).weight);
+            census.taken(self.stats.steps, in_heap + in_frames.map(u64::from).sum::<u64>());
         }
         Ok(pause)
     }
@@ -315,8 +323,11 @@ impl Machine {
 
     /// Runs compiled code from the focus, for at most `fuel` steps.
     fn run_compiled(&mut self, fuel: u64) {
-        let profile = self.profile.as_mut().map(|profile| profile as &mut dyn code::Watch);
-        self.focus = self.code.run(&mut self.heap, self.focus, fuel, &mut self.stats, profile);
+        let Machine { code, heap, focus, stats, .. } = self;
+        *focus = match &mut self.native {
+            Some(native) => native.run(code, heap, *focus, fuel, stats),
+            None => code.run(heap, *focus, fuel, stats, self.profile.as_mut().map(|profile| profile as _)),
+        };
     }
 
     fn has_reached_head(&mut self) -> bool {
@@ -390,7 +401,8 @@ impl Machine {
     /// What the machine has done so far.
     pub fn stats(&self) -> Stats {
         let mut stats = self.stats.clone();
-        (stats.peak_live, stats.collections) = (self.heap.policy.peak_live, self.heap.policy.collections);
+        stats.peak_live = self.census.map_or(self.heap.policy.peak_live, |census| census.peak);
+        stats.collections = self.heap.policy.collections;
         stats
     }
 }

@@ -19,6 +19,7 @@ pub struct Options {
     pub(crate) target: Target,
     pub(crate) seed: u64,
     pub(super) engine: Engine,
+    pub(super) native_after: Option<u32>,
     pub(super) profile: bool,
     pub(super) measure_peak: bool,
     pub(super) collect_always: bool,
@@ -39,8 +40,11 @@ pub struct Options {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// An interpreter of compiled methods.
+    /// Machine code for what is hot, and `Portable` for the rest. It needs the `native` feature, an x86-64 processor, and
+    /// a system that grants executable memory; without those, or with a profile, it is just `Portable`.
     #[default]
+    Native,
+    /// An interpreter of compiled methods.
     Portable,
     /// The rules alone, with nothing compiled. This is slow; it is what the others are tested against.
     Rules,
@@ -76,6 +80,12 @@ impl Options {
     /// What takes the steps. This changes the speed, and when the collector runs.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// After how many steps a piece of a method counts as hot for [`Engine::Native`]. With 0, all is compiled before it
+    /// first runs. This changes no result; it is for testing.
+    pub fn native_after(self, steps: u32) -> Self {
+        Self { native_after: Some(steps), ..self }
     }
 
     /// Counts the live nodes after every step of a short run, and ever more seldom in a long one.

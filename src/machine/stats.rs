@@ -27,6 +27,8 @@ pub struct Stats {
     pub peak_live: u64,
     /// How often the collector had to make room.
     pub collections: u64,
+    /// How many of the steps [native code](crate::Engine::Native) took.
+    pub native_steps: u64,
     /// The rounds that [`Strategy::Parallel`](crate::Strategy::Parallel) has begun; otherwise 0.
     pub rounds: u64,
     /// The time spent running.

@@ -1,53 +1,106 @@
 //! Whatever takes the steps, they are those of the plain rules.
 
-use pfj_machine::{Engine, Limits, Machine, Options, Program, Rule, Status, Strategy, Style};
+use fastrand::Rng;
+use pfj_machine::{Engine, Machine, Options, Program, Rule, Status, Strategy, Style, Term};
 
-use crate::{command::read, model::generate::samples};
+use crate::{
+    command::{pfj, read},
+    model::{calls::compiled, generate::samples},
+    reduction::steps,
+};
 
 const WALKERS: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
-const BENCHMARKS: [&str; 10] = [
-    "combinators",
-    "fib",
-    "power",
-    "queens",
-    "sieve",
-    "sort",
-    "wider/binary",
-    "wider/formulas",
-    "wider/record",
-    "wider/tree",
-];
+const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "x86_64"));
 
-fn benchmark(name: &str) -> Program {
-    Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap()
+fn benchmarks() -> impl Iterator<Item = (&'static str, Program)> {
+    let names = "combinators fib power queens sieve sort wider/binary wider/formulas wider/record wider/tree";
+    names.split(' ').map(|name| (name, Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap()))
 }
 
-/// All that can be seen of a machine that has taken `steps` more steps.
-fn after(machine: &mut Machine, steps: u64) -> (Status, String, Vec<u64>) {
-    let (status, stats) = (machine.run(&Limits::default().steps(steps)), machine.stats());
+/// All that can be seen of a machine that has taken `more` steps.
+fn after(machine: &mut Machine, more: usize) -> (Status, String, Vec<u64>) {
+    let (status, stats) = (machine.run(&steps(more)), machine.stats());
     let counts = Rule::ALL.iter().map(|&rule| stats.steps_by(rule)).chain([stats.steps, stats.allocated]).collect();
     // Under `name` the term is a tree, and what is stored once means nothing.
-    let style = Style::default().compact(true).shared(machine.strategy() != Strategy::Name);
-    (status, machine.term_within(20_000).show(style), counts)
+    let term = match machine.strategy() {
+        Strategy::Name => machine.term().show(Style::default().max_nodes(2000)),
+        _ => machine.term().show(Style::default().shared(true)),
+    };
+    (status, term, counts)
 }
 
-/// Random programs are too small to fill the nursery or bury the stack's barrier.
+/// Holds machines with each of `options` to the plain rules at every stop. Gives the steps of each that were native.
+fn native_steps<const N: usize>(term: &Term, options: [Options; N], stops: &[usize], name: &str) -> [u64; N] {
+    let mut plain = Machine::new(term, Options::from(options[0].chosen_strategy()).engine(Engine::Rules));
+    let mut machines = options.map(|options| Machine::new(term, options));
+    for &more in stops {
+        let expected = after(&mut plain, more);
+        for (machine, options) in machines.iter_mut().zip(options) {
+            assert!(after(machine, more) == expected, "{options:?}, {machine:?}, {name}");
+        }
+    }
+    machines.map(|machine| machine.stats().native_steps)
+}
+
 #[test]
-fn compiled_code_stops_on_the_same_graph_as_the_plain_rules_deep_into_a_run() {
-    for name in BENCHMARKS {
-        let program = benchmark(name);
-        for strategy in [Strategy::Lazy, Strategy::Strict] {
+fn random_programs_stop_on_the_same_graph_with_nothing_native_with_everything_and_with_a_switch() {
+    let mut totals = [0; 4];
+    for sample in samples(400) {
+        let mut rng = Rng::with_seed(sample.seed);
+        for strategy in WALKERS {
+            let options = Options::from(strategy).collect_always(rng.u8(..4) == 0);
+            let options = [0, 1, 2, rng.u64(3..20)].map(|way| compiled(options, way));
+            let stops = [4, 30, 30, 200, 200, 500].map(|most| rng.usize(..most));
+            let native = native_steps(sample.term(), options, &stops, &sample.to_string());
+            totals = std::array::from_fn(|index| totals[index] + native[index]);
+        }
+    }
+    assert!(totals[0] == 0 && totals[1..].iter().all(|&total| (total > 20_000) == HAS_NATIVE), "{totals:?}");
+}
+
+/// Random programs are too small to fill the nursery, to bury the stack's barrier, or to have loops within loops.
+#[test]
+fn the_benchmarks_stop_on_the_same_graph_deep_into_a_run() {
+    let mut rng = Rng::with_seed(1);
+    for (name, program) in benchmarks() {
+        for strategy in WALKERS {
             let options = Options::from(strategy);
-            let mut plain = Machine::new(&program.mains()[0], options.engine(Engine::Rules).profile(true));
-            let mut machines =
-                [options, options.profile(true)].map(|options| Machine::new(&program.mains()[0], options));
-            for steps in [100_003, 299_998] {
-                let expected = after(&mut plain, steps);
-                for machine in &mut machines {
-                    assert!(after(machine, steps) == expected, "{name}: {machine:?}");
-                }
-            }
-            assert_eq!(machines[1].profile(), plain.profile(), "{name} {strategy}");
+            let options = [options.engine(Engine::Portable), options.native_after(300), options.native_after(2000)];
+            let stops = [20_000, 100, 100_000, 100, 30_000].map(|most| rng.usize(most..2 * most));
+            let native = native_steps(&program.mains()[0], options, &stops, name);
+            assert!(native[0] == 0 && (native[1] > 50_000) == HAS_NATIVE, "{name} {strategy}: {native:?}");
+        }
+    }
+}
+
+#[test]
+fn native_code_survives_a_collection_at_every_chance() {
+    for (name, program) in benchmarks() {
+        for strategy in [Strategy::Lazy, Strategy::Strict] {
+            let options = Options::from(strategy).collect_always(true).native_after(40);
+            let [native] = native_steps(&program.mains()[0], [options], &[1500, 1501], name);
+            assert_eq!(native > 300, HAS_NATIVE, "{name} {strategy}: {native}");
+        }
+    }
+}
+
+/// Too many fields for a register each, too many for a unit, and more classes at one place than are tested for.
+#[test]
+fn wide_objects_and_crowded_calls_take_the_same_steps() {
+    for (fields, classes) in [(12, 3), (1100, 2), (2, 30)] {
+        let declared: String = (0..fields).map(|field| format!("Object f{field} ")).collect();
+        let mut text =
+            format!("class C {{ {declared} C turn() {{ this }}  C go() {{ ((C) (this.f1 = this.f0)).turn().go() }} }}");
+        let object = |class: usize| format!("new C{}({})", class % classes, vec!["null"; fields].join(", "));
+        for class in 0..classes {
+            let next = if fields > 100 { "this".to_string() } else { object(class + 1) };
+            text += &format!("class C{class} extends C {{ C turn() {{ {next} }} }}");
+        }
+        let term = Program::parse(&text).unwrap().term(&format!("{}.go()", object(0))).unwrap();
+        for strategy in WALKERS {
+            let options = [0, 1, 3, 50].map(|way| compiled(Options::from(strategy), way));
+            let native = native_steps(&term, options, &[700, 701, 702], &format!("{fields} fields"));
+            assert_eq!(native[2] > 500, HAS_NATIVE, "{fields} fields, {strategy}: {native:?}");
         }
     }
 }
@@ -55,16 +108,85 @@ fn compiled_code_stops_on_the_same_graph_as_the_plain_rules_deep_into_a_run() {
 #[test]
 fn a_profile_of_compiled_code_is_that_of_the_plain_rules() {
     let mut calls = 0;
-    for sample in samples(300) {
+    let random = samples(300).map(|sample| (sample.program, 200));
+    for (program, limit) in random.chain(benchmarks().map(|(_, program)| (program, 50_000))) {
         for strategy in WALKERS {
-            let [compiled, plain] = [Engine::Portable, Engine::Rules].map(|engine| {
-                let mut machine = Machine::new(sample.term(), Options::from(strategy).engine(engine).profile(true));
-                machine.run(&Limits::default().steps(200));
+            let [compiled, plain] = [Engine::Native, Engine::Rules].map(|engine| {
+                let mut machine =
+                    Machine::new(&program.mains()[0], Options::from(strategy).engine(engine).profile(true));
+                machine.run(&steps(limit));
                 machine.profile().unwrap()
             });
-            assert_eq!(compiled, plain, "{strategy}, {sample}");
+            assert_eq!(compiled, plain, "{strategy}, {}", program.mains()[0]);
             calls += plain.iter().map(|cost| cost.calls).sum::<u64>();
         }
     }
-    assert!(calls > 5_000, "{calls}");
+    assert!(calls > 500_000, "{calls}");
+}
+
+#[test]
+fn every_engine_finds_the_same_peak() {
+    for (name, program) in benchmarks() {
+        for strategy in [Strategy::Lazy, Strategy::Strict] {
+            let peaks = [Engine::Rules, Engine::Portable, Engine::Native].map(|engine| {
+                let options = Options::from(strategy).engine(engine).native_after(2000).measure_peak(true);
+                let mut machine = Machine::new(&program.mains()[0], options);
+                machine.run(&steps(100_000));
+                machine.stats().peak_live
+            });
+            assert_eq!(peaks, [peaks[0]; 3], "{name} {strategy}");
+        }
+    }
+}
+
+const QUEENS: [&str; 5] = ["run", "benches/programs/queens.pfj", "--max-steps", "1000003", "--stats"];
+
+fn says_native(report: &str) -> bool {
+    report.contains("native steps")
+}
+
+#[test]
+fn no_native_changes_only_the_time_and_the_collections() {
+    let [native, portable] = [&[][..], &["--no-native"]].map(|flags| pfj(&[&QUEENS[..], flags].concat()));
+    assert_eq!((says_native(&native.err), says_native(&portable.err)), (HAS_NATIVE, false), "{native:?}");
+    let [native, portable] = [&["--json"][..], &["--json", "--no-native"]].map(|flags| {
+        let mut json = pfj(&[&QUEENS[..], flags].concat()).json();
+        (json["seconds"], json["collections"]) = (0.into(), 0.into());
+        json
+    });
+    assert_eq!(native, portable);
+}
+
+/// A filter of system calls refuses to make any page executable, as a hardened service's does.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn a_system_that_refuses_executable_memory_gives_the_same_result() {
+    use std::os::unix::process::CommandExt;
+
+    use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
+
+    let rule = |code: u32, k: u32, jf: u8| libc::sock_filter { code: code as u16, jt: 0, jf, k };
+    let mut rules = [
+        rule(BPF_LD | BPF_W | BPF_ABS, std::mem::offset_of!(libc::seccomp_data, nr) as u32, 0),
+        rule(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 3),
+        rule(BPF_LD | BPF_W | BPF_ABS, std::mem::offset_of!(libc::seccomp_data, args) as u32 + 16, 0),
+        rule(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 1),
+        rule(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EPERM as u32, 0),
+        rule(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+    ];
+    let install = move || {
+        let filter = libc::sock_fprog { len: rules.len() as u16, filter: rules.as_mut_ptr() };
+        // SAFETY: the filter outlives the calls, which only restrict this child.
+        let is_set = unsafe {
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0
+                && libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &filter) == 0
+        };
+        if is_set { Ok(()) } else { Err(std::io::Error::last_os_error()) }
+    };
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_pfj-machine"));
+    // SAFETY: `install` makes only system calls.
+    let refused = unsafe { command.args(QUEENS).pre_exec(install) }.output().unwrap();
+    let (allowed, report) = (pfj(&QUEENS), String::from_utf8(refused.stderr).unwrap());
+    assert_eq!((refused.status.code(), refused.stdout), (Some(allowed.code), allowed.out.into_bytes()));
+    assert!(report.contains("1,000,003") && !says_native(&report), "{report}");
 }

@@ -6,7 +6,7 @@ use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use pfj_machine::{Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
+use pfj_machine::{Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
 use crate::{console, signals, system, words::counted};
 
@@ -98,6 +98,10 @@ pub(super) struct ReductionFlags {
     /// What the random strategy draws with
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+
+    /// Make no machine code. Long runs are slower, and take the same steps
+    #[arg(long)]
+    no_native: bool,
 }
 
 impl ReductionFlags {
@@ -106,7 +110,8 @@ impl ReductionFlags {
     }
 
     pub(super) fn options(&self, strategy: Strategy) -> Options {
-        Options::from(strategy).target(self.to).seed(self.seed)
+        let engine = if self.no_native { Engine::Portable } else { Engine::Native };
+        Options::from(strategy).target(self.to).seed(self.seed).engine(engine)
     }
 }
 

@@ -104,6 +104,7 @@ pub(super) fn stats(stats: &Stats) -> String {
     let mut rows = vec![("steps".to_string(), grouped(stats.steps))];
     rows.extend(Rule::ALL.iter().map(|&rule| (format!("  {rule}"), grouped(stats.steps_by(rule)))));
     rows.extend((stats.rounds > 0).then(|| ("rounds".into(), grouped(stats.rounds))));
+    rows.extend((stats.native_steps > 0).then(|| ("native steps".into(), grouped(stats.native_steps))));
     let counts = [
         ("nodes allocated", stats.allocated),
         ("peak live nodes", stats.peak_live),

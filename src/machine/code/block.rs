@@ -167,6 +167,8 @@ pub(crate) struct Frame {
     pub(crate) hole: usize,
     /// The number of words under the marker.
     pub(crate) size: usize,
+    /// How many nodes of the term it stands for: its own, and those of the pending operands.
+    pub(crate) weight: u32,
     pub(super) guard: Guard,
 }
 

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::{
-    Code, Compiled, Owned,
+    Code, Compiled, Owned, STACK_SLACK,
     assemble::assemble,
     block::{Block, Entry, Frame, Guard, Instruction, Value, Word},
     meter::{self, MAX_BODY},
@@ -90,7 +90,7 @@ impl Draft {
         let size = values.len();
         // The frame gets its entry when the block is emitted.
         self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(Entry::default())]));
-        self.frames.push(Frame { part, hole, size, guard });
+        self.frames.push(Frame { part, hole, size, weight: 1, guard });
     }
 }
 
@@ -230,7 +230,7 @@ impl Compiler<'_> {
         let innermost =
             frames.last().map(|frame| if frame.is_pending() { Kind::Resume } else { self.rule(frame).0.kind });
         let (entry, assembled) = (self.code.here(), assemble(&block, innermost));
-        self.code.stack_margin = self.code.stack_margin.max(assembled.height + 8);
+        self.code.stack_margin = self.code.stack_margin.max(assembled.height + STACK_SLACK);
         self.code.push(Op { head: assembled.head, charge: meter::charge(block.cost), ..way_in });
         let ops = self.code.ops.len()..self.code.ops.len() + assembled.ops.len();
         assembled.ops.into_iter().for_each(|op| self.code.push(op));
@@ -245,9 +245,11 @@ impl Compiler<'_> {
         self.keep(entry, block);
     }
 
-    fn emit_frame(&mut self, frame: Frame) -> Entry {
+    fn emit_frame(&mut self, mut frame: Frame) -> Entry {
         let entry = self.code.here();
         if frame.is_pending() {
+            let pending = &self.body.operands(frame.part.node)[frame.hole + 1..];
+            frame.weight += pending.iter().map(|&operand| self.body.weight(operand)).sum::<u32>();
             let mut draft = Draft::new(frame.size + 1, &frame.part.variables, frame.hole);
             let done = (0..frame.hole).chain([frame.size]).map(Value).collect();
             let focus = self.evaluate(&mut draft, frame.part.node, done);

@@ -34,7 +34,7 @@ pub(crate) trait Watch {
     /// A `this.f` with this header has taken its step.
     fn selected(&mut self, _header: u32) {}
 
-    /// An object with this header has been accepted by a frame.
+    /// An object or a closure with this header has reached a frame.
     fn received(&mut self, _frame: Entry, _header: u32) {}
 }
 
@@ -350,6 +350,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             match self.force(header) {
                 Ok(None) => {}
                 Ok(Some(closure)) => {
+                    self.watch(|watch| watch.received(pc.op().entry, header));
                     self.push_marker(pc);
                     return Ok(closure);
                 }

@@ -37,8 +37,8 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    /// Adds a run that started with `fuel` to `stats`.
-    pub(super) fn settle(self, fuel: u64, stats: &mut Stats) {
+    /// Adds a run that started with `fuel` to `stats`, and gives its steps.
+    pub(super) fn settle(self, fuel: u64, stats: &mut Stats) -> u64 {
         let meter = self.meter as u64;
         let (steps, fields) = (fuel - (meter >> FUEL_SHIFT), (meter % (1 << FUEL_SHIFT)) >> FIELDS_SHIFT);
         stats.count(Rule::Field, fields);
@@ -46,5 +46,6 @@ impl Reading {
         stats.count(Rule::Cast, self.casts);
         stats.count(Rule::Invoke, steps - fields - self.assigns - self.casts);
         stats.allocated += meter % (1 << FIELDS_SHIFT);
+        steps
     }
 }

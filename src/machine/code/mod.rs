@@ -3,12 +3,17 @@
 //! Compiled code only speeds up the common case. Wherever it stops, the heap and the stack describe an exact term, and
 //! the walker can take the next step by the plain rules.
 
+// Some of the description is read only by native code.
+#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code))]
+
 mod assemble;
 pub(super) mod block;
 mod compile;
 mod dispatch;
 mod engine;
 mod meter;
+#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
+mod native;
 mod op;
 mod registers;
 
@@ -16,12 +21,12 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub(super) use self::engine::Watch;
 use self::{
     block::{Block, Cost, Entry, Frame},
     dispatch::Dispatch,
     op::Op,
 };
+pub(super) use self::{engine::Watch, native::Native};
 use super::{
     Stats, Strategy,
     heap::{
@@ -31,6 +36,9 @@ use super::{
     },
 };
 use crate::program::table::{ClassTable, Method, MethodId};
+
+/// The words that a marker, an update frame or the walker may push without asking.
+const STACK_SLACK: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Compiled {
@@ -65,7 +73,7 @@ pub(super) struct Code {
 impl Code {
     pub(super) fn new(strategy: Strategy) -> Self {
         let (ops, blocks, frames, methods, dispatch, breakpoints) = Default::default();
-        Self { strategy, ops, blocks, frames, methods, dispatch, stack_margin: 8, breakpoints }
+        Self { strategy, ops, blocks, frames, methods, dispatch, stack_margin: STACK_SLACK, breakpoints }
     }
 
     fn is_strict(&self) -> bool {
@@ -109,6 +117,10 @@ impl Code {
 
     pub(super) fn frame(&self, marker: u32) -> &Frame {
         &self.frames[&Entry::marked(marker)]
+    }
+
+    fn block(&self, entry: Entry) -> &Block {
+        &self.blocks[&entry].block
     }
 
     /// What the block at `entry` costs, and the method that this counts for.

@@ -165,8 +165,8 @@ impl Heap {
         if self.old == 0 || self.policy.eager || self.policy.collections == 0 { self.old } else { self.old.max(wanted) }
     }
 
-    /// A full collection, which also measures what is alive.
-    pub(crate) fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
+    /// A full collection. It gives the number of nodes of the term that are in the heap.
+    pub(crate) fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<u64, OutOfMemory> {
         let (old, size, end) = (self.next_boundary(), self.next + self.old_size(), self.words.len() as Ref);
         // The indirection to a copy is its new address raised by `end`, and must not look like a header.
         self.has_addresses_for(old + size)?;
@@ -195,6 +195,6 @@ impl Heap {
         self.policy.kept = kept + self.stack.top;
         self.policy.peak_live = self.policy.peak_live.max(live + self.stack.compiled_markers().count() as u64);
         self.plan();
-        Ok(())
+        Ok(live)
     }
 }

@@ -43,7 +43,7 @@ impl Part {
 #[derive(Default, Clone)]
 pub(crate) struct Shapes {
     /// The first indices are those of the classes. A class is given its size and weight when an object of it is first made.
-    classes: usize,
+    pub(crate) classes: usize,
     /// Those after the classes.
     shapes: Vec<Shape>,
     /// Each shape's size in words, the header included.

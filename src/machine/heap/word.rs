@@ -24,7 +24,7 @@ pub(crate) const TAGGED: u32 = 0b10 << 30;
 /// The largest payload of a hole or a marker, and one more.
 pub(crate) const POSITIONS: u32 = 1 << 30;
 
-const KIND_SHIFT: u32 = 26;
+pub(crate) const KIND_SHIFT: u32 = 26;
 const fn kind(number: u32) -> u32 {
     0b11 << 30 | number << KIND_SHIFT
 }

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use pfj_machine::{Limit, Limits, Machine, Options, Status, Strategy, Target, Term, Trace};
+use pfj_machine::{Engine, Limit, Limits, Machine, Options, Status, Strategy, Target, Term, Trace};
 
 /// Gives a number below its argument.
 pub(crate) type Choose<'a> = &'a mut dyn FnMut(u64) -> u64;
@@ -26,6 +26,14 @@ fn limits(steps: u64, choose: Choose) -> Limits {
     }
 }
 
+/// The options with no native code, with all of it compiled at once, or with the switch in the middle of a short run.
+pub(crate) fn compiled(options: Options, way: u64) -> Options {
+    match way {
+        0 => options.engine(Engine::Portable),
+        _ => options.engine(Engine::Native).native_after(way as u32 - 1),
+    }
+}
+
 fn after(term: &Term, options: Options, steps: u64) -> (Status, Machine) {
     let mut machine = Machine::new(term, options);
     (machine.run(&Limits::default().steps(steps)), machine)
@@ -34,8 +42,8 @@ fn after(term: &Term, options: Options, steps: u64) -> (Status, Machine) {
 /// Gives the number of steps that were taken.
 pub(crate) fn try_calls(term: &Term, choose: Choose) -> u64 {
     let target = if choose(4) == 0 { Target::Head } else { Target::Normal };
-    let plain = Options::from(STRATEGIES[choose(5) as usize]).seed(choose(3)).target(target);
-    let options = plain.measure_peak(choose(2) == 0).collect_always(choose(4) == 0);
+    let plain = Options::from(STRATEGIES[choose(5) as usize]).seed(choose(3)).target(target).engine(Engine::Rules);
+    let options = compiled(plain, choose(3)).measure_peak(choose(2) == 0).collect_always(choose(4) == 0);
     let approximation = term.approximate(choose(4), &limits(choose(40), choose));
     assert!(approximation.steps() < 40 && approximation.term().is_approximate_normal_form());
     try_machine(term, plain, options, choose) + try_trace(term, plain, options, choose)

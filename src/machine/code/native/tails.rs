@@ -1,0 +1,290 @@
+//! The ways out of a unit, and the stubs that all units share.
+//!
+//! Between units the machine is just as it would be stopped: frames on the stack, and a focus. So a unit finds the next
+//! one through a table, by the top marker, the closure's shape or the receiver's class, and where there is no code yet
+//! the table leads back to Rust.
+
+use super::{
+    super::{
+        block::{Cost, Entry},
+        meter,
+    },
+    asm::{Asm, Is, Label, Registers, Value},
+    context::{Exit, Field},
+};
+use crate::machine::{
+    Strategy,
+    heap::{
+        BLOCK_WORDS,
+        word::{self, CLOSURE, OBJECT, SELECT, SELECT_SLOTS, SHAPES, TAGGED, UPDATE},
+    },
+};
+
+/// The addresses of the stubs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stubs {
+    /// Goes on from any state.
+    pub(super) enter: usize,
+    pub(super) stop: usize,
+    pub(super) unlinked: usize,
+}
+
+/// Where to go, by what is known of the focus.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tail {
+    /// Back to Rust.
+    Stop,
+    /// It is a value.
+    Give,
+    /// It is most likely a closure.
+    Force,
+    /// It could be anything.
+    Enter,
+    /// The top frame is a call, which has this table of methods.
+    Call { table: usize },
+    /// The top frame is this one.
+    Frame(Entry),
+}
+
+/// The code of a unit's ways out. Each kind is written once.
+pub(super) struct Tails {
+    stubs: Stubs,
+    strategy: Strategy,
+    /// By [`Kind`].
+    labels: [Option<Label>; 7],
+}
+
+/// In the order in which they are written. A tail jumps only to those after it.
+#[derive(Clone, Copy)]
+enum Kind {
+    Frame,
+    Call,
+    Enter,
+    Force,
+    Give,
+    Stub,
+    Stop,
+}
+
+impl Tails {
+    pub(super) fn new(stubs: Stubs, strategy: Strategy) -> Self {
+        Self { stubs, strategy, labels: [None; 7] }
+    }
+
+    fn label(&mut self, asm: &mut Asm, kind: Kind) -> Label {
+        *self.labels[kind as usize].get_or_insert_with(|| match kind {
+            Kind::Frame | Kind::Call => asm.label(Registers::COUNT + 1),
+            Kind::Stop => asm.cold_label(Registers::COUNT),
+            _ => asm.label(Registers::COUNT),
+        })
+    }
+
+    pub(super) fn stop(&mut self, asm: &mut Asm) -> Label {
+        self.label(asm, Kind::Stop)
+    }
+
+    pub(super) fn go(&mut self, asm: &mut Asm, tail: Tail, registers: Registers) {
+        let (kind, extra) = match tail {
+            Tail::Stop => (Kind::Stop, None),
+            Tail::Give => (Kind::Give, None),
+            Tail::Force => (Kind::Force, None),
+            Tail::Enter => (Kind::Enter, None),
+            Tail::Call { table } => (Kind::Call, Some(table)),
+            Tail::Frame(entry) => (Kind::Frame, Some(entry.index())),
+        };
+        let extra = extra.map(|extra| asm.constant(extra as i64));
+        let label = self.label(asm, kind);
+        asm.jump(label, &Vec::from_iter(registers.values().into_iter().chain(extra)));
+    }
+
+    fn go_if(&mut self, asm: &mut Asm, condition: Value, kind: Kind, registers: Registers) {
+        let label = self.label(asm, kind);
+        asm.branch(condition, label, &registers.values());
+    }
+
+    /// Writes the tails that have been used.
+    pub(super) fn finish(mut self, asm: &mut Asm) {
+        for kind in [Kind::Frame, Kind::Call, Kind::Enter, Kind::Force, Kind::Give, Kind::Stub, Kind::Stop] {
+            let Some(label) = self.labels[kind as usize] else { continue };
+            let values = asm.place(label);
+            let mut registers = Registers::from_values(&values);
+            let next = match kind {
+                Kind::Frame => asm.look_up(Field::ENTRIES, values[Registers::COUNT]),
+                Kind::Call => {
+                    let header = asm.word(registers.focus, 0);
+                    let is_no_object = asm.test(header, Is::UnsignedLessThan, OBJECT);
+                    self.go_if(asm, is_no_object, Kind::Force, registers);
+                    let class = asm.mask(header, SHAPES - 1);
+                    asm.look_up_class(values[Registers::COUNT], class)
+                }
+                Kind::Enter | Kind::Force => {
+                    let header = asm.word(registers.focus, 0);
+                    if let Kind::Enter = kind {
+                        let is_object = asm.test(header, Is::UnsignedGreaterThanOrEqual, OBJECT);
+                        self.go_if(asm, is_object, Kind::Give, registers);
+                    }
+                    let otherwise = self.label(asm, Kind::Stub);
+                    closure_code(asm, header, otherwise, registers)
+                }
+                Kind::Give => {
+                    let mut marker = asm.slot(registers.sp, -1);
+                    if self.strategy == Strategy::Lazy {
+                        let (joined, is_other) = (asm.label(2), asm.test(marker, Is::NotEqual, UPDATE));
+                        asm.branch(is_other, joined, &[registers.sp, marker]);
+                        let sp = pop_update(asm, registers);
+                        let under = asm.slot(sp, -1);
+                        asm.jump(joined, &[sp, under]);
+                        let values = asm.place(joined);
+                        (registers.sp, marker) = (values[0], values[1]);
+                    }
+                    let otherwise = self.label(asm, Kind::Stub);
+                    frame_code(asm, marker, otherwise, registers)
+                }
+                Kind::Stub => asm.constant(self.stubs.enter as i64),
+                Kind::Stop => asm.constant(self.stubs.stop as i64),
+            };
+            asm.tail_call(next, registers);
+        }
+    }
+}
+
+/// The code for a closure with this header. For any other node it jumps to `otherwise`.
+fn closure_code(asm: &mut Asm, header: Value, otherwise: Label, registers: Registers) -> Value {
+    let is_other = asm.is_outside(header, CLOSURE..CLOSURE + SHAPES);
+    asm.branch(is_other, otherwise, &registers.values());
+    let shape = asm.mask(header, SHAPES - 1);
+    asm.look_up(Field::CLOSURES, shape)
+}
+
+/// The code for a compiled frame with this marker. For any other it jumps to `otherwise`.
+fn frame_code(asm: &mut Asm, marker: Value, otherwise: Label, registers: Registers) -> Value {
+    let is_other = asm.test(marker, Is::UnsignedGreaterThanOrEqual, UPDATE);
+    asm.branch(is_other, otherwise, &registers.values());
+    let entry = asm.mask(marker, TAGGED - 1);
+    asm.look_up(Field::ENTRIES, entry)
+}
+
+/// Gives the focus to the update frame on top, and gives `sp` without that frame.
+fn pop_update(asm: &mut Asm, registers: Registers) -> Value {
+    let node = asm.slot(registers.sp, -2);
+    redirect(asm, node, registers.focus);
+    asm.add(registers.sp, -8)
+}
+
+/// [`Heap::redirect`](crate::machine::heap::Heap::redirect). It may take one word of the nursery.
+pub(super) fn redirect(asm: &mut Asm, node: Value, to: Value) {
+    asm.set_words(node, 0, &[to.into()]);
+    let (is_old, done) = (asm.cold_label(0), asm.label(0));
+    let old = asm.field(Field::OLD);
+    let condition = asm.compare(node, Is::UnsignedGreaterThanOrEqual, old);
+    asm.branch(condition, is_old, &[]);
+    asm.jump(done, &[]);
+
+    asm.place(is_old);
+    let old = asm.field(Field::OLD);
+    let stays_old = asm.compare(to, Is::UnsignedGreaterThanOrEqual, old);
+    asm.branch(stays_old, done, &[]);
+    let limit = asm.bump(Field::LIMIT, -1);
+    asm.set_words(limit, BLOCK_WORDS, &[node.into()]);
+    asm.jump(done, &[]);
+    asm.place(done);
+}
+
+pub(super) fn is_heap_full(asm: &mut Asm, hp: Value) -> Value {
+    let limit = asm.field(Field::LIMIT);
+    asm.compare(hp, Is::SignedGreaterThan, limit)
+}
+
+pub(super) fn is_no_select(asm: &mut Asm, header: Value) -> Value {
+    asm.is_outside(header, SELECT..CLOSURE)
+}
+
+/// Runs `Block::field` for a `this.f` with this header, and gives the field and the meter. That must have the fuel.
+pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, strategy: Strategy) -> (Value, Value) {
+    let (object, kind) = (asm.word(node, 1), asm.shift_right(header, word::KIND_SHIFT));
+    let slot = asm.mask(kind, SELECT_SLOTS as u32 - 1);
+    let before = asm.sum(object, slot);
+    let field = asm.word(before, 1);
+    if strategy != Strategy::Name {
+        // An old node's operands are old, so there is nothing to remember.
+        asm.set_words(node, 0, &[field.into()]);
+    }
+    (field, asm.add(meter, -meter::charge(Cost::FIELD)))
+}
+
+/// The stub that leaves the registers in the context, and returns.
+pub(super) fn exit_stub(context: usize, exit: Exit) -> Asm {
+    let (mut asm, registers) = Asm::unit(context);
+    let exit = asm.constant(exit as i64);
+    asm.set_field(Field::EXIT, exit);
+    for (field, value) in [Field::HP, Field::SP, Field::METER, Field::FOCUS].into_iter().zip(registers.values()) {
+        asm.set_field(field, value);
+    }
+    asm.come_back();
+    asm
+}
+
+/// The stub that brings any focus to an object or a closure, and finds the code for that.
+pub(super) fn enter_stub(context: usize, stubs: Stubs, strategy: Strategy) -> Asm {
+    let (mut asm, start) = Asm::unit(context);
+    let mut tails = Tails::new(stubs, strategy);
+    let (again, stop) = (asm.label(Registers::COUNT), tails.stop(&mut asm));
+    let [object, indirection, other, update] = [0, 0, 0, Registers::COUNT].map(|parameters| asm.label(parameters));
+    asm.jump(again, &start.values());
+
+    let registers = Registers::from_values(&asm.place(again));
+    let header = asm.word(registers.focus, 0);
+    let is_indirection = asm.test(header, Is::UnsignedLessThan, TAGGED);
+    asm.branch(is_indirection, indirection, &[]);
+    let is_object = asm.test(header, Is::UnsignedGreaterThanOrEqual, OBJECT);
+    asm.branch(is_object, object, &[]);
+    let is_other = is_no_select(&mut asm, header);
+    asm.branch(is_other, other, &[]);
+    let fuel = asm.constant(meter::with_fuel(1));
+    let is_empty = asm.compare(registers.meter, Is::SignedLessThan, fuel);
+    asm.branch(is_empty, stop, &registers.values());
+    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, strategy);
+    asm.jump(again, &Registers { focus, meter, ..registers }.values());
+
+    asm.place(other);
+    let code = closure_code(&mut asm, header, stop, registers);
+    asm.tail_call(code, registers);
+
+    asm.place(object);
+    let marker = asm.slot(registers.sp, -1);
+    let code = frame_code(&mut asm, marker, update, registers);
+    asm.tail_call(code, registers);
+
+    asm.place(update);
+    for cannot in [asm.test(marker, Is::NotEqual, UPDATE), is_heap_full(&mut asm, registers.hp)] {
+        asm.branch(cannot, stop, &registers.values());
+    }
+    let sp = pop_update(&mut asm, registers);
+    asm.jump(again, &Registers { sp, ..registers }.values());
+
+    asm.place(indirection);
+    shorten(&mut asm, header, registers, again, stop);
+    tails.finish(&mut asm);
+    asm
+}
+
+/// [`Heap::follow`](crate::machine::heap::Heap::follow), for a focus that is an indirection to `target`.
+fn shorten(asm: &mut Asm, target: Value, registers: Registers, done: Label, stop: Label) {
+    let (seek, point) = (asm.label(1), asm.label(1));
+    asm.jump(seek, &[target]);
+
+    let end = asm.place(seek)[0];
+    let next = asm.word(end, 0);
+    let goes_on = asm.test(next, Is::UnsignedLessThan, TAGGED);
+    asm.branch(goes_on, seek, &[next]);
+    asm.jump(point, &[registers.focus]);
+
+    let node = asm.place(point)[0];
+    let next = asm.word(node, 0);
+    let is_last = asm.compare(next, Is::Equal, end);
+    asm.branch(is_last, done, &Registers { focus: end, ..registers }.values());
+    let is_full = is_heap_full(asm, registers.hp);
+    asm.branch(is_full, stop, &Registers { focus: node, ..registers }.values());
+    redirect(asm, node, end);
+    asm.jump(point, &[next]);
+}
