@@ -1,5 +1,6 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
 
+mod bodies;
 mod breakpoints;
 mod census;
 pub(crate) mod clock;
@@ -19,9 +20,8 @@ mod view;
 
 use std::{fmt, sync::Arc, time::Duration};
 
-use hashbrown::HashMap;
-
 use self::{
+    bodies::Bodies,
     census::Census,
     clock::Instant,
     code::{Code, Native},
@@ -76,8 +76,7 @@ pub struct Machine {
     native: Option<Native>,
     /// Whether method bodies are compiled. If not, every node is plain.
     compiles: bool,
-    /// The header for each node of the bodies that have been built.
-    headers: HashMap<MethodId, Vec<u32>>,
+    bodies: Bodies,
     arguments: Vec<Ref>,
     scratch: Vec<Ref>,
     stats: Stats,
@@ -93,7 +92,7 @@ pub struct Machine {
 #[derive(Default, Clone)]
 struct Outside {
     spine: Option<Spine>,
-    scheduler: Option<Scheduler>,
+    scheduler: Option<Box<Scheduler>>,
     identities: Option<Identities>,
     handles: Vec<Ref>,
 }
@@ -128,7 +127,7 @@ impl Machine {
 
     fn started(mut self, term: &Term) -> Machine {
         match self.load(&term.graph) {
-            Ok(_) => self.outside.scheduler = Scheduler::new(self.options, &mut self),
+            Ok(_) => self.outside.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
             Err(OutOfMemory) => self.unloaded = Some(term.clone()),
         }
         self
@@ -151,7 +150,7 @@ impl Machine {
             code: Code::new(strategy),
             native: Native::new(options.native_after).filter(|_| options.engine == Engine::Native && !options.profile),
             compiles: walks && options.engine != Engine::Rules,
-            headers: HashMap::new(),
+            bodies: Bodies::default(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: Stats::default(),
@@ -184,7 +183,7 @@ impl Machine {
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
     pub fn run(&mut self, limits: &Limits) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
-        self.heap.set_max_memory(limits.memory / self.outside.scheduler.as_ref().map_or(1, Scheduler::overhead));
+        self.heap.set_max_memory(limits.memory / self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead));
         let mut slice = if self.outside.scheduler.is_some() { 16 } else { SLICE };
         let status = loop {
             let before = Instant::now();
@@ -251,7 +250,7 @@ impl Machine {
             outside: self.outside.clone(),
             code: self.code.clone(),
             native: self.native.clone(),
-            headers: self.headers.clone(),
+            bodies: self.bodies.clone(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: self.stats.clone(),
@@ -264,7 +263,7 @@ impl Machine {
 
     /// About how many bytes a copy takes.
     pub(crate) fn footprint(&self) -> u64 {
-        let tables = self.outside.scheduler.as_ref().map_or(1, Scheduler::overhead);
+        let tables = self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead);
         self.heap.footprint() * tables + self.code.footprint()
     }
 

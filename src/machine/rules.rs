@@ -66,49 +66,30 @@ fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: 
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let table = machine.scope.table.clone();
-    let method = table.method(class, name).expect("a well-typed call finds its method");
-    let body = &method.body;
-    machine.stats.allocated += u64::from(body.weight(body.root()));
-    let mut values = std::mem::take(&mut machine.arguments);
+    let Machine { scope, heap, code, bodies, arguments: values, scratch, stats, .. } = machine;
+    let method = scope.table.method(class, name).expect("a well-typed call finds its method");
+    let body = bodies.get(method, &mut heap.shapes);
+    stats.allocated += u64::from(body.weight);
     values.clear();
     values.push(this);
-    values.extend((1..method.variables.len()).map(|index| machine.heap.operand(redex, index)));
-    let header = machine.heap.header(this);
-    let compiled = if compile { machine.code.link(&table, &mut machine.heap.shapes, header, method) } else { None };
-    machine.heap.stack_margin = machine.code.stack_margin;
-    let result = match compiled {
-        Some(compiled) if body.len() > 1 => {
+    values.extend((1..method.variables.len()).map(|index| heap.operand(redex, index)));
+    if compile {
+        let header = heap.header(this);
+        let compiled = code.link(&scope.table, &mut heap.shapes, header, method);
+        heap.stack_margin = code.stack_margin;
+        if let Some(compiled) = compiled.filter(|_| method.body.len() > 1) {
             values.rotate_left(1);
-            machine.heap.alloc(compiled.closure, &values)
+            return heap.alloc(compiled.closure, values);
         }
-        _ => substitute(machine, method, body.root(), |variable| values[variable as usize]),
-    };
-    machine.arguments = values;
-    result
+    }
+    body.build(0..=method.body.root().index(), heap, scratch, |variable| values[variable as usize])
 }
 
-/// Builds a part of a method's body. A variable becomes an edge to its value, which is where sharing comes from.
+/// Builds a part of a method's body.
 pub(super) fn substitute(machine: &mut Machine, method: &Method, part: NodeId, value: impl Fn(u32) -> Ref) -> Ref {
-    let (body, heap, built) = (&method.body, &mut machine.heap, &mut machine.scratch);
-    let headers = machine.headers.entry(method.id).or_insert_with(|| {
-        let header = |node| match body.head(node) {
-            Head::Var(_) => 0,
-            head => heap.shapes.plain(head, body.span(node), body.operands(node).len()),
-        };
-        body.nodes().map(header).collect()
-    });
-    built.clear();
-    for node in body.subtree(part) {
-        let first = built.len() - body.operands(node).len();
-        let made = match body.head(node) {
-            Head::Var(variable) => value(variable),
-            _ => heap.alloc(headers[node.index()], &built[first..]),
-        };
-        built.truncate(first);
-        built.push(made);
-    }
-    built[0]
+    let first = method.body.subtree(part).next().unwrap_or(part);
+    let body = machine.bodies.get(method, &mut machine.heap.shapes);
+    body.build(first.index()..=part.index(), &mut machine.heap, &mut machine.scratch, value)
 }
 
 /// A new node like `node`, but for one operand.

@@ -141,8 +141,7 @@ impl Heap {
     fn collect_young(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let start = self.words.len();
         self.has_addresses_for(self.next)?;
-        let until_full = self.policy.threshold.saturating_sub(self.old_size());
-        reserve(&mut self.words, self.next, self.next + 2 * until_full)?;
+        reserve(&mut self.words, self.next, start / 8)?;
         let words = Raw::with_spare_capacity(&mut self.words);
         let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
         let (settled, free) = (self.old as Ref, start as Ref);
@@ -172,7 +171,7 @@ impl Heap {
         self.has_addresses_for(old + size)?;
         let mut spare = std::mem::take(&mut self.policy.spare);
         reserve(&mut spare, size, size)?;
-        reserve(&mut self.words, self.next + old - self.old, self.next + old + 2 * size)?;
+        reserve(&mut self.words, self.next + old - self.old, 0)?;
         self.stack.remove_barrier();
         let (from, to) = (Raw::new(&mut self.words), Raw::with_spare_capacity(&mut spare).shift(-(old as isize)));
         let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
@@ -195,6 +194,9 @@ impl Heap {
         self.policy.kept = kept + self.stack.top;
         self.policy.peak_live = self.policy.peak_live.max(live + self.stack.compiled_markers().count() as u64);
         self.plan();
+        // Nothing is lost if this is refused: the heap then grows as it must.
+        let until_full = self.policy.threshold.saturating_sub(kept) + self.old;
+        _ = reserve(&mut self.words, until_full, 2 * until_full);
         Ok(live)
     }
 }

@@ -4,7 +4,7 @@
 
 mod collect;
 mod copy;
-mod pages;
+pub(crate) mod pages;
 pub(crate) mod raw;
 pub(crate) mod shapes;
 pub(crate) mod stack;
@@ -18,7 +18,7 @@ use self::{
 };
 use crate::{
     program::{activity::Activity, table::ClassTable},
-    term::graph::Head,
+    term::{graph::Head, rule::Rule},
 };
 
 /// The nursery's sizes in words. It starts small, so that a machine is cheap to make. The second size stays in the
@@ -56,6 +56,7 @@ impl Heap {
         Self { words, shapes, stack, next: 0, limit, old, remembered, stack_margin: 8, policy, addresses }
     }
 
+    #[inline]
     pub(crate) fn alloc(&mut self, header: u32, operands: &[Ref]) -> Ref {
         debug_assert_eq!(self.shapes.size(header), 1 + operands.len());
         let (node, end) = (self.next, self.next + 1 + operands.len());
@@ -71,9 +72,12 @@ impl Heap {
         self.has_addresses_for(1 + operands.len()).expect("an address must not look like a header");
         let node = self.words.len() as Ref;
         self.words.push(header);
-        self.words.extend(operands);
-        self.remembered
-            .extend((node + 1..).zip(operands).filter(|&(_, &to)| (to as usize) < self.old).map(|(at, _)| at));
+        for &operand in operands {
+            if (operand as usize) < self.old {
+                self.remembered.push(self.words.len() as Ref);
+            }
+            self.words.push(operand);
+        }
         node
     }
 
@@ -86,6 +90,7 @@ impl Heap {
     }
 
     /// The head of a plain node: not a closure, hole or indirection.
+    #[inline]
     pub(crate) fn head(&self, node: Ref) -> Head {
         self.shapes.get(self.header(node)).head
     }
@@ -100,13 +105,38 @@ impl Heap {
         Activity::of(table, head, self.head(receiver))
     }
 
+    /// The rule for a plain node that is a redex. Most that are not can be told from two headers.
+    #[inline(always)]
+    pub(crate) fn rule(&mut self, table: &ClassTable, node: Ref) -> Option<Rule> {
+        let receiver = self.is_access(node).then(|| self.operand(node, 0))?;
+        if self.is_access(receiver) { None } else { Activity::of(table, self.head(node), self.head(receiver)).rule() }
+    }
+
+    /// Whether a plain node has a receiver.
+    #[inline]
+    pub(crate) fn is_access(&self, node: Ref) -> bool {
+        self.header(node) < word::LEAF
+    }
+
     /// The operands as they are stored; any may be an indirection.
+    #[inline]
     pub(crate) fn operands(&self, node: Ref) -> &[Ref] {
         &self.words[node as usize..][1..self.shapes.size(self.header(node))]
     }
 
+    #[inline(always)]
     pub(crate) fn operand(&mut self, node: Ref, index: usize) -> Ref {
-        self.follow(self.words[node as usize + 1 + index])
+        let at = node as usize + 1 + index;
+        let operand = self.words[at];
+        if !self.is_indirection(operand) {
+            return operand;
+        }
+        let target = self.follow(operand);
+        // With a nursery, an old node's operands must stay old.
+        if self.old == 0 {
+            self.words[at] = target;
+        }
+        target
     }
 
     /// Records that a node is no redex and has only normal operands.
@@ -130,7 +160,17 @@ impl Heap {
     }
 
     /// What `node` has become. Each indirection on the way is left pointing straight there.
-    pub(crate) fn follow(&mut self, mut node: Ref) -> Ref {
+    #[inline(always)]
+    pub(crate) fn follow(&mut self, node: Ref) -> Ref {
+        match self.header(node) {
+            TAGGED.. => node,
+            target if !self.is_indirection(target) => target,
+            _ => self.shorten(node),
+        }
+    }
+
+    #[inline(never)]
+    fn shorten(&mut self, mut node: Ref) -> Ref {
         let mut target = node;
         while self.is_indirection(target) {
             target = self.header(target);

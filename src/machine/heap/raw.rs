@@ -74,6 +74,13 @@ impl<'a, T> Raw<'a, T> {
     }
 }
 
+/// [`Raw::prefetch`], for any index.
+#[inline(always)]
+pub(crate) fn prefetch<T>(slice: &[T], index: usize) {
+    let start = slice.as_ptr().cast_mut();
+    Raw::within(start..start).shift(index as isize).prefetch();
+}
+
 /// An address, or a slot relative to a frame.
 pub(crate) trait Offset: Copy {
     fn get(self) -> isize;

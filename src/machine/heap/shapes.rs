@@ -80,6 +80,7 @@ impl Shapes {
         self.shapes.len() * 2 * size_of::<Shape>() + self.classes * 3 * size_of::<u32>()
     }
 
+    #[inline]
     pub(crate) fn get(&self, header: u32) -> Shape<&Part> {
         match word::shape(header).checked_sub(self.classes).map(|site| &self.shapes[site]) {
             Some(&Shape { head, span, ref closure }) => Shape { head, span, closure: closure.as_deref() },

@@ -1,8 +1,21 @@
 //! `parallel`: rounds of the redexes that some path reaches without passing another redex.
+//!
+//! Each round walks from the root down to its redexes, and marks as normal what it finds to hold none. A *chain* is a path
+//! on which each node has just one operand that is not normal. Only its end can change, so a long one is kept for the next
+//! round, which then costs what it contracts and not the depth at which it does so.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
-use crate::machine::{Machine, heap::word::Ref};
+use crate::{
+    machine::{
+        Machine,
+        heap::{Heap, word::Ref},
+    },
+    program::table::ClassTable,
+};
+
+/// A shorter chain is cheaper to walk again than to keep.
+const LONG: usize = 24;
 
 #[derive(Default, Clone)]
 pub(crate) struct Parallel {
@@ -10,21 +23,70 @@ pub(crate) struct Parallel {
     round: Vec<Ref>,
     /// Whether a step of this round has been taken.
     begun: bool,
-    /// Paths on which each node has just one operand that is not normal, by their first node. Only the end of such a
-    /// path can change, so a round costs what it contracts and not the depth at which it does so.
+    /// By their first nodes.
     chains: HashMap<Ref, Vec<Ref>>,
+    marks: Marks,
+    // These are empty between rounds, and only keep their memory.
+    /// The last round's chains that have not been met again.
+    known: HashMap<Ref, Vec<Ref>>,
+    /// A chain that is being walked from its start.
+    short: Vec<Ref>,
+    tasks: Vec<Task>,
 }
 
+#[derive(Clone, Copy)]
 enum Task {
     Visit(Ref),
     /// The node's operands have been visited, and may all have turned out normal.
     Finish(Ref),
 }
 
+/// For each address, the last walk that saw it. The lowest bit says that a chain was kept for it then.
+#[derive(Default, Clone)]
+struct Marks {
+    by_address: Vec<u16>,
+    walk: u16,
+}
+
+impl Marks {
+    fn begin_walk(&mut self, addresses: usize) {
+        self.walk = self.walk.wrapping_add(2);
+        if self.walk == 0 {
+            self.by_address.iter_mut().for_each(|mark| *mark &= 1);
+            self.walk = 2;
+        }
+        if self.by_address.len() < addresses {
+            self.by_address.resize(addresses + 1024, 0);
+        }
+    }
+
+    fn is_seen(&self, node: Ref) -> bool {
+        self.by_address[node as usize] & !1 == self.walk
+    }
+
+    /// Says whether this is the first time.
+    fn see(&mut self, node: Ref) -> bool {
+        let is_new = !self.is_seen(node);
+        if is_new {
+            self.by_address[node as usize] = self.walk;
+        }
+        is_new
+    }
+
+    fn had_chain(&self, node: Ref) -> bool {
+        self.by_address[node as usize] & 1 != 0
+    }
+
+    fn keep_chain(&mut self, node: Ref) {
+        self.by_address[node as usize] |= 1;
+    }
+}
+
 impl Parallel {
+    #[inline]
     pub(super) fn next(&mut self, machine: &mut Machine) -> Option<Ref> {
         if self.round.is_empty() {
-            self.gather(machine);
+            self.gather(&mut machine.heap, &machine.scope.table, machine.focus);
         }
         self.round.last().copied()
     }
@@ -35,60 +97,107 @@ impl Parallel {
         !std::mem::replace(&mut self.begun, true)
     }
 
-    fn gather(&mut self, machine: &mut Machine) {
-        let (mut known, mut seen) = (std::mem::take(&mut self.chains), HashSet::new());
-        let mut tasks = vec![Task::Visit(machine.focus)];
-        while let Some(task) = tasks.pop() {
+    #[inline(never)]
+    fn gather(&mut self, heap: &mut Heap, table: &ClassTable, root: Ref) {
+        std::mem::swap(&mut self.chains, &mut self.known);
+        let mut short = std::mem::take(&mut self.short);
+        self.marks.begin_walk(heap.words.len());
+        self.tasks.push(Task::Visit(root));
+        while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Finish(node) if active_operands(machine, node).is_empty() => machine.heap.mark_normal(node),
-                Task::Visit(first) if !machine.heap.is_normal(first) && !seen.contains(&first) => {
-                    let mut chain = known.remove(&first).unwrap_or_else(|| vec![first]);
-                    self.extend(machine, &mut chain, &mut seen, &mut tasks);
-                    seen.insert(first);
-                    if chain.len() > 1 {
-                        self.chains.insert(first, chain);
+                Task::Finish(node) => {
+                    if heap.operands(node).iter().all(|&operand| heap.is_normal(operand)) {
+                        heap.mark_normal(node);
                     }
                 }
-                _ => {}
-            }
-        }
-        self.round.reverse();
-        self.begun = false;
-    }
-
-    /// Follows a chain to its redex or its fork.
-    fn extend(&mut self, machine: &mut Machine, chain: &mut Vec<Ref>, seen: &mut HashSet<Ref>, tasks: &mut Vec<Task>) {
-        while let Some(&node) = chain.last() {
-            if machine.heap.is_indirection(node) || machine.heap.is_normal(node) {
-                chain.pop();
-                continue;
-            }
-            if machine.activity(node).rule().is_some() {
-                self.round.extend(seen.insert(node).then_some(node));
-                return;
-            }
-            match active_operands(machine, node)[..] {
-                [] => machine.heap.mark_normal(node),
-                _ if !seen.insert(node) => return,
-                [only] => chain.push(only),
-                ref several => {
-                    tasks.push(Task::Finish(node));
-                    return tasks.extend(several.iter().rev().map(|&operand| Task::Visit(operand)));
+                Task::Visit(first) if self.marks.is_seen(first) || heap.is_normal(first) => {}
+                Task::Visit(first) => {
+                    let mut kept = if self.marks.had_chain(first) { self.known.remove(&first) } else { None };
+                    let chain = kept.as_mut().unwrap_or(&mut short);
+                    let end = chain.pop().unwrap_or(first);
+                    self.extend(heap, table, chain, end);
+                    self.marks.see(first);
+                    if chain.len() >= LONG {
+                        self.marks.keep_chain(first);
+                        self.chains.insert(first, kept.unwrap_or_else(|| short.clone()));
+                    }
+                    short.clear();
                 }
             }
         }
+        self.known.clear();
+        self.round.reverse();
+        (self.begun, self.short) = (false, short);
+    }
+
+    /// Follows a chain on from `node`, which comes after its last, to its redex or its fork.
+    #[inline(always)]
+    fn extend(&mut self, heap: &mut Heap, table: &ClassTable, chain: &mut Vec<Ref>, mut node: Ref) {
+        // Whether the walk has come back up to `node`, and so may have seen it on the way down.
+        let mut is_back = false;
+        loop {
+            if heap.is_indirection(node) || heap.is_normal(node) {
+                let Some(last) = chain.pop() else { return };
+                (node, is_back) = (last, true);
+                continue;
+            }
+            let is_new = self.marks.see(node);
+            if !is_new && !is_back {
+                break;
+            } else if heap.rule(table, node).is_some() {
+                if is_new {
+                    self.round.push(node);
+                }
+                break;
+            }
+            match Active::of(heap, node) {
+                Active::None => heap.mark_normal(node),
+                _ if !is_new => break,
+                Active::One(only) => {
+                    chain.push(node);
+                    (node, is_back) = (only, false);
+                }
+                Active::Several => {
+                    self.tasks.push(Task::Finish(node));
+                    for &operand in heap.operands(node).iter().rev().filter(|&&operand| !self.marks.is_seen(operand)) {
+                        self.tasks.push(Task::Visit(operand));
+                    }
+                    break;
+                }
+            }
+        }
+        chain.push(node);
     }
 
     pub(super) fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
         self.round.iter_mut().for_each(|redex| *redex = forward(*redex));
         self.chains.clear();
+        self.marks.by_address.clear();
     }
 }
 
-fn active_operands(machine: &mut Machine, node: Ref) -> Vec<Ref> {
-    let heap = &mut machine.heap;
-    let mut operands: Vec<_> = (0..heap.operands(node).len()).map(|index| heap.operand(node, index)).collect();
-    operands.retain(|&operand| !heap.is_normal(operand));
-    operands.dedup();
-    operands
+/// The operands of a node that are not normal.
+#[derive(Clone, Copy)]
+enum Active {
+    None,
+    One(Ref),
+    Several,
+}
+
+impl Active {
+    /// It leaves no operand an indirection.
+    #[inline(always)]
+    fn of(heap: &mut Heap, node: Ref) -> Self {
+        let mut active = Active::None;
+        for index in 0..heap.operands(node).len() {
+            let operand = heap.operand(node, index);
+            active = match active {
+                _ if heap.is_normal(operand) => active,
+                Active::None => Active::One(operand),
+                Active::One(other) if other == operand => active,
+                _ => Active::Several,
+            };
+        }
+        active
+    }
 }

@@ -50,7 +50,7 @@ pub(in crate::machine) fn scheduled(machine: &mut Machine) -> Option<Ref> {
     machine.focus = machine.heap.follow(machine.focus);
     with_scheduler(machine, |scheduler, machine| match scheduler {
         Scheduler::Parallel(parallel) => parallel.next(machine),
-        Scheduler::Random(random) => random.next(machine),
+        Scheduler::Random(random) => random.next(&machine.heap),
     })?
 }
 
@@ -74,7 +74,8 @@ pub(in crate::machine) fn schedule(machine: &mut Machine, until: u64) -> Result<
         if machine.has_reached_head() {
             return Ok(Pause::Head);
         }
-        let Some((redex, rule)) = scheduled(machine).and_then(|redex| Some((redex, machine.activity(redex).rule()?)))
+        let next = scheduled(machine);
+        let Some((redex, rule)) = next.and_then(|redex| Some((redex, machine.heap.rule(&machine.scope.table, redex)?)))
         else {
             machine.stuck = find_stuck(machine).map(|node| machine.excerpt(node));
             return Ok(Pause::Done);

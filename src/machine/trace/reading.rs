@@ -176,7 +176,7 @@ fn loaded(snapshot: &Snapshot, options: Options) -> Result<(Machine, Vec<Ref>), 
 /// A machine that goes on from `snapshot`.
 pub(super) fn machine_at(snapshot: &Snapshot, options: Options) -> Machine {
     let Ok((mut machine, _)) = loaded(snapshot, options) else { return Machine::new(&snapshot.term, options) };
-    machine.outside.scheduler = Scheduler::new(options, &mut machine);
+    machine.outside.scheduler = Scheduler::new(options, &mut machine).map(Box::new);
     machine
 }
 
