@@ -82,20 +82,19 @@ impl Random {
     }
 
     /// Has the processor load what the next three steps will need, each a little more of it, since a step otherwise waits
-    /// for one load after another. The list's length will have changed a little, so the neighbours are loaded too.
+    /// for one load after another. The list's length will have changed a little, so neighbours are loaded too.
     fn look_ahead(&self, heap: &Heap) {
         let mut rng = self.rng.clone();
         let [first, second, third] = [(); 3].map(|_| rng.u64(..self.redexes.len() as u64) as usize);
-        let around = |position: usize| &self.redexes[position.saturating_sub(1)..self.redexes.len().min(position + 2)];
+
         let load = |node: Ref| {
             prefetch(&heap.words, node as usize);
             prefetch(&self.notes, node as usize);
         };
         prefetch(&self.redexes, third);
-        around(second).iter().copied().for_each(load);
-        for &redex in around(first) {
-            heap.operands(redex).iter().copied().chain(self.last_waiting(redex)).for_each(load);
-        }
+        self.redexes[second.saturating_sub(1)..].iter().take(3).copied().for_each(load);
+        let redex = self.redexes[first];
+        heap.operands(redex).iter().copied().chain(self.last_waiting(redex)).for_each(load);
     }
 
     pub(super) fn contracted(&mut self, machine: &mut Machine, result: Ref) {
@@ -185,6 +184,7 @@ impl Random {
 
     pub(super) fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
         let old = std::mem::take(&mut self.notes);
+        _ = pages::reserve(&mut self.notes, old.len(), 3 * old.len());
         let is_live = |note: &Note| note.uses > 0 && note.uses != RING;
         let mut moved = |random: &mut Self, node: Ref| {
             let node = forward(node);
