@@ -1,7 +1,9 @@
 //! Whatever takes the steps, they are those of the plain rules.
 
 use fastrand::Rng;
-use pfj_machine::{Engine, Machine, Options, Program, Rule, Status, Strategy, Style, Term};
+use pfj_machine::{
+    Breakpoints, Engine, Limits, Machine, Options, Program, Reduction, Rule, Status, Strategy, Style, Term,
+};
 
 use crate::{
     command::{pfj, read},
@@ -137,6 +139,23 @@ fn every_engine_finds_the_same_peak() {
             assert_eq!(peaks, [peaks[0]; 3], "{name} {strategy}");
         }
     }
+}
+
+#[test]
+fn a_breakpoint_is_met_in_a_method_that_native_code_had_inline() {
+    let (_, queens) = benchmarks().find(|&(name, _)| name == "queens").unwrap();
+    let term = &queens.mains()[0];
+    let [native, plain] =
+        [Options::default().native_after(50), Options::default().engine(Engine::Rules)].map(|options| {
+            let mut reduction = Reduction::new(term, options, &Limits::default()).unwrap();
+            ["Zero.solve", "Zero.distance", "Zero.solve", "Succ.positive"].map(|method| {
+                assert!(reduction.run_until(&Breakpoints::new(term, [method]).unwrap()).unwrap());
+                reduction.forward(5000).unwrap();
+                reduction.back(2000).unwrap();
+                (reduction.current().number(), reduction.current().term().clone())
+            })
+        });
+    assert!(native == plain && native[3].0 > 20_000, "{:?}", native.map(|(number, _)| number));
 }
 
 const QUEENS: [&str; 5] = ["run", "benches/programs/queens.pfj", "--max-steps", "1000003", "--stats"];

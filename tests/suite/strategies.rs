@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pfj_machine::{Limit, Machine, Options, Program, Status, Strategy, Target, Trace};
+use pfj_machine::{Limit, Machine, Options, Program, Rule, Status, Strategy, Target, Trace};
 
 use crate::{
     command::{EDGES, on_edges, read},
@@ -89,6 +89,23 @@ fn random_draws_every_redex_about_equally() {
     }
     assert_eq!(drawn.keys().collect::<Vec<_>>(), ["field C.f", "invoke A.m", "invoke Lib.first"]);
     assert!(drawn.values().all(|count| (150..250).contains(count)), "{drawn:?}");
+}
+
+/// The table was made by the first release, and is never regenerated.
+#[test]
+fn a_seed_gives_the_run_that_it_always_has_and_so_does_parallel() {
+    let table = read("tests/cases/runs-b3f1ebe.tsv");
+    for row in table.lines().skip(1) {
+        let cells: Vec<_> = row.split('\t').collect();
+        let numbers: Vec<u64> = cells[2..].iter().map(|cell| cell.parse().unwrap()).collect();
+        let program = Program::parse(&read(format!("benches/programs/{}.pfj", cells[0]))).unwrap();
+        let options = Options::from(Strategy::named(cells[1]).unwrap()).seed(numbers[0]);
+        let mut machine = Machine::new(&program.mains()[0], options);
+        machine.run(&steps(numbers[1] as usize));
+        let stats = machine.stats();
+        assert_eq!([stats.steps_by(Rule::Field), stats.allocated, stats.rounds], numbers[2..], "{row}");
+    }
+    assert_eq!(table.lines().count(), 19);
 }
 
 #[test]
