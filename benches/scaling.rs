@@ -1,4 +1,4 @@
-//! `cargo bench --bench scaling [-- steps derivations slices inputs]`: what ten times the work, or ten times the input, costs.
+//! `cargo bench --bench scaling [-- steps strategies derivations slices inputs]`: what ten times the work, or ten times the input, costs.
 
 mod common;
 
@@ -9,7 +9,9 @@ use std::{
     process::{Command, Stdio},
 };
 
-use common::{BINARY, is_chosen, measure, median};
+use common::{BINARY, geometric_mean, is_chosen, measure, median};
+
+const SIX: [&str; 6] = ["combinators", "fib", "power", "queens", "sieve", "sort"];
 
 const NUMBERS: &str = "
 class Nat { Nat add(Nat n) { n }  Nat mul(Nat n) { this }  Nat same() { this }
@@ -60,6 +62,41 @@ fn steps(folder: &Path) {
     }
 }
 
+/// With `PFJ_BASELINE`, the path of another build, each time is also given as a share of that build's.
+fn strategies() {
+    println!("\n| program | `parallel`, ns a step | `random`, ns a step | `--profile`, ns a step |\n|---|--:|--:|--:|");
+    let (baseline, mut columns) = (std::env::var("PFJ_BASELINE").ok(), <[Vec<f64>; 3]>::default());
+    for name in SIX {
+        // In these two, a round of `parallel` walks ever more of the graph for each step that it takes.
+        let rounds = if ["power", "sort"].contains(&name) { 100_000 } else { 3_000_000 };
+        let ways = [("-sparallel", rounds), ("-srandom", 3_000_000), ("--profile", 15_000_000)];
+        print!("| {name} |");
+        for ((flag, steps), ratios) in ways.into_iter().zip(&mut columns) {
+            let time = |binary: &str| {
+                let arguments = ["run", flag, &format!("--max-steps={steps}"), &format!("benches/programs/{name}.pfj")];
+                let run = measure(Command::new(binary).args(arguments).stderr(Stdio::null()));
+                assert_eq!(run.code, 4, "{binary} {arguments:?}");
+                run.seconds
+            };
+            let runs: Vec<_> = (0..3).map(|_| (time(BINARY), baseline.as_deref().map(time))).collect();
+            print!(" {:.0}", median(runs.iter().map(|run| run.0)) / f64::from(steps) * 1e9);
+            if baseline.is_some() {
+                let ratio = median(runs.iter().filter_map(|&(ours, theirs)| Some(ours / theirs?)));
+                ratios.push(ratio);
+                print!(" ({ratio:.2})");
+            }
+            print!(" |");
+        }
+        println!();
+    }
+    if baseline.is_some() {
+        println!(
+            "| geometric mean |{}",
+            columns.map(|ratios| format!(" **{:.2}** |", geometric_mean(&ratios))).concat()
+        );
+    }
+}
+
 fn derivations() {
     println!(
         "\n| expression | steps of `lazy` | system | steps of the search | seconds | MiB |\n|---|--:|---|--:|--:|--:|"
@@ -94,7 +131,7 @@ fn derivations() {
 
 fn slices() {
     println!("\n| program | `slice`, s | MiB | `run --profile`, s | MiB |\n|---|--:|--:|--:|--:|");
-    for name in ["combinators", "fib", "power", "queens", "sieve", "sort"] {
+    for name in SIX {
         let cell = |arguments: &[&str]| {
             let run = measure(
                 Command::new(BINARY).args(arguments).arg(format!("benches/programs/{name}.pfj")).stderr(Stdio::null()),
@@ -197,6 +234,9 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     if is_chosen("steps") {
         steps(folder);
+    }
+    if is_chosen("strategies") {
+        strategies();
     }
     if is_chosen("derivations") {
         derivations();

@@ -53,3 +53,7 @@ pub(crate) fn is_chosen(name: &str) -> bool {
         std::env::args().skip(1).filter(|word| !word.starts_with('-') && !word.ends_with(".pfj")).collect();
     words.is_empty() || words.iter().any(|word| word == name)
 }
+
+pub(crate) fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+}

@@ -13,7 +13,7 @@ use std::{
     process::{Command, ExitCode},
 };
 
-use common::{BINARY, is_chosen, measure, median};
+use common::{BINARY, Measured, geometric_mean, is_chosen, measure, median};
 use program::Program;
 
 const ROUNDS: usize = 5;
@@ -85,10 +85,10 @@ fn programs_in(folder: &str) -> Vec<PathBuf> {
 
 fn compare(peer: &Peer, programs: &[PathBuf]) {
     println!(
-        "\n| program | steps | `{}`, s | {1}, s | ratio | our MiB | {1} MiB |\n|---|--:|--:|--:|--:|--:|--:|",
+        "\n| program | steps | `{}`, s | {1}, s | ratio | our MiB | {1} MiB | `--no-native`, times as long |\n|---|--:|--:|--:|--:|--:|--:|--:|",
         peer.strategy, peer.name
     );
-    let mut ratios = Vec::new();
+    let (mut ratios, mut gains) = (Vec::new(), Vec::new());
     for source in programs {
         let name = source.file_stem().unwrap().to_str().unwrap();
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(peer.name).join(name);
@@ -99,7 +99,7 @@ fn compare(peer: &Peer, programs: &[PathBuf]) {
         };
         let first = ours().arg("--stats").output().unwrap();
         if first.status.code() == Some(4) {
-            println!("| {name} | no answer | | | | | |");
+            println!("| {name} | no answer | | | | | | |");
             continue;
         }
         let [result, stats] = [first.stdout, first.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -112,27 +112,24 @@ fn compare(peer: &Peer, programs: &[PathBuf]) {
         assert!(constructors(&printed, "C").eq(constructors(&result, "")), "{name} under {}", peer.name);
         let steps: f64 = stats.split_whitespace().find_map(|word| word.replace(',', "").parse().ok()).unwrap();
         let round = |_| {
+            let portable = measure(ours().arg("--no-native"));
             let (ours, theirs) = (measure(&mut ours()), measure(&mut shell(peer.run, &folder)));
-            assert!(
-                ours.code == 0 && theirs.code == 0 && result.starts_with(&ours.output),
-                "{name} under {}",
-                peer.name
-            );
-            [ours.seconds, theirs.seconds, ours.seconds / theirs.seconds, ours.mebibytes, theirs.mebibytes]
+            let is_right = |run: &Measured| run.code == 0 && result.starts_with(&run.output);
+            assert!(is_right(&ours) && is_right(&portable) && theirs.code == 0, "{name} under {}", peer.name);
+            let (ratio, gain) = (ours.seconds / theirs.seconds, portable.seconds / ours.seconds);
+            [ours.seconds, theirs.seconds, ratio, ours.mebibytes, theirs.mebibytes, gain]
         };
         let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        let [ours, theirs, ratio, our_memory, their_memory] =
+        let [ours, theirs, ratio, our_memory, their_memory, gain] =
             std::array::from_fn(|index| median(rounds.iter().map(|round| round[index])));
         println!(
-            "| {name} | {:.0}M | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_memory:.0} | {their_memory:.0} |",
+            "| {name} | {:.0}M | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_memory:.0} | {their_memory:.0} | {gain:.1} |",
             steps / 1e6
         );
         ratios.push(ratio);
+        gains.push(gain);
     }
-    println!(
-        "| geometric mean | | | | **{:.2}** | | |",
-        (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
-    );
+    println!("| geometric mean | | | | **{:.2}** | | | {:.1} |", geometric_mean(&ratios), geometric_mean(&gains));
 }
 
 fn main() -> ExitCode {
