@@ -70,7 +70,7 @@ fn the_benchmarks_stop_on_the_same_graph_deep_into_a_run() {
             let options = [options.engine(Engine::Portable), options.native_after(300), options.native_after(2000)];
             let stops = [20_000, 100, 100_000, 100, 30_000].map(|most| rng.usize(most..2 * most));
             let native = native_steps(&program.mains()[0], options, &stops, name);
-            assert!(native[0] == 0 && (native[1] > 50_000) == HAS_NATIVE, "{name} {strategy}: {native:?}");
+            assert!(native[0] == 0 && (native[1] > 25_000) == HAS_NATIVE, "{name} {strategy}: {native:?}");
         }
     }
 }
@@ -89,7 +89,7 @@ fn native_code_survives_a_collection_at_every_chance() {
 /// Too many fields for a register each, too many for a unit, and more classes at one place than are tested for.
 #[test]
 fn wide_objects_and_crowded_calls_take_the_same_steps() {
-    for (fields, classes) in [(12, 3), (1100, 2), (2, 30)] {
+    for (fields, classes) in [(12, 3), (13, 3), (1100, 2), (2, 30)] {
         let declared: String = (0..fields).map(|field| format!("Object f{field} ")).collect();
         let mut text =
             format!("class C {{ {declared} C turn() {{ this }}  C go() {{ ((C) (this.f1 = this.f0)).turn().go() }} }}");
@@ -137,6 +137,22 @@ fn every_engine_finds_the_same_peak() {
                 machine.stats().peak_live
             });
             assert_eq!(peaks, [peaks[0]; 3], "{name} {strategy}");
+        }
+    }
+}
+
+#[test]
+fn native_code_stores_the_same_nodes_as_the_portable_engine_under_name() {
+    let mut rng = Rng::with_seed(2);
+    for (name, program) in benchmarks() {
+        let options = Options::from(Strategy::Name).native_after(1000);
+        let mut machines = [options, options.engine(Engine::Portable)].map(|it| Machine::new(&program.mains()[0], it));
+        for more in [60_000].into_iter().chain(std::iter::repeat_with(|| rng.usize(20..200)).take(40)) {
+            let [native, portable] = machines.each_mut().map(|machine| {
+                machine.run(&steps(more));
+                machine.term().graph_size()
+            });
+            assert_eq!(native, portable, "{name}: {machines:?}");
         }
     }
 }

@@ -47,7 +47,7 @@ pub(crate) struct Shapes {
     /// Those after the classes.
     shapes: Vec<Shape>,
     /// Each shape's size in words, the header included.
-    pub(super) sizes: Vec<u32>,
+    pub(crate) sizes: Vec<u32>,
     /// How many nodes of the term each shape stands for.
     pub(super) weights: Vec<u32>,
     /// Where each closure's code starts.

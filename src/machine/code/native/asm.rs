@@ -279,6 +279,13 @@ impl Asm {
         self.cursor().ins().load(I64, TRUSTED, address, 0)
     }
 
+    /// The number of words of a node with this shape.
+    pub(super) fn size_of_shape(&mut self, shape: Value) -> Value {
+        let start = self.field(Field::SIZES);
+        let address = self.element(start, shape, 4);
+        self.load(Field::SIZES, address, 0)
+    }
+
     fn element(&mut self, start: Value, index: Value, size: u32) -> Value {
         let offset = self.cursor().ins().ishl_imm_u(index, i64::from(size.ilog2()));
         self.sum(start, offset)

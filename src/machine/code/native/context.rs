@@ -52,6 +52,8 @@ pub(super) struct Context {
     /// The addresses of the code for each entry, and for each closure's shape.
     pub(super) entries: Extent,
     pub(super) closures: Extent,
+    /// The size of each shape.
+    pub(super) sizes: Extent,
 }
 
 /// The offset of a word in the context.
@@ -74,6 +76,7 @@ impl Field {
     pub(super) const HOLE_BIAS: Field = Field(offset_of!(Context, hole_bias));
     pub(super) const ENTRIES: Field = Field(offset_of!(Context, entries));
     pub(super) const CLOSURES: Field = Field(offset_of!(Context, closures));
+    pub(super) const SIZES: Field = Field(offset_of!(Context, sizes));
 
     /// For an [`Extent`], its size.
     pub(super) const fn bytes(self) -> Field {

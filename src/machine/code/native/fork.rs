@@ -10,7 +10,7 @@ use super::{
 };
 use crate::machine::heap::word::{NORMAL, OBJECT, TAGGED};
 
-/// The most classes that a call tests for. The others go through the table of methods.
+/// The most classes that a frame tests for. The others leave the unit.
 const MAX_TESTS: usize = 4;
 /// If those are less than this share of the receivers, only a class with a `LIKELY` share is tested for.
 const COVERED: f32 = 0.8;
@@ -72,12 +72,11 @@ impl Unit<'_> {
         let evaluated = if may_be_closure { site.evaluated().max(MIN_EVALUATED) } else { 1.0 };
         let mut arms = if self.needs_class(frame) {
             let mut classes = site.classes();
-            if let Guard::Method(_) = guard {
-                // A chain of tests that mostly fail is slower than the table.
-                classes.truncate(MAX_TESTS);
-                let is_covered = classes.iter().map(|class| class.share).sum::<f32>() >= COVERED;
-                classes.retain(|class| is_covered || class.share >= LIKELY);
-            }
+            // A chain of tests that mostly fail is slower than the general way.
+            classes.retain(|class| matches!(guard, Guard::Method(_)) || !self.is_wide(class.header));
+            classes.truncate(MAX_TESTS);
+            let is_covered = classes.iter().map(|class| class.share).sum::<f32>() >= COVERED;
+            classes.retain(|class| is_covered || class.share >= LIKELY);
             classes
                 .iter()
                 .map(|class| Arm { test: Test::Class(class.header), share: class.share * evaluated })
@@ -179,12 +178,9 @@ impl Unit<'_> {
 
     /// Leaves with a focus that has passed no test.
     fn miss(&mut self, path: Path, frame: Option<Entry>, header: Value) {
-        let tail = match frame.map(|frame| &self.code.frames[&frame].guard) {
-            Some(&Guard::Method(name)) => Tail::Call { table: self.tables.methods(name, self.shapes) },
-            _ => Tail::Force,
-        };
+        let tail = frame.map_or(Tail::Force, |frame| self.tail_for(frame));
         if tail == Tail::Force && !path.has_moved {
-            // An object would come straight back here.
+            // An object that a cast refuses would come straight back here.
             let other = self.asm.label(0);
             self.asm.branch_on(header, Is::UnsignedLessThan, OBJECT, other, true);
             self.leave(path.clone(), Tail::Stop);

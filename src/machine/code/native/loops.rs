@@ -158,8 +158,7 @@ impl Check {
 
         let values = asm.place(self.label(From::Fuel));
         if self.steps > 0 {
-            let fuel = asm.constant(meter::with_fuel(self.steps.into()));
-            let is_empty = asm.compare(Registers::from_values(&values).meter, Is::SignedLessThan, fuel);
+            let is_empty = tails::lacks_fuel(asm, Registers::from_values(&values).meter, self.steps);
             asm.branch(is_empty, fail, &values);
         }
         asm.jump(self.body, &[]);

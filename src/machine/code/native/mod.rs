@@ -1,12 +1,9 @@
-//! Native code for what is hot.
-//!
-//! The machine *lands* wherever native code has nothing for it, and the portable engine goes on from there until it comes
-//! to something that has been compiled. Its steps are the *heat* of that landing, and a landing that is hot enough gets a
-//! unit. So only the places at which code is really entered are compiled, and not all that they have inline.
+//! Native code for what is hot, in turns with the portable engine.
 
 mod asm;
 mod context;
 mod fork;
+mod heat;
 mod loops;
 mod pages;
 mod sites;
@@ -15,9 +12,14 @@ mod tables;
 mod tails;
 mod unit;
 
-use hashbrown::HashMap;
-
-use self::{context::Exit, pages::Refused, sites::Sites, tables::Tables, unit::Root};
+use self::{
+    context::Exit,
+    heat::{HOT, Heat},
+    pages::Refused,
+    sites::Sites,
+    tables::Tables,
+    unit::Root,
+};
 use super::{
     Code, Watch,
     block::{Entry, Guard},
@@ -30,23 +32,14 @@ use crate::machine::{
     },
 };
 
-/// The heat at which a landing is compiled, unless the options say otherwise.
-const HOT: u32 = 10_000;
-/// Nothing is watched until the machine has taken this many times the steps that make a landing hot.
-const WARM_UP: u64 = 16;
-/// The most steps that count for one landing.
-const BURST: u64 = 4096;
-/// What it costs to leave native code and come back, in steps of the portable engine.
-const SWITCH: u64 = 16;
 /// No unit is added past this many bytes of code and tables.
 const MAX_BYTES: usize = 8 << 20;
 
 /// A machine's native code, and what decides on more.
 pub(crate) struct Native {
-    hot: u64,
     stage: Stage,
     sites: Sites,
-    landings: HashMap<Entry, Landing>,
+    heat: Heat,
 }
 
 enum Stage {
@@ -56,17 +49,10 @@ enum Stage {
     Refused,
 }
 
-#[derive(Default)]
-struct Landing {
-    heat: u64,
-    /// If it has a unit, the number of classes that its frame had seen by then.
-    classes: Option<usize>,
-}
-
 /// A copy starts again with no code.
 impl Clone for Native {
     fn clone(&self) -> Self {
-        Self::cold(self.hot)
+        Self::cold(self.heat.hot)
     }
 }
 
@@ -77,28 +63,30 @@ impl Native {
     }
 
     fn cold(hot: u64) -> Self {
-        Self { hot, stage: Stage::Cold, sites: Sites::default(), landings: HashMap::new() }
+        Self { stage: Stage::Cold, sites: Sites::default(), heat: Heat::new(hot) }
     }
 
     /// Drops all code.
     pub(crate) fn forget(&mut self) {
-        *self = Self::cold(self.hot);
+        *self = self.clone();
     }
 
     /// Like [`Code::run`], but it may stop sooner.
-    pub(crate) fn run(
-        &mut self,
-        code: &mut Code,
-        heap: &mut Heap,
-        mut focus: Ref,
-        fuel: u64,
-        stats: &mut Stats,
-    ) -> Ref {
-        if stats.steps < WARM_UP * self.hot {
-            return code.run(heap, focus, fuel.min(self.hot), stats, None);
-        }
+    pub(crate) fn run(&mut self, code: &mut Code, heap: &mut Heap, focus: Ref, fuel: u64, stats: &mut Stats) -> Ref {
         let until = stats.steps + fuel;
-        loop {
+        let focus = match (&self.stage, self.heat.rests_until.saturating_sub(stats.steps)) {
+            (Stage::Refused, _) => return code.run(heap, focus, fuel, stats, None),
+            (_, 0) => self.take_turns(code, heap, focus, until, stats),
+            // With too little fuel for one block, the engine would leave a step to the walker.
+            (_, rest) => code.run(heap, focus, fuel.min(rest.max(self.heat.burst())), stats, None),
+        };
+        // What takes no step is still done, so that the run ends with the same nodes stored as without native code.
+        if stats.steps == until && !heap.needs_room() { code.run(heap, focus, 0, stats, None) } else { focus }
+    }
+
+    /// Runs native code for as long as there is some, and then the portable engine.
+    fn take_turns(&mut self, code: &mut Code, heap: &mut Heap, mut focus: Ref, until: u64, stats: &mut Stats) -> Ref {
+        let root = loop {
             let mut exit = Exit::Stopped;
             if let Stage::Running(tables) = &mut self.stage {
                 (focus, exit) = tables.run(code, heap, focus, until - stats.steps, stats);
@@ -107,26 +95,18 @@ impl Native {
                 return focus;
             }
             let root = self.landing(code, heap, focus, exit);
-            if let Some(root) = root
-                && self.provide(code, heap, focus, root)
-            {
-                if heap.needs_room() {
-                    return focus;
-                }
-                continue;
+            if !root.is_some_and(|root| self.provide(code, heap, focus, root)) {
+                break root;
+            } else if heap.needs_room() {
+                return focus;
             }
-            let tables = match &self.stage {
-                Stage::Refused => return code.run(heap, focus, until - stats.steps, stats, None),
-                Stage::Cold => None,
-                Stage::Running(tables) => Some(&**tables),
-            };
-            let (before, mut watch) = (stats.steps, Lookout { sites: &mut self.sites, tables, has_moved: false });
-            focus = code.run(heap, focus, (until - before).min(self.hot.clamp(1, BURST)), stats, Some(&mut watch));
-            if let Some(root) = root {
-                self.landings.entry(root.entry(&heap.shapes)).or_default().heat += stats.steps - before + SWITCH;
-            }
-            return focus;
-        }
+        };
+        let before = stats.steps;
+        let tables = if let Stage::Running(tables) = &self.stage { Some(&**tables) } else { None };
+        let mut watch = Lookout { sites: &mut self.sites, tables, has_moved: false };
+        focus = code.run(heap, focus, self.heat.burst().min(until - before), stats, Some(&mut watch));
+        self.heat.landed(root.map(|root| root.entry(&heap.shapes)), stats.steps - before, stats.steps);
+        focus
     }
 
     fn tables(&self) -> Option<&Tables> {
@@ -156,15 +136,12 @@ impl Native {
                 tables.link(name, heap.header(focus), entry);
                 return true;
             }
-            (Stage::Running(tables), _) if tables.bytes() > MAX_BYTES => return false,
+            (Stage::Running(tables), _) if tables.has(entry) || tables.bytes() > MAX_BYTES => return false,
             _ => {}
         }
-        // A unit is compiled again if it keeps stopping at classes that it does not know.
-        let (landing, classes) = (self.landings.entry(entry).or_default(), Some(self.sites.get(entry).class_count()));
-        if landing.heat < self.hot || landing.classes == classes {
+        if !self.heat.is_hot(entry) {
             return false;
         }
-        *landing = Landing { heat: 0, classes };
         self.stage = self.compile(code, heap, root).map_or(Stage::Refused, Stage::Running);
         true
     }
@@ -176,6 +153,7 @@ impl Native {
             _ => Box::new(Tables::new(code)?),
         };
         let written = unit::write(root, code, &heap.shapes, &self.sites, &mut tables);
+        self.heat.compiled(written.asm.size());
         let address = tables.add(written.asm)?;
         tables.grow(code, &heap.shapes);
         tables.set(

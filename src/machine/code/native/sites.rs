@@ -33,10 +33,6 @@ impl Site {
         self.shares(|header| header >= OBJECT)
     }
 
-    pub(super) fn class_count(&self) -> usize {
-        self.seen.iter().filter(|seen| seen.header >= OBJECT).count()
-    }
-
     pub(super) fn commonest_closure(&self) -> Option<Share> {
         self.shares(|header| header < OBJECT).first().copied()
     }

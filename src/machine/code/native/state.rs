@@ -6,10 +6,7 @@
 //! machine is then the same term as if every block had run for real.
 
 use super::{
-    super::{
-        block::{Block, Cost, Entry, Instruction, Word},
-        meter,
-    },
+    super::block::{Block, Cost, Entry, Instruction, Word},
     asm::{Asm, Operand, Registers, Value},
     context::Field,
     tails,
@@ -294,15 +291,10 @@ impl State {
         }
         self.written = self.frames.len();
         words.into_iter().for_each(|(position, word)| asm.set_slot(self.sp, position, word));
-        for (counter, steps) in [(Field::ASSIGNS, self.unpaid.assigns), (Field::CASTS, self.unpaid.casts)] {
-            if steps > 0 {
-                asm.bump(counter, steps.into());
-            }
-        }
         Registers {
             hp: asm.add(self.hp, self.allocated as i64),
             sp: asm.add(self.sp, 4 * i64::from(self.top)),
-            meter: asm.add(self.meter, -meter::charge(self.unpaid)),
+            meter: tails::pay(asm, self.meter, self.unpaid),
             focus,
         }
     }

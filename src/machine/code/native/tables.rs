@@ -55,7 +55,7 @@ impl Tables {
         let context = tables.context();
         tables.stubs.stop = tables.add(tails::exit_stub(context, Exit::Stopped))?;
         tables.stubs.unlinked = tables.add(tails::exit_stub(context, Exit::Unlinked))?;
-        tables.stubs.enter = tables.add(tails::enter_stub(context, tables.stubs, code.strategy))?;
+        tables.stubs.enter = tables.add(tails::enter_stub(context, tables.stubs, code))?;
         tables.gate = tables.add(Asm::gate(context, tables.stubs.enter))?;
         Ok(tables)
     }
@@ -130,6 +130,7 @@ impl Tables {
             hole_bias: (TAGGED as usize).wrapping_sub(stack.start / 4),
             entries: Extent::of(&mut self.entries),
             closures: Extent::of(&mut self.closures),
+            sizes: Extent::of(&mut heap.shapes.sizes),
         };
         let gate = std::ptr::with_exposed_provenance::<()>(self.gate);
         // SAFETY: `Asm::gate` made a function of this type, and `pages` keeps it executable.

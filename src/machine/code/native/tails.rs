@@ -6,6 +6,7 @@
 
 use super::{
     super::{
+        Code,
         block::{Cost, Entry},
         meter,
     },
@@ -42,6 +43,8 @@ pub(super) enum Tail {
     Enter,
     /// The top frame is a call, which has this table of methods.
     Call { table: usize },
+    /// The top frame is an assignment to this field.
+    Assign { slot: usize },
     /// The top frame is this one.
     Frame(Entry),
 }
@@ -50,8 +53,9 @@ pub(super) enum Tail {
 pub(super) struct Tails {
     stubs: Stubs,
     strategy: Strategy,
+    copied_bits: u32,
     /// By [`Kind`].
-    labels: [Option<Label>; 7],
+    labels: [Option<Label>; Kind::ALL.len()],
 }
 
 /// In the order in which they are written. A tail jumps only to those after it.
@@ -59,6 +63,7 @@ pub(super) struct Tails {
 enum Kind {
     Frame,
     Call,
+    Assign,
     Enter,
     Force,
     Give,
@@ -66,14 +71,19 @@ enum Kind {
     Stop,
 }
 
+impl Kind {
+    const ALL: [Kind; 8] =
+        [Kind::Frame, Kind::Call, Kind::Assign, Kind::Enter, Kind::Force, Kind::Give, Kind::Stub, Kind::Stop];
+}
+
 impl Tails {
-    pub(super) fn new(stubs: Stubs, strategy: Strategy) -> Self {
-        Self { stubs, strategy, labels: [None; 7] }
+    pub(super) fn new(stubs: Stubs, code: &Code) -> Self {
+        Self { stubs, strategy: code.strategy, copied_bits: code.copied_bits(), labels: Default::default() }
     }
 
     fn label(&mut self, asm: &mut Asm, kind: Kind) -> Label {
         *self.labels[kind as usize].get_or_insert_with(|| match kind {
-            Kind::Frame | Kind::Call => asm.label(Registers::COUNT + 1),
+            Kind::Frame | Kind::Call | Kind::Assign => asm.label(Registers::COUNT + 1),
             Kind::Stop => asm.cold_label(Registers::COUNT),
             _ => asm.label(Registers::COUNT),
         })
@@ -90,6 +100,7 @@ impl Tails {
             Tail::Force => (Kind::Force, None),
             Tail::Enter => (Kind::Enter, None),
             Tail::Call { table } => (Kind::Call, Some(table)),
+            Tail::Assign { slot } => (Kind::Assign, Some(slot)),
             Tail::Frame(entry) => (Kind::Frame, Some(entry.index())),
         };
         let extra = extra.map(|extra| asm.constant(extra as i64));
@@ -102,20 +113,55 @@ impl Tails {
         asm.branch(condition, label, &registers.values());
     }
 
+    /// The header of the focus. If that is no object, the unit is left to force it.
+    fn object_header(&mut self, asm: &mut Asm, registers: Registers) -> Value {
+        let header = asm.word(registers.focus, 0);
+        let is_no_object = asm.test(header, Is::UnsignedLessThan, OBJECT);
+        self.go_if(asm, is_no_object, Kind::Force, registers);
+        header
+    }
+
+    /// Runs `Block::assign` for the frame on top, on an object of any class. It checks for its own fuel and room.
+    fn assign(&mut self, asm: &mut Asm, slot: Value, registers: Registers) -> Registers {
+        let (Registers { hp, sp, meter, focus }, header) = (registers, self.object_header(asm, registers));
+        let class = asm.mask(header, SHAPES - 1);
+        let size = asm.size_of_shape(class);
+        let end = asm.sum(hp, size);
+        for lacks in [is_heap_full(asm, end), lacks_fuel(asm, meter, 1)] {
+            self.go_if(asm, lacks, Kind::Stop, registers);
+        }
+        let copy = asm.label(2);
+        asm.jump(copy, &[focus, hp]);
+        let places = asm.place(copy);
+        let word = asm.word(places[0], 0);
+        asm.set_words(places[1], 0, &[word.into()]);
+        let next = [asm.add(places[0], 1), asm.add(places[1], 1)];
+        let goes_on = asm.compare(next[1], Is::UnsignedLessThan, end);
+        asm.branch(goes_on, copy, &next);
+
+        let (header, before, value) = (asm.mask(header, self.copied_bits), asm.sum(hp, slot), asm.slot(sp, -2));
+        asm.set_words(hp, 0, &[header.into()]);
+        asm.set_words(before, 1, &[value.into()]);
+        Registers { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, Cost::ASSIGN), focus: hp }
+    }
+
     /// Writes the tails that have been used.
     pub(super) fn finish(mut self, asm: &mut Asm) {
-        for kind in [Kind::Frame, Kind::Call, Kind::Enter, Kind::Force, Kind::Give, Kind::Stub, Kind::Stop] {
+        for kind in Kind::ALL {
             let Some(label) = self.labels[kind as usize] else { continue };
             let values = asm.place(label);
             let mut registers = Registers::from_values(&values);
             let next = match kind {
                 Kind::Frame => asm.look_up(Field::ENTRIES, values[Registers::COUNT]),
                 Kind::Call => {
-                    let header = asm.word(registers.focus, 0);
-                    let is_no_object = asm.test(header, Is::UnsignedLessThan, OBJECT);
-                    self.go_if(asm, is_no_object, Kind::Force, registers);
+                    let header = self.object_header(asm, registers);
                     let class = asm.mask(header, SHAPES - 1);
                     asm.look_up_class(values[Registers::COUNT], class)
+                }
+                Kind::Assign => {
+                    let assigned = self.assign(asm, values[Registers::COUNT], registers);
+                    self.go(asm, Tail::Give, assigned);
+                    continue;
                 }
                 Kind::Enter | Kind::Force => {
                     let header = asm.word(registers.focus, 0);
@@ -195,6 +241,21 @@ pub(super) fn is_heap_full(asm: &mut Asm, hp: Value) -> Value {
     asm.compare(hp, Is::SignedGreaterThan, limit)
 }
 
+pub(super) fn lacks_fuel(asm: &mut Asm, meter: Value, steps: u32) -> Value {
+    let fuel = asm.constant(meter::with_fuel(steps.into()));
+    asm.compare(meter, Is::SignedLessThan, fuel)
+}
+
+/// Counts `cost`, and gives what is left of `meter`.
+pub(super) fn pay(asm: &mut Asm, meter: Value, cost: Cost) -> Value {
+    for (counter, steps) in [(Field::ASSIGNS, cost.assigns), (Field::CASTS, cost.casts)] {
+        if steps > 0 {
+            asm.bump(counter, steps.into());
+        }
+    }
+    asm.add(meter, -meter::charge(cost))
+}
+
 pub(super) fn is_no_select(asm: &mut Asm, header: Value) -> Value {
     asm.is_outside(header, SELECT..CLOSURE)
 }
@@ -209,7 +270,7 @@ pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, st
         // An old node's operands are old, so there is nothing to remember.
         asm.set_words(node, 0, &[field.into()]);
     }
-    (field, asm.add(meter, -meter::charge(Cost::FIELD)))
+    (field, pay(asm, meter, Cost::FIELD))
 }
 
 /// The stub that leaves the registers in the context, and returns.
@@ -225,9 +286,9 @@ pub(super) fn exit_stub(context: usize, exit: Exit) -> Asm {
 }
 
 /// The stub that brings any focus to an object or a closure, and finds the code for that.
-pub(super) fn enter_stub(context: usize, stubs: Stubs, strategy: Strategy) -> Asm {
+pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     let (mut asm, start) = Asm::unit(context);
-    let mut tails = Tails::new(stubs, strategy);
+    let mut tails = Tails::new(stubs, code);
     let (again, stop) = (asm.label(Registers::COUNT), tails.stop(&mut asm));
     let [object, indirection, other, update] = [0, 0, 0, Registers::COUNT].map(|parameters| asm.label(parameters));
     asm.jump(again, &start.values());
@@ -240,10 +301,9 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, strategy: Strategy) -> As
     asm.branch(is_object, object, &[]);
     let is_other = is_no_select(&mut asm, header);
     asm.branch(is_other, other, &[]);
-    let fuel = asm.constant(meter::with_fuel(1));
-    let is_empty = asm.compare(registers.meter, Is::SignedLessThan, fuel);
+    let is_empty = lacks_fuel(&mut asm, registers.meter, 1);
     asm.branch(is_empty, stop, &registers.values());
-    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, strategy);
+    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, code.strategy);
     asm.jump(again, &Registers { focus, meter, ..registers }.values());
 
     asm.place(other);

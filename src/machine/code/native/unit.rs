@@ -31,6 +31,8 @@ const MAX_SIZE: usize = 500;
 const MIN_WEIGHT: f32 = 0.1;
 /// How many frames stay known under that of a loop.
 const MAX_DEPTH: usize = 4;
+/// An assignment copies an object of more fields than this in a loop, and not in registers.
+const MAX_FIELDS: usize = 12;
 /// The steps that a path may take between checks.
 const MAX_STEPS: u32 = 128;
 /// How often a path may pass a call that needs no test, before that counts as a loop.
@@ -104,7 +106,7 @@ pub(super) struct Written {
 
 pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, sites: &Sites, tables: &mut Tables) -> Written {
     let (mut asm, registers) = Asm::unit(tables.context());
-    let (check, tails) = (Check::new(&mut asm, None), Tails::new(tables.stubs, code.strategy));
+    let (check, tails) = (Check::new(&mut asm, None), Tails::new(tables.stubs, code));
     asm.jump(check.label(From::Stack), &registers.values());
     asm.place(check.body);
     let registers = Registers::from_values(&check.parameters(&asm));
@@ -180,10 +182,11 @@ impl Unit<'_> {
             (Instruction::Replace { .. }, Known::Class(header)) => self.shapes.size(header),
             _ => 0,
         });
+        let words = state.promised + words.sum::<usize>();
         // Each update may have a node to remember, and so may the way out.
-        let updates = state.frames.len() + 3;
-        state.promised + words.sum::<usize>() + updates <= BLOCK_WORDS
-            && (!has_moved || state.unpaid.steps() < MAX_STEPS)
+        let has_room = words + state.frames.len() + 3 <= BLOCK_WORDS;
+        // Each word may take two instructions to flush.
+        has_room && (!has_moved || state.unpaid.steps() < MAX_STEPS && self.asm.size() + 2 * words < 3 * MAX_SIZE)
     }
 
     pub(super) fn run(&mut self, path: &mut Path, block: &Block, inputs: Vec<Id>) {
@@ -255,6 +258,10 @@ impl Unit<'_> {
             (_, Known::Nothing) if is_virtual => return self.end(path, Tail::Stop),
             (Guard::Object, Known::Object) if !self.needs_class(entry) => entry,
             (_, Known::Nothing | Known::Object) => return self.wait(path),
+            (Guard::Object, Known::Class(header)) if self.needs_class(entry) && self.is_wide(header) => {
+                let tail = self.tail_for(entry);
+                return self.end(path, tail);
+            }
             (Guard::Object, Known::Class(_)) => entry,
             (Guard::Class(classes), Known::Class(header)) if classes.contains(&(word::shape(header) as u32)) => entry,
             (Guard::Class(_), Known::Class(_)) => return self.end(path, Tail::Stop),
@@ -265,8 +272,8 @@ impl Unit<'_> {
                 }
                 path.calls.push(entry);
                 let Some(method) = self.code.dispatch.get(header, name) else {
-                    let table = self.tables.methods(name, self.shapes);
-                    return self.end(path, Tail::Call { table });
+                    let tail = self.tail_for(entry);
+                    return self.end(path, tail);
                 };
                 method
             }
@@ -281,11 +288,29 @@ impl Unit<'_> {
         Some(path)
     }
 
+    /// The field that a frame's block replaces, if it does.
+    fn assigned_slot(&self, frame: Entry) -> Option<usize> {
+        match self.code.blocks.get(&frame)?.block.instructions[..] {
+            [Instruction::Replace { slot, .. }] => Some(slot),
+            _ => None,
+        }
+    }
+
     /// Whether a frame's block depends on the class of the object that it gets.
     pub(super) fn needs_class(&self, frame: Entry) -> bool {
-        let copies = |instruction: &Instruction| matches!(instruction, Instruction::Replace { .. });
-        matches!(self.code.frames[&frame].guard, Guard::Method(_))
-            || self.code.block(frame).instructions.iter().any(copies)
+        matches!(self.code.frames[&frame].guard, Guard::Method(_)) || self.assigned_slot(frame).is_some()
+    }
+
+    pub(super) fn is_wide(&self, header: u32) -> bool {
+        self.shapes.size(header) > 1 + MAX_FIELDS
+    }
+
+    /// The way out for the frame on top, with a focus of any class.
+    pub(super) fn tail_for(&mut self, frame: Entry) -> Tail {
+        match self.code.frames[&frame].guard {
+            Guard::Method(name) => Tail::Call { table: self.tables.methods(name, self.shapes) },
+            _ => self.assigned_slot(frame).map_or(Tail::Force, |slot| Tail::Assign { slot }),
+        }
     }
 
     fn end(&mut self, path: Path, tail: Tail) -> Option<Path> {

@@ -1,0 +1,84 @@
+//! When to compile, and when to leave native code alone. All of it is counted in steps, so a run is always the same.
+//!
+//! The machine *lands* wherever native code has nothing for it, and the portable engine goes on from there until it comes
+//! to something that has been compiled. Its steps are the *heat* of that landing, and a landing that is hot enough gets a
+//! unit. So only the places at which code is really entered are compiled, and not all that they have inline.
+//!
+//! A unit takes as long to compile as some 400,000 steps take to interpret, so to compile sooner is a bet. It is made
+//! freely at first, and with more caution as code piles up. Landing and watching cost time too, so while a large program is
+//! mostly not native, the portable engine runs alone for most of the time, and the rest is taken as a sample.
+
+use hashbrown::HashMap;
+
+use super::super::block::Entry;
+
+/// The heat that the first units need, unless the options say otherwise.
+pub(super) const HOT: u32 = 10_000;
+/// Nothing is watched until the machine has taken this many times those steps.
+const WARM_UP: u64 = 16;
+/// Each time that so many instructions have been compiled, a landing needs that heat once more, up to `MAX_CAUTION` times.
+const INSTRUCTIONS: u64 = 5000;
+const MAX_CAUTION: u64 = 40;
+/// The most steps that the portable engine takes from one landing.
+const BURST: u64 = 4096;
+/// What it costs to leave native code and come back, in steps of the portable engine.
+const SWITCH: u64 = 16;
+/// A sample is one step in so many.
+const SAMPLE: u64 = 8;
+
+pub(super) struct Heat {
+    pub(super) hot: u64,
+    landings: HashMap<Entry, u64>,
+    /// How many have been compiled.
+    instructions: u64,
+    /// Until this step, the portable engine runs alone.
+    pub(super) rests_until: u64,
+    stretch: Stretch,
+}
+
+/// The steps since it was last decided whether to rest.
+struct Stretch {
+    start: u64,
+    /// What its landings have cost.
+    cost: u64,
+    /// How many steps each of its steps stands for.
+    weight: u64,
+}
+
+impl Heat {
+    pub(super) fn new(hot: u64) -> Self {
+        let stretch = Stretch { start: 0, cost: 0, weight: 1 };
+        Self { hot, landings: HashMap::new(), instructions: 0, rests_until: WARM_UP * hot, stretch }
+    }
+
+    pub(super) fn burst(&self) -> u64 {
+        self.hot.clamp(1, BURST)
+    }
+
+    fn caution(&self) -> u64 {
+        (1 + self.instructions / INSTRUCTIONS).min(MAX_CAUTION)
+    }
+
+    pub(super) fn is_hot(&self, entry: Entry) -> bool {
+        self.landings.get(&entry).copied().unwrap_or(0) >= self.hot * self.caution()
+    }
+
+    pub(super) fn compiled(&mut self, instructions: usize) {
+        self.instructions += instructions as u64;
+    }
+
+    /// Records that the portable engine has taken `steps` from a landing, and that the machine has taken `now` in all.
+    pub(super) fn landed(&mut self, entry: Option<Entry>, steps: u64, now: u64) {
+        let Stretch { start, cost, weight } = self.stretch;
+        if let Some(entry) = entry {
+            *self.landings.entry(entry).or_default() += steps * weight + SWITCH;
+        }
+        self.stretch.cost = cost + steps + SWITCH;
+        if self.stretch.cost >= self.hot {
+            let is_worth_it = now - start >= 2 * self.stretch.cost || self.caution() == 1 || self.hot == 0;
+            let weight = if is_worth_it { 1 } else { SAMPLE };
+            self.rests_until = now + (weight - 1) * (now - start);
+            self.stretch = Stretch { start: self.rests_until, cost: 0, weight };
+        }
+    }
+}
