@@ -8,6 +8,7 @@ mod loops;
 mod pages;
 mod sites;
 mod state;
+mod stubs;
 mod tables;
 mod tails;
 mod unit;

@@ -11,7 +11,7 @@ use super::{
     asm::Asm,
     context::{Context, Exit, Extent},
     pages::{Pages, Refused},
-    tails::{self, Stubs},
+    stubs::{self, Stubs},
 };
 use crate::{
     machine::{
@@ -53,9 +53,9 @@ impl Tables {
             method_bytes: 0,
         };
         let context = tables.context();
-        tables.stubs.stop = tables.add(tails::exit_stub(context, Exit::Stopped))?;
-        tables.stubs.unlinked = tables.add(tails::exit_stub(context, Exit::Unlinked))?;
-        tables.stubs.enter = tables.add(tails::enter_stub(context, tables.stubs, code))?;
+        tables.stubs.stop = tables.add(stubs::exit_stub(context, Exit::Stopped))?;
+        tables.stubs.unlinked = tables.add(stubs::exit_stub(context, Exit::Unlinked))?;
+        tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, code))?;
         tables.gate = tables.add(Asm::gate(context, tables.stubs.enter))?;
         Ok(tables)
     }
