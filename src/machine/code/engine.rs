@@ -38,39 +38,41 @@ pub(crate) trait Watch {
     fn received(&mut self, _frame: Entry, _header: u32) {}
 }
 
-/// Evaluates `focus` for the frames on the stack, for at most `fuel` steps, and gives the focus at which it stopped.
-/// The heap must not need room.
-pub(super) fn run(
-    code: &mut Code,
-    heap: &mut Heap,
-    focus: Ref,
-    fuel: u64,
-    stats: &mut Stats,
-    watch: Option<&mut dyn Watch>,
-) -> Ref {
-    assert!(heap.stack_margin >= code.stack_margin);
-    let (fuel, shares, keep_normal) = (fuel.min(MAX_FUEL), code.shares(), code.copied_bits());
-    let (registers, bounds) = Registers::new(heap, &mut code.ops);
-    let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
-    let is_watched = watch.is_some();
-    let mut context = Context { bounds, dispatch: &code.dispatch, keep_normal, reading, watch };
-    let execute = match (shares, is_watched) {
-        (true, false) => execute::<true, false>,
-        (false, false) => execute::<false, false>,
-        (true, true) => execute::<true, true>,
-        (false, true) => execute::<false, true>,
-    };
-    let (registers, focus) = execute(&mut context, registers, focus);
-    context.reading.settle(fuel, stats);
-    (heap.next, heap.stack.top) = (registers.hp, registers.depth(&context.bounds));
-    focus
+impl Code {
+    /// Evaluates `focus` for the frames on the stack, for at most `fuel` steps, and gives the focus at which it stopped.
+    /// The heap must not need room.
+    pub(crate) fn run(
+        &mut self,
+        heap: &mut Heap,
+        focus: Ref,
+        fuel: u64,
+        stats: &mut Stats,
+        watch: Option<&mut dyn Watch>,
+    ) -> Ref {
+        assert!(heap.stack_margin >= self.stack_margin);
+        let (fuel, shares, copied_bits) = (fuel.min(MAX_FUEL), self.shares(), self.copied_bits());
+        let (registers, bounds) = Registers::new(heap, &mut self.ops);
+        let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
+        let is_watched = watch.is_some();
+        let mut context = Context { bounds, dispatch: &self.dispatch, copied_bits, reading, watch };
+        let execute = match (shares, is_watched) {
+            (true, false) => execute::<true, false>,
+            (false, false) => execute::<false, false>,
+            (true, true) => execute::<true, true>,
+            (false, true) => execute::<false, true>,
+        };
+        let (registers, focus) = execute(&mut context, registers, focus);
+        context.reading.settle(fuel, stats);
+        (heap.next, heap.stack.top) = (registers.hp, registers.depth(&context.bounds));
+        focus
+    }
 }
 
 /// What stays in memory, which leaves the processor's registers to the rest.
 struct Context<'a, 'w> {
     bounds: Bounds<'a>,
     dispatch: &'a Dispatch,
-    keep_normal: u32,
+    copied_bits: u32,
     reading: Reading,
     watch: Option<&'w mut dyn Watch>,
 }
@@ -395,7 +397,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
         self.context.reading.assigns += 1;
         self.registers.move_sp(-1);
         let registers = self.registers;
-        registers.set_fresh(0, header & self.context.keep_normal);
+        registers.set_fresh(0, header & self.context.copied_bits);
         (1..size).for_each(|index| registers.set_fresh(index, registers.operand(self.acc, index - 1)));
         registers.set_fresh(1 + pc.op().word as usize, registers.slot(0));
         self.acc = registers.hp as Ref;

@@ -28,12 +28,8 @@ use self::{
 };
 pub(super) use self::{engine::Watch, native::Native};
 use super::{
-    Stats, Strategy,
-    heap::{
-        Heap,
-        shapes::Shapes,
-        word::{NORMAL, Ref},
-    },
+    Strategy,
+    heap::{shapes::Shapes, word::NORMAL},
 };
 use crate::program::table::{ClassTable, Method, MethodId};
 
@@ -87,18 +83,6 @@ impl Code {
     /// The bits of an object's header that a copy with another field keeps. Only `strict` knows that field to be normal.
     fn copied_bits(&self) -> u32 {
         if self.is_strict() { u32::MAX } else { !NORMAL }
-    }
-
-    /// Evaluates `focus` with the portable engine, for at most `fuel` steps, and gives the focus at which it stopped.
-    pub(super) fn run(
-        &mut self,
-        heap: &mut Heap,
-        focus: Ref,
-        fuel: u64,
-        stats: &mut Stats,
-        watch: Option<&mut dyn Watch>,
-    ) -> Ref {
-        engine::run(self, heap, focus, fuel, stats, watch)
     }
 
     /// Unlinks every method, if there are breakpoints. The others are linked again as they are called.
