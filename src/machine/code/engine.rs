@@ -1,6 +1,7 @@
 //! The portable engine: an interpreter of ops. It knows only objects and closures, and hands anything else back.
 //!
-//! Each method that ends an op gives the op to run next, or `Stop`. They are all inlined into one loop.
+//! Each method that ends an op gives the op to run next, or `Stop`. They are all inlined into one loop, and no
+//! closure may borrow the engine: if its address were taken, its registers would move to memory.
 
 use super::{
     Code,
@@ -18,7 +19,7 @@ use crate::{
             word::{self, CLOSURE, NEUTRAL, OBJECT, Ref, SELECT, TAGGED, UPDATE},
         },
     },
-    term::names::Name,
+    term::{names::Name, rule::Rule},
 };
 
 /// Looks on as the engine runs.
@@ -116,7 +117,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             Kind::Open2 => self.open(pc, 2)?,
             Kind::Open3 => self.open(pc, 3)?,
             Kind::Resume => {
-                self.admit(pc).or_else(|_| self.stop_in(pc))?;
+                if self.admit(pc).is_err() { return self.stop_in(pc); }
                 self.start(pc);
             }
 
@@ -142,19 +143,19 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             Kind::LoadField => self.acc = registers.operand(self.acc, op.word as usize),
 
             Kind::Go => _ = self.leave(pc),
-            Kind::GoCall => return self.go(pc, Self::call),
-            Kind::GoField => return self.go(pc, Self::field),
+            Kind::GoCall => return self.go(pc, Rule::Invoke),
+            Kind::GoField => return self.go(pc, Rule::Field),
             Kind::GoFieldCall => {
                 self.acc = registers.operand(self.acc, op.word as usize);
-                return self.go(pc, Self::call);
+                return self.go(pc, Rule::Invoke);
             }
             Kind::Alloc1GoCall => {
                 registers.set_slot(op.to, self.alloc::<1>(pc));
-                return self.go(pc.next(), Self::call);
+                return self.go(pc.next(), Rule::Invoke);
             }
             Kind::MarkGoField => {
                 registers.set_slot(op.to, op.word);
-                return self.go(pc.next(), Self::field);
+                return self.go(pc.next(), Rule::Field);
             }
             Kind::Enter => {
                 self.leave(pc);
@@ -164,10 +165,10 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             Kind::Return1 => return self.give_new::<1>(pc),
             Kind::Return2 => return self.give_new::<2>(pc),
 
-            Kind::Call => return self.frame(pc, Self::call),
-            Kind::Field => return self.frame(pc, Self::field),
-            Kind::Assign => return self.frame(pc, Self::assign),
-            Kind::Cast => return self.frame(pc, Self::cast),
+            Kind::Call => return self.frame(pc, Rule::Invoke),
+            Kind::Field => return self.frame(pc, Rule::Field),
+            Kind::Assign => return self.frame(pc, Rule::Assign),
+            Kind::Cast => return self.frame(pc, Rule::Cast),
         }
         Ok(pc.next())
     }
@@ -227,7 +228,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             registers.set_slot(1, UPDATE);
             registers.move_sp(2);
         }
-        (0..count).for_each(|index| registers.set_slot(index, registers.operand(closure, index)));
+        for index in 0..count { registers.set_slot(index, registers.operand(closure, index)); }
         if is_nested {
             registers.redirect(closure, after, &mut self.context.bounds);
         } else if SHARE {
@@ -257,9 +258,9 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
     }
 
     #[inline(always)]
-    fn go(&mut self, pc: Pc<'a>, accept: impl FnOnce(&mut Self, Pc<'a>, u32) -> Next<'a>) -> Next<'a> {
+    fn go(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
         let frame = self.leave(pc);
-        self.frame(frame, accept)
+        self.frame(frame, rule)
     }
 
     #[inline(always)]
@@ -335,19 +336,24 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
     }
 
     #[inline(always)]
-    fn stop_in<T>(&mut self, frame: Pc) -> Result<T, Stop> {
+    fn stop_in(&mut self, frame: Pc) -> Next<'a> {
         self.push_marker(frame);
         Err(Stop)
     }
 
-    /// Brings the accumulator to an object for the frame at `pc`, and has `accept` go on with its header.
+    /// Brings the accumulator to an object for the frame at `pc`, and applies the frame's rule.
     #[inline(always)]
-    fn frame(&mut self, pc: Pc<'a>, accept: impl FnOnce(&mut Self, Pc<'a>, u32) -> Next<'a>) -> Next<'a> {
+    fn frame(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
         loop {
             let header = self.registers.header(self.acc);
             if header >= OBJECT {
                 self.watch(|watch| watch.received(pc.op().entry, header));
-                return accept(self, pc, header);
+                return match rule {
+ Rule::Invoke => self.call(pc, header),
+ Rule::Field => self.field(pc),
+ Rule::Assign => self.assign(pc, header),
+ _ => self.cast(pc, header),
+};
             }
             match self.force(header) {
                 Ok(None) => {}
@@ -376,14 +382,14 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             return self.stop_in(pc);
         };
         let method = self.registers.at(entry);
-        self.admit(method).or_else(|_| self.stop_in(pc))?;
+        if self.admit(method).is_err() { return self.stop_in(pc); }
         self.start(method);
         Ok(method)
     }
 
     #[inline(always)]
-    fn field(&mut self, pc: Pc<'a>, _header: u32) -> Next<'a> {
-        self.pay_for(pc).or_else(|_| self.stop_in(pc))?;
+    fn field(&mut self, pc: Pc<'a>) -> Next<'a> {
+        if self.pay_for(pc).is_err() { return self.stop_in(pc); }
         self.acc = self.registers.operand(self.acc, pc.op().word as usize);
         self.enter()
     }
@@ -398,7 +404,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
         self.registers.move_sp(-1);
         let registers = self.registers;
         registers.set_fresh(0, header & self.context.copied_bits);
-        (1..size).for_each(|index| registers.set_fresh(index, registers.operand(self.acc, index - 1)));
+        for index in 1..size { registers.set_fresh(index, registers.operand(self.acc, index - 1)); }
         registers.set_fresh(1 + pc.op().word as usize, registers.slot(0));
         self.acc = registers.hp as Ref;
         self.registers.hp += size;

@@ -92,7 +92,7 @@ pub(super) struct Cached {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(C)]
+#[repr(C, align(64))]
 pub(super) struct Op {
     pub(super) kind: Kind,
     /// For the op at which a block is entered.
