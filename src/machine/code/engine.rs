@@ -117,7 +117,9 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             Kind::Open2 => self.open(pc, 2)?,
             Kind::Open3 => self.open(pc, 3)?,
             Kind::Resume => {
-                if self.admit(pc).is_err() { return self.stop_in(pc); }
+                if self.admit(pc).is_err() {
+                    return self.stop_in(pc);
+                }
                 self.start(pc);
             }
 
@@ -228,7 +230,9 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             registers.set_slot(1, UPDATE);
             registers.move_sp(2);
         }
-        for index in 0..count { registers.set_slot(index, registers.operand(closure, index)); }
+        for index in 0..count {
+            registers.set_slot(index, registers.operand(closure, index));
+        }
         if is_nested {
             registers.redirect(closure, after, &mut self.context.bounds);
         } else if SHARE {
@@ -349,11 +353,11 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             if header >= OBJECT {
                 self.watch(|watch| watch.received(pc.op().entry, header));
                 return match rule {
- Rule::Invoke => self.call(pc, header),
- Rule::Field => self.field(pc),
- Rule::Assign => self.assign(pc, header),
- _ => self.cast(pc, header),
-};
+                    Rule::Invoke => self.call(pc, header),
+                    Rule::Field => self.field(pc),
+                    Rule::Assign => self.assign(pc, header),
+                    _ => self.cast(pc, header),
+                };
             }
             match self.force(header) {
                 Ok(None) => {}
@@ -382,14 +386,18 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             return self.stop_in(pc);
         };
         let method = self.registers.at(entry);
-        if self.admit(method).is_err() { return self.stop_in(pc); }
+        if self.admit(method).is_err() {
+            return self.stop_in(pc);
+        }
         self.start(method);
         Ok(method)
     }
 
     #[inline(always)]
     fn field(&mut self, pc: Pc<'a>) -> Next<'a> {
-        if self.pay_for(pc).is_err() { return self.stop_in(pc); }
+        if self.pay_for(pc).is_err() {
+            return self.stop_in(pc);
+        }
         self.acc = self.registers.operand(self.acc, pc.op().word as usize);
         self.enter()
     }
@@ -404,7 +412,9 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
         self.registers.move_sp(-1);
         let registers = self.registers;
         registers.set_fresh(0, header & self.context.copied_bits);
-        for index in 1..size { registers.set_fresh(index, registers.operand(self.acc, index - 1)); }
+        for index in 1..size {
+            registers.set_fresh(index, registers.operand(self.acc, index - 1));
+        }
         registers.set_fresh(1 + pc.op().word as usize, registers.slot(0));
         self.acc = registers.hp as Ref;
         self.registers.hp += size;

@@ -42,6 +42,8 @@ pub(crate) struct Policy {
 const MIN_THRESHOLD: usize = 256 << 10;
 /// It may then grow to twice what the last full collection kept, and by that much again up to this many words.
 const HEADROOM: usize = 3 << 20;
+/// Fresh pages are dear, so the room for a copy of up to this many words is kept for the next collection.
+const KEPT_SPARE: usize = 4 << 20;
 
 impl Heap {
     pub(crate) fn set_max_memory(&mut self, bytes: u64) {
@@ -185,7 +187,7 @@ impl Heap {
         self.words.resize(old, 0);
         self.old = old;
         self.words.append(&mut spare);
-        if spare.capacity() <= 4 * MIN_THRESHOLD {
+        if kept <= KEPT_SPARE {
             self.policy.spare = spare;
         }
         self.remembered.clear();

@@ -12,7 +12,7 @@ use super::{
     word::{self, Ref, SELECT, TAGGED},
 };
 
-/// Ends the list of unfinished nodes.
+/// No node. It also ends the list of unfinished nodes.
 const NONE: Ref = Ref::MAX;
 /// The words of a moved node that hold the next unfinished node, and the place of its copy's next operand.
 const LINK: Ref = 1;
@@ -33,6 +33,12 @@ pub(super) struct Copier<'a, const COUNT: bool> {
     pub(super) bias: Ref,
     pub(super) free: Ref,
     pub(super) live: u64,
+}
+
+/// A word of a copy that is still to be forwarded, and the node that it stands for.
+struct Operand {
+    place: Ref,
+    node: Ref,
 }
 
 enum Found {
@@ -113,7 +119,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn copy_from(&mut self, node: Ref, header: u32) {
         // A copy of `self` stays in the processor's registers.
         let mut copier = Self { ..*self };
@@ -130,36 +136,52 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
             self.from.shift(node as isize + AHEAD).prefetch();
             self.overwrite(node, copy + self.bias);
             self.free += size;
-            let mut next = (size > 1).then(|| (copy + 1, self.read(node + 1)));
+            let mut next = Operand { place: copy + 1, node: NONE };
+            if size > 1 {
+                next.node = self.read(node + 1);
+            }
             if size > 2 {
-                // Nodes are a few words long, so this must stay a plain loop and not become a call of `memcpy`.
-                let mut offset = 2;
-                while offset < size {
-                    self.write_copy(copy + offset, std::hint::black_box(self.read(node + offset)));
-                    offset += 1;
+                self.write_copy(copy + 2, self.read(node + 2));
+                if size > 3 {
+                    self.copy_words(node, copy, size);
                 }
                 self.overwrite(node + LINK, unfinished);
                 self.overwrite(node + CURSOR, copy + 2);
                 unfinished = node;
             }
             loop {
-                let Some((place, operand)) = next.take().or_else(|| self.next_operand(&mut unfinished)) else { return };
-                match self.find(operand) {
-                    Found::Settled(address) => self.write_copy(place, address),
+                if next.node == NONE {
+                    if unfinished == NONE {
+                        return;
+                    }
+                    next = self.next_operand(&mut unfinished);
+                }
+                match self.find(next.node) {
+                    Found::Settled(address) => self.write_copy(next.place, address),
                     Found::Unmoved { node: unmoved, header: its } => {
-                        self.write_copy(place, self.free);
+                        self.write_copy(next.place, self.free);
                         (node, header) = (unmoved, its);
                         break;
                     }
                 }
+                next.node = NONE;
             }
         }
     }
 
-    /// The place of the next operand that is still to be forwarded, and that operand.
+    /// Copies a node from its third operand on.
     #[inline(always)]
-    fn next_operand(&self, unfinished: &mut Ref) -> Option<(Ref, Ref)> {
-        let node = Some(*unfinished).filter(|&node| node != NONE)?;
+    fn copy_words(&self, node: Ref, copy: Ref, size: u32) {
+        for offset in 3..size {
+            // Nodes are a few words long, so this must stay a plain loop and not become a call of `memcpy`.
+            self.write_copy(copy + offset, std::hint::black_box(self.read(node + offset)));
+        }
+    }
+
+    /// The next operand of the first unfinished node.
+    #[inline(always)]
+    fn next_operand(&self, unfinished: &mut Ref) -> Operand {
+        let node = *unfinished;
         let place = self.read(node + CURSOR);
         // After a copy's last operand comes a header, a hole or the end.
         if place + 1 == self.free || self.read_copy(place + 1) >= TAGGED {
@@ -167,7 +189,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
         } else {
             self.overwrite(node + CURSOR, place + 1);
         }
-        Some((place, self.read_copy(place)))
+        Operand { place, node: self.read_copy(place) }
     }
 
     /// Forwards the addresses among the words of a stack.
