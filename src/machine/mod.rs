@@ -8,6 +8,7 @@ mod code;
 pub(crate) mod explorer;
 mod heap;
 mod limits;
+mod members;
 mod options;
 pub(crate) mod paths;
 mod profile;
@@ -26,6 +27,7 @@ use self::{
     clock::Instant,
     code::{Code, Native},
     heap::{Heap, Roots, shapes::Shapes, word::Ref},
+    members::Members,
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
     view::{Cursor, View},
@@ -77,6 +79,7 @@ pub struct Machine {
     /// Whether method bodies are compiled. If not, every node is plain.
     compiles: bool,
     bodies: Bodies,
+    members: Members,
     arguments: Vec<Ref>,
     scratch: Vec<Ref>,
     stats: Stats,
@@ -151,6 +154,7 @@ impl Machine {
             native: Native::new(options.native_after).filter(|_| options.engine == Engine::Native && !options.profile),
             compiles: walks && options.engine != Engine::Rules,
             bodies: Bodies::default(),
+            members: Members::new(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: Stats::default(),
@@ -251,6 +255,7 @@ impl Machine {
             code: self.code.clone(),
             native: self.native.clone(),
             bodies: self.bodies.clone(),
+            members: self.members.clone(),
             arguments: Vec::new(),
             scratch: Vec::new(),
             stats: self.stats.clone(),
@@ -312,7 +317,7 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self) -> Result<(), OutOfMemory> {
         while self.heap.needs_room() {
             self.heap.make_room(&mut (&mut self.focus, &mut self.outside))?;

@@ -48,26 +48,22 @@ pub(super) fn contract(machine: &mut Machine, redex: Ref, rule: Rule, compile: b
     result
 }
 
-fn slot(machine: &Machine, class: ClassId, name: Name) -> usize {
-    machine.scope.table.field(class, name).expect("a well-typed access finds its field").slot
-}
-
 /// field: new C(es).f_i -> e_i
 fn field(machine: &mut Machine, object: Ref, class: ClassId, name: Name) -> Ref {
-    machine.heap.operand(object, slot(machine, class, name))
+    machine.heap.operand(object, machine.members.slot(&machine.scope.table, class, name))
 }
 
 /// assign: new C(es).f_i = v -> new C(e_1, ..., v, ..., e_n)
 fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: Name) -> Ref {
     machine.stats.allocated += 1;
-    let value = machine.heap.operand(redex, 1);
-    copy_with(machine, object, slot(machine, class, name), value)
+    let (slot, value) = (machine.members.slot(&machine.scope.table, class, name), machine.heap.operand(redex, 1));
+    copy_with(machine, object, slot, value)
 }
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let Machine { scope, heap, code, bodies, arguments: values, scratch, stats, .. } = machine;
-    let method = scope.table.method(class, name).expect("a well-typed call finds its method");
+    let Machine { scope, heap, code, bodies, members, arguments: values, scratch, stats, .. } = machine;
+    let method = members.method(&scope.table, class, name);
     let body = bodies.get(method, &mut heap.shapes);
     stats.allocated += u64::from(body.weight);
     values.clear();

@@ -70,7 +70,6 @@ struct Declaration {
 
 impl Declarations {
     /// The declaration that `class` has or inherits.
-    #[inline]
     fn find(&self, classes: &[Class], class: ClassId) -> Option<usize> {
         let mut at = self.0.partition_point(|declaration| declaration.owner <= class).checked_sub(1)?;
         while classes[self.0[at].owner.0 as usize].end <= class.0 {
@@ -79,7 +78,6 @@ impl Declarations {
         Some(at)
     }
 
-    #[inline]
     fn visible(&self, classes: &[Class], class: ClassId) -> Option<usize> {
         Some(self.0[self.find(classes, class)?].index as usize)
     }
@@ -178,13 +176,11 @@ impl ClassTable {
     }
 
     /// The paper's field table.
-    #[inline]
     pub(crate) fn field(&self, class: ClassId, name: Name) -> Option<&Field> {
         Some(&self.fields[self.members[name.0 as usize].fields.visible(&self.classes, class)?])
     }
 
     /// The paper's method table and method lookup.
-    #[inline]
     pub(crate) fn method(&self, class: ClassId, name: Name) -> Option<&Method> {
         Some(&self.methods[self.members[name.0 as usize].methods.visible(&self.classes, class)?])
     }

@@ -98,6 +98,7 @@ impl Heap {
     }
 
     /// Collects, or grows the stack, so that the machine can go on.
+    #[inline(never)]
     pub(crate) fn make_room(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         if self.stack_is_short() {
             self.grow_stack(roots)?;
