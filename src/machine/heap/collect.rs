@@ -135,7 +135,7 @@ impl Heap {
                 return Err(OutOfMemory);
             }
         }
-        reserve(&mut self.stack.words, extra, 3 * size)?;
+        reserve(&mut self.stack.words, extra, (3 * size).min(self.policy.max / 4))?;
         self.stack.words.resize(size + extra, 0);
         self.policy.threshold = self.policy.threshold.min(self.old_capacity());
         Ok(())
@@ -197,9 +197,10 @@ impl Heap {
         self.policy.kept = kept + self.stack.top;
         self.policy.peak_live = self.policy.peak_live.max(live + self.stack.compiled_markers().count() as u64);
         self.plan();
-        // Nothing is lost if this is refused: the heap then grows as it must.
+        // Nothing is lost if this is refused. A cap on the process counts what is only reserved, so the limit holds here too.
         let until_full = self.policy.threshold.saturating_sub(kept) + self.old;
-        _ = reserve(&mut self.words, until_full, 2 * until_full);
+        let ahead = (2 * until_full).min(self.old_capacity().saturating_sub(kept));
+        _ = reserve(&mut self.words, until_full, ahead);
         Ok(live)
     }
 }
