@@ -23,7 +23,7 @@ impl Census {
     pub(super) fn taken(&mut self, steps: u64, nodes: u64) {
         self.peak = self.peak.max(nodes);
         if steps >= self.due {
-            self.due = steps + if self.work < EXACT_WORK { 1 } else { (steps / 8).max(nodes * 4) };
+            self.due = steps + if self.work < EXACT_WORK { 1 } else { (steps / 8).max(nodes * 8) };
             self.work += nodes + 12;
         }
     }
