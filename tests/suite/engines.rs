@@ -174,6 +174,18 @@ fn a_breakpoint_is_met_in_a_method_that_native_code_had_inline() {
     assert!(native == plain && native[3].0 > 20_000, "{:?}", native.map(|(number, _)| number));
 }
 
+#[test]
+fn a_machine_with_native_code_goes_on_in_another_thread() {
+    fn shareable<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(value: T) -> T {
+        value
+    }
+    let (_, program) = benchmarks().next().unwrap();
+    let [mut moved, mut kept] = [(); 2].map(|_| shareable(Machine::new(&program.mains()[0], Strategy::Strict)));
+    assert_eq!(after(&mut moved, 400_000), after(&mut kept, 400_000));
+    assert_eq!(moved.stats().native_steps > 0, HAS_NATIVE);
+    assert_eq!(std::thread::spawn(move || after(&mut moved, 100_000)).join().unwrap(), after(&mut kept, 100_000));
+}
+
 const QUEENS: [&str; 5] = ["run", "benches/programs/queens.pfj", "--max-steps", "1000003", "--stats"];
 
 fn says_native(report: &str) -> bool {
