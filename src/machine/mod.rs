@@ -340,7 +340,7 @@ impl Machine {
 
     /// Whether a step at one occurrence of a node is a step at all of them.
     fn shares(&self) -> bool {
-        self.options.strategy != Strategy::Name
+        self.code.shares()
     }
 
     /// What a plain node can do. Its receiver must not be a closure or a hole.

@@ -76,7 +76,7 @@ impl Code {
         self.strategy == Strategy::Strict
     }
 
-    fn shares(&self) -> bool {
+    pub(super) fn shares(&self) -> bool {
         self.strategy != Strategy::Name
     }
 

@@ -95,21 +95,19 @@ impl Heap {
         self.shapes.get(self.header(node)).head
     }
 
-    /// What a plain node can do. Its receiver must be plain too.
+    /// What a plain node can do. Its receiver must be plain too. Most that can do nothing are told from two headers.
+    #[inline(always)]
     pub(crate) fn activity(&mut self, table: &ClassTable, node: Ref) -> Activity {
-        let head = self.head(node);
-        if !head.has_receiver() {
-            return Activity::Inert;
+        match self.is_access(node).then(|| self.operand(node, 0)) {
+            Some(receiver) if !self.is_access(receiver) => Activity::of(table, self.head(node), self.head(receiver)),
+            _ => Activity::Inert,
         }
-        let receiver = self.operand(node, 0);
-        Activity::of(table, head, self.head(receiver))
     }
 
-    /// The rule for a plain node that is a redex. Most that are not can be told from two headers.
+    /// The rule for a plain node that is a redex.
     #[inline(always)]
     pub(crate) fn rule(&mut self, table: &ClassTable, node: Ref) -> Option<Rule> {
-        let receiver = self.is_access(node).then(|| self.operand(node, 0))?;
-        if self.is_access(receiver) { None } else { Activity::of(table, self.head(node), self.head(receiver)).rule() }
+        self.activity(table, node).rule()
     }
 
     /// Whether a plain node has a receiver.

@@ -171,7 +171,7 @@ impl Unit<'_> {
         let is_empty = self.checks[*check].lacks_spare_step(asm, state.meter);
         asm.branch(is_empty, other, &[]);
         let focus = state.address(asm, state.focus);
-        let (field, meter) = tails::select(asm, focus, header, state.meter, self.code.strategy);
+        let (field, meter) = tails::select(asm, focus, header, state.meter, self.code);
         asm.jump(again, &[field, meter]);
         asm.place(other);
     }

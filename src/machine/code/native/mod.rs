@@ -50,6 +50,12 @@ enum Stage {
     Refused,
 }
 
+impl Stage {
+    fn tables(&self) -> Option<&Tables> {
+        if let Stage::Running(tables) = self { Some(tables) } else { None }
+    }
+}
+
 /// A copy starts again with no code.
 impl Clone for Native {
     fn clone(&self) -> Self {
@@ -103,15 +109,10 @@ impl Native {
             }
         };
         let before = stats.steps;
-        let tables = if let Stage::Running(tables) = &self.stage { Some(&**tables) } else { None };
-        let mut watch = Lookout { sites: &mut self.sites, tables, has_moved: false };
+        let mut watch = Lookout { sites: &mut self.sites, tables: self.stage.tables(), has_moved: false };
         focus = code.run(heap, focus, self.heat.burst().min(until - before), stats, Some(&mut watch));
         self.heat.landed(root.map(|root| root.entry(&heap.shapes)), stats.steps - before, stats.steps);
         focus
-    }
-
-    fn tables(&self) -> Option<&Tables> {
-        if let Stage::Running(tables) = &self.stage { Some(tables) } else { None }
     }
 
     /// The unit that native code would have entered next.
@@ -119,7 +120,7 @@ impl Native {
         let (header, marker) = (heap.header(focus), heap.stack.word(heap.stack.top - 1));
         // A frame's unit is entered with any focus, even a closure that has code.
         let closure = (word::kind_of(header) == CLOSURE).then_some(Root::Closure(header));
-        let lacks_code = |root: &Root| !self.tables().is_some_and(|tables| tables.has(root.entry(&heap.shapes)));
+        let lacks_code = |root: &Root| !self.stage.tables().is_some_and(|tables| tables.has(root.entry(&heap.shapes)));
         let frame = || match code.frame(marker).guard {
             Guard::Method(name) if exit == Exit::Unlinked => code.dispatch.get(header, name).map(Root::Method),
             _ => Some(Root::Frame(Entry::marked(marker))),
@@ -155,13 +156,7 @@ impl Native {
         };
         let written = unit::write(root, code, &heap.shapes, &self.sites, &mut tables);
         self.heat.compiled(written.asm.size());
-        let address = tables.add(written.asm)?;
-        tables.grow(code, &heap.shapes);
-        tables.set(
-            root.entry(&heap.shapes),
-            if let Root::Closure(header) = root { Some(header) } else { None },
-            address,
-        );
+        tables.install(root, written.asm, code, &heap.shapes)?;
         code.stack_margin = code.stack_margin.max(written.height + super::STACK_SLACK);
         heap.stack_margin = code.stack_margin;
         Ok(tables)

@@ -47,7 +47,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     asm.branch(is_other, other, &[]);
     let is_empty = lacks_fuel(&mut asm, registers.meter, 1);
     asm.branch(is_empty, stop, &registers.values());
-    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, code.strategy);
+    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, code);
     asm.jump(again, &Registers { focus, meter, ..registers }.values());
 
     asm.place(other);

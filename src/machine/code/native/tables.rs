@@ -12,6 +12,7 @@ use super::{
     context::{Context, Exit, Extent},
     pages::{Pages, Refused},
     stubs::{self, Stubs},
+    unit::Root,
 };
 use crate::{
     machine::{
@@ -68,8 +69,8 @@ impl Tables {
         self.pages.bytes() + self.method_bytes
     }
 
-    /// Compiles a function, and gives its address. After a refusal the tables must be dropped.
-    pub(super) fn add(&mut self, asm: Asm) -> Result<usize, Refused> {
+    /// Compiles a function, and gives its address.
+    fn add(&mut self, asm: Asm) -> Result<usize, Refused> {
         self.pages.add(&asm.finish()?)
     }
 
@@ -86,10 +87,15 @@ impl Tables {
         self.entries.get(entry.index()).is_some_and(|&address| address != self.stubs.stop)
     }
 
-    /// The entry must have been there at the last `run`.
-    pub(super) fn set(&mut self, entry: Entry, closure: Option<u32>, address: usize) {
-        self.entries[entry.index()] = address;
-        closure.into_iter().for_each(|header| self.closures[word::shape(header)] = address);
+    /// Compiles the unit for `root`, and lets the others find it. After a refusal the tables must be dropped.
+    pub(super) fn install(&mut self, root: Root, asm: Asm, code: &Code, shapes: &Shapes) -> Result<(), Refused> {
+        let address = self.add(asm)?;
+        self.grow(code, shapes);
+        self.entries[root.entry(shapes).index()] = address;
+        if let Root::Closure(header) = root {
+            self.closures[word::shape(header)] = address;
+        }
+        Ok(())
     }
 
     /// Lets calls of `name` on receivers like this one go to the code at `method`.
@@ -99,7 +105,7 @@ impl Tables {
     }
 
     /// Gives every entry and shape a place. One without code leads back to Rust.
-    pub(super) fn grow(&mut self, code: &Code, shapes: &Shapes) {
+    fn grow(&mut self, code: &Code, shapes: &Shapes) {
         self.entries.resize(code.ops.len(), self.stubs.stop);
         self.closures.resize(shapes.entries.len(), self.stubs.stop);
     }

@@ -253,12 +253,12 @@ pub(super) fn is_no_select(asm: &mut Asm, header: Value) -> Value {
 }
 
 /// Runs `Block::field` for a `this.f` with this header, and gives the field and the meter. That must have the fuel.
-pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, strategy: Strategy) -> (Value, Value) {
+pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, code: &Code) -> (Value, Value) {
     let (object, kind) = (asm.word(node, 1), asm.shift_right(header, word::KIND_SHIFT));
     let slot = asm.mask(kind, SELECT_SLOTS as u32 - 1);
     let before = asm.sum(object, slot);
     let field = asm.word(before, 1);
-    if strategy != Strategy::Name {
+    if code.shares() {
         // An old node's operands are old, so there is nothing to remember.
         asm.set_words(node, 0, &[field.into()]);
     }
