@@ -230,13 +230,16 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        self.explorer.suspend()?;
         let share = (self.probe_work / 4).min((length as usize).saturating_mul(16));
         let mut work = share + 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
         let (before, steps) = (work, length.min(self.steps_left().div_ceil(2)).min(work as u64));
         let probed = probe(&mut self.explorer, steps, &mut work)?;
         self.probe_work -= share.min(before - work);
-        self.explorer.suspend().map(|()| probed)
+        // A deep stack is dear to suspend, and slow to go on with. A position that has the next turn too can keep it.
+        if self.levels.iter().any(|level| !level.tasks.is_empty()) {
+            self.explorer.suspend()?;
+        }
+        Ok(probed)
     }
 
     fn poll(&mut self) {

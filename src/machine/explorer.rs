@@ -22,7 +22,7 @@ pub(crate) struct Handle(pub(crate) usize);
 /// The redex that the evaluation of a position has stopped at.
 #[derive(Clone, Copy)]
 pub(crate) struct Needed {
-    /// Grows with the number of accesses that wait for it.
+    /// The height of the stack under it. A redex that has reached its head form is followed by a lower one.
     pub(crate) depth: usize,
     /// Its head and its receiver's.
     pub(crate) heads: (Head, Head),
@@ -30,6 +30,8 @@ pub(crate) struct Needed {
 
 pub(crate) struct Explorer {
     machine: Machine,
+    /// The position that the focus and the stack belong to.
+    current: Option<Handle>,
     /// The first handle to reach each value, and the number of collections when the addresses were taken.
     values: (HashMap<Ref, Handle>, u64),
     /// Whether any node has been given up for lack of memory.
@@ -46,7 +48,7 @@ impl Explorer {
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.outside.handles.push(machine.focus);
-        Self { machine, values: Default::default(), has_lost: false, sound: HashSet::new() }
+        Self { machine, current: None, values: Default::default(), has_lost: false, sound: HashSet::new() }
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -59,11 +61,13 @@ impl Explorer {
 
     /// Turns to `position`. Any other must have been suspended or given up.
     pub(crate) fn begin(&mut self, position: Handle) {
-        self.machine.focus = self.machine.outside.handles[position.0];
+        if self.current.replace(position) != Some(position) {
+            self.machine.focus = self.machine.outside.handles[position.0];
+        }
     }
 
     /// Takes at most `steps` steps, and gives the redex that comes next, or `None` at a head form.
-    /// Its depth means something only if every step since `begin` or `suspend` has been taken without `fast`.
+    /// Depths can be compared only across single steps that are taken without `fast`.
     pub(crate) fn advance(&mut self, steps: u64, fast: bool) -> Result<Option<Needed>, OutOfMemory> {
         let machine = &mut self.machine;
         machine.compiles = fast;
@@ -97,6 +101,7 @@ impl Explorer {
             machine.make_room()?;
         }
         machine.heap.stack.shrink();
+        self.current = None;
         Ok(())
     }
 
@@ -110,7 +115,7 @@ impl Explorer {
             (Stack::BASE..stack.top)
                 .filter(|&at| stack.word(at) == UPDATE)
                 .for_each(|at| heap.redirect(stack.word(at - 1), lost));
-            *focus = lost;
+            (*focus, self.current) = (lost, None);
         }
         // A node that is being evaluated for the current position stays, since frames still refer to it.
         let node = heap.follow(outside.handles[position.0]);
