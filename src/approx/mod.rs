@@ -8,9 +8,9 @@ use std::{cell::OnceCell, fmt};
 
 use hashbrown::HashMap;
 
-use self::search::{Want, explore};
+use self::search::{Sealed, Want, explore, explore_sealed};
 use crate::{
-    machine::{Limit, Limits, clock::Instant},
+    machine::{Limit, Limits, clock::Instant, seals::Seals},
     program::{Term, ports::Ports},
     term::{
         graph::{Graph, Head, NodeId},
@@ -253,9 +253,18 @@ pub(crate) fn approximate(term: &Term, depth: u64, limits: &Limits) -> Approxima
     explore(term, Want::Depth(depth), limits).cut(depth, limits)
 }
 
-/// The same for a run that is expected to end, and so spends less on looking for divergence at its start.
-pub(crate) fn approximate_hopefully(term: &Term, depth: u64, limits: &Limits) -> Approximation {
-    search::explore_probing(term, Want::Depth(depth), limits, 1 << 16).cut(depth, limits)
+/// Finds the text that the approximant to `depth` needs, for a term that is plainly written.
+pub(crate) fn needed(term: &Term, depth: u64, limits: &Limits) -> Result<Seals, Limit> {
+    let (start, Sealed { found, seals }) = (Instant::now(), explore_sealed(term, Want::Depth(depth), limits));
+    let answer = found.cut(depth, limits);
+    answer.limit().map_or(Ok(()), Err)?;
+    if !found.gaps.values().any(Cause::is_final) {
+        return Ok(seals);
+    }
+    // Whatever only led to Ω is not needed, so a second run goes just where the answer has none.
+    let (pattern, limits) = (&answer.term.graph, limits.remaining(start));
+    let Sealed { found, seals } = explore_sealed(term, Want::Like(pattern, pattern.root()), &limits);
+    found.limit().map_or(Ok(seals), Err)
 }
 
 /// Why a term has no head normal form.

@@ -13,6 +13,7 @@ use crate::{
         Limit, Limits, OutOfMemory,
         clock::Instant,
         explorer::{Explorer, Handle},
+        seals::Seals,
     },
     program::Term,
     syntax::source::Span,
@@ -25,6 +26,8 @@ const FIRST_TURN: u64 = 64;
 const SLICE: u64 = 1 << 18;
 /// The nodes that all probes for divergence may read, besides a small share of the steps taken.
 const PROBE_WORK: usize = 1 << 21;
+/// The same for a run that is expected to end.
+const HOPEFUL_PROBE_WORK: usize = 1 << 16;
 /// What the search's own tables need for one position, in bytes.
 const POSITION_BYTES: u64 = 256;
 
@@ -83,8 +86,25 @@ pub(super) fn explore<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Ap
 
 /// The same for a caller that asks often, and lets the probes read only so many nodes.
 pub(super) fn explore_probing<'a>(term: &Term, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Approximation {
+    search(Explorer::new(term, limits.memory, None), want, limits, nodes).finish(term)
+}
+
+/// What a search has found, and the text that it has asked for.
+pub(super) struct Sealed {
+    pub(super) found: Approximation,
+    pub(super) seals: Seals,
+}
+
+/// The same with seals, for a run that is expected to end.
+pub(super) fn explore_sealed<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Sealed {
+    let explorer = Explorer::new(term, limits.memory, Some(Seals::default()));
+    let mut search = search(explorer, want, limits, HOPEFUL_PROBE_WORK);
+    Sealed { seals: search.explorer.take_seals().unwrap_or_default(), found: search.finish(term) }
+}
+
+fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Search<'a> {
     let mut search = Search {
-        explorer: Explorer::new(term, limits.memory),
+        explorer,
         limits,
         start: Instant::now(),
         states: vec![State::Gap(Cause::Unasked)],
@@ -105,7 +125,7 @@ pub(super) fn explore_probing<'a>(term: &Term, want: Want<'a>, limits: &'a Limit
         };
         search.turn(level);
     }
-    search.finish(term)
+    search
 }
 
 fn turn_length(level: usize) -> u64 {

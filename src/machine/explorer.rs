@@ -9,6 +9,7 @@ use super::{
         stack::Stack,
         word::{BOTTOM, Ref, UPDATE, WALKER},
     },
+    seals::Seals,
     strategy::walker,
     suspend,
     view::Cursor,
@@ -43,12 +44,18 @@ pub(crate) struct Explorer {
 impl Explorer {
     pub(crate) const ROOT: Handle = Handle(0);
 
-    pub(crate) fn new(term: &Term, memory: u64) -> Self {
-        let mut machine = Machine::new(term, Options::default().engine(Engine::Portable));
+    /// With `seals`, the term must be a tree in which each node is written at a place of its own.
+    pub(crate) fn new(term: &Term, memory: u64, seals: Option<Seals>) -> Self {
+        let empty = Machine::empty(term, Options::default().engine(Engine::Portable));
+        let mut machine = Machine { seals, ..empty }.started(term);
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.outside.handles.push(machine.focus);
         Self { machine, current: None, values: Default::default(), has_lost: false, sound: HashSet::new() }
+    }
+
+    pub(crate) fn take_seals(&mut self) -> Option<Seals> {
+        self.machine.seals.take()
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -74,7 +81,18 @@ impl Explorer {
         if machine.unloaded.is_some() {
             return Err(OutOfMemory);
         }
-        if walker::walk(machine, machine.stats.steps + steps)? != Pause::Fuel {
+        let until = machine.stats.steps + steps;
+        let pause = loop {
+            let walked = walker::walk(machine, until);
+            let Some(seals) = &mut machine.seals else { break walked? };
+            if walked.is_ok() {
+                seals.tend(&mut machine.heap);
+            } else if seals.thin(&mut machine.heap) {
+                continue;
+            }
+            break walked?;
+        };
+        if pause != Pause::Fuel {
             return Ok(None);
         }
         let receiver = machine.heap.operand(machine.focus, 0);

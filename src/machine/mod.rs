@@ -13,6 +13,7 @@ mod options;
 pub(crate) mod paths;
 mod profile;
 mod rules;
+pub(crate) mod seals;
 mod stats;
 mod strategy;
 mod suspend;
@@ -28,6 +29,7 @@ use self::{
     code::{Code, Native},
     heap::{Heap, Roots, shapes::Shapes, word::Ref},
     members::Members,
+    seals::Seals,
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
     view::{Cursor, View},
@@ -89,6 +91,8 @@ pub struct Machine {
     /// The first stuck term that is known to be part of the result.
     stuck: Option<Term>,
     profile: Option<profile::Profile>,
+    /// Only for a slice, under `lazy` and with no native code.
+    seals: Option<Seals>,
 }
 
 /// The addresses that the machine holds, besides its focus and its stack.
@@ -162,6 +166,7 @@ impl Machine {
             unloaded: None,
             stuck: None,
             profile: options.profile.then(Default::default),
+            seals: None,
         };
         machine.stats.allocated = term.graph.len() as u64;
 
@@ -170,13 +175,15 @@ impl Machine {
 
     /// Builds `graph` as the focus, and gives the address of each node.
     fn load(&mut self, graph: &Graph) -> Result<Vec<Ref>, OutOfMemory> {
+        let seals = self.seals.as_ref().map_or(Vec::new(), |seals| seals.headers(graph, &mut self.heap.shapes));
         // A sixteenth of the addresses is kept for what the next step makes.
-        self.heap.has_addresses_for(graph.len() + graph.edge_count() + self.heap.addresses / 16)?;
+        self.heap.has_addresses_for(graph.len() + graph.edge_count() + 2 * seals.len() + self.heap.addresses / 16)?;
         let addresses = graph.bottom_up(|node, addresses| {
             self.scratch.clear();
             self.scratch.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
             let header = self.heap.shapes.plain(graph.head(node), graph.span(node), self.scratch.len());
-            self.heap.alloc(header, &self.scratch)
+            let made = self.heap.alloc(header, &self.scratch);
+            seals.get(node.index()).copied().flatten().map_or(made, |seal| self.heap.alloc(seal, &[made]))
         });
         self.focus = addresses[graph.root().index()];
         let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
@@ -262,6 +269,7 @@ impl Machine {
             unloaded: self.unloaded.clone(),
             stuck: self.stuck.clone(),
             profile: self.profile.clone(),
+            seals: self.seals.clone(),
             ..*self
         }
     }

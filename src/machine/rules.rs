@@ -62,16 +62,17 @@ fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: 
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let Machine { scope, heap, code, bodies, members, arguments: values, scratch, stats, .. } = machine;
+    let Machine { scope, heap, code, bodies, members, seals, arguments: values, scratch, stats, .. } = machine;
     let method = members.method(&scope.table, class, name);
-    let body = bodies.get(method, &mut heap.shapes);
+    seals.iter_mut().for_each(|seals| seals.called(&method.body));
+    let body = bodies.get(method, &mut heap.shapes, seals.as_ref());
     stats.allocated += u64::from(body.weight);
     values.clear();
     values.push(this);
     values.extend((1..method.variables.len()).map(|index| heap.operand(redex, index)));
     if compile {
         let header = heap.header(this);
-        let compiled = code.link(&scope.table, &mut heap.shapes, header, method);
+        let compiled = code.link(&scope.table, &mut heap.shapes, seals.as_ref(), header, method);
         heap.stack_margin = code.stack_margin;
         if let Some(compiled) = compiled.filter(|_| method.body.len() > 1) {
             values.rotate_left(1);
@@ -84,7 +85,7 @@ fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Na
 /// Builds a part of a method's body.
 pub(super) fn substitute(machine: &mut Machine, method: &Method, part: NodeId, value: impl Fn(u32) -> Ref) -> Ref {
     let first = method.body.subtree(part).next().unwrap_or(part);
-    let body = machine.bodies.get(method, &mut machine.heap.shapes);
+    let body = machine.bodies.get(method, &mut machine.heap.shapes, machine.seals.as_ref());
     body.build(first.index()..=part.index(), &mut machine.heap, &mut machine.scratch, value)
 }
 

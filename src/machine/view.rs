@@ -7,7 +7,7 @@ use super::{
     heap::{
         shapes::Part,
         stack::Stack,
-        word::{self, OPERAND, Ref, SELECT, TAGGED, UPDATE, WALKER},
+        word::{self, OPERAND, Ref, SEAL, SELECT, TAGGED, UPDATE, WALKER},
     },
 };
 use crate::{
@@ -55,14 +55,14 @@ impl<'a> View<'a> {
         self.resolve(Cursor::Stack(Stack::BASE as u32))
     }
 
-    /// What `node` has become.
+    /// What `node` has become, or holds if it is a seal.
     pub(super) fn target(&mut self, mut node: Ref) -> Ref {
         let (heap, mut length, mut passed) = (&self.machine.heap, 0, Vec::new());
-        while heap.is_indirection(node) {
+        while heap.is_indirection(node) || heap.is_seal(node) {
             length += 1;
             passed.extend((length % STRIDE == 0).then_some(node));
             let short_cut = if length > 1 { self.short_cuts.get(&node) } else { None };
-            node = short_cut.copied().unwrap_or(heap.header(node));
+            node = short_cut.copied().unwrap_or(heap.words[node as usize + usize::from(heap.is_seal(node))]);
         }
         self.short_cuts.extend(passed.into_iter().map(|passed| (passed, node)));
         node
@@ -75,6 +75,7 @@ impl<'a> View<'a> {
             cursor = match cursor {
                 Cursor::Heap(node) => match self.machine.heap.header(node) {
                     target if target < TAGGED => Cursor::Heap(self.target(target)),
+                    seal if word::kind_of(seal) == SEAL => Cursor::Heap(self.target(node)),
                     hole if hole < SELECT => Cursor::Stack(hole - TAGGED),
                     _ => return cursor,
                 },

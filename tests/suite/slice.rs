@@ -135,3 +135,36 @@ fn a_long_run_is_collected_and_a_limit_leaves_the_slice_unknown() {
         pfj_on("class S { S p  S up() { new S(this.up()) } } new S(null).up()", &["slice", "--max-steps", "1000"]);
     assert!(endless.code == 4 && endless.out.is_empty() && endless.err.contains("not known"), "{endless:?}");
 }
+
+#[test]
+fn what_a_long_run_asks_for_only_at_its_end_is_live() {
+    // Two arguments change places at every turn, and the third is only ever passed on. `wide` is too large to compile.
+    let classes = format!(
+        "class N {{ N add(N n) {{ n }}  N mul(N n) {{ this }}  N last(N a, N b, N idle) {{ a }}  N wide(N x) {{ x }} }}
+         class S extends N {{ N p  N add(N n) {{ new S(this.p.add(n)) }}  N mul(N n) {{ n.add(this.p.mul(n)) }}
+           N last(N a, N b, N idle) {{ this.p.last(b, a, idle) }}
+           N wide(N x) {{ new P(this.p.wide(x), {}x{}).l }} }}
+         class P {{ N l  N r }}",
+        "new S(".repeat(300),
+        ")".repeat(300),
+    );
+    let program = Program::parse(&classes).unwrap();
+    let slice = |main: &str| {
+        program.term(main).unwrap().slice(None, &Limits::default().memory(1 << 20)).unwrap().text().replace("new ", "")
+    };
+    let even = slice("S^1000(N).mul(S^1000(N)).last(S(N), S(S(N)), N)");
+    assert!(even.contains("this.p.last(b, a, Ω)") && even.ends_with(".last(S(N()), Ω, Ω)\n"), "{even}");
+    let odd = slice("S^999(N).mul(S^999(N)).last(S(N), S(S(N)), N)");
+    assert!(odd.contains("this.p.last(b, a, Ω)") && odd.ends_with(".last(Ω, S(S(N())), Ω)\n"), "{odd}");
+    let wide = slice("S^100(N).mul(S^50(N)).wide(N)");
+    assert!(wide.contains("P(this.p.wide(x), Ω).l") && wide.ends_with(".wide(N())\n"), "{wide}");
+}
+
+#[test]
+fn what_leads_only_to_omega_is_dead_though_it_was_run() {
+    let classes = "class P { P l  P r  P id(P x) { x }  P loop() { this.loop() } }";
+    let program = Program::parse(classes).unwrap();
+    let main = program.term("P(P(null, null).id(Ω), P(P(null, null).loop(), null))").unwrap();
+    let text = main.slice(None, &Limits::default()).unwrap().text();
+    assert_eq!(text, "class P { P l  P r  P id(P x) { Ω }  P loop() { Ω } }\n\nnew P(Ω, new P(Ω, null))\n");
+}

@@ -1,16 +1,15 @@
 //! A program with Ω for all that its answer does not need.
 //!
-//! The machine finds the answer first. Then a second lazy run goes only where that answer is not Ω, and notes each piece of
-//! text whose value it asks for. Ω for one of those would put Ω in the answer, so the slice is least.
+//! A lazy run that goes only where the answer is not Ω notes each piece of text whose value it asks for. Ω for one of those
+//! would put Ω in the answer, so the slice is least.
 
-mod live;
 mod text;
 
 use std::ops::Range;
 
 use crate::{
     approx,
-    machine::{Limit, Limits, clock::Instant},
+    machine::{Limit, Limits},
     program::Term,
     syntax::source::{Place, Span},
 };
@@ -70,7 +69,5 @@ pub(crate) fn slice(main: &Term, depth: Option<u64>, limits: &Limits) -> Result<
     if !text::is_plainly_written(main) {
         return slice(&main.written_out().ok_or(Limit::Memory)?, depth, limits);
     }
-    let (start, answer) = (Instant::now(), approx::approximate_hopefully(main, depth.unwrap_or(u64::MAX), limits));
-    answer.limit().map_or(Ok(()), Err)?;
-    Ok(text::assemble(main, &live::find(main, &answer.term().graph, &limits.remaining(start))?))
+    Ok(text::assemble(main, &approx::needed(main, depth.unwrap_or(u64::MAX), limits)?))
 }

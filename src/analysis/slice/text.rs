@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
-use super::{Slice, live::Live};
+use super::Slice;
 use crate::{
+    machine::seals::Seals,
     program::Term,
     syntax::{
         ast::{Arena, Expr, Form},
@@ -50,7 +51,8 @@ pub(super) fn is_plainly_written(main: &Term) -> bool {
 }
 
 /// The main expression must be plainly written.
-pub(super) fn assemble(main: &Term, live: &Live) -> Slice {
+pub(super) fn assemble(main: &Term, seals: &Seals) -> Slice {
+    let live = seals.live(&main.graph);
     let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
     let mut files = Vec::new();
     for (base, source) in scope.sources.with_bases().take(scope.file_count) {
@@ -64,13 +66,11 @@ pub(super) fn assemble(main: &Term, live: &Live) -> Slice {
             for (body, method) in
                 class.methods.iter().filter_map(|it| Some((it.body.as_ref()?, table.method_at(it.name.span)?)))
             {
-                edits
-                    .dead
-                    .extend(dead_parts(body, &method.body, &live.bodies[method.id.0 as usize]).into_iter().flatten());
+                edits.dead.extend(dead_parts(body, &method.body, &seals.live(&method.body)).into_iter().flatten());
             }
         }
         for expr in &file.mains {
-            match dead_parts(expr, &main.graph, &live.main) {
+            match dead_parts(expr, &main.graph, &live) {
                 Some(dead) => (edits.has_main, _) = (true, edits.dead.extend(dead)),
                 None => edits.dropped.push(expr.span),
             }
@@ -83,7 +83,7 @@ pub(super) fn assemble(main: &Term, live: &Live) -> Slice {
     files.iter().for_each(|file| file.append_to(&mut slice));
     if !files.iter().any(|file| file.has_main) {
         slice.whole.push('\n');
-        main_source(main, &live.main).iter().for_each(|source| source.append_to(&mut slice));
+        main_source(main, &live).iter().for_each(|source| source.append_to(&mut slice));
     }
     slice.spans.sort_unstable();
     slice.places = scope.sources.places(&slice.spans).into_iter().flatten().collect();

@@ -30,6 +30,7 @@ pub(super) use self::{engine::Watch, native::Native};
 use super::{
     Strategy,
     heap::{shapes::Shapes, word::NORMAL},
+    seals::Seals,
 };
 use crate::program::table::{ClassTable, Method, MethodId};
 
@@ -89,9 +90,24 @@ impl Code {
     pub(super) fn set_breakpoints(&mut self, methods: &[MethodId]) {
         self.breakpoints = methods.into();
         if !methods.is_empty() {
-            self.dispatch = Default::default();
-            self.ops.iter_mut().for_each(|op| op.cache = Default::default());
+            self.unlink();
         }
+    }
+
+    /// Has each method compiled again at its next call. The closures and frames that exist keep their code.
+    pub(super) fn forget_methods(&mut self) {
+        self.methods.clear();
+        self.unlink();
+    }
+
+    fn unlink(&mut self) {
+        self.dispatch = Default::default();
+        self.ops.iter_mut().for_each(|op| op.cache = Default::default());
+    }
+
+    /// The number of ops.
+    pub(super) fn size(&self) -> usize {
+        self.ops.len()
     }
 
     pub(super) fn footprint(&self) -> u64 {
@@ -118,13 +134,14 @@ impl Code {
         &mut self,
         table: &ClassTable,
         shapes: &mut Shapes,
+        seals: Option<&Seals>,
         receiver: u32,
         method: &Method,
     ) -> Option<Compiled> {
         let compiled = match self.methods.get(&method.id) {
             Some(&known) => known,
             None => {
-                let compiled = compile::method(self, table, shapes, method);
+                let compiled = compile::method(self, table, shapes, seals, method);
                 *self.methods.entry(method.id).or_insert(compiled)
             }
         }?;

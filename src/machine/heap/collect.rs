@@ -65,7 +65,7 @@ impl Heap {
         }
     }
 
-    fn old_size(&self) -> usize {
+    pub(crate) fn old_size(&self) -> usize {
         self.words.len() - self.old
     }
 

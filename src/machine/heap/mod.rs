@@ -157,6 +157,17 @@ impl Heap {
         self.header(node) < TAGGED
     }
 
+    pub(crate) fn is_seal(&self, node: Ref) -> bool {
+        word::kind_of(self.header(node)) == word::SEAL
+    }
+
+    /// Makes a seal an indirection to what it held, and gives that.
+    pub(crate) fn unseal(&mut self, seal: Ref) -> Ref {
+        let held = self.operand(seal, 0);
+        self.redirect(seal, held);
+        held
+    }
+
     /// What `node` has become. Each indirection on the way is left pointing straight there.
     #[inline(always)]
     pub(crate) fn follow(&mut self, node: Ref) -> Ref {

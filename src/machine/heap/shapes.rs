@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     raw::Raw,
-    word::{self, ACCESS, LEAF, NORMAL, OBJECT},
+    word::{self, ACCESS, LEAF, NORMAL, OBJECT, SEAL},
 };
 use crate::{
     program::table::{ClassTable, MethodId},
@@ -103,12 +103,22 @@ impl Shapes {
             (self.sizes[class as usize], self.weights[class as usize]) = (1 + operands as u32, 1);
             return OBJECT | class | if operands == 0 { NORMAL } else { 0 };
         }
-        if let Some(&header) = self.sites.get(&(head, span, operands)) {
+        let kind = if head.has_receiver() { ACCESS } else { LEAF | NORMAL };
+        self.site(kind, Shape { head, span, closure: None }, operands, 1)
+    }
+
+    /// The header of a seal for what is written at `span`.
+    pub(crate) fn seal(&mut self, span: Span) -> u32 {
+        self.site(SEAL, Shape { head: Head::Elided, span, closure: None }, 1, 0)
+    }
+
+    fn site(&mut self, kind: u32, shape: Shape, operands: usize, weight: u32) -> u32 {
+        let key = (shape.head, shape.span, operands);
+        if let Some(&header) = self.sites.get(&key) {
             return header;
         }
-        let kind = if head.has_receiver() { ACCESS } else { LEAF | NORMAL };
-        let header = kind | self.add(Shape { head, span, closure: None }, operands, 1);
-        self.sites.insert((head, span, operands), header);
+        let header = kind | self.add(shape, operands, weight);
+        self.sites.insert(key, header);
         header
     }
 

@@ -37,10 +37,12 @@ pub(crate) const SELECT_SLOTS: usize = 8;
 pub(crate) const CLOSURE: u32 = kind(8);
 /// An access, assignment, call or cast.
 pub(crate) const ACCESS: u32 = kind(9);
+/// Stands for its one operand, until that is asked for. Only a slice makes these.
+pub(crate) const SEAL: u32 = kind(10);
 /// An access that can never become a redex. No step changes the head of a node from this kind on.
-pub(crate) const NEUTRAL: u32 = kind(10);
+pub(crate) const NEUTRAL: u32 = kind(11);
 /// `null`, Ω or a free variable.
-pub(crate) const LEAF: u32 = kind(11);
+pub(crate) const LEAF: u32 = kind(12);
 /// `new C(...)`. Its shape is the number of its class.
 pub(crate) const OBJECT: u32 = kind(15);
 

@@ -11,7 +11,7 @@ use crate::{
             OutOfMemory,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
         },
-        rules, suspend,
+        rules, seals, suspend,
     },
     program::activity::Activity,
     term::rule::Rule,
@@ -39,6 +39,8 @@ pub(in crate::machine) fn walk(machine: &mut Machine, until: u64) -> Result<Paus
         } else if is_compiled {
             machine.focus =
                 if is_value { suspend::pop_compiled(machine, marker) } else { suspend::expand(machine, node) };
+        } else if machine.heap.is_seal(node) {
+            machine.focus = seals::open(machine, node);
         } else if !is_value {
             descend(machine, node, if strict { OPERAND } else { RECEIVER });
         } else if marker != RECEIVER && header & NORMAL == 0 && !machine.stops_at_value {
