@@ -1,6 +1,10 @@
 //! Method bodies in the form in which the plain rules build them.
+//!
+//! A body is kept as the words that it will have in the heap, so building it is one loop with no test in it. Its nodes lie
+//! in the order in which they are written: each before its operands, and those from left to right. So each subexpression
+//! is a run of words.
 
-use std::{ops::RangeInclusive, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
 use hashbrown::HashMap;
 
@@ -10,78 +14,107 @@ use super::{
 };
 use crate::{
     program::table::{Method, MethodId},
-    term::graph::Head,
+    term::graph::{Graph, Head, NodeId},
 };
 
-#[derive(Clone, Copy)]
+/// A word to be: `offset` more than one of the [`Bases`].
+#[derive(Clone, Copy, Default)]
+struct Word {
+    base: u32,
+    offset: u32,
+}
+
+/// Zero, for headers; the address of the body's first word; and the value of each variable.
+#[derive(Default)]
+pub(super) struct Bases(Vec<Ref>);
+
+impl Bases {
+    const ZERO: u32 = 0;
+    const START: u32 = 1;
+    const VARIABLES: u32 = 2;
+
+    /// The places for the values of a method's variables.
+    #[inline]
+    pub(super) fn variables(&mut self, method: &Method) -> &mut [Ref] {
+        let variables = Self::VARIABLES as usize..Self::VARIABLES as usize + method.variables.len();
+        if self.0.len() < variables.end {
+            self.0.resize(variables.end, 0);
+        }
+        &mut self.0[variables]
+    }
+
+    #[inline]
+    fn resolve(&self, word: Word) -> u32 {
+        self.0[word.base as usize].wrapping_add(word.offset)
+    }
+}
+
+/// A subexpression: its words, and the edge to it. A variable has no words, which is where sharing comes from.
+#[derive(Clone, Default)]
 struct Piece {
-    form: Form,
-    /// The header of its seal.
-    seal: Option<u32>,
+    words: Range<usize>,
+    edge: Word,
 }
 
-#[derive(Clone, Copy)]
-enum Form {
-    Variable(u32),
-    Node { header: u32, operands: usize },
-}
-
-/// A piece for each node of a body. Operands come before their users.
-#[derive(Clone)]
 pub(super) struct Body {
-    pieces: Arc<[Piece]>,
+    words: Vec<Word>,
+    /// By node.
+    pieces: Vec<Piece>,
     /// The nodes that a call makes.
     pub(super) weight: u32,
 }
 
 /// Those that have been needed.
 #[derive(Clone, Default)]
-pub(super) struct Bodies(HashMap<MethodId, Body>);
+pub(super) struct Bodies(HashMap<MethodId, Arc<Body>>);
 
 impl Bodies {
     #[inline]
     pub(super) fn get(&mut self, method: &Method, shapes: &mut Shapes, seals: Option<&Seals>) -> &Body {
-        self.0.entry(method.id).or_insert_with(|| Body::new(method, shapes, seals))
+        self.0.entry(method.id).or_insert_with(|| Arc::new(Body::new(&method.body, shapes, seals)))
     }
 }
 
 impl Body {
     #[cold]
-    fn new(Method { body, .. }: &Method, shapes: &mut Shapes, seals: Option<&Seals>) -> Self {
-        let mut seals = seals.map(|seals| seals.headers(body, shapes)).into_iter().flatten();
-        let piece = |node| {
-            let form = match (body.head(node), body.operands(node).len()) {
-                (Head::Var(variable), _) => Form::Variable(variable),
-                (head, operands) => Form::Node { header: shapes.plain(head, body.span(node), operands), operands },
+    fn new(body: &Graph, shapes: &mut Shapes, seals: Option<&Seals>) -> Self {
+        let seals = seals.map_or_else(|| vec![None; body.len()], |seals| seals.headers(body, shapes));
+        let (mut words, mut pieces) = (Vec::new(), vec![Piece::default(); body.len()]);
+        // For each node, the word that is the edge to it.
+        let mut places = vec![None; body.len()];
+        for node in body.pre_order() {
+            let (first, operands) = (words.len(), body.operands(node));
+            let mut add = |header, operands: usize| {
+                words.push(Word { base: Bases::ZERO, offset: header });
+                words.resize(words.len() + operands, Word::default());
+                Word { base: Bases::START, offset: (words.len() - 1 - operands) as u32 }
             };
-            Piece { form, seal: seals.next().flatten() }
-        };
-        Self { pieces: body.nodes().map(piece).collect(), weight: body.weight(body.root()) }
+            let seal = seals[node.index()].map(|header| add(header, 1));
+            let value = match body.head(node) {
+                Head::Var(variable) => Word { base: Bases::VARIABLES + variable, offset: 0 },
+                head => add(shapes.plain(head, body.span(node), operands.len()), operands.len()),
+            };
+            let edge = seal.inspect(|_| words[first + 1] = value).unwrap_or(value);
+            places[node.index()].into_iter().for_each(|place: usize| words[place] = edge);
+            for (operand, place) in operands.iter().zip(words.len() - operands.len()..) {
+                places[operand.index()] = Some(place);
+            }
+            pieces[node.index()] = Piece { words: first..words.len(), edge };
+        }
+        for node in body.nodes() {
+            if let Some(last) = body.operands(node).last() {
+                pieces[node.index()].words.end = pieces[last.index()].words.end;
+            }
+        }
+        Self { words, pieces, weight: body.weight(body.root()) }
     }
 
-    /// Builds the subexpression that has these nodes. A variable becomes an edge to its value, which is where
-    /// sharing comes from.
+    /// Builds a subexpression, given the values of the variables that it uses.
     #[inline]
-    pub(super) fn build(
-        &self,
-        nodes: RangeInclusive<usize>,
-        heap: &mut Heap,
-        built: &mut Vec<Ref>,
-        value: impl Fn(u32) -> Ref,
-    ) -> Ref {
-        built.clear();
-        for &piece in &self.pieces[nodes] {
-            let made = match piece.form {
-                Form::Variable(variable) => value(variable),
-                Form::Node { header, operands } => {
-                    let start = built.len() - operands;
-                    let made = heap.alloc(header, &built[start..]);
-                    built.truncate(start);
-                    made
-                }
-            };
-            built.push(piece.seal.map_or(made, |seal| heap.alloc(seal, &[made])));
-        }
-        built[0]
+    pub(super) fn build(&self, node: NodeId, heap: &mut Heap, bases: &mut Bases) -> Ref {
+        let Piece { words, edge } = &self.pieces[node.index()];
+        bases.0[Bases::START as usize] = heap.place_for(words.len()).wrapping_sub(words.start as u32);
+        heap.alloc_words(self.words[words.clone()].iter().map(|&word| bases.resolve(word)));
+        bases.resolve(*edge)
     }
 }

@@ -23,7 +23,7 @@ mod view;
 use std::{fmt, sync::Arc, time::Duration};
 
 use self::{
-    bodies::Bodies,
+    bodies::{Bases, Bodies},
     census::Census,
     clock::Instant,
     code::{Code, Native},
@@ -82,7 +82,7 @@ pub struct Machine {
     compiles: bool,
     bodies: Bodies,
     members: Members,
-    arguments: Vec<Ref>,
+    bases: Bases,
     scratch: Vec<Ref>,
     stats: Stats,
     census: Option<Census>,
@@ -159,7 +159,7 @@ impl Machine {
             compiles: walks && options.engine != Engine::Rules,
             bodies: Bodies::default(),
             members: Members::new(),
-            arguments: Vec::new(),
+            bases: Bases::default(),
             scratch: Vec::new(),
             stats: Stats::default(),
             census: measure_peak.then(|| Census::new(term.graph.len() as u64)),
@@ -263,7 +263,7 @@ impl Machine {
             native: self.native.clone(),
             bodies: self.bodies.clone(),
             members: self.members.clone(),
-            arguments: Vec::new(),
+            bases: Bases::default(),
             scratch: Vec::new(),
             stats: self.stats.clone(),
             unloaded: self.unloaded.clone(),

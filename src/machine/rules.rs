@@ -2,15 +2,15 @@
 
 use super::{
     Machine,
-    heap::word::{NORMAL, Ref},
-};
-use crate::{
-    program::table::Method,
-    term::{
-        graph::{Head, NodeId},
-        names::{ClassId, Name},
-        rule::Rule,
+    heap::{
+        shapes::Part,
+        word::{NORMAL, Ref},
     },
+};
+use crate::term::{
+    graph::{Head, NodeId},
+    names::{ClassId, Name},
+    rule::Rule,
 };
 
 /// Takes the step at `redex`, and gives what it has become. With `compile`, a method's body is left as a closure.
@@ -62,14 +62,14 @@ fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: 
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let Machine { scope, heap, code, bodies, members, seals, arguments: values, scratch, stats, .. } = machine;
+    let Machine { scope, heap, code, bodies, members, seals, bases, stats, .. } = machine;
     let method = members.method(&scope.table, class, name);
     seals.iter_mut().for_each(|seals| seals.called(&method.body));
     let body = bodies.get(method, &mut heap.shapes, seals.as_ref());
     stats.allocated += u64::from(body.weight);
-    values.clear();
-    values.push(this);
-    values.extend((1..method.variables.len()).map(|index| heap.operand(redex, index)));
+    // A call's operands are `this` and then the arguments, as a method's variables are.
+    let values = bases.variables(method);
+    values.iter_mut().enumerate().for_each(|(index, value)| *value = heap.operand(redex, index));
     if compile {
         let header = heap.header(this);
         let compiled = code.link(&scope.table, &mut heap.shapes, seals.as_ref(), header, method);
@@ -79,14 +79,16 @@ fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Na
             return heap.alloc(compiled.closure, values);
         }
     }
-    body.build(0..=method.body.root().index(), heap, scratch, |variable| values[variable as usize])
+    body.build(method.body.root(), heap, bases)
 }
 
-/// Builds a part of a method's body.
-pub(super) fn substitute(machine: &mut Machine, method: &Method, part: NodeId, value: impl Fn(u32) -> Ref) -> Ref {
-    let first = method.body.subtree(part).next().unwrap_or(part);
-    let body = machine.bodies.get(method, &mut machine.heap.shapes, machine.seals.as_ref());
-    body.build(first.index()..=part.index(), &mut machine.heap, &mut machine.scratch, value)
+/// Builds `node`, which lies in `part` of a method's body, from the values of the part's variables.
+pub(super) fn substitute(machine: &mut Machine, part: &Part, node: NodeId, values: &[Ref]) -> Ref {
+    let Machine { scope, heap, bodies, seals, bases, .. } = machine;
+    let method = scope.table.method_by_id(part.method);
+    let places = bases.variables(method);
+    part.variables.iter().zip(values).for_each(|(&variable, &value)| places[variable as usize] = value);
+    bodies.get(method, &mut heap.shapes, seals.as_ref()).build(node, heap, bases)
 }
 
 /// A new node like `node`, but for one operand.

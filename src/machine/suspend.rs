@@ -8,13 +8,10 @@ use super::{
 
 /// Builds the nodes that a closure stands for.
 pub(super) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
-    let table = machine.scope.table.clone();
     let part =
         machine.heap.shapes.get(machine.heap.header(closure)).closure.cloned().expect("only a closure is expanded");
     let values = machine.heap.operands(closure).to_vec();
-    let node = rules::substitute(machine, table.method_by_id(part.method), part.node, |variable| {
-        values[part.position(variable)]
-    });
+    let node = rules::substitute(machine, &part, part.node, &values);
     machine.heap.redirect(closure, node);
     node
 }
@@ -34,8 +31,7 @@ pub(super) fn pop_compiled(machine: &mut Machine, marker: u32) -> Ref {
     if frame.is_pending() {
         let values = operands.split_off(frame.hole);
         for &operand in &body.operands(node)[frame.hole + 1..] {
-            operands
-                .push(rules::substitute(machine, method, operand, |variable| values[frame.part.position(variable)]));
+            operands.push(rules::substitute(machine, &frame.part, operand, &values));
         }
     }
     operands.insert(frame.hole, machine.focus);

@@ -59,26 +59,35 @@ impl Heap {
     #[inline]
     pub(crate) fn alloc(&mut self, header: u32, operands: &[Ref]) -> Ref {
         debug_assert_eq!(self.shapes.size(header), 1 + operands.len());
-        let (node, end) = (self.next, self.next + 1 + operands.len());
-        if end <= self.old {
-            self.words[node] = header;
-            self.words[node + 1..end].copy_from_slice(operands);
-            self.next = end;
-            return node as Ref;
-        }
-        // The nursery is full, and the machine collects before compiled code runs again.
-        self.next = self.old;
-        // Loading asks first, and the limit on memory leaves more addresses free than any one step can use.
-        self.has_addresses_for(1 + operands.len()).expect("an address must not look like a header");
-        let node = self.words.len() as Ref;
-        self.words.push(header);
-        for &operand in operands {
-            if (operand as usize) < self.old {
-                self.remembered.push(self.words.len() as Ref);
-            }
-            self.words.push(operand);
-        }
+        let node = self.place_for(1 + operands.len());
+        self.alloc_words((0..1 + operands.len()).map(|at| at.checked_sub(1).map_or(header, |index| operands[index])));
         node
+    }
+
+    /// Where the next allocation will start, if it has this many words.
+    #[inline]
+    pub(crate) fn place_for(&self, words: usize) -> Ref {
+        (if self.next + words <= self.old { self.next } else { self.words.len() }) as Ref
+    }
+
+    /// Allocates any number of whole nodes.
+    #[inline]
+    pub(crate) fn alloc_words(&mut self, words: impl ExactSizeIterator<Item = u32>) {
+        let (start, size) = (self.place_for(words.len()) as usize, words.len());
+        if self.next + size <= self.old {
+            self.words[start..][..size].iter_mut().zip(words).for_each(|(place, word)| *place = word);
+            self.next += size;
+            return;
+        }
+        // Loading asks first, and the limit on memory leaves more addresses free than any one step can use.
+        self.has_addresses_for(size).expect("an address must not look like a header");
+        self.words.extend(words);
+        if self.old > 0 {
+            // The nursery is full, and the machine collects before compiled code runs again.
+            self.next = self.old;
+            let is_young = |&at: &Ref| (self.words[at as usize] as usize) < self.old;
+            self.remembered.extend((start as Ref..self.words.len() as Ref).filter(is_young));
+        }
     }
 
     pub(crate) fn header(&self, node: Ref) -> u32 {
