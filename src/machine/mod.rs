@@ -27,7 +27,7 @@ use self::{
     census::Census,
     clock::Instant,
     code::{Code, Native},
-    heap::{Heap, Roots, shapes::Shapes, word::Ref},
+    heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
     members::Members,
     seals::Seals,
     strategy::{Scheduler, Spine, scheduler, walker},
@@ -107,9 +107,9 @@ struct Outside {
 impl Roots for (&mut Ref, &mut Outside) {
     fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
         let (focus, Outside { spine, scheduler, identities, handles }) = self;
+        scheduler.iter_mut().for_each(|scheduler| scheduler.forward(forward));
         **focus = forward(**focus);
         spine.iter_mut().for_each(|spine| spine.forward(forward));
-        scheduler.iter_mut().for_each(|scheduler| scheduler.forward(forward));
         identities.iter_mut().for_each(|identities| identities.forward(forward));
         handles.iter_mut().for_each(|node| *node = forward(*node));
     }
@@ -354,6 +354,11 @@ impl Machine {
     /// What a plain node can do. Its receiver must not be a closure or a hole.
     fn activity(&mut self, node: Ref) -> Activity {
         self.heap.activity(&self.scope.table, node)
+    }
+
+    #[inline(always)]
+    fn redex(&mut self, node: Ref) -> Option<Redex> {
+        self.heap.redex(&self.scope.table, node)
     }
 
     fn view(&self) -> View<'_> {

@@ -3,6 +3,7 @@
 use super::{
     Machine,
     heap::{
+        Redex,
         shapes::Part,
         word::{NORMAL, Ref},
     },
@@ -10,13 +11,12 @@ use super::{
 use crate::term::{
     graph::{Head, NodeId},
     names::{ClassId, Name},
-    rule::Rule,
 };
 
 /// Takes the step at `redex`, and gives what it has become. With `compile`, a method's body is left as a closure.
-pub(super) fn contract(machine: &mut Machine, redex: Ref, rule: Rule, compile: bool) -> Ref {
-    let receiver = machine.heap.operand(redex, 0);
-    let (head, receiver_head) = (machine.heap.head(redex), machine.heap.head(receiver));
+#[inline(always)]
+pub(super) fn contract(machine: &mut Machine, redex: Redex, compile: bool) -> Ref {
+    let Redex { node: redex, head, receiver, receiver_head, rule } = redex;
     let allocated = machine.stats.allocated;
     let result = match (head, receiver_head) {
         (Head::Field(name), Head::New(class)) => field(machine, receiver, class, name),

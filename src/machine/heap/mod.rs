@@ -27,6 +27,16 @@ const NURSERY: [usize; 3] = [4 << 10, 128 << 10, 1 << 20];
 /// What a compiled block may allocate after its one check for room.
 pub(crate) const BLOCK_WORDS: usize = 1024;
 
+/// What a rule looks at.
+#[derive(Clone, Copy)]
+pub(crate) struct Redex {
+    pub(crate) node: Ref,
+    pub(crate) head: Head,
+    pub(crate) receiver: Ref,
+    pub(crate) receiver_head: Head,
+    pub(crate) rule: Rule,
+}
+
 #[derive(Clone)]
 pub(crate) struct Heap {
     pub(crate) words: Vec<u32>,
@@ -117,6 +127,15 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn rule(&mut self, table: &ClassTable, node: Ref) -> Option<Rule> {
         self.activity(table, node).rule()
+    }
+
+    /// A plain node as a redex, if it is one.
+    #[inline(always)]
+    pub(crate) fn redex(&mut self, table: &ClassTable, node: Ref) -> Option<Redex> {
+        let receiver = self.is_access(node).then(|| self.operand(node, 0))?;
+        let (head, receiver_head) = (self.head(node), self.head(receiver));
+        let rule = Activity::of(table, head, receiver_head).rule()?;
+        Some(Redex { node, head, receiver, receiver_head, rule })
     }
 
     /// Whether a plain node has a receiver.

@@ -50,6 +50,17 @@ struct Drawn {
     operands: usize,
 }
 
+/// A live node's new address, and its old note.
+struct Moved {
+    node: Ref,
+    note: Note,
+}
+
+struct Wait {
+    receiver: Ref,
+    waiter: Ref,
+}
+
 impl Random {
     /// The bytes that the tables need for each byte of the heap, at most.
     pub(super) const OVERHEAD: u64 = 4;
@@ -57,7 +68,15 @@ impl Random {
     pub(super) fn new(seed: u64, machine: &mut Machine) -> Self {
         let rng = Rng::with_seed(seed);
         let mut random = Self { rng, redexes: Vec::new(), notes: Vec::new(), drawn: None, pending: Vec::new() };
-        random.acquire(machine, machine.focus, 1);
+        grow(&mut random.notes, machine.heap.words.len());
+        random.note(machine.focus).uses = 1;
+        let (mut seen, mut pending) = (vec![false; machine.heap.words.len()], vec![machine.focus]);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut seen[node as usize], true) {
+                random.adopt(machine, node);
+                pending.extend(machine.heap.operands(node).iter().rev());
+            }
+        }
         random
     }
 
@@ -97,13 +116,24 @@ impl Random {
         heap.operands(redex).iter().copied().chain(self.last_waiting(redex)).for_each(load);
     }
 
-    pub(super) fn contracted(&mut self, machine: &mut Machine, result: Ref) {
+    /// Takes in a step that has made the nodes from `first_made` on. They lie in the order in which they are written.
+    #[inline]
+    pub(super) fn contracted(&mut self, machine: &mut Machine, result: Ref, first_made: Ref) {
         let Some(Drawn { redex, operands }) = self.drawn.take() else { return };
         let (waiting, uses) = (self.last_waiting(redex), std::mem::take(&mut self.note(redex).uses));
         self.forget(redex);
-        self.acquire(machine, result, uses);
-        self.pending.extend(machine.heap.words[redex as usize + 1..][..operands].iter().copied());
-        self.release(&mut machine.heap);
+        let (mut made, end) = (first_made, machine.heap.words.len());
+        if self.notes.len() < end {
+            grow(&mut self.notes, end);
+        }
+        self.note(result).uses += uses;
+        while made < end as Ref {
+            made = self.adopt(machine, made);
+        }
+        for index in (0..operands).rev() {
+            let operand = machine.heap.words[redex as usize + 1 + index];
+            self.release(&mut machine.heap, operand);
+        }
         match waiting {
             Some(last) if machine.heap.is_access(result) => self.join(result, last),
             Some(last) => self.wake(machine, last),
@@ -111,38 +141,37 @@ impl Random {
         }
     }
 
-    /// Adds `uses` to `node`, and takes in whatever is new in it, from left to right.
-    fn acquire(&mut self, Machine { heap, scope, .. }: &mut Machine, mut node: Ref, mut uses: u32) {
-        if self.notes.len() < heap.words.len() {
-            grow(&mut self.notes, heap.words.len());
+    /// Counts the edges of a new node, lists it if it is a redex or waits, and gives the address after it.
+    #[inline(always)]
+    fn adopt(&mut self, Machine { heap, scope, .. }: &mut Machine, node: Ref) -> Ref {
+        let operands = heap.operands(node).len();
+        for index in 0..operands {
+            self.note(heap.operand(node, index)).uses += 1;
         }
-        loop {
-            node = heap.follow(node);
-            self.note(node).uses += uses;
-            if self.note(node).uses == uses {
-                if heap.rule(&scope.table, node).is_some() {
-                    self.add_redex(node);
-                } else if let Some(receiver) = heap.is_access(node).then(|| heap.operand(node, 0))
-                    && heap.is_access(receiver)
-                {
-                    self.note(node).link = node;
-                    self.join(receiver, node);
-                }
-                self.pending.extend(heap.operands(node).iter().rev());
+        if heap.is_access(node) {
+            let receiver = heap.operand(node, 0);
+            if heap.is_access(receiver) {
+                self.note(node).link = node;
+                self.join(receiver, node);
+            } else if heap.rule(&scope.table, node).is_some() {
+                self.add_redex(node);
             }
-            let Some(next) = self.pending.pop() else { return };
-            (node, uses) = (next, 1);
         }
+        node + 1 + operands as Ref
     }
 
-    /// Takes a use from each pending node, and lets go of whatever dies, from right to left.
-    fn release(&mut self, heap: &mut Heap) {
-        while let Some(node) = self.pending.pop().map(|node| heap.follow(node)) {
+    /// Takes a use from `node`, and lets go of whatever dies, from right to left.
+    #[inline(always)]
+    fn release(&mut self, heap: &mut Heap, mut node: Ref) {
+        loop {
+            node = heap.follow(node);
             self.note(node).uses -= 1;
             if self.note(node).uses == 0 {
                 self.forget(node);
-                self.pending.extend(heap.operands(node).iter().copied());
+                heap.operands(node).iter().for_each(|&operand| self.pending.push(operand));
             }
+            let Some(next) = self.pending.pop() else { return };
+            node = next;
         }
     }
 
@@ -183,30 +212,30 @@ impl Random {
     }
 
     pub(super) fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
-        let old = std::mem::take(&mut self.notes);
-        _ = pages::reserve(&mut self.notes, old.len(), 3 * old.len());
+        // The notes are written again in place, since fresh pages are dear.
+        let (old, mut live, mut waits, mut end) = (&self.notes, Vec::new(), Vec::new(), 0);
         let is_live = |note: &Note| note.uses > 0 && note.uses != RING;
-        let mut moved = |random: &mut Self, node: Ref| {
-            let node = forward(node);
-            if random.notes.len() < node as usize + 2 {
-                grow(&mut random.notes, node as usize + 2);
-            }
-            node
-        };
-        for (address, note) in (0..).zip(&old).filter(|(_, note)| is_live(note)) {
-            let node = moved(self, address);
+        for (address, &note) in (0..).zip(old).filter(|(_, note)| is_live(note)) {
+            let node = forward(address);
+            live.push(Moved { node, note });
+            end = end.max(node as usize);
+            let Some(&Note { uses: RING, link: last }) = old.get(address as usize + 1) else { continue };
+            let next = |&waiter: &Ref| (waiter != last).then(|| old[waiter as usize].link);
+            let ring = std::iter::successors(Some(old[last as usize].link), next);
+            let ring = ring.filter(|&waiter| is_live(&old[waiter as usize]));
+            waits.extend(ring.map(|waiter| Wait { receiver: node, waiter: forward(waiter) }));
+        }
+        self.notes.clear();
+        grow(&mut self.notes, end);
+        for Moved { node, note } in live {
             self.note(node).uses = note.uses;
             if let Some(position) = note.link.checked_sub(TAGGED) {
                 (self.redexes[position as usize], self.note(node).link) = (node, note.link);
             }
-            let Some(&Note { uses: RING, link: last }) = old.get(address as usize + 1) else { continue };
-            let next = |&waiter: &Ref| (waiter != last).then(|| old[waiter as usize].link);
-            let ring = std::iter::successors(Some(old[last as usize].link), next);
-            for waiter in ring.filter(|&waiter| is_live(&old[waiter as usize])) {
-                let waiter = moved(self, waiter);
-                self.note(waiter).link = waiter;
-                self.join(node, waiter);
-            }
+        }
+        for Wait { receiver, waiter } in waits {
+            self.note(waiter).link = waiter;
+            self.join(receiver, waiter);
         }
         self.drawn.iter_mut().for_each(|drawn| drawn.redex = forward(drawn.redex));
     }

@@ -30,6 +30,40 @@ impl Scheduler {
         if let Scheduler::Random(_) = self { Random::OVERHEAD } else { 2 }
     }
 
+    #[inline(always)]
+    fn next(&mut self, machine: &mut Machine) -> Option<Ref> {
+        machine.focus = machine.heap.follow(machine.focus);
+        match self {
+            Scheduler::Parallel(parallel) => parallel.next(machine),
+            Scheduler::Random(random) => random.next(&machine.heap),
+        }
+    }
+
+    /// Takes steps until there is a reason to pause, or the heap needs room.
+    fn run(&mut self, machine: &mut Machine, until: u64) -> Option<Pause> {
+        while !machine.heap.needs_room() {
+            if machine.has_reached_head() {
+                return Some(Pause::Head);
+            }
+            let Some(redex) = self.next(machine).and_then(|node| machine.redex(node)) else {
+                machine.stuck = find_stuck(machine).map(|node| machine.excerpt(node));
+                return Some(Pause::Done);
+            };
+            if machine.stats.steps >= until {
+                return Some(Pause::Fuel);
+            } else if breakpoints::is_breakpoint(machine, redex) {
+                return Some(Pause::Breakpoint);
+            }
+            let first_made = machine.heap.words.len() as Ref;
+            let result = rules::contract(machine, redex, false);
+            match self {
+                Scheduler::Parallel(parallel) => machine.stats.rounds += u64::from(parallel.contracted()),
+                Scheduler::Random(random) => random.contracted(machine, result, first_made),
+            }
+        }
+        None
+    }
+
     pub(in crate::machine) fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
         match self {
             Scheduler::Parallel(parallel) => parallel.forward(forward),
@@ -38,6 +72,7 @@ impl Scheduler {
     }
 }
 
+#[inline]
 fn with_scheduler<T>(machine: &mut Machine, work: impl FnOnce(&mut Scheduler, &mut Machine) -> T) -> Option<T> {
     let mut scheduler = machine.outside.scheduler.take()?;
     let result = work(&mut scheduler, machine);
@@ -47,11 +82,7 @@ fn with_scheduler<T>(machine: &mut Machine, work: impl FnOnce(&mut Scheduler, &m
 
 /// The scheduler's next redex. Asking again gives the same one.
 pub(in crate::machine) fn scheduled(machine: &mut Machine) -> Option<Ref> {
-    machine.focus = machine.heap.follow(machine.focus);
-    with_scheduler(machine, |scheduler, machine| match scheduler {
-        Scheduler::Parallel(parallel) => parallel.next(machine),
-        Scheduler::Random(random) => random.next(&machine.heap),
-    })?
+    with_scheduler(machine, Scheduler::next)?
 }
 
 /// A stuck term that has been seen may yet be thrown away, so only the final graph can tell.
@@ -71,24 +102,8 @@ fn find_stuck(machine: &mut Machine) -> Option<Ref> {
 pub(in crate::machine) fn schedule(machine: &mut Machine, until: u64) -> Result<Pause, OutOfMemory> {
     loop {
         machine.make_room()?;
-        if machine.has_reached_head() {
-            return Ok(Pause::Head);
+        if let Some(pause) = with_scheduler(machine, |scheduler, machine| scheduler.run(machine, until)).flatten() {
+            return Ok(pause);
         }
-        let next = scheduled(machine);
-        let Some((redex, rule)) = next.and_then(|redex| Some((redex, machine.heap.rule(&machine.scope.table, redex)?)))
-        else {
-            machine.stuck = find_stuck(machine).map(|node| machine.excerpt(node));
-            return Ok(Pause::Done);
-        };
-        if machine.stats.steps >= until {
-            return Ok(Pause::Fuel);
-        } else if breakpoints::is_breakpoint(machine, redex) {
-            return Ok(Pause::Breakpoint);
-        }
-        let result = rules::contract(machine, redex, rule, false);
-        with_scheduler(machine, |scheduler, machine| match scheduler {
-            Scheduler::Parallel(parallel) => machine.stats.rounds += u64::from(parallel.contracted()),
-            Scheduler::Random(random) => random.contracted(machine, result),
-        });
     }
 }

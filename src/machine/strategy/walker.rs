@@ -8,13 +8,12 @@ use crate::{
     machine::{
         Machine, Pause, Strategy, Target, breakpoints,
         heap::{
-            OutOfMemory,
+            OutOfMemory, Redex,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
         },
         rules, seals, suspend,
     },
     program::activity::Activity,
-    term::rule::Rule,
 };
 
 /// Walks until the machine has taken `until` steps in all and faces another, or is done.
@@ -53,18 +52,18 @@ pub(in crate::machine) fn walk(machine: &mut Machine, until: u64) -> Result<Paus
             descend(machine, node, OPERAND);
         } else if marker == BOTTOM {
             return Ok(Pause::Done);
-        } else if let Some(rule) = ascend(machine, marker) {
+        } else if let Some(redex) = ascend(machine, marker) {
             if machine.has_reached_head() {
                 return Ok(Pause::Head);
             } else if fuel == 0 {
                 return Ok(Pause::Fuel);
-            } else if breakpoints::is_breakpoint(machine, machine.focus) {
+            } else if breakpoints::is_breakpoint(machine, redex) {
                 return Ok(Pause::Breakpoint);
             }
             // The spine is watched as plain nodes.
             let compile =
                 machine.compiles && !machine.outside.spine.as_ref().is_some_and(|spine| spine.ends_at(machine.focus));
-            machine.focus = rules::contract(machine, machine.focus, rule, compile);
+            machine.focus = rules::contract(machine, redex, compile);
             declined = false;
         } else if strict && machine.stuck.is_some() {
             return Ok(Pause::Done);
@@ -77,26 +76,27 @@ fn descend(machine: &mut Machine, node: Ref, marker: u32) {
     machine.focus = machine.heap.operand(node, marker.saturating_sub(OPERAND) as usize);
 }
 
-/// Hands the value in focus to the node that waits for it. Gives the rule if that node is the next redex.
-fn ascend(machine: &mut Machine, marker: u32) -> Option<Rule> {
+/// Hands the value in focus to the node that waits for it. Gives that node if it is the next redex.
+fn ascend(machine: &mut Machine, marker: u32) -> Option<Redex> {
     let (index, node) = (marker.saturating_sub(OPERAND) as usize, pop_walker(machine, marker));
     machine.focus = node;
     if marker != RECEIVER && index + 1 < machine.heap.operands(node).len() {
         descend(machine, node, marker + 1);
         return None;
     }
-    match machine.activity(node) {
-        Activity::Redex(rule) => return Some(rule),
-        _ if marker == RECEIVER => machine.heap.set_header(node, machine.heap.header(node) - ACCESS + NEUTRAL),
-        activity => {
+    let redex = machine.redex(node);
+    match redex {
+        Some(_) => {}
+        None if marker == RECEIVER => machine.heap.set_header(node, machine.heap.header(node) - ACCESS + NEUTRAL),
+        None => {
             // A node that the walk has normalised is part of the result.
-            if activity == Activity::Stuck && machine.stuck.is_none() {
+            if machine.stuck.is_none() && machine.activity(node) == Activity::Stuck {
                 machine.stuck = Some(machine.excerpt(node));
             }
             machine.heap.mark_normal(node);
         }
     }
-    None
+    redex
 }
 
 /// Pops one of the walker's frames, and gives its node with the focus as the operand that it waited for.

@@ -183,9 +183,10 @@ pub(super) fn machine_at(snapshot: &Snapshot, options: Options) -> Machine {
 /// The graph after contracting `redex`. No strategy has looked at it, so it names no next step.
 pub(super) fn contracted(snapshot: &Snapshot, redex: NodeId, memory: u64) -> Result<Snapshot, Limit> {
     let (mut machine, addresses) = loaded(snapshot, Options::default())?;
-    let Some(step) = snapshot.term.step_at(redex) else { return Ok(snapshot.clone()) };
-    let (rule, arrival) = (step.rule(), Arrival::by(step, &mut machine));
-    rules::contract(&mut machine, addresses[redex.index()], rule, false);
+    let found = machine.redex(addresses[redex.index()]);
+    let Some((step, redex)) = snapshot.term.step_at(redex).zip(found) else { return Ok(snapshot.clone()) };
+    let arrival = Arrival::by(step, &mut machine);
+    rules::contract(&mut machine, redex, false);
     let reading = read(&machine, memory)?;
     let ids = identify(&mut machine, &reading);
     Ok(assemble(&mut machine, &arrival, reading.graph, ids, None, Status::Limit(Limit::Steps)))
@@ -194,8 +195,8 @@ pub(super) fn contracted(snapshot: &Snapshot, redex: NodeId, memory: u64) -> Res
 /// The term after contracting `redex`, at all its occurrences. `None` if that is no redex, or no machine can hold it.
 pub(crate) fn contract(term: &Term, redex: NodeId) -> Option<Term> {
     let mut machine = Machine::empty(term, Options::default());
-    let redex = *machine.load(&term.graph).ok()?.get(redex.index())?;
-    let rule = machine.activity(redex).rule()?;
-    rules::contract(&mut machine, redex, rule, false);
+    let node = *machine.load(&term.graph).ok()?.get(redex.index())?;
+    let redex = machine.redex(node)?;
+    rules::contract(&mut machine, redex, false);
     Some(machine.term())
 }
