@@ -6,7 +6,7 @@
 
 use crate::{
     machine::{
-        OutOfMemory,
+        Deadline, OutOfMemory,
         explorer::{Explorer, Needed},
     },
     program::Term,
@@ -29,9 +29,15 @@ struct Remembered {
 }
 
 /// Takes at most `steps` steps at the explorer's position, and reads at most `work` nodes, which it takes off.
-pub(super) fn probe(explorer: &mut Explorer, steps: u64, work: &mut usize) -> Result<Probe, OutOfMemory> {
+pub(super) fn probe(
+    explorer: &mut Explorer,
+    steps: u64,
+    work: &mut usize,
+    mut deadline: Deadline,
+) -> Result<Probe, OutOfMemory> {
     let (mut remembered, mut patience) = (None::<Remembered>, 1);
     for taken in 0..=steps {
+        let (visits, allowed) = (explorer.visits(), *work);
         let Some(needed) = explorer.advance(taken.min(1), false)? else { return Ok(Probe::HeadForm) };
         // Once a shallower redex is needed, the remembered one has reached its head form.
         let earlier = remembered.take().filter(|earlier| earlier.needed.depth <= needed.depth);
@@ -53,6 +59,9 @@ pub(super) fn probe(explorer: &mut Explorer, steps: u64, work: &mut usize) -> Re
                 let mut interner = Interner::default();
                 remembered = Some(Remembered { needed, redex: interner.term(&redex.graph), interner, age: 0 });
             }
+        }
+        if deadline.spend((explorer.visits() - visits) as usize + allowed - *work).is_err() {
+            break;
         }
     }
     Ok(Probe::Undecided)

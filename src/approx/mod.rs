@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 
 use self::search::{Sealed, Want, explore, explore_sealed};
 use crate::{
-    machine::{Limit, Limits, clock::Instant, seals::Seals},
+    machine::{Deadline, Limit, Limits, clock::Instant, seals::Seals},
     program::{Term, ports::Ports},
     term::{
         graph::{Graph, Head, NodeId},
@@ -162,13 +162,13 @@ impl Approximation {
         let (graph, heights) = (&self.term.graph, self.heights(1));
         // A shared node is cut once for each depth at which it lies, unless it fits whole.
         let key = |node: NodeId, depth: u64| (node, depth.min(heights[node.index()]));
-        let (start, mut count, mut stopped) = (Instant::now(), 0u64, None);
+        let (mut deadline, mut count, mut stopped) = (Deadline::new(limits, Instant::now()), 0u64, None);
         let mut gaps = HashMap::new();
         let (cut, keys) = Graph::unfold(key(graph.root(), depth), usize::MAX, |(node, depth), operands| {
             count += 1;
-            if count > PATIENT_NODES && count.is_multiple_of(1024) {
-                stopped =
-                    stopped.or(limits.expired(start)).or((count * CUT_BYTES > limits.memory).then_some(Limit::Memory));
+            if count > PATIENT_NODES {
+                let expired = deadline.spend(1 + graph.operands(node).len()).err();
+                stopped = stopped.or(expired).or((count * CUT_BYTES > limits.memory).then_some(Limit::Memory));
             }
             let gap = match depth {
                 0 => Some(Cause::Cut),

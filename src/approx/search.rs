@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     machine::{
-        Limit, Limits, OutOfMemory,
+        Deadline, Limit, Limits, OutOfMemory,
         clock::Instant,
         explorer::{Explorer, Handle},
         seals::Seals,
@@ -22,8 +22,10 @@ use crate::{
 
 /// The steps of a position's first turn. Each later turn is twice as long.
 const FIRST_TURN: u64 = 64;
-/// How many steps pass between looks at the clock.
-const SLICE: u64 = 1 << 18;
+/// The most steps that pass between two looks at the clock.
+const STEPS_BETWEEN_LOOKS: u64 = 1 << 18;
+/// The same for the nodes that are visited, and the positions that are made, in turns that end by themselves.
+const VISITS_BETWEEN_LOOKS: u64 = 1 << 12;
 /// The nodes that all probes for divergence may read, besides a small share of the steps taken.
 const PROBE_WORK: usize = 1 << 21;
 /// The same for a run that is expected to end.
@@ -74,6 +76,8 @@ struct Search<'a> {
     growth: HashMap<Handle, u64>,
     probe_work: usize,
     stopped: Option<Limit>,
+    /// What [`Search::visits`] was at the last look at the clock.
+    polled_at: u64,
     /// Once the tables are half full, only positions with more depth left than this are opened further.
     floor: Option<u64>,
     /// A position differs from the pattern, which settles the question.
@@ -113,6 +117,7 @@ fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usi
         growth: HashMap::new(),
         probe_work: nodes.min(PROBE_WORK),
         stopped: None,
+        polled_at: 0,
         floor: None,
         refuted: false,
     };
@@ -124,6 +129,9 @@ fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usi
             break;
         };
         search.turn(level);
+        if search.visits() - search.polled_at > VISITS_BETWEEN_LOOKS {
+            search.poll();
+        }
     }
     search
 }
@@ -239,7 +247,7 @@ impl<'a> Search<'a> {
     /// Runs at full speed up to step `last`, and then for a while looks for a proof of divergence.
     fn reduce(&mut self, last: u64, length: u64) -> Result<Probe, OutOfMemory> {
         loop {
-            let steps = last.saturating_sub(self.explorer.steps()).min(SLICE);
+            let steps = last.saturating_sub(self.explorer.steps()).min(STEPS_BETWEEN_LOOKS);
             if self.explorer.advance(steps, true)?.is_none() {
                 return Ok(Probe::HeadForm);
             }
@@ -253,7 +261,7 @@ impl<'a> Search<'a> {
         let share = (self.probe_work / 4).min((length as usize).saturating_mul(16));
         let mut work = share + 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
         let (before, steps) = (work, length.min(self.steps_left().div_ceil(2)).min(work as u64));
-        let probed = probe(&mut self.explorer, steps, &mut work)?;
+        let probed = probe(&mut self.explorer, steps, &mut work, Deadline::new(self.limits, self.start))?;
         self.probe_work -= share.min(before - work);
         // A deep stack is dear to suspend, and slow to go on with. A position that has the next turn too can keep it.
         if self.levels.iter().any(|level| !level.tasks.is_empty()) {
@@ -262,7 +270,12 @@ impl<'a> Search<'a> {
         Ok(probed)
     }
 
+    fn visits(&self) -> u64 {
+        self.explorer.visits() + (self.states.len() + self.expanded.len()) as u64
+    }
+
     fn poll(&mut self) {
+        self.polled_at = self.visits();
         let tables = self.states.len() as u64 * POSITION_BYTES;
         self.stopped = self.limits.expired(self.start).or((tables > self.limits.memory).then_some(Limit::Memory));
         self.limits.report(self.explorer.steps(), self.explorer.bytes_in_use() + tables);
@@ -313,9 +326,6 @@ impl<'a> Search<'a> {
                     Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
                 },
             );
-        }
-        if self.expanded.len().is_multiple_of(1024) {
-            self.poll();
         }
     }
 

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Engine, Machine, Options, Pause,
+    Allowance, Engine, Machine, Options, Pause, effort,
     heap::{
         OutOfMemory,
         stack::Stack,
@@ -62,6 +62,11 @@ impl Explorer {
         self.machine.stats.steps
     }
 
+    /// How many nodes it could have visited with all the effort that it has spent.
+    pub(crate) fn visits(&self) -> u64 {
+        self.machine.effort / effort::VISIT
+    }
+
     pub(crate) fn bytes_in_use(&self) -> u64 {
         self.machine.heap.bytes_in_use()
     }
@@ -73,7 +78,7 @@ impl Explorer {
         }
     }
 
-    /// Takes at most `steps` steps, and gives the redex that comes next, or `None` at a head form.
+    /// Takes at most `steps` steps, or fewer if they are costly, and gives the redex that comes next, or `None` at a head form.
     /// Depths can be compared only across single steps that are taken without `fast`.
     pub(crate) fn advance(&mut self, steps: u64, fast: bool) -> Result<Option<Needed>, OutOfMemory> {
         let machine = &mut self.machine;
@@ -81,9 +86,9 @@ impl Explorer {
         if machine.unloaded.is_some() {
             return Err(OutOfMemory);
         }
-        let until = machine.stats.steps + steps;
+        let allowance = Allowance::new(machine, steps);
         let pause = loop {
-            let walked = walker::walk(machine, until);
+            let walked = walker::walk(machine, allowance);
             let Some(seals) = &mut machine.seals else { break walked? };
             if walked.is_ok() {
                 seals.tend(&mut machine.heap);

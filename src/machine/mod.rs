@@ -5,6 +5,7 @@ mod breakpoints;
 mod census;
 pub(crate) mod clock;
 mod code;
+mod effort;
 pub(crate) mod explorer;
 mod heap;
 mod limits;
@@ -20,7 +21,7 @@ mod suspend;
 pub(crate) mod trace;
 mod view;
 
-use std::{fmt, sync::Arc, time::Duration};
+use std::{fmt, sync::Arc};
 
 use self::{
     bodies::{Bases, Bodies},
@@ -40,7 +41,7 @@ use crate::{
     term::graph::Graph,
 };
 
-pub(crate) use self::heap::OutOfMemory;
+pub(crate) use self::{effort::Deadline, heap::OutOfMemory};
 pub use self::{
     limits::{Limit, Limits, Progress, Status, Target},
     options::{Engine, Options},
@@ -50,9 +51,8 @@ pub use self::{
     trace::{Snapshot, Trace},
 };
 
-/// How many steps, and about how long, pass at most between looks at the clock and the interrupt flag.
-const SLICE: u64 = 1 << 16;
-const SLICE_TIME: Duration = Duration::from_millis(20);
+/// The most steps that pass between two looks at the clock and the interrupt flag.
+const STEPS_BETWEEN_LOOKS: u64 = 1 << 16;
 
 /// Reduces one term. It can stop after any number of steps, give the exact term, and go on.
 ///
@@ -85,6 +85,8 @@ pub struct Machine {
     bases: Bases,
     scratch: Vec<Ref>,
     stats: Stats,
+    /// All the [effort] spent so far.
+    effort: u64,
     census: Option<Census>,
     /// A term that has more words than there are addresses. The machine then holds nothing else, and takes no step.
     unloaded: Option<Term>,
@@ -118,12 +120,36 @@ impl Roots for (&mut Ref, &mut Outside) {
 /// Why a strategy stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Pause {
-    /// It faces a redex, and may take no more steps.
+    /// It faces a redex, and its [`Allowance`] is used up.
     Fuel,
     /// It faces a call of a method that has a breakpoint.
     Breakpoint,
     Head,
     Done,
+}
+
+/// How far a strategy may go before it pauses.
+#[derive(Clone, Copy)]
+struct Allowance {
+    first_step: u64,
+    last_step: u64,
+    /// The machine's effort at which it is time to look at the clock.
+    last_effort: u64,
+}
+
+impl Allowance {
+    /// Up to `steps` more steps.
+    fn new(machine: &Machine, steps: u64) -> Self {
+        let first_step = machine.stats.steps;
+        Self { first_step, last_step: first_step + steps, last_effort: machine.effort + effort::BETWEEN_LOOKS }
+    }
+
+    /// The steps that are left. The first is allowed whatever it takes, so that the machine always moves.
+    #[inline(always)]
+    fn fuel(self, machine: &Machine) -> u64 {
+        let is_late = machine.effort > self.last_effort && machine.stats.steps > self.first_step;
+        if is_late { 0 } else { self.last_step.saturating_sub(machine.stats.steps) }
+    }
 }
 
 impl Machine {
@@ -162,6 +188,7 @@ impl Machine {
             bases: Bases::default(),
             scratch: Vec::new(),
             stats: Stats::default(),
+            effort: 0,
             census: measure_peak.then(|| Census::new(term.graph.len() as u64)),
             unloaded: None,
             stuck: None,
@@ -195,13 +222,8 @@ impl Machine {
     pub fn run(&mut self, limits: &Limits) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
         self.heap.set_max_memory(limits.memory / self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead));
-        let mut slice = if self.outside.scheduler.is_some() { 16 } else { SLICE };
         let status = loop {
-            let before = Instant::now();
-            let pause = self.advance(slice.min(last - self.stats.steps));
-            // A step of `parallel` can take as long as a walk over the whole graph.
-            slice = if before.elapsed() < SLICE_TIME { (slice * 4).min(SLICE) } else { slice.div_ceil(4) };
-            match pause {
+            match self.advance(STEPS_BETWEEN_LOOKS.min(last - self.stats.steps)) {
                 Err(OutOfMemory) => break Status::Limit(Limit::Memory),
                 Ok(Pause::Head) => break Status::Head,
                 Ok(Pause::Done) => break self.final_status(),
@@ -289,19 +311,19 @@ impl Machine {
         self.options.strategy
     }
 
-    /// Takes at most `steps` steps, and no more than lead to the next census.
+    /// Takes at most `steps` steps: fewer if they are costly, and no more than lead to the next census.
     fn advance(&mut self, steps: u64) -> Result<Pause, OutOfMemory> {
         if self.unloaded.is_some() {
             return Err(OutOfMemory);
         }
         let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
-        let until = due.clamp(self.stats.steps, self.stats.steps + steps);
+        let allowance = Allowance::new(self, steps.min(due.saturating_sub(self.stats.steps)));
         let pause = if self.outside.scheduler.is_some() {
-            scheduler::schedule(self, until)?
+            scheduler::schedule(self, allowance)?
         } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
             Pause::Done
         } else {
-            walker::walk(self, until)?
+            walker::walk(self, allowance)?
         };
         if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
             let in_heap = self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
@@ -336,10 +358,12 @@ impl Machine {
     /// Runs compiled code from the focus, for at most `fuel` steps.
     fn run_compiled(&mut self, fuel: u64) {
         let Machine { code, heap, focus, stats, .. } = self;
+        let first_free = heap.next;
         *focus = match &mut self.native {
             Some(native) => native.run(code, heap, *focus, fuel, stats),
             None => code.run(heap, *focus, fuel, stats, self.profile.as_mut().map(|profile| profile as _)),
         };
+        self.effort += heap.next.saturating_sub(first_free) as u64;
     }
 
     fn has_reached_head(&mut self) -> bool {

@@ -62,8 +62,9 @@ fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: 
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let Machine { scope, heap, code, bodies, members, seals, bases, stats, .. } = machine;
+    let Machine { scope, heap, code, bodies, members, seals, bases, stats, effort, .. } = machine;
     let method = members.method(&scope.table, class, name);
+    *effort += (method.variables.len() + method.body.len() + method.body.edge_count()) as u64;
     seals.iter_mut().for_each(|seals| seals.called(&method.body));
     let body = bodies.get(method, &mut heap.shapes, seals.as_ref());
     stats.allocated += u64::from(body.weight);
@@ -96,5 +97,6 @@ pub(super) fn copy_with(machine: &mut Machine, node: Ref, index: usize, operand:
     machine.scratch.clear();
     machine.scratch.extend(machine.heap.operands(node));
     machine.scratch[index] = operand;
+    machine.effort += machine.scratch.len() as u64;
     machine.heap.alloc(machine.heap.header(node) & !NORMAL, &machine.scratch)
 }

@@ -228,9 +228,8 @@ impl<'a> Search<'a> {
             return Err(Fail::Limit(Limit::Steps));
         } else if bytes + self.depth * LEVEL_BYTES > self.limits.memory {
             return Err(Fail::Limit(Limit::Memory));
-        } else if self.ticks.is_multiple_of(256)
-            && let Some(limit) = self.limits.expired(self.start)
-        {
+        } else if let Some(limit) = self.limits.expired(self.start) {
+            // One step may substitute into a body of any size, so the clock is read at each.
             return Err(Fail::Limit(limit));
         }
         (self.steps, self.ticks) = (self.steps + 1, self.ticks + 1);

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::calls::{Callee, Calls};
 use crate::{
+    machine::{Deadline, Limit},
     program::table::Method,
     term::graph::{Head, NodeId},
 };
@@ -24,6 +25,16 @@ pub(super) struct Demand {
     /// For each variable, whether its value may matter.
     pub(super) uses: Vec<bool>,
     pub(super) strictly: Strictly,
+    /// The limit that ended the work on this.
+    pub(super) limit: Option<Limit>,
+}
+
+impl Demand {
+    /// What is true of any callee with `width` variables.
+    fn unknown(width: usize, limit: Limit) -> Demand {
+        let (needs, uses) = (vec![Parameters::new()], vec![true; width]);
+        Demand { needs, uses, strictly: Strictly::MayBeStuck, limit: Some(limit) }
+    }
 }
 
 /// What is certain of a run under `strict`, from the least to the most.
@@ -34,10 +45,10 @@ pub(super) enum Strictly {
     Loops,
 }
 
-pub(super) fn analyse(calls: &Calls) -> Vec<Demand> {
+pub(super) fn analyse(calls: &Calls, mut deadline: Deadline) -> Vec<Demand> {
     let start = |callee| {
         let width = calls.width(callee);
-        Demand { needs: vec![(1..width).collect()], uses: vec![false; width], strictly: Strictly::Loops }
+        Demand { needs: vec![(1..width).collect()], uses: vec![false; width], strictly: Strictly::Loops, limit: None }
     };
     let (mut demands, mut callers) =
         (Vec::from_iter((0..calls.next.len()).map(start)), vec![Vec::new(); calls.next.len()]);
@@ -51,11 +62,13 @@ pub(super) fn analyse(calls: &Calls) -> Vec<Demand> {
         let mut waiting = VecDeque::from(group.clone());
         while let Some(callee) = waiting.pop_front() {
             is_waiting[callee] = false;
-            let demand = match calls.method(callee) {
-                Some(method) => either(&demands[callee], &of_body(calls, method, &demands), 1),
-                None => calls.next[callee][1..].iter().fold(demands[calls.next[callee][0]].clone(), |all, &it| {
-                    either(&all, &demands[it], MAX_ALTERNATIVES)
-                }),
+            let demand = match revised(calls, callee, &demands, &mut deadline) {
+                Ok(demand) => demand,
+                Err(limit) => {
+                    // Until the fixed point is reached, no claim of the group is proved.
+                    group.iter().for_each(|&member| demands[member] = Demand::unknown(calls.width(member), limit));
+                    break;
+                }
             };
             if std::mem::replace(&mut demands[callee], demand) != demands[callee] {
                 waiting.extend(
@@ -65,6 +78,19 @@ pub(super) fn analyse(calls: &Calls) -> Vec<Demand> {
         }
     }
     demands
+}
+
+/// What can still be claimed of `callee`, given the present claims about all that it calls.
+fn revised(calls: &Calls, callee: Callee, demands: &[Demand], deadline: &mut Deadline) -> Result<Demand, Limit> {
+    let (own, options) = (&demands[callee], &calls.next[callee]);
+    deadline.spend(own.uses.len() * (1 + options.len()))?;
+    Ok(match calls.method(callee) {
+        Some(method) => either(own, &of_body(calls, method, demands, deadline)?, 1),
+        None => {
+            let first = demands[options[0]].clone();
+            options[1..].iter().fold(first, |all, &option| either(&all, &demands[option], MAX_ALTERNATIVES))
+        }
+    })
 }
 
 /// What holds whichever of the two runs.
@@ -82,21 +108,27 @@ fn either(first: &Demand, second: &Demand, max_alternatives: usize) -> Demand {
         needs,
         uses: first.uses.iter().zip(&second.uses).map(|(a, b)| a | b).collect(),
         strictly: first.strictly.min(second.strictly),
+        limit: first.limit.or(second.limit),
     }
 }
 
-fn of_body(calls: &Calls, method: &Method, demands: &[Demand]) -> Demand {
+fn of_body(calls: &Calls, method: &Method, demands: &[Demand], deadline: &mut Deadline) -> Result<Demand, Limit> {
     let target = |node| calls.target(method, node).map(|callee: Callee| &demands[callee]);
-    let needs = needs(method, target).unwrap_or_else(|| (1..method.variables.len()).collect());
-    Demand {
+    let needs = needs(method, target, deadline)?.unwrap_or_else(|| (1..method.variables.len()).collect());
+    Ok(Demand {
         needs: vec![needs],
         uses: uses(method, target),
         strictly: strictly(method, target)[method.body.root().index()],
-    }
+        limit: None,
+    })
 }
 
 /// The parameters without which the body has no head normal form. `None` if it never has one.
-fn needs<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Option<Parameters> {
+fn needs<'a>(
+    method: &Method,
+    target: impl Fn(NodeId) -> Option<&'a Demand>,
+    deadline: &mut Deadline,
+) -> Result<Option<Parameters>, Limit> {
     let (body, mut needs) = (&method.body, Vec::<Option<Parameters>>::new());
     for node in body.nodes() {
         let mut of_receiver =
@@ -119,9 +151,10 @@ fn needs<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> 
                 Some(own)
             }),
         };
+        deadline.spend(1 + own.as_ref().map_or(0, Parameters::len))?;
         needs.push(own);
     }
-    needs.pop()?
+    Ok(needs.pop().flatten())
 }
 
 fn uses<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<bool> {

@@ -9,7 +9,7 @@ mod termination;
 use self::{calls::Calls, demand::Demand, termination::Termination};
 use crate::{
     approx::Verdict,
-    machine::{Limit, Limits},
+    machine::{Deadline, Limit, Limits, clock::Instant},
     program::{Program, table::Method},
     syntax::source::{Place, Span},
 };
@@ -39,17 +39,18 @@ pub struct Claims {
     pub terminates: Verdict,
     /// Why, in a sentence: what shrinks, or the cycle of calls on which nothing is known to.
     pub reason: String,
-    /// The limit that left termination unknown.
+    /// The limit that left termination unknown, or ended the search for what is needed and ignored.
     pub limit: Option<Limit>,
     pub(crate) span: Span,
 }
 
 pub(crate) fn analyse(program: &Program, limits: &Limits) -> Vec<Claims> {
-    let (scope, calls) = (&*program.scope, Calls::new(&program.scope.table));
-    let (demands, termination) = (demand::analyse(&calls), Termination::new(scope, &calls, limits));
+    let (start, scope, calls) = (Instant::now(), &*program.scope, Calls::new(&program.scope.table));
+    let demands = demand::analyse(&calls, Deadline::new(limits, start));
+    let termination = Termination::new(scope, &calls, limits, start);
     let places =
         scope.sources.places(&Vec::<Span>::from_iter(scope.table.methods().iter().map(|method| method.name_span)));
-    let claims = |((method, Demand { needs, uses, .. }), place): ((&Method, &Demand), _)| {
+    let claims = |((method, Demand { needs, uses, limit: unfinished, .. }), place): ((&Method, &Demand), _)| {
         let name = |variable: usize| method.variables[variable].name.clone();
         let (terminates, reason, limit) = termination.verdict(method, &demands);
         Claims {
@@ -59,7 +60,7 @@ pub(crate) fn analyse(program: &Program, limits: &Limits) -> Vec<Claims> {
             ignores: (1..uses.len()).filter(|&variable| !uses[variable]).map(name).collect(),
             terminates,
             reason,
-            limit,
+            limit: limit.or(*unfinished),
             span: method.name_span,
         }
     };

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     approx::Verdict,
-    machine::{Limit, Limits, clock::Instant},
+    machine::{Deadline, Limit, Limits, clock::Instant},
     program::{Scope, table::Method},
     syntax::diagnostic::listed,
     term::{
@@ -73,7 +73,7 @@ pub(super) struct Termination<'a> {
 }
 
 impl<'a> Termination<'a> {
-    pub(super) fn new(scope: &'a Scope, calls: &'a Calls<'a>, limits: &'a Limits) -> Self {
+    pub(super) fn new(scope: &'a Scope, calls: &'a Calls<'a>, limits: &'a Limits, start: Instant) -> Self {
         let has_omega = |method: &Method| method.body.nodes().any(|node| method.body.head(node) == Head::Omega);
         let kinds =
             &[Values::Finite, Values::MayBeOmega][..1 + usize::from(scope.table.methods().iter().any(has_omega))];
@@ -81,7 +81,7 @@ impl<'a> Termination<'a> {
             scope,
             calls,
             limits,
-            start: Instant::now(),
+            start,
             spare: limits.steps.saturating_mul(ALLOWANCES),
             groups: Vec::new(),
         };
@@ -142,13 +142,14 @@ impl<'a> Termination<'a> {
     }
 
     fn prove(&mut self, group: usize, edges: Vec<Edge<Call<'a>>>, values: Values) -> Option<Doubt> {
-        let (members, limits, start) = (&self.calls.groups[group], self.limits, self.start);
+        let (members, limits) = (&self.calls.groups[group], self.limits);
+        let mut deadline = Deadline::new(limits, self.start);
         let (own, mut steps, mut bytes) = (STEPS_PER_EDGE * edges.len() as u64, 0u64, 0);
         let allowed = own.saturating_add(limits.steps.min(self.spare));
         let proved = size_change::prove(members.len(), edges, |width| {
             (steps, bytes) = (steps + 1, bytes + CHANGE_BYTES[0] + CHANGE_BYTES[1] * width as u64);
             let passed = (steps > allowed).then_some(Limit::Steps).or((bytes > limits.memory).then_some(Limit::Memory));
-            passed.or_else(|| steps.is_multiple_of(1024).then(|| limits.expired(start)).flatten()).map_or(Ok(()), Err)
+            passed.map_or_else(|| deadline.spend(1 + width), Err)
         });
         self.spare = self.spare.saturating_sub(steps.saturating_sub(own));
         let (words, limit) = match proved.err()? {

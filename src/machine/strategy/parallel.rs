@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use crate::{
     machine::{
-        Machine,
+        Machine, effort,
         heap::{Heap, word::Ref},
     },
     program::table::ClassTable,
@@ -26,6 +26,8 @@ pub(crate) struct Parallel {
     /// By their first nodes.
     chains: HashMap<Ref, Vec<Ref>>,
     marks: Marks,
+    /// The edges that the walk has looked along.
+    visited: u64,
     // These are empty between rounds, and only keep their memory.
     /// The last round's chains that have not been met again.
     known: HashMap<Ref, Vec<Ref>>,
@@ -87,6 +89,7 @@ impl Parallel {
     pub(super) fn next(&mut self, machine: &mut Machine) -> Option<Ref> {
         if self.round.is_empty() {
             self.gather(&mut machine.heap, &machine.scope.table, machine.focus);
+            machine.effort += effort::VISIT * std::mem::take(&mut self.visited);
         }
         self.round.last().copied()
     }
@@ -150,6 +153,7 @@ impl Parallel {
                 }
                 break;
             }
+            self.visited += heap.operands(node).len() as u64;
             match Active::of(heap, node) {
                 Active::None => heap.mark_normal(node),
                 _ if !is_new => break,

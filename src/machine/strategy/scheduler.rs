@@ -3,7 +3,7 @@
 use super::{parallel::Parallel, random::Random};
 use crate::{
     machine::{
-        Machine, Options, Pause, Strategy, breakpoints,
+        Allowance, Machine, Options, Pause, Strategy, breakpoints,
         heap::{OutOfMemory, word::Ref},
         rules,
     },
@@ -40,7 +40,7 @@ impl Scheduler {
     }
 
     /// Takes steps until there is a reason to pause, or the heap needs room.
-    fn run(&mut self, machine: &mut Machine, until: u64) -> Option<Pause> {
+    fn run(&mut self, machine: &mut Machine, allowance: Allowance) -> Option<Pause> {
         while !machine.heap.needs_room() {
             if machine.has_reached_head() {
                 return Some(Pause::Head);
@@ -49,7 +49,7 @@ impl Scheduler {
                 machine.stuck = find_stuck(machine).map(|node| machine.excerpt(node));
                 return Some(Pause::Done);
             };
-            if machine.stats.steps >= until {
+            if allowance.fuel(machine) == 0 {
                 return Some(Pause::Fuel);
             } else if breakpoints::is_breakpoint(machine, redex) {
                 return Some(Pause::Breakpoint);
@@ -98,11 +98,11 @@ fn find_stuck(machine: &mut Machine) -> Option<Ref> {
     None
 }
 
-/// Takes the scheduler's steps until the machine has taken `until` in all and faces another, or is done.
-pub(in crate::machine) fn schedule(machine: &mut Machine, until: u64) -> Result<Pause, OutOfMemory> {
+/// Takes the scheduler's steps until the machine has used up its allowance and faces another, or is done.
+pub(in crate::machine) fn schedule(machine: &mut Machine, allowance: Allowance) -> Result<Pause, OutOfMemory> {
     loop {
         machine.make_room()?;
-        if let Some(pause) = with_scheduler(machine, |scheduler, machine| scheduler.run(machine, until)).flatten() {
+        if let Some(pause) = with_scheduler(machine, |scheduler, machine| scheduler.run(machine, allowance)).flatten() {
             return Ok(pause);
         }
     }

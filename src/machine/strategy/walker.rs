@@ -6,7 +6,7 @@
 use super::Spine;
 use crate::{
     machine::{
-        Machine, Pause, Strategy, Target, breakpoints,
+        Allowance, Machine, Pause, Strategy, Target, breakpoints, effort,
         heap::{
             OutOfMemory, Redex,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
@@ -16,8 +16,8 @@ use crate::{
     program::activity::Activity,
 };
 
-/// Walks until the machine has taken `until` steps in all and faces another, or is done.
-pub(in crate::machine) fn walk(machine: &mut Machine, until: u64) -> Result<Pause, OutOfMemory> {
+/// Walks until the machine has used up its allowance and faces another step, or is done.
+pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> Result<Pause, OutOfMemory> {
     // Set once the engine has declined to move; the walker then takes the next step itself.
     let mut declined = false;
     loop {
@@ -28,7 +28,8 @@ pub(in crate::machine) fn walk(machine: &mut Machine, until: u64) -> Result<Paus
         let is_value = if strict { header >= ACCESS && header & NORMAL != 0 } else { header >= NEUTRAL };
         let marker = machine.heap.stack.marker();
         let is_compiled = if is_value { marker < WALKER } else { header < ACCESS };
-        let fuel = until.saturating_sub(machine.stats.steps);
+        machine.effort += effort::VISIT;
+        let fuel = allowance.fuel(machine);
 
         if is_compiled && machine.compiles && !declined && fuel > 0 {
             let before = (node, machine.heap.stack.top, machine.stats.steps);

@@ -119,7 +119,7 @@ impl Trace {
             return;
         }
         self.machine = origin.machine(options);
-        self.stage = Stage::Arrived(self.machine.run(&self.limits.clone().steps(distance - 1)));
+        self.stage = Stage::Arrived(self.machine.run(&self.limits.remaining(start).steps(distance - 1)));
         match self.status() {
             Status::Limit(Limit::Steps) => {
                 self.read();

@@ -56,7 +56,7 @@ pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, 
     else {
         return Ok(Exit::Done);
     };
-    console.note(format!("termination is not known for some methods: {}", outcome::reached(limit, limits)));
+    console.note(format!("not all is known of some methods: {}", outcome::reached(limit, limits)));
     Ok(Status::Limit(limit).into())
 }
 

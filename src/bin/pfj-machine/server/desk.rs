@@ -2,8 +2,8 @@
 //! The page stops the work by hanging up.
 
 use std::{
-    io::Write,
-    net::TcpStream,
+    io::{Read, Write},
+    net::{Shutdown, TcpStream},
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{
         Arc, Mutex, PoisonError,
@@ -32,14 +32,14 @@ struct Caller {
 impl Desk {
     pub(super) fn new(limits: &Limits) -> Desk {
         let (caller, has_hung_up) = (Arc::new(Mutex::new(None::<Caller>)), Arc::new(AtomicBool::new(false)));
-        let (told, stop) = (caller.clone(), has_hung_up.clone());
+        let told = caller.clone();
         let limits = limits.clone().interrupt(has_hung_up.clone()).on_progress(move |progress| {
             let mut caller = told.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(Caller { stream, last_told }) =
                 caller.as_mut().filter(|it| it.last_told.elapsed() > PROGRESS_TIME)
             {
                 let line = json!({ "progress": { "steps": progress.steps, "bytes": progress.bytes } });
-                stop.fetch_or(stream.write_all(format!("{line}\n").as_bytes()).is_err(), Ordering::Relaxed);
+                _ = stream.write_all(format!("{line}\n").as_bytes());
                 *last_told = Instant::now();
             }
         });
@@ -52,12 +52,26 @@ impl Desk {
         let call = |caller| *self.caller.lock().unwrap_or_else(PoisonError::into_inner) = caller;
         self.has_hung_up.store(false, Ordering::Relaxed);
         call(stream.try_clone().ok().map(|stream| Caller { stream, last_told: Instant::now() }));
-        let reply = catch_unwind(AssertUnwindSafe(|| playground.reply(request))).unwrap_or_else(|_| {
+        let reply = std::thread::scope(|scope| {
+            // Without this thread the work still ends at its limits.
+            _ = std::thread::Builder::new().spawn_scoped(scope, || self.wait_for_hang_up(stream));
+            let reply = catch_unwind(AssertUnwindSafe(|| playground.reply(request)));
+            _ = stream.shutdown(Shutdown::Read);
+            reply
+        });
+        let reply = reply.unwrap_or_else(|_| {
             *playground = Playground::new(&self.limits);
             json!({ "error": "The engine failed, and has been started again. Your text is safe." }).to_string()
         });
         call(None);
         drop(playground);
         _ = stream.write_all((reply + "\n").as_bytes());
+    }
+
+    /// Stops the work as soon as there is no more to read, which is when the page has gone or the answer is ready.
+    fn wait_for_hang_up(&self, mut stream: &TcpStream) {
+        _ = stream.set_read_timeout(None);
+        while stream.read(&mut [0; 256]).is_ok_and(|count| count > 0) {}
+        self.has_hung_up.store(true, Ordering::Relaxed);
     }
 }
