@@ -235,13 +235,13 @@ impl<'a> Checker<'a> {
         Ok(wanted)
     }
 
-    /// Π ⊢ e : C : σ,  Π ⊢ e' : D,  field f of C has class D,  σ has no field entry for f  ⟹  Π ⊢ e.f = e' : C : σ
+    /// Π ⊢ e : C : σ,  Π ⊢ e' : D,  field f of C has class D,  σ has no field entry for f, plain or hidden
+    ///   ⟹  Π ⊢ e.f = e' : C : σ
     fn p_ass2(&self, j: Judgement, predicate: Pred) -> Checked<Vec<Wanted>> {
         let (mut wanted, store) = (self.t_ass(j)?, &self.draft.store);
-        // Fields and methods have separate names.
+        // Fields and methods have separate names. A hidden label speaks of the same field as a plain one.
         let is_assigned = |entry: &Entry| {
-            let is_plain_field = !entry.is_method() && entry.hidden_in.is_none();
-            is_plain_field && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
+            !entry.is_method() && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
         };
         require(
             !store.entries(predicate).any(is_assigned),

@@ -4,7 +4,10 @@ use std::rc::Rc;
 
 use super::{Closure, Fail, Search};
 use crate::{
-    predicate::{language::Outside, store::Pred},
+    predicate::{
+        language::Outside,
+        store::{Entry, Pred},
+    },
     program::table::Method,
     syntax::{
         diagnostic::{Message, Severity, listed},
@@ -162,6 +165,13 @@ impl Search<'_> {
             ),
         )
         .into()
+    }
+
+    pub(super) fn overwritten(&self, assignment: Closure, entry: &Entry) -> Fail {
+        let (field, written) = (self.name(assignment), self.store.written_label(entry));
+        note(self.span(assignment), format!("`{field}` is assigned here, so no entry for `{written}` outlasts this"))
+            .hint(format!("the new value is described under the plain label `{field}`"))
+            .into()
     }
 
     pub(super) fn both_kinds(&self, call: Closure, what: &str) -> Fail {

@@ -277,13 +277,15 @@ impl<'a> Search<'a> {
     ) -> Found<HashMap<Pred, ProofId>> {
         let (class, label) = (self.class(at), self.store.label(self.table.text(name)));
         let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
-        let mentions = |&demand: &Pred| {
-            self.store.entries(demand).any(|it| !it.is_method() && it.hidden_in.is_none() && it.label == label)
-        };
+        let mentions = |&demand: &Pred| self.store.entries(demand).any(|it| !it.is_method() && it.label == label);
         let pieces = distinct(
             demands.iter().flat_map(|demand| if mentions(demand) { self.split(*demand) } else { vec![*demand] }),
         );
         let (assigned, kept): (Vec<_>, Vec<_>) = pieces.into_iter().partition(mentions);
+        // `p-ass1` gives only a plain label, and `p-ass2` keeps no entry for the field.
+        if let Some(entry) = assigned.iter().map(|&single| self.store.entry(single)).find(|it| it.hidden_in.is_some()) {
+            return Err(self.overwritten(at, entry));
+        }
         let results: Vec<_> = assigned.iter().map(|&single| self.store.entry(single).result).collect();
         let of_object = self.prove_all(
             operands[0],

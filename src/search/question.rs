@@ -161,7 +161,8 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
         Err(Fail::No(message)) => {
             answer.reason = Some(Message::clone(&message).within(&term.scope.sources));
             if search.met_language {
-                let (mut other, goal) = start(term, &question.clone().system(System::Plain), &limits.remaining(search.start))?;
+                let (mut other, goal) =
+                    start(term, &question.clone().system(System::Plain), &limits.remaining(search.start))?;
                 answer.is_due_to_languages = ask(&mut other, class, goal, 1).is_ok();
             }
             match ask(&mut search, class, Some(Pred::TOP), 0) {

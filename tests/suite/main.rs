@@ -11,6 +11,7 @@ mod derive;
 mod engines;
 mod explore;
 mod files;
+mod hidden;
 mod layers;
 mod layout;
 mod limits;

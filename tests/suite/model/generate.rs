@@ -15,6 +15,16 @@ pub(crate) struct Features {
     pub(crate) tangles: bool,
 }
 
+/// Which labels the predicates of a sample may have.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Labels {
+    Plain,
+    /// Also the hidden ones that the complete system's languages have.
+    Hidden,
+    /// Also hidden forms of those that are visible, which only the plain system takes.
+    Any,
+}
+
 pub(crate) struct Sample {
     pub(crate) seed: u64,
     pub(crate) context: Context,
@@ -23,6 +33,8 @@ pub(crate) struct Sample {
     pub(crate) class: String,
     /// The names and classes of its free variables.
     pub(crate) variables: Vec<(String, String)>,
+    /// The predicate of each variable.
+    pub(crate) declared: Vec<String>,
     pub(crate) program: Program,
     /// Predicates in the language of `class`.
     pub(crate) goals: Vec<String>,
@@ -62,8 +74,19 @@ pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Sam
     })
 }
 
+/// Open programs without casts, with hidden labels in the environment and the goals, method entries included.
+pub(crate) fn with_labels(count: u64, labels: Labels) -> impl Iterator<Item = Sample> {
+    let features = |seed| Features { casts: false, omega: false, variables: true, tangles: seed % 2 == 1 };
+    seeds(count).map(move |seed| labelled_sample(seed, features(seed), labels))
+}
+
 fn sample(seed: u64, features: Features) -> Sample {
-    let mut generator = Generator { rng: Rng::with_seed(seed), context: Context::default(), features, methods: 0 };
+    labelled_sample(seed, features, Labels::Plain)
+}
+
+fn labelled_sample(seed: u64, features: Features, labels: Labels) -> Sample {
+    let mut generator =
+        Generator { rng: Rng::with_seed(seed), context: Context::default(), features, labels, methods: 0 };
     generator.declare();
     generator.define();
     let count = if features.variables { 2 } else { 0 };
@@ -71,19 +94,21 @@ fn sample(seed: u64, features: Features) -> Sample {
     let class = generator.class();
     let main = (0..4).map(|_| generator.expr(&class, &variables, 5, usize::MAX)).max_by_key(Expr::size).unwrap();
     let goals = (0..4).map(|_| generator.predicate(&class, 2)).collect();
-    let declared: Vec<_> =
-        variables.iter().map(|(name, class)| (name, format!("{class}:{}", generator.entries(class, 3, 8)))).collect();
+    let declared: Vec<_> = variables.iter().map(|(_, class)| generator.entries(class, 3, 8)).collect();
     let (context, text) = (generator.context, main.to_string());
     let input = Input::new().file(Source::new("random", &format!("{context}{text}")));
-    let input = declared.iter().fold(input, |input, (name, class)| input.variable(&format!("{name}:{class}")));
+    let declarations =
+        variables.iter().zip(&declared).map(|((name, class), entries)| format!("{name}:{class}:{entries}"));
+    let input = declarations.fold(input, |input, declaration| input.variable(&declaration));
     let program = input.check().unwrap_or_else(|errors| panic!("seed {seed} is well typed, but:\n{errors}"));
-    Sample { seed, context, main, class, variables, program, goals }
+    Sample { seed, context, main, class, variables, declared, program, goals }
 }
 
 struct Generator {
     rng: Rng,
     context: Context,
     features: Features,
+    labels: Labels,
     methods: usize,
 }
 
@@ -150,28 +175,47 @@ impl Generator {
     }
 
     fn entries(&mut self, class: &str, depth: usize, count: usize) -> String {
-        let fields: Vec<_> = self.context.fields(class).into_iter().cloned().collect();
-        let methods: Vec<_> =
-            (0..self.methods).filter_map(|number| self.context.method(class, &format!("m{number}")).cloned()).collect();
-        let mut entry = || {
-            let index = self.rng.usize(..fields.len() + methods.len());
-            let Some(method) = methods.get(index) else {
-                let (field, class) = &fields[index - methods.len()];
-                return format!("{field}: {}", self.predicate(class, depth - 1));
-            };
-            let classes = [class].into_iter().chain(method.parameters.iter().map(|(_, class)| class.as_str()));
-            let needs: Vec<_> = classes
-                .map(|class| if self.rng.bool() { "top".into() } else { self.predicate(class, depth / 2) })
-                .collect();
-            format!(
-                "{}: {} :: ({}) -> {}",
-                method.name,
-                needs[0],
-                needs[1..].join(", "),
-                self.predicate(&method.result, depth - 1)
-            )
+        format!("<{}>", (0..count).map(|_| self.entry(class, depth)).collect::<Vec<_>>().join(", "))
+    }
+
+    fn entry(&mut self, class: &str, depth: usize) -> String {
+        let holder = self.holder(class);
+        let seen_from = holder.as_deref().unwrap_or(class);
+        let mut fields: Vec<_> = self.context.fields(seen_from).into_iter().cloned().collect();
+        let methods = (0..self.methods).filter_map(|number| self.context.method(seen_from, &format!("m{number}")));
+        let mut methods: Vec<_> = methods.cloned().collect();
+        if let Some(holder) =
+            self.context.0.iter().find(|it| self.labels == Labels::Hidden && Some(&it.name) == holder.as_ref())
+        {
+            fields.retain(|field| holder.fields.contains(field));
+            methods.retain(|method| self.context.method(&holder.parent, &method.name).is_none());
+        }
+        if fields.is_empty() && methods.is_empty() {
+            return self.entry(class, depth);
+        }
+        let prefix = holder.map_or(String::new(), |holder| format!("{holder}."));
+        let index = self.rng.usize(..fields.len() + methods.len());
+        let Some(method) = methods.get(index) else {
+            let (field, class) = &fields[index - methods.len()];
+            return format!("{prefix}{field}: {}", self.predicate(class, depth - 1));
         };
-        format!("<{}>", (0..count).map(|_| entry()).collect::<Vec<_>>().join(", "))
+        let classes = [class].into_iter().chain(method.parameters.iter().map(|(_, class)| class.as_str()));
+        let needs: Vec<_> = classes
+            .map(|class| if self.rng.bool() { "top".into() } else { self.predicate(class, depth / 2) })
+            .collect();
+        let result = self.predicate(&method.result, depth - 1);
+        format!("{prefix}{}: {} :: ({}) -> {result}", method.name, needs[0], needs[1..].join(", "))
+    }
+
+    /// The `B` for a label `B.l` in a predicate of `class`, if the label is to be hidden.
+    fn holder(&mut self, class: &str) -> Option<String> {
+        if self.labels == Labels::Plain || self.rng.bool() {
+            return None;
+        }
+        let may_hold =
+            |name: &String| self.context.is_subclass(name, class) && (self.labels == Labels::Any || name != class);
+        let holders: Vec<_> = self.context.0.iter().map(|it| it.name.clone()).filter(may_hold).collect();
+        self.rng.choice(holders)
     }
 
     fn expr(&mut self, class: &str, scope: &[(String, String)], depth: usize, callable: usize) -> Expr {
