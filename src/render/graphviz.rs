@@ -2,50 +2,57 @@
 
 use std::fmt;
 
+use graphviz_rust::{
+    dot_structures::{Attribute, Edge, EdgeTy, Graph, GraphAttributes, Id, Node, NodeId, Port, Stmt, Vertex},
+    printer::{DotPrinter, PrinterContext},
+};
+
 use super::markup::SIGNATURE;
 
 /// A directed graph. Names and values are the program's own; users' text goes only in [`Attributes::label`], escaped.
-pub(crate) struct Digraph(String);
+pub(crate) struct Digraph(Vec<Stmt>);
 
-pub(crate) struct Attributes(Vec<String>);
+pub(crate) struct Attributes(Vec<Attribute>);
+
+fn plain(name: &str) -> Id {
+    Id::Plain(name.into())
+}
 
 /// Attributes from `name=value` pairs set apart by spaces.
 pub(crate) fn attributes(pairs: &str) -> Attributes {
-    Attributes(
-        pairs
-            .split(' ')
-            .filter_map(|pair| pair.split_once('='))
-            .map(|(name, value)| format!("{name}=\"{value}\""))
-            .collect(),
-    )
+    let attribute = |(name, value)| Attribute(plain(name), Id::Escaped(format!("\"{value}\"")));
+    Attributes(pairs.split(' ').filter_map(|pair| pair.split_once('=')).map(attribute).collect())
 }
 
 impl Attributes {
     pub(crate) fn label(mut self, html: &str) -> Self {
-        self.0.push(format!("label=<{html}>"));
+        self.0.push(Attribute(plain("label"), Id::Html(format!("<{html}>"))));
         self
     }
 }
 
 impl Digraph {
     pub(crate) fn new(graph: Attributes, nodes: Attributes, edges: Attributes) -> Self {
-        let mut digraph = Self(String::new());
-        [("graph", graph), ("node", nodes), ("edge", edges)].into_iter().for_each(|(kind, it)| digraph.node(kind, it));
-        digraph
+        let defaults =
+            [GraphAttributes::Graph(graph.0), GraphAttributes::Node(nodes.0), GraphAttributes::Edge(edges.0)];
+        Self(defaults.map(Stmt::GAttribute).into())
     }
 
     pub(crate) fn node(&mut self, name: &str, attributes: Attributes) {
-        self.0 += &format!("  {name}[{}]\n", attributes.0.join(" "));
+        self.0.push(Stmt::Node(Node { id: NodeId(plain(name), None), attributes: attributes.0 }));
     }
 
     /// An edge. One from a numbered port leaves it downwards, and enters its node from above.
     pub(crate) fn edge(&mut self, from: &str, port: Option<usize>, to: &str, attributes: Attributes) {
-        let ends = port.map_or(format!("{from} -> {to} "), |port| format!("{from}:p{port}:s -> {to}:n "));
-        self.node(&ends, attributes);
+        let tail = NodeId(plain(from), port.map(|port| Port(Some(plain(&format!("p{port}"))), Some("s".into()))));
+        let head = NodeId(plain(to), port.map(|_| Port(None, Some("n".into()))));
+        self.0.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(Vertex::N(tail), Vertex::N(head)), attributes: attributes.0 }));
     }
 
     pub(crate) fn print(self, name: &str) -> String {
-        format!("// {SIGNATURE}\ndigraph {name} {{\n{}}}\n", self.0)
+        let graph = Graph::DiGraph { id: plain(name), strict: false, stmts: self.0 };
+        // The printer would otherwise print each short edge a second time, to fit it on one line.
+        format!("// {SIGNATURE}\n{}\n", graph.print(PrinterContext::default().with_inline_size(0)))
     }
 }
 
