@@ -126,7 +126,8 @@ impl<'a> Elaborator<'a> {
                         .hint(format!("write `this.{text}`"));
                 }
                 let unknown = Message::error(span, format!("there is no variable `{text}`"));
-                let message = match did_you_mean(text, variables.iter().map(|variable| variable.name.as_str())) {
+                let names = variables.iter().map(|variable| variable.name.as_str());
+                let message = match did_you_mean(text, names.chain(["null"])) {
                     _ if table.class_named(text).is_some() => {
                         unknown.hint(format!("`{text}` is a class; write `new {text}(...)`"))
                     }

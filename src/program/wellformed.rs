@@ -9,6 +9,7 @@ use crate::{
         beyond,
         diagnostic::{Message, Report, listed},
         source::Span,
+        spelling::MODIFIERS,
     },
     term::{
         graph::Graph,
@@ -230,6 +231,6 @@ pub(crate) fn unknown_class<'a>(name: Ident, known: impl Iterator<Item = &'a str
     beyond::class(name.text, name.span).unwrap_or_else(|| {
         let declare = || format!("declare it: `class {} extends Object {{ }}`", name.text);
         Message::error(name.span, format!("there is no class `{}`", name.text))
-            .hint(did_you_mean(name.text, known).unwrap_or_else(declare))
+            .hint(did_you_mean(name.text, known).or_else(|| did_you_mean(name.text, MODIFIERS)).unwrap_or_else(declare))
     })
 }

@@ -6,6 +6,7 @@ use super::{
     diagnostic::{Message, Report},
     lexer::Kind,
     parser::{Parsed, Parser},
+    spelling::{MODIFIERS, misspelt},
 };
 use crate::words::did_you_mean;
 
@@ -64,6 +65,8 @@ impl<'a> FileParser<'_, 'a> {
             && let Some(hint) = did_you_mean(first.text, ["class"])
         {
             return Err(self.tokens.expected("a class or an expression").hint(hint));
+        } else if let Some(message) = misspelt(first, &MODIFIERS).filter(|_| second.text == "class") {
+            return Err(message);
         }
         let main = self.tokens.expr(self.arena)?;
         if !self.tokens.eat(";") && !self.tokens.at_end() && !self.tokens.at("class") {
@@ -128,7 +131,8 @@ impl<'a> FileParser<'_, 'a> {
             let (token, [next, after]) = (self.tokens.token, self.tokens.ahead());
             if token.text == "@" {
                 if next.text != "Override" {
-                    return Err(beyond::refuse(token.span.to(next.span), "annotations but `@Override`", "remove it"));
+                    let instead = did_you_mean(next.text, ["Override"]).unwrap_or("remove it".into());
+                    return Err(beyond::refuse(token.span.to(next.span), "annotations but `@Override`", &instead));
                 }
                 self.tokens.advance();
             } else if token.text == "static" && after.text == "main" {
@@ -144,9 +148,18 @@ impl<'a> FileParser<'_, 'a> {
         }
     }
 
+    /// Three names in a row and then a sign make no declaration, unless they are a field and the start of a `constructor`.
+    fn misspelt_modifier(&self, constructor: &str) -> Parsed<()> {
+        let Some(message) = misspelt(self.tokens.token, &MODIFIERS) else { return Ok(()) };
+        let [class, name, sign] = self.tokens.ahead();
+        let ends = matches!(sign.text, ";" | "," | ")" | "}") || (sign.text == "(" && name.text != constructor);
+        if class.is_name() && name.is_name() && ends { Err(message) } else { Ok(()) }
+    }
+
     fn class(&mut self) -> Parsed<Class<'a>> {
         self.tokens.advance();
         let name = self.tokens.class_name()?;
+        misspelt(self.tokens.token, &["extends"]).map_or(Ok(()), Err)?;
         let extends = if self.tokens.eat("extends") { Some(self.tokens.class_name()?) } else { None };
         if self.tokens.at(",") && extends.is_some() {
             return Err(beyond::refuse(
@@ -200,6 +213,7 @@ impl<'a> FileParser<'_, 'a> {
 
     fn member(&mut self, class: &mut Class<'a>) -> Parsed<()> {
         self.modifiers()?;
+        self.misspelt_modifier(class.name.text)?;
         if self.tokens.at("<") {
             return Err(beyond::generics(self.tokens.token.span));
         }
@@ -243,6 +257,7 @@ impl<'a> FileParser<'_, 'a> {
         let mut parameters = Vec::new();
         while !self.tokens.eat(")") {
             self.modifiers()?;
+            self.misspelt_modifier("")?;
             let class = self.tokens.class_name()?;
             // `this` is read as a name, so that the checker can say which condition it breaks.
             let name = self.tokens.variable_name("a parameter name after its class")?;
@@ -273,7 +288,12 @@ impl<'a> FileParser<'_, 'a> {
     }
 
     fn body(&mut self) -> Parsed<Expr<'a>> {
-        self.tokens.eat("return");
+        if !self.tokens.eat("return")
+            && let Some(message) = misspelt(self.tokens.token, &["return"])
+            && matches!(self.tokens.ahead(), [next] if self.tokens.starts_expr(next))
+        {
+            return Err(message);
+        }
         let body = self.tokens.expr(self.arena)?;
         if self.tokens.eat(";") && self.tokens.token.kind == Kind::Word && !self.tokens.at("class") {
             let instead = "a body is one expression, and `this.f = x` is itself the changed object";
@@ -307,5 +327,5 @@ impl<'a> FileParser<'_, 'a> {
 }
 
 fn is_modifier(word: &str) -> bool {
-    matches!(word, "public" | "private" | "protected" | "final")
+    MODIFIERS.contains(&word)
 }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The text of a file, or the end of a sentence that says why it has none.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+/// The text of a file and its encoding, or the end of a sentence that says why it has none.
+pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, &'static Encoding), String> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("is in UTF-32; save it as UTF-8".into());
     }
@@ -25,7 +25,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
                 c as u32
             ))
         }
-        None => Ok(text),
+        None => Ok((text, encoding)),
     }
 }
 
@@ -66,18 +66,33 @@ fn is_windows_1252(bytes: &[u8]) -> bool {
 /// The text as its reader sees it, so that names compare, and carets line up, as they look.
 pub(crate) fn tidy(text: &str) -> String {
     let mut tidy = String::with_capacity(text.len());
-    let mut chars = text.trim_end_matches('\x1a').chars().peekable();
+    let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
-        match c {
-            '\r' if chars.peek() == Some(&'\n') => {}
-            '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => tidy.push('\n'),
-            '\n' | '\t' => tidy.push(c),
-            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}' => {}
-            '\u{fb00}'..='\u{fb04}' => tidy.push_str(["ff", "fi", "fl", "ffi", "ffl"][c as usize - 0xfb00]),
-            '\u{2126}' => tidy.push('Ω'),
-            _ if c.is_whitespace() => tidy.push(' '),
-            _ => tidy.push(c),
+        if c != '\r' || chars.peek() != Some(&'\n') {
+            tidy.push_str(tidied(c, &mut [0; 4]));
         }
     }
     tidy
+}
+
+/// How many bytes of tidied text a character becomes, unless it is a carriage return before a newline.
+pub(crate) fn tidied_length(c: char) -> usize {
+    tidied(c, &mut [0; 4]).len()
+}
+
+fn tidied(c: char, buffer: &mut [u8; 4]) -> &str {
+    match c {
+        '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => "\n",
+        '\t' => "\t",
+        '\x1a'
+        | '\u{ad}'
+        | '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{2069}'
+        | '\u{feff}' => "",
+        '\u{fb00}'..='\u{fb04}' => ["ff", "fi", "fl", "ffi", "ffl"][c as usize - 0xfb00],
+        '\u{2126}' => "Ω",
+        _ if c.is_whitespace() => " ",
+        _ => c.encode_utf8(buffer),
+    }
 }

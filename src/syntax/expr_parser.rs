@@ -7,6 +7,7 @@ use super::{
     lexer::{Kind, Token},
     parser::{MAX_NESTING, Parsed, Parser},
     source::Span,
+    spelling::misspelt,
 };
 
 /// An expression that waits for its next operand.
@@ -28,6 +29,13 @@ struct ExprParser<'p, 'a> {
 }
 
 impl<'a> Parser<'a> {
+    pub(super) fn starts_expr(&self, token: Token) -> bool {
+        token.is_name()
+            || token.kind == Kind::Omega
+            || matches!(token.text, "this" | "null" | "new" | "(")
+            || (self.reads_printed && matches!(token.text, "#" | "["))
+    }
+
     pub(crate) fn expr(&mut self, arena: &'a Arena<'a>) -> Parsed<Expr<'a>> {
         let mut parser = ExprParser { tokens: self, arena, open: Vec::new(), operands: Vec::new() };
         loop {
@@ -44,17 +52,10 @@ impl<'a> Parser<'a> {
 }
 
 impl<'a> ExprParser<'_, 'a> {
-    fn starts_expr(&self, token: Token) -> bool {
-        token.is_name()
-            || token.kind == Kind::Omega
-            || matches!(token.text, "this" | "null" | "new" | "(")
-            || (self.tokens.reads_printed && matches!(token.text, "#" | "["))
-    }
-
     /// Reads the start of an expression: all of it if it has no operands.
     fn begin(&mut self) -> Parsed<Option<Expr<'a>>> {
         let token = self.tokens.token;
-        if !self.starts_expr(token) {
+        if !self.tokens.starts_expr(token) {
             return Err(self.tokens.unexpected("an expression"));
         }
         self.tokens.advance();
@@ -76,7 +77,7 @@ impl<'a> ExprParser<'_, 'a> {
             }
             "(" => {
                 let [close, next] = self.tokens.ahead();
-                if self.tokens.token.is_name() && close.text == ")" && self.starts_expr(next) {
+                if self.tokens.token.is_name() && close.text == ")" && self.tokens.starts_expr(next) {
                     let class = self.tokens.class_name()?;
                     self.tokens.advance();
                     self.push(Some(Form::Cast), class, token.span);
@@ -126,10 +127,16 @@ impl<'a> ExprParser<'_, 'a> {
     /// Catches Java that starts like a variable.
     fn check_variable(&self, token: Token) -> Parsed<()> {
         let next = self.tokens.token;
-        if (self.starts_expr(next) || next.text == "{" || token.text == "super")
+        if (self.tokens.starts_expr(next) || next.text == "{" || token.text == "super")
             && let Some(refusal) = beyond::keyword(token)
         {
             return Err(refusal);
+        }
+        if next.is_name()
+            && matches!(self.tokens.ahead(), [after] if after.text == "(")
+            && let Some(message) = misspelt(token, &["new"])
+        {
+            return Err(message);
         }
         if next.is_name() && matches!(self.tokens.ahead(), [after] if matches!(after.text, "=" | ";")) {
             return Err(beyond::local_variable(token.span.to(next.span)));

@@ -7,6 +7,8 @@ pub(crate) mod diagnostic;
 pub(crate) mod encoding;
 mod expr_parser;
 pub(crate) mod lexer;
+pub(crate) mod original;
 pub(crate) mod parser;
 pub(crate) mod predicate;
 pub(crate) mod source;
+pub(crate) mod spelling;

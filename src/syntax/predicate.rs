@@ -5,7 +5,10 @@ use super::{
     parser::{Parsed, Parser},
     source::Span,
 };
-use crate::{deep::deep, words::grouped};
+use crate::{
+    deep::deep,
+    words::{did_you_mean, grouped},
+};
 
 /// How deep a predicate may nest.
 pub(crate) const MAX_NESTING: usize = 200_000;
@@ -59,6 +62,7 @@ impl Parser<'_> {
         } else if !(self.eat("<") || self.eat("⟨")) {
             return Err(self
                 .expected("a predicate")
+                .hint_if(did_you_mean(self.token.text, ["top", "null"]))
                 .hint("a predicate is `top`, `null`, or entries such as `<f: null, m: top :: (<>) -> null>`"));
         }
         let mut entries = Vec::new();

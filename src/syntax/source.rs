@@ -2,7 +2,13 @@
 
 use std::{fmt, ops::Range, sync::Arc};
 
-use super::{diagnostic::Diagnostics, encoding};
+use encoding_rs::{Encoding, UTF_8};
+
+use super::{
+    diagnostic::Diagnostics,
+    encoding,
+    original::{Original, plain_lines},
+};
 use crate::words::printable;
 
 /// A named piece of program text.
@@ -21,6 +27,9 @@ pub struct Source {
     shown_name: String,
     text: String,
     line_starts: Vec<usize>,
+    /// What the text was made from, unless that is just the text.
+    bytes: Option<Vec<u8>>,
+    encoding: &'static Encoding,
 }
 
 impl Source {
@@ -30,17 +39,21 @@ impl Source {
 
     /// Takes `text` as it looks: any line ending is a newline, and invisible characters are dropped.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
+        Self::tidied(name.into(), text, Original { bytes: text.as_bytes(), encoding: UTF_8 })
+    }
+
+    fn tidied(name: String, text: &str, Original { bytes, encoding }: Original) -> Self {
         let text = encoding::tidy(text);
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        let name = name.into();
-        Self { shown_name: one_line(&name), name, text, line_starts }
+        let bytes = (bytes != text.as_bytes()).then(|| bytes.into());
+        Self { shown_name: one_line(&name), name, text, line_starts, bytes, encoding }
     }
 
     /// Reads the bytes of a file in UTF-8, UTF-16 or Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostics> {
         let name = name.into();
         match encoding::decode(bytes) {
-            Ok(text) => Ok(Self::new(name, &text)),
+            Ok((text, encoding)) => Ok(Self::tidied(name, &text, Original { bytes, encoding })),
             Err(cause) => Err(Diagnostics::plain(format!("{name} {cause}"))),
         }
     }
@@ -62,6 +75,16 @@ impl Source {
     /// The text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The text for an editor. It keeps the characters that [`Source::text`] drops or replaces, such as the joiners of
+    /// Persian and of emoji, and only its line endings are changed.
+    pub fn as_written(&self) -> String {
+        plain_lines(&self.original().reader().excerpt(0..self.text.len()).text)
+    }
+
+    pub(crate) fn original(&self) -> Original<'_> {
+        Original { bytes: self.bytes.as_deref().unwrap_or(self.text.as_bytes()), encoding: self.encoding }
     }
 
     /// The part of `whole` that reaches at least `reach` bytes to each side of `offset`. Nearby offsets get the same part.
@@ -157,8 +180,8 @@ impl SourceMap {
     }
 
     /// Each source with its first offset.
-    pub(crate) fn with_bases(&self) -> impl Iterator<Item = (u32, &Source)> {
-        self.0.iter().map(|(base, source)| (*base, &**source))
+    pub(crate) fn with_bases(&self) -> impl Iterator<Item = (u32, &Arc<Source>)> {
+        self.0.iter().map(|(base, source)| (*base, source))
     }
 
     /// The place as `file:line`, without the file's folders.

@@ -107,3 +107,32 @@ fn independent_errors_come_at_once_and_none_causes_another() {
         pfj_on(program, &["check", "--json"]).lines().iter().map(|error| error["place"]["line"].clone()).collect();
     assert_eq!(lines, [2, 3, 5, 7]);
 }
+
+#[test]
+fn a_misspelt_keyword_is_named() {
+    for (text, keyword) in [
+        ("class A { A m() { retrun this; } }", "return"),
+        ("class A { A m(A x) { Return x; } }", "return"),
+        ("class A { A m(A x) { retun (A) x; } }", "return"),
+        ("class A { A m() { return nwe A(); } }", "new"),
+        ("class A { } New A()", "new"),
+        ("class A extend Object { }", "extends"),
+        ("calss A { }", "class"),
+        ("pubic class A { }", "public"),
+        ("class A { privat A f; }", "private"),
+        ("class A { publc A m() { this } }", "public"),
+        ("class A { A m(finl A x) { x } }", "final"),
+        ("class A { @Overide A m() { this } }", "Override"),
+        ("class A { A m() { nul } }", "null"),
+        ("class A { A m() { thsi } }", "this"),
+    ] {
+        let errors = pfj_machine::Program::parse(text).unwrap_err();
+        let hints: Vec<_> = errors.iter().flat_map(|error| error.hints()).collect();
+        assert_eq!(hints, [&format!("did you mean `{keyword}`?")], "{errors}");
+    }
+    // None of these is reserved.
+    pfj_machine::Program::parse(
+        "class finl { finl A  finl(finl A) { super(); this.A = A; }  finl m(finl retrun) { retrun } }",
+    )
+    .unwrap();
+}

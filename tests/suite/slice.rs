@@ -3,7 +3,7 @@
 use pfj_machine::{Limits, Program, Question, System, Verdict};
 
 use crate::{
-    command::{pfj_on, shell},
+    command::{command, fault, pfj, pfj_on, read, shell},
     model::{Expr, Form, generate::samples, substitution::cut},
     reduction::steps,
 };
@@ -167,4 +167,39 @@ fn what_leads_only_to_omega_is_dead_though_it_was_run() {
     let main = program.term("P(P(null, null).id(Ω), P(P(null, null).loop(), null))").unwrap();
     let text = main.slice(None, &Limits::default()).unwrap().text();
     assert_eq!(text, "class P { P l  P r  P id(P x) { Ω }  P loop() { Ω } }\n\nnew P(Ω, new P(Ω, null))\n");
+}
+
+fn sliced_bytes(program: &[u8], arguments: &[&str]) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, program).unwrap();
+    let output = command(&["slice"]).arg(file.path()).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    output.stdout
+}
+
+fn utf_16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+#[test]
+fn with_nothing_dead_the_program_is_byte_for_byte_what_came_in() {
+    let text = "\u{feff}// ﬁ\u{a0}\u{200d} 👩\r\nclass A { }\r\rnew A();  \r\n\r\n\x1a";
+    let files = ["shift-jis", "joiners"].map(|name| std::fs::read(fault(name)).unwrap());
+    let made = [text.into(), utf_16(text, u16::to_le_bytes), utf_16(text, u16::to_be_bytes), b"null".into()];
+    for program in files.iter().chain(&made).chain([&b"// \xe9 \xc3\xa9\nnull".into()]) {
+        assert_eq!((&sliced_bytes(program, &[]), &sliced_bytes(program, &["--dim"])), (program, program));
+    }
+    assert!(pfj(&["slice", &fault("joiners"), "--json"]).json()["program"] == read(fault("joiners")));
+}
+
+#[test]
+fn only_the_dead_parts_of_a_file_change_and_it_can_be_read_again() {
+    let program = |dead: &str| format!("\u{feff}class P {{ P l  P r }} // \u{200c}\r\nnew P(null, {dead}).l\r\n");
+    let (before, after) = (program("new P(null, // é\r\n null)"), program("Ω // é\r\n "));
+    assert_eq!(sliced_bytes(before.as_bytes(), &[]), after.as_bytes());
+    assert_eq!(sliced_bytes(&utf_16(&before, u16::to_be_bytes), &[]), utf_16(&after, u16::to_be_bytes));
+    let legacy = b"class Gr\xf6 { Gr\xf6 l  Gr\xf6 r } // \x8e\xa9\r\n";
+    let sliced = sliced_bytes(legacy, &["-e", "new Grö(null, null).l"]);
+    assert_eq!(sliced, [&legacy[..], b"\r\nnew Gr\xf6(null, _|_).l\r\n"].concat());
+    assert_eq!(pfj_on(sliced, &["run"]).out, "null\n");
 }

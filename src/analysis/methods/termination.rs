@@ -77,14 +77,8 @@ impl<'a> Termination<'a> {
         let has_omega = |method: &Method| method.body.nodes().any(|node| method.body.head(node) == Head::Omega);
         let kinds =
             &[Values::Finite, Values::MayBeOmega][..1 + usize::from(scope.table.methods().iter().any(has_omega))];
-        let mut all = Self {
-            scope,
-            calls,
-            limits,
-            start,
-            spare: limits.steps.saturating_mul(ALLOWANCES),
-            groups: Vec::new(),
-        };
+        let mut all =
+            Self { scope, calls, limits, start, spare: limits.steps.saturating_mul(ALLOWANCES), groups: Vec::new() };
         for (index, members) in calls.groups.iter().enumerate() {
             let mut group = Group {
                 reaches_omega: members.iter().filter_map(|&it| calls.method(it)).any(has_omega),

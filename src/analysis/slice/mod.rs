@@ -4,9 +4,9 @@
 //! would put Ω in the answer, so the slice is least.
 
 mod text;
+mod writing;
 
-use std::ops::Range;
-
+use self::writing::{Dead, Section, Writer};
 use crate::{
     approx,
     machine::{Limit, Limits},
@@ -15,6 +15,8 @@ use crate::{
 };
 
 /// A program with Ω for each subexpression that its main expression can spare. It comes from [`Term::slice`].
+///
+/// It has the answer that `lazy` gives, and may have lost a part on which `strict` loops or is stuck.
 ///
 /// Its text keeps the layout and the comments. Several files become one, with just this main expression. If that is
 /// not written in plain FJ, it is first written out as a tree, in a source named `main, written out`.
@@ -30,10 +32,9 @@ use crate::{
 /// ```
 #[derive(Debug, Clone)]
 pub struct Slice {
-    /// The program before anything is replaced, and its dead parts in order.
-    whole: String,
-    holes: Vec<Range<usize>>,
-    /// The same parts in the sources.
+    /// There is at least one.
+    sections: Vec<Section>,
+    /// The dead parts, in order.
     pub(crate) spans: Vec<Span>,
     places: Vec<Place>,
 }
@@ -41,27 +42,28 @@ pub struct Slice {
 impl Slice {
     /// The sliced program. It checks, and has the same answer.
     pub fn text(&self) -> String {
-        self.rewritten(text::omega)
+        Writer::write(&self.sections, Dead::Omega).into_text()
+    }
+
+    /// The sliced program for a file. All but the dead parts is byte for byte what was read, in whatever encoding.
+    /// Where that has no Ω, it is spelt `_|_`.
+    pub fn bytes(&self) -> Vec<u8> {
+        Writer::write(&self.sections, Dead::Omega).into_bytes()
     }
 
     /// The program as it was, with each dead part between `open` and `close`.
     pub fn marked(&self, open: &str, close: &str) -> String {
-        self.rewritten(|dead, out| out.extend([open, dead, close]))
+        Writer::write(&self.sections, Dead::Marked { open, close }).into_text()
+    }
+
+    /// [`Slice::marked`] for a file, as [`Slice::bytes`] is. A mark that the encoding lacks is written in UTF-8.
+    pub fn marked_bytes(&self, open: &str, close: &str) -> Vec<u8> {
+        Writer::write(&self.sections, Dead::Marked { open, close }).into_bytes()
     }
 
     /// Where each dead part starts. None lies in another.
     pub fn dead(&self) -> &[Place] {
         &self.places
-    }
-
-    fn rewritten(&self, write: impl Fn(&str, &mut String)) -> String {
-        let (mut out, mut end) = (String::new(), 0);
-        for hole in &self.holes {
-            out += &self.whole[end..hole.start];
-            write(&self.whole[hole.clone()], &mut out);
-            end = hole.end;
-        }
-        out + &self.whole[end..]
     }
 }
 

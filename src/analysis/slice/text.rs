@@ -1,9 +1,12 @@
 //! From the nodes that are live to the text of the slice. Graphs do not keep the extent of an expression, so the sources
 //! are parsed again. A body's nodes are in the order in which a fold meets them.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use super::Slice;
+use super::{
+    Slice,
+    writing::{Part, Section},
+};
 use crate::{
     machine::seals::Seals,
     program::Term,
@@ -12,7 +15,7 @@ use crate::{
         diagnostic::Report,
         lexer,
         parser::Parser,
-        source::Span,
+        source::{Source, Span},
     },
     term::graph::{Graph, Head},
 };
@@ -37,13 +40,13 @@ fn dead_parts(expr: &Expr, graph: &Graph, live: &[bool]) -> Option<Vec<Span>> {
 fn main_source<'a>(main: &'a Term, live: &[bool]) -> Option<File<'a>> {
     let (sources, arena) = (&main.scope.sources, Arena::new());
     let position = sources.position(main.graph.span(main.graph.root()))?;
-    let (base, text) = sources.with_bases().nth(position).map(|(base, source)| (base, source.text()))?;
-    let exprs = match Parser::new(text, base) {
+    let (base, source) = sources.with_bases().nth(position)?;
+    let exprs = match Parser::new(source.text(), base) {
         parser if position < main.scope.file_count => parser.file(&arena, &mut Report::default()).mains,
         parser => vec![parser.lone_expr(&arena).ok()?],
     };
     let dead = exprs.iter().find_map(|expr| dead_parts(expr, &main.graph, live))?;
-    Some(File { base, text, dead, dropped: Vec::new(), has_main: true })
+    Some(File { base, source, dead, dropped: Vec::new(), has_main: true })
 }
 
 pub(super) fn is_plainly_written(main: &Term) -> bool {
@@ -56,8 +59,8 @@ pub(super) fn assemble(main: &Term, seals: &Seals) -> Slice {
     let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
     let mut files = Vec::new();
     for (base, source) in scope.sources.with_bases().take(scope.file_count) {
-        let (file, text) = (Parser::new(source.text(), base).file(&arena, &mut Report::default()), source.text());
-        let mut edits = File { base, text, dead: Vec::new(), dropped: Vec::new(), has_main: false };
+        let file = Parser::new(source.text(), base).file(&arena, &mut Report::default());
+        let mut edits = File { base, source, dead: Vec::new(), dropped: Vec::new(), has_main: false };
         for class in &file.classes {
             // A later definition may have taken its place.
             if table.class_named(class.name.text).is_none_or(|it| table.class(it).span != class.name.span) {
@@ -79,20 +82,22 @@ pub(super) fn assemble(main: &Term, seals: &Seals) -> Slice {
     }
     // No class may follow a main expression.
     files.sort_by_key(|file| file.has_main);
-    let mut slice = Slice { whole: String::new(), holes: Vec::new(), spans: Vec::new(), places: Vec::new() };
-    files.iter().for_each(|file| file.append_to(&mut slice));
-    if !files.iter().any(|file| file.has_main) {
-        slice.whole.push('\n');
-        main_source(main, &live).iter().for_each(|source| source.append_to(&mut slice));
+    let is_main_apart = !files.iter().any(|file| file.has_main);
+    files.extend(main_source(main, &live).filter(|_| is_main_apart));
+    // A file that stands alone keeps its own ending.
+    let is_alone = files.len() == 1 && !is_main_apart;
+    let mut sections = Vec::from_iter(files.iter().map(|file| file.section(is_alone && file.dropped.is_empty())));
+    if is_main_apart && let [.., classes, _] = &mut sections[..] {
+        classes.line_ends += 1;
     }
-    slice.spans.sort_unstable();
-    slice.places = scope.sources.places(&slice.spans).into_iter().flatten().collect();
-    slice
+    let mut spans = Vec::from_iter(files.into_iter().flat_map(|file| file.dead));
+    spans.sort_unstable();
+    Slice { sections, places: scope.sources.places(&spans).into_iter().flatten().collect(), spans }
 }
 
 struct File<'a> {
     base: u32,
-    text: &'a str,
+    source: &'a Arc<Source>,
     dead: Vec<Span>,
     /// The other main expressions, and classes that are no longer part of the program.
     dropped: Vec<Span>,
@@ -104,44 +109,33 @@ impl File<'_> {
         (span.start - self.base) as usize..(span.end - self.base) as usize
     }
 
-    fn append_to(&self, slice: &mut Slice) {
+    /// Unless it `keeps_ending`, it ends with just one line ending.
+    fn section(&self, keeps_ending: bool) -> Section {
         let mut edits: Vec<_> =
             self.dead.iter().map(|&span| (span, true)).chain(self.dropped.iter().map(|&span| (span, false))).collect();
         edits.sort_unstable();
-        let mut end = 0;
+        let (text, mut parts, mut end) = (self.source.text(), Vec::new(), 0);
         for (span, is_dead) in edits {
             let part = self.range(span);
-            slice.whole += &self.text[end..part.start];
+            parts.push(Part::Live(end..part.start));
             end = part.end;
             if is_dead {
-                slice.holes.push(slice.whole.len()..slice.whole.len() + part.len());
-                slice.whole += &self.text[part];
-            } else if let Some(semicolon) = lexer::tokens(&self.text[end..]).next().filter(|token| token.text == ";") {
-                slice.whole += &self.text[end..end + semicolon.span.start as usize];
+                parts.push(Part::Dead(part));
+            } else if let Some(semicolon) = lexer::tokens(&text[end..]).next().filter(|token| token.text == ";") {
+                parts.push(Part::Live(end..end + semicolon.span.start as usize));
                 end += semicolon.span.end as usize;
             }
         }
-        slice.whole += &self.text[end..];
-        slice.whole.truncate(slice.whole.trim_end().len());
-        slice.whole.extend((!slice.whole.is_empty()).then_some('\n'));
-        slice.spans.extend(&self.dead);
-    }
-}
-
-/// Writes Ω for an expression, and then the comments and line breaks that lay in it.
-pub(super) fn omega(dead: &str, out: &mut String) {
-    // Ω is a letter, and `return(x)` has no space.
-    out.extend(out.ends_with(char::is_alphanumeric).then_some(' '));
-    out.push('Ω');
-    let mut end = 0;
-    for token in lexer::tokens(dead) {
-        let gap = &dead[end..token.span.start as usize];
-        if gap.contains('\n') || !gap.trim().is_empty() {
-            if gap.starts_with('\n') {
-                out.truncate(out.trim_end_matches([' ', '\t']).len());
+        parts.push(Part::Live(end..text.len()));
+        if !keeps_ending {
+            while parts
+                .pop_if(|part| matches!(part, Part::Live(range) if text[range.clone()].trim().is_empty()))
+                .is_some()
+            {}
+            if let Some(Part::Live(last)) = parts.last_mut() {
+                last.end = last.start + text[last.clone()].trim_end().len();
             }
-            *out += gap;
         }
-        end = token.span.end as usize;
+        Section { source: self.source.clone(), line_ends: usize::from(!keeps_ending && !parts.is_empty()), parts }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{
     fmt::Display,
-    io::{self, BufWriter, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     sync::{Mutex, PoisonError},
     time::{Duration, Instant},
 };
@@ -33,6 +33,17 @@ impl Console {
     pub(super) fn line(&mut self, text: impl Display) -> io::Result<()> {
         end_progress();
         writeln!(self.out, "{text}")
+    }
+
+    /// A result that need not be text.
+    pub(super) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.flush()?;
+        io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
+    }
+
+    /// Whether results go to a terminal, or are the replies of the REPL.
+    pub(super) fn is_for_a_person(&self) -> bool {
+        io::stdout().is_terminal() || self.declares_with.starts_with(':')
     }
 
     pub(super) fn is_coloured(&self) -> bool {

@@ -69,9 +69,9 @@ impl Destination {
     }
 
     pub(super) fn write(&self, console: &mut console::Console, bytes: &[u8]) -> Outcome<()> {
+        let Some(path) = &self.0 else { return Ok(console.bytes(bytes)?) };
         // It may be another name for standard output.
         console.flush()?;
-        let Some(path) = &self.0 else { return Ok(io::stdout().write_all(bytes)?) };
         Target::of(path).and_then(|target| target.write(bytes)).map_err(failed(path))
     }
 }

@@ -8,6 +8,7 @@ use crate::{
     program::{Input, Program, Term, table::Method},
     syntax::{
         diagnostic::{Diagnostic, Diagnostics, Topic},
+        encoding::tidied_length,
         lexer::{self, Kind},
         source::{Source, SourceMap, Span},
     },
@@ -57,14 +58,10 @@ impl Text {
         let (mut shifts, mut bytes, mut units) = (Vec::new(), 0, 0);
         for (at, letter) in text.char_indices() {
             units += letter.len_utf16();
-            if letter.is_ascii() && !text[at..].starts_with("\r\n") {
+            if letter.is_ascii() && letter != '\x1a' && !text[at..].starts_with("\r\n") {
                 bytes += 1;
             } else {
-                bytes += if letter == '\r' {
-                    0
-                } else {
-                    crate::syntax::encoding::tidy(letter.encode_utf8(&mut [0; 4])).len()
-                };
+                bytes += if letter == '\r' { 0 } else { tidied_length(letter) };
                 shifts.push((bytes, units));
             }
         }

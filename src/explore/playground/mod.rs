@@ -145,7 +145,7 @@ impl Playground {
             Ask::Hello => Ok(hello()),
             Ask::Decode { name, bytes } => {
                 let source = Source::decode(name, &Vec::from_iter(bytes.chars().map(|byte| byte as u8)))?;
-                Ok(json!({ "name": source.name(), "text": source.text() }))
+                Ok(json!({ "name": source.name(), "text": source.as_written() }))
             }
             Ask::Check => Ok(cache.checked.report()),
             Ask::Step { runs, action, opened } => cache.step(runs, &action, &opened, style, limits),

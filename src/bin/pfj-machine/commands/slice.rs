@@ -7,13 +7,13 @@ use crate::{
     flags::{self, LimitFlags},
     input::InputFlags,
     outcome,
-    words::counted,
+    words::{counted, printable},
 };
 
 /// Print the program with Ω for all that its result does not need
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine slice --example analyses --depth 1 --dim"
+    after_help = "The slice keeps the answer that `lazy` gives. It can remove a part on which `strict` loops or is stuck.\nThe default for --max-steps is 10^9.\n\nExample:\n  pfj-machine slice --example analyses --depth 1 --dim"
 )]
 pub(crate) struct SliceCommand {
     #[command(flatten)]
@@ -68,13 +68,26 @@ pub(crate) fn report(console: &mut Console, main: &Term, depth: Option<u64>, lim
             return Ok(Status::Limit(limit).into());
         }
     };
-    let text = match form {
-        Form::Json => json!({ "program": slice.text(), "dead": slice.dead() }).to_string(),
-        Form::Dimmed if console.is_coloured() => slice.marked("\x1b[2m", "\x1b[0m"),
-        Form::Dimmed => slice.marked("⟦", "⟧"),
-        Form::Program => slice.text(),
-    };
-    console.line(text.trim_end())?;
+    let (open, close) = if console.is_coloured() { ("\x1b[2m", "\x1b[0m") } else { ("⟦", "⟧") };
+    // A terminal reads UTF-8, and colours are for a terminal. A file or a pipe gets the bytes that came in.
+    let is_shown = console.is_for_a_person();
+    match form {
+        Form::Json => console.line(json!({ "program": slice.text(), "dead": slice.dead() }))?,
+        Form::Dimmed if is_shown || console.is_coloured() => console.line(harmless(&slice.marked(open, close)))?,
+        Form::Dimmed => console.bytes(&slice.marked_bytes(open, close))?,
+        Form::Program if is_shown => console.line(harmless(&slice.text()))?,
+        Form::Program => console.bytes(&slice.bytes())?,
+    }
     console.note(counted(slice.dead().len(), "dead part"));
     Ok(Exit::Done)
+}
+
+/// A program for a terminal, which would obey the control characters in its comments. Tabs and our own colours stay.
+fn harmless(text: &str) -> String {
+    let pieces = text.trim_end().split_inclusive(['\t', '\x1b']);
+    let shown = |piece: &str| {
+        let words = piece.trim_end_matches(['\t', '\x1b']);
+        printable(words).into_owned() + &piece[words.len()..]
+    };
+    pieces.map(shown).collect()
 }

@@ -57,7 +57,8 @@ impl Files {
                 .err()
                 .map(|errors| errors.iter().map(|it| it.message()).collect());
         }
-        let file = |it: &File| json!({ "name": it.source.name(), "text": it.source.text(), "problem": it.problem });
+        let file =
+            |it: &File| json!({ "name": it.source.name(), "text": it.source.as_written(), "problem": it.problem });
         json!({ "version": self.version, "files": (known != self.version).then(|| Vec::from_iter(self.files.iter().map(file))) })
     }
 }
