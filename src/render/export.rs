@@ -9,7 +9,7 @@ use resvg::{
     usvg::{self, fontdb::Database},
 };
 
-use super::markup::SIGNATURE;
+use super::{fallback, markup::SIGNATURE};
 
 const FAMILY: &str = "DejaVu Sans Mono";
 /// A pixel of SVG is this many points. PDF readers refuse a page with a longer side than this.
@@ -81,14 +81,8 @@ impl Exporter {
 
     /// The letters of `svg` that no font has, each once.
     pub fn missing(&self, svg: &str) -> Vec<char> {
-        let mut letters: BTreeSet<_> = svg.chars().filter(|letter| !letter.is_ascii()).collect();
-        for face in self.fonts.faces() {
-            self.fonts.with_face_data(face.id, |data, index| {
-                let face = ttf_parser::Face::parse(data, index).ok();
-                letters.retain(|&letter| face.as_ref().and_then(|face| face.glyph_index(letter)).is_none());
-            });
-        }
-        letters.into_iter().collect()
+        let letters: BTreeSet<_> = svg.chars().filter(|letter| !letter.is_ascii()).collect();
+        letters.into_iter().filter(|letter| fallback::first_with(&self.fonts, &letter.to_string()).is_none()).collect()
     }
 
     fn parse(&self, svg: &str) -> Result<usvg::Tree, ExportError> {
@@ -96,7 +90,8 @@ impl Exporter {
             usvg::Options { fontdb: self.fonts.clone(), font_family: FAMILY.into(), ..Default::default() };
         // The library reads no files.
         options.image_href_resolver.resolve_string = Box::new(|_, _| None);
-        usvg::Tree::from_str(svg, &options).map_err(failed)
+        options.font_resolver = fallback::resolver();
+        usvg::Tree::from_str(&fallback::with_runs(&self.fonts, svg).map_err(failed)?, &options).map_err(failed)
     }
 
     /// A PDF with a page for each picture. It is all vectors and real text, and has the fonts that it uses inside.
@@ -132,5 +127,51 @@ impl Exporter {
         encoder.add_text_chunk("Software".into(), SIGNATURE.into()).map_err(failed)?;
         encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels.data())).map_err(failed)?;
         Ok(bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::markup::{CENTRED, INK, document, text, text_width};
+
+    struct Glyph {
+        letter: String,
+        x: f32,
+        font: usize,
+        is_box: bool,
+    }
+
+    fn glyphs(exporter: &Exporter, line: &str) -> Vec<Glyph> {
+        let svg = document(400.0, 40.0, "", "") + &text((200.0, 20.0), 20.0, INK, CENTRED, line) + "</svg>";
+        let tree = exporter.parse(&svg).unwrap();
+        let Some(usvg::Node::Text(text)) = tree.root().children().last() else { panic!("there is no text") };
+        let glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
+        let font = |id| exporter.fonts.faces().position(|face| face.id == id).unwrap();
+        glyphs
+            .map(|it| Glyph {
+                letter: it.text.clone(),
+                x: it.transform().tx,
+                font: font(it.font),
+                is_box: it.id.0 == 0,
+            })
+            .collect()
+    }
+
+    #[test]
+    fn a_letter_from_another_font_leaves_the_rest_of_its_line_on_the_grid() {
+        // This font is proportional, joins `fi`, and has Hebrew.
+        let mut exporter = Exporter::default();
+        exporter.add_font(dejavu::sans::regular().into());
+        let (line, column) = ("new אב(箱).first", text_width(" ", 20.0) as f32);
+        let glyphs = glyphs(&exporter, line);
+        let left = 200.0 - 8.0 * column;
+        for (letter, at) in [("n", 0.0), ("(", 6.0), (")", 9.0), ("f", 11.0), ("i", 12.0), ("t", 15.0)] {
+            let glyph = glyphs.iter().find(|glyph| glyph.letter == letter).unwrap();
+            assert!(glyph.font == 0 && (glyph.x - left - at * column).abs() < 1.0, "{letter} is at {}", glyph.x);
+        }
+        assert!(glyphs.iter().any(|glyph| glyph.letter == "א" && glyph.font == 2));
+        let boxes = String::from_iter(glyphs.iter().filter(|glyph| glyph.is_box).map(|glyph| &*glyph.letter));
+        assert_eq!((boxes.as_str(), exporter.missing(line)), ("箱", vec!['箱']));
     }
 }

@@ -3,6 +3,8 @@
 pub(crate) mod derivation;
 #[cfg(not(target_family = "wasm"))]
 pub(crate) mod export;
+#[cfg(not(target_family = "wasm"))]
+mod fallback;
 pub(crate) mod graphviz;
 pub(crate) mod latex;
 pub(crate) mod markup;
