@@ -40,6 +40,15 @@ pub(crate) fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pfj-machine"));
     command.args(arguments).env_remove("CLICOLOR_FORCE").env_remove("CLICOLOR").env_remove("NO_COLOR");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    // The tests may be run as a background job, whose children would ignore the interrupts that they are sent.
+    #[cfg(unix)]
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(
+            &mut command,
+            || Ok(_ = libc::signal(libc::SIGINT, libc::SIG_DFL)),
+        );
+    }
     command
 }
 
