@@ -12,7 +12,7 @@ use crate::{
 };
 
 const WALKERS: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
-const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "x86_64"));
+const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "x86_64", target_pointer_width = "64"));
 
 fn benchmarks() -> impl Iterator<Item = (&'static str, Program)> {
     let names = "combinators fib power queens sieve sort wider/binary wider/formulas wider/record wider/tree";
@@ -236,4 +236,21 @@ fn a_system_that_refuses_executable_memory_gives_the_same_result() {
     let (allowed, report) = (pfj(&QUEENS), String::from_utf8(refused.stderr).unwrap());
     assert_eq!((refused.status.code(), refused.stdout), (Some(allowed.code), allowed.out.into_bytes()));
     assert!(report.contains("1,000,003") && !says_native(&report), "{report}");
+}
+
+#[test]
+fn compiling_needs_little_of_the_callers_stack() {
+    let (chain, nest) = (".id()".repeat(250), format!("{}this{}", "new S(".repeat(250), ")".repeat(250)));
+    let deep = format!("class S {{ S p  S id() {{ this }}  S chain() {{ this{chain} }}  S nest() {{ {nest} }} }}");
+    let programs = [read("benches/programs/queens.pfj"), format!("{deep} new S(null).chain().nest()")];
+    for (program, strategy) in programs.iter().flat_map(|it| [(it, Strategy::Lazy), (it, Strategy::Strict)]) {
+        let main = Program::parse(program).unwrap().mains()[0].clone();
+        let run = move || {
+            let mut machine = Machine::new(&main, Options::from(strategy).native_after(0));
+            machine.run(&steps(20_000));
+            machine.stats().native_steps
+        };
+        let native_steps = std::thread::Builder::new().stack_size(64 << 10).spawn(run).unwrap().join().unwrap();
+        assert_eq!(native_steps > 0, HAS_NATIVE);
+    }
 }

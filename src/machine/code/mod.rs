@@ -4,7 +4,7 @@
 //! the walker can take the next step by the plain rules.
 
 // Some of the description is read only by native code.
-#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code))]
+#![cfg_attr(not(all(feature = "native", target_arch = "x86_64", target_pointer_width = "64")), allow(dead_code))]
 
 mod assemble;
 pub(super) mod block;
@@ -12,7 +12,7 @@ mod compile;
 mod dispatch;
 mod engine;
 mod meter;
-#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "no_native.rs")]
+#[cfg_attr(not(all(feature = "native", target_arch = "x86_64", target_pointer_width = "64")), path = "no_native.rs")]
 mod native;
 mod op;
 mod registers;
@@ -32,10 +32,15 @@ use super::{
     heap::{shapes::Shapes, word::NORMAL},
     seals::Seals,
 };
-use crate::program::table::{ClassTable, Method, MethodId};
+use crate::{
+    deep::with_stack,
+    program::table::{ClassTable, Method, MethodId},
+};
 
 /// The words that a marker, an update frame or the walker may push without asking.
 const STACK_SLACK: usize = 8;
+/// The bytes of the call stack that are enough for either compiler. The caller's thread may have far fewer.
+const COMPILER_STACK: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct Compiled {
@@ -141,7 +146,8 @@ impl Code {
         let compiled = match self.methods.get(&method.id) {
             Some(&known) => known,
             None => {
-                let compiled = compile::method(self, table, shapes, seals, method);
+                let compiled =
+                    with_stack(COMPILER_STACK, COMPILER_STACK, || compile::method(self, table, shapes, seals, method));
                 *self.methods.entry(method.id).or_insert(compiled)
             }
         }?;

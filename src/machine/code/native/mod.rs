@@ -22,14 +22,17 @@ use self::{
     unit::Root,
 };
 use super::{
-    Code, Watch,
+    COMPILER_STACK, Code, Watch,
     block::{Entry, Guard},
 };
-use crate::machine::{
-    Stats,
-    heap::{
-        Heap,
-        word::{self, ACCESS, CLOSURE, NEUTRAL, Ref, UPDATE, WALKER},
+use crate::{
+    deep::with_stack,
+    machine::{
+        Stats,
+        heap::{
+            Heap,
+            word::{self, ACCESS, CLOSURE, NEUTRAL, Ref, UPDATE, WALKER},
+        },
     },
 };
 
@@ -144,7 +147,8 @@ impl Native {
         if !self.heat.is_hot(entry) {
             return false;
         }
-        self.stage = self.compile(code, heap, root).map_or(Stage::Refused, Stage::Running);
+        let compiled = with_stack(COMPILER_STACK, COMPILER_STACK, || self.compile(code, heap, root));
+        self.stage = compiled.map_or(Stage::Refused, Stage::Running);
         true
     }
 
