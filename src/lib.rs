@@ -77,8 +77,8 @@ pub use explore::{
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 pub use machine::clock::set_clock;
 pub use machine::{
-    Cost, Engine, Limit, Limits, Machine, Options, Progress, Snapshot, Stats, Status, Strategy, Target, Trace,
-    paths::Paths,
+    Cost, Engine, Limit, Limits, Machine, Options, Progress, Shortage, Snapshot, Stats, Status, Strategy, Target,
+    Trace, paths::Paths,
 };
 pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError, system::System};
 pub use program::{

@@ -189,7 +189,7 @@ impl<'a> Search<'a> {
             match self.reduce(last, length) {
                 Ok(probed) => break probed,
                 // The position that has taken the most memory makes room for the others.
-                Err(OutOfMemory) => {
+                Err(OutOfMemory(_)) => {
                     let own = self.explorer.bytes_in_use().saturating_sub(
                         self.growth.iter().filter(|(other, _)| **other != position).map(|(_, grown)| grown).sum(),
                     );

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    Allowance, Engine, Machine, Options, Pause, effort,
+    Allowance, Engine, Machine, Options, Pause, Shortage, effort,
     heap::{
         OutOfMemory,
         stack::Stack,
@@ -84,7 +84,7 @@ impl Explorer {
         let machine = &mut self.machine;
         machine.compiles = fast;
         if machine.unloaded.is_some() {
-            return Err(OutOfMemory);
+            return Err(OutOfMemory(Shortage::Ceiling));
         }
         let allowance = Allowance::new(machine, steps);
         let pause = loop {

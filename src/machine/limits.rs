@@ -167,6 +167,27 @@ impl Limit {
     }
 }
 
+/// Why a machine had no more memory, after [`Limit::Memory`]. Only the first is cured by a larger limit.
+///
+/// ```
+/// # use pfj_machine::*;
+/// let program = Program::parse("class S { S p  S up() { new S(this).up() } }")?;
+/// let mut machine = Machine::new(&program.term("S(null).up()")?, Strategy::Lazy);
+/// machine.run(&Limits::default().memory(1 << 20));
+/// assert_eq!(machine.shortage(), Some(Shortage::Limit));
+/// # Ok::<(), Diagnostics>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shortage {
+    /// It would have passed [`Limits::memory`].
+    Limit,
+    /// It has run out of addresses, at 7.5 GiB in all or 4 GiB of stack.
+    Ceiling,
+    /// The operating system refused it more.
+    System,
+}
+
 /// How far a run goes.
 ///
 /// A head normal form is an object, `null`, or anything with a free variable at its head, whatever lies inside.

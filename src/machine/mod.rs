@@ -38,12 +38,12 @@ use self::{
 use crate::{
     program::{Scope, Term, activity::Activity, step::Step, stuck, table::MethodId},
     syntax::diagnostic::Diagnostic,
-    term::graph::Graph,
+    term::{graph::Graph, print::MAX_WRITTEN},
 };
 
 pub(crate) use self::{effort::Deadline, heap::OutOfMemory};
 pub use self::{
-    limits::{Limit, Limits, Progress, Status, Target},
+    limits::{Limit, Limits, Progress, Shortage, Status, Target},
     options::{Engine, Options},
     profile::Cost,
     stats::Stats,
@@ -90,6 +90,8 @@ pub struct Machine {
     census: Option<Census>,
     /// A term that has more words than there are addresses. The machine then holds nothing else, and takes no step.
     unloaded: Option<Term>,
+    /// Why the last run had no more memory, if that ended it.
+    shortage: Option<Shortage>,
     /// The first stuck term that is known to be part of the result.
     stuck: Option<Term>,
     profile: Option<profile::Profile>,
@@ -161,7 +163,7 @@ impl Machine {
     fn started(mut self, term: &Term) -> Machine {
         match self.load(&term.graph) {
             Ok(_) => self.outside.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
-            Err(OutOfMemory) => self.unloaded = Some(term.clone()),
+            Err(OutOfMemory(_)) => self.unloaded = Some(term.clone()),
         }
         self
     }
@@ -191,6 +193,7 @@ impl Machine {
             effort: 0,
             census: measure_peak.then(|| Census::new(term.graph.len() as u64)),
             unloaded: None,
+            shortage: None,
             stuck: None,
             profile: options.profile.then(Default::default),
             seals: None,
@@ -221,10 +224,15 @@ impl Machine {
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
     pub fn run(&mut self, limits: &Limits) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
-        self.heap.set_max_memory(limits.memory / self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead));
+        self.heap.policy.overhead = self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead);
+        self.heap.set_max_memory(limits.memory / self.heap.policy.overhead);
+        self.shortage = None;
         let status = loop {
             match self.advance(STEPS_BETWEEN_LOOKS.min(last - self.stats.steps)) {
-                Err(OutOfMemory) => break Status::Limit(Limit::Memory),
+                Err(OutOfMemory(shortage)) => {
+                    self.shortage = Some(shortage);
+                    break Status::Limit(Limit::Memory);
+                }
                 Ok(Pause::Head) => break Status::Head,
                 Ok(Pause::Done) => break self.final_status(),
                 Ok(Pause::Breakpoint) => break Status::Limit(Limit::Steps),
@@ -314,7 +322,7 @@ impl Machine {
     /// Takes at most `steps` steps: fewer if they are costly, and no more than lead to the next census.
     fn advance(&mut self, steps: u64) -> Result<Pause, OutOfMemory> {
         if self.unloaded.is_some() {
-            return Err(OutOfMemory);
+            return Err(OutOfMemory(Shortage::Ceiling));
         }
         let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
         let allowance = Allowance::new(self, steps.min(due.saturating_sub(self.stats.steps)));
@@ -415,14 +423,34 @@ impl Machine {
     }
 
     /// The term, if it [fits](Term::fits). Finding that out takes far less memory than reading it.
+    ///
+    /// After [`Shortage::System`] it must also fit in the little memory that the machine has left free.
     pub fn writable_term(&self) -> Option<Term> {
-        (self.unloaded.is_none() && self.view().is_writable(View::open)).then(|| self.term())
+        // Each frame stands for a node, and frames are far quicker to count.
+        let is_shallow = self.heap.stack.frames() as u64 <= self.max_written();
+        (is_shallow && self.is_writable(View::open)).then(|| self.term_within(self.reading_budget()))
     }
 
-    /// The approximant, if it [fits](Term::fits).
+    /// The same for the approximant.
     pub fn writable_approximant(&self) -> Option<Term> {
-        (self.unloaded.is_none() && self.view().is_writable(View::open_approximant))
-            .then(|| self.approximant_within(usize::MAX))
+        self.is_writable(View::open_approximant).then(|| self.approximant_within(self.reading_budget()))
+    }
+
+    fn is_writable<'a>(&'a self, open: view::Open<'a>) -> bool {
+        self.unloaded.is_none() && self.view().has_at_most(self.max_written(), open)
+    }
+
+    /// The most nodes of a tree that is written out.
+    fn max_written(&self) -> u64 {
+        MAX_WRITTEN.min(self.reading_budget() as u64)
+    }
+
+    /// The most nodes that there is memory to read.
+    fn reading_budget(&self) -> usize {
+        match self.shortage {
+            Some(Shortage::System) => heap::pages::HEADROOM / (2 * trace::SNAPSHOT_BYTES as usize),
+            _ => usize::MAX,
+        }
     }
 
     /// The top of the term at `node`: enough to name it in a message.
@@ -437,6 +465,11 @@ impl Machine {
     /// After [`Status::Stuck`]: which null was dereferenced or which cast failed, and where.
     pub fn why_stuck(&self) -> Option<Diagnostic> {
         self.stuck.as_ref().map(|stuck| stuck::explain(stuck, stuck.graph.root()))
+    }
+
+    /// After [`Limit::Memory`]: whether a larger limit would help.
+    pub fn shortage(&self) -> Option<Shortage> {
+        self.shortage
     }
 
     /// What the machine has done so far.
@@ -477,6 +510,7 @@ mod tests {
             for &strategy in Strategy::ALL {
                 let mut machine = with_addresses(&term, strategy, spare);
                 assert_eq!(machine.run(&Limits::default()), Status::Limit(Limit::Memory));
+                assert_eq!(machine.shortage(), Some(Shortage::Ceiling));
                 assert_eq!(machine.step().map(|step| step.rule()), None);
                 assert_eq!(machine.term().tree_size(), term.tree_size() + machine.stats().steps);
             }

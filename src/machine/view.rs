@@ -1,5 +1,7 @@
 //! Reading the exact term out of a stopped machine, without changing the machine.
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashMap;
 
 use super::{
@@ -7,16 +9,13 @@ use super::{
     heap::{
         shapes::Part,
         stack::Stack,
-        word::{self, OPERAND, Ref, SEAL, SELECT, TAGGED, UPDATE, WALKER},
+        word::{self, OPERAND, RECEIVER, Ref, SEAL, SELECT, TAGGED, UPDATE, WALKER},
     },
 };
 use crate::{
     program::activity::Activity,
     syntax::source::Span,
-    term::{
-        graph::{Graph, Head, NodeId},
-        print::MAX_WRITTEN,
-    },
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// A node of the term, wherever the machine keeps it.
@@ -38,17 +37,21 @@ pub(super) struct View<'a> {
     short_cuts: HashMap<Ref, Ref>,
     /// Whether the approximant has Ω for an access, for those on chains of receivers that have been walked.
     covered: HashMap<Cursor, bool>,
+    /// For each run of frames that wait for their receivers, where its first frame starts and where its last one does.
+    spines: BTreeMap<u32, u32>,
 }
 
 /// [`View::open`], or one like it.
-type Open<'a> = fn(&mut View<'a>, Cursor, &mut Vec<Cursor>) -> (Head, Span);
+pub(super) type Open<'a> = fn(&mut View<'a>, Cursor, &mut Vec<Cursor>) -> (Head, Span);
 
 /// Shorter chains are cheaper to walk again than to look up.
 const STRIDE: usize = 16;
+/// A walk along a chain of receivers remembers about this many nodes each time that its length doubles.
+const MARKS: usize = 4096;
 
 impl<'a> View<'a> {
     pub(super) fn new(machine: &'a Machine) -> Self {
-        Self { machine, short_cuts: HashMap::new(), covered: HashMap::new() }
+        Self { machine, short_cuts: HashMap::new(), covered: HashMap::new(), spines: BTreeMap::new() }
     }
 
     pub(super) fn root(&mut self) -> Cursor {
@@ -197,8 +200,12 @@ impl<'a> View<'a> {
 
     /// Whether an access is a redex, or has one in its chain of receivers.
     fn is_covered(&mut self, mut access: Head, mut receiver: Cursor) -> bool {
-        let (mut operands, mut length, mut passed) = (Vec::new(), 0, Vec::new());
+        let (mut operands, mut length, mut next_mark, mut passed) = (Vec::new(), 0, STRIDE, Vec::new());
         let is_covered = loop {
+            if let Cursor::Stack(start) = receiver {
+                let last = self.last_of_spine(start);
+                receiver = self.resolve(Cursor::Stack(last));
+            }
             if let Some(&known) = self.covered.get(&receiver) {
                 break known;
             }
@@ -208,21 +215,68 @@ impl<'a> View<'a> {
                 break Activity::of(&self.machine.scope.table, access, head).rule().is_some();
             }
             length += 1;
-            passed.extend((length % STRIDE == 0).then_some(receiver));
+            if length == next_mark {
+                passed.push(receiver);
+                next_mark += STRIDE.max(length / MARKS);
+            }
             (access, receiver) = (head, operands[0]);
         };
         self.covered.extend(passed.into_iter().map(|passed| (passed, is_covered)));
         is_covered
     }
 
-    /// Counts the tree's nodes, which takes far less memory than reading them.
-    pub(super) fn is_writable(&mut self, open: Open<'a>) -> bool {
+    /// Where the last frame starts of those from `start` up that each wait for a receiver, or `start` if there are none.
+    ///
+    /// A runaway recursion leaves many millions of them, so they are passed by their markers alone.
+    fn last_of_spine(&mut self, start: u32) -> u32 {
+        if let Some((_, &last)) = self.spines.range(..=start).next_back().filter(|&(_, &last)| start <= last) {
+            return last;
+        }
+        let (stack, known) = (&self.machine.heap.stack, self.spines.range(start..).next());
+        let (mut frame, mut last, mut accepted) = (start as usize, start, UPDATE);
+        while frame < stack.top {
+            if let Some((_, &known_last)) = known.filter(|&(&first, _)| first as usize == frame) {
+                last = known_last;
+                break;
+            }
+            let end = stack.marker_above(frame);
+            let marker = stack.word(end);
+            if marker != UPDATE {
+                if marker != accepted && !self.waits_for_receiver(frame, marker) {
+                    break;
+                }
+                // A compiled marker says all about its frame, so its like need no second look.
+                (last, accepted) = (frame as u32, if marker < UPDATE { marker } else { accepted });
+            }
+            frame = end + 1;
+        }
+        if (last - start) as usize > STRIDE {
+            self.spines.insert(start, last);
+        }
+        last
+    }
+
+    fn waits_for_receiver(&self, start: usize, marker: u32) -> bool {
+        let heap = &self.machine.heap;
+        match marker {
+            RECEIVER => true,
+            OPERAND => heap.is_access(heap.stack.word(start)),
+            WALKER.. => false,
+            _ => {
+                let frame = self.machine.code.frame(marker);
+                frame.hole == 0 && self.body(&frame.part).head(frame.part.node).has_receiver()
+            }
+        }
+    }
+
+    /// Whether the tree has at most `most` nodes. Counting them takes far less memory than reading them.
+    pub(super) fn has_at_most(&mut self, most: u64, open: Open<'a>) -> bool {
         let (mut pending, mut operands, mut count) = (vec![self.root()], Vec::new(), 1);
-        while let Some(cursor) = pending.pop().filter(|_| count <= MAX_WRITTEN) {
+        while let Some(cursor) = pending.pop().filter(|_| count <= most) {
             open(self, cursor, &mut operands);
             count += operands.len() as u64;
             pending.append(&mut operands);
         }
-        count <= MAX_WRITTEN
+        count <= most
     }
 }

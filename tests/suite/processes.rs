@@ -2,6 +2,7 @@
 
 use std::{
     fs,
+    io::{BufRead, BufReader, Write},
     os::unix::{
         fs::{PermissionsExt, symlink},
         process::{CommandExt, ExitStatusExt},
@@ -12,7 +13,7 @@ use std::{
 };
 
 use crate::{
-    command::{command, finish, read, shell},
+    command::{command, fault, finish, read, shell},
     files::listing,
 };
 
@@ -126,6 +127,40 @@ fn running_out_of_memory_leaves_no_folder() {
     let output = shell(&format!("ulimit -v 150000; echo '{program}' | {draw}"), folder.path());
     assert!(output.code == 4 && output.out.contains("no more memory"), "{output:?}");
     assert_eq!(listing(folder.path()), [""; 0]);
+}
+
+#[test]
+fn a_run_that_the_system_refuses_memory_is_reported_like_any_limit() {
+    let heap = "class S { S p  S m() { new S(this).m() } } new S(null).m()";
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("stack.pfj"), read(fault("runaway"))).unwrap();
+    fs::write(folder.path().join("heap.pfj"), heap).unwrap();
+    for (file, strategy) in [("stack", "lazy"), ("stack", "strict"), ("heap", "lazy"), ("heap", "random")] {
+        let run = format!("pfj-machine run {file}.pfj -s {strategy} --max-memory 2G --json");
+        let output = shell(&format!("ulimit -v 250000; {run}"), folder.path());
+        let (line, notes) = output.out.split_once('\n').unwrap();
+        let line: serde_json::Value = serde_json::from_str(line).unwrap_or_else(|_| panic!("{run}: {output:?}"));
+        assert_eq!((output.code, &line["limit"], &line["approximant"]), (4, &"memory".into(), &"Ω".into()), "{run}");
+        assert!(notes.contains("the system gives") && !notes.contains("--max-memory"), "{notes}");
+    }
+}
+
+#[test]
+fn an_interrupt_that_the_parent_ignores_stays_ignored() {
+    let mut command = command(&["repl"]);
+    // SAFETY: `signal` may be called between a fork and an exec.
+    let ignoring = unsafe { command.pre_exec(|| Ok(_ = libc::signal(libc::SIGINT, libc::SIG_IGN))) };
+    let mut child = ignoring.spawn().unwrap();
+    let (mut entries, mut results) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    // A result shows that the handlers are in place.
+    writeln!(entries, "null").unwrap();
+    results.read_line(&mut String::new()).unwrap();
+    let status = read(format!("/proc/{}/status", child.id()));
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:\t")?, 16).ok());
+    assert_eq!(ignored.unwrap() >> (libc::SIGINT - 1) & 1, 1);
+    signal("INT", child.id());
+    drop(entries);
+    assert_eq!(child.wait().unwrap().code(), Some(0));
 }
 
 #[test]

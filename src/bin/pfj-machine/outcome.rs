@@ -1,11 +1,11 @@
 //! How a run ended, in words and in JSON.
 
-use pfj_machine::{Limit, Limits, Machine, Rule, Stats, Status, Strategy, Style};
+use pfj_machine::{Limit, Limits, Machine, Rule, Shortage, Stats, Status, Strategy, Style};
 use serde_json::{Map, Value, json};
 
 use crate::{
     console::Console,
-    table,
+    system, table,
     words::{counted, grouped},
 };
 
@@ -21,15 +21,35 @@ pub(super) fn reached(limit: Limit, limits: &Limits) -> String {
         Limit::Steps => {
             format!("reached the limit of {}; raise it with --max-steps", counted(limits.max_steps(), "step"))
         }
-        Limit::Memory => {
-            format!("reached the limit of {} of memory; raise it with --max-memory", bytes(limits.max_memory()))
-        }
+        Limit::Memory => out_of_memory(likely_shortage(limits), limits),
         Limit::Time => {
             let time = humantime::format_duration(limits.max_time().unwrap_or_default());
             format!("reached the time limit of {time}; raise it with --timeout")
         }
         Limit::Interrupt => "interrupted".into(),
         _ => format!("reached the limit on {limit}"),
+    }
+}
+
+/// No machine uses more than this many bytes.
+const CEILING: u64 = 15 << 29;
+
+/// For work that cannot say why it had no more memory.
+fn likely_shortage(limits: &Limits) -> Shortage {
+    match limits.max_memory() {
+        limit if limit >= system::memory_cap() => Shortage::System,
+        CEILING.. => Shortage::Ceiling,
+        _ => Shortage::Limit,
+    }
+}
+
+fn out_of_memory(shortage: Shortage, limits: &Limits) -> String {
+    match shortage {
+        Shortage::Ceiling => {
+            format!("reached the machine's fixed ceiling of {} of memory, of which 4 GiB for the stack", bytes(CEILING))
+        }
+        Shortage::System => "the system gives this process no more memory".into(),
+        _ => format!("reached the limit of {} of memory; raise it with --max-memory", bytes(limits.max_memory())),
     }
 }
 
@@ -53,7 +73,8 @@ pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, 
         } else {
             format!(" after {}", counted(machine.stats().steps, "step"))
         };
-        console.note(format!("stopped{after}: {}", reached(limit, limits)));
+        let cause = machine.shortage().map_or_else(|| reached(limit, limits), |it| out_of_memory(it, limits));
+        console.note(format!("stopped{after}: {cause}"));
         console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
     }
 }
@@ -113,4 +134,17 @@ pub(super) fn stats(stats: &Stats) -> String {
     rows.extend(counts.map(|(name, count)| (name.into(), grouped(count))));
     rows.push(("time".into(), time(stats)));
     table::aligned(&Vec::from_iter(rows.into_iter().map(|(name, value)| vec![name, value])), 1..2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_larger_limit_is_advised_only_where_it_can_help() {
+        let advises = |words: String| words.contains("--max-memory");
+        assert!(advises(reached(Limit::Memory, &Limits::default().memory(1 << 20))));
+        assert!(!advises(reached(Limit::Memory, &Limits::default().memory(8 << 30))));
+        assert!(!advises(out_of_memory(Shortage::Ceiling, &Limits::default().memory(6 << 30))));
+    }
 }

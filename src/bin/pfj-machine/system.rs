@@ -9,6 +9,7 @@ use std::{
 use super::{Exit, leftovers};
 
 /// The system's allocator, except that running out of memory is a limit with a message, and not an abort.
+/// The machine asks the system before it grows, so it stops by itself before it meets this.
 pub(super) struct Allocator;
 
 fn out_of_memory() -> ! {
@@ -108,6 +109,11 @@ pub(super) fn duplicate(_: i32) -> io::Result<File> {
 
 /// What the machine can have under a cap such as `ulimit -v`: half, since the program and its output need the rest.
 pub(super) fn memory_share() -> u64 {
+    memory_cap() / 2
+}
+
+/// The most memory that the system allows the process, in bytes.
+pub(super) fn memory_cap() -> u64 {
     #[cfg(unix)]
     let cap = [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().map(|resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
@@ -117,5 +123,5 @@ pub(super) fn memory_share() -> u64 {
     });
     #[cfg(not(unix))]
     let cap = std::iter::empty::<u64>();
-    cap.min().map_or(u64::MAX, |cap| cap / 2)
+    cap.min().unwrap_or(u64::MAX)
 }

@@ -6,14 +6,15 @@
 use super::{
     BLOCK_WORDS, Heap, NURSERY,
     copy::Copier,
-    pages::reserve,
+    pages::{self, reserve},
     raw::Raw,
     word::{POSITIONS, Ref},
 };
+use crate::machine::Shortage;
 
-/// The machine would pass its limit on memory, or the system has no more.
+/// The machine can have no more memory, and why.
 #[derive(Debug)]
-pub(crate) struct OutOfMemory;
+pub(crate) struct OutOfMemory(pub(crate) Shortage);
 
 /// Addresses held outside the heap and the stack.
 pub(crate) trait Roots {
@@ -31,6 +32,8 @@ pub(crate) struct Policy {
     kept: usize,
     /// Where a full collection copies to.
     spare: Vec<u32>,
+    /// The bytes that the heap and a scheduler's tables take together, for each byte of the heap.
+    pub(crate) overhead: u64,
     /// Collect whenever anything has been allocated.
     pub(crate) eager: bool,
     pub(crate) collections: u64,
@@ -47,12 +50,21 @@ const KEPT_SPARE: usize = 4 << 20;
 
 impl Heap {
     pub(crate) fn set_max_memory(&mut self, bytes: u64) {
-        // Beyond this, an address or a stack position would not fit its word.
-        let max = (bytes / 4).min(self.addresses as u64 / 16 * 15) as usize;
+        let max = (bytes / 4).min(self.ceiling() as u64) as usize;
         if max != self.policy.max {
             self.policy.max = max;
             self.plan();
         }
+    }
+
+    /// Beyond this many words, an address would not fit its word.
+    fn ceiling(&self) -> usize {
+        self.addresses / 16 * 15
+    }
+
+    /// The heap has reached the size that its policy allows.
+    fn full(&self) -> OutOfMemory {
+        OutOfMemory(if self.policy.max < self.ceiling() { Shortage::Limit } else { Shortage::Ceiling })
     }
 
     /// Sets the sizes at which the next collections start.
@@ -94,7 +106,7 @@ impl Heap {
 
     /// Whether the heap can grow by `words`, with every address still below the tagged words.
     pub(crate) fn has_addresses_for(&self, words: usize) -> Result<(), OutOfMemory> {
-        if words <= self.addresses - self.words.len() { Ok(()) } else { Err(OutOfMemory) }
+        if words <= self.addresses - self.words.len() { Ok(()) } else { Err(OutOfMemory(Shortage::Ceiling)) }
     }
 
     /// Collects, or grows the stack, so that the machine can go on.
@@ -113,8 +125,9 @@ impl Heap {
             // Nearer to the limit than this, collections would follow each other with no work between them.
             if self.old_size() > self.old_capacity() / 8 * 7 {
                 self.policy.threshold = 0;
-                return Err(OutOfMemory);
+                return Err(self.full());
             }
+            self.secure_growth().inspect_err(|_| self.policy.threshold = 0)?;
         } else if self.next > self.limit {
             self.policy.collections += 1;
             self.collect_young(roots)?;
@@ -122,17 +135,30 @@ impl Heap {
         Ok(())
     }
 
+    /// A heap with no nursery grows, and its scheduler's tables with it, with no chance to stop before the next collection.
+    fn secure_growth(&mut self) -> Result<(), OutOfMemory> {
+        if self.old > 0 {
+            return Ok(());
+        }
+        let (threshold, until_full) = (self.policy.threshold, self.policy.threshold.saturating_sub(self.old_size()));
+        reserve(&mut self.words, until_full + BLOCK_WORDS, 0)?;
+        // A table that grows may double.
+        pages::ask_for(4 * threshold as u64 * 2 * self.policy.overhead.saturating_sub(1))
+    }
+
     fn grow_stack(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let size = self.stack.words.len();
         let extra = (size / 8).max(1024) + self.stack_margin;
-        let fits =
-            |heap: &Heap| heap.old_size() + extra / 2 < heap.old_capacity() && size + extra < POSITIONS as usize - 1;
+        if size + extra >= POSITIONS as usize - 1 {
+            return Err(OutOfMemory(Shortage::Ceiling));
+        }
+        let fits = |heap: &Heap| heap.old_size() + extra / 2 < heap.old_capacity();
         if !fits(self) {
             self.policy.collections += 1;
             self.collect_all(roots)?;
             self.words.shrink_to_fit();
             if !fits(self) {
-                return Err(OutOfMemory);
+                return Err(self.full());
             }
         }
         reserve(&mut self.stack.words, extra, (3 * size).min(self.policy.max / 4))?;

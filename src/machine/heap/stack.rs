@@ -65,6 +65,12 @@ impl Stack {
         (0..self.top).map(|position| self.word(position)).filter(|word| (TAGGED..UPDATE).contains(word))
     }
 
+    /// At least so many frames each stand for a node of the term.
+    pub(crate) fn frames(&self) -> usize {
+        let is_frame = |&&word: &&u32| word >= TAGGED && word != UPDATE && word < BOTTOM;
+        self.words[..self.top].iter().filter(is_frame).count()
+    }
+
     /// Gives back the memory of a stack that has been deep.
     pub(crate) fn shrink(&mut self) {
         self.words.truncate(self.top + (1 << 16));

@@ -120,7 +120,7 @@ fn read(machine: &Machine, memory: u64) -> Result<Reading, Limit> {
 
 /// Replaces the machine's graph by `graph`, all plain nodes.
 fn reload(machine: &mut Machine, graph: &Graph) -> Result<Vec<Ref>, Limit> {
-    let addresses = machine.load(graph).map_err(|OutOfMemory| Limit::Memory)?;
+    let addresses = machine.load(graph).map_err(|OutOfMemory(_)| Limit::Memory)?;
     machine.heap.stack = Stack::new();
     Ok(addresses)
 }
