@@ -15,8 +15,9 @@ const FAMILY: &str = "DejaVu Sans Mono";
 /// A pixel of SVG is this many points. PDF readers refuse a page with a longer side than this.
 const POINTS: f32 = 0.75;
 const MAX_POINTS: f32 = 14_400.0;
-/// A PNG has this many pixels across for each of the SVG, unless it would pass these bounds.
-const ZOOM: f32 = 2.0;
+/// A pixel of SVG is this part of an inch.
+const PIXELS_PER_INCH: f32 = 96.0;
+/// A PNG is made smaller than was asked, if it would pass these bounds.
 const MAX_SIDE: f32 = 30_000.0;
 const MAX_PIXELS: f32 = 64e6;
 
@@ -37,6 +38,13 @@ const MAX_PIXELS: f32 = 64e6;
 #[derive(Debug, Clone)]
 pub struct Exporter {
     fonts: Arc<Database>,
+    png_size: PngSize,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum PngSize {
+    DotsPerInch(u32),
+    Width(u32),
 }
 
 /// A picture could not be turned into PDF or PNG.
@@ -69,11 +77,21 @@ impl Default for Exporter {
         }
         fonts.set_monospace_family(FAMILY);
         fonts.set_serif_family(FAMILY);
-        Self { fonts: Arc::new(fonts) }
+        Self { fonts: Arc::new(fonts), png_size: PngSize::DotsPerInch(192) }
     }
 }
 
 impl Exporter {
+    /// Gives a PNG this resolution. The default is 192, which is two pixels for each of the SVG.
+    pub fn png_dpi(self, dots_per_inch: u32) -> Self {
+        Self { png_size: PngSize::DotsPerInch(dots_per_inch), ..self }
+    }
+
+    /// Makes a PNG this many pixels wide, whatever resolution that takes.
+    pub fn png_width(self, pixels: u32) -> Self {
+        Self { png_size: PngSize::Width(pixels), ..self }
+    }
+
     /// Adds a TrueType or OpenType font or collection, for the letters that those before it lack.
     pub fn add_font(&mut self, font: Vec<u8>) {
         Arc::make_mut(&mut self.fonts).load_font_data(font);
@@ -109,12 +127,16 @@ impl Exporter {
         document.finish().map_err(|error| failed(format_args!("{error:?}")))
     }
 
-    /// A PNG at twice the picture's size, or less if that would pass 64 million pixels.
+    /// A PNG of the chosen size, or a smaller one if that would pass 64 million pixels, or 30,000 on a side.
     pub fn png(&self, svg: &str) -> Result<Vec<u8>, ExportError> {
         let tree = self.parse(svg)?;
         let (width, height) = (tree.size().width(), tree.size().height());
-        let zoom = ZOOM.min(MAX_SIDE / width.max(height)).min((MAX_PIXELS / (width * height)).sqrt());
-        let [width, height] = [width, height].map(|side| (side * zoom).max(1.0) as u32);
+        let zoom = match self.png_size {
+            PngSize::DotsPerInch(dots) => dots.max(1) as f32 / PIXELS_PER_INCH,
+            PngSize::Width(pixels) => pixels.max(1) as f32 / width,
+        };
+        let zoom = zoom.min(MAX_SIDE / width.max(height)).min((MAX_PIXELS / (width * height)).sqrt());
+        let [width, height] = [width, height].map(|side| (side * zoom).round().max(1.0) as u32);
         let mut pixels = Pixmap::new(width, height).ok_or_else(|| failed("it is empty"))?;
         // Under an opaque ground, premultiplied pixels are plain ones.
         pixels.fill(resvg::tiny_skia::Color::WHITE);
@@ -122,6 +144,8 @@ impl Exporter {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Rgba);
+        let per_metre = (zoom * PIXELS_PER_INCH / 0.0254).round() as u32;
+        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
         encoder.set_compression(png::Compression::Fast);
         encoder.set_filter(png::Filter::Up);
         encoder.add_text_chunk("Software".into(), SIGNATURE.into()).map_err(failed)?;

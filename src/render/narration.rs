@@ -35,10 +35,11 @@ pub(crate) struct Wording<'a> {
 }
 
 impl<'a> Wording<'a> {
-    pub(crate) fn new(term: &'a Term, mark: Option<NodeId>) -> Self {
+    /// The picture has given the nodes that are `labelled` the numbers from 1.
+    pub(crate) fn new(term: &'a Term, mark: Option<NodeId>, labelled: &[NodeId]) -> Self {
         Self {
             term,
-            labels: Labels::of(&term.graph),
+            labels: Labels::new(&term.graph, labelled),
             way: mark.map(|mark| term.graph.way_to(mark)).unwrap_or_default(),
         }
     }
@@ -52,15 +53,24 @@ impl<'a> Wording<'a> {
         let tops = [root].into_iter().chain(nearer.filter_map(|above| self.way.iter().rev().nth(above).copied()));
         let mut pieces = Vec::new();
         for top in tops {
-            pieces = Vec::from_iter((top != root).then_some(Piece::Text("… ")));
+            pieces.clear();
             self.term.printer().labelled(top, style, Some(&self.labels), &mut |piece| pieces.push(piece));
-            pieces.extend((top != root).then_some(Piece::Text(" …")));
             if pieces.contains(&Piece::MarkStart) {
-                break;
+                return if top == root { pieces } else { between_dots(pieces) };
             }
         }
         pieces
     }
+}
+
+/// A part of a term, with `…` at each end that does not have one already.
+fn between_dots(mut pieces: Vec<Piece>) -> Vec<Piece> {
+    let is_dots = |piece: Option<&Piece>| piece == Some(&Piece::Text("…"));
+    let mut texts = pieces.iter().filter(|piece| matches!(piece, Piece::Text(_) | Piece::Shared(_)));
+    let (starts_elided, ends_elided) = (is_dots(texts.next()), is_dots(texts.next_back()));
+    pieces.splice(..0, (!starts_elided).then_some(Piece::Text("… ")));
+    pieces.extend((!ends_elided).then_some(Piece::Text(" …")));
+    pieces
 }
 
 /// The next step in plain words. Names stand between backticks.
@@ -93,9 +103,12 @@ pub(crate) fn sentence(snapshot: &Snapshot) -> String {
                 table.text(name)
             )
         }
+        (_, Head::Cast(target), Head::New(class)) if class == target => {
+            format!("The cast succeeds and falls away, since the object was made by `new {}`", table.class_name(class))
+        }
         (_, Head::Cast(target), Head::New(class)) => {
             format!(
-                "The cast falls away, since every `{}` has class `{}`",
+                "The cast succeeds and falls away, since the object's class `{}` is a subclass of `{}`",
                 table.class_name(class),
                 table.class_name(target)
             )

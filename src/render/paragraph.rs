@@ -59,7 +59,8 @@ impl Paragraph {
         paragraph
     }
 
-    /// A line ends after a space or before a member; failing that, after an opening bracket, or anywhere.
+    /// A line ends after a space or before a member; failing that, after an opening bracket, between any two tokens, or
+    /// inside a name that is longer than a line.
     pub(super) fn lines(&self, columns: usize) -> Lines {
         let (mut lines, mut rest) = (Vec::new(), &self.0[..]);
         while !rest.is_empty() {
@@ -79,7 +80,9 @@ impl Paragraph {
             let end = if fitting == rest.len() {
                 fitting
             } else {
-                ends().rfind(is_good).or(ends().rfind(is_fair)).unwrap_or(fitting)
+                let is_in_name = |at: usize| rest[at].0.is_alphanumeric() || "_$#^".contains(rest[at].0);
+                let between_tokens = (1..=fitting).rfind(|&end| !(is_in_name(end - 1) && is_in_name(end)));
+                ends().rfind(is_good).or(ends().rfind(is_fair)).or(between_tokens).unwrap_or(fitting)
             };
             let stretch = |letters: &[(char, Look)]| (letters.iter().map(|(letter, _)| letter).collect(), letters[0].1);
             lines.push(rest[..end].chunk_by(|a, b| a.1 == b.1).map(stretch).collect());

@@ -106,11 +106,12 @@ fn caption(paths: &Paths) -> String {
         false => format!("<b>Reductions: {terms}, some too large to follow</b>"),
     };
     let routes = paths.routes.iter().map(|&(strategy, steps, is_whole)| {
-        format!(
-            "{} {strategy}: {}",
-            initial(strategy),
-            if is_whole { counted(steps, "step") } else { "goes on".into() }
-        )
+        let course = match steps {
+            _ if is_whole => counted(steps, "step"),
+            0 => "its first step leads out of this picture".into(),
+            _ => format!("not finished after the {} shown", counted(steps, "step")),
+        };
+        format!("{} {strategy}: {course}", initial(strategy))
     });
     graphviz::caption([title].into_iter().chain(routes))
 }

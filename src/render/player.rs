@@ -19,9 +19,11 @@ use crate::{
 
 const PAGE: &str = include_str!("../../viz/player.html");
 const STYLES: [&str; 2] = [include_str!("../../viz/common.css"), include_str!("../../viz/player.css")];
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 7] = [
     include_str!("../../viz/common.js"),
+    include_str!("../../viz/settings.js"),
     include_str!("../../viz/stage.js"),
+    include_str!("../../viz/framing.js"),
     include_str!("../../viz/camera.js"),
     include_str!("../../viz/panel.js"),
     include_str!("../../viz/player.js"),
@@ -73,7 +75,7 @@ impl Player {
     pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
         let mut frame = frame(snapshot, drawing, &mut self.strings);
-        frame["term"] = self.term(snapshot).into();
+        frame["term"] = self.term(snapshot, drawing).into();
         frame["approximant"] = snapshot.term.approximant().show(self.style).into();
         frame["source"] = self.source(snapshot).into();
         if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
@@ -85,9 +87,9 @@ impl Player {
     }
 
     /// The text before the next redex, the redex, and the text after it.
-    fn term(&self, snapshot: &Snapshot) -> Vec<String> {
+    fn term(&self, snapshot: &Snapshot, drawing: &Drawing) -> Vec<String> {
         let mut parts = vec![String::new()];
-        for piece in Wording::new(&snapshot.term, snapshot.redex()).pieces(self.style) {
+        for piece in Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled()).pieces(self.style) {
             match (piece, parts.last_mut()) {
                 (Piece::MarkStart | Piece::MarkEnd, _) | (_, None) => parts.push(String::new()),
                 (piece, Some(part)) => piece.write(part),
@@ -176,12 +178,12 @@ pub(crate) fn frame(snapshot: &Snapshot, drawing: &Drawing, strings: &mut String
         let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
         json!([item.key, strings.number(&item.markup), item.fog.as_ref().map(|fog| strings.number(fog)), points])
     };
-    let (items, Bounds { left, top, right, bottom }) =
-        (Vec::from_iter(drawing.items().iter().map(item)), drawing.bounds());
+    let sides = |Bounds { left, top, right, bottom }| [left, top, right, bottom].map(|bound| bound as i64);
     json!({
-        "items": items,
+        "items": Vec::from_iter(drawing.items().iter().map(item)),
         "step": snapshot.number,
-        "bounds": ([left, top, right, bottom].map(|bound| bound as i64)),
+        "bounds": sides(drawing.bounds()),
+        "focus": drawing.focus().map(sides),
         "opening": drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect::<Vec<_>>(),
         "size": snapshot.term.graph_size(),
         "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),

@@ -8,15 +8,15 @@ use super::{
     picture::{
         Picture,
         drawing::{Bounds, Drawing},
+        fit::Room,
         frame::NAME_SIZE,
         key, svg,
     },
 };
 use crate::{
     machine::{Snapshot, Strategy},
-    program::Term,
     syntax::source::Span,
-    term::{graph::NodeId, print::Style},
+    term::print::{Piece, Style},
     words::clipped,
 };
 
@@ -25,13 +25,14 @@ const HEIGHT: f64 = 720.0;
 const MARGIN: f64 = 32.0;
 /// A graph is folded until it fits at a scale that keeps its smallest text above 1/75 of the height.
 const MIN_SCALE: f64 = 0.88;
-const MAX_SCALE: f64 = 1.8;
+/// A graph that has room grows to one of these scales. They are few, so that most steps leave the scale as it is.
+const SCALES: [f64; 6] = [MIN_SCALE, 1.1, 1.4, 1.75, 2.2, 2.75];
 const _: () = assert!(NAME_SIZE * MIN_SCALE >= HEIGHT / 75.0);
 
 /// A run as slides, or several side by side.
 ///
-/// All the slides have one size and their graphs one scale. A graph is folded as much as it must be, so that no text is
-/// smaller than 1/75 of the height. Add all the steps of one strategy before those of the next.
+/// All the slides have one size. A small graph grows to fill its place, and a large one is folded as much as it must be, so
+/// that no text is smaller than 1/75 of the height. Add all the steps of one strategy before those of the next.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -46,6 +47,7 @@ const _: () = assert!(NAME_SIZE * MIN_SCALE >= HEIGHT / 75.0);
 #[derive(Debug)]
 pub struct Slides {
     picture: Picture,
+    is_compact: bool,
     plan: Plan,
     runs: Vec<(Strategy, Vec<Panel>)>,
 }
@@ -117,7 +119,7 @@ impl Plan {
         heading + &lines.svg((self.left + indent, baseline), self.size, (self.size * 1.36).round())
     }
 
-    fn words(&self, snapshot: &Snapshot, drawing: &Drawing) -> String {
+    fn words(&self, snapshot: &Snapshot, drawing: &Drawing, is_compact: bool) -> String {
         let [rule, sentence, term, source, approximant] = self.blocks;
         let room = if self.runs == 1 { self.graph.right } else { self.width };
         let title = clipped(&drawing.caption.title, (room / text_width(" ", self.title_size)) as usize);
@@ -132,21 +134,26 @@ impl Plan {
         out += &self
             .block(sentence, ["", ""], |columns| Paragraph::sentence(&narration::sentence(snapshot)).lines(columns));
         out += &self.block(term, ["Term", "term   "], |columns| {
-            shortened(&snapshot.term, snapshot.redex(), columns, term.lines)
+            let wording = Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled());
+            shortened(&wording, is_compact, columns, term.lines)
         });
         if let Some((place, line)) = source_line(snapshot) {
             out += &self.block(source, [&format!("Source, {place}"), "source "], |columns| line.lines(columns));
         }
         let known = snapshot.term.approximant();
         out + &self.block(approximant, ["Approximant", "approx "], |columns| {
-            shortened(&known, None, columns, approximant.lines)
+            shortened(&Wording::new(&known, None, &[]), is_compact, columns, approximant.lines)
         })
     }
 }
 
-/// As much of a term as fits in `count` lines.
-fn shortened(term: &Term, mark: Option<NodeId>, columns: usize, count: usize) -> Lines {
-    let wording = Wording::new(term, mark);
+/// As much of a term as fits in `count` lines. One that does not fit whole is first made compact.
+fn shortened(wording: &Wording, is_compact: bool, columns: usize, count: usize) -> Lines {
+    let whole = wording.pieces(Style::default().compact(is_compact).max_nodes(columns * count));
+    let lines = Paragraph::term(&whole).lines(columns);
+    if lines.len() <= count && !whole.contains(&Piece::Text("…")) {
+        return lines;
+    }
     let lines =
         |nodes| Paragraph::term(&wording.pieces(Style::default().compact(true).max_nodes(nodes))).lines(columns);
     let budgets =
@@ -185,7 +192,12 @@ fn source_line(snapshot: &Snapshot) -> Option<(String, Paragraph)> {
 impl Slides {
     /// No slides yet, with room for from one to five `runs` side by side.
     pub fn new(picture: Picture, runs: usize) -> Self {
-        Self { picture, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new() }
+        Self { picture, is_compact: false, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new() }
+    }
+
+    /// Writes the terms of the steps that are added from now on in compact form. Otherwise only those are that would not fit.
+    pub fn compact(self, is_compact: bool) -> Self {
+        Self { is_compact, ..self }
     }
 
     /// Adds a step to the run of its strategy. A run for which there is no room is left out.
@@ -194,10 +206,11 @@ impl Slides {
             self.runs.push((snapshot.strategy, Vec::new()));
         }
         let (last, room) = (self.runs.len() - 1, self.plan.graph);
-        let (panels, [width, height]) =
-            (&mut self.runs[last].1, [room.width(), room.height()].map(|it| it / MIN_SCALE));
-        let drawing = self.picture.fitted(snapshot, panels.last().map(|panel| &panel.drawing), width, height)?;
-        panels.push(Panel { step: snapshot.number, words: self.plan.words(snapshot, &drawing), drawing });
+        let room = Room { width: room.width() / MIN_SCALE, height: room.height() / MIN_SCALE };
+        let panels = &mut self.runs[last].1;
+        let drawing = self.picture.for_slide(snapshot, panels.last().map(|panel| &panel.drawing), room)?;
+        let words = self.plan.words(snapshot, &drawing, self.is_compact);
+        panels.push(Panel { step: snapshot.number, words, drawing });
         Ok(())
     }
 
@@ -205,29 +218,24 @@ impl Slides {
     pub fn pages(&self) -> impl ExactSizeIterator<Item = (u64, String)> {
         let runs: Vec<_> =
             self.runs.iter().map(|(_, panels)| panels).filter(|it| !it.is_empty()).take(self.plan.runs).collect();
-        let (room, drawings) = (self.plan.graph, || runs.iter().copied().flatten().map(|panel| &panel.drawing));
-        let fit = |bounds: Bounds| (room.width() / bounds.width()).min(room.height() / bounds.height());
-        let scale =
-            (drawings().map(|drawing| fit(drawing.bounds())).fold(MAX_SCALE, f64::min) * 1000.0).floor() / 1000.0;
+        let drawings = || runs.iter().copied().flatten().map(|panel| &panel.drawing);
         let (key, _) = key::rows(&key::entries(|test| drawings().any(|drawing| test(&drawing.scene))), WIDTH);
-        let unions: Vec<_> = runs
-            .iter()
-            .map(|run| run.iter().map(|it| it.drawing.bounds()).fold(Bounds::default(), Bounds::union))
-            .collect();
         (0..runs.iter().map(|run| run.len()).max().unwrap_or(0)).map(move |index| {
             let panels: Vec<_> = runs.iter().map(|run| &run[index.min(run.len() - 1)]).collect();
             let title = Vec::from_iter(panels.iter().map(|panel| panel.drawing.caption.title.as_str())).join("; ");
             let mut out = markup::document(WIDTH, HEIGHT, &title, "") + &svg::definitions() + "\n";
-            panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel, unions[run], scale));
+            panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel));
             out += &format!("<g transform=\"translate({MARGIN} {}) scale(1.15)\">{key}</g>\n</svg>\n", HEIGHT - 46.0);
             (panels.iter().map(|panel| panel.step).max().unwrap_or(0), out)
         })
     }
 
-    /// The root stays where it centres the whole run, the `union` of its graphs, unless this graph would stick out.
-    fn panel(&self, run: usize, Panel { drawing, words, .. }: &Panel, union: Bounds, scale: f64) -> String {
+    /// The root stays in the middle, unless its graph would then stick out.
+    fn panel(&self, run: usize, Panel { drawing, words, .. }: &Panel) -> String {
         let (Plan { graph: room, runs, pitch, left, .. }, own) = (&self.plan, drawing.bounds());
-        let centred = (room.left + room.right - (union.left + union.right) * scale) / 2.0;
+        let fit = (room.width() / own.width()).min(room.height() / own.height());
+        let scale = SCALES.into_iter().rfind(|&scale| scale <= fit).unwrap_or((fit * 1000.0).floor() / 1000.0);
+        let centred = (room.left + room.right) / 2.0;
         let x = centred.max(room.left - own.left * scale).min(room.right - own.right * scale).round();
         let y = (room.top - own.top * scale).round();
         let prefix = if *runs > 1 { format!("{}-", self.runs[run].0) } else { String::new() };

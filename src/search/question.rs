@@ -129,8 +129,10 @@ fn environment(scope: &Scope, system: System) -> Result<(Store, Vec<Pred>), Diag
     Ok((store, predicates))
 }
 
+pub(crate) const NEEDS_CAST: &str = "a derivation would need this cast, and casts lie outside the predicate system";
+
 fn refuse_cast(span: Span) -> Message {
-    Message::error(span, "a derivation would need this cast, and casts lie outside the predicate system")
+    Message::error(span, NEEDS_CAST)
         .hint("pFJ has no casts; declare the field, parameter or result with the class that is needed")
 }
 

@@ -100,19 +100,21 @@ impl Piece<'_> {
     }
 }
 
-/// The number of each shared node, as the whole term has them: in the order in which they are first written.
-pub(crate) struct Labels(Vec<u32>);
+/// Which nodes of a term are shared, and the numbers that a picture has already given to some of them.
+pub(crate) struct Labels {
+    uses: Vec<u32>,
+    numbers: HashMap<NodeId, usize>,
+}
 
 impl Labels {
-    pub(crate) fn of(graph: &Graph) -> Labels {
-        let (uses, mut labels) = (graph.uses(), vec![0; graph.len()]);
-        let shared = graph.pre_order().into_iter().filter(|&node| is_labelled(graph, &uses, node));
-        shared.zip(1..).for_each(|(node, label)| labels[node.index()] = label);
-        Labels(labels)
+    /// `numbered` have the numbers from 1. Any others get the next ones, in the order in which they are written.
+    pub(crate) fn new(graph: &Graph, numbered: &[NodeId]) -> Labels {
+        Labels { uses: graph.uses(), numbers: numbered.iter().copied().zip(1..).collect() }
     }
 
-    pub(crate) fn get(&self, node: NodeId) -> Option<usize> {
-        Some(self.0[node.index()] as usize).filter(|&label| label > 0)
+    /// The shared nodes, in the order in which the whole term first writes them.
+    pub(crate) fn in_order(graph: &Graph, uses: &[u32]) -> Vec<NodeId> {
+        graph.pre_order().into_iter().filter(|&node| is_labelled(graph, uses, node)).collect()
     }
 }
 
@@ -166,13 +168,13 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {
-        self.labelled(root, style, None, emit);
+        self.labelled(root, style, style.shared.then(|| Labels::new(self.graph, &[])).as_ref(), emit);
     }
 
-    /// Without `given` labels, the shared nodes that are written are numbered from 1.
+    /// Without `given` labels, no sharing is shown.
     pub(crate) fn labelled(self, root: NodeId, style: Style, given: Option<&Labels>, emit: &mut dyn FnMut(Piece<'a>)) {
-        let uses = if style.shared && given.is_none() { self.graph.uses() } else { Vec::new() };
-        let walk = Walk { printer: self, style, uses, given };
+        let walk = Walk { printer: self, style, given };
+        let mut fresh_labels = given.map_or(0, |given| given.numbers.len()) + 1..;
         let max_depth = style.budget.map_or(usize::MAX, |budget| walk.depth_within(root, budget));
         let mut labels = HashMap::new();
         let mut mark = style.mark;
@@ -202,7 +204,8 @@ impl<'a> Printer<'a> {
                 tasks.push(Task::Piece(end));
             };
             if walk.is_shared(node) {
-                let label = given.and_then(|given| given.get(node)).unwrap_or(labels.len() + 1);
+                let known = given.and_then(|given| given.numbers.get(&node).copied());
+                let label = known.or_else(|| fresh_labels.next()).unwrap_or_default();
                 labels.insert(node, label);
                 wrap(Piece::SharedStart(label), Piece::SharedEnd);
                 position = Position::Free;
@@ -226,16 +229,12 @@ impl<'a> Printer<'a> {
 struct Walk<'a, 'l> {
     printer: Printer<'a>,
     style: Style,
-    uses: Vec<u32>,
     given: Option<&'l Labels>,
 }
 
 impl<'a> Walk<'a, '_> {
     fn is_shared(&self, node: NodeId) -> bool {
-        self.style.shared
-            && self
-                .given
-                .map_or_else(|| is_labelled(self.printer.graph, &self.uses, node), |given| given.get(node).is_some())
+        self.given.is_some_and(|given| is_labelled(self.printer.graph, &given.uses, node))
     }
 
     /// How often `node` repeats in compact form, and the last of the repeats.

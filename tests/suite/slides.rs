@@ -1,7 +1,5 @@
 //! Slides, PDF and PNG.
 
-use std::collections::BTreeSet;
-
 use pfj_machine::{Example, Picture, Program, Slides, Trace};
 
 use crate::{
@@ -35,7 +33,7 @@ fn assert_legible(svg: &str, runs: usize) {
 }
 
 #[test]
-fn any_program_fits_at_one_scale_with_legible_text() {
+fn any_program_fits_with_legible_text() {
     let (long, fields) = ("名前x".repeat(40), String::from_iter((0..300).map(|number| format!("W field{number} "))));
     let wide = format!(
         "class W {{ {fields} W {long}(W {long}) {{ new W({}this).{long}(this) }} }}",
@@ -54,9 +52,6 @@ fn any_program_fits_at_one_scale_with_legible_text() {
                 .for_each(|it| slides.add(&it).unwrap());
             let pages: Vec<_> = slides.pages().map(|(_, svg)| svg).collect();
             pages.iter().for_each(|svg| assert_legible(svg, runs));
-            let scales =
-                pages.iter().flat_map(|svg| svg.split("scale(").skip(1).take(runs).map(|rest| rest.split(')').next()));
-            assert_eq!(scales.collect::<BTreeSet<_>>().len(), 1);
             // The redex, in the graph.
             assert_eq!(pages[0].matches(r#"stroke-width="2.8""#).count().min(runs), runs);
         }
@@ -65,7 +60,7 @@ fn any_program_fits_at_one_scale_with_legible_text() {
 
 #[test]
 fn a_slide_tells_the_rule_the_term_the_source_and_the_approximant() {
-    let svg = pfj(&["draw", "--example", "peano", "--slides", "--step", "3"]).out;
+    let svg = pfj(&["draw", "--example", "peano", "--slides", "--step", "3", "--compact"]).out;
     let words = svg_texts(&svg).concat().replace(char::is_whitespace, "");
     for wanted in [
         "next invoke Succ.add The call becomes the body of Succ.add, with this and n filled in.",
@@ -135,4 +130,50 @@ fn a_letter_that_no_font_has_gets_a_warning_and_wrong_usage_its_remedy() {
         let output = pfj(&Vec::from_iter(["draw", "--example", "pair"].into_iter().chain(flags.split(' '))));
         assert!(output.code == 2 && output.err.contains(remedy), "{output:?}");
     }
+}
+
+fn slide_words(arguments: &[&str]) -> String {
+    svg_texts(&pfj(&[&["draw", "--slides"], arguments].concat()).out).concat().replace(char::is_whitespace, "")
+}
+
+#[test]
+fn terms_are_compact_only_where_they_would_not_fit() {
+    let words = slide_words(&["--example", "peano", "--step", "0"]);
+    assert!(words.contains("TermnewSucc(newSucc(newZero())).mul(newSucc("), "{words}");
+    let words = slide_words(&["--example", "peano", "--step", "0", "-e", "Succ^90(Zero).add(Zero)"]);
+    assert!(words.contains("TermSucc^90(Zero).add(Zero)"), "{words}");
+}
+
+#[test]
+fn a_small_graph_grows_though_another_of_its_run_is_large() {
+    let svg = pfj(&["draw", "--example", "sharing", "--slides", "-s", "lazy,name", "--step", "13"]).out;
+    let scales: Vec<_> =
+        svg.split("scale(").skip(1).take(2).map(|rest| numbers(rest.split(')').next().unwrap())[0]).collect();
+    assert!(scales[0] > 2.0 && scales[1] < scales[0], "{scales:?}");
+}
+
+#[test]
+fn a_large_term_is_elided_once_and_its_labels_start_at_1() {
+    for (name, step) in [("sort", 20_000), ("sort", 300_000), ("queens", 50_000), ("sieve", 40_000)] {
+        for runs in [1, 2] {
+            let mut slides = Slides::new(Picture::default(), runs);
+            slides.add(&benchmark_at(name, step, 1).next().unwrap()).unwrap();
+            let words = svg_texts(&slides.pages().next().unwrap().1).concat();
+            let label =
+                |rest: &str| rest.split(|c: char| !c.is_ascii_digit()).next().unwrap().parse::<usize>().unwrap();
+            let labels = std::collections::BTreeSet::from_iter(words.split('#').skip(1).map(label));
+            assert!(!words.contains("… …") && labels.iter().copied().eq(1..=labels.len()), "{name}: {words}");
+        }
+    }
+}
+
+#[test]
+fn a_png_has_the_width_or_the_resolution_that_is_asked_for() {
+    let size = |flags: &[&str]| {
+        let draw = ["draw", "--example", "pair", "--slides", "--step", "0", "--format", "png"];
+        let png = command(&draw).args(flags).output().unwrap().stdout;
+        [16, 20].map(|at| u32::from_be_bytes(png[at..at + 4].try_into().unwrap()))
+    };
+    assert_eq!([size(&["--width", "1920"]), size(&["--dpi", "48"])], [[1920, 1080], [640, 360]]);
+    assert_eq!(pfj(&["draw", "--example", "pair", "--step", "0", "--dpi", "300"]).code, 2);
 }

@@ -15,7 +15,6 @@ use super::{
 /// How many missing letters a warning names.
 const NAMED: usize = 12;
 
-#[derive(Default)]
 pub(super) struct Converter {
     exporter: Exporter,
     /// Read only once a letter is missing.
@@ -31,6 +30,10 @@ impl From<ExportError> for Failure {
 }
 
 impl Converter {
+    pub(super) fn new(exporter: Exporter) -> Self {
+        Self { exporter, installed: None, lost: BTreeSet::new() }
+    }
+
     /// The bytes of a file in `format`, for a picture that is SVG or, if that is the format, DOT.
     pub(super) fn bytes(&mut self, console: &mut Console, format: Format, picture: String) -> Outcome<Vec<u8>> {
         match format {

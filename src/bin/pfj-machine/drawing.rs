@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use pfj_machine::{Graphviz, LayoutError, Picture};
+use pfj_machine::{Exporter, Graphviz, LayoutError, Picture};
 
-use crate::{Exit, Failure, Outcome, flags, system_dot::system_dot};
+use crate::{Exit, Failure, Outcome, convert::Converter, flags, system_dot::system_dot};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -46,6 +46,28 @@ pub(super) struct FormatFlag {
 impl FormatFlag {
     pub(super) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
         Ok(self.format.or(path.map(Format::of).transpose()?.flatten()).unwrap_or(Format::Svg))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct PngFlags {
+    /// Make a PNG this many pixels wide
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(16..=30_000))]
+    width: Option<u32>,
+
+    /// Give a PNG this many dots to the inch [default: 192]
+    #[arg(long, value_name = "N", conflicts_with = "width", value_parser = clap::value_parser!(u32).range(10..=2_400))]
+    dpi: Option<u32>,
+}
+
+impl PngFlags {
+    pub(super) fn converter(&self, format: Format) -> Outcome<Converter> {
+        if format != Format::Png && self.width.or(self.dpi).is_some() {
+            let cause = format!("--width and --dpi are for PNG, and this is {}", format.extension().to_uppercase());
+            return Err(Failure::new(Exit::Usage, cause, "name the output `.png`, or leave the flag out"));
+        }
+        let exporter = self.dpi.into_iter().fold(Exporter::default(), Exporter::png_dpi);
+        Ok(Converter::new(self.width.into_iter().fold(exporter, Exporter::png_width)))
     }
 }
 

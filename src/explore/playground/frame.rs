@@ -42,7 +42,7 @@ pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &Checked, s
     let mut frame = player::frame(snapshot, drawing, &mut strings);
     let spot = |spot: crate::render::picture::drawing::Spot| json!({ "key": format!("n{}", spot.owner), "node": mentioned.number(spot.node), "opens": spot.can_open, "area": spot.area });
     frame["spots"] = drawing.spots().map(spot).collect();
-    frame["term"] = pieces(snapshot, style, &mut mentioned);
+    frame["term"] = pieces(snapshot, drawing, style, &mut mentioned);
     let redexes: HashMap<_, _> = term
         .redexes()
         .zip(0..)
@@ -75,10 +75,10 @@ pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &Checked, s
 }
 
 /// The term as a flat list: text, a node's number where it starts, and `null` where it ends.
-fn pieces(snapshot: &Snapshot, style: Style, mentioned: &mut Mentioned) -> Value {
+fn pieces(snapshot: &Snapshot, drawing: &Drawing, style: Style, mentioned: &mut Mentioned) -> Value {
     let mut list = Vec::new();
-    for piece in
-        Wording::new(&snapshot.term, snapshot.redex()).pieces(Style { nodes: true, ..style.max_nodes(TERM_NODES) })
+    for piece in Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled())
+        .pieces(Style { nodes: true, ..style.max_nodes(TERM_NODES) })
     {
         match (piece, list.last_mut()) {
             (Piece::NodeStart(node), _) => list.push(mentioned.number(node).into()),

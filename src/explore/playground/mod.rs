@@ -20,7 +20,7 @@ use self::{
 use super::examples::Example;
 use crate::{
     machine::{Limit, Limits, Strategy, clock::Instant},
-    render::player,
+    render::{picture::fit::Room, player},
     syntax::{diagnostic::Diagnostics, source::Source},
     term::print::Style,
     words::counted,
@@ -72,11 +72,7 @@ enum Ask {
         bytes: String,
     },
     Check,
-    Step {
-        runs: Vec<Position>,
-        action: Action,
-        opened: Vec<Vec<u64>>,
-    },
+    Step(StepRequest),
     Approximate {
         depth: u64,
     },
@@ -92,6 +88,16 @@ enum Ask {
         depth: Option<u64>,
     },
     Grow(GrowthQuestion),
+}
+
+#[derive(Deserialize)]
+struct StepRequest {
+    runs: Vec<Position>,
+    action: Action,
+    /// For each run, the identities of what has been opened by hand.
+    opened: Vec<Vec<u64>>,
+    /// The size of each run's pane. Without it, nothing is folded to fit.
+    room: Option<Room>,
 }
 
 /// How many runs stand side by side.
@@ -148,12 +154,17 @@ impl Playground {
                 Ok(json!({ "name": source.name(), "text": source.as_written() }))
             }
             Ask::Check => Ok(cache.checked.report()),
-            Ask::Step { runs, action, opened } => cache.step(runs, &action, &opened, style, limits),
+            Ask::Step(request) => cache.step(request, style, limits),
             Ask::Approximate { depth } => Ok(tabs::approximant(cache.checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => {
                 cache.derived.take_if(|derived| !derived.answers(&question));
-                let derived =
-                    cache.derived.take().map_or_else(|| Derived::new(cache.checked.main()?, question, limits), Ok)?;
+                let derived = match cache.derived.take() {
+                    Some(derived) => derived,
+                    None => match Derived::new(cache.checked.main()?, question, limits) {
+                        Ok(derived) => derived,
+                        Err(errors) => return tabs::without_derivation(&cache.checked, errors),
+                    },
+                };
                 Ok(cache.derived.insert(derived).reply(&cache.checked, from, style))
             }
             Ask::Paths => tabs::paths(cache.checked.main()?, style),
@@ -165,14 +176,8 @@ impl Playground {
 }
 
 impl Cache {
-    fn step(
-        &mut self,
-        positions: Vec<Position>,
-        action: &Action,
-        opened: &[Vec<u64>],
-        style: Style,
-        limits: &Limits,
-    ) -> Reply {
+    fn step(&mut self, request: StepRequest, style: Style, limits: &Limits) -> Reply {
+        let StepRequest { runs: positions, action, opened, room } = request;
         if !(1..=MAX_RUNS).contains(&positions.len()) {
             return Err(Refusal(format!("there is room for one run or {MAX_RUNS}")));
         }
@@ -193,8 +198,8 @@ impl Cache {
         let furthest = self.runs.iter().map(|run| run.position.step).max().unwrap_or(0);
         let mut frames = Vec::new();
         for (index, run) in self.runs.iter_mut().enumerate() {
-            notice = run.act(action, index, furthest, limits).err().or(notice);
-            frames.push(run.frame(&self.checked, opened.get(index).map_or(&[], Vec::as_slice), style));
+            notice = run.act(&action, index, furthest, limits).err().or(notice);
+            frames.push(run.frame(&self.checked, room, opened.get(index).map_or(&[], Vec::as_slice), style));
         }
         Ok(json!({ "frames": frames, "notice": notice.map(|Refusal(notice)| notice) }))
     }

@@ -8,7 +8,7 @@ use crate::{
     explore::reduction::{Breakpoints, Reduction},
     machine::{Limit, Limits, Options, Strategy, clock::Instant},
     program::Term,
-    render::picture::{Picture, drawing::Drawing},
+    render::picture::{Picture, drawing::Drawing, fit::Room},
     term::print::Style,
     words::grouped,
 };
@@ -155,9 +155,9 @@ impl Run {
         Ok(())
     }
 
-    pub(super) fn frame(&mut self, checked: &Checked, opened: &[u64], style: Style) -> Value {
+    pub(super) fn frame(&mut self, checked: &Checked, room: Option<Room>, opened: &[u64], style: Style) -> Value {
         let snapshot = self.reduction.current();
-        let drawing = Picture::default().arranged(snapshot, self.drawing.as_ref(), opened);
+        let drawing = Picture::default().for_page(snapshot, self.drawing.as_ref(), room, opened);
         let mut frame = frame::frame(snapshot, self.drawing.insert(drawing), checked, style);
         frame["position"] = serde_json::json!(self.position);
         frame

@@ -20,8 +20,11 @@ use crate::{
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
     render::{derivation::Outline, graphviz::Graphviz},
-    search::question::{Answer, Question},
-    syntax::source::{Source, Span},
+    search::question::{Answer, NEEDS_CAST, Question},
+    syntax::{
+        diagnostic::Diagnostics,
+        source::{Source, Span},
+    },
     term::{
         graph::{Head, NodeId},
         print::{Piece, Style},
@@ -82,7 +85,7 @@ pub(super) struct Derived {
 }
 
 impl Derived {
-    pub(super) fn new(main: &Term, question: PredicateQuestion, limits: &Limits) -> Reply<Derived> {
+    pub(super) fn new(main: &Term, question: PredicateQuestion, limits: &Limits) -> Result<Derived, Diagnostics> {
         let asked = match question.goal.trim() {
             "" => Question::infer(question.depth),
             goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
@@ -114,6 +117,12 @@ impl Derived {
             "steps": derivation.as_ref().map(|derivation| steps(derivation, from.unwrap_or(derivation.root), style)),
         })
     }
+}
+
+/// A cast is no fault of the program, so the page is told where it is, and explains.
+pub(super) fn without_derivation(checked: &Checked, errors: Diagnostics) -> Reply {
+    let cast = errors.iter().find(|error| error.message() == NEEDS_CAST).map(|error| checked.message(error));
+    cast.map(|cast| json!({ "cast": cast })).ok_or_else(|| errors.into())
 }
 
 /// The steps nearest above `from`, by their numbers.

@@ -11,7 +11,7 @@ use crate::render::{
     markup::{FOG, GREEN, INK, MUTED, PAPER, PURPLE, escape},
 };
 
-pub(super) fn write(Drawing { scene, layout, caption: words }: &Drawing) -> String {
+pub(super) fn write(Drawing { scene, layout, caption: words, .. }: &Drawing) -> String {
     let lines = words.lines.iter().map(|(word, text)| format!("{word}: {}", escape(text)));
     let caption = caption([format!("<b>{}</b>", escape(&words.title))].into_iter().chain(lines));
     let font = format!("fontname=Courier fontsize=12 fontcolor={INK}");

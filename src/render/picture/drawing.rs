@@ -4,7 +4,8 @@ use super::{
     caption::Caption,
     dot, key,
     layout::Layout,
-    scene::Scene,
+    marks::Kind,
+    scene::{Edge, Scene, Stroke},
     svg::{self, Item},
 };
 use crate::{
@@ -41,6 +42,8 @@ pub struct Drawing {
     pub(crate) scene: Scene,
     pub(super) layout: Layout,
     pub(crate) caption: Caption,
+    /// Whether its nodes are those of the approximant, and not of the term.
+    pub(super) is_approximant: bool,
 }
 
 /// The extent of a graph, from the top centre of its root.
@@ -156,7 +159,7 @@ impl Drawing {
             let area = [-frame.width / 2.0, 0.0, frame.width, frame.height];
             let values = frame.cells.iter().filter_map(move |cell| {
                 let inline = shown.ports[cell.port].inline.as_ref()?;
-                let area = [cell.centre - cell.width / 2.0 + 2.0, frame.height - 20.0, cell.width - 4.0, 18.0];
+                let area = frame.value_area(cell);
                 Some(Spot { owner: shown.id, node: inline.node?, can_open: inline.is_abridged, area })
             });
             [Spot { owner: shown.id, node: shown.node, can_open: shown.is_abridged, area }].into_iter().chain(values)
@@ -168,13 +171,32 @@ impl Drawing {
         Page::of(std::slice::from_ref(self)).opening(&self.caption)
     }
 
-    pub(crate) fn bounds(&self) -> Bounds {
-        let Layout { frames, anchors, routes, .. } = &self.layout;
-        let corners = frames
-            .iter()
-            .zip(anchors)
-            .flat_map(|(frame, &(x, y))| [(x - frame.width / 2.0, y), (x + frame.width / 2.0, y + frame.reach())]);
-        let around = |(x, y): (f64, f64)| Bounds { left: x - HALO, top: y - HALO, right: x + HALO, bottom: y + HALO };
-        corners.chain(routes.iter().flatten().copied()).map(around).fold(Bounds::default(), Bounds::union)
+    /// The nodes of the term that have a label here, from `#1` on.
+    pub(crate) fn labelled(&self) -> &[NodeId] {
+        if self.is_approximant { &[] } else { &self.scene.labelled }
     }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        let boxes = (0..self.scene.nodes.len()).map(|node| self.box_bounds(node));
+        boxes.chain(self.layout.routes.iter().flatten().copied().map(halo)).fold(Bounds::default(), Bounds::union)
+    }
+
+    /// What a view must show first, and then what it should: the next redex, and that with its receiver. Where there is no
+    /// redex, a stuck box or the root stands in for it.
+    pub(crate) fn focus(&self) -> [Bounds; 2] {
+        let of_kind = |kind| self.scene.nodes.iter().position(|node| node.kind == kind);
+        let centre = of_kind(Kind::Next).or_else(|| of_kind(Kind::Stuck)).unwrap_or(0);
+        let is_to_receiver = |edge: &&Edge| edge.from == centre && edge.port == 0 && edge.stroke != Stroke::Bridge;
+        let receiver = self.scene.edges.iter().find(is_to_receiver).map_or(centre, |edge| edge.to);
+        [self.box_bounds(centre), self.box_bounds(centre).union(self.box_bounds(receiver))]
+    }
+
+    fn box_bounds(&self, node: usize) -> Bounds {
+        let (frame, (x, y)) = (&self.layout.frames[node], self.layout.anchors[node]);
+        halo((x - frame.width / 2.0, y)).union(halo((x + frame.width / 2.0, y + frame.reach())))
+    }
+}
+
+fn halo((x, y): (f64, f64)) -> Bounds {
+    Bounds { left: x - HALO, top: y - HALO, right: x + HALO, bottom: y + HALO }
 }

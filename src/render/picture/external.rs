@@ -22,7 +22,7 @@ fn skeleton(scene: &Scene, Layout { frames, routes, .. }: &Layout) -> String {
         attributes("shape=plain"),
         attributes("arrowhead=none"),
     );
-    for (index, Frame { width, height, cells }) in frames.iter().enumerate() {
+    for (index, Frame { width, height, cells, .. }) in frames.iter().enumerate() {
         let cell =
             |(port, width)| format!(r#"<td port="p{port}" fixedsize="true" width="{width}" height="{height}"></td>"#);
         let cells: String = if cells.is_empty() {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::{
     arrange::{Arrangement, Hop, Level, Memory, Occupant},
-    frame::Frame,
+    frame::{Frame, Shape},
     scene::Scene,
 };
 
@@ -39,11 +39,11 @@ pub(super) struct Layout {
 type Outline = VecDeque<(f64, f64)>;
 
 impl Layout {
-    pub(super) fn new(scene: &Scene, memory: &Memory) -> Layout {
+    pub(super) fn new(scene: &Scene, shape: Shape, memory: &Memory) -> Layout {
         let mut arrangement = Arrangement::new(scene, memory);
         loop {
             let levels = arrangement.levels().expect("an arrow is added only if the levels allow it");
-            let placer = Placer { scene, frames: frames(scene, &arrangement), levels };
+            let placer = Placer { scene, frames: frames(scene, shape, &arrangement), levels };
             let across = placer.across();
             let far = placer.reached_from_afar(&across);
             if far.is_empty() {
@@ -54,14 +54,14 @@ impl Layout {
     }
 }
 
-fn frames(scene: &Scene, arrangement: &Arrangement) -> Vec<Frame> {
+fn frames(scene: &Scene, shape: Shape, arrangement: &Arrangement) -> Vec<Frame> {
     let mut stubs: Vec<_> = scene.nodes.iter().map(|node| vec![None; node.ports.len()]).collect();
     for (edge, _) in scene.edges.iter().zip(&arrangement.is_arrow).filter(|(_, is_arrow)| !**is_arrow) {
         // A shared leaf has no label in the term, and is called by its name.
         let to = &scene.nodes[edge.to];
         stubs[edge.from][edge.port] = Some(to.label.as_deref().unwrap_or(&to.title));
     }
-    let frame = |(index, node): (usize, _)| Frame::new(node, &arrangement.port_orders[index], &stubs[index]);
+    let frame = |(index, node): (usize, _)| Frame::new(node, shape, &arrangement.port_orders[index], &stubs[index]);
     scene.nodes.iter().enumerate().map(frame).collect()
 }
 

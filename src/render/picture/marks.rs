@@ -54,7 +54,8 @@ pub(super) struct Marks {
     pub(super) ids: Vec<u64>,
     pub(super) redex: Option<NodeId>,
     pub(super) uses: Vec<u32>,
-    pub(super) labels: Labels,
+    /// The nodes that get a label, in the order of the term.
+    pub(super) shared: Vec<NodeId>,
     pub(super) changes: Vec<Change>,
     pub(super) covers: Vec<Cover>,
     pub(super) values: Vec<Option<Value>>,
@@ -79,7 +80,17 @@ impl Marks {
         let (changes, uses): (Vec<_>, _) = (graph.nodes().map(change).collect(), graph.uses());
         let (values, way) =
             (values(&term, &uses, &changes), redex.map(|redex| graph.way_to(redex)).unwrap_or_default());
-        Self { labels: Labels::of(graph), covers: covers(&term), term, ids, redex, uses, changes, values, way }
+        Self {
+            shared: Labels::in_order(graph, &uses),
+            covers: covers(&term),
+            term,
+            ids,
+            redex,
+            uses,
+            changes,
+            values,
+            way,
+        }
     }
 
     pub(super) fn kind(&self, node: NodeId) -> Kind {

@@ -6,6 +6,7 @@ mod caption;
 mod dot;
 pub(crate) mod drawing;
 mod external;
+pub(crate) mod fit;
 mod fold;
 pub(crate) mod frame;
 pub(crate) mod key;
@@ -15,7 +16,8 @@ pub(crate) mod scene;
 pub(crate) mod svg;
 
 use self::{
-    arrange::Memory, caption::Caption, drawing::Drawing, fold::Detail, layout::Layout, marks::Marks, scene::Scene,
+    arrange::Memory, caption::Caption, drawing::Drawing, fold::Detail, frame::Shape, layout::Layout, marks::Marks,
+    scene::Scene,
 };
 use super::graphviz::{Graphviz, LayoutError};
 use crate::{machine::Snapshot, program::ports::Ports};
@@ -47,10 +49,6 @@ impl Default for Picture {
 
 /// The widest name or value that is written whole.
 const COLUMNS: usize = 32;
-/// The ports and columns to which boxes are narrowed when a picture must fit. At the last, only two boxes are left.
-const NARROWINGS: [(usize, usize); 5] = [(8, 22), (5, 16), (3, 10), (2, 6), (1, 6)];
-/// Before it gives up more boxes than leave this many, a picture narrows them beyond the first two narrowings.
-const FEW_BOXES: usize = 6;
 
 impl Picture {
     /// The bounds on [`Picture::max_nodes`].
@@ -80,7 +78,7 @@ impl Picture {
 
     /// The picture in Graphviz's DOT language.
     pub fn dot(&self, snapshot: &Snapshot) -> String {
-        self.arranged(snapshot, None, &[]).dot()
+        self.arranged(snapshot, None).dot()
     }
 
     /// The picture as SVG.
@@ -91,7 +89,7 @@ impl Picture {
     /// Lays the picture out. Given the `previous` one of the same run, the nodes that both show keep their order from
     /// left to right, for which a box may list its ports in another order.
     pub fn draw(&self, snapshot: &Snapshot, previous: Option<&Drawing>) -> Result<Drawing, LayoutError> {
-        self.placed(self.arranged(snapshot, previous, &[]))
+        self.placed(self.arranged(snapshot, previous))
     }
 
     fn placed(&self, mut drawing: Drawing) -> Result<Drawing, LayoutError> {
@@ -101,62 +99,44 @@ impl Picture {
         Ok(drawing)
     }
 
-    fn detail<'a>(&self, opened: &'a [u64]) -> Detail<'a> {
+    fn detail(&self) -> Detail<'static> {
         let (boxes, every_node) = (self.max_nodes, self.every_node);
-        Detail { boxes, ports: (boxes / 5).max(16), columns: COLUMNS, chain: 4, every_node, opened }
+        Detail { boxes, ports: (boxes / 5).max(16), columns: COLUMNS, chain: 4, every_node, opened: &[] }
     }
 
-    /// The picture in our own layout, with the folds and values that have these identities `opened`.
-    pub(crate) fn arranged(&self, snapshot: &Snapshot, previous: Option<&Drawing>, opened: &[u64]) -> Drawing {
+    /// The picture in our own layout.
+    fn arranged(&self, snapshot: &Snapshot, previous: Option<&Drawing>) -> Drawing {
         let marks = Marks::new(snapshot, self.approximant);
-        self.sketch(snapshot, previous, &marks, &Ports::new(&marks.term), self.detail(opened))
+        Sketcher::new(self, snapshot, &marks, previous, Shape::Tall).sketch(self.detail())
+    }
+}
+
+/// Draws one step, with as much or as little detail as it is asked for.
+struct Sketcher<'a> {
+    is_approximant: bool,
+    snapshot: &'a Snapshot,
+    marks: &'a Marks,
+    ports: Ports<'a>,
+    previous: Option<&'a Drawing>,
+    shape: Shape,
+}
+
+impl<'a> Sketcher<'a> {
+    fn new(
+        picture: &Picture,
+        snapshot: &'a Snapshot,
+        marks: &'a Marks,
+        previous: Option<&'a Drawing>,
+        shape: Shape,
+    ) -> Self {
+        Self { is_approximant: picture.approximant, snapshot, marks, ports: Ports::new(&marks.term), previous, shape }
     }
 
-    fn sketch(
-        &self,
-        snapshot: &Snapshot,
-        previous: Option<&Drawing>,
-        marks: &Marks,
-        ports: &Ports,
-        detail: Detail,
-    ) -> Drawing {
-        let scene = Scene::new(marks, ports, detail);
-        let layout = Layout::new(&scene, previous.map_or(&Memory::default(), |previous| &previous.layout.memory));
-        let caption = Caption::new(snapshot, self.approximant, scene.hidden, marks.term.graph_size());
-        Drawing { scene, layout, caption }
-    }
-
-    /// The most detailed picture whose graph is at most `width` by `height`.
-    pub(crate) fn fitted(
-        &self,
-        snapshot: &Snapshot,
-        previous: Option<&Drawing>,
-        width: f64,
-        height: f64,
-    ) -> Result<Drawing, LayoutError> {
-        let (marks, whole) = (Marks::new(snapshot, self.approximant), Detail { chain: 2, ..self.detail(&[]) });
-        let ports = Ports::new(&marks.term);
-        let sketch = |boxes, narrowing: Option<&(usize, usize)>| {
-            let detail = narrowing.map_or(whole, |&(ports, columns)| Detail { ports, columns, ..whole });
-            self.sketch(snapshot, previous, &marks, &ports, Detail { boxes, ..detail })
-        };
-        let fits = |drawing: &Drawing| drawing.bounds().width() <= width && drawing.bounds().height() <= height;
-        let first = sketch(whole.boxes, None);
-        let fewer = std::iter::successors(Some(first.scene.nodes.len()), |boxes| Some(boxes * 6 / 7));
-        let gentle = fewer
-            .take_while(|&boxes| boxes >= FEW_BOXES)
-            .flat_map(|boxes| NARROWINGS[..2].iter().map(move |it| (boxes, it)));
-        let harsh = NARROWINGS[1..].iter().flat_map(|narrowing| [(FEW_BOXES, narrowing), (0, narrowing)]);
-        let mut last = first;
-        for (boxes, narrowing) in gentle.chain(harsh) {
-            if fits(&last)
-                && let placed = self.placed(last.clone())?
-                && fits(&placed)
-            {
-                return Ok(placed);
-            }
-            last = sketch(boxes, Some(narrowing));
-        }
-        self.placed(last)
+    fn sketch(&self, detail: Detail) -> Drawing {
+        let (scene, is_approximant) = (Scene::new(self.marks, &self.ports, detail), self.is_approximant);
+        let no_memory = Memory::default();
+        let layout = Layout::new(&scene, self.shape, self.previous.map_or(&no_memory, |it| &it.layout.memory));
+        let caption = Caption::new(self.snapshot, is_approximant, scene.hidden, self.marks.term.graph_size());
+        Drawing { scene, layout, caption, is_approximant }
     }
 }

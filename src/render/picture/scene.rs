@@ -114,6 +114,8 @@ pub(crate) struct Scene {
     pub(super) edges: Vec<Edge>,
     /// How many nodes of the graph are folded away.
     pub(super) hidden: usize,
+    /// The shared nodes that are shown, in the order of their labels, from `#1`.
+    pub(super) labelled: Vec<NodeId>,
 }
 
 /// With fewer columns than this, a fold does not say how much it hides.
@@ -124,6 +126,7 @@ struct Builder<'a> {
     folding: &'a Folding<'a>,
     names: &'a Ports<'a>,
     columns: usize,
+    labelled: &'a [NodeId],
 }
 
 impl Scene {
@@ -132,7 +135,8 @@ impl Scene {
         let mut units: Vec<_> = folding.units.iter().collect();
         units.sort_by_key(|unit| std::cmp::Reverse(unit.first));
         let position = |node: NodeId| units.partition_point(|unit| unit.first > node);
-        let builder = Builder { marks, folding: &folding, names, columns: detail.columns };
+        let labelled: Vec<_> = marks.shared.iter().copied().filter(|node| folding.unit_of.contains_key(node)).collect();
+        let builder = Builder { marks, folding: &folding, names, columns: detail.columns, labelled: &labelled };
         let nodes: Vec<_> = units.iter().map(|unit| builder.node(unit)).collect();
         let mut edges = Vec::new();
         for (from, unit) in units.iter().enumerate() {
@@ -151,7 +155,7 @@ impl Scene {
             let [from, to] = [from, to].map(|unit| position(folding.units[unit].first));
             edges.push(Edge { from, port: nodes[from].ports.len().saturating_sub(1), to, stroke: Stroke::Bridge });
         }
-        Scene { nodes, edges, hidden: units.iter().map(|unit| unit.hidden).sum() }
+        Scene { nodes, edges, hidden: units.iter().map(|unit| unit.hidden).sum(), labelled }
     }
 
     pub(super) fn changes(&self) -> impl Iterator<Item = Change> {
@@ -215,7 +219,7 @@ impl Builder<'_> {
             node,
             kind: Kind::Fold,
             title: self.hiding(unit),
-            label: marks.labels.get(node).map(|label| format!("#{label}")),
+            label: self.labelled.iter().position(|&shared| shared == node).map(|index| format!("#{}", index + 1)),
             ports: Vec::new(),
             change: Change::None,
             cover: marks.covers[node.index()],

@@ -1,7 +1,7 @@
 //! Boxes and arrows as SVG. It uses only attributes, no style sheet, so that slide programs draw it as browsers do.
 
 use super::{
-    frame::{Cell, Frame, LEAF_SIZE, NAME_SIZE, STUB_HEIGHT, TITLE_HEIGHT, TITLE_SIZE},
+    frame::{Cell, Frame, LEAF_SIZE, NAME_SIZE, STUB_HEIGHT, Shape, TITLE_HEIGHT, TITLE_SIZE},
     layout::{Layout, Point},
     marks::{Cover, Kind},
     scene::{Node, Scene, Stroke},
@@ -33,19 +33,24 @@ pub(super) fn badge((x, y): Point, colour: Colour, word: &str) -> String {
 }
 
 /// A port's name, and its value or its stub.
-fn port(node: &Node, Cell { port, centre, width, stub }: &Cell, height: f64) -> String {
-    let (port, x) = (&node.ports[*port], *centre);
-    let mut out = text((x, TITLE_HEIGHT + 14.0), NAME_SIZE, MUTED, CENTRED, &port.name);
+fn port(node: &Node, frame: &Frame, cell: &Cell) -> String {
+    let (Cell { port, centre: x, width, stub, name_width }, height) = (cell, frame.height);
+    let (port, x) = (&node.ports[*port], *x);
+    let name = match frame.shape {
+        Shape::Tall => (x, TITLE_HEIGHT + 14.0),
+        Shape::Flat if port.inline.is_some() => (x - width / 2.0 + name_width / 2.0 + 2.0, 17.0),
+        Shape::Flat => (x, 17.0),
+    };
+    let mut out = text(name, NAME_SIZE, MUTED, CENTRED, &port.name);
     if let Some(inline) = &port.inline {
+        let [left, top, width, _] = frame.value_area(cell);
+        let x = left + width / 2.0;
         if let Some(sign) = inline.change.sign() {
-            let (left, top) = (x - width / 2.0 + 4.0, height - 18.0);
-            out += &format!(
-                r#"<rect x="{left}" y="{top}" width="{}" height="15" rx="3" fill="{GREEN_TINT}"/>"#,
-                width - 8.0
-            );
+            let (left, top, width) = (left + 2.0, top + 2.0, width - 4.0);
+            out += &format!(r#"<rect x="{left}" y="{top}" width="{width}" height="15" rx="3" fill="{GREEN_TINT}"/>"#);
             out += &badge((x, height + 5.0), GREEN, sign);
         }
-        out += &text((x, height - 7.0), LEAF_SIZE, INK, CENTRED, &inline.text);
+        out += &text((x, top + 13.0), LEAF_SIZE, INK, CENTRED, &inline.text);
     }
     if let Some(label) = stub {
         let (colour, pen) = Stroke::Shared.pen();
@@ -55,36 +60,48 @@ fn port(node: &Node, Cell { port, centre, width, stub }: &Cell, height: f64) -> 
     out
 }
 
-fn title(node: &Node) -> String {
+fn title(node: &Node, x: f64) -> String {
     let weight = if matches!(node.kind, Kind::Fold | Kind::Value) { "" } else { BOLD };
     let label = node.label.as_ref().map(|label| format!(r#"<tspan fill="{PURPLE}"{BOLD}>{label}</tspan> "#));
     let words = label.unwrap_or_default() + &escape(&node.title);
-    format!(r#"<text x="0" y="17.5" font-size="{TITLE_SIZE}" fill="{INK}"{CENTRED}{weight}>{words}</text>"#)
+    format!(r#"<text x="{x}" y="17.5" font-size="{TITLE_SIZE}" fill="{INK}"{CENTRED}{weight}>{words}</text>"#)
 }
 
-fn node(node: &Node, &Frame { width, height, ref cells }: &Frame) -> String {
+/// The tint behind the title of a box with ports, and the lines between its parts.
+fn partitions(frame: &Frame, outline: Colour, tint: Colour) -> String {
+    let (Frame { width, height, cells, .. }, left) = (frame, -frame.width / 2.0);
+    let rules = |cells: &[Cell], top: f64| -> String {
+        cells.iter().map(|cell| format!("M{} {top}V{height}", cell.centre - cell.width / 2.0)).collect()
+    };
+    let (tinted, lines) = match frame.shape {
+        Shape::Tall => (
+            format!("M{left} {TITLE_HEIGHT}V6q0-6 6-6h{}q6 0 6 6V{TITLE_HEIGHT}z", width - 12.0),
+            format!("M{left} {TITLE_HEIGHT}h{width}{}", rules(&cells[1..], TITLE_HEIGHT)),
+        ),
+        Shape::Flat => {
+            let end = frame.title_end();
+            (format!("M{end} 0H{}q-6 0-6 6v{}q0 6 6 6H{end}z", left + 6.0, height - 12.0), rules(cells, 0.0))
+        }
+    };
+    format!(
+        r#"<path d="{tinted}" fill="{tint}"/><path d="{lines}" fill="none" stroke="{outline}" stroke-opacity=".45"/>"#
+    )
+}
+
+fn node(node: &Node, frame: &Frame) -> String {
+    let &Frame { width, height, ref cells, .. } = frame;
     let ((outline, tint), left) = (node.kind.colours(), -width / 2.0);
     let rectangle = |paint: String| format!(r#"<rect x="{left}" width="{width}" height="{height}" rx="6" {paint}/>"#);
     let mut out = rectangle(format!(r#"fill="{}""#, if cells.is_empty() { tint } else { PAPER }));
-    if let [_, others @ ..] = &cells[..] {
-        let rules: String =
-            others.iter().map(|cell| format!("M{} {TITLE_HEIGHT}V{height}", cell.centre - cell.width / 2.0)).collect();
-        out += &format!(
-            r#"<path d="M{left} {TITLE_HEIGHT}V6q0-6 6-6h{}q6 0 6 6V{TITLE_HEIGHT}z" fill="{tint}"/>"#,
-            width - 12.0
-        );
-        out += &format!(
-            r#"<path d="M{left} {TITLE_HEIGHT}h{width}{rules}" fill="none" stroke="{outline}" stroke-opacity=".45"/>"#
-        );
-    }
+    out.extend((!cells.is_empty()).then(|| partitions(frame, outline, tint)));
     let pen = match node.kind {
         Kind::Next | Kind::Stuck => r#"stroke-width="2.8""#,
         Kind::Fold => r#"stroke-dasharray="4 3""#,
         Kind::Object | Kind::Value | Kind::Other => r#"stroke-width="1.2""#,
     };
     out += &rectangle(format!(r#"fill="none" stroke="{outline}" {pen}"#));
-    out += &title(node);
-    out.extend(cells.iter().map(|cell| port(node, cell, height)));
+    out += &title(node, (left + frame.title_end()) / 2.0);
+    out.extend(cells.iter().map(|cell| port(node, frame, cell)));
     out.extend(node.kind.tag().map(|tag| badge((-left - 8.0, -5.0), outline, tag)));
     out.extend(node.change.sign().map(|sign| badge((left, 0.0), GREEN, sign)));
     out.extend((node.cover == Cover::Omega).then(|| badge((left - 3.0, TITLE_HEIGHT), MUTED, "Ω")));

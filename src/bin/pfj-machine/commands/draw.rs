@@ -5,9 +5,8 @@ use pfj_machine::{Drawing, Slides, Style, Term};
 use crate::{
     Exit, Failure, Outcome,
     console::Console,
-    convert::Converter,
-    drawing::{Format, FormatFlag, PictureFlags},
-    flags::{self, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
+    drawing::{Format, FormatFlag, PictureFlags, PngFlags},
+    flags::{self, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
     input::InputFlags,
     output::Destination,
     step_folder::StepFolder,
@@ -45,9 +44,15 @@ pub(crate) struct Draw {
     #[command(flatten)]
     format: FormatFlag,
 
+    #[command(flatten)]
+    png: PngFlags,
+
     /// Lay each step out in a 16:9 frame, with its rule, term, source and approximant
     #[arg(long)]
     slides: bool,
+
+    #[command(flatten)]
+    compact: CompactFlag,
 
     /// Draw the approximant in place of the term
     #[arg(long)]
@@ -101,8 +106,8 @@ impl Draw {
 
     fn slides(&self, console: &mut Console, main: &Term) -> Outcome<(Slides, Exit)> {
         let runs = self.strategies.options();
-        let (mut slides, mut exit) =
-            (Slides::new(self.picture.picture().approximant(self.approximant), runs.len()), Exit::Done);
+        let picture = self.picture.picture().approximant(self.approximant);
+        let (mut slides, mut exit) = (Slides::new(picture, runs.len()).compact(self.compact.compact), Exit::Done);
         for &options in &runs {
             let mut stepping = Stepping::start(main, options, self.range(), &self.limits, DEFAULT_STEPS);
             let mut count = 0;
@@ -116,6 +121,7 @@ impl Draw {
     }
 
     fn to_file(&self, console: &mut Console, main: &Term, format: Format, path: Option<&Path>) -> Outcome {
+        let mut converter = self.png.converter(format)?;
         let destination = Destination::new(path, &self.input.program)?.holding(format)?;
         let (mut pages, exit): (Vec<_>, _) = if self.slides {
             let (slides, exit) = self.slides(console, main)?;
@@ -136,8 +142,8 @@ impl Draw {
         };
         let bytes = match pages.len() {
             0 => return Ok(exit),
-            1 => Converter::default().bytes(console, format, pages.remove(0))?,
-            _ => Converter::default().pdf(console, &pages)?,
+            1 => converter.bytes(console, format, pages.remove(0))?,
+            _ => converter.pdf(console, &pages)?,
         };
         destination.write(console, &bytes)?;
         if let (Some(path), None) = (path, self.step) {
@@ -147,7 +153,7 @@ impl Draw {
     }
 
     fn to_folder(&self, console: &mut Console, main: &Term, format: Format, path: &Path) -> Outcome {
-        let (mut folder, mut converter) = (StepFolder::new(path, &self.input.program)?, Converter::default());
+        let (mut converter, mut folder) = (self.png.converter(format)?, StepFolder::new(path, &self.input.program)?);
         // `picture` gives a step's text for a format, if it has one.
         let mut add = |console: &mut Console, step, picture: &dyn Fn(Format) -> Option<String>| {
             crate::console::progress(|| format!("drawing step {step}"));

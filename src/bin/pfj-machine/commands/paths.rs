@@ -3,8 +3,7 @@ use std::path::PathBuf;
 use crate::{
     Exit, Outcome,
     console::Console,
-    convert::Converter,
-    drawing::{self, EngineFlag, Format, FormatFlag},
+    drawing::{self, EngineFlag, Format, FormatFlag, PngFlags},
     flags::{CompactFlag, StrategiesFlags},
     input::InputFlags,
     output::Destination,
@@ -31,6 +30,9 @@ pub(crate) struct Paths {
     format: FormatFlag,
 
     #[command(flatten)]
+    png: PngFlags,
+
+    #[command(flatten)]
     compact: CompactFlag,
 
     /// Show at most this many nodes; here each is a term
@@ -50,7 +52,7 @@ impl Paths {
             Format::Dot => paths.dot(self.compact.style()),
             _ => paths.svg(self.compact.style(), self.engine.engine())?,
         };
-        let bytes = Converter::default().bytes(console, format, picture)?;
+        let bytes = self.png.converter(format)?.bytes(console, format, picture)?;
         destination.write(console, &bytes)?;
         if paths.is_complete() {
             return Ok(Exit::Done);

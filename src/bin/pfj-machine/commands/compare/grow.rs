@@ -9,8 +9,7 @@ use super::{Compare, explain_limits, row::Row};
 use crate::{
     Exit, Failure, Outcome,
     console::{self, Console},
-    convert::Converter,
-    drawing::Format,
+    drawing::{Format, PngFlags},
     flags::{self, StepRange},
     outcome,
     output::Destination,
@@ -50,6 +49,9 @@ pub(super) struct GrowFlags {
     /// Draw the growth in this file: SVG, or by its name PDF or PNG
     #[arg(long, value_name = "FILE", requires = "grow")]
     plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    png: PngFlags,
 }
 
 fn measure() -> impl TypedValueParser<Value = Measure> {
@@ -113,6 +115,7 @@ impl Compare {
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;
         let format = grow.plot.as_deref().and_then(|path| Format::of(path).ok()?).unwrap_or(Format::Svg);
+        let mut converter = grow.png.converter(format)?;
         // A fault shows best in a small input.
         let mut growth = grow.growth()?;
         growth
@@ -144,7 +147,7 @@ impl Compare {
             ))?;
         }
         if let Some(file) = plot_file {
-            let bytes = Converter::default().bytes(console, format, growth.plot(grow.measure))?;
+            let bytes = converter.bytes(console, format, growth.plot(grow.measure))?;
             file.write(console, &bytes)?;
         }
         Ok(explain_limits(console, &rows, &limits))
