@@ -1,20 +1,26 @@
-// Pan and zoom. Left alone, the camera holds still for as long as the graph fits.
-/* global select, tween */
+// Pan and zoom. Left alone, the camera keeps text readable and the next redex in view, and moves as little as it can.
+/* global button, centred, nudged, scaleToFit, select, tween, withFocus */
 /* exported Camera */
 "use strict";
 
-const MAX_FIT = 1.35;
+/** The scales that the camera chooses between. At 1, the smallest text of a graph has 11 pixels. */
+const SCALES = { usual: { least: 1, most: 1.5 }, lecture: { least: 1.5, most: 2.6 } };
 /** The camera gives up this much of a frame's best size so that it need not move for the frames that follow. */
 const STILLNESS = 0.6;
-const PADDING = 6;
 const SLOP = 5;
 
-/** @typedef {{x: number, y: number, scale: number}} View */
+/** Each edge of the pane, and which way the view goes to see beyond it. */
+const EDGES = [
+  { name: "above", arrow: "↑", x: 0, y: -1 },
+  { name: "below", arrow: "↓", x: 0, y: 1 },
+  { name: "left", arrow: "←", x: -1, y: 0 },
+  { name: "right", arrow: "→", x: 1, y: 0 },
+];
 
 class Camera {
   /**
    * @param {SVGSVGElement} svg
-   * @param {{bounds: Bounds}[]} frames
+   * @param {Pick<Picture, "bounds" | "focus" | "items">[]} frames
    */
   constructor(svg, frames) {
     this.svg = svg;
@@ -38,7 +44,42 @@ class Camera {
       svg.addEventListener(type, (event) => this.pointers.delete(event.pointerId));
     }
     svg.addEventListener("dblclick", (event) => event.target === svg && this.fit(0));
-    new ResizeObserver(() => this.isManual || this.fit(0)).observe(svg);
+    new ResizeObserver(() => (this.isManual ? this.follow(this.index, 0) : this.fit(0))).observe(svg);
+
+    this.signs = EDGES.map((edge) => ({ edge, sign: button("", () => this.turn(edge), `more ${edge.name}`) }));
+    svg.after(...this.signs.map(({ sign }) => Object.assign(sign, { hidden: true })));
+  }
+
+  get size() {
+    const { width, height } = this.svg.getBoundingClientRect();
+    return { width, height };
+  }
+
+  get scales() {
+    return document.body.classList.contains("lecture") ? SCALES.lecture : SCALES.usual;
+  }
+
+  /**
+   * Moves the view by most of the pane, or to the end of the graph.
+   * @param {{x: number, y: number}} direction
+   */
+  turn(direction) {
+    const [{ width, height }, { x, y, scale }, { bounds }] = [this.size, this.goal, this.frames[this.index]];
+    const moved = { x: x - direction.x * width * 0.7, y: y - direction.y * height * 0.7, scale };
+    this.move(nudged(moved, { bounds, focus: [bounds, bounds] }, this.size), 0);
+  }
+
+  /** Says at each edge how many boxes lie beyond it. */
+  showSigns() {
+    const [{ width, height }, { x, y, scale }] = [this.size, this.goal];
+    const anchors = (this.frames[this.index]?.items ?? []).map((item) => item[3]).filter((points) => points.length === 2);
+    // The middle of a box's title is this far below its anchor.
+    const titles = anchors.map(([left, top]) => ({ x: x + left * scale, y: y + (top + 13) * scale }));
+    for (const { edge, sign } of this.signs) {
+      const beyond = titles.filter((title) => (edge.x ? edge.x * (title.x - width / 2) > width / 2 : edge.y * (title.y - height / 2) > height / 2));
+      sign.hidden = beyond.length === 0;
+      sign.textContent = `${edge.arrow} ${beyond.length} more`;
+    }
   }
 
   /** @param {MouseEvent} event */
@@ -92,6 +133,7 @@ class Camera {
     const from = this.view;
     this.stop();
     this.goal = goal;
+    this.showSigns();
     this.stop = tween(duration, (progress) => {
       /** @param {keyof View} key */
       const mix = (key) => from[key] * (1 - progress) + goal[key] * progress;
@@ -100,10 +142,12 @@ class Camera {
     });
   }
 
-  /** @param {Bounds} bounds */
-  scaleFor([left, top, right, bottom]) {
-    const [width, height] = [this.svg.clientWidth, this.svg.clientHeight].map((size) => Math.max(1, size - 2 * PADDING));
-    return Math.min(MAX_FIT, width / (right - left), height / (bottom - top));
+  /**
+   * The scale at which `bounds` fit, unless the text would then be too small or needlessly large.
+   * @param {Bounds} bounds
+   */
+  scaleFor(bounds) {
+    return Math.max(this.scales.least, Math.min(this.scales.most, scaleToFit(bounds, this.size)));
   }
 
   /**
@@ -111,34 +155,34 @@ class Camera {
    * @param {number} duration
    */
   fit(duration) {
-    let { bounds } = this.frames[this.index];
-    const best = this.scaleFor(bounds);
-    // Small type can spare less.
-    const least = Math.max(best * STILLNESS, Math.min(best * 0.85, 0.7));
+    const [frame, size] = [this.frames[this.index], this.size];
+    this.isManual = false;
+    if (!frame || size.width === 0) return;
+    let { bounds } = frame;
+    const least = Math.max(this.scales.least, this.scaleFor(bounds) * STILLNESS);
     for (const direction of [1, -1]) {
       for (let index = this.index + direction; this.frames[index]; index += direction) {
         const other = this.frames[index].bounds;
         const wider = /** @type {Bounds} */ (bounds.map((side, at) => (at < 2 ? Math.min : Math.max)(side, other[at])));
-        if (this.scaleFor(wider) < least) break;
+        if (scaleToFit(wider, size) < least) break;
         bounds = wider;
       }
     }
-    const scale = this.scaleFor(bounds);
-    this.isManual = false;
-    this.move({ x: (this.svg.clientWidth - (bounds[0] + bounds[2]) * scale) / 2, y: PADDING - bounds[1] * scale, scale }, duration);
+    this.move(centred(bounds, this.scaleFor(bounds), frame, size), duration);
   }
 
   /**
-   * Moves only if the frame would be cut off, or has become far too small.
+   * Goes on to another frame. The scale changes only if the frame needs a smaller one, or has become far too small.
    * @param {number} index
    * @param {number} duration
    */
   follow(index, duration) {
     this.index = index;
-    const { bounds } = this.frames[index];
-    const { x, y, scale } = this.goal;
-    const [left, top, right, bottom] = bounds.map((side, at) => side * scale + (at & 1 ? y : x));
-    const isInside = left >= 0 && top >= 0 && right <= this.svg.clientWidth && bottom <= this.svg.clientHeight;
-    if (!this.isManual && !(isInside && scale >= this.scaleFor(bounds) * STILLNESS ** 2)) this.fit(duration);
+    const [frame, size, { scale }] = [this.frames[index], this.size, this.goal];
+    if (!frame || size.width === 0) return;
+    const best = this.scaleFor(frame.bounds);
+    if (this.isManual) this.move(withFocus(this.goal, frame, size), duration);
+    else if (scale <= best && scale >= Math.max(this.scales.least, best * STILLNESS)) this.move(nudged(this.goal, frame, size), duration);
+    else this.fit(duration);
   }
 }

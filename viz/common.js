@@ -1,5 +1,5 @@
 // What the player and the playground both need.
-/* exported ENDINGS, count, download, followTheme, labelled, make, onClick, prose, reveal, ruleHeading, select, tween */
+/* exported ENDINGS, button, count, download, labelled, make, onClick, prose, reveal, ruleHeading, select, tween */
 "use strict";
 
 const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
@@ -29,6 +29,17 @@ function make(tag, children, className = "") {
 }
 
 /**
+ * @param {string} words
+ * @param {() => void} action
+ * @param {string} [className]
+ */
+function button(words, action, className = "") {
+  const made = make("button", [words], className);
+  made.addEventListener("click", action);
+  return made;
+}
+
+/**
  * @param {ParentNode} root
  * @param {Record<string, () => void>} actions By selector.
  */
@@ -42,11 +53,18 @@ function count(number) {
 }
 
 /**
- * A term's text, with its sharing labels standing out.
+ * A term's text, with its sharing labels standing out. A line may end after a bracket or before a member, so that it
+ * need never end inside a name.
  * @param {string} text
+ * @returns {(Node | string)[]}
  */
 function labelled(text) {
-  return text.split(/(#\d+\{?|\})/).map((part, index) => (index & 1 ? make("span", [part], "label") : part));
+  const chance = () => document.createElement("wbr");
+  return text.split(/(#\d+\{?|\(\)|[().}<>])/).flatMap((part, index) => {
+    if (index % 2 === 0) return part ? [part] : [];
+    if (part === ".") return [chance(), part];
+    return [/^[#}]/.test(part) ? make("span", [part], "label") : part, chance()];
+  });
 }
 
 /**
@@ -106,10 +124,5 @@ function download(name, type, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Takes the system's theme, now and whenever that changes. */
-function followTheme() {
-  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-  const follow = () => document.documentElement.classList.toggle("dark", prefersDark.matches);
-  prefersDark.addEventListener("change", follow);
-  follow();
-}
+// A sandboxed frame may not submit forms, so dialogs are closed by script.
+document.addEventListener("click", ({ target }) => target instanceof Element && target.matches(".close") && target.closest("dialog")?.close());

@@ -1,5 +1,5 @@
 // The player: one position in time for all runs, and the controls that move it.
-/* global Camera, ENDINGS, Panel, Stage, count, download, followTheme, onClick, select */
+/* global Camera, ENDINGS, Panel, Stage, count, download, followTheme, onClick, select, toggleTheme */
 "use strict";
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
@@ -112,7 +112,8 @@ class Player {
       ["#last", "end", () => this.seek(this.last)],
       ["#previous-use", "p", () => this.seek(this.use(-1) ?? this.step)],
       ["#next-use", "n", () => this.seek(this.use(1) ?? this.step)],
-      ["#theme", "t", () => document.documentElement.classList.toggle("dark")],
+      ["#theme", "t", toggleTheme],
+      ["#lecture", "l", () => select(document, "#lecture", HTMLElement).setAttribute("aria-pressed", String(document.body.classList.toggle("lecture")))],
       ["#help", "?", () => keys.showModal()],
     ];
     onClick(document, Object.fromEntries(controls.map(([selector, , action]) => [selector, () => action()])));

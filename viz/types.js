@@ -23,6 +23,7 @@
  * @property {number} step
  * @property {Item[]} items
  * @property {Bounds} bounds
+ * @property {[Bounds, Bounds]} focus The next redex, and that with its receiver.
  * @property {number[]} opening The SVG document up to the items, as indices into the strings.
  * @property {number} size The number of nodes in the graph.
  * @property {{rule: string, member: string, place: string} | null} next

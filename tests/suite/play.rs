@@ -68,6 +68,8 @@ fn only_its_own_page_is_answered() {
         (format!("GET {home} HTTP/1.1\r\nHost: elsewhere.example"), "403"),
         (format!("GET {home} HTTP/1.1\r\nHost: {host}\r\nOrigin: http://{}", other.host), "403"),
         (format!("GET {home} HTTP/1.1\r\nHost: {host}\r\nOrigin: null"), "403"),
+        (format!("GET {home}?from=mail HTTP/1.1\r\nHost: {host}"), "200"),
+        (format!("HEAD {home} HTTP/1.1\r\nHost: {host}"), "200"),
         (format!("PUT {home}files/0 HTTP/1.1\r\nHost: {host}"), "404"),
         (format!("POST {home}ask/steps HTTP/1.1\r\nHost: {host}"), "411"),
         (format!("POST {home}ask/steps HTTP/1.1\r\nHost: {host}\r\nContent-Length: 99999999999"), "413"),
@@ -80,6 +82,8 @@ fn only_its_own_page_is_answered() {
         assert_eq!(status(&server.get(path)), "404", "{path}");
     }
     assert!(server.get("files/0").contains(EDGES));
+    assert!(server.send(&format!("HEAD {home} HTTP/1.1\r\nHost: {host}\r\n\r\n")).ends_with("\r\n\r\n"));
+    assert!(server.send(&format!("GET /old/ HTTP/1.1\r\nHost: {host}\r\n\r\n")).contains("prints it in its terminal"));
 }
 
 #[test]

@@ -1,10 +1,11 @@
 // Under `pfj-machine play`: following the files as they are saved in another editor, without losing edits made here.
-/* global onClick, select */
+/* global onClick, prose, select */
 /* exported Disk */
 "use strict";
 
 /** How often the server is asked, in milliseconds. */
 const POLL_TIME = 400;
+const SERVER_GONE = "The server has stopped, so nothing can be run. Your text is still here. Start `pfj-machine play` again, and open the address that it prints.";
 
 class Disk {
   /** @param {App} app */
@@ -17,6 +18,10 @@ class Disk {
      * @type {SourceFile[]}
      */
     this.files = [];
+    /** Why some of them cannot be read. */
+    this.problems = "";
+    /** What the warning says now. */
+    this.warning = "";
     this.question = select(document, "#question", HTMLElement);
     onClick(document, { "#take": () => this.settle(true), "#keep": () => this.settle(false) });
   }
@@ -27,23 +32,32 @@ class Disk {
     const { version, variables, files } = await (await fetch(`files/${this.version}`)).json();
     [this.version, this.variables] = [version, variables];
     this.files = files?.map(({ name, text }) => ({ name, text })) ?? this.files;
-    files?.forEach(({ problem }) => problem && this.app.say(problem, true));
+    this.problems = files?.flatMap(({ problem }) => problem ?? []).join(" ") ?? this.problems;
+    this.warn(this.problems);
     return files !== null;
   }
 
+  /** @param {string} words They stay until there are others, or none. */
+  warn(words) {
+    if (words === this.warning) return;
+    this.warning = words;
+    const banner = select(document, "#server", HTMLElement);
+    banner.replaceChildren(...prose(words));
+    banner.hidden = !words;
+  }
+
   async follow() {
-    while (this.files.length > 0) {
-      this.merge();
-      do await new Promise((wake) => setTimeout(wake, POLL_TIME));
-      while (!(await this.read().catch(() => false)));
+    for (;;) {
+      await new Promise((wake) => setTimeout(wake, POLL_TIME));
+      if (await this.read().catch(() => this.warn(SERVER_GONE))) this.merge();
     }
   }
 
   /** The files that the page shows and that have changed on disk since it took them. */
   changed() {
     return this.files.flatMap((saved) => {
-      const [shown, original] = [this.app.work.program.files, this.app.originals].map((files) => files.find(({ name }) => name === saved.name));
-      return shown && original && original.text !== saved.text ? [{ saved, shown, original }] : [];
+      const [shown, original] = [this.app.work.program, this.app.keeper.original].map(({ files }) => files.find(({ name }) => name === saved.name));
+      return this.app.keeper.origin.kind === "disk" && shown && original && original.text !== saved.text ? [{ saved, shown, original }] : [];
     });
   }
 
@@ -59,14 +73,15 @@ class Disk {
 
   /** @param {boolean} takesSaved */
   settle(takesSaved) {
-    if (takesSaved) this.app.setAside();
+    if (takesSaved) this.app.keeper.release();
     for (const { saved, shown, original } of this.changed()) {
       original.text = saved.text;
       if (takesSaved) shown.text = saved.text;
     }
     this.question.hidden = true;
-    if (takesSaved) this.reload();
-    this.app.keep();
+    if (!takesSaved) return this.app.keeper.mark(true);
+    this.reload();
+    this.app.say("Your edits are in My work.");
   }
 
   reload() {

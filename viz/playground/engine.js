@@ -56,7 +56,7 @@ function serverLine(name, hear) {
     }
     if (!last || last.startsWith('{"progress"')) throw new Error("no answer");
   };
-  const error = "The server does not answer. Your text is safe here: save it, and start `pfj-machine play` again.";
+  const error = "The server does not answer.";
   return { send: (request) => exchange(request).catch(() => hear(JSON.stringify({ error }))), close: () => hangUp.abort() };
 }
 
@@ -110,7 +110,7 @@ class Desk {
 
   /** @param {{progress?: WorkDone, crash?: string, error?: string}} reply */
   hear(reply) {
-    if (reply.crash) return this.abandon(new Error(crashMessage(reply.crash)));
+    if (reply.crash) return this.abandon(new Error(crashMessage(reply.crash), { cause: reply.crash }));
     this.progress = reply.progress;
     if (reply.progress) return this.onChange();
     const [job] = this.jobs;

@@ -1,5 +1,7 @@
 // The playground: where the work comes from, where it goes, and what happens when it changes.
-/* global Desk, Disk, IS_SERVED, ProgramView, StepsView, Stopped, Tabs, count, download, followTheme, fromLink, onClick, prose, recall, remember, select, toLink */
+/* global Desk, Disk, FRAME_NAME, FileActions, IS_SERVED, Keeper, Panes, ProgramView, StepsView, Stopped, Tabs, WorkList */
+/* global adoptStyles, count, digest, followTheme, freshWork, fromLink, migrate, onClick, prose, remember, saveFile, select */
+/* global settings, showBlocked, showToCopy, toLink, toggleTheme, withNewlines */
 "use strict";
 
 const FIRST_EXAMPLE = "peano";
@@ -8,55 +10,54 @@ const FIRST_HINT = "Press Step, or click any redex in the graph or in the term. 
 const SLOW = 300;
 /** A browser cannot edit much more, in bytes. */
 const MAX_FILES_BYTES = 4 << 20;
-/** Where the work is kept, and where edits go when other work replaces them. */
-const PRESENT = location.pathname;
-const EARLIER = "earlier";
-
-/**
- * @param {SourceFile[]} files
- * @param {string} [variables]
- * @returns {Work}
- */
-function freshWork(files, variables = "") {
-  return { program: { files, expression: "", variables, main: 0 }, runs: [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], marks: [] };
-}
 
 class App {
   constructor() {
     this.work = freshWork([{ name: "", text: "" }]);
-    /** The files as they came, before any edit here. */
-    this.originals = structuredClone(this.work.program.files);
     /** @type {Hello} */
     this.hello = { examples: [], strategies: [], definitions: "", key: "", style: "" };
     this.desk = new Desk("editor", () => this.showProgress());
+    this.panes = new Panes();
     this.program = new ProgramView(this);
+    this.files = new FileActions(this);
     this.steps = new StepsView(this);
     this.tabs = new Tabs(this);
     this.disk = new Disk(this);
+    this.list = new WorkList(this);
+    this.keeper = new Keeper(this);
     this.examples = select(document, "#examples", HTMLSelectElement);
-    this.compact = Object.assign(select(document, "#compact", HTMLInputElement), { checked: true });
-    /** The timers for storing the work, and for showing progress. */
-    this.keepTimer = 0;
+    this.compact = Object.assign(select(document, "#compact", HTMLInputElement), { checked: settings.compact === true });
     this.progressTimer = 0;
-    /** Whether the browser has refused to store the work. */
-    this.isUnkept = false;
   }
 
   async start() {
-    this.steps.desk.open();
-    [this.hello] = await Promise.all([this.desk.ask(() => ({ ask: "hello" })), IS_SERVED && this.disk.read()]);
+    // The list needs no engine, so the work can be rescued even where that cannot start.
+    this.list.refresh();
+    try {
+      this.steps.desk.open();
+      [this.hello] = await Promise.all([this.desk.ask(() => ({ ask: "hello" })), IS_SERVED && this.disk.read()]);
+    } catch (error) {
+      return showBlocked(error instanceof Error ? String(error.cause ?? error.message) : "");
+    }
     // The library made this markup, and none of it is the user's.
     select(document, ".definitions", SVGElement).innerHTML = this.hello.definitions;
     select(document, ".key", HTMLElement).innerHTML = this.hello.key;
     select(document, "#picture-style", HTMLElement).textContent = this.hello.style;
+    adoptStyles();
     this.listen();
     this.tabs.open("steps");
-    const kept = recall(PRESENT);
-    this.say(FIRST_HINT);
-    if (kept) this.take(kept, kept.originals);
-    else this.pick(this.disk.files.length > 0 ? ":disk" : FIRST_EXAMPLE);
+    this.resume();
     await this.openLink();
-    this.disk.follow();
+    if (IS_SERVED) this.disk.follow();
+  }
+
+  /** A reload keeps this tab's work. A new visit has the files that `play` was given, or else the last work of any tab. */
+  resume() {
+    const [old, hasFiles] = [migrate(this.keeper.shelf, this.hello.examples), this.disk.files.length > 0];
+    const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(hasFiles) ?? old;
+    if (resumed) this.take(resumed);
+    else this.pick(hasFiles ? ":disk" : FIRST_EXAMPLE);
+    if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
   }
 
   listen() {
@@ -66,14 +67,15 @@ class App {
       "#save": () => this.save(),
       "#link": () => this.copyLink().catch((error) => this.fail(error)),
       "#stop": () => this.stop(),
-      "#theme": () => document.documentElement.classList.toggle("dark"),
-      "#help": () => {
-        select(document, "#licences", HTMLElement).textContent = select(document, "#notices", HTMLScriptElement).text;
-        select(document, "#keys", HTMLDialogElement).showModal();
-      },
+      "#theme": toggleTheme,
+      "#help": () => this.showHelp(),
+      "#learn": () => this.showHelp(),
     });
     this.examples.addEventListener("change", () => this.pick(this.examples.value));
-    this.compact.addEventListener("change", () => this.showResults());
+    this.compact.addEventListener("change", () => {
+      remember({ compact: this.compact.checked });
+      this.showResults();
+    });
     picker.addEventListener("change", () => this.openFiles([...(picker.files ?? [])]).finally(() => (picker.value = "")));
     for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
       document.addEventListener(type, (event) => {
@@ -85,8 +87,11 @@ class App {
     }
     document.addEventListener("keydown", (event) => this.press(event) && event.preventDefault());
     addEventListener("hashchange", () => this.openLink());
-    addEventListener("pagehide", () => this.keepTimer && this.keepNow());
-    addEventListener("beforeunload", (event) => this.isUnkept && this.isEdited && event.preventDefault());
+  }
+
+  showHelp() {
+    select(document, "#licences", HTMLElement).textContent = select(document, "#notices", HTMLScriptElement).text;
+    select(document, "#keys", HTMLDialogElement).showModal();
   }
 
   /**
@@ -97,6 +102,7 @@ class App {
     const { key, target } = event;
     if (document.querySelector("dialog[open]") || event.altKey) return false;
     if (!event.ctrlKey && !event.metaKey) {
+      if (key === "Escape" && this.desks.every((desk) => desk.busyFor <= SLOW)) this.panes.setLecture(false);
       if (key === "Escape") this.stop();
       const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox])");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
@@ -113,17 +119,18 @@ class App {
 
   /**
    * @param {string} words Names stand between backticks.
-   * @param {boolean} [isAlarm]
+   * @param {"news" | "alarm"} [tone]
+   * @param {HTMLElement} [action] A button.
    */
-  say(words, isAlarm = false) {
+  say(words, tone = "news", action = undefined) {
     const notice = select(document, "#notice", HTMLElement);
-    notice.replaceChildren(...prose(words));
-    notice.classList.toggle("alarm", isAlarm);
+    notice.replaceChildren(...(words ? prose(words) : []), ...(action ? [action] : []));
+    notice.className = tone;
   }
 
   /** @param {unknown} error */
   fail(error) {
-    if (error instanceof Error && error.message) this.say(error.message, !(error instanceof Stopped));
+    if (error instanceof Error && error.message) this.say(error.message, error instanceof Stopped ? "news" : "alarm");
   }
 
   get desks() {
@@ -150,7 +157,8 @@ class App {
   programChanged() {
     this.say("");
     this.steps.reset();
-    this.keep();
+    this.keeper.edited();
+    this.showExample();
     this.check();
   }
 
@@ -168,70 +176,80 @@ class App {
     if (this.program.report.isValid) this.steps.act("show");
     else {
       this.steps.setStale(true);
-      this.say("The program has an error, which is shown under the editor.");
+      if (!document.querySelector("#notice:not(:empty)")) this.say("The program has an error, which is shown under the editor.");
     }
     this.tabs.refresh();
   }
 
-  get isEdited() {
-    return this.work.program.files.some(({ text }, index) => text !== this.originals[index]?.text);
-  }
-
-  /** Stores the work, a moment after it has stopped changing. */
-  keep() {
-    clearTimeout(this.keepTimer);
-    this.keepTimer = setTimeout(() => this.keepNow(), 250);
-  }
-
-  keepNow() {
-    const wasUnkept = this.isUnkept;
-    [this.keepTimer, this.isUnkept] = [0, !remember(PRESENT, { ...this.work, originals: this.originals })];
-    if (this.isUnkept && !wasUnkept && this.isEdited) this.say("The browser will not store this program, so a reload would lose it. Save it as a file.", true);
-  }
-
-  /** Edits are not lost when other work takes their place. */
-  setAside() {
-    if (!this.isEdited) return;
-    remember(EARLIER, { ...this.work, originals: this.originals });
-    this.say("Your edits are kept, as “My earlier edits” in the list of examples.");
-    this.listExamples();
-  }
-
-  listExamples() {
-    const options = this.hello.examples.map(({ name, summary }) => Object.assign(new Option(name), { title: summary }));
-    if (this.disk.files.length > 0) options.unshift(new Option("The files on disk", ":disk"));
-    if (recall(EARLIER)) options.unshift(new Option("My earlier edits", ":earlier"));
-    const shown = this.hello.examples.find(({ text }) => this.originals.length === 1 && text === this.originals[0].text);
-    this.examples.replaceChildren(Object.assign(new Option("Examples…", ""), { disabled: true }), ...options);
-    this.examples.value = shown?.name ?? "";
+  /** The list names the example that is on the page. Once that is edited it names none, so that it can be picked again. */
+  showExample() {
+    const { origin, isEdited } = this.keeper;
+    if (this.examples.length === 0) {
+      const options = this.hello.examples.map(({ name, summary }) => Object.assign(new Option(name), { title: summary }));
+      if (this.disk.files.length > 0) options.unshift(new Option("The files on disk", ":disk"));
+      this.examples.append(Object.assign(new Option("Examples…", ""), { disabled: true }), ...options);
+    }
+    this.examples.value = origin.kind === "example" && !isEdited ? origin.label : "";
   }
 
   /**
-   * @param {Work} work
-   * @param {SourceFile[]} [originals]
+   * Puts other work on the page. What was there is on the shelf, if it was edited.
+   * @param {Opened} opened
    */
-  take({ program, runs, marks }, originals = program.files) {
-    this.setAside();
+  take(opened) {
+    const { program, runs, marks, view } = structuredClone(opened.work);
+    this.keeper.flush();
     this.steps.reset();
-    this.work = structuredClone({ program, runs, marks });
-    this.originals = structuredClone(originals);
+    this.say("");
+    this.work = { program: withNewlines(program), runs, marks };
     this.program.current = 0;
     this.program.load();
     this.program.source.area.scrollTo(0, 0);
     this.steps.runs.forEach((run) => (run.frame = undefined));
-    this.listExamples();
+    if (view) this.tabs.view = view;
+    this.keeper.begin(opened);
+    this.list.withdrawOffer();
+    this.showExample();
     this.disk.merge();
-    this.keep();
     this.check();
   }
 
-  /** @param {string} name An example's, or `:disk`, or `:earlier`. */
+  /**
+   * Opens something that comes from elsewhere, and offers the person's own version if they have edited it before.
+   * @param {Work} work
+   * @param {Origin} origin
+   */
+  takeOriginal(work, origin) {
+    const opened = { work, original: withNewlines(work.program), origin };
+    this.take(opened);
+    this.list.offer(opened);
+  }
+
+  /**
+   * Work at step 0, under the strategies that are chosen now.
+   * @param {SourceFile[]} files
+   * @param {string} [variables]
+   */
+  fromFiles(files, variables) {
+    return { ...freshWork(files, variables), runs: this.steps.starts() };
+  }
+
+  /** @param {string} name An example's, or `:disk`. */
   pick(name) {
-    const [example, earlier] = [this.hello.examples.find((it) => it.name === name), recall(EARLIER)];
-    if (example && this.originals[0].name) this.say(example.summary);
-    if (example) this.take(freshWork([{ name: example.file, text: example.text }]));
-    else if (name === ":disk") this.take(freshWork(this.disk.files, this.disk.variables));
-    else if (earlier) this.take(earlier, earlier.originals);
+    const example = this.hello.examples.find((it) => it.name === name);
+    if (example) {
+      this.takeOriginal(this.fromFiles([{ name: example.file, text: example.text }]), { kind: "example", label: name, key: `example:${name}` });
+      this.say(example.summary);
+    } else {
+      const label = this.disk.files.map((file) => file.name).join(", ");
+      this.takeOriginal(this.fromFiles(this.disk.files, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });
+    }
+  }
+
+  startAfresh() {
+    this.takeOriginal(this.fromFiles([{ name: "program.pfj", text: "" }]), { kind: "new", label: "", key: "" });
+    this.panes.fold(false);
+    this.program.source.area.focus();
   }
 
   /** @param {File[]} files */
@@ -242,10 +260,11 @@ class App {
       return this.desk.ask(() => ({ ask: { decode: { name: file.name, bytes } } }));
     };
     try {
-      if (files.reduce((size, file) => size + file.size, 0) > MAX_FILES_BYTES) throw new Error("The playground opens up to 4 MiB of text. The command line takes more.");
-      const decoded = await Promise.all(files.map(decode));
-      this.say("");
-      if (decoded.length > 0) this.take(freshWork(decoded));
+      const sources = await this.list.takeBundles(files);
+      if (sources.reduce((size, file) => size + file.size, 0) > MAX_FILES_BYTES) throw new Error("The playground opens up to 4 MiB of text. The command line takes more.");
+      if (sources.length === 0) return;
+      const work = this.fromFiles(await Promise.all(sources.map(decode)));
+      this.takeOriginal(work, { kind: "file", label: sources.map(({ name }) => name).join(", "), key: `link:${digest(work.program)}` });
     } catch (error) {
       this.fail(error);
     }
@@ -255,28 +274,39 @@ class App {
   async openLink() {
     const fragment = location.hash.slice(1);
     if (!fragment) return;
-    history.replaceState(null, "", location.pathname + location.search);
-    await fromLink(fragment).then((work) => this.take(work), (error) => this.fail(error));
+    const wasEdited = this.keeper.holding?.isAuthor;
+    try {
+      const linked = await fromLink(fragment);
+      const [work, original] = [{ ...linked, view: linked.view ?? {} }, withNewlines(linked.program)];
+      /** @type {Origin} */
+      const origin = { kind: "link", label: "", key: `link:${digest(original)}` };
+      // A course page gives its frames their links again at each reload. The person has not asked to start again.
+      if (FRAME_NAME && wasEdited && this.keeper.origin.key === origin.key) this.list.offer({ work, original, origin });
+      else this.takeOriginal(work, origin);
+    } catch (error) {
+      this.fail(error);
+    }
+    history.replaceState(null, "", location.href.split("#")[0]);
   }
 
   async copyLink() {
-    const link = `${location.href.split("#")[0]}#${await toLink(this.work)}`;
+    const link = `${location.href.split("#")[0]}#${await toLink({ ...this.work, view: this.tabs.view })}`;
     try {
       await navigator.clipboard.writeText(link);
       const reach = IS_SERVED ? " It opens while this server runs; the part from # on works in any copy of the playground." : "";
-      this.say(`The link is copied. It holds the program, the step and the redexes that you chose.${reach}`);
+      this.say(`The link is copied. It holds the program, the step, the redexes that you chose and the open tab.${reach}`);
     } catch {
-      select(document, "#copy", HTMLDialogElement).showModal();
-      Object.assign(select(document, "#copy input", HTMLInputElement), { value: link }).select();
+      showToCopy("Copy this link:", link);
     }
   }
 
   save() {
     const { name, text } = this.work.program.files[this.program.current];
-    download(name.split(/[/\\]/).pop() || "program.pfj", "application/octet-stream", text);
+    saveFile(name.split(/[/\\]/).pop() || "program.pfj", "application/octet-stream", text);
   }
 }
 
+adoptStyles();
 followTheme();
 const app = new App();
 app.start().catch((error) => app.fail(error));

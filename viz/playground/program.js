@@ -113,6 +113,7 @@ class ProgramView {
     const words = [...(place ? [make("b", [`${place} `])] : []), ...prose(text), ...hints.map((hint) => make("small", prose(hint)))];
     const button = make("button", words, `message${isError ? " error" : ""}`);
     button.addEventListener("click", () => {
+      this.app.panes.fold(false);
       const editor = range && this.reveal(range);
       editor?.area.setSelectionRange(range?.[1] ?? 0, range?.[2] ?? 0);
       (editor?.area ?? this.variables).focus();
@@ -151,6 +152,6 @@ class ProgramView {
     this.app.work.marks = isMarking ? [...others, ...names] : others;
     if (names.length > 0) this.app.say(isMarking ? `“Run to mark” now stops at \`${names.join("`, `")}\`.` : "The mark is gone.");
     this.paintMarks();
-    this.app.keep();
+    this.app.keeper.mark(false);
   }
 }

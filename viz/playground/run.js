@@ -1,5 +1,5 @@
 // One run: its graph and its term, in which each node can be pointed at and each redex clicked.
-/* global Camera, ENDINGS, SVG, Stage, count, download, labelled, make, onClick, prose, reveal, ruleHeading, select */
+/* global Camera, ENDINGS, Panes, SVG, Stage, count, labelled, make, onClick, prose, reveal, ruleHeading, saveFile, select */
 /* exported LiveRun */
 "use strict";
 
@@ -26,7 +26,9 @@ class LiveRun {
     this.svg = select(this.root, ".graph", SVGSVGElement);
     this.term = select(this.root, ".term", HTMLElement);
     this.stage = new Stage(this.svg, { strings: [], closing: "" });
-    this.camera = new Camera(this.svg, [{ bounds: [-200, 0, 200, 400] }]);
+    this.camera = new Camera(this.svg, []);
+    new ResizeObserver(() => steps.refit()).observe(this.svg);
+    Panes.wire(select(this.root, ".splitter", HTMLElement), "words");
     this.strategy = select(this.root, ".strategy", HTMLSelectElement);
     this.strategy.append(...steps.app.hello.strategies.map((name) => new Option(name)));
     this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
@@ -34,8 +36,8 @@ class LiveRun {
       ".zoom-in": () => this.camera.zoom(1.25),
       ".zoom-out": () => this.camera.zoom(0.8),
       ".fit": () => this.fit(),
-      ".save-svg": () => this.frame && download(`${this.name}.svg`, "image/svg+xml", this.stage.document(this.frame)),
-      ".save-dot": () => this.frame && download(`${this.name}.dot`, "text/vnd.graphviz", this.frame.dot),
+      ".save-svg": () => this.frame && saveFile(`${this.name}.svg`, "image/svg+xml", this.stage.document(this.frame)),
+      ".save-dot": () => this.frame && saveFile(`${this.name}.dot`, "text/vnd.graphviz", this.frame.dot),
     });
     this.root.addEventListener("click", ({ target }) => this.use(target));
     this.root.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && this.use(event.target) && event.preventDefault());
@@ -58,6 +60,7 @@ class LiveRun {
     const duration = isNear && !matchMedia("(prefers-reduced-motion: reduce)").matches ? LIVE_GLIDE : 0;
     const hadFocus = this.svg.contains(document.activeElement);
     const state = `step ${count(frame.step)}${frame.end ? `, ${ENDINGS[frame.end]}` : ""}`;
+    const isRefolded = isNear && frame.step === this.frame?.step && this.opened.length === 0 && !this.camera.isManual;
     this.frame = this.stage.data = frame;
     this.strategy.value = frame.strategy;
     select(this.root, ".state", HTMLElement).textContent = state;
@@ -66,7 +69,7 @@ class LiveRun {
     this.svg.querySelectorAll(".spot").forEach((spot) => spot.remove());
     frame.spots.forEach((spot) => this.stage.shown.get(spot.key)?.elements[0].append(this.spot(spot, frame.nodes[spot.node])));
     this.camera.frames = [frame];
-    if (isNear) this.camera.follow(0, duration);
+    if (isNear && !isRefolded) this.camera.follow(0, duration);
     else this.camera.fit(0);
     select(this.root, ".rule h3", HTMLElement).replaceChildren(...ruleHeading(frame.next));
     select(this.root, ".sentence", HTMLElement).replaceChildren(...prose(frame.sentence));
@@ -123,7 +126,9 @@ class LiveRun {
    * @param {EventTarget | null} target
    */
   use(target) {
-    const holder = LiveRun.holder(target);
+    const clicked = LiveRun.holder(target);
+    // A value that cannot be opened is only a part of its box.
+    const holder = clicked?.matches(".spot:not([role])") ? clicked.parentElement?.querySelector(".spot") : clicked;
     const node = holder && this.frame?.nodes[Number(holder.getAttribute("data-node"))];
     // While a step is on its way, the numbers of the redexes are about to change.
     if (!node || this.steps.desk.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;

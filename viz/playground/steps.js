@@ -1,5 +1,5 @@
 // The tab of steps: one run or two, and the controls that move them.
-/* global Desk, LiveRun, Stopped, count, onClick, select */
+/* global Desk, LiveRun, Stopped, count, onClick, onEnter, select */
 /* exported StepsView */
 "use strict";
 
@@ -25,10 +25,30 @@ class StepsView {
       "#until": () => this.runToMark(),
     });
     this.pair.addEventListener("change", () => this.setPair());
-    select(document, "#goto", HTMLElement).addEventListener("submit", (event) => {
-      event.preventDefault();
-      this.goTo(select(document, "#target", HTMLInputElement).value);
-    });
+    this.target = select(document, "#target", HTMLInputElement);
+    this.target.addEventListener("focus", () => this.target.select());
+    onEnter(select(document, "#goto", HTMLElement), () => this.goTo(this.target.value));
+    /** The size of the pane that the last picture was made for, as JSON. */
+    this.drawnFor = "";
+  }
+
+  /** The size that a graph may have without being cut off, in its own units. A pane that is hidden has none. */
+  get room() {
+    const { size, scales } = this.runs[0].camera;
+    const [width, height] = [size.width, size.height].map((side) => Math.floor((side - 10) / scales.least));
+    return width > 0 && height > 0 ? { width, height } : undefined;
+  }
+
+  /** Has the picture folded again, if its pane has changed. */
+  refit() {
+    const isOutdated = this.runs[0]?.frame && this.room && JSON.stringify(this.room) !== this.drawnFor;
+    if (isOutdated && this.desk.jobs.length === 0) this.act("show");
+  }
+
+  /** @param {number} count */
+  makePanes(count) {
+    this.runs.splice(count).forEach((run) => run.root.remove());
+    while (this.runs.length < count) this.runs.push(new LiveRun(this, this.runs.length));
   }
 
   /**
@@ -43,6 +63,7 @@ class StepsView {
       ["arrowleft", () => this.move({ back: shiftKey ? 10 : 1 })],
       ["home", () => this.move({ goto: 0 })],
       ["end", () => this.move("end")],
+      ["l", () => this.app.panes.setLecture(!this.app.panes.isLecture)],
       ["u", () => this.runToMark()],
       ["f", () => this.runs.forEach((run) => run.fit())],
       ["+", zoom(1.25)],
@@ -58,13 +79,13 @@ class StepsView {
     const written = text.trim().replace(/[,_ ](?=\d{3}(?!\d))/g, "").replace(/^10\^/, "1e");
     const step = /^\d+(e\d+)?$/i.test(written) ? Number(written) : NaN;
     if (Number.isSafeInteger(step)) this.move({ goto: step });
-    else this.app.say("Give the number of a step, such as 12, 5,000 or 1e8.", true);
+    else this.app.say("Give the number of a step, such as 12, 5,000 or 1e8.", "alarm");
   }
 
   runToMark() {
     const { marks } = this.app.program;
     if (marks.length > 0) this.move({ until: marks });
-    else this.app.say("First mark a method: click the circle beside it in the margin, or press F9 there.", true);
+    else this.app.say("First mark a method: click the circle beside it in the margin, or press F9 there.", "alarm");
   }
 
   /** The second run starts under another strategy, at the same step. */
@@ -89,13 +110,19 @@ class StepsView {
     if (!app.program.report.isValid) return;
     if (action !== "show") app.say("");
     try {
-      const request = () => app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened) } });
+      const request = () => {
+        this.makePanes(app.work.runs.length);
+        const { room } = this;
+        this.drawnFor = JSON.stringify(room);
+        return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room } });
+      };
       /** @type {{frames: LiveFrame[], notice: string | null}} */
       const { frames, notice } = await this.desk.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
       this.show(frames, action !== "show");
-      if (notice) app.say(notice, true);
-      app.keep();
+      if (notice) app.say(notice, "alarm");
+      app.keeper.mark(false);
+      setTimeout(() => this.refit());
     } catch (error) {
       this.pause();
       if (action === "show" && !(error instanceof Stopped)) this.setStale(true);
@@ -108,8 +135,7 @@ class StepsView {
    * @param {boolean} hasMoved
    */
   show(frames, hasMoved) {
-    this.runs.splice(frames.length).forEach((run) => run.root.remove());
-    while (this.runs.length < frames.length) this.runs.push(new LiveRun(this, this.runs.length));
+    this.makePanes(frames.length);
     this.pair.checked = frames.length > 1;
     this.setStale(false);
     frames.forEach((frame, index) => this.runs[index].show(frame));
@@ -119,7 +145,7 @@ class StepsView {
       document.querySelectorAll(selector).forEach((button) => button.setAttribute("aria-disabled", String(isDisabled)));
     }
     if (isAtEnd) this.pause();
-    select(document, "#target", HTMLInputElement).placeholder = `step ${count(frames[0].step)}`;
+    if (hasMoved || document.activeElement !== this.target) this.target.value = count(Math.max(...frames.map(({ step }) => step)));
     const { site, method } = frames[0];
     this.app.program.paint("site", [[site, "site"]]);
     this.app.program.paint("line", [[method, "running"]]);
@@ -138,15 +164,23 @@ class StepsView {
     if (isStale) ["site", "line", "pointed"].forEach((layer) => this.app.program.paint(layer, []));
   }
 
-  /** For another program: step 0, under the strategies that are chosen now. */
+  /**
+   * Step 0, under the strategies that are chosen now.
+   * @returns {Position[]}
+   */
+  starts() {
+    return this.app.work.runs.map(({ strategy, seed, choices }) => {
+      const last = choices.findLast((choice) => "strategy" in choice);
+      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0 };
+    });
+  }
+
+  /** For another program. */
   reset() {
     this.pause();
     this.desk.makeWay(150);
     this.runs.forEach((run) => run.opened.splice(0));
-    this.app.work.runs = this.app.work.runs.map(({ strategy, seed, choices }) => {
-      const last = choices.findLast((choice) => "strategy" in choice);
-      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0 };
-    });
+    this.app.work.runs = this.starts();
   }
 
   play() {

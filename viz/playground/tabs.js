@@ -1,5 +1,5 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
-/* global Desk, Stopped, download, labelled, make, onClick, prose, select */
+/* global Desk, Stopped, button, labelled, make, onClick, onEnter, prose, saveFile, select */
 /* exported Tabs */
 "use strict";
 
@@ -16,7 +16,13 @@ const note = (text) => make("p", prose(text), "note");
  * @param {string} svg
  */
 function figure(svg) {
-  return Object.assign(make("div", []), { innerHTML: svg });
+  const holder = Object.assign(make("div", [], "figure"), { innerHTML: svg });
+  const picture = select(holder, "svg", SVGSVGElement);
+  const sizes = [...picture.querySelectorAll("[font-size]")].map((text) => Number(text.getAttribute("font-size")));
+  // It shrinks to fit its pane only until its smallest text has 11 pixels.
+  const smallest = sizes.reduce((least, size) => Math.min(least, size), 14);
+  holder.style.setProperty("--readable", `${Math.ceil((picture.viewBox.baseVal.width * 11) / smallest) + 1}px`);
+  return holder;
 }
 
 /**
@@ -29,21 +35,39 @@ function table(headings, rows) {
   return make("table", [row("th")(headings), ...rows.map(row("td"))]);
 }
 
+/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
+
+/** @type {(control: Control) => control is HTMLInputElement & {type: "checkbox"}} */
+const isCheckbox = (control) => control.type === "checkbox";
+/** @param {Control} control */
+const settingOf = (control) => (isCheckbox(control) ? control.checked : control.value);
+
+/** @param {Control} control */
+function firstSettingOf(control) {
+  if (control instanceof HTMLSelectElement) return control.options[0].value;
+  return control.type === "checkbox" ? control.defaultChecked : control.defaultValue;
+}
+
 class Tabs {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
     this.desk = new Desk("tabs", () => app.showProgress());
     this.current = "steps";
-    this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((button) => button instanceof HTMLElement);
+    this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((tab) => tab instanceof HTMLElement);
     /** The picture of all reductions, the growth that was last suggested, and the sliced program. */
     this.paths = "";
     this.suggested = "";
     this.slice = "";
-    this.buttons.forEach((button, index) => {
-      button.setAttribute("aria-controls", button.dataset.tab ?? "");
-      button.addEventListener("click", () => this.open(button.dataset.tab ?? ""));
-      button.addEventListener("keydown", (event) => {
+    this.buttons.forEach((tab, index) => {
+      tab.setAttribute("aria-controls", tab.dataset.tab ?? "");
+      tab.addEventListener("click", () => {
+        this.open(tab.dataset.tab ?? "");
+        if (this.current !== "steps") app.say("");
+        this.refresh();
+        app.keeper.mark(false);
+      });
+      tab.addEventListener("keydown", (event) => {
         const next = { ArrowLeft: this.buttons.at(index - 1), ArrowRight: this.buttons[(index + 1) % this.buttons.length] }[event.key];
         if (!next) return;
         event.stopPropagation();
@@ -51,32 +75,58 @@ class Tabs {
         next.click();
       });
     });
-    for (const form of document.querySelectorAll(".page form")) {
-      form.addEventListener("submit", (event) => {
-        event.preventDefault();
-        if (this.current === "comparison") this.plot();
-        else this.refresh();
-      });
+    for (const bar of document.querySelectorAll(".page .bar")) {
+      onEnter(bar, () => (this.current === "comparison" ? this.plot() : this.refresh()));
+      bar.addEventListener("input", () => app.keeper.mark(false));
     }
     for (const selector of ["#depth", "#goal-depth", "#system", "#slice-depth"]) select(document, selector, HTMLElement).addEventListener("input", () => this.refresh());
     select(document, "#measure", HTMLElement).addEventListener("input", () => this.plot());
     onClick(document, {
-      "#save-paths": () => this.paths && download("reductions.svg", "image/svg+xml", this.paths),
-      "#save-slice": () => this.slice && download("slice.pfj", "application/octet-stream", this.slice),
+      "#save-paths": () => this.paths && saveFile("reductions.svg", "image/svg+xml", this.paths),
+      "#save-slice": () => this.slice && saveFile("slice.pfj", "application/octet-stream", this.slice),
     });
   }
 
   /** @param {string} name */
   open(name) {
     this.current = name;
-    for (const button of this.buttons) {
-      const isOpen = button.dataset.tab === name;
-      button.setAttribute("aria-selected", String(isOpen));
-      button.tabIndex = isOpen ? 0 : -1;
-      select(document, `#${button.dataset.tab}`, HTMLElement).hidden = !isOpen;
+    for (const tab of this.buttons) {
+      const isOpen = tab.dataset.tab === name;
+      tab.setAttribute("aria-selected", String(isOpen));
+      tab.tabIndex = isOpen ? 0 : -1;
+      select(document, `#${tab.dataset.tab}`, HTMLElement).hidden = !isOpen;
     }
-    if (name !== "steps") this.app.say("");
-    this.refresh();
+  }
+
+  /** The controls whose values are kept with the work. Links know them by their ids. */
+  get controls() {
+    return [...document.querySelectorAll(".page .bar [id]")].filter((control) => control instanceof HTMLInputElement || control instanceof HTMLSelectElement);
+  }
+
+  /**
+   * The open tab, and those of its settings that are not as they were at first.
+   * @type {TabView}
+   */
+  get view() {
+    const isSuggested = field("#grow").value === this.suggested;
+    const own = this.controls.filter((control) => control.closest(`#${this.current}`) && !(isSuggested && control.matches("#grow, #zero, #succ")));
+    const changed = own.filter((control) => settingOf(control) !== firstSettingOf(control));
+    return {
+      ...(this.current !== "steps" && { tab: this.current }),
+      ...(this.app.compact.checked && { compact: true }),
+      ...(changed.length > 0 && { settings: Object.fromEntries(changed.map((control) => [control.id, settingOf(control)])) }),
+    };
+  }
+
+  set view({ tab, compact, settings }) {
+    this.open(this.buttons.find(({ dataset }) => dataset.tab === tab)?.dataset.tab ?? "steps");
+    this.app.compact.checked ||= compact === true;
+    for (const control of this.controls.filter((it) => it.closest(`#${this.current}`))) {
+      const value = settings?.[control.id] ?? firstSettingOf(control);
+      if (isCheckbox(control)) control.checked = value === true;
+      else control.value = String(value);
+    }
+    if (this.current === "comparison") this.suggested = "";
   }
 
   /** @param {string | object} ask */
@@ -94,6 +144,8 @@ class Tabs {
     const dim = setTimeout(() => place.classList.add("stale"), 200);
     try {
       place.replaceChildren(...(await answer()));
+      // A picture of all reductions may be wider than its pane, and starts at its first term.
+      place.querySelector("#t0")?.scrollIntoView({ block: "nearest", inline: "nearest" });
       place.classList.remove("stale");
     } catch (error) {
       if (!(error instanceof Error) || (error instanceof Stopped && !error.message)) return;
@@ -125,7 +177,7 @@ class Tabs {
     select(document, "#approximant output", HTMLElement).textContent = String(depth);
     /** @type {{approximant: string, notes: string[], chain: string[]}} */
     const { approximant, notes, chain } = await this.ask({ approximate: { depth } });
-    const cuts = Object.assign(make("ol", chain.map((term) => make("li", [term]))), { start: 0 });
+    const cuts = Object.assign(make("ol", chain.map((term) => make("li", labelled(term)))), { start: 0 });
     return [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts];
   }
 
@@ -134,7 +186,8 @@ class Tabs {
     const question = { goal: field("#goal").value, depth, system: select(document, "#system", HTMLSelectElement).value };
     /** @type {(from?: number) => Promise<Derived>} */
     const derive = (from) => this.ask({ derive: { question, from } });
-    const { verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = await derive();
+    const { cast, verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = await derive();
+    if (cast) return this.withoutDerivation(cast);
     const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
     const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
     if (reason) parts.push(this.app.program.message(reason));
@@ -144,6 +197,15 @@ class Tabs {
     if (steps && root !== null) parts.push(make("div", [this.branch(steps, root, OPEN_LEVELS, derive)], "tree"));
     if (approximant) parts.push(note(`So it has a head normal form, and this least approximant has the same predicate: \`${approximant}\``));
     return parts;
+  }
+
+  /** @param {Message} cast */
+  withoutDerivation({ place }) {
+    return [
+      make("p", ["This tab derives a predicate: a description of the value that an expression has, or of what its methods do."]),
+      make("p", [`The predicate system has no rule for casts, and this expression needs the one at ${place}. So there is no derivation to show, though nothing is wrong with the program.`]),
+      button("Open an example that has one", () => this.app.pick("paper-field")),
+    ];
   }
 
   /**
@@ -156,7 +218,7 @@ class Tabs {
    */
   branch(steps, number, levels, derive) {
     const { rule, brief, judgement, isTyping, premises } = steps[number];
-    const [words, look] = [[make("b", [rule]), make("span", [brief], "brief"), make("span", [judgement], "whole")], isTyping ? "typing" : ""];
+    const [words, look] = [[make("b", [rule]), make("span", labelled(brief), "brief"), make("span", labelled(judgement), "whole")], isTyping ? "typing" : ""];
     if (premises.length === 0) return make("div", words, `leaf ${look}`);
     const details = make("details", [make("summary", words)], look);
     const unfold = async () => {

@@ -15,9 +15,42 @@
 /** @typedef {{strategy: string, seed: number, choices: Choice[], step: number}} Position */
 
 /**
- * What a link holds.
- * @typedef {{program: ProgramText, runs: Position[], marks: string[]}} Work
+ * The open tab, whether terms are compact, and the values of the tab's controls by their ids. What is usual is left out.
+ * @typedef {{tab?: string, compact?: boolean, settings?: Record<string, string | boolean>}} TabView
  */
+
+/**
+ * What a link holds.
+ * @typedef {{program: ProgramText, runs: Position[], marks: string[], view?: TabView}} Work
+ */
+
+/**
+ * Where a program came from. Two that came from the same thing have the same `key`, unless that is empty.
+ * @typedef {{kind: "example" | "link" | "file" | "disk" | "new" | "earlier", label: string, key: string}} Origin
+ */
+
+/**
+ * A program on the shelf.
+ * @typedef {object} Saved
+ * @property {number} version
+ * @property {string} id
+ * @property {string} revision It changes whenever the text does.
+ * @property {string} name
+ * @property {string} time Of the last edit, in ISO 8601.
+ * @property {string} [deleted] The time at which it was.
+ * @property {Origin} origin
+ * @property {ProgramText} original As it was before any edit.
+ * @property {Work} work
+ */
+
+/**
+ * Which program on the shelf a tab has open, as of which revision, and whether it wrote that revision.
+ * @typedef {{id: string, revision: string, isAuthor: boolean}} Holding
+ */
+
+/** @typedef {{work: Work, original: ProgramText, origin: Origin} & Partial<Holding>} Opened */
+
+/** @typedef {"blocked" | "full"} StorageTrouble */
 
 /**
  * A stretch of one of the files or, after the last of them, of the expression.
@@ -80,6 +113,7 @@
 
 /**
  * @typedef {object} Derived
+ * @property {Message} [cast] The cast that a derivation would need. Then there is nothing else.
  * @property {"yes" | "no" | "unknown"} verdict
  * @property {string} class
  * @property {string | null} predicate

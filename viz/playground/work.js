@@ -1,110 +1,83 @@
-// Keeping a person's work: in a link, and in the browser's storage. Both have a version, and every later page reads it.
-/* exported fromLink, recall, remember, toLink */
+// A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
+/* exported digest, freshWork, isList, isProgram, isText, isWork, sameProgram, withNewlines */
 "use strict";
 
-const WORK_VERSION = 1;
-/** The most that a link may be, and may unpack to, in bytes. */
-const MAX_LINK = 200_000;
-const MAX_LINKED = 2_000_000;
+/** @type {(value: unknown) => boolean} */
+const isText = (value) => typeof value === "string";
+/** @type {(value: any) => boolean} */
+const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
+/** @type {(list: unknown, least: number, most: number, test: (item: any) => boolean) => boolean} */
+const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
+
+/**
+ * @param {any} program
+ * @returns {program is ProgramText}
+ */
+function isProgram(program) {
+  const { files, expression, variables, main } = program ?? {};
+  return isList(files, 1, 1000, (file) => isText(file?.name) && isText(file.text)) && [expression, variables].every(isText) && isCount(main);
+}
 
 /**
  * @param {any} work
  * @returns {work is Work}
  */
 function isWork(work) {
-  /** @type {(value: unknown) => boolean} */
-  const isText = (value) => typeof value === "string";
-  /** @type {(value: any) => boolean} */
-  const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
-  /** @type {(list: unknown, least: number, most: number, test: (item: any) => boolean) => boolean} */
-  const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
-  const { files, expression, variables, main } = work?.program ?? {};
   /** @param {any} choice */
   const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy));
-  return (
-    isList(files, 1, 1000, (file) => isText(file?.name) && isText(file.text)) &&
-    [expression, variables].every(isText) &&
-    isCount(main) &&
-    isList(work.marks, 0, 10_000, isText) &&
-    isList(work.runs, 1, 2, (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice))
-  );
+  /** @param {any} run */
+  const isRun = (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice);
+  return isProgram(work?.program) && isList(work.marks, 0, 10_000, isText) && isList(work.runs, 1, 2, isRun);
 }
 
 /**
- * The part of a link after `#`: `v1.`, and then the work as JSON, deflated, in base 64 for URLs.
- * @param {Work} work
+ * @param {SourceFile[]} files
+ * @param {string} [variables]
+ * @returns {Work}
  */
-async function toLink(work) {
-  const json = new Blob([JSON.stringify(work)]);
-  const bytes = new Uint8Array(await new Response(json.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer());
-  if (json.size > MAX_LINKED || bytes.length > (MAX_LINK * 3) / 4 - 8) throw new Error("This program is too large for a link. Save it, and send the file.");
-  const letters = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return `v${WORK_VERSION}.${letters.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+function freshWork(files, variables = "") {
+  return { program: { files, expression: "", variables, main: 0 }, runs: [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], marks: [] };
 }
 
 /**
- * @param {string} fragment
- * @returns {Promise<Work>}
+ * A copy with the line endings that an editor would give it, so that merely showing a program does not edit it.
+ * @param {ProgramText} program
+ * @returns {ProgramText}
  */
-async function fromLink(fragment) {
-  const tooLarge = new Error("This link is larger than the playground ever writes, so it was not opened.");
-  if (fragment.length > MAX_LINK) throw tooLarge;
-  const [, version, letters] = /^v(\d{1,6})\.(.*)$/s.exec(fragment) ?? [];
-  if (Number(version) > WORK_VERSION) throw new Error(`This link is from a newer playground (version ${version}), so it was not opened.`);
-  try {
-    const bytes = Uint8Array.from(atob(letters.replaceAll("-", "+").replaceAll("_", "/")), (letter) => letter.charCodeAt(0));
-    const reader = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")).pipeThrough(new TextDecoderStream()).getReader();
-    let json = "";
-    for (let part = await reader.read(); !part.done; part = await reader.read()) {
-      json += part.value;
-      if (json.length > MAX_LINKED) throw tooLarge;
-    }
-    const work = JSON.parse(json);
-    if (isWork(work)) return work;
-  } catch (error) {
-    if (error === tooLarge) throw error;
-  }
-  throw new Error("This link is damaged, so it was not opened. Perhaps only a part of it was copied.");
+function withNewlines(program) {
+  /** @param {string} text */
+  const plain = (text) => text.replace(/\r\n?/g, "\n");
+  return { ...program, files: program.files.map(({ name, text }) => ({ name, text: plain(text) })), expression: plain(program.expression) };
 }
 
 /**
- * Besides the work, the files as they came: from an example, a link or the disk. So edits can be told from those.
- * @typedef {Work & {originals: SourceFile[]}} Kept
+ * All that can be typed of a program.
+ * @param {ProgramText} program
  */
-
-/** A tab has its own work, and a new tab starts from the last that any had. */
-const STORES = /** @type {const} */ (["sessionStorage", "localStorage"]);
-
-/**
- * @param {string} name
- * @param {Kept} kept
- * @returns {boolean} Whether the browser had room for it.
- */
-function remember(name, kept) {
-  const text = JSON.stringify({ version: WORK_VERSION, ...kept });
-  const stored = STORES.filter((store) => {
-    try {
-      window[store].setItem(`pfj-machine:${name}`, text);
-      return true;
-    } catch {
-      return false;
-    }
-  });
-  return stored.length > 0;
+function typedParts({ files, expression, variables }) {
+  return [...files.flatMap(({ name, text }) => [name, text]), expression, variables];
 }
 
 /**
- * @param {string} name
- * @returns {Kept | undefined}
+ * @param {ProgramText} first
+ * @param {ProgramText} second
  */
-function recall(name) {
-  for (const store of STORES) {
-    try {
-      const kept = JSON.parse(window[store].getItem(`pfj-machine:${name}`) ?? "null");
-      if (kept?.version === WORK_VERSION && Array.isArray(kept.originals) && isWork(kept)) return /** @type {Kept} */ (kept);
-    } catch {
-      // The browser may refuse storage, and then there is nothing to recall.
-    }
-  }
-  return undefined;
+function sameProgram(first, second) {
+  const [ours, theirs] = [first, second].map(typedParts);
+  return ours.length === theirs.length && ours.every((part, index) => part === theirs[index]);
+}
+
+/**
+ * A short name for a program's text, from two polynomial hashes. A browser offers better ones only to secure pages.
+ * @param {ProgramText} program
+ */
+function digest(program) {
+  const text = JSON.stringify(typedParts(program));
+  return [0x01000193, 0x5bd1e995]
+    .map((factor) => {
+      let hash = text.length;
+      for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), factor) ^ (hash >>> 15);
+      return (hash >>> 0).toString(36);
+    })
+    .join("");
 }

@@ -37,6 +37,8 @@ let started;
 addEventListener("message", async ({ data }) => {
   if (!started) {
     started = startEngine(data);
+    // A failure is reported with the first request.
+    started.catch(() => {});
     return;
   }
   try {

@@ -7,7 +7,7 @@ use crate::{
     console::{self, Console},
     flags::LimitFlags,
     input::ProgramFlags,
-    server::{Files, Server},
+    server::{Files, Server, USUAL_PORTS},
 };
 
 /// Open the playground in a browser: edit, click a redex, and explore
@@ -23,7 +23,7 @@ pub(crate) struct Play {
     #[arg(long)]
     no_open: bool,
 
-    /// The port to listen on [default: any that is free]
+    /// The port to listen on [default: 7350, or the next that is free]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
 
@@ -35,7 +35,7 @@ impl Play {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let limits = self.limits.bounds(Limits::default().memory(1 << 30).time(Duration::from_secs(120)));
         let (files, variables) = (Files::read(&self.program)?, self.program.variables.join("; "));
-        let server = Server::new(self.port.unwrap_or(0), files, variables, &limits).map_err(|error| {
+        let server = Server::new(self.port, files, variables, &limits).map_err(|error| {
             Failure::new(
                 Exit::Rejected,
                 format!("cannot listen on this computer: {}", console::describe(&error)),
@@ -44,6 +44,10 @@ impl Play {
         })?;
         console.line(server.url())?;
         console.note("The playground is at this address, until Ctrl-C.");
+        if self.port.is_none() && server.port() != *USUAL_PORTS.start() {
+            let usual = USUAL_PORTS.start();
+            console.note(format!("Port {usual} is in use. The browser keeps each port's list of programs apart."));
+        }
         if !self.no_open
             && let Err(error) = open::that_detached(server.url())
         {

@@ -2,13 +2,16 @@
 
 use std::{
     path::{Path, PathBuf},
-    time::SystemTime,
+    time::{Duration, Instant, SystemTime},
 };
 
 use pfj_machine::{Diagnostics, Source};
 use serde_json::{Value, json};
 
 use crate::input::{self, ProgramFlags};
+
+/// An editor may save by removing and renaming, so a file counts as deleted only once it has been missing for this long.
+const GRACE: Duration = Duration::from_secs(1);
 
 pub(crate) struct Files {
     files: Vec<File>,
@@ -23,11 +26,35 @@ struct File {
     /// The last text that could be read.
     source: Source,
     problem: Option<String>,
+    missing_since: Option<Instant>,
 }
 
 fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
     Some((metadata.modified().ok()?, metadata.len()))
+}
+
+impl File {
+    /// Says whether it has changed.
+    fn refresh(&mut self) -> bool {
+        let Some(path) = &self.path else { return false };
+        let Some(now) = stamp(path) else {
+            let is_deleted = self.missing_since.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            let words = Some(format!("{} is no longer on disk. This page still has its text.", self.source.name()));
+            let is_news = is_deleted && self.problem != words;
+            if is_news {
+                (self.stamp, self.problem) = (None, words);
+            }
+            return is_news;
+        };
+        self.missing_since = None;
+        if self.stamp.replace(now) == Some(now) {
+            return false;
+        }
+        let read = input::read_source(path).map(|source| self.source = source);
+        self.problem = read.err().map(|errors| errors.iter().map(|error| error.message()).collect());
+        true
+    }
 }
 
 impl Files {
@@ -37,25 +64,15 @@ impl Files {
         // With no stamp yet, each is read once more, so a change just now is not missed.
         let file = |(source, path): (Source, Option<&PathBuf>)| {
             let path = path.filter(|&path| path != Path::new("-") && path.is_file()).cloned();
-            File { path, stamp: None, source, problem: None }
+            File { path, stamp: None, source, problem: None, missing_since: None }
         };
         Ok(Files { files: sources.into_iter().zip(paths).map(file).collect(), version: 1 })
     }
 
     /// The version, and the files unless the page has `known` them.
     pub(super) fn since(&mut self, known: u64) -> Value {
-        for File { path, stamp: last, source, problem } in &mut self.files {
-            // An editor may save by removing and renaming, so a file that is missing has not changed yet.
-            let Some((path, now)) =
-                path.as_ref().and_then(|path| Some((path, stamp(path)?))).filter(|(_, now)| Some(*now) != *last)
-            else {
-                continue;
-            };
-            (*last, self.version) = (Some(now), self.version + 1);
-            *problem = input::read_source(path)
-                .map(|read| *source = read)
-                .err()
-                .map(|errors| errors.iter().map(|it| it.message()).collect());
+        for file in &mut self.files {
+            self.version += u64::from(file.refresh());
         }
         let file =
             |it: &File| json!({ "name": it.source.name(), "text": it.source.as_written(), "problem": it.problem });

@@ -41,10 +41,11 @@ impl Request {
             let mut head = httparse::Request::new(&mut headers);
             if let httparse::Status::Complete(end) = head.parse(&bytes).map_err(|_| "400 Bad Request")? {
                 let header = |it: &httparse::Header| (it.name.to_lowercase(), String::from_utf8_lossy(it.value).into());
-                let [method, path] = [head.method, head.path].map(|part| part.unwrap_or_default().into());
+                let [method, path]: [String; 2] = [head.method, head.path].map(|part| part.unwrap_or_default().into());
                 return Ok(Request {
                     method,
-                    path,
+                    // Nothing here has a use for a query, but some programs add one to the links that they open.
+                    path: path.split('?').next().unwrap_or_default().into(),
                     headers: head.headers.iter().map(header).collect(),
                     body: bytes[end..].into(),
                 });
@@ -86,8 +87,8 @@ pub(super) fn respond(mut stream: &TcpStream, status: Status, kind: &str, body: 
 }
 
 /// Closing with bytes unread would reset the connection, and the client might never see why it was refused.
-pub(super) fn refuse(mut stream: &TcpStream, status: Status) {
-    _ = respond(stream, status, "text/plain", status);
+pub(super) fn refuse(mut stream: &TcpStream, status: Status, explanation: &str) {
+    _ = respond(stream, status, "text/plain", explanation);
     _ = stream.shutdown(std::net::Shutdown::Write);
     let start = Instant::now();
     _ = stream.set_read_timeout(Some(Duration::from_millis(200)));

@@ -8,7 +8,8 @@ mod page;
 
 use std::{
     io,
-    net::{Ipv4Addr, TcpListener, TcpStream},
+    net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream},
+    ops::RangeInclusive,
     sync::{
         Mutex, PoisonError,
         atomic::{AtomicUsize, Ordering},
@@ -25,6 +26,12 @@ use self::{
 
 /// The page checks, steps, and fills its tabs at the same time.
 const DESKS: [&str; 3] = ["editor", "steps", "tabs"];
+/// A browser keeps a page's work by its port, so each run takes the first of these that is free.
+pub(crate) const USUAL_PORTS: RangeInclusive<u16> = 7350..=7359;
+const FORBIDDEN: Status = "403 Forbidden";
+const WRONG_ADDRESS: &str = "This is not the address of the playground that is running now.\n\n\
+    `pfj-machine play` makes a new, secret address each time that it starts, and prints it in its terminal. Open that one.\n\
+    Your programs are still there, under \"My work\".\n";
 const MAX_CONNECTIONS: usize = 64;
 const MAX_REQUEST_BYTES: usize = 16 << 20;
 
@@ -40,9 +47,11 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    /// Port 0 is any that is free.
-    pub(crate) fn new(port: u16, files: Files, variables: String, limits: &Limits) -> io::Result<Server> {
-        let (listener, mut secret) = (TcpListener::bind((Ipv4Addr::LOCALHOST, port))?, [0u8; 16]);
+    /// Port 0 is any that is free. With no port it is a usual one, if it can be.
+    pub(crate) fn new(port: Option<u16>, files: Files, variables: String, limits: &Limits) -> io::Result<Server> {
+        let ports = port.map_or_else(|| USUAL_PORTS.chain([0]).collect(), |port| vec![port]);
+        let addresses: Vec<_> = ports.into_iter().map(|port| SocketAddr::from((Ipv4Addr::LOCALHOST, port))).collect();
+        let (listener, mut secret) = (TcpListener::bind(&addresses[..])?, [0u8; 16]);
         getrandom::fill(&mut secret).map_err(|error| io::Error::other(error.to_string()))?;
         let (port, token) = (listener.local_addr()?.port(), secret.map(|byte| format!("{byte:02x}")).concat());
         Ok(Server {
@@ -54,6 +63,10 @@ impl Server {
             files: files.into(),
             variables,
         })
+    }
+
+    pub(crate) fn port(&self) -> u16 {
+        self.port
     }
 
     pub(crate) fn url(&self) -> String {
@@ -68,7 +81,7 @@ impl Server {
             {
                 open.fetch_add(1, Ordering::Relaxed);
                 let serve = move || {
-                    self.route(&stream).unwrap_or_else(|status| http::refuse(&stream, status));
+                    self.answer(&stream);
                     open.fetch_sub(1, Ordering::Relaxed);
                 };
                 if std::thread::Builder::new().spawn_scoped(scope, serve).is_err() {
@@ -81,7 +94,7 @@ impl Server {
     /// The path after the token, if the request is from our own page.
     fn admit<'a>(&self, request: &'a Request) -> Option<&'a str> {
         let [host] = Vec::from_iter(request.header("host"))[..] else { return None };
-        let is_ours = ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port));
+        let is_ours = is_local(host, self.port);
         let is_same_origin = request.header("origin").all(|origin| origin.strip_prefix("http://") == Some(host));
         let (token, rest) = request.path.strip_prefix('/')?.split_once('/')?;
         // Every byte is compared, so that the time taken says nothing of the token.
@@ -89,12 +102,21 @@ impl Server {
         (is_ours && is_same_origin && token.len() == self.token.len() && difference == 0).then_some(rest)
     }
 
-    fn route(&self, stream: &TcpStream) -> Result<(), Status> {
-        let request = Request::read(stream)?;
-        let path = self.admit(&request).ok_or("403 Forbidden")?;
+    fn answer(&self, stream: &TcpStream) {
+        let request = Request::read(stream);
+        let has_body = !request.as_ref().is_ok_and(|request| request.method == "HEAD");
+        if let Err(status) = request.and_then(|request| self.route(request, stream)) {
+            let explanation = if status == FORBIDDEN { WRONG_ADDRESS } else { status };
+            http::refuse(stream, status, if has_body { explanation } else { "" });
+        }
+    }
+
+    fn route(&self, request: Request, stream: &TcpStream) -> Result<(), Status> {
+        let path = self.admit(&request).ok_or(FORBIDDEN)?;
         // A client that has gone needs no more.
         _ = match (request.method.as_str(), path.split_once('/').unwrap_or((path, ""))) {
             ("GET", ("", "")) => http::respond(stream, "200 OK", "text/html", &self.page),
+            ("HEAD", ("", "")) => http::respond(stream, "200 OK", "text/html", ""),
             ("GET", ("files", known)) => {
                 let known = known.parse().map_err(|_| "404 Not Found")?;
                 let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner).since(known);
@@ -109,5 +131,22 @@ impl Server {
             _ => return Err("404 Not Found"),
         };
         Ok(())
+    }
+}
+
+/// Whether a `Host` header names this computer and `port`. Browsers leave port 80 out.
+fn is_local(host: &str, port: u16) -> bool {
+    let (name, named_port) = host.split_once(':').unwrap_or((host, "80"));
+    ["127.0.0.1", "localhost"].contains(&name) && named_port == port.to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_local;
+
+    #[test]
+    fn only_port_80_may_be_left_out() {
+        assert!(is_local("127.0.0.1", 80) && is_local("localhost:80", 80) && is_local("127.0.0.1:7350", 7350));
+        assert!(!is_local("127.0.0.1", 7350) && !is_local("elsewhere.example", 80) && !is_local("localhost:81", 80));
     }
 }

@@ -1,0 +1,55 @@
+// Bringing over what version 1 stored: one work for each address, and one more called "earlier", in both kinds of storage.
+// Its keys are left as they are, since an older copy of the page on the same host may still use them.
+/* global STORAGE_VERSION, digest, isProgram, isWork, readStored, sameProgram, storedKeys, withNewlines, writeStored */
+/* exported migrate */
+"use strict";
+
+const OLD_PREFIX = "pfj-machine:";
+/** The ids of what has been brought over, so that a program that is then deleted stays so. */
+const MIGRATED_KEY = `pfj-machine/${STORAGE_VERSION}/migrated`;
+
+/**
+ * @param {Store} store
+ * @param {string} key
+ * @param {Hello["examples"]} examples
+ * @returns {Opened | undefined}
+ */
+function readVersion1(store, key, examples) {
+  const kept = readStored(store, key);
+  const files = kept?.originals;
+  if (kept?.version !== 1 || !isWork(kept)) return undefined;
+  const work = { program: withNewlines(kept.program), runs: kept.runs, marks: kept.marks };
+  // Version 1 remembered only how the files began.
+  const began = { ...kept.program, files, expression: "", variables: "" };
+  const original = withNewlines(isProgram(began) ? began : kept.program);
+  const example = examples.find(({ text }) => original.files.length === 1 && text === original.files[0].text);
+  /** @type {Origin} */
+  const origin = example ? { kind: "example", label: example.name, key: `example:${example.name}` } : { kind: "earlier", label: "", key: `link:${digest(original)}` };
+  return { work, original, origin };
+}
+
+/**
+ * Puts on the shelf all that is not just an example.
+ * @param {Shelf} shelf
+ * @param {Hello["examples"]} examples
+ * @returns {Opened | undefined} What version 1 would have resumed at this address.
+ */
+function migrate(shelf, examples) {
+  /** @type {string[]} */
+  const migrated = [readStored("localStorage", MIGRATED_KEY)?.ids ?? []].flat();
+  const count = migrated.length;
+  let resumed;
+  for (const store of /** @type {const} */ (["sessionStorage", "localStorage"])) {
+    for (const key of storedKeys(store, OLD_PREFIX)) {
+      const old = readVersion1(store, key, examples);
+      if (!old) continue;
+      const [id, name] = [`v1-${digest(old.work.program)}`, key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name];
+      const isOwn = old.origin.kind !== "example" || !sameProgram(old.work.program, old.original);
+      const saved = isOwn && !migrated.includes(id) ? shelf.add({ ...old, id, name, time: new Date().toISOString() }) : shelf.get(id);
+      if (saved && !shelf.unstored.has(saved.id) && !migrated.includes(id)) migrated.push(id);
+      if (key === OLD_PREFIX + location.pathname) resumed ??= { ...old, id: saved?.id, revision: saved?.revision };
+    }
+  }
+  if (migrated.length > count) writeStored("localStorage", MIGRATED_KEY, { version: STORAGE_VERSION, ids: migrated });
+  return resumed;
+}
