@@ -45,7 +45,7 @@ for (let run = 0; run < RUNS; run++) {
 
   const queens = await opened(fragment(readFileSync(new URL("../../benches/programs/queens.pfj", import.meta.url), "utf8")));
   await queens.fill("#target", "1e8");
-  far.push(await queens.evaluate(() => window.timed(() => document.querySelector("#goto").requestSubmit(), ".spot")));
+  far.push(await queens.evaluate(() => window.timed(() => document.querySelector("#goto button").click(), ".spot")));
   if ((await state(queens)) !== "step 100,000,000") throw new Error(await state(queens));
   await queens.close();
 }

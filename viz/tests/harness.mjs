@@ -18,7 +18,8 @@ export const launch = () => chromium.launch({ executablePath, args: ["--disable-
 export async function serve(args = []) {
   const server = spawn(binary, ["play", "--no-open", ...args], { stdio: ["ignore", "pipe", "ignore"] });
   const [url] = await once(createInterface(server.stdout), "line");
-  return { url, end: () => server.kill() };
+  const ended = once(server, "exit");
+  return { url, end: () => (server.kill(), ended) };
 }
 
 /** What the command prints with `--json`, an object for each line. */

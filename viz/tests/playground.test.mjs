@@ -31,12 +31,7 @@ async function downloaded(page, selector) {
 }
 
 for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.url })) {
-  /** The page, with terms written as the command writes them. */
-  const start = async (t, hash = "", options = {}) => {
-    const page = await open(t, browser, url + hash, options);
-    await act(page, "evaluate", () => document.querySelector("#compact").click());
-    return page;
-  };
+  const start = (t, hash = "", options = {}) => open(t, browser, url + hash, options);
 
   describe(`the ${form} page`, () => {
     test("it opens on an example, and each step is that of trace", async (t) => {
@@ -77,7 +72,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
     test("any redex is contracted by a click, and a link and a reload keep the choice", async (t) => {
       const page = await start(t, fragment(TWO_REDEXES));
       const chosen = "new P(new P(new A(), null).a, new B())";
-      await act(page, "click", ".spot.redex");
+      await act(page, "click", ".spot.redex", { position: { x: 8, y: 8 } });
       assert.equal(await term(page), chosen);
       await act(page, "click", "#back");
       const box = await page.locator(".term .redex").boundingBox();
@@ -91,7 +86,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       const other = await start(t, new URL(await page.inputValue("#copy input")).hash);
       assert.deepEqual([await term(other), await other.inputValue(SOURCE)], [chosen, TWO_REDEXES]);
       await act(other, "reload");
-      assert.deepEqual([await term(other), await state(other)], ["P(P(A, null).a, B)", "step 1"]);
+      assert.deepEqual([await term(other), await state(other)], [chosen, "step 1"]);
     });
 
     test("a link of version 1 opens", async (t) => {
@@ -102,7 +97,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
 
     test("a damaged, newer or oversized link is refused, and the work stays", async (t) => {
       const page = await start(t);
-      const bad = [[fragment(TWO_REDEXES).slice(0, -9), /damaged/], ["#v2.AAAA", /newer/], [fragment(" ".repeat(3e6)), /larger/], [fragment("", { runs: [] }), /damaged/]];
+      const bad = [[fragment(TWO_REDEXES).slice(0, -9), /damaged/], ["#v3.AAAA", /newer/], [fragment(" ".repeat(3e6)), /larger/], [fragment("", { runs: [] }), /damaged/]];
       for (const [hash, words] of bad) {
         await act(page, "click", "#forward");
         await act(page, "evaluate", (it) => (location.hash = it), hash);
@@ -230,12 +225,38 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.deepEqual([await page.textContent("#files"), await page.locator("img").count()], [markup, 0]);
     });
 
-    test("edits are set aside when an example takes their place", async (t) => {
+    test("a link keeps the open tab and its settings, and opens with punctuation after it", async (t) => {
       const page = await start(t);
-      await act(page, "fill", SOURCE, TWO_REDEXES);
-      await act(page, "selectOption", "#examples", "lists");
-      await act(page, "selectOption", "#examples", ":earlier");
-      assert.equal(await page.inputValue(SOURCE), TWO_REDEXES);
+      await act(page, "selectOption", "#examples", "paper-field");
+      await act(page, "click", '[data-tab="derivation"]');
+      await act(page, "selectOption", "#system", "complete");
+      await page.fill("#goal", "null");
+      await page.check("#typings");
+      await page.evaluate(() => (navigator.clipboard.writeText = async (text) => (window.copied = text)));
+      await page.click("#link");
+      const { hash } = new URL(await (await page.waitForFunction(() => window.copied)).jsonValue());
+      const kept = readFileSync(new URL("link-v2.txt", import.meta.url), "utf8").trim();
+      for (const link of [`${hash}.`, `${hash}),`, `${hash}%3E`, kept]) {
+        const other = await start(t, link);
+        assert.deepEqual([await other.inputValue("#goal"), await other.isChecked("#typings")], ["null", true]);
+        assert.match(await other.innerText("#derivation .answer"), /^yes[^]*complete system/);
+      }
+    });
+
+    test("choices outlast an example and a reload, and the page explains itself", async (t) => {
+      const page = await start(t);
+      assert.match(await page.innerText("#intro"), /runs Featherweight Java/);
+      await act(page, "selectOption", ".strategy", "strict");
+      await act(page, "selectOption", "#examples", "pair");
+      await goTo(page, "1");
+      await act(page, "click", "#forward");
+      assert.deepEqual([await page.inputValue(".strategy"), await page.inputValue("#target")], ["strict", "2"]);
+      await act(page, "click", '[data-tab="derivation"]');
+      assert.deepEqual([await page.locator("#derivation .error").count(), /no rule for casts/.test(await page.innerText("#derivation"))], [0, true]);
+      for (const control of ["#dismiss-intro", "#theme", "#compact"]) await act(page, "click", control);
+      await page.evaluate(() => sessionStorage.clear());
+      await act(page, "reload");
+      assert.deepEqual([await page.isVisible("#intro"), await page.getAttribute("html", "class"), await page.isChecked("#compact")], [false, "dark", true]);
     });
 
     test("it works by keyboard, at phone width and in the dark", async (t) => {
@@ -287,8 +308,27 @@ test("the served page follows a file, asks before it loses an edit, and outlives
   save(TWO_REDEXES);
   await act(page, "click", "#take");
   assert.deepEqual([await page.inputValue(SOURCE), readFileSync(file, "utf8")], [TWO_REDEXES, TWO_REDEXES]);
+  rmSync(file);
+  await page.waitForSelector("#server:has-text('no longer on disk')");
+  save(`${PAIRS}new B()`);
+  await page.waitForSelector("#server", { state: "hidden" });
   own.end();
+  await page.waitForSelector("#server:has-text('server has stopped')");
   await page.fill(SOURCE, PAIRS);
-  await page.waitForSelector("#notice:has-text('does not answer')");
   assert.equal(await page.inputValue(SOURCE), PAIRS);
+});
+
+test("the work of one run of play is there in the next", async (t) => {
+  const context = await browser.newContext();
+  t.after(() => context.close());
+  const page = await context.newPage();
+  const texts = [];
+  for (const text of [TWO_REDEXES, PAIRS]) {
+    const own = await serve();
+    await act(page, "goto", own.url);
+    texts.push(await page.inputValue(SOURCE));
+    await act(page, "fill", SOURCE, text);
+    await own.end();
+  }
+  assert.deepEqual(texts, [example("peano"), TWO_REDEXES]);
 });
