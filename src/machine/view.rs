@@ -261,7 +261,7 @@ impl<'a> View<'a> {
         match marker {
             RECEIVER => true,
             OPERAND => heap.is_access(heap.stack.word(start)),
-            WALKER.. => false,
+            _ if marker >= WALKER => false,
             _ => {
                 let frame = self.machine.code.frame(marker);
                 frame.hole == 0 && self.body(&frame.part).head(frame.part.node).has_receiver()
