@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use clap::{
     Args,
-    builder::{PossibleValuesParser, TypedValueParser},
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
 use pfj_machine::{Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
@@ -188,8 +188,12 @@ pub(super) fn range(text: &str) -> Result<StepRange, String> {
 }
 
 fn strategy() -> impl TypedValueParser<Value = Strategy> {
-    PossibleValuesParser::new(Strategy::ALL.iter().map(|strategy| strategy.name()))
-        .map(|name| Strategy::named(&name).unwrap_or_default())
+    let value = |strategy: &Strategy| {
+        let others = strategy.other_spellings();
+        let help = (!others.is_empty()).then(|| format!("also {}", others.join(" or ")));
+        help.into_iter().fold(PossibleValue::new(strategy.name()).aliases(others), PossibleValue::help)
+    };
+    PossibleValuesParser::new(Strategy::ALL.iter().map(value)).map(|name| Strategy::named(&name).unwrap_or_default())
 }
 
 /// Each of `strategies` once, in the order given, or all if there are none.

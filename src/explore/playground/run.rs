@@ -149,8 +149,8 @@ impl Run {
         }
         within(self.reduction.switch(options), limits)?;
         match at {
-            0 => self.position.strategy = name.into(),
-            _ => self.position.choices.push(Choice::Strategy { at, strategy: name.into() }),
+            0 => self.position.strategy = options.strategy.name().into(),
+            _ => self.position.choices.push(Choice::Strategy { at, strategy: options.strategy.name().into() }),
         }
         Ok(())
     }

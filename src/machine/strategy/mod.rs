@@ -43,9 +43,19 @@ impl Strategy {
     pub const ALL: &[Strategy] =
         &[Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
 
-    /// The strategy of this name.
+    /// The strategy of this name, or of which this is one of the [other spellings](Strategy::other_spellings).
     pub fn named(name: &str) -> Option<Strategy> {
-        Strategy::ALL.iter().copied().find(|strategy| strategy.name() == name)
+        Strategy::ALL.iter().copied().find(|it| it.name() == name || it.other_spellings().contains(&name))
+    }
+
+    /// What textbooks call it, such as `call-by-value` and `cbv`.
+    pub fn other_spellings(self) -> &'static [&'static str] {
+        match self {
+            Strategy::Lazy => &["call-by-need"],
+            Strategy::Name => &["call-by-name", "cbn"],
+            Strategy::Strict => &["call-by-value", "cbv"],
+            Strategy::Parallel | Strategy::Random => &[],
+        }
     }
 
     /// Its name, such as `lazy`.

@@ -35,7 +35,10 @@ impl Completer for Names {
         let mut candidates = match before.trim() {
             ":" => words(&COMMANDS.map(|(name, _, _)| name)),
             ":system" => words(&Vec::from_iter(pfj_machine::System::ALL.iter().map(|system| system.name()))),
-            ":strategy" => words(&Vec::from_iter(Strategy::ALL.iter().map(|strategy| strategy.name()))),
+            ":strategy" => Strategy::ALL
+                .iter()
+                .flat_map(|it| [words(&[it.name()]), words(it.other_spellings())].concat())
+                .collect(),
             ":until" => [names(&self.members), names(&self.classes)].concat(),
             text if text.ends_with('.') => names(&self.members),
             text if text.ends_with("new") || text.ends_with("extends") => names(&self.classes),
