@@ -101,4 +101,4 @@ pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics, Topic},
     source::{Place, Source},
 };
-pub use term::{graph::NodeId, print::Style, rule::Rule};
+pub use term::{book::Book, graph::NodeId, print::Style, rule::Rule};

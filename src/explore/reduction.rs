@@ -163,7 +163,7 @@ impl Reduction {
 
     /// Contracts a [redex](Term::redexes) of the current term. Any other node changes nothing.
     pub fn contract(&mut self, redex: NodeId) -> Result<(), Limit> {
-        if redex.index() >= self.current.term.graph_size() || self.current.term.step_at(redex).is_none() {
+        if self.current.term.redexes().all(|node| node.id() != redex) {
             return Ok(());
         }
         self.begin(Leg { origin: Origin::after(&self.current, redex, self.limits.memory)?, options: self.options() })

@@ -36,7 +36,7 @@ use self::{
     view::{Cursor, View},
 };
 use crate::{
-    program::{Scope, Term, activity::Activity, step::Step, stuck, table::MethodId},
+    program::{Scope, Term, activity::Activity, dialect::Typing, step::Step, stuck, table::MethodId},
     syntax::diagnostic::Diagnostic,
     term::{graph::Graph, print::MAX_WRITTEN},
 };
@@ -169,6 +169,8 @@ impl Machine {
     }
 
     fn empty(term: &Term, options: Options) -> Machine {
+        // No public item gives out such a term. This keeps it so, since compiled code does not check its accesses.
+        assert!(term.table().dialect.typing == Typing::Checked, "an untyped term must not reach the machine");
         let Options { strategy, measure_peak, collect_always, .. } = options;
         let walks = matches!(strategy, Strategy::Lazy | Strategy::Name | Strategy::Strict);
         let mut heap = Heap::new(Shapes::new(term.table()), walks);

@@ -124,7 +124,8 @@ impl Paths {
     fn expand(&mut self, from: usize) {
         let term = &self.stops[from].term;
         if term.tree_size() > Self::MAX_TERM {
-            self.stops[from].is_cut = !term.is_approximate_normal_form();
+            let has_redex = term.redexes().next().is_some();
+            self.stops[from].is_cut = has_redex;
             return;
         }
         let tree = term.with(term.graph.unshared(usize::MAX).0);

@@ -42,7 +42,7 @@ impl Stats {
         self.rules[rule as usize]
     }
 
-    pub(super) fn count(&mut self, rule: Rule, steps: u64) {
+    pub(crate) fn count(&mut self, rule: Rule, steps: u64) {
         self.rules[rule as usize] += steps;
         self.steps += steps;
     }

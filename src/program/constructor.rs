@@ -1,20 +1,21 @@
 //! FJ's constructors: optional, but each class has only one that is right.
 
 use super::{
+    dialect::Typing,
     table::{ClassTable, Field},
     wellformed::check_parameters,
 };
 use crate::{
     syntax::{
         ast::{self, Expr, Form},
-        diagnostic::{Message, Report},
+        diagnostic::{Message, Report, Severity},
         source::Span,
     },
     term::names::ClassId,
     words::counted,
 };
 
-pub(super) fn check(table: &ClassTable, id: ClassId, class: &ast::Class, report: &mut Report) {
+pub(super) fn check(table: &mut ClassTable, id: ClassId, class: &ast::Class, report: &mut Report) {
     let mut first = None;
     for constructor in &class.constructors {
         let ast::Ident { text, span } = constructor.name;
@@ -27,14 +28,19 @@ pub(super) fn check(table: &ClassTable, id: ClassId, class: &ast::Class, report:
             report.error(|| message.also(first, "the other one").hint("keep the one with a parameter for each field"));
         } else if !table.class(id).incomplete {
             check_parameters(&constructor.parameters, report);
-            let fields = table.fields(id);
-            if let Err((at, fault)) = compare(table, id, &fields, constructor) {
-                let message =
-                    Message::error(at, format!("the constructor of `{name}` is not the one that FJ requires"));
-                report.error(|| {
-                    message.label(fault).hint(format!("leave it out, or write\n{}", expected(table, id, &fields)))
-                });
+            let Err((at, fault)) = compare(table, id, &table.fields(id), constructor) else { continue };
+            let message = |severity| {
+                let advice = if table.dialect.is_exact { "write" } else { "leave it out, or write" };
+                Message::new(severity, at, format!("the constructor of `{name}` is not the one that FJ requires"))
+                    .label(&fault)
+                    .hint(format!("{advice}\n{}", expected(table, id)))
+                    .hint_if(table.dialect.premise("T-Class", || "the constructor's form".into()))
+            };
+            match table.dialect.typing {
+                Typing::Checked => report.error(|| message(Severity::Error)),
+                Typing::Skipped => report.warning(|| message(Severity::Warning)),
             }
+            table.classes[id.0 as usize].constructor_fault = Some((at, fault));
         }
     }
 }
@@ -73,7 +79,9 @@ fn compare(table: &ClassTable, id: ClassId, fields: &[&Field], found: &ast::Cons
     statements.next().map_or(Ok(()), |extra| Err((extra.span, "a constructor does nothing else".into())))
 }
 
-fn expected(table: &ClassTable, id: ClassId, fields: &[&Field]) -> String {
+/// FJ's constructor for a class.
+pub(crate) fn expected(table: &ClassTable, id: ClassId) -> String {
+    let fields = table.fields(id);
     let name = |field: &&Field| table.text(field.name);
     let (inherited, own) = fields.split_at(fields.partition_point(|field| field.owner != id));
     let parameters: Vec<_> = fields.iter().map(|f| format!("{} {}", table.class_name(f.class), name(f))).collect();

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{
+    dialect::Typing,
     table::{ClassTable, Method},
     typing::{Choice, Searches, Type, Typist},
     wellformed::resolve,
@@ -15,6 +16,7 @@ use crate::{
         source::Span,
     },
     term::{
+        book::Book,
         graph::{Graph, Head, NodeId},
         names::{ClassId, Name, Variable},
     },
@@ -29,6 +31,13 @@ const UNKNOWN: Type = Type::One(Choice { class: ClassId::UNKNOWN, or_below: fals
 pub(super) struct Typed {
     node: NodeId,
     ty: Type,
+}
+
+/// The class that some place asks for, where that is declared, and the books' rule that has this premise.
+struct Wanted {
+    class: ClassId,
+    declared: Span,
+    rule: &'static str,
 }
 
 pub(super) struct Elaborator<'a> {
@@ -50,7 +59,11 @@ impl<'a> Elaborator<'a> {
         std::mem::swap(&mut self.typist.searches, searches);
         let (graph, ty) = self.expr(body);
         std::mem::swap(&mut self.typist.searches, searches);
-        self.expect(body, &ty, method.result, result, || format!("the result of `{}`", self.table.method_name(method)));
+        let table = self.table;
+        if table.dialect.typing == Typing::Checked {
+            let wanted = Wanted { class: method.result, declared: result, rule: "T-Method" };
+            self.expect(body, &ty, wanted, || format!("the result of `{}`", table.method_name(method)));
+        }
         graph
     }
 
@@ -91,13 +104,19 @@ impl<'a> Elaborator<'a> {
 
     fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
         let table = self.table;
+        let is_typed = table.dialect.typing == Typing::Checked;
         let head = match expr.form {
+            Form::Null | Form::Omega | Form::Assign if let Some(book) = table.dialect.book => {
+                self.report.error(|| beyond_book(book, expr));
+                return None;
+            }
             Form::Null => Head::Null,
             Form::Omega => Head::Omega,
             Form::Var => Head::Var(self.variable(expr.name)?),
             Form::New | Form::Cast => match resolve(table, expr.name, self.report) {
                 ClassId::UNKNOWN => return None,
                 class if expr.form == Form::New => Head::New(class),
+                class if !is_typed => Head::Cast(class),
                 class => {
                     self.check_cast(expr, class, &operands[0]);
                     Head::Cast(class)
@@ -108,6 +127,9 @@ impl<'a> Elaborator<'a> {
             Form::Invoke => Head::Invoke(self.member(expr, &operands[0])?),
             Form::Compact | Form::Labelled | Form::Label => unreachable!("the reader of printed forms resolves these"),
         };
+        if !is_typed {
+            return Some((head, Type::exactly(ClassId::OBJECT)));
+        }
         let ty = self.typist.node(head, operands);
         Some((head, if ty.choices().is_empty() { self.explain(expr, head, operands) } else { ty }))
     }
@@ -139,7 +161,8 @@ impl<'a> Elaborator<'a> {
                         .hint(format!("declare a free variable `{text}`, with its class"))
                         .about(Topic::FreeVariable(text.into())),
                 };
-                beyond::variable(text, span).unwrap_or(message)
+                let premise = table.dialect.premise("T-Var", || format!("that Γ has `{text}`"));
+                beyond::variable(text, span).unwrap_or(message.hint_if(premise))
             });
             None
         })
@@ -163,7 +186,9 @@ impl<'a> Elaborator<'a> {
             self.report.warning(|| {
                 let cause =
                     format!("`{}` and `{}` are unrelated classes", operand.describe(table), table.class_name(class));
-                Message::new(Severity::Warning, expr.name.span, cause).label("this cast fails on every object")
+                Message::new(Severity::Warning, expr.name.span, cause)
+                    .label("this cast fails on every object")
+                    .hint_if(table.dialect.book.map(|_| "this is the stupid warning of T-SCast".into()))
             });
         }
     }
@@ -182,9 +207,8 @@ impl<'a> Elaborator<'a> {
             }
             (Head::Assign(_), Type::One(one)) if table.field(one.class, name).is_some() => {
                 if let Some(field) = table.field(one.class, name) {
-                    self.expect(&expr.operands[1], &operands[1], field.class, field.span, || {
-                        format!("field `{}`", expr.name.text)
-                    });
+                    let wanted = Wanted { class: field.class, declared: field.span, rule: "t-ass" };
+                    self.expect(&expr.operands[1], &operands[1], wanted, || format!("field `{}`", expr.name.text));
                 }
                 receiver.clone()
             }
@@ -202,7 +226,7 @@ impl<'a> Elaborator<'a> {
             // Its field list is in doubt, and the cause has its own message.
         } else if fields.len() == arguments.len() {
             for ((argument, ty), field) in expr.operands.iter().zip(arguments).zip(fields) {
-                self.expect(argument, ty, field.class, field.span, || {
+                self.expect(argument, ty, Wanted { class: field.class, declared: field.span, rule: "T-New" }, || {
                     format!("field `{}` of `{name}`", table.text(field.name))
                 });
             }
@@ -217,6 +241,11 @@ impl<'a> Elaborator<'a> {
                     listed(fields.iter().map(|f| format!("{} {}", table.class_name(f.class), table.text(f.name))));
                 Message::error(expr.name.span, cause)
                     .hint(format!("give one for each field, inherited ones first: `new {name}({fields})`"))
+                    .hint_if(
+                        table
+                            .dialect
+                            .premise("T-New", || format!("that `fields({name})` has a field for each argument")),
+                    )
             });
         }
         Type::exactly(class)
@@ -227,22 +256,23 @@ impl<'a> Elaborator<'a> {
         let name = table.method_name(method);
         if parameters.len() == arguments.len() {
             for ((argument, ty), parameter) in expr.operands[1..].iter().zip(arguments).zip(parameters) {
-                self.expect(argument, ty, parameter.class, method.name_span, || {
-                    format!("parameter `{}` of `{name}`", parameter.name)
-                });
+                let wanted = Wanted { class: parameter.class, declared: method.name_span, rule: "T-Invk" };
+                self.expect(argument, ty, wanted, || format!("parameter `{}` of `{name}`", parameter.name));
             }
         } else {
             let cause =
                 format!("`{name}` takes {}, but is given {}", counted(parameters.len(), "argument"), arguments.len());
             self.report.error(|| {
-                Message::error(expr.name.span, cause).hint(format!("it is declared as `{}`", table.signature(method)))
+                Message::error(expr.name.span, cause)
+                    .hint(format!("it is declared as `{}`", table.signature(method)))
+                    .hint_if(table.dialect.premise("T-Invk", || "that `mtype` has a class for each argument".into()))
             });
         }
         Type::exactly(method.result)
     }
 
-    fn expect(&mut self, expr: &Expr, ty: &Type, class: ClassId, declared: Span, what: impl FnOnce() -> String) {
-        let table = self.table;
+    fn expect(&mut self, expr: &Expr, ty: &Type, wanted: Wanted, what: impl FnOnce() -> String) {
+        let (table, Wanted { class, declared, rule }) = (self.table, wanted);
         if ty.fits(table, class) || ty.choices().iter().any(|choice| table.class(choice.class).incomplete) {
             return;
         }
@@ -256,6 +286,7 @@ impl<'a> Elaborator<'a> {
                 .label(format!("this has class `{found}`"))
                 .also(declared, "declared here")
                 .hint(hint)
+                .hint_if(table.dialect.premise(rule, || format!("`{found} <: {wanted}`")))
         });
     }
 
@@ -302,7 +333,24 @@ impl<'a> Elaborator<'a> {
             } else {
                 did_you_mean(text, members()).unwrap_or_else(|| format!("its {kind}s are: {}", listed(members())))
             };
-            Message::error(span, format!("class `{}` has no {kind} `{text}`", table.class_name(class))).hint(hint)
+            let class = table.class_name(class);
+            let premise = match is_call {
+                true => table.dialect.premise("T-Invk", || format!("`mtype({text}, {class})`")),
+                false => table.dialect.premise("T-Field", || format!("that `fields({class})` has `{text}`")),
+            };
+            Message::error(span, format!("class `{class}` has no {kind} `{text}`")).hint(hint).hint_if(premise)
         });
     }
+}
+
+/// The error for what pFJ has and the books lack.
+fn beyond_book(book: Book, expr: &Expr) -> Message {
+    let (what, instead) = match expr.form {
+        Form::Assign => ("assignment", "make a new object, with the one field changed"),
+        Form::Null => ("`null`", "use an object; a method that is always overridden can call itself"),
+        _ => ("Ω", "a call that never ends can stand for it"),
+    };
+    Message::error(expr.span, format!("{book}'s Featherweight Java has no {what}"))
+        .label("only pFJ has this")
+        .hint(instead)
 }

@@ -1,8 +1,10 @@
 //! Checked programs: the class table, well-formedness and type assignment.
 
 pub(crate) mod activity;
-mod constructor;
+pub(crate) mod constructor;
+pub(crate) mod dialect;
 mod elaborate;
+mod exact;
 pub(crate) mod node;
 pub(crate) mod ports;
 mod printed;
@@ -15,7 +17,13 @@ pub(crate) mod wellformed;
 
 use std::{fmt, sync::Arc};
 
-use self::{elaborate::Elaborator, table::ClassTable};
+use hashbrown::HashMap;
+
+use self::{
+    dialect::{Dialect, Typing},
+    elaborate::Elaborator,
+    table::ClassTable,
+};
 use crate::{
     syntax::{
         ast::{self, Arena},
@@ -24,7 +32,12 @@ use crate::{
         predicate::Written,
         source::{Source, SourceMap, Span},
     },
-    term::names::{ClassId, Variable},
+    term::{
+        book::Book,
+        names::{ClassId, Variable},
+        print::MAX_WRITTEN,
+    },
+    words::grouped,
 };
 
 pub(crate) use self::printed::Names;
@@ -40,6 +53,8 @@ pub(crate) struct Scope {
     pub(crate) variables: Vec<Variable>,
     /// Each variable's predicate.
     pub(crate) predicates: Vec<Written>,
+    /// Where typing is skipped: the whole of each expression, by the place of its name.
+    pub(crate) extents: Arc<HashMap<Span, Span>>,
 }
 
 impl Scope {
@@ -66,6 +81,7 @@ pub struct Input {
     redefinitions: Vec<Arc<Source>>,
     variables: Vec<Arc<Source>>,
     expressions: Vec<Arc<Source>>,
+    pub(crate) dialect: Dialect,
 }
 
 impl Input {
@@ -88,6 +104,21 @@ impl Input {
     /// Adds a main expression, in any form that [`Program::term`] reads. If there is any, those of the files are left out.
     pub fn expression(self, text: &str) -> Self {
         self.main(Source::new("-e", text))
+    }
+
+    /// Holds the program to a textbook, or with `None` to pFJ, as at first.
+    ///
+    /// Under a book, `null`, Ω and assignment are errors, terms are shown as trees, and steps and messages name the book's
+    /// rules. Reduce its terms only by one of the book's [strategies](Book::strategies).
+    pub fn book(mut self, book: impl Into<Option<Book>>) -> Self {
+        self.dialect.book = book.into();
+        self
+    }
+
+    /// Also refuses all that the books' grammar lacks, such as a class with no constructor, or a modifier.
+    pub fn exact(mut self, is_exact: bool) -> Self {
+        self.dialect.is_exact = is_exact;
+        self
     }
 
     /// [`Input::expression`], for a text that messages call by its own name.
@@ -136,16 +167,18 @@ impl Input {
             whole.mains.clear();
         }
         for source in &self.expressions {
-            let main = Parser::new(source.text(), sources.add(source.clone())?).printed().lone_expr(&arena);
+            let parser = Parser::new(source.text(), sources.add(source.clone())?);
+            let main = if self.dialect.is_exact { parser } else { parser.printed() }.lone_expr(&arena);
             whole.mains.extend(main.map_err(|message| report.error(|| message)));
         }
         if whole.incomplete {
             // Every use of the lost class would be reported too.
             return Err(report.finish(&sources).unwrap_or_else(|errors| errors));
         }
-        let table = Arc::new(check_classes(&whole.classes, &mut report));
+        let table = Arc::new(check_classes(&whole.classes, self.dialect, &sources, &mut report));
         let file_count = self.files.len() + self.redefinitions.len();
-        let mut scope = Scope { table, sources, file_count, variables: Vec::new(), predicates: Vec::new() };
+        let extents = Arc::new(if self.dialect.typing == Typing::Skipped { extents(&whole) } else { HashMap::new() });
+        let mut scope = Scope { table, sources, file_count, variables: Vec::new(), predicates: Vec::new(), extents };
         for source in &self.variables {
             let parser = Parser::new(source.text(), scope.sources.add(source.clone())?);
             if let Err(message) = declare_variable(&mut scope, parser, &mut report) {
@@ -153,16 +186,22 @@ impl Input {
             }
         }
         let scope = Arc::new(scope);
-        let names = (!self.expressions.is_empty()).then(Names::new);
+        let names = (!self.expressions.is_empty() && !self.dialect.is_exact).then(Names::new);
         let mains = whole.mains.iter().map(|main| elaborate(&scope, main, names.as_ref(), &mut report)).collect();
         Ok(Program { warnings: report.finish(&scope.sources)?, scope, mains })
     }
 }
 
-fn check_classes(classes: &[ast::Class], report: &mut Report) -> ClassTable {
-    let wellformed::Declared { mut table, classes, methods } = wellformed::declare(classes, report);
-    for (id, class) in classes {
-        constructor::check(&table, id, class, report);
+fn check_classes(classes: &[ast::Class], dialect: Dialect, sources: &SourceMap, report: &mut Report) -> ClassTable {
+    let wellformed::Declared { mut table, classes, methods } = wellformed::declare(classes, dialect, report);
+    for &(id, class) in &classes {
+        constructor::check(&mut table, id, class, report);
+    }
+    if dialect.is_exact {
+        exact::check(&table, &classes, sources, report);
+    }
+    if dialect.typing == Typing::Skipped {
+        sources.iter().for_each(|source| table.intern_accessed(source.text()));
     }
     let mut searches = typing::Searches::default();
     for (index, declared) in methods.into_iter().enumerate() {
@@ -172,6 +211,14 @@ fn check_classes(classes: &[ast::Class], report: &mut Report) -> ClassTable {
         table.methods[index].body = body;
     }
     table
+}
+
+fn extents(file: &ast::File) -> HashMap<Span, Span> {
+    let (mut extents, methods) = (HashMap::new(), file.classes.iter().flat_map(|class| &class.methods));
+    for root in methods.filter_map(|method| method.body.as_ref()).chain(&file.mains) {
+        root.fold(|expr, _| _ = extents.insert(expr.name.span, expr.span));
+    }
+    extents
 }
 
 fn declare_variable(scope: &mut Scope, mut parser: Parser, report: &mut Report) -> Parsed<()> {
@@ -193,12 +240,20 @@ fn declare_variable(scope: &mut Scope, mut parser: Parser, report: &mut Report) 
 }
 
 /// With `names`, the expression may be in a printed form.
-fn elaborate(scope: &Arc<Scope>, expr: &ast::Expr, names: Option<&Names>, report: &mut Report) -> Term {
-    let mut elaborator = Elaborator::new(&scope.table, &scope.variables, report);
-    let graph = match names {
-        Some(names) => printed::Reader::read(elaborator, names, expr),
-        None => elaborator.expr(expr).0,
+pub(crate) fn elaborate(scope: &Arc<Scope>, expr: &ast::Expr, names: Option<&Names>, report: &mut Report) -> Term {
+    let mut graph = match names {
+        Some(names) => printed::Reader::read(Elaborator::new(&scope.table, &scope.variables, report), names, expr),
+        None => Elaborator::new(&scope.table, &scope.variables, report).expr(expr).0,
     };
+    // A book's term is a tree, so a label or a name stands for a copy at each use.
+    if scope.table.dialect.book.is_some() && graph.tree_size() > graph.len() as u64 {
+        match graph.tree_size() {
+            ..=MAX_WRITTEN => graph = graph.unshared(usize::MAX).0,
+            _ => report.error(|| {
+                Message::error(expr.span, format!("as a tree, this passes the limit of {} nodes", grouped(MAX_WRITTEN)))
+            }),
+        }
+    }
     Term { scope: scope.clone(), graph: Arc::new(graph) }
 }
 
@@ -230,6 +285,11 @@ impl Program {
         &self.mains
     }
 
+    /// The textbook that it is held to, if any.
+    pub fn book(&self) -> Option<Book> {
+        self.scope.table.dialect.book
+    }
+
     /// What is allowed but suspect: casts between unrelated classes.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
@@ -255,6 +315,15 @@ impl Program {
         let scope = Arc::new(scope);
         let mains = vec![elaborate(&scope, &expr, Some(names), &mut report)];
         Ok(Program { warnings: report.finish(&scope.sources)?, scope, mains })
+    }
+
+    /// The same classes and variables, for reading `text` with no typing. It has no main expression.
+    pub(crate) fn untyped_for(&self, book: Book, text: &str) -> Program {
+        let mut table = ClassTable::clone(&self.scope.table);
+        table.dialect = Dialect { book: Some(book), is_exact: false, typing: Typing::Skipped };
+        table.intern_accessed(text);
+        let scope = Arc::new(Scope { table: Arc::new(table), ..Scope::clone(&self.scope) });
+        Program { scope, mains: Vec::new(), warnings: Diagnostics::default() }
     }
 
     /// The names of its classes, from `Object` on.

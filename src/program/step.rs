@@ -3,16 +3,19 @@
 use std::{fmt, sync::Arc};
 
 use super::{
-    Scope,
+    Scope, Term,
     activity::Activity,
     table::{ClassTable, Method},
 };
 use crate::{
     syntax::source::{Place, Span},
-    term::{graph::Head, rule::Rule},
+    term::{
+        graph::{Head, NodeId},
+        rule::Rule,
+    },
 };
 
-/// One use of one rule. It prints as, for example, `invoke Succ.add`.
+/// One use of one rule. It prints as, for example, `invoke Succ.add`, or under a book as `E-InvkNew Succ.add`.
 ///
 /// It says what the rule acts on, and where that is written.
 ///
@@ -31,18 +34,56 @@ pub struct Step {
     pub(crate) receiver: Head,
     /// Where the redex's member or cast is written.
     pub(crate) site: Span,
+    /// Kept only under a book, whose rules say where in the term a step happens.
+    pub(crate) occurrence: Option<Occurrence>,
+}
+
+/// A redex, and the term in which it is contracted. If the node is shared, its leftmost occurrence is meant.
+#[derive(Clone)]
+pub(crate) struct Occurrence {
+    pub(crate) term: Term,
+    pub(crate) redex: NodeId,
 }
 
 impl Step {
     /// The step at a node with this head and receiver, if it is a redex.
     pub(crate) fn at(scope: &Arc<Scope>, head: Head, site: Span, receiver: Head) -> Option<Step> {
         let rule = Activity::of(&scope.table, head, receiver).rule()?;
-        Some(Step { scope: scope.clone(), rule, head, receiver, site })
+        Some(Step { scope: scope.clone(), rule, head, receiver, site, occurrence: None })
     }
 
     /// The rule.
     pub fn rule(&self) -> Rule {
         self.rule
+    }
+
+    /// The name of the rule, which under a book is the book's.
+    pub(crate) fn rule_name(&self) -> &'static str {
+        self.table().dialect.book.map_or(self.rule.name(), |book| book.computation_rule(self.head))
+    }
+
+    /// The book's rules that derive this step, from the outermost to the one that contracts.
+    ///
+    /// It is empty without a [`Book`](crate::Book), and for a step from [`Machine::step`](crate::Machine::step), which
+    /// never looks at the whole term.
+    pub fn by(&self) -> Vec<&'static str> {
+        let Some((book, Occurrence { term, redex })) = self.table().dialect.book.zip(self.occurrence.as_ref()) else {
+            return Vec::new();
+        };
+        let turns = term.graph.turns_to(*redex).into_iter();
+        let congruences = turns.map(|turn| book.congruence_rule(term.graph.head(turn.node), turn.operand));
+        congruences.chain([self.rule_name()]).collect()
+    }
+
+    /// The same in a line, with repeats counted, and the middle of a long list left out.
+    pub(crate) fn by_in_words(&self) -> String {
+        const SHOWN: usize = 12;
+        let run = |run: &[&str]| if run.len() > 3 { format!("{} × {}", run.len(), run[0]) } else { run.join(", ") };
+        let mut runs: Vec<_> = self.by().chunk_by(|a, b| a == b).map(run).collect();
+        if runs.len() > SHOWN {
+            runs.splice(SHOWN / 2..runs.len() - SHOWN / 2, ["...".to_string()]);
+        }
+        runs.join(", ")
     }
 
     pub(crate) fn table(&self) -> &ClassTable {
@@ -85,7 +126,7 @@ impl Step {
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(&format!("{} {}", self.rule, self.member()))
+        f.pad(&format!("{} {}", self.rule_name(), self.member()))
     }
 }
 

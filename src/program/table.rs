@@ -4,8 +4,9 @@
 
 use hashbrown::HashMap;
 
+use super::dialect::Dialect;
 use crate::{
-    syntax::source::Span,
+    syntax::{lexer, source::Span},
     term::{
         graph::Graph,
         names::{ClassId, Name, Variable, Vocabulary},
@@ -15,6 +16,7 @@ use crate::{
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct MethodId(pub(crate) u32);
 
+#[derive(Clone)]
 pub(crate) struct Class {
     pub(crate) name: String,
     /// Where its name is declared.
@@ -26,8 +28,11 @@ pub(crate) struct Class {
     pub(super) last_field: Option<u32>,
     /// It or a superclass is in error, so its members are not all known.
     pub(super) incomplete: bool,
+    /// Where and how its constructor departs from FJ's. Only a program whose typing is skipped can have this.
+    pub(crate) constructor_fault: Option<(Span, String)>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Field {
     pub(crate) name: Name,
     pub(crate) owner: ClassId,
@@ -38,6 +43,7 @@ pub(crate) struct Field {
     pub(super) previous: Option<u32>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Method {
     pub(crate) id: MethodId,
     pub(crate) name: Name,
@@ -58,9 +64,10 @@ impl Method {
 }
 
 /// The declarations of one name, in class order.
-#[derive(Default)]
+#[derive(Default, Clone)]
 struct Declarations(Vec<Declaration>);
 
+#[derive(Clone)]
 struct Declaration {
     owner: ClassId,
     index: u32,
@@ -99,14 +106,16 @@ impl Declarations {
     }
 }
 
+#[derive(Clone)]
 struct Member {
     text: String,
     fields: Declarations,
     methods: Declarations,
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct ClassTable {
+    pub(crate) dialect: Dialect,
     pub(super) classes: Vec<Class>,
     pub(super) class_ids: HashMap<String, ClassId>,
     /// What declarations have in the place of a class, from the number after [`ClassId::UNKNOWN`] on.
@@ -241,6 +250,16 @@ impl ClassTable {
             });
             Name(self.members.len() as u32 - 1)
         })
+    }
+
+    /// Numbers every name that follows a dot in `text`, so that an untyped term can use a member that no class has.
+    pub(crate) fn intern_accessed(&mut self, text: &str) {
+        let mut follows_dot = false;
+        for token in lexer::tokens(text) {
+            if std::mem::replace(&mut follows_dot, token.text == ".") && token.is_name() {
+                self.intern(token.text);
+            }
+        }
     }
 
     /// Members are added in class order.

@@ -2,10 +2,19 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Scope, activity::Activity, node::Node, step::Step, stuck, table::ClassTable, typing};
+use super::{
+    Scope,
+    activity::Activity,
+    node::Node,
+    step::{Occurrence, Step},
+    stuck,
+    table::ClassTable,
+    typing,
+};
 use crate::{
     syntax::diagnostic::Diagnostic,
     term::{
+        book::Book,
         graph::{Graph, Head, NodeId},
         intern::Interner,
         meeting::first_where,
@@ -51,6 +60,10 @@ impl Term {
         &self.scope.table
     }
 
+    pub(crate) fn book(&self) -> Option<Book> {
+        self.table().dialect.book
+    }
+
     pub(crate) fn printer(&self) -> Printer<'_> {
         Printer { graph: &self.graph, table: self.table(), variables: &self.scope.variables }
     }
@@ -64,7 +77,8 @@ impl Term {
     pub(crate) fn writable(&self, style: Style) -> Style {
         const SHORTENED: usize = 2_000;
         if style.budget.is_some() || self.fits() {
-            return style;
+            // A book's term is a tree, however it is stored.
+            return Style { shared: style.shared && self.book().is_none(), ..style };
         }
         let asked_for = style.shared && self.graph.len() as u64 <= MAX_WRITTEN;
         Style { shared: true, budget: (!asked_for).then_some(SHORTENED), ..style }
@@ -126,9 +140,16 @@ impl Term {
         self.graph.pre_order().into_iter().map(|id| Node::new(self, id))
     }
 
-    /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once.
+    /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once. Under
+    /// [`Book::Tapl`] there is at most one.
     pub fn redexes(&self) -> impl Iterator<Item = Node<'_>> {
-        self.nodes().filter(|node| self.activity(node.id()).rule().is_some())
+        let mut nodes = self.graph.pre_order();
+        if self.book() == Some(Book::Tapl) {
+            // Call by value takes the leftmost innermost redex, unless it meets a stuck term first.
+            let is_active = |&node: &NodeId| self.activity(node) != Activity::Inert;
+            nodes = Vec::from_iter(self.graph.post_order(self.graph.root()).into_iter().find(is_active));
+        }
+        nodes.into_iter().filter(|&node| self.activity(node).rule().is_some()).map(|node| Node::new(self, node))
     }
 
     pub(crate) fn activity(&self, node: NodeId) -> Activity {
@@ -137,7 +158,10 @@ impl Term {
     }
 
     pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
-        Step::at(&self.scope, self.graph.head(node), self.graph.span(node), self.graph.head(self.graph.receiver(node)?))
+        let (head, receiver) = (self.graph.head(node), self.graph.head(self.graph.receiver(node)?));
+        let mut step = Step::at(&self.scope, head, self.graph.span(node), receiver)?;
+        step.occurrence = self.book().map(|_| Occurrence { term: self.clone(), redex: node });
+        Some(step)
     }
 
     /// Which null is dereferenced or which cast fails, in the leftmost innermost subterm that is stuck.

@@ -2,7 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::table::{Class, ClassTable, Method, MethodId};
+use super::{
+    dialect::{Dialect, Typing},
+    table::{Class, ClassTable, Method, MethodId},
+};
 use crate::{
     syntax::{
         ast::{self, Ident},
@@ -25,11 +28,16 @@ pub(super) struct Declared<'s, 'a> {
     pub(super) methods: Vec<&'s ast::Method<'a>>,
 }
 
-pub(super) fn declare<'s, 'a>(classes: &'s [ast::Class<'a>], report: &mut Report) -> Declared<'s, 'a> {
+pub(super) fn declare<'s, 'a>(
+    classes: &'s [ast::Class<'a>],
+    dialect: Dialect,
+    report: &mut Report,
+) -> Declared<'s, 'a> {
     let (classes, numbers) = uniquely_named(classes, report);
     let mut parents = superclasses(&classes, &numbers, report);
     break_cycles(&classes, &mut parents, report);
     let mut declared = number(&classes, &parents);
+    declared.table.dialect = dialect;
     for &(id, class) in &declared.classes {
         let table = &mut declared.table;
         let parent = table.class(table.class(id).parent.unwrap_or(ClassId::OBJECT));
@@ -130,6 +138,7 @@ fn number<'s, 'a>(classes: &[&'s ast::Class<'a>], parents: &[Parent]) -> Declare
             end: id.0 + 1,
             last_field: None,
             incomplete,
+            constructor_fault: None,
         });
         numbered.extend(class.map(|&class| (id, class)));
         pending.extend(children[index].iter().rev().map(|&child| (child, Some(id))));
@@ -180,10 +189,10 @@ fn add_method(table: &mut ClassTable, owner: ClassId, declared: &ast::Method, re
         }
         let same = |a: ClassId, b: ClassId| a == b || a.is_unknown() || b.is_unknown();
         let (ours, theirs) = (method.parameters(), first.parameters());
-        if !(same(result, first.result)
+        let keeps_signature = same(result, first.result)
             && ours.len() == theirs.len()
-            && ours.iter().zip(theirs).all(|(a, b)| same(a.class, b.class)))
-        {
+            && ours.iter().zip(theirs).all(|(a, b)| same(a.class, b.class));
+        if !keeps_signature && table.dialect.typing == Typing::Checked {
             report.error(|| {
                 Message::error(
                     span,
@@ -191,6 +200,7 @@ fn add_method(table: &mut ClassTable, owner: ClassId, declared: &ast::Method, re
                 )
                 .also(first.name_span, "the inherited method")
                 .hint(format!("an override keeps every class, the result's too: `{}`", table.signature(first)))
+                .hint_if(table.dialect.premise("T-Method", || "the override condition".into()))
             });
         }
     }

@@ -87,7 +87,7 @@ fn dot_with(paths: &Paths, style: Style, text: &dyn Fn(&str) -> String) -> Strin
 
 /// A stop's attributes, and the words under its term.
 fn look(index: usize, stop: &Stop) -> (String, &'static str) {
-    let is_normal = stop.term.is_approximate_normal_form();
+    let is_normal = stop.term.redexes().next().is_none();
     let end = |outline: Colour, fill: Colour| format!("peripheries=2 color={outline} fillcolor={fill}");
     match index {
         _ if is_normal && stop.term.why_stuck().is_some() => (end(markup::RED, markup::RED_TINT), "normal form, stuck"),

@@ -54,6 +54,13 @@ impl NodeId {
     }
 }
 
+/// A node on a way down a term, and the operand by which the way goes on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Turn {
+    pub(crate) node: NodeId,
+    pub(crate) operand: usize,
+}
+
 #[derive(Debug, Clone, Copy)]
 struct Node {
     head: Head,
@@ -198,6 +205,15 @@ impl Graph {
             self.operands(node).iter().copied().find(|operand| leads[operand.index()])
         })
         .collect()
+    }
+
+    /// The same way without its end, with the operand that it takes at each node.
+    pub(crate) fn turns_to(&self, target: NodeId) -> Vec<Turn> {
+        let turn = |pair: &[NodeId]| {
+            let operand = self.operands(pair[0]).iter().position(|&operand| operand == pair[1])?;
+            Some(Turn { node: pair[0], operand })
+        };
+        self.way_to(target).windows(2).filter_map(turn).collect()
     }
 
     /// Builds the graph that `open` describes, with one node for each distinct key, and gives each node's key.

@@ -1,5 +1,6 @@
 //! Terms as flat graphs with sharing, the names in them, and how they are written.
 
+pub(crate) mod book;
 pub(crate) mod graph;
 pub(crate) mod intern;
 pub(crate) mod meeting;

@@ -9,6 +9,7 @@ pub(super) mod walker;
 use std::fmt;
 
 pub(super) use self::{scheduler::Scheduler, spine::Spine};
+use crate::term::book::Book;
 
 /// Which redex is contracted next.
 ///
@@ -66,6 +67,16 @@ impl Strategy {
             Strategy::Strict => "strict",
             Strategy::Parallel => "parallel",
             Strategy::Random => "random",
+        }
+    }
+}
+
+impl Book {
+    /// The strategies that take only steps of this book. The first is the usual one.
+    pub fn strategies(self) -> &'static [Strategy] {
+        match self {
+            Book::Tapl => &[Strategy::Strict],
+            Book::Ipw => &[Strategy::Name, Strategy::Strict],
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Identities belong to addresses, so every node must have one. A machine that is being traced therefore does without
 //! compiled code, whose closures and frames stand for nodes that were never built. Under `name` the graph is also
-//! unshared, since that strategy's term is a tree.
+//! unshared, since that strategy's term is a tree, and so it is under a book.
 
 use super::{Identities, Snapshot};
 use crate::{
@@ -20,6 +20,8 @@ use crate::{
 /// Under `name` a term is shown as the tree that it is, up to this size. A larger one keeps the sharing that the
 /// machine uses to store it.
 const MAX_TREE: usize = 5_000;
+/// The same under a book, whose terms are trees under any strategy.
+const MAX_BOOK_TREE: usize = 100_000;
 /// What reading one node out of the machine costs, in bytes.
 pub(crate) const SNAPSHOT_BYTES: u64 = 100;
 
@@ -71,7 +73,12 @@ pub(super) fn snapshot(machine: &mut Machine, arrival: &Arrival, memory: u64) ->
     let mut status = settle(machine, 0, memory)?;
     let mut reading = read(machine, memory)?;
     let mut ids = identify(machine, &reading);
-    if !machine.shares() && (reading.graph.len() as u64 + 1..=MAX_TREE as u64).contains(&reading.graph.tree_size()) {
+    let max_tree = match machine.scope.table.dialect.book {
+        Some(_) => MAX_BOOK_TREE.min(usize::try_from(memory / SNAPSHOT_BYTES).unwrap_or(usize::MAX)),
+        None if machine.shares() => 0,
+        None => MAX_TREE,
+    };
+    if (reading.graph.len() as u64 + 1..=max_tree as u64).contains(&reading.graph.tree_size()) {
         unshare(machine, &reading.graph, ids)?;
         status = settle(machine, 0, memory)?;
         reading = read(machine, memory)?;
@@ -136,7 +143,7 @@ fn identify(machine: &mut Machine, Reading { graph, cursors }: &Reading) -> Vec<
 
 /// Replaces the machine's graph by its tree. The leftmost copy of a node keeps its identity.
 fn unshare(machine: &mut Machine, graph: &Graph, ids: Vec<u64>) -> Result<(), Limit> {
-    let (tree, originals) = graph.unshared(MAX_TREE);
+    let (tree, originals) = graph.unshared(usize::MAX);
     let (addresses, mut unclaimed) = (reload(machine, &tree)?, Vec::from_iter(ids.into_iter().map(Some)));
     let claim = |copy: NodeId| Some((addresses[copy.index()], unclaimed[originals[copy.index()].index()].take()?));
     identities(machine).by_address = tree.pre_order().into_iter().filter_map(claim).collect();
