@@ -8,6 +8,7 @@
 //! | watch every step | [`Trace`], [`Transcript`] |
 //! | go forward and back | [`Reduction`], [`Session`], [`Playground`] |
 //! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
+//! | follow a textbook's rules | [`Book`], [`Untyped`], [`Proof`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
 //!
@@ -50,6 +51,7 @@
 mod analysis;
 mod approx;
 mod ask;
+mod book;
 mod deep;
 mod explore;
 mod machine;
@@ -68,6 +70,14 @@ pub use analysis::{
     slice::Slice,
 };
 pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
+pub use book::{
+    Untyped,
+    line::Line,
+    proof::{Lookup, Proof},
+    rewriter::Rewriter,
+    tree::Tree,
+    verify::Marking,
+};
 pub use explore::{
     examples::Example,
     playground::Playground,

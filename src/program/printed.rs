@@ -104,6 +104,7 @@ impl<'e, 'a> Reader<'e, 'a> {
     fn translated(&self, term: &Term, node: NodeId, table: &ClassTable) -> Option<Head> {
         let name = term.printer().name(term.graph.head(node));
         Some(match term.graph.head(node) {
+            Head::Null | Head::Omega | Head::Assign(_) if table.dialect.book.is_some() => return None,
             Head::Var(_) => Head::Var(self.elaborator.number(name)?),
             Head::New(_) => Head::New(table.class_named(name)?),
             Head::Cast(_) => Head::Cast(table.class_named(name)?),

@@ -202,6 +202,12 @@ impl ClassTable {
         &self.methods
     }
 
+    /// The methods that `class` declares itself.
+    pub(crate) fn own_methods(&self, class: ClassId) -> &[Method] {
+        let first = self.methods.partition_point(|method| method.owner < class);
+        &self.methods[first..self.methods.partition_point(|method| method.owner <= class)]
+    }
+
     /// The method in whose text `span` lies.
     pub(crate) fn method_at(&self, span: Span) -> Option<&Method> {
         let (_, &id) = self.method_starts.range(..=span.start).next_back()?;
@@ -241,7 +247,7 @@ impl ClassTable {
         ClassId(ClassId::UNKNOWN.0 + self.unknown_names.len() as u32)
     }
 
-    pub(super) fn intern(&mut self, text: &str) -> Name {
+    pub(crate) fn intern(&mut self, text: &str) -> Name {
         *self.names.entry_ref(text).or_insert_with(|| {
             self.members.push(Member {
                 text: text.into(),

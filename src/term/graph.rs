@@ -97,6 +97,10 @@ impl Graph {
         self.len().max(self.edge_count() / EDGES_PER_NODE)
     }
 
+    pub(crate) fn bytes(&self) -> u64 {
+        (size_of_val(&self.nodes[..]) + size_of_val(&self.operands[..])) as u64
+    }
+
     pub(crate) fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
     }
