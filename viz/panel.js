@@ -45,12 +45,13 @@ class Panel {
   }
 
   /** @param {Frame} frame */
-  show({ next, sentence, term, approximant, source, size, step }) {
+  show({ next, sentence, term, approximant, by, source, size, step }) {
     this.fill(".rule h3", ruleHeading(next));
     this.fill(".sentence", prose(sentence));
     const box = this.fill(".term", term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part))));
     reveal(box, box.querySelector("mark"));
-    this.fill(".approximant", labelled(approximant));
+    this.fill(".approx h3", [by === null ? "Approximant" : "By the rules"]);
+    this.fill(".approximant", labelled(by ?? approximant));
     this.fill(".count", [`${count(size)} now, ${count(this.peak)} at most`]);
     select(this.root, ".cursor", SVGElement).setAttribute("d", `M${this.x(step)} 0v100`);
     if (source) this.showSource(source);

@@ -89,7 +89,7 @@ class Player {
     const uses = new Map();
     const groups = ["Rule", "Method"].map((label) => Object.assign(document.createElement("optgroup"), { label }));
     for (const { next, step } of frames) {
-      const names = !next || step < this.first ? [] : next.rule === "invoke" ? [next.rule, next.member] : [next.rule];
+      const names = !next || step < this.first ? [] : next.isCall ? [next.rule, next.member] : [next.rule];
       names.forEach((name, group) => {
         if (!uses.has(name)) groups[group].append(new Option(name));
         uses.set(name, uses.get(name) ?? []).get(name)?.push(step);

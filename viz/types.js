@@ -26,7 +26,8 @@
  * @property {[Bounds, Bounds]} focus The next redex, and that with its receiver.
  * @property {number[]} opening The SVG document up to the items, as indices into the strings.
  * @property {number} size The number of nodes in the graph.
- * @property {{rule: string, member: string, place: string} | null} next
+ * @property {{rule: string, isCall: boolean, member: string, place: string} | null} next
+ * @property {string | null} by Under a book, all the rules of the next step. They are shown in the place of the approximant.
  * @property {"normal" | "head" | "stuck" | null} end
  * @property {string} sentence Names stand between backticks.
  * @property {string} approximant

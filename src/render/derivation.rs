@@ -98,29 +98,71 @@ impl Outline {
             .collect()
     }
 
-    pub(super) fn expr_style(self) -> Style {
+    /// The last line of a text that leaves out so many premises.
+    pub(super) fn left_out(self, premises: usize) -> String {
+        let advice = self.advice.map(|advice| format!("; {advice}")).unwrap_or_default();
+        format!("     … and {} more, with all that they rest on{advice}", counted(premises, "premise"))
+    }
+
+    pub(crate) fn expr_style(self) -> Style {
         Style { compact: self.compact, budget: Some(EXPR_NODES), ..Style::default() }
+    }
+}
+
+/// A walk over a tree, from the left and the outside, that draws the branches before each line.
+pub(super) struct Branches<T> {
+    pending: Vec<Branch<T>>,
+    /// For each depth down to the current line, whether more lines follow there.
+    goes_on: Vec<bool>,
+}
+
+struct Branch<T> {
+    item: T,
+    depth: usize,
+    is_last: bool,
+}
+
+impl<T> Branches<T> {
+    pub(super) fn new(root: T) -> Self {
+        Self { pending: vec![Branch { item: root, depth: 0, is_last: true }], goes_on: Vec::new() }
+    }
+
+    /// The next line's item, and what stands before it.
+    pub(super) fn next(&mut self) -> Option<(T, String)> {
+        let Branch { item, depth, is_last } = self.pending.pop()?;
+        self.goes_on.truncate(depth);
+        self.goes_on.push(!is_last);
+        let above = self.goes_on[1.min(depth)..depth].iter().take(MAX_INDENT);
+        let bars = above.map(|&more| if more { "│ " } else { "  " });
+        let mut text: String = bars.chain((depth > 0).then_some(if is_last { "└ " } else { "├ " })).collect();
+        text.extend((depth > MAX_INDENT + 1).then(|| format!("[depth {depth}] ")));
+        Some((item, text))
+    }
+
+    /// Puts these beneath the current line.
+    pub(super) fn enter(&mut self, items: Vec<T>) {
+        let depth = self.goes_on.len();
+        self.pending.extend(items.into_iter().rev().zip(0..).map(|(item, index)| Branch {
+            item,
+            depth,
+            is_last: index == 0,
+        }));
+    }
+
+    pub(super) fn waiting(&self) -> usize {
+        self.pending.len()
     }
 }
 
 /// A part that is used again is referred to by its line's number.
 fn tree(derivation: &Derivation, outline: Outline) -> String {
     let (draft, mut shown, mut out) = (&*derivation.draft, HashMap::new(), Vec::new());
-    let (mut pending, mut goes_on) = (vec![(derivation.root, 0, true)], Vec::new());
-    while let Some((line, depth, is_last)) = pending.pop() {
+    let mut branches = Branches::new(derivation.root);
+    while let Some((line, mut text)) = branches.next() {
         if out.len() == outline.max_lines {
-            out.push(format!(
-                "     … and {} more, with all that they rest on{}",
-                counted(pending.len() + 1, "premise"),
-                outline.advice.map(|advice| format!("; {advice}")).unwrap_or_default()
-            ));
+            out.push(outline.left_out(branches.waiting() + 1));
             break;
         }
-        goes_on.truncate(depth);
-        goes_on.push(!is_last);
-        let bars = goes_on[1.min(depth)..depth].iter().take(MAX_INDENT).map(|&more| if more { "│ " } else { "  " });
-        let mut text: String = bars.chain((depth > 0).then_some(if is_last { "└ " } else { "├ " })).collect();
-        text.extend((depth > MAX_INDENT + 1).then(|| format!("[depth {depth}] ")));
         let (rule, premises) = (draft.lines[line].rule.name(), outline.premises(draft, line));
         text += &format!("{rule}  {}", outline.judgement(draft, line));
         let folded = draft.lines[line].premises.len() - premises.len();
@@ -129,9 +171,7 @@ fn tree(derivation: &Derivation, outline: Outline) -> String {
             None => {
                 shown.insert(line, out.len() + 1);
                 text.extend((folded > 0).then(|| format!("   (+{})", counted(folded, "typing"))));
-                pending.extend(
-                    premises.iter().rev().enumerate().map(|(index, &premise)| (premise, depth + 1, index == 0)),
-                );
+                branches.enter(premises);
             }
         }
         out.push(format!("{:>3}  {text}", out.len() + 1));

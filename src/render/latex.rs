@@ -1,6 +1,7 @@
 //! LaTeX for terms and reduction sequences. It needs no package beyond a base installation.
 
 use crate::{
+    book::{line::Line, tree::Tree},
     machine::Snapshot,
     program::Term,
     term::{
@@ -20,9 +21,10 @@ pub(super) const TERM_MACROS: &str = term_macros!();
 pub(super) const MACROS: &str =
     concat!(term_macros!(), "\n", r"\providecommand{\pfjredex}[1]{\underline{\smash{#1}\vphantom{,}}}");
 
-const STEP_MACROS: &str = r"\providecommand{\pfjstep}[3]{\par\smallskip\noindent\hangindent=7em\makebox[2.5em][r]{\scriptsize #1\enspace}%
+pub(super) const STEP_MACROS: &str = r"\providecommand{\pfjstep}[3]{\par\smallskip\noindent\hangindent=7em\makebox[2.5em][r]{\scriptsize #1\enspace}%
   \makebox[4.5em][l]{#2}#3\par}
-\providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}";
+\providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}
+\providecommand{\pfjby}[1]{\unskip\hskip0pt plus1fil\penalty-20\hbox{}\nobreak\hskip2em plus1fill{\scriptsize\textsf{by #1}}}";
 
 const GREEK: [&str; 25] = [
     "alpha",
@@ -164,6 +166,15 @@ pub(crate) fn sequence_step(snapshot: &Snapshot, style: Style, approximant: bool
         shown += &format!("\n    \\quad$\\sqsupseteq$~{}", term(&snapshot.term.approximant(), style));
     }
     format!("\\pfjstep{{{}}}{{{arrow}}}{{{shown}}}", snapshot.number)
+}
+
+/// A step under a book. Its rules stand at the right of its last line, or on a line of their own if they must.
+pub(super) fn book_step(line: &Line, style: Style, approximant: Option<&Tree>) -> String {
+    let mut shown = term(&line.tree.0, Style { mark: line.redex, ..style });
+    shown.extend(approximant.map(|Tree(known)| format!("\n    \\quad$\\sqsupseteq$~{}", term(known, style))));
+    let Some(step) = &line.last else { return format!("\\pfjstep{{{}}}{{}}{{{shown}}}", line.number) };
+    let rules = step.by_in_words().replace(" × ", r"~$\times$~");
+    format!("\\pfjstep{{{}}}{{$\\longrightarrow$}}{{{shown}\n    \\pfjby{{{rules}}}}}", line.number)
 }
 
 pub(crate) fn sequence_end(goes_on: bool, whole_document: bool) -> String {

@@ -80,6 +80,7 @@ pub(crate) fn sentence(snapshot: &Snapshot) -> String {
         return match (snapshot.end, term.why_stuck()) {
             (Some(Status::Head), _) => "The term is a head normal form, so the run stops here.".into(),
             (_, Some(stuck)) => format!("The run is stuck on a {}.", stuck.message()),
+            _ if term.book().is_some() && term.scope.variables.is_empty() => "The term is a value.".into(),
             _ => "No redex is left: this is the normal form.".into(),
         };
     };

@@ -186,9 +186,10 @@ pub(crate) fn frame(snapshot: &Snapshot, drawing: &Drawing, strings: &mut String
         "focus": drawing.focus().map(sides),
         "opening": drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect::<Vec<_>>(),
         "size": snapshot.term.graph_size(),
-        "next": snapshot.next_step().map(|step| json!({ "rule": step.rule().name(), "member": step.member(), "place": step.short_place() })),
+        "next": snapshot.next_step().map(|step| json!({ "rule": step.rule_name(), "isCall": step.method().is_some(), "member": step.member(), "place": step.short_place() })),
         "end": snapshot.end.map(Status::name),
         "sentence": narration::sentence(snapshot),
+        "by": snapshot.term.book().map(|_| snapshot.next_step().map(|step| step.by_in_words()).unwrap_or_default()),
     })
 }
 

@@ -21,7 +21,7 @@ const HEIGHT: usize = 8;
 /// A wider judgement is set as a paragraph.
 const WIDEST: usize = 105;
 
-const MACROS: &str = r"\providecommand{\pfjinfer}[3]{\vbox{\offinterlineskip\setbox0\hbox{#2}\setbox2\hbox{\strut #3}%
+pub(super) const MACROS: &str = r"\providecommand{\pfjinfer}[3]{\vbox{\offinterlineskip\setbox0\hbox{#2}\setbox2\hbox{\strut #3}%
   \dimen0=\ifdim\wd0>\wd2 \wd0\else\wd2\fi
   \hbox to\dimen0{\hss\box0\hss}\kern1pt
   \hbox{\vrule width\dimen0 height.4pt\,\smash{\lower.4ex\hbox{\scriptsize\textsf{#1}}}}\kern2pt

@@ -140,6 +140,14 @@ impl Plan {
         if let Some((place, line)) = source_line(snapshot) {
             out += &self.block(source, [&format!("Source, {place}"), "source "], |columns| line.lines(columns));
         }
+        // The books have no approximants, so their rules have that place.
+        if snapshot.term.book().is_some() {
+            let Some(step) = snapshot.next_step() else { return out };
+            return out
+                + &self.block(approximant, ["By the rules", "by     "], |columns| {
+                    Paragraph::sentence(&step.by_in_words()).lines(columns)
+                });
+        }
         let known = snapshot.term.approximant();
         out + &self.block(approximant, ["Approximant", "approx "], |columns| {
             shortened(&Wording::new(&known, None, &[]), is_compact, columns, approximant.lines)

@@ -2,8 +2,9 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::latex;
+use super::{book, derivation::Outline, latex};
 use crate::{
+    book::line::Line,
     machine::{Snapshot, Status},
     program::Term,
     term::print::Style,
@@ -13,7 +14,8 @@ use crate::{
 /// Writes the steps of a run as lines of text, or as a reduction sequence in LaTeX.
 ///
 /// Each step shows its number, the rule that led to it, and the term with its sharing and its next redex. Steps can be
-/// written as they are taken, since the widths of the columns come from the program.
+/// written as they are taken, since the widths of the columns come from the program. Under a [`Book`](crate::Book), a step is
+/// written as on paper, with an arrow before it and its rules after it.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -28,6 +30,7 @@ use crate::{
 pub struct Transcript {
     style: Style,
     approximants: bool,
+    derivations: Option<Outline>,
     form: Form,
 }
 
@@ -37,7 +40,7 @@ enum Form {
     Latex { is_fragment: bool },
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Widths {
     number: usize,
     member: usize,
@@ -63,12 +66,17 @@ impl Transcript {
             member: members.max().unwrap_or(0).min(WIDEST),
             place: places.max().unwrap_or(0).min(WIDEST),
         };
-        Self { style, approximants: false, form: Form::Text(widths) }
+        Self { style, approximants: false, derivations: None, form: Form::Text(widths) }
+    }
+
+    /// Text, for the [`Line`]s of a run under a book. They have no columns.
+    pub fn lines(style: Style) -> Self {
+        Self { style, approximants: false, derivations: None, form: Form::Text(Widths::default()) }
     }
 
     /// LaTeX: a whole document, or a fragment for `\input`.
     pub fn latex(style: Style, is_fragment: bool) -> Self {
-        Self { style, approximants: false, form: Form::Latex { is_fragment } }
+        Self { style, approximants: false, derivations: None, form: Form::Latex { is_fragment } }
     }
 
     /// Puts each term's approximant beside it.
@@ -76,17 +84,53 @@ impl Transcript {
         Self { approximants, ..self }
     }
 
+    /// Under a book, shows each step as its derivation.
+    pub fn derivations(self, outline: Outline) -> Self {
+        Self { derivations: Some(outline), ..self }
+    }
+
     /// What comes before the first step, if anything does.
     pub fn opening(&self) -> Option<String> {
         let Form::Latex { is_fragment } = self.form else { return None };
-        Some(latex::sequence_start(!is_fragment))
+        Some(match self.derivations {
+            Some(_) => book::latex_opening(is_fragment) + "\\raggedright\n" + latex::STEP_MACROS,
+            None => latex::sequence_start(!is_fragment),
+        })
     }
 
     /// One step, without a newline at its end.
     pub fn step(&self, snapshot: &Snapshot) -> String {
         match self.form {
-            Form::Text(widths) => self.line(snapshot, widths),
+            _ if snapshot.term.book().is_some() => self.line(&snapshot.into()),
+            Form::Text(widths) => self.row(snapshot, widths),
             Form::Latex { .. } => latex::sequence_step(snapshot, self.style, self.approximants),
+        }
+    }
+
+    /// One step under a book. As text, it is a line that [`Untyped::verify`](crate::Untyped::verify) reads.
+    pub fn line(&self, line: &Line) -> String {
+        let derivation = self.derivations.and_then(|outline| Some((outline, line.derivation()?)));
+        let approximant = self.approximants.then(|| line.tree.approximant());
+        match (self.form, derivation) {
+            (Form::Latex { is_fragment }, Some((outline, proof))) => {
+                let trees = book::latex_trees(&proof, outline.fragment(is_fragment));
+                format!("\\pfjpiece{{}}{{Step {}:}}\\nobreak\n{trees}", line.number)
+            }
+            (Form::Latex { .. }, None) if self.derivations.is_some() => {
+                format!("\\noindent{}\\par", latex::term(&line.tree.0, self.style))
+            }
+            (Form::Latex { .. }, None) => latex::book_step(line, self.style, approximant.as_ref()),
+            (Form::Text(_), derivation) => {
+                let (dim, plain) = if self.style.ansi { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
+                let term = line.tree.show(Style { mark: line.redex, ..self.style });
+                let mut notes =
+                    Vec::from_iter(line.last.as_ref().map(|step| format!("{}. {}", line.number, step.by_in_words())));
+                notes.extend(approximant.map(|approximant| format!("⊒ {}", approximant.show(self.style))));
+                let mut text = format!("{} {term}", if line.last.is_some() { "→" } else { " " });
+                text.extend((!notes.is_empty()).then(|| format!("  {dim}// {}{plain}", notes.join("   "))));
+                text.extend(derivation.map(|(outline, proof)| format!("\n{}\n", outline.book_text(&proof))));
+                text
+            }
         }
     }
 
@@ -96,7 +140,7 @@ impl Transcript {
         Some(latex::sequence_end(matches!(status, Status::Limit(_)), !is_fragment))
     }
 
-    fn line(&self, snapshot: &Snapshot, widths: Widths) -> String {
+    fn row(&self, snapshot: &Snapshot, widths: Widths) -> String {
         let (rule, member, place) = match &snapshot.last {
             Some(step) => (step.rule().name(), step.member(), step.short_place()),
             None => Default::default(),

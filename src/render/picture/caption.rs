@@ -19,6 +19,9 @@ pub(crate) struct Caption {
 impl Caption {
     pub(super) fn new(snapshot: &Snapshot, is_approximant: bool, hidden: usize, nodes: usize) -> Self {
         let mut title = format!("{}, step {}", snapshot.strategy, grouped(snapshot.number));
+        if let Some(book) = snapshot.term.book() {
+            title = format!("{book}, {title}");
+        }
         title.extend(snapshot.round.filter(|&round| round > 0).map(|round| format!(", round {}", grouped(round))));
         title.extend(is_approximant.then_some(": the approximant"));
         let describe = |step: &Step| {
@@ -31,10 +34,12 @@ impl Caption {
             (_, Some(Status::Head)) => ("done", "a head normal form".into()),
             _ => ("done", "the normal form".into()),
         });
+        let by = snapshot.next_step().map(Step::by_in_words).filter(|rules| !rules.is_empty());
+        lines.extend(by.map(|rules| ("by", clipped(&rules, 2 * COLUMNS))));
         if hidden > 0 {
             lines.push(("view", format!("{} of {} folded away", grouped(hidden as u64), counted(nodes, "node"))));
         }
-        if !is_approximant && snapshot.end != Some(Status::Normal) {
+        if !is_approximant && snapshot.term.book().is_none() && snapshot.end != Some(Status::Normal) {
             let approximant = snapshot.term.approximant();
             let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
             let form = clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS);

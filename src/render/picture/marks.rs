@@ -142,10 +142,10 @@ fn values(term: &Term, uses: &[u32], changes: &[Change]) -> Vec<Option<Value>> {
     })
 }
 
-/// If the root is covered then all is, and the caption says so once.
+/// If the root is covered then all is, and the caption says so once. The books have no Ω.
 fn covers(term: &Term) -> Vec<Cover> {
     let (graph, covered) = (&term.graph, term.covered());
-    if covered[graph.root().index()] {
+    if covered[graph.root().index()] || term.book().is_some() {
         return vec![Cover::None; graph.len()];
     }
     let mut covers = vec![Cover::Beneath; graph.len()];
