@@ -2,13 +2,14 @@
 
 use super::reduction::Reduction;
 use crate::{
-    machine::{Limit, Limits, Machine, Options, Status, trace::SNAPSHOT_BYTES},
+    machine::{Limit, Limits, Machine, Options, Status, Strategy, trace::SNAPSHOT_BYTES},
     program::{Input, Names, Program, Term},
     syntax::{
         diagnostic::{Diagnostic, Diagnostics},
         lexer::{self, Kind},
         source::Source,
     },
+    term::book::Book,
 };
 
 /// The state of a REPL, without its terminal: a program that can be changed, terms with names, a strategy, and the
@@ -122,6 +123,14 @@ impl Session {
     /// Replaces the program's files. What has been defined and declared since stays.
     pub fn set_files(&mut self, files: impl IntoIterator<Item = Source>) -> Result<(), Diagnostics> {
         self.change(files.into_iter().fold(self.input.clone().without_files(), Input::file))
+    }
+
+    /// Holds the program to another book, or to none, with its usual strategy. That ends the reduction in progress.
+    pub fn set_book(&mut self, book: Option<Book>) -> Result<(), Diagnostics> {
+        self.change(self.input.clone().book(book))?;
+        self.options = self.options.strategy(book.map_or(Strategy::default(), |book| book.strategies()[0]));
+        self.reduction = None;
+        Ok(())
     }
 
     fn change(&mut self, input: Input) -> Result<(), Diagnostics> {

@@ -6,9 +6,9 @@ use clap::{
     Args,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use pfj_machine::{Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
+use pfj_machine::{Book, Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
-use crate::{console, signals, system, words::counted};
+use crate::{Exit, Failure, Outcome, console, signals, system, words::counted};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
@@ -41,19 +41,26 @@ impl LimitFlags {
     }
 }
 
+#[derive(Args, Clone, Copy)]
+pub(super) struct BookFlag {
+    /// Follow a textbook: chapter 19 of Pierce's TAPL, or Igarashi, Pierce and Wadler's paper
+    #[arg(long, value_parser = book(), ignore_case = true)]
+    pub(super) book: Option<Book>,
+}
+
 #[derive(Args, Clone)]
 pub(super) struct StrategyFlags {
-    /// Which redex to contract next
-    #[arg(long, short, default_value = "lazy", value_parser = strategy())]
-    pub(super) strategy: Strategy,
+    /// Which redex to contract next [default: lazy, or the book's]
+    #[arg(long, short, value_parser = strategy())]
+    strategy: Option<Strategy>,
 
     #[command(flatten)]
-    pub(super) reduction: ReductionFlags,
+    reduction: ReductionFlags,
 }
 
 impl StrategyFlags {
-    pub(super) fn options(&self) -> Options {
-        self.reduction.options(self.strategy)
+    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Options> {
+        Ok(self.reduction.each(self.strategy.as_slice(), &strategies(book)[..1], book)?[0])
     }
 }
 
@@ -68,15 +75,15 @@ pub(super) struct StrategiesFlags {
 }
 
 impl StrategiesFlags {
-    pub(super) fn options(&self) -> Vec<Options> {
-        self.reduction.each(&self.strategy)
+    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+        self.reduction.each(&self.strategy, strategies(book), book)
     }
 }
 
 #[derive(Args, Clone)]
 pub(super) struct SideBySideFlags {
-    /// Which redex to contract next; several, such as lazy,name, stand side by side
-    #[arg(long, short, default_value = "lazy", value_delimiter = ',', value_parser = strategy())]
+    /// Which redex to contract next; several, such as lazy,name, stand side by side [default: lazy, or the book's]
+    #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
 
     #[command(flatten)]
@@ -84,9 +91,25 @@ pub(super) struct SideBySideFlags {
 }
 
 impl SideBySideFlags {
-    pub(super) fn options(&self) -> Vec<Options> {
-        self.reduction.each(&self.strategy)
+    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+        self.reduction.each(&self.strategy, &strategies(book)[..1], book)
     }
+}
+
+/// The strategies that can be chosen, the usual one first.
+pub(super) fn strategies(book: Option<Book>) -> &'static [Strategy] {
+    book.map_or(Strategy::ALL, Book::strategies)
+}
+
+/// Refuses a strategy whose steps are not the book's.
+pub(super) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
+    let Some(book) = book.filter(|book| !book.strategies().contains(&strategy)) else { return Ok(()) };
+    let allowed: Vec<_> = book.strategies().iter().map(|it| format!("`{it}` ({})", it.other_spellings()[0])).collect();
+    Err(Failure::new(
+        Exit::Usage,
+        format!("{book} has no strategy `{strategy}`"),
+        format!("it reduces by {}", allowed.join(" or ")),
+    ))
 }
 
 #[derive(Args, Clone)]
@@ -105,8 +128,11 @@ pub(super) struct ReductionFlags {
 }
 
 impl ReductionFlags {
-    fn each(&self, strategies: &[Strategy]) -> Vec<Options> {
-        distinct(strategies).into_iter().map(|strategy| self.options(strategy)).collect()
+    /// Each strategy that was `given` once, in order, or the `usual` ones if there are none.
+    fn each(&self, given: &[Strategy], usual: &[Strategy], book: Option<Book>) -> Outcome<Vec<Options>> {
+        let chosen = if given.is_empty() { usual } else { given };
+        let firsts = chosen.iter().enumerate().filter(|(index, strategy)| !chosen[..*index].contains(strategy));
+        firsts.map(|(_, &strategy)| allow(strategy, book).map(|()| self.options(strategy))).collect()
     }
 
     pub(super) fn options(&self, strategy: Strategy) -> Options {
@@ -196,10 +222,9 @@ fn strategy() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(Strategy::ALL.iter().map(value)).map(|name| Strategy::named(&name).unwrap_or_default())
 }
 
-/// Each of `strategies` once, in the order given, or all if there are none.
-fn distinct(strategies: &[Strategy]) -> Vec<Strategy> {
-    let firsts = strategies.iter().enumerate().filter(|(index, strategy)| !strategies[..*index].contains(strategy));
-    if strategies.is_empty() { Strategy::ALL.into() } else { firsts.map(|(_, &strategy)| strategy).collect() }
+fn book() -> impl TypedValueParser<Value = Book> {
+    PossibleValuesParser::new(Book::ALL.iter().map(|book| book.name()))
+        .try_map(|name| Book::named(&name).ok_or("there is no such book"))
 }
 
 fn target() -> impl TypedValueParser<Value = Target> {

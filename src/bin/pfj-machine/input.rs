@@ -7,7 +7,7 @@ use std::{
 };
 
 use clap::Args;
-use pfj_machine::{Diagnostics, Example, Input, Program, Source, Term};
+use pfj_machine::{Book, Diagnostics, Example, Input, Program, Source, Term};
 
 use crate::{
     Exit, Failure, Outcome,
@@ -60,12 +60,20 @@ impl ProgramFlags {
 }
 
 impl InputFlags {
-    pub(super) fn check(&self, console: &mut Console) -> Outcome<Program> {
+    /// Standard input can be read only once, so whoever needs the input twice keeps this.
+    pub(super) fn read(&self) -> Outcome<Input> {
         if self.program.is_empty() && self.expressions.is_empty() {
             return Err(Failure::new(Exit::Usage, "no program is given", "name a file, or try `--example peano`"));
         }
-        let input =
-            self.expressions.iter().fold(self.program.read()?, |input, expression| input.expression(expression));
+        Ok(self.expressions.iter().fold(self.program.read()?, |input, expression| input.expression(expression)))
+    }
+
+    pub(super) fn check(&self, console: &mut Console) -> Outcome<Program> {
+        self.checked(console, &self.read()?)
+    }
+
+    /// The program that `input` holds, which was read from these flags.
+    pub(super) fn checked(&self, console: &mut Console, input: &Input) -> Outcome<Program> {
         let program = input.check()?;
         if program.mains().is_empty() && program.classes().count() == 1 {
             let files: Vec<_> = self.program.files.iter().map(|path| name_of(path)).collect();
@@ -80,25 +88,33 @@ impl InputFlags {
         Ok(program)
     }
 
-    /// The program, which must have a main expression.
-    pub(super) fn with_mains(&self, console: &mut Console) -> Outcome<Program> {
-        let program = self.check(console)?;
-        if program.mains().is_empty() {
-            let hint = "give one with -e, such as -e 'new Object()', or write it after the last class";
-            return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
-        }
-        Ok(program)
-    }
-
     /// The program and its one main expression.
     pub(super) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
-        let program = self.with_mains(console)?;
-        match program.mains() {
-            [main] => Ok((program.clone(), main.clone())),
-            mains => {
-                let cause = format!("the program has {} main expressions, and this command takes one", mains.len());
-                Err(Failure::new(Exit::Usage, cause, "give the one you want with -e"))
-            }
+        let program = self.check(console)?;
+        Ok((program.clone(), one_main(program.mains())?.clone()))
+    }
+
+    /// The one main expression, under a book if there is one.
+    pub(super) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
+        one_main(self.checked(console, &self.read()?.book(book))?.mains()).cloned()
+    }
+}
+
+/// The main expressions, of which there must be some.
+pub(super) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
+    if mains.is_empty() {
+        let hint = "give one with -e, such as -e 'new Object()', or write it after the last class";
+        return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
+    }
+    Ok(mains)
+}
+
+pub(super) fn one_main<T>(mains: &[T]) -> Outcome<&T> {
+    match some_mains(mains)? {
+        [main] => Ok(main),
+        mains => {
+            let cause = format!("the program has {} main expressions, and this command takes one", mains.len());
+            Err(Failure::new(Exit::Usage, cause, "give the one you want with -e"))
         }
     }
 }

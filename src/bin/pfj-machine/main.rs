@@ -11,6 +11,7 @@ mod input;
 mod leftovers;
 mod outcome;
 mod output;
+mod proofs;
 mod repl;
 mod server;
 mod signals;
@@ -19,6 +20,7 @@ mod stepping;
 mod system;
 mod system_dot;
 mod table;
+mod untyped;
 #[path = "../../words.rs"]
 mod words;
 

@@ -1,6 +1,6 @@
 //! How a run ended, in words and in JSON.
 
-use pfj_machine::{Limit, Limits, Machine, Rule, Shortage, Stats, Status, Strategy, Style};
+use pfj_machine::{Diagnostic, Limit, Limits, Machine, Rule, Shortage, Stats, Status, Strategy, Style};
 use serde_json::{Map, Value, json};
 
 use crate::{
@@ -80,7 +80,6 @@ pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, 
 }
 
 pub(super) fn json(machine: &Machine, status: Status) -> Value {
-    let strategy = machine.strategy();
     let (stats, term) = (machine.stats(), machine.writable_term().map(|term| term.to_string()));
     // A normal form is its own approximant.
     let approximant = if status == Status::Normal {
@@ -88,6 +87,20 @@ pub(super) fn json(machine: &Machine, status: Status) -> Value {
     } else {
         machine.writable_approximant().map(|term| term.to_string())
     };
+    let ending = Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck() };
+    ending_json(ending, term, approximant)
+}
+
+/// How a run ended, whether a machine or a rewriter made it.
+pub(super) struct Ending {
+    pub(super) status: Status,
+    pub(super) strategy: Strategy,
+    pub(super) stats: Stats,
+    pub(super) stuck: Option<Diagnostic>,
+}
+
+pub(super) fn ending_json(ending: Ending, term: Option<String>, approximant: Option<String>) -> Value {
+    let Ending { status, strategy, stats, stuck } = ending;
     let rules: Map<_, _> = Rule::ALL.iter().map(|&rule| (rule.to_string(), stats.steps_by(rule).into())).collect();
     let mut object = json!({
         "status": status.to_string(),
@@ -106,7 +119,7 @@ pub(super) fn json(machine: &Machine, status: Status) -> Value {
     }
     if let Status::Limit(limit) = status {
         object["limit"] = limit.to_string().into();
-    } else if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
+    } else if let Some(stuck) = stuck.filter(|_| status == Status::Stuck) {
         object["stuck"] = json!({ "message": stuck.message(), "place": stuck.place() });
     }
     object

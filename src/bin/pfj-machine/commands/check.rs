@@ -1,25 +1,42 @@
-use pfj_machine::Diagnostics;
+use pfj_machine::{Book, Diagnostics, Input, Program, Proof, Tree, Untyped};
 use serde_json::json;
 
 use crate::{
     Exit, Failure, Outcome,
     console::Console,
     derivations::{self, DerivationFlags},
-    flags::Format,
+    flags::{BookFlag, Format},
     input::InputFlags,
+    proofs,
     words::counted,
 };
 
+/// So many of the derivations that fail are shown.
+const SHOWN_FAILURES: usize = 5;
+
 /// Check a program, and print the class of each main expression
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pfj-machine check --example pair -e 'new Pair(new A(), null).fst'")]
+#[command(
+    after_help = "Examples:\n  pfj-machine check --example pair -e 'new Pair(new A(), null).fst'\n  pfj-machine check --example pair --book tapl --judge 'setfst OK in Pair'"
+)]
 pub(crate) struct Check {
     #[command(flatten)]
     input: InputFlags,
 
+    #[command(flatten)]
+    book: BookFlag,
+
     /// Show the derivation of each class
     #[arg(long)]
     derivation: bool,
+
+    /// With --book: derive `C <: D`, `fields(C)`, `mtype(m, C)`, `mbody(m, C)`, `m OK in C` or `C OK`
+    #[arg(long, value_name = "JUDGEMENT", requires = "book")]
+    judge: Vec<String>,
+
+    /// With --book: also refuse all that the book's grammar lacks, such as a class with no constructor
+    #[arg(long, requires = "book")]
+    exact: bool,
 
     #[command(flatten)]
     display: DerivationFlags,
@@ -27,13 +44,41 @@ pub(crate) struct Check {
 
 impl Check {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let checked = self.input.check(console);
-        match &checked {
-            Ok(program) => self.list(console, program.warnings())?,
-            Err(Failure::Said(Exit::Rejected, diagnostics)) => self.list(console, diagnostics)?,
-            Err(_) => {}
+        let input = match self.input.read() {
+            Ok(input) => input.book(self.book.book).exact(self.exact),
+            Err(failure) => return self.refuse(console, failure),
+        };
+        if let Some(book) = self.book.book.filter(|_| !self.judge.is_empty()) {
+            return self.judge(console, &input, book).or_else(|failure| self.refuse(console, failure));
         }
-        let program = checked?;
+        let program = match self.input.checked(console, &input) {
+            Ok(program) => program,
+            Err(failure) => {
+                let exit = self.refuse(console, failure)?;
+                let untyped = self.book.book.and_then(|book| input.untyped(book).ok());
+                return untyped.map_or(Ok(()), |program| self.show_failures(console, &program)).map(|()| exit);
+            }
+        };
+        self.list(console, program.warnings())?;
+        match self.book.book {
+            Some(_) => self.show_book_classes(console, &program)?,
+            None => self.show_classes(console, &program)?,
+        }
+        if program.mains().is_empty() {
+            let classes = counted(program.classes().count() - 1, "class");
+            console.note(format!("{classes} checked; there is no main expression, but -e can give one"));
+        }
+        Ok(Exit::Done)
+    }
+
+    fn refuse(&self, console: &mut Console, failure: Failure) -> Outcome {
+        if let Failure::Said(Exit::Rejected, diagnostics) = &failure {
+            self.list(console, diagnostics)?;
+        }
+        Ok(failure.report(console))
+    }
+
+    fn show_classes(&self, console: &mut Console, program: &Program) -> Outcome<()> {
         let display = self.display.display(true);
         let mut typeset = Vec::new();
         for main in program.mains() {
@@ -62,9 +107,64 @@ impl Check {
         if display.format == Format::Latex {
             console.line(display.outline.latex(&Vec::from_iter(&typeset)))?;
         }
-        if program.mains().is_empty() {
-            let classes = counted(program.classes().count() - 1, "class");
-            console.note(format!("{classes} checked; there is no main expression, but -e can give one"));
+        Ok(())
+    }
+
+    fn show_book_classes(&self, console: &mut Console, program: &Program) -> Outcome<()> {
+        let display = self.display.display(true);
+        let mut typings = program.mains().iter().map(|main| Tree::from(main).typing());
+        match display.format {
+            Format::Latex => console.line(display.outline.book_latex(&Vec::from_iter(typings)))?,
+            Format::Text => typings.try_for_each(|typing| {
+                console.line(typing.class().unwrap_or_default())?;
+                if self.derivation { console.line(display.outline.book_text(&typing)) } else { Ok(()) }
+            })?,
+            Format::Json => typings.try_for_each(|typing| {
+                let object = json!({ "class": typing.class(), "classes": [typing.class()] });
+                let line = if self.derivation {
+                    proofs::with_proof(console, &object, "typing", &typing)
+                } else {
+                    object.to_string()
+                };
+                console.line(line)
+            })?,
+        }
+        Ok(())
+    }
+
+    /// The derivations up to where they fail. They are results if derivations were asked for, and otherwise part of the message.
+    fn show_failures(&self, console: &mut Console, program: &Untyped) -> Outcome<()> {
+        let (display, failures) = (self.display.display(true), Vec::from_iter(program.failures().take(SHOWN_FAILURES)));
+        if display.format == Format::Latex {
+            return Ok(console.line(display.outline.book_latex(&failures))?);
+        }
+        for proof in &failures {
+            if display.format == Format::Json {
+                let line = proofs::with_proof(console, &proofs::verdict_json(proof), "typing", proof);
+                console.line(line)?;
+                continue;
+            }
+            let reason = proof.failure().map(|failure| failure.message().to_string()).unwrap_or_default();
+            let text = format!("\n{reason}\n{}", display.outline.book_text(proof));
+            if self.derivation { console.line(text)? } else { console.note(text) }
+        }
+        Ok(())
+    }
+
+    /// A judgement has an answer even if other parts of the program are ill typed.
+    fn judge(&self, console: &mut Console, input: &Input, book: Book) -> Outcome {
+        let (program, display) = (input.untyped(book)?, self.display.display(true));
+        let judged = self.judge.iter().map(|judgement| program.judge(judgement)).collect::<Result<Vec<_>, _>>()?;
+        if display.format == Format::Latex {
+            console.line(display.outline.book_latex(&judged))?;
+            judged.iter().filter_map(Proof::failure).for_each(|failure| console.diagnostics(&failure.into()));
+        } else {
+            judged.iter().try_for_each(|proof| proofs::verdict(console, proof, display))?;
+        }
+        if !judged.iter().all(Proof::holds) {
+            return Ok(Exit::No);
+        } else if program.failures().next().is_some() {
+            console.note("another part of the program is ill typed; without --judge, `check` shows where");
         }
         Ok(Exit::Done)
     }

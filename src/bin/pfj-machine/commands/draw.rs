@@ -6,7 +6,7 @@ use crate::{
     Exit, Failure, Outcome,
     console::Console,
     drawing::{Format, FormatFlag, PictureFlags, PngFlags},
-    flags::{self, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
+    flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
     input::InputFlags,
     output::Destination,
     step_folder::StepFolder,
@@ -26,6 +26,9 @@ const MAX_PAGES: usize = 5_000;
 pub(crate) struct Draw {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     #[command(flatten)]
     strategies: SideBySideFlags,
@@ -71,7 +74,7 @@ fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
 
 impl Draw {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let path = self.output.as_deref();
+        let (path, strategies) = (self.output.as_deref(), self.strategies.options(self.book.book)?);
         let is_folder =
             |path: &Path| Ok::<_, Failure>(path.is_dir() || (path != Path::new("-") && Format::of(path)?.is_none()));
         let folder = match path {
@@ -86,10 +89,10 @@ impl Draw {
             );
         } else if self.slides && format == Format::Dot {
             return usage("DOT describes a graph, and cannot hold a slide", "slides are PDF, PNG or SVG");
-        } else if !self.slides && self.strategies.options().len() > 1 {
+        } else if !self.slides && strategies.len() > 1 {
             return usage("only slides have room for several strategies", "add --slides, or draw each on its own");
         }
-        let (_, main) = self.input.with_one_main(console)?;
+        let main = self.input.main(console, self.book.book)?;
         match folder {
             Some(path) => self.to_folder(console, &main, format, path),
             None => self.to_file(console, &main, format, path),
@@ -100,12 +103,13 @@ impl Draw {
         self.step.map_or(self.steps.steps.unwrap_or_default(), |step| StepRange { first: step, last: Some(step) })
     }
 
-    fn stepping(&self, main: &Term) -> Stepping {
-        Stepping::start(main, self.strategies.options()[0], self.range(), &self.limits, DEFAULT_STEPS)
+    fn stepping(&self, main: &Term) -> Outcome<Stepping> {
+        let options = self.strategies.options(self.book.book)?[0];
+        Ok(Stepping::start(main, options, self.range(), &self.limits, DEFAULT_STEPS))
     }
 
     fn slides(&self, console: &mut Console, main: &Term) -> Outcome<(Slides, Exit)> {
-        let runs = self.strategies.options();
+        let runs = self.strategies.options(self.book.book)?;
         let picture = self.picture.picture().approximant(self.approximant);
         let (mut slides, mut exit) = (Slides::new(picture, runs.len()).compact(self.compact.compact), Exit::Done);
         for &options in &runs {
@@ -127,7 +131,7 @@ impl Draw {
             let (slides, exit) = self.slides(console, main)?;
             (slides.pages().map(|(_, svg)| svg).collect(), exit)
         } else {
-            let (mut stepping, mut drawings) = (self.stepping(main), Vec::new());
+            let (mut stepping, mut drawings) = (self.stepping(main)?, Vec::new());
             while has_room(console, drawings.len())
                 && let Some((_, drawing)) = stepping.next_drawing(&self.picture, self.approximant)?
             {
@@ -168,7 +172,7 @@ impl Draw {
             })?;
             exit
         } else {
-            let mut stepping = self.stepping(main);
+            let mut stepping = self.stepping(main)?;
             while let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, self.approximant)? {
                 add(console, snapshot.number(), &|format| {
                     Some(if format == Format::Dot { drawing.dot() } else { drawing.svg() })

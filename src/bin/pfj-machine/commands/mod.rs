@@ -16,6 +16,7 @@ mod repl;
 pub(super) mod run;
 pub(super) mod slice;
 mod trace;
+mod verify;
 mod view;
 
 use super::{Outcome, console::Console};

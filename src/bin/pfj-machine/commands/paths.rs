@@ -4,7 +4,7 @@ use crate::{
     Exit, Outcome,
     console::Console,
     drawing::{self, EngineFlag, Format, FormatFlag, PngFlags},
-    flags::{CompactFlag, StrategiesFlags},
+    flags::{BookFlag, CompactFlag, StrategiesFlags},
     input::InputFlags,
     output::Destination,
     words::counted,
@@ -18,6 +18,9 @@ use crate::{
 pub(crate) struct Paths {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     #[command(flatten)]
     strategies: StrategiesFlags,
@@ -45,9 +48,11 @@ pub(crate) struct Paths {
 
 impl Paths {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (format, (_, main)) = (self.format.for_file(self.output.as_deref())?, self.input.with_one_main(console)?);
+        let (format, strategies) =
+            (self.format.for_file(self.output.as_deref())?, self.strategies.options(self.book.book)?);
+        let main = self.input.main(console, self.book.book)?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?.holding(format)?;
-        let paths = pfj_machine::Paths::new(&main, &self.strategies.options(), self.max_nodes);
+        let paths = pfj_machine::Paths::new(&main, &strategies, self.max_nodes);
         let picture = match format {
             Format::Dot => paths.dot(self.compact.style()),
             _ => paths.svg(self.compact.style(), self.engine.engine())?,

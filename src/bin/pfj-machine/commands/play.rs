@@ -5,7 +5,7 @@ use pfj_machine::Limits;
 use crate::{
     Exit, Failure, Outcome,
     console::{self, Console},
-    flags::LimitFlags,
+    flags::{BookFlag, LimitFlags},
     input::ProgramFlags,
     server::{Files, Server, USUAL_PORTS},
 };
@@ -18,6 +18,9 @@ use crate::{
 pub(crate) struct Play {
     #[command(flatten)]
     program: ProgramFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     /// Only print the page's URL
     #[arg(long)]
@@ -35,7 +38,7 @@ impl Play {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let limits = self.limits.bounds(Limits::default().memory(1 << 30).time(Duration::from_secs(120)));
         let (files, variables) = (Files::read(&self.program)?, self.program.variables.join("; "));
-        let server = Server::new(self.port, files, variables, &limits).map_err(|error| {
+        let server = Server::new(self.port, files, variables, self.book.book, &limits).map_err(|error| {
             Failure::new(
                 Exit::Rejected,
                 format!("cannot listen on this computer: {}", console::describe(&error)),

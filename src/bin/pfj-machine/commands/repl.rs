@@ -1,7 +1,7 @@
 use crate::{
     Outcome,
     console::Console,
-    flags::{CompactFlag, LimitFlags, StrategyFlags},
+    flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
     input::ProgramFlags,
     repl::{self, Shell},
 };
@@ -12,6 +12,9 @@ use crate::{
 pub(crate) struct Repl {
     #[command(flatten)]
     program: ProgramFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     #[command(flatten)]
     strategy: StrategyFlags,
@@ -25,8 +28,8 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let shell =
-            Shell::new(console, self.program.clone(), self.strategy.options(), &self.limits, self.compact.compact)?;
+        let (book, options) = (self.book.book, self.strategy.options(self.book.book)?);
+        let shell = Shell::new(console, self.program.clone(), book, options, &self.limits, self.compact.compact)?;
         repl::run(console, shell)
     }
 }

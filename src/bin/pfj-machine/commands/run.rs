@@ -1,13 +1,13 @@
-use pfj_machine::{Cost, Limits, Machine, Place, Status, Strategy, Style, Term};
+use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Strategy, Style, Term};
 use serde_json::{Value, json};
 
 use crate::{
     Exit, Outcome,
     console::Console,
-    flags::{CompactFlag, LimitFlags, StrategyFlags},
-    input::InputFlags,
+    flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
+    input::{self, InputFlags},
     outcome::{self, PREVIEW, UNFINISHED},
-    signals, table,
+    signals, table, untyped,
     words::{counted, grouped},
 };
 
@@ -21,7 +21,14 @@ pub(crate) struct Run {
     input: InputFlags,
 
     #[command(flatten)]
+    book: BookFlag,
+
+    #[command(flatten)]
     strategy: StrategyFlags,
+
+    /// With --book: reduce even if the program is ill typed. A missing member is then stuck
+    #[arg(long, requires = "book", conflicts_with = "profile")]
+    untyped: bool,
 
     /// Show sharing: a shared node is written once as #1{...}, and then as #1
     #[arg(long)]
@@ -48,20 +55,19 @@ pub(crate) struct Run {
 
 impl Run {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let program = self.input.with_mains(console)?;
-        let (limits, mut exit) = (self.limits.limits(Limits::default()), Exit::Done);
-        for main in program.mains() {
-            exit = exit.max(self.reduce(console, main, &limits)?);
-            if signals::is_interrupted() {
-                return Ok(Exit::Interrupted);
-            }
+        let (options, input) = (self.strategy.options(self.book.book)?, self.input.read()?.book(self.book.book));
+        let limits = || self.limits.limits(Limits::default());
+        if let Some(program) = untyped::if_ill_typed(console, &input, self.book.book.filter(|_| self.untyped))? {
+            let (limits, report) =
+                (limits(), untyped::Report { style: self.compact.style(), json: self.json, stats: self.stats });
+            return in_turn(&program.mains(), |main| untyped::run(console, main, options, &limits, report));
         }
-        Ok(exit)
+        let (program, limits) = (self.input.checked(console, &input)?, limits());
+        in_turn(program.mains(), |main| self.reduce(console, main, options, &limits))
     }
 
-    fn reduce(&self, console: &mut Console, main: &Term, limits: &Limits) -> Outcome {
-        let mut machine =
-            Machine::new(main, self.strategy.options().measure_peak(self.stats || self.json).profile(self.profile));
+    fn reduce(&self, console: &mut Console, main: &Term, options: Options, limits: &Limits) -> Outcome {
+        let mut machine = Machine::new(main, options.measure_peak(self.stats || self.json).profile(self.profile));
         let status = machine.run(limits);
         let style = self.compact.style().shared(self.shared);
         let costs = machine.profile();
@@ -83,6 +89,18 @@ impl Run {
         costs.iter().filter(|_| !self.json).for_each(|costs| console.note(profile_table(costs)));
         Ok(status.into())
     }
+}
+
+/// Reduces each main expression. The greatest exit code stands.
+fn in_turn<T>(mains: &[T], mut reduce: impl FnMut(&T) -> Outcome) -> Outcome {
+    let mut exit = Exit::Done;
+    for main in input::some_mains(mains)? {
+        exit = exit.max(reduce(main)?);
+        if signals::is_interrupted() {
+            return Ok(Exit::Interrupted);
+        }
+    }
+    Ok(exit)
 }
 
 pub(crate) fn print_result(console: &mut Console, machine: &Machine, status: Status, style: Style) -> Outcome<()> {

@@ -1,12 +1,17 @@
-use pfj_machine::{Snapshot, Step, Transcript};
-use serde_json::{Value, json};
+use std::path::PathBuf;
 
+use pfj_machine::{Limit, Line, Options, Outline, Rewriter, Status, Step, Style, Transcript, Tree};
+use serde_json::json;
+
+use super::verify::Verify;
 use crate::{
-    Outcome,
+    Exit, Outcome,
     console::Console,
-    flags::{self, CompactFlag, Format, FormatFlags, LimitFlags, StepsFlag, StrategyFlags},
-    input::InputFlags,
+    flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
+    input::{self, InputFlags},
+    proofs,
     stepping::Stepping,
+    untyped,
 };
 
 const DEFAULT_STEPS: u64 = 1_000;
@@ -14,11 +19,14 @@ const DEFAULT_STEPS: u64 = 1_000;
 /// Print every step, with the next redex marked and the sharing shown
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExample:\n  pfj-machine trace --example sharing --compact --approximants"
+    after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExamples:\n  pfj-machine trace --example sharing --compact --approximants\n  pfj-machine trace --example pair --book tapl"
 )]
 pub(crate) struct Trace {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     #[command(flatten)]
     strategy: StrategyFlags,
@@ -29,6 +37,18 @@ pub(crate) struct Trace {
     /// Put each term's approximant beside it
     #[arg(long)]
     approximants: bool,
+
+    /// With --book: show each step as its derivation
+    #[arg(long, requires = "book")]
+    derivation: bool,
+
+    /// With --book: reduce even if the program is ill typed. A missing member is then stuck
+    #[arg(long, requires = "book")]
+    untyped: bool,
+
+    /// With --book: judge the reduction sequence in this file, which has a term on each line
+    #[arg(long, value_name = "FILE", requires = "book", conflicts_with_all = ["steps", "approximants", "derivation"])]
+    verify: Option<PathBuf>,
 
     #[command(flatten)]
     compact: CompactFlag,
@@ -46,45 +66,114 @@ pub(crate) struct Trace {
 
 impl Trace {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (_, main) = self.input.with_one_main(console)?;
-        let range = self.steps.steps.unwrap_or_default();
-        let mut stepping = Stepping::start(&main, self.strategy.options(), range, &self.limits, DEFAULT_STEPS);
-        let style = self.compact.style().max_nodes(self.max_nodes as usize);
+        let (book, range) = (self.book.book, self.steps.steps.unwrap_or_default());
+        let options = self.strategy.options(book)?;
+        if let Some((path, book)) = self.verify.as_deref().zip(book) {
+            let verify = Verify { input: &self.input, book, is_untyped: self.untyped, format: self.format.format() };
+            return verify.run(console, path, &self.limits);
+        }
+        let input = self.input.read()?.book(book);
+        if let Some(program) = untyped::if_ill_typed(console, &input, book.filter(|_| self.untyped))? {
+            return self.trace_untyped(console, input::one_main(&program.mains())?, options, range);
+        }
+        let program = self.input.checked(console, &input)?;
+        let main = input::one_main(program.mains())?;
+        let mut stepping = Stepping::start(main, options, range, &self.limits, DEFAULT_STEPS);
+        let last = stepping.limits.max_steps();
+        let mut printer = self.printer(console, |style| Transcript::text(main, last, style))?;
+        for snapshot in &mut stepping.trace {
+            let text = match printer.transcript {
+                Some(transcript) => transcript.step(&snapshot),
+                None => self.json(
+                    console,
+                    &Line::from(&snapshot),
+                    snapshot.term().approximant().written(),
+                    snapshot.round(),
+                ),
+            };
+            printer.print(console, &text)?;
+        }
+        printer.finish(console, stepping.trace.status())?;
+        Ok(stepping.finish(console, self.style()))
+    }
+
+    fn trace_untyped(&self, console: &mut Console, main: &Tree, options: Options, range: StepRange) -> Outcome {
+        let (mut rewriter, limits) = (Rewriter::new(main, options), range.limits(&self.limits, DEFAULT_STEPS));
+        let mut printer = self.printer(console, Transcript::lines)?;
+        let status = rewriter.trace(range.first, &limits, |line| {
+            let text = match printer.transcript {
+                Some(transcript) => transcript.line(line),
+                None => self.json(console, line, line.tree().approximant().written(), None),
+            };
+            printer.print(console, &text)
+        })?;
+        printer.finish(console, status)?;
+        if status == Status::Limit(Limit::Steps) && range.last == Some(rewriter.stats().steps) {
+            return Ok(Exit::Done);
+        }
+        untyped::explain(console, &rewriter, status, &limits);
+        Ok(status.into())
+    }
+
+    fn style(&self) -> Style {
+        self.compact.style().max_nodes(self.max_nodes as usize)
+    }
+
+    /// Starts the output. `text` makes the transcript for plain text.
+    fn printer(&self, console: &mut Console, text: impl FnOnce(Style) -> Transcript) -> Outcome<Printer> {
         let transcript = match self.format.format() {
-            Format::Text => {
-                Some(Transcript::text(&main, stepping.limits.max_steps(), style.ansi(console.is_coloured())))
-            }
-            Format::Latex => Some(Transcript::latex(style, self.format.fragment)),
+            Format::Text => Some(text(self.style().ansi(console.is_coloured()))),
+            Format::Latex => Some(Transcript::latex(self.style(), self.format.fragment)),
             Format::Json => None,
         };
-        let (transcript, mut is_shortened) = (transcript.map(|it| it.approximants(self.approximants)), false);
+        let outline = Outline::default().style(self.style());
+        let transcript = transcript
+            .map(|it| if self.derivation { it.derivations(outline) } else { it }.approximants(self.approximants));
         transcript.and_then(|it| it.opening()).map_or(Ok(()), |text| console.line(text))?;
-        for snapshot in &mut stepping.trace {
-            let line = transcript.map_or_else(|| json(&snapshot).to_string(), |it| it.step(&snapshot));
-            is_shortened |= line.contains('…') || line.contains(r"\ldots");
-            console.line(line)?;
-            console.flush()?;
+        Ok(Printer { transcript, is_shortened: false })
+    }
+
+    fn json(&self, console: &mut Console, line: &Line, approximant: Option<String>, round: Option<u64>) -> String {
+        let last = line.last_step();
+        let mut object = json!({
+            "step": line.number(),
+            "rule": last.map(|step| step.rule().to_string()),
+            "member": last.map(Step::member),
+            "place": last.and_then(Step::place),
+            "term": line.tree().written(),
+            "approximant": approximant,
+        });
+        if let Some(round) = round {
+            object["round"] = round.into();
         }
-        transcript.and_then(|it| it.closing(stepping.trace.status())).map_or(Ok(()), |text| console.line(text))?;
-        if is_shortened {
-            console.note("large terms are shortened with …; raise --max-nodes, or fold them with --compact");
+        if self.book.book.is_some() {
+            object["by"] = last.map(Step::by).unwrap_or_default().into();
         }
-        Ok(stepping.finish(console, style))
+        match self.derivation.then(|| line.derivation()).flatten() {
+            Some(proof) => proofs::with_proof(console, &object, "derivation", &proof),
+            None => object.to_string(),
+        }
     }
 }
 
-fn json(snapshot: &Snapshot) -> Value {
-    let last = snapshot.last_step();
-    let mut object = json!({
-        "step": snapshot.number(),
-        "rule": last.map(|step| step.rule().to_string()),
-        "member": last.map(Step::member),
-        "place": last.and_then(Step::place),
-        "term": snapshot.term().written(),
-        "approximant": snapshot.term().approximant().written(),
-    });
-    if let Some(round) = snapshot.round() {
-        object["round"] = round.into();
+struct Printer {
+    /// JSON needs none.
+    transcript: Option<Transcript>,
+    is_shortened: bool,
+}
+
+impl Printer {
+    fn print(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        self.is_shortened |= text.contains('…') || text.contains(r"\ldots");
+        console.line(text)?;
+        Ok(console.flush()?)
     }
-    object
+
+    fn finish(self, console: &mut Console, status: Status) -> Outcome<()> {
+        self.transcript.and_then(|it| it.closing(status)).map_or(Ok(()), |text| console.line(text))?;
+        if self.is_shortened {
+            console.note("large terms are shortened with …; raise --max-nodes, or fold them with --compact");
+        }
+        Ok(())
+    }
 }

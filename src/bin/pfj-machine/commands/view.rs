@@ -6,7 +6,7 @@ use crate::{
     Exit, Outcome,
     console::{self, Console},
     drawing::PictureFlags,
-    flags::{CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
+    flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
     input::InputFlags,
     output::{self, Destination},
     stepping::Stepping,
@@ -24,6 +24,9 @@ const MAX_PAGE_BYTES: usize = 200 << 20;
 pub(crate) struct View {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    book: BookFlag,
 
     #[command(flatten)]
     strategies: SideBySideFlags,
@@ -51,9 +54,10 @@ pub(crate) struct View {
 
 impl View {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (_, main) = self.input.with_one_main(console)?;
+        let strategies = self.strategies.options(self.book.book)?;
+        let main = self.input.main(console, self.book.book)?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
-        let (strategies, style) = (self.strategies.options(), self.compact.style());
+        let style = self.compact.style();
         let mut player = Player::new(style);
         let mut exit = Exit::Done;
         for (number, &options) in (1..).zip(&strategies) {

@@ -39,6 +39,7 @@ impl Completer for Names {
                 .iter()
                 .flat_map(|it| [words(&[it.name()]), words(it.other_spellings())].concat())
                 .collect(),
+            ":book" => words(&["tapl", "ipw", "none"]),
             ":until" => [names(&self.members), names(&self.classes)].concat(),
             text if text.ends_with('.') => names(&self.members),
             text if text.ends_with("new") || text.ends_with("extends") => names(&self.classes),

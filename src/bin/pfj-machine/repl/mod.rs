@@ -1,5 +1,6 @@
 //! The interactive loop: lines in, from a terminal or a pipe.
 
+mod book;
 mod editor;
 mod shell;
 mod stepping;

@@ -3,7 +3,8 @@
 use std::sync::atomic::Ordering;
 
 use pfj_machine::{
-    Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, System, Term,
+    Book, Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, System,
+    Term,
 };
 
 use super::{editor::Names, stepping::stopped};
@@ -19,7 +20,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 22] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 26] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps"),
     ("back", "[N]", "go back N steps"),
@@ -40,6 +41,10 @@ pub(super) const COMMANDS: [(&str, &str, &str); 22] = [
     ("load", "FILE", "add a file"),
     ("let", "[NAME = EXPR]", "name a term, or list the names; `it` is the last result"),
     ("reload", "", "read the files again"),
+    ("book", "[NAME]", "show or switch the rules: tapl, ipw, or none for pFJ"),
+    ("typing", "[EXPR]", "under a book, derive the class, as far as that goes"),
+    ("judge", "JUDGEMENT", "under a book, derive one such as C <: D, mtype(m, C) or C OK"),
+    ("why", "", "under a book, show the derivation of the last step"),
     ("help", "", "show this list"),
     ("quit", "", "leave; so does Ctrl-D"),
 ];
@@ -77,13 +82,14 @@ impl Shell {
     pub(crate) fn new(
         console: &mut Console,
         flags: ProgramFlags,
+        book: Option<Book>,
         options: Options,
         limits: &LimitFlags,
         compact: bool,
     ) -> Outcome<Self> {
         let (search_steps, limits) =
             (limits.max_steps.unwrap_or(derivations::DEFAULT_STEPS), limits.limits(Limits::default()));
-        let session = Session::new(flags.read()?, options, &limits)?;
+        let session = Session::new(flags.read()?.book(book), options, &limits)?;
         console.diagnostics(session.program().warnings());
         console.declares_with = ":var";
         Ok(Self { session, flags, limits, search_steps, compact, system: System::Paper, has_quit: false })
@@ -95,7 +101,13 @@ impl Shell {
 
     pub(super) fn prompt(&self) -> String {
         let step = self.session.reduction().map(|reduction| format!(" {}", reduction.current().number()));
-        format!("{}{}> ", self.session.options().chosen_strategy(), step.unwrap_or_default())
+        let book = self.session.program().book().map(|book| format!("{} ", book.name()));
+        format!(
+            "{}{}{}> ",
+            book.unwrap_or_default(),
+            self.session.options().chosen_strategy(),
+            step.unwrap_or_default()
+        )
     }
 
     pub(super) fn names(&self) -> Names {
@@ -182,6 +194,10 @@ impl Shell {
                 self.change(console, |session| session.set_files(flags.sources()?)).map(|()| self.flags = flags)
             }
             "let" => self.name(console, rest),
+            "book" => self.book(console, rest),
+            "typing" => self.typing(console, rest),
+            "judge" => self.judge(console, rest),
+            "why" => self.why(console),
             "help" => help(console),
             "quit" => {
                 self.has_quit = true;
@@ -232,7 +248,7 @@ impl Shell {
     }
 
     /// The expression in `text` or, if there is none, the term being stepped or the main expression.
-    fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
+    pub(super) fn term(&self, console: &mut Console, text: &str) -> Outcome<Term> {
         match (self.session.reduction(), self.session.program().mains()) {
             _ if !text.is_empty() => {
                 let read = self.session.read(text)?;
@@ -305,6 +321,7 @@ impl Shell {
                     ),
                 );
             };
+            flags::allow(strategy, self.session.program().book())?;
             let options = words.next().map(number).transpose()?.into_iter().fold(self.session.options(), Options::seed);
             self.session.switch(options.strategy(strategy)).map_err(stopped(&self.limits))?;
         }

@@ -19,7 +19,7 @@ impl Shell {
         work(reduction).map_err(stopped(&self.limits))
     }
 
-    fn current(&self) -> Outcome<&Snapshot> {
+    pub(super) fn current(&self) -> Outcome<&Snapshot> {
         self.session.reduction().map_or_else(not_stepping, |reduction| Ok(reduction.current()))
     }
 

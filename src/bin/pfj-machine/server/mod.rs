@@ -16,7 +16,7 @@ use std::{
     },
 };
 
-use pfj_machine::Limits;
+use pfj_machine::{Book, Limits};
 
 pub(crate) use self::files::Files;
 use self::{
@@ -44,11 +44,19 @@ pub(crate) struct Server {
     files: Mutex<Files>,
     /// The declarations of free variables that the page starts with.
     variables: String,
+    /// The book that it starts with.
+    book: Option<Book>,
 }
 
 impl Server {
     /// Port 0 is any that is free. With no port it is a usual one, if it can be.
-    pub(crate) fn new(port: Option<u16>, files: Files, variables: String, limits: &Limits) -> io::Result<Server> {
+    pub(crate) fn new(
+        port: Option<u16>,
+        files: Files,
+        variables: String,
+        book: Option<Book>,
+        limits: &Limits,
+    ) -> io::Result<Server> {
         let ports = port.map_or_else(|| USUAL_PORTS.chain([0]).collect(), |port| vec![port]);
         let addresses: Vec<_> = ports.into_iter().map(|port| SocketAddr::from((Ipv4Addr::LOCALHOST, port))).collect();
         let (listener, mut secret) = (TcpListener::bind(&addresses[..])?, [0u8; 16]);
@@ -62,6 +70,7 @@ impl Server {
             desks: DESKS.map(|_| Desk::new(limits)),
             files: files.into(),
             variables,
+            book,
         })
     }
 
@@ -121,6 +130,7 @@ impl Server {
                 let known = known.parse().map_err(|_| "404 Not Found")?;
                 let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner).since(known);
                 files["variables"] = self.variables.as_str().into();
+                files["book"] = self.book.map(Book::name).into();
                 http::respond(stream, "200 OK", "application/json", &files.to_string())
             }
             ("POST", ("ask", desk)) => {

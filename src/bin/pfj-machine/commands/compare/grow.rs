@@ -110,7 +110,7 @@ impl GrowFlags {
 
 impl Compare {
     pub(super) fn grow(&self, console: &mut Console) -> Outcome {
-        let (grow, strategies) = (&self.grow, self.strategies.options());
+        let (grow, strategies) = (&self.grow, self.strategies.options(None)?);
         let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;

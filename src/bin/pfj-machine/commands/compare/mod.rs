@@ -52,7 +52,7 @@ impl Compare {
         }
         let (_, main) = self.input.with_one_main(console)?;
         let limits = self.budget();
-        let (_, rows) = self.rows(&main, None, &self.strategies.options(), &limits);
+        let (_, rows) = self.rows(&main, None, &self.strategies.options(None)?, &limits);
         if !self.print_data(console, &rows)? {
             let cells: Vec<_> = [Row::header()].into_iter().chain(rows.iter().map(Row::cells)).collect();
             console.line(table::aligned(&cells, Row::NUMBERS))?;

@@ -1,0 +1,72 @@
+//! `trace --verify`: judging someone's reduction sequence.
+
+use std::path::Path;
+
+use pfj_machine::{Book, Limits, Marking, Status, Verdict};
+use serde_json::{Value, json};
+
+use crate::{
+    Exit, Failure, Outcome,
+    console::Console,
+    flags::{Format, LimitFlags},
+    input::{self, InputFlags},
+    outcome,
+    words::counted,
+};
+
+pub(super) struct Verify<'a> {
+    pub(super) input: &'a InputFlags,
+    pub(super) book: Book,
+    /// Whether the classes may be ill typed. The terms always may.
+    pub(super) is_untyped: bool,
+    pub(super) format: Format,
+}
+
+impl Verify<'_> {
+    pub(super) fn run(&self, console: &mut Console, path: &Path, limits: &LimitFlags) -> Outcome {
+        if self.format == Format::Latex {
+            return Err(Failure::new(Exit::Usage, "--verify has no LaTeX form", "its answer is text, or JSON"));
+        } else if path == Path::new("-") && self.input.program.files.iter().any(|file| file == path) {
+            let cause = "standard input cannot hold both the program and the sequence";
+            return Err(Failure::new(Exit::Usage, cause, "put one of them in a file"));
+        }
+        let files = self.input.program.read()?;
+        if !self.is_untyped {
+            // This takes the place of the main expressions, so that only the classes are typed.
+            console.diagnostics(files.clone().expression("new Object()").book(self.book).check()?.warnings());
+        }
+        let program =
+            self.input.expressions.iter().fold(files, |input, text| input.expression(text)).untyped(self.book)?;
+        let mains = program.mains();
+        let start = (!self.input.expressions.is_empty()).then(|| input::one_main(&mains)).transpose()?;
+        let (sequence, limits) = (input::read_source(path)?, limits.limits(Limits::default()));
+        let marking = program.verify(sequence, start, &limits)?;
+        let steps = counted(marking.steps, "step");
+        console.line(match (&marking.ending, &marking.reason) {
+            _ if self.format == Format::Json => json(&marking).to_string(),
+            _ if marking.verdict == Verdict::Unknown => format!("unknown: right for {steps}"),
+            (_, Some(reason)) => format!("no: {}", reason.message()),
+            (Some(ending), _) => format!("yes: {steps}, and the sequence is finished: {ending}"),
+            (None, None) => format!("yes: {steps} so far, but the last term has a next step"),
+        })?;
+        marking.reason.into_iter().for_each(|reason| console.diagnostics(&reason.into()));
+        let Some(limit) = marking.limit else { return Ok(marking.verdict.into()) };
+        console.note(format!("stopped: {}", outcome::reached(limit, &limits)));
+        Ok(Status::Limit(limit).into())
+    }
+}
+
+fn json(marking: &Marking) -> Value {
+    let mut object = json!({ "verdict": marking.verdict.to_string(), "steps": marking.steps });
+    if let Some(limit) = marking.limit {
+        object["limit"] = limit.to_string().into();
+    } else if let Some(reason) = &marking.reason {
+        object["line"] = marking.line.into();
+        object["expected"] = marking.expected.clone().into();
+        object["reason"] = reason.message().into();
+        object["hints"] = reason.hints().into();
+    } else {
+        object["finished"] = marking.ending.is_some().into();
+    }
+    object
+}
