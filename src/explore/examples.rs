@@ -38,6 +38,10 @@ impl Example {
         "combinators",
         "fixpoint",
         "analyses",
+        "upcast",
+        "downcast",
+        "stupid-cast",
+        "two-books",
         "paper-field",
         "paper-upcast"
     ];
