@@ -13,6 +13,8 @@ class Disk {
     this.app = app;
     this.version = 0;
     this.variables = "";
+    /** The book that `play` was given, if any. */
+    this.book = "";
     /**
      * The files as they are on disk.
      * @type {SourceFile[]}
@@ -28,9 +30,9 @@ class Disk {
 
   /** Says whether anything has changed. */
   async read() {
-    /** @type {{version: number, variables: string, files: (SourceFile & {problem: string | null})[] | null}} */
-    const { version, variables, files } = await (await fetch(`files/${this.version}`)).json();
-    [this.version, this.variables] = [version, variables];
+    /** @type {{version: number, variables: string, book: string | null, files: (SourceFile & {problem: string | null})[] | null}} */
+    const { version, variables, book, files } = await (await fetch(`files/${this.version}`)).json();
+    [this.version, this.variables, this.book] = [version, variables, book ?? ""];
     this.files = files?.map(({ name, text }) => ({ name, text })) ?? this.files;
     this.problems = files?.flatMap(({ problem }) => problem ?? []).join(" ") ?? this.problems;
     this.warn(this.problems);

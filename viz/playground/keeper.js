@@ -78,7 +78,7 @@ class Keeper {
   save() {
     const [stored, { work }, { original, origin }] = [this.stored(), this.app, this];
     const isOurs = stored && !stored.deleted && stored.revision === this.holding?.revision;
-    if (isOurs && sameProgram(stored.work.program, work.program)) return;
+    if (isOurs && sameProgram(stored.work.program, work.program) && stored.work.program.book === work.program.book) return;
     const fresh = { time: new Date().toISOString(), origin, original, work };
     this.isSaving = true;
     const saved = isOurs ? { ...stored, ...fresh, revision: uniqueToken() } : this.shelf.add({ ...fresh, name: stored?.name ?? this.firstName() });

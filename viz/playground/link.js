@@ -3,7 +3,7 @@
 /* exported fromLink, toLink */
 "use strict";
 
-/** Version 2 adds `view`. A link that has no need of it is written as version 1, which older copies of the page open too. */
+/** Version 2 adds `view` and the `book`. A link that has no need of them is written as version 1, which older copies of the page open too. */
 const LINK_VERSION = 2;
 /** The most that a link may be, and may unpack to, in bytes. */
 const MAX_LINK = 200_000;
@@ -19,7 +19,7 @@ async function toLink({ program, runs, marks, view = {} }) {
   const bytes = new Uint8Array(await new Response(json.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer());
   if (json.size > MAX_LINKED || bytes.length > (MAX_LINK * 3) / 4 - 8) throw new Error("This program is too large for a link. Save it, and send the file.");
   const letters = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return `v${hasView ? LINK_VERSION : 1}.${letters.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+  return `v${hasView || program.book ? LINK_VERSION : 1}.${letters.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 
 /**

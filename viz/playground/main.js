@@ -5,6 +5,8 @@
 "use strict";
 
 const FIRST_EXAMPLE = "peano";
+/** The first has `null`, which the books lack. */
+const FIRST_BOOK_EXAMPLE = "pair";
 const FIRST_HINT = "Press Step, or click any redex in the graph or in the term. Then edit the program, and watch it follow.";
 /** Work that has taken this many milliseconds shows its progress, and can be stopped. */
 const SLOW = 300;
@@ -15,7 +17,7 @@ class App {
   constructor() {
     this.work = freshWork([{ name: "", text: "" }]);
     /** @type {Hello} */
-    this.hello = { examples: [], strategies: [], definitions: "", key: "", style: "" };
+    this.hello = { examples: [], definitions: "", key: "", style: "" };
     this.desk = new Desk("editor", () => this.showProgress());
     this.panes = new Panes();
     this.program = new ProgramView(this);
@@ -26,6 +28,7 @@ class App {
     this.list = new WorkList(this);
     this.keeper = new Keeper(this);
     this.examples = select(document, "#examples", HTMLSelectElement);
+    this.book = select(document, "#book", HTMLSelectElement);
     this.compact = Object.assign(select(document, "#compact", HTMLInputElement), { checked: settings.compact === true });
     this.progressTimer = 0;
   }
@@ -51,12 +54,14 @@ class App {
     if (IS_SERVED) this.disk.follow();
   }
 
-  /** A reload keeps this tab's work. A new visit has the files that `play` was given, or else the last work of any tab. */
+  /** A reload keeps this tab's work. A new visit has the files or the book that `play` was given, or else the last work of any tab. */
   resume() {
     const [old, hasFiles] = [migrate(this.keeper.shelf, this.hello.examples), this.disk.files.length > 0];
-    const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(hasFiles) ?? old;
+    const isGiven = hasFiles || this.disk.book !== "";
+    const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(isGiven) ?? (this.disk.book ? undefined : old);
+    this.work.program.book = this.disk.book || undefined;
     if (resumed) this.take(resumed);
-    else this.pick(hasFiles ? ":disk" : FIRST_EXAMPLE);
+    else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE);
     if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
   }
 
@@ -72,6 +77,7 @@ class App {
       "#learn": () => this.showHelp(),
     });
     this.examples.addEventListener("change", () => this.pick(this.examples.value));
+    this.book.addEventListener("change", () => this.chooseBook(this.book.value || undefined));
     this.compact.addEventListener("change", () => {
       remember({ compact: this.compact.checked });
       this.showResults();
@@ -87,6 +93,26 @@ class App {
     }
     document.addEventListener("keydown", (event) => this.press(event) && event.preventDefault());
     addEventListener("hashchange", () => this.openLink());
+  }
+
+  /** @param {string | undefined} book With none, the rules are pFJ's. */
+  chooseBook(book) {
+    const example = this.hello.examples.find(({ name }) => name === this.examples.value);
+    this.work.program.book = book;
+    // Under a book, the library takes that book's usual strategy for this one.
+    this.work.runs = freshWork([]).runs;
+    if (book && example && !example.isFj) {
+      this.pick(FIRST_BOOK_EXAMPLE);
+      return this.say(`The example \`${example.name}\` needs more than the book has, so this is \`${FIRST_BOOK_EXAMPLE}\`.`);
+    }
+    this.showRules();
+    this.programChanged();
+  }
+
+  showRules() {
+    this.book.value = this.work.program.book ?? "";
+    document.body.classList.toggle("book", this.book.value !== "");
+    this.tabs.followRules();
   }
 
   showHelp() {
@@ -107,7 +133,7 @@ class App {
       const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox])");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
     }
-    if (key === "Enter") this.steps.move({ forward: 1 });
+    if (key === "Enter" && this.tabs.current !== "practice") this.steps.move({ forward: 1 });
     if (key === "s") this.save();
     return key === "Enter" || key === "s";
   }
@@ -207,6 +233,7 @@ class App {
     this.program.source.area.scrollTo(0, 0);
     this.steps.runs.forEach((run) => (run.frame = undefined));
     if (view) this.tabs.view = view;
+    this.showRules();
     this.keeper.begin(opened);
     this.list.withdrawOffer();
     this.showExample();
@@ -226,20 +253,24 @@ class App {
   }
 
   /**
-   * Work at step 0, under the strategies that are chosen now.
+   * Work at step 0, under the rules and the strategies that are chosen now.
    * @param {SourceFile[]} files
    * @param {string} [variables]
    */
   fromFiles(files, variables) {
-    return { ...freshWork(files, variables), runs: this.steps.starts() };
+    const { program, marks } = freshWork(files, variables);
+    return { program: { ...program, book: this.work.program.book }, runs: this.steps.starts(), marks };
   }
 
   /** @param {string} name An example's, or `:disk`. */
   pick(name) {
     const example = this.hello.examples.find((it) => it.name === name);
     if (example) {
-      this.takeOriginal(this.fromFiles([{ name: example.file, text: example.text }]), { kind: "example", label: name, key: `example:${name}` });
-      this.say(example.summary);
+      const work = this.fromFiles([{ name: example.file, text: example.text }]);
+      const leavesBook = work.program.book && !example.isFj;
+      if (leavesBook) [work.program.book, work.runs] = [undefined, freshWork([]).runs];
+      this.takeOriginal(work, { kind: "example", label: name, key: `example:${name}` });
+      this.say(example.summary + (leavesBook ? " It needs more than the book has, so the rules are now pFJ's." : ""));
     } else {
       const label = this.disk.files.map((file) => file.name).join(", ");
       this.takeOriginal(this.fromFiles(this.disk.files, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });
@@ -294,9 +325,23 @@ class App {
     try {
       await navigator.clipboard.writeText(link);
       const reach = IS_SERVED ? " It opens while this server runs; the part from # on works in any copy of the playground." : "";
-      this.say(`The link is copied. It holds the program, the step, the redexes that you chose and the open tab.${reach}`);
+      this.say(`The link is copied. It holds the program, its rules, the step, the redexes that you chose and the open tab.${reach}`);
     } catch {
       showToCopy("Copy this link:", link);
+    }
+  }
+
+  /**
+   * @param {string} text
+   * @param {string} what How a sentence about it starts.
+   */
+  async copy(text, what) {
+    if (!text) return this.say("There is nothing to copy.");
+    try {
+      await navigator.clipboard.writeText(text);
+      this.say(`${what} is copied.`);
+    } catch {
+      showToCopy(`${what}, to copy:`, text);
     }
   }
 

@@ -30,7 +30,6 @@ class LiveRun {
     new ResizeObserver(() => steps.refit()).observe(this.svg);
     Panes.wire(select(this.root, ".splitter", HTMLElement), "words");
     this.strategy = select(this.root, ".strategy", HTMLSelectElement);
-    this.strategy.append(...steps.app.hello.strategies.map((name) => new Option(name)));
     this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
     onClick(this.root, {
       ".zoom-in": () => this.camera.zoom(1.25),
@@ -62,6 +61,7 @@ class LiveRun {
     const state = `step ${count(frame.step)}${frame.end ? `, ${ENDINGS[frame.end]}` : ""}`;
     const isRefolded = isNear && frame.step === this.frame?.step && this.opened.length === 0 && !this.camera.isManual;
     this.frame = this.stage.data = frame;
+    if (this.strategy.length !== frame.strategies.length) this.strategy.replaceChildren(...frame.strategies.map((name) => new Option(name)));
     this.strategy.value = frame.strategy;
     select(this.root, ".state", HTMLElement).textContent = state;
     this.svg.setAttribute("aria-label", `The graph under ${frame.strategy}, ${state}`);
@@ -73,7 +73,7 @@ class LiveRun {
     else this.camera.fit(0);
     select(this.root, ".rule h3", HTMLElement).replaceChildren(...ruleHeading(frame.next));
     select(this.root, ".sentence", HTMLElement).replaceChildren(...prose(frame.sentence));
-    select(this.root, ".approximant", HTMLElement).textContent = `approximant: ${frame.approximant}`;
+    select(this.root, ".approximant", HTMLElement).textContent = frame.by === null ? `approximant: ${frame.approximant}` : frame.by && `next, by ${frame.by}`;
     this.showTerm(frame);
     const next = this.svg.querySelector(".spot.next");
     if (hadFocus) (next instanceof SVGElement ? next : this.term).focus({ preventScroll: true });

@@ -91,7 +91,8 @@ class StepsView {
   /** The second run starts under another strategy, at the same step. */
   setPair() {
     const [first] = this.app.work.runs;
-    const strategy = this.runs[0]?.frame?.strategy === "name" ? "lazy" : "name";
+    const { strategy: taken, strategies = [] } = this.runs[0]?.frame ?? {};
+    const strategy = ["name", "lazy", "strict"].find((name) => name !== taken && strategies.includes(name)) ?? first.strategy;
     this.desk.makeWay(0);
     this.app.work.runs = this.pair.checked ? [first, { ...first, strategy, choices: [] }] : [first];
     this.move("show");
@@ -120,6 +121,7 @@ class StepsView {
       const { frames, notice } = await this.desk.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
       this.show(frames, action !== "show");
+      if (action !== "show") app.tabs.followRun();
       if (notice) app.say(notice, "alarm");
       app.keeper.mark(false);
       setTimeout(() => this.refit());
@@ -146,11 +148,17 @@ class StepsView {
     }
     if (isAtEnd) this.pause();
     if (hasMoved || document.activeElement !== this.target) this.target.value = count(Math.max(...frames.map(({ step }) => step)));
-    const { site, method } = frames[0];
+    const shown = this.paintSite();
+    if (hasMoved && shown && document.activeElement !== this.app.program.source.area) this.app.program.reveal(shown);
+  }
+
+  /** Marks the next step in the editor, unless the person is to find it or is looking at a typing, and gives its place. */
+  paintSite() {
+    const isShown = !["practice", "typing"].includes(this.app.tabs.current) && this.app.program.report.isValid;
+    const { site, method } = (isShown && this.runs[0]?.frame) || {};
     this.app.program.paint("site", [[site, "site"]]);
     this.app.program.paint("line", [[method, "running"]]);
-    const shown = method ?? site;
-    if (hasMoved && shown && document.activeElement !== this.app.program.source.area) this.app.program.reveal(shown);
+    return method ?? site;
   }
 
   /**
@@ -181,6 +189,7 @@ class StepsView {
     this.desk.makeWay(150);
     this.runs.forEach((run) => run.opened.splice(0));
     this.app.work.runs = this.starts();
+    this.app.tabs.sequence.furthest = undefined;
   }
 
   play() {

@@ -1,6 +1,6 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
-/* global Desk, Stopped, button, labelled, make, onClick, onEnter, prose, saveFile, select */
-/* exported Tabs */
+/* global Desk, PracticeTab, SequenceTab, Stopped, TypingTab, button, labelled, make, onClick, onEnter, prose, saveFile, select */
+/* exported Tabs, figure */
 "use strict";
 
 /** So many levels of a derivation are open at first. */
@@ -55,27 +55,32 @@ class Tabs {
     this.desk = new Desk("tabs", () => app.showProgress());
     this.current = "steps";
     this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((tab) => tab instanceof HTMLElement);
+    this.sequence = new SequenceTab(app);
+    this.practice = new PracticeTab(app);
+    this.typing = new TypingTab(app);
     /** The picture of all reductions, the growth that was last suggested, and the sliced program. */
     this.paths = "";
     this.suggested = "";
     this.slice = "";
-    this.buttons.forEach((tab, index) => {
+    this.buttons.forEach((tab) => {
       tab.setAttribute("aria-controls", tab.dataset.tab ?? "");
       tab.addEventListener("click", () => {
         this.open(tab.dataset.tab ?? "");
         if (this.current !== "steps") app.say("");
         this.refresh();
+        app.steps.paintSite();
         app.keeper.mark(false);
       });
       tab.addEventListener("keydown", (event) => {
-        const next = { ArrowLeft: this.buttons.at(index - 1), ArrowRight: this.buttons[(index + 1) % this.buttons.length] }[event.key];
+        const shown = this.buttons.filter(({ hidden }) => !hidden);
+        const next = { ArrowLeft: shown.at(shown.indexOf(tab) - 1), ArrowRight: shown[(shown.indexOf(tab) + 1) % shown.length] }[event.key];
         if (!next) return;
         event.stopPropagation();
         next.focus();
         next.click();
       });
     });
-    for (const bar of document.querySelectorAll(".page .bar")) {
+    for (const bar of document.querySelectorAll(".page .bar:has([id])")) {
       onEnter(bar, () => (this.current === "comparison" ? this.plot() : this.refresh()));
       bar.addEventListener("input", () => app.keeper.mark(false));
     }
@@ -96,6 +101,18 @@ class Tabs {
       tab.tabIndex = isOpen ? 0 : -1;
       select(document, `#${tab.dataset.tab}`, HTMLElement).hidden = !isOpen;
     }
+  }
+
+  /** Shows the tabs that go with the rules that are chosen. */
+  followRules() {
+    const others = this.app.work.program.book ? "pfj" : "book";
+    this.buttons.forEach((tab) => (tab.hidden = tab.dataset.rules === others));
+    if (this.buttons.some(({ dataset, hidden }) => dataset.tab === this.current && hidden)) this.open("steps");
+  }
+
+  /** Some tabs show where the run stands. */
+  followRun() {
+    if (["sequence", "practice"].includes(this.current)) this.refresh();
   }
 
   /** The controls whose values are kept with the work. Links know them by their ids. */
@@ -144,8 +161,10 @@ class Tabs {
     const dim = setTimeout(() => place.classList.add("stale"), 200);
     try {
       place.replaceChildren(...(await answer()));
-      // A picture of all reductions may be wider than its pane, and starts at its first term.
-      place.querySelector("#t0")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+      // What is larger than its pane starts at its first term, its current line or its conclusion.
+      place.querySelector("#t0, [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+      const proof = place.querySelector(".proof");
+      proof?.scrollTo((proof.scrollWidth - proof.clientWidth) / 2, 0);
       place.classList.remove("stale");
     } catch (error) {
       if (!(error instanceof Error) || (error instanceof Stopped && !error.message)) return;
@@ -159,6 +178,9 @@ class Tabs {
   refresh() {
     /** @type {Record<string, (() => Promise<Node[]>) | undefined>} */
     const answers = {
+      sequence: () => this.sequence.answer(),
+      practice: () => this.practice.answer(),
+      typing: () => this.typing.answer(),
       approximant: () => this.approximant(),
       derivation: () => this.derivation(),
       paths: async () => [figure((this.paths = (await this.ask("paths")).svg))],

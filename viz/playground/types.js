@@ -8,6 +8,7 @@
  * @property {string} expression
  * @property {string} variables
  * @property {number} main
+ * @property {string} [book] `tapl` or `ipw`. Without one, the rules are pFJ's.
  */
 
 /** @typedef {{at: number, redex: number} | {at: number, strategy: string}} Choice */
@@ -88,6 +89,7 @@
  * @typedef {object} LiveParts
  * @property {Position} position
  * @property {string} strategy
+ * @property {string[]} strategies Those that can be chosen.
  * @property {string[]} strings
  * @property {string} closing
  * @property {string} dot
@@ -102,8 +104,7 @@
 
 /**
  * @typedef {object} Hello
- * @property {{name: string, summary: string, file: string, text: string}[]} examples
- * @property {string[]} strategies
+ * @property {{name: string, summary: string, file: string, text: string, isFj: boolean}[]} examples
  * @property {string} definitions
  * @property {string} key
  * @property {string} style
@@ -135,3 +136,31 @@
  * @property {string | null} slice The program with Ω for what is dead.
  * @property {string} words What is said of the slice.
  */
+
+/**
+ * The term is the text before the redex that is contracted next, and if there is one, the redex and the text after it.
+ * @typedef {{step: number, term: string[], by: string | null}} SequenceLine
+ */
+
+/** @typedef {{lines: SequenceLine[], end: Picture["end"], text: string, latex: string}} Sequence */
+
+/**
+ * @typedef {object} PracticeParts
+ * @property {(string | {node: number, name: string | null} | null)[]} choices The last term: text, a node where it starts, and null where it ends.
+ * @property {string | null} ending Why there is no next step, if there is none.
+ * @property {string[]} hints
+ */
+
+/** @typedef {Sequence & PracticeParts} Practice */
+
+/**
+ * @typedef {object} ProofTree
+ * @property {string | null} rule A side condition has none.
+ * @property {string} judgement What belongs to the program stands between backticks.
+ * @property {boolean} holds
+ * @property {TextRange | null} range
+ * @property {boolean} isCut Whether its premises are left out.
+ * @property {ProofTree[]} premises
+ */
+
+/** @typedef {{hierarchy: string, derivation: {tree: ProofTree, failure: Message | null, text: string, latex: string} | null}} Typing */

@@ -14,8 +14,8 @@ const isList = (list, least, most, test) => Array.isArray(list) && list.length >
  * @returns {program is ProgramText}
  */
 function isProgram(program) {
-  const { files, expression, variables, main } = program ?? {};
-  return isList(files, 1, 1000, (file) => isText(file?.name) && isText(file.text)) && [expression, variables].every(isText) && isCount(main);
+  const { files, expression, variables, main, book = "" } = program ?? {};
+  return isList(files, 1, 1000, (file) => isText(file?.name) && isText(file.text)) && [expression, variables, book].every(isText) && isCount(main);
 }
 
 /**

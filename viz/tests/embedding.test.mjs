@@ -23,7 +23,7 @@ inEachBrowser((visitor) => {
     const tab = await embed(t, SNIPPET);
     await tab.goTo(3);
     await tab.fill(SOURCE, "null");
-    await tab.page.evaluate(() => (HTMLAnchorElement.prototype.click = () => {}) && 0);
+    await tab.page.evaluate(() => void (HTMLAnchorElement.prototype.click = () => {}));
     await tab.click("#save");
     assert.deepEqual([await tab.shows("#unkept"), await tab.shows("#copy"), await tab.programs()], [false, false, ["null"]]);
   });

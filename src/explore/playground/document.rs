@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::{Refusal, Reply};
 use crate::{
+    book::{Untyped, tree::Tree},
     program::{Input, Program, Term, table::Method},
     syntax::{
         diagnostic::{Diagnostic, Diagnostics, Topic},
@@ -12,6 +13,7 @@ use crate::{
         lexer::{self, Kind},
         source::{Source, SourceMap, Span},
     },
+    term::book::Book,
 };
 
 /// A longer text is not coloured, and no more methods are listed.
@@ -28,6 +30,8 @@ pub(super) struct Document {
     variables: String,
     /// Which of several main expressions is meant.
     main: usize,
+    /// The name of a textbook. Otherwise the rules are pFJ's.
+    book: String,
 }
 
 #[derive(Debug, Deserialize, PartialEq)]
@@ -41,6 +45,7 @@ pub(super) struct Checked {
     pub(super) document: Document,
     /// The files, and then the expression.
     texts: Vec<Text>,
+    input: Input,
     outcome: Result<Program, Diagnostics>,
 }
 
@@ -127,8 +132,20 @@ impl Checked {
             input = input.main(texts[texts.len() - 1].source.clone());
         }
         let variables = document.variables.split(';').filter(|text| !text.trim().is_empty());
-        let outcome = variables.fold(input, |input, text| input.declaration(Source::new("variables", text))).check();
-        Checked { document, texts, outcome }
+        let input = variables.fold(input, |input, text| input.declaration(Source::new("variables", text)));
+        let input = input.book(Book::named(&document.book));
+        Checked { document, texts, outcome: input.check(), input }
+    }
+
+    pub(super) fn book(&self) -> Reply<Book> {
+        self.input.dialect.book.ok_or_else(|| Refusal("This needs a textbook's rules. Choose TAPL or IPW.".into()))
+    }
+
+    /// The program, even if it is ill typed, and its chosen main expression.
+    pub(super) fn untyped(&self) -> Reply<(Untyped, Option<Tree>)> {
+        let program = self.input.untyped(self.book()?)?;
+        let mains = program.mains();
+        Ok((program, mains.get(self.document.main).or(mains.first()).cloned()))
     }
 
     pub(super) fn program(&self) -> Reply<&Program> {

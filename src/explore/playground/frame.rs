@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use serde_json::{Value, json};
 
-use super::document::Checked;
+use super::{document::Checked, run::strategies};
 use crate::{
     machine::Snapshot,
     render::{
@@ -69,6 +69,7 @@ pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &Checked, s
     let site = narration::site(snapshot);
     (frame["site"], frame["method"]) = (json!(site.redex.and_then(range)), json!(site.method.and_then(range)));
     frame["approximant"] = term.approximant().show(style.max_nodes(APPROXIMANT_NODES)).into();
+    frame["strategies"] = strategies(term).iter().map(|strategy| strategy.name()).collect();
     (frame["strategy"], frame["dot"]) = (snapshot.strategy.name().into(), drawing.dot().into());
     (frame["strings"], frame["closing"]) = (strings.into_vec().into(), crate::render::picture::drawing::CLOSING.into());
     frame

@@ -6,8 +6,11 @@
 
 mod document;
 mod frame;
+mod practice;
 mod run;
+mod sequence;
 mod tabs;
+mod typing;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -19,10 +22,11 @@ use self::{
 };
 use super::examples::Example;
 use crate::{
-    machine::{Limit, Limits, Strategy, clock::Instant},
+    machine::{Limit, Limits, clock::Instant},
+    program::Input,
     render::{picture::fit::Room, player},
     syntax::{diagnostic::Diagnostics, source::Source},
-    term::print::Style,
+    term::{book::Book, print::Style},
     words::counted,
 };
 
@@ -88,6 +92,17 @@ enum Ask {
         depth: Option<u64>,
     },
     Grow(GrowthQuestion),
+    /// The steps that lead to a position, as on paper.
+    Sequence(Position),
+    /// The same without the next step, and what is right or wrong with an attempt at that.
+    Practice {
+        position: Position,
+        attempt: Option<practice::Attempt>,
+    },
+    /// The derivation of a judgement or, if that is blank, of the main expression's class.
+    Typing {
+        judgement: String,
+    },
 }
 
 #[derive(Deserialize)]
@@ -171,6 +186,9 @@ impl Playground {
             Ask::Compare => Ok(tabs::comparison(cache.checked.main()?, style, limits)),
             Ask::Analyse { depth } => tabs::analyses(&cache.checked, depth, limits),
             Ask::Grow(question) => tabs::growth(cache.checked.program()?, &question, limits),
+            Ask::Sequence(position) => sequence::reply(cache.checked.main()?, &position, style, limits),
+            Ask::Practice { position, attempt } => practice::reply(&cache.checked, &position, attempt, style, limits),
+            Ask::Typing { judgement } => typing::reply(&cache.checked, &judgement, style),
         }
     }
 }
@@ -206,10 +224,12 @@ impl Cache {
 }
 
 fn hello() -> Value {
-    let example = |it: &Example| json!({ "name": it.name(), "summary": it.summary(), "file": it.source().name(), "text": it.source().text() });
+    let example = |it: &Example| {
+        let (source, is_fj) = (it.source(), Input::new().file(it.source()).book(Book::Tapl).check().is_ok());
+        json!({ "name": it.name(), "summary": it.summary(), "file": source.name(), "text": source.text(), "isFj": is_fj })
+    };
     json!({
         "examples": Vec::from_iter(Example::ALL.iter().map(example)),
-        "strategies": Vec::from_iter(Strategy::ALL.iter().map(|strategy| strategy.name())),
         "definitions": crate::render::picture::svg::definitions(),
         "key": player::key(),
         "style": player::picture_style(),

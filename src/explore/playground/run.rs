@@ -6,10 +6,10 @@ use serde_json::Value;
 use super::{Refusal, Reply, document::Checked, frame, stopped};
 use crate::{
     explore::reduction::{Breakpoints, Reduction},
-    machine::{Limit, Limits, Options, Strategy, clock::Instant},
+    machine::{Limit, Limits, Options, Snapshot, Strategy, clock::Instant},
     program::Term,
     render::picture::{Picture, drawing::Drawing, fit::Room},
-    term::print::Style,
+    term::{book::Book, print::Style},
     words::grouped,
 };
 
@@ -36,6 +36,13 @@ enum Choice {
         at: u64,
         strategy: String,
     },
+}
+
+impl Choice {
+    fn at(&self) -> u64 {
+        let (Choice::Redex { at, .. } | Choice::Strategy { at, .. }) = *self;
+        at
+    }
 }
 
 #[derive(Deserialize)]
@@ -70,6 +77,11 @@ fn strategy(name: &str) -> Reply<Strategy> {
     Strategy::named(name).ok_or_else(|| Refusal(format!("there is no strategy `{name}`")))
 }
 
+/// The strategies that can be chosen for `term`, the usual one first.
+pub(super) fn strategies(term: &Term) -> &'static [Strategy] {
+    term.book().map_or(Strategy::ALL, Book::strategies)
+}
+
 fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> Reply<T> {
     moved.map_err(|limit| Refusal(stopped(limit, limits)))
 }
@@ -77,15 +89,49 @@ fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> Reply<T> {
 impl Run {
     /// Step 0 of the run that `position` lies in.
     pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> Reply<Run> {
-        let options = Options::from(strategy(&position.strategy)?).seed(position.seed.into());
-        let reduction = within(Reduction::new(main, options, limits), limits)?;
-        Ok(Run { position: Position { choices: Vec::new(), step: 0, ..position.clone() }, reduction, drawing: None })
+        let (asked, allowed) = (strategy(&position.strategy)?, strategies(main));
+        let strategy = if allowed.contains(&asked) { asked } else { allowed[0] };
+        let reduction =
+            within(Reduction::new(main, Options::from(strategy).seed(position.seed.into()), limits), limits)?;
+        let position = Position { strategy: strategy.name().into(), seed: position.seed, choices: Vec::new(), step: 0 };
+        Ok(Run { position, reduction, drawing: None })
+    }
+
+    /// The last `count` steps on the way to `position`. Each has the redex that was in fact contracted next.
+    pub(super) fn history(main: &Term, position: &Position, count: u64, limits: &Limits) -> Reply<Vec<Snapshot>> {
+        let (first, start) = (position.step.saturating_sub(count - 1), Instant::now());
+        let (earlier, later) =
+            position.choices.split_at(position.choices.partition_point(|choice| choice.at() < first));
+        let mut run = Run::new(main, position, limits)?;
+        run.replay(&Position { choices: earlier.into(), step: first, ..position.clone() }, limits, start)?;
+        let mut snapshots = Vec::new();
+        loop {
+            within(limits.expired(start).map_or(Ok(()), Err), limits)?;
+            let (now, mut chosen) = (run.position.step, None);
+            for choice in later.iter().filter(|choice| choice.at() == now) {
+                match choice {
+                    Choice::Redex { redex, .. } => chosen = Some(*redex),
+                    Choice::Strategy { strategy, .. } => run.switch(strategy, limits)?,
+                }
+            }
+            let mut snapshot = run.reduction.current().clone();
+            if let Some(redex) = chosen.and_then(|number| run.reduction.current().term.redexes().nth(number)) {
+                snapshot.next = redex.step().map(|step| (redex.id(), step));
+            }
+            let is_last = now >= position.step || snapshot.next.is_none();
+            snapshots.push(snapshot);
+            match chosen {
+                _ if is_last => return Ok(snapshots),
+                Some(number) => run.contract(number, limits)?,
+                None => run.go_to(now + 1, limits)?,
+            }
+        }
     }
 
     /// Goes from step 0 to `position`, or as far towards it as it can.
     pub(super) fn replay(&mut self, position: &Position, limits: &Limits, start: Instant) -> Reply<()> {
         for choice in &position.choices {
-            let (Choice::Redex { at, .. } | Choice::Strategy { at, .. }) = *choice;
+            let at = choice.at();
             within(limits.expired(start).map_or(Ok(()), Err), limits)?;
             self.go_to(at.max(self.position.step), limits)?;
             match choice {
@@ -146,6 +192,8 @@ impl Run {
         let (at, options) = (self.position.step, self.reduction.options().strategy(strategy(name)?));
         if options == self.reduction.options() {
             return Ok(());
+        } else if !strategies(self.reduction.current().term()).contains(&options.strategy) {
+            return Err(Refusal(format!("This book has no strategy `{name}`.")));
         }
         within(self.reduction.switch(options), limits)?;
         match at {

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use super::{
     Refusal, Reply,
     document::{Checked, LISTED_METHODS},
+    run::strategies,
     stopped,
 };
 use crate::{
@@ -48,8 +49,8 @@ fn at_most(limits: &Limits, steps: u64) -> Limits {
     limits.clone().steps(limits.steps.min(steps))
 }
 
-fn all_strategies() -> Vec<Options> {
-    Strategy::ALL.iter().map(|&strategy| strategy.into()).collect()
+fn options_for(strategies: &[Strategy]) -> Vec<Options> {
+    strategies.iter().map(|&strategy| strategy.into()).collect()
 }
 
 pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits) -> Value {
@@ -166,7 +167,7 @@ pub(super) fn analyses(checked: &Checked, depth: Option<u64>, limits: &Limits) -
 }
 
 pub(super) fn paths(main: &Term, style: Style) -> Reply {
-    let svg = Paths::new(main, &all_strategies(), PATHS_TERMS)
+    let svg = Paths::new(main, &options_for(strategies(main)), PATHS_TERMS)
         .svg(style, Graphviz::default())
         .map_err(|error| Refusal(error.to_string()))?;
     Ok(json!({ "svg": svg[svg.find("<svg").unwrap_or(0)..] }))
@@ -182,7 +183,7 @@ pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> Value {
         let [steps, allocated, peak] = [stats.steps, stats.allocated, stats.peak_live].map(grouped);
         json!([strategy.name(), outcome, steps, allocated, peak, format!("{sign}{}", result.show(style.max_nodes(12)))])
     };
-    json!({ "rows": Vec::from_iter(Run::compare(main, &all_strategies(), &limits).into_iter().map(row)), "growth": suggestion(main) })
+    json!({ "rows": Vec::from_iter(Run::compare(main, &options_for(strategies(main)), &limits).into_iter().map(row)), "growth": suggestion(main) })
 }
 
 /// A way to grow the first input that looks like a number or a list: an object with an operand of its own class.
@@ -230,7 +231,7 @@ pub(super) struct GrowthQuestion {
 
 pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> Reply {
     let mut growth = Growth::new(Source::new("growth", &question.expression), &question.zero, &question.succ)?;
-    let (mut options, start) = (all_strategies(), Instant::now());
+    let (mut options, start) = (options_for(Strategy::ALL), Instant::now());
     for size in (1..=question.largest).step_by(question.largest.div_ceil(MAX_SIZES).clamp(1, u32::MAX.into()) as usize)
     {
         if options.is_empty() || limits.expired(start).is_some() {

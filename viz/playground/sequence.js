@@ -1,0 +1,73 @@
+// The Sequence tab: the reduction so far, as one writes it on paper.
+/* global ENDINGS, count, labelled, make, onClick, select */
+/* exported SequenceTab, sequenceLine */
+"use strict";
+
+/**
+ * The cells of a line: its number and arrow, its term, and its rules.
+ * @param {SequenceLine} line
+ * @param {(Node | string)[]} [shown] The term, if it is not to be plain text.
+ */
+function sequenceLine({ step, term, by }, shown = term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part)))) {
+  return [make("span", [by === null ? "" : `${count(step)} →`], "number"), make("code", shown), make("span", [by ?? ""], "by")];
+}
+
+/**
+ * An earlier place in the same run.
+ * @param {Position} position
+ * @param {number} step
+ * @returns {Position}
+ */
+function rewound(position, step) {
+  return { ...position, step, choices: position.choices.filter((choice) => ("redex" in choice ? choice.at < step : choice.at <= step)) };
+}
+
+class SequenceTab {
+  /** @param {App} app */
+  constructor(app) {
+    this.app = app;
+    this.root = select(document, "#sequence", HTMLElement);
+    /**
+     * Where the list ends. It keeps its later lines when an earlier one is chosen, until the run takes another way.
+     * @type {Position | undefined}
+     */
+    this.furthest = undefined;
+    this.copies = { text: "", latex: "" };
+    onClick(this.root, {
+      ".next": () => this.next(),
+      ".all": () => app.steps.move("end"),
+      ".copy-text": () => app.copy(this.copies.text, "The sequence"),
+      ".copy-latex": () => app.copy(this.copies.latex, "The sequence's LaTeX"),
+    });
+  }
+
+  next() {
+    const { step } = this.app.work.runs[0];
+    if (this.furthest && step < this.furthest.step) this.goTo(step + 1);
+    else this.app.steps.move({ forward: 1 });
+  }
+
+  /** @param {number} step */
+  goTo(step) {
+    if (this.furthest) this.app.work.runs[0] = rewound(this.furthest, step);
+    this.app.steps.move({ goto: step });
+  }
+
+  async answer() {
+    const [position] = this.app.work.runs;
+    const isOnTheWay = this.furthest && position.step <= this.furthest.step && JSON.stringify(rewound(this.furthest, position.step)) === JSON.stringify(position);
+    if (!isOnTheWay) this.furthest = position;
+    /** @type {Sequence} */
+    const { lines, end, text, latex } = await this.app.tabs.ask({ sequence: this.furthest });
+    this.copies = { text, latex };
+    const rows = lines.map((line) => {
+      const row = make("button", sequenceLine(line), line.step > position.step ? "line later" : "line");
+      if (line.step === position.step) row.setAttribute("aria-current", "step");
+      row.title = `Go to step ${count(line.step)}`;
+      row.addEventListener("click", () => this.goTo(line.step));
+      return row;
+    });
+    const before = lines[0].step > 0 ? [make("p", [`Only the last ${lines.length} lines are shown.`], "note")] : [];
+    return [...before, ...rows, make("p", [end ? `The run has ended: ${ENDINGS[end]}.` : "The run goes on."], "note ending")];
+  }
+}
