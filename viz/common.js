@@ -60,10 +60,12 @@ function count(number) {
  */
 function labelled(text) {
   const chance = () => document.createElement("wbr");
-  return text.split(/(#\d+\{?|\(\)|[().}<>])/).flatMap((part, index) => {
+  return text.split(/(#\d+\{?|\(\)|[().}<>])/).flatMap((part, index, parts) => {
     if (index % 2 === 0) return part ? [part] : [];
     if (part === ".") return [chance(), part];
-    return [/^[#}]/.test(part) ? make("span", [part], "label") : part, chance()];
+    const shown = /^[#}]/.test(part) ? make("span", [part], "label") : part;
+    // A comma stays with what it follows, and that may be the next piece of text.
+    return /^,|^$/.test(parts.slice(index + 1, index + 3).join("")) && part !== "(" ? [shown] : [shown, chance()];
   });
 }
 

@@ -98,6 +98,11 @@ pub(crate) struct Inference {
 impl Inference {
     /// Whether the books draw a bar for this. A look-up or a side condition just stands among the premises.
     pub(crate) fn has_bar(&self) -> bool {
-        !self.premises.is_empty() || self.rule.starts_with(char::is_uppercase)
+        !self.premises.is_empty() || !self.label().is_empty()
+    }
+
+    /// What stands beside the bar. The books give the rules for look-ups no names.
+    pub(crate) fn label(&self) -> &'static str {
+        if self.rule.starts_with(char::is_uppercase) { self.rule } else { "" }
     }
 }

@@ -116,9 +116,8 @@ impl Reducts<'_> {
             Err(Mistake {
                 kind: "it takes the redexes out of order".into(),
                 reason: format!(
-                    "TAPL goes from left to right, so `{}` must be a value before `{}` is reduced",
-                    self.brief(earlier),
-                    self.brief(redex)
+                    "TAPL goes from left to right, and `{}`, further left, is not a value",
+                    self.brief(earlier)
                 ),
             })
         })

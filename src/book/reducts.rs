@@ -21,8 +21,8 @@ use crate::{
 pub(crate) type Path = Vec<usize>;
 
 /// A search for a way from one term to another gives up after making so many nodes, or meeting so many terms.
-const SEARCH_NODES: usize = 300_000;
-const SEARCH_TERMS: usize = 3_000;
+const SEARCH_NODES: usize = 40_000;
+const SEARCH_TERMS: usize = 400;
 /// It tries so many of each term's redexes.
 const SEARCH_WIDTH: usize = 24;
 

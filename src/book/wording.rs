@@ -85,7 +85,7 @@ impl Proof {
                 format!("`{}` is in fields(`{}`)", table.text(field), name(class))
             }
             Claim::Count { wanted, given } => {
-                format!("{} for {}", counted(given, "argument"), counted(wanted, "place"))
+                format!("{}, not {given}", counted(wanted, "argument"))
             }
         }
     }

@@ -23,8 +23,7 @@ pub(super) const MACROS: &str =
 
 pub(super) const STEP_MACROS: &str = r"\providecommand{\pfjstep}[3]{\par\smallskip\noindent\hangindent=7em\makebox[2.5em][r]{\scriptsize #1\enspace}%
   \makebox[4.5em][l]{#2}#3\par}
-\providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}
-\providecommand{\pfjby}[1]{\unskip\hskip0pt plus1fil\penalty-20\hbox{}\nobreak\hskip2em plus1fill{\scriptsize\textsf{by #1}}}";
+\providecommand{\pfjrule}[1]{$\longrightarrow_{\mathsf{#1}}$}";
 
 const GREEK: [&str; 25] = [
     "alpha",
@@ -174,7 +173,9 @@ pub(super) fn book_step(line: &Line, style: Style, approximant: Option<&Tree>) -
     shown.extend(approximant.map(|Tree(known)| format!("\n    \\quad$\\sqsupseteq$~{}", term(known, style))));
     let Some(step) = &line.last else { return format!("\\pfjstep{{{}}}{{}}{{{shown}}}", line.number) };
     let rules = step.by_in_words().replace(" × ", r"~$\times$~");
-    format!("\\pfjstep{{{}}}{{$\\longrightarrow$}}{{{shown}\n    \\pfjby{{{rules}}}}}", line.number)
+    let unbroken = if rules.len() <= 60 { r"\mbox" } else { "" };
+    let rules = format!(r"\allowbreak\hspace*{{1.5em plus 1fill}}{unbroken}{{\scriptsize\textsf{{by {rules}}}}}");
+    format!("\\pfjstep{{{}}}{{$\\longrightarrow$}}{{{shown}%\n    {rules}}}", line.number)
 }
 
 pub(crate) fn sequence_end(goes_on: bool, whole_document: bool) -> String {

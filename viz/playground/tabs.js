@@ -161,10 +161,8 @@ class Tabs {
     const dim = setTimeout(() => place.classList.add("stale"), 200);
     try {
       place.replaceChildren(...(await answer()));
-      // What is larger than its pane starts at its first term, its current line or its conclusion.
+      // What is larger than its pane starts at its first term, or at its current line.
       place.querySelector("#t0, [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
-      const proof = place.querySelector(".proof");
-      proof?.scrollTo((proof.scrollWidth - proof.clientWidth) / 2, 0);
       place.classList.remove("stale");
     } catch (error) {
       if (!(error instanceof Error) || (error instanceof Stopped && !error.message)) return;

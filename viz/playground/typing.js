@@ -20,7 +20,7 @@ class TypingTab {
    * @param {TextRange | null} range
    */
   point(range) {
-    this.app.program.paint("pointed", [[range, "pointed"]]);
+    this.app.program.paint("pointed", [[range, "judged"]]);
     if (range) this.app.program.reveal(range);
   }
 

@@ -24,10 +24,12 @@ const GAP: usize = 3;
 /// The most lines that a subtree within a piece may have, and the most rows of premises that a rule shows.
 const MAX_HEIGHT: usize = 12;
 const MAX_ROWS: usize = 24;
+/// A judgement is not broken into lines shorter than this.
+const NARROWEST_PARAGRAPH: usize = 44;
 /// An environment that is wider gets a name.
 const WIDEST_ENVIRONMENT: usize = 16;
 
-const ROW_MACROS: &str = r"\providecommand{\pfjrows}[1]{\vbox{\baselineskip0pt\lineskip3pt\halign{\hfil##\hfil\cr#1\crcr}}}
+const ROW_MACROS: &str = r"\providecommand{\pfjrows}[1]{\vbox{\baselineskip0pt\lineskip6pt\halign{\hfil##\hfil\cr#1\crcr}}}
 \providecommand{\pfjwrap}[2]{\parbox[b]{#1\fontcharwd\font`0}{\raggedright\strut #2\strut}}
 \providecommand{\pfjfails}[1]{#1\enspace\textbf{(fails)}}";
 
@@ -194,32 +196,33 @@ impl Writer<'_> {
         Block { latex: format!(r"\pfjfails{{{}}}", line.latex), width: line.width + FAILS, ..line }
     }
 
-    /// The whole derivation of `claim`, if it fits in `room` columns and `height` lines with no judgement broken.
+    /// The whole derivation of `claim`, if it fits in `room` columns and `height` lines.
     fn whole(&mut self, claim: Claim, room: usize, height: usize) -> Option<Block> {
         let (inference, above) = (self.proof.inference(claim), height.checked_sub(1)?);
-        let room = room.checked_sub(if inference.has_bar() { label_width(inference.rule) } else { 0 })?;
-        let conclusion = Some(self.judgement(claim, usize::MAX)).filter(|line| line.width <= room)?;
+        let room = room.checked_sub(if inference.has_bar() { label_width(inference.label()) } else { 0 })?;
+        let conclusion =
+            Some(self.judgement(claim, room.max(NARROWEST_PARAGRAPH))).filter(|line| line.width <= room)?;
         if !inference.has_bar() {
             return Some(conclusion);
         }
         let (mut rows, mut row_of_subtrees) = (Rows { room, rows: Vec::new() }, None);
-        for premise in inference.premises {
+        for &premise in &inference.premises {
             let block = self.whole(premise, room, above)?;
             let is_subtree = block.claims > 2;
             (rows.add(block, is_subtree, &mut row_of_subtrees) && rows.rows.len() <= above).then_some(())?;
         }
-        Some(rows.under(inference.rule, conclusion)).filter(|block| block.height <= height)
+        Some(rows.under(inference.label(), conclusion)).filter(|block| block.height <= height)
     }
 
     /// The last rule of `claim`, with each premise that fits whole, and a name for each that does not.
     fn piece(&mut self, claim: Claim) -> Block {
         let inference = self.proof.inference(claim);
-        let room = self.room - NAME_COLUMNS - label_width(inference.rule);
+        let room = self.room - NAME_COLUMNS - label_width(inference.label());
         if !inference.has_bar() {
             return self.judgement(claim, room);
         }
         let (mut rows, mut row_of_subtrees) = (Rows { room, rows: Vec::new() }, None);
-        for premise in inference.premises {
+        for &premise in &inference.premises {
             if rows.rows.len() == MAX_ROWS {
                 rows.add(Block { latex: r"\ldots".into(), width: 3, height: 1, claims: 0 }, false, &mut None);
                 break;
@@ -237,7 +240,7 @@ impl Writer<'_> {
                 rows.add(name, false, &mut None);
             }
         }
-        rows.under(inference.rule, self.judgement(claim, room))
+        rows.under(inference.label(), self.judgement(claim, room))
     }
 
     fn name(&mut self, claim: Claim) -> Block {

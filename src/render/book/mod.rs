@@ -24,7 +24,7 @@ impl Outline {
                 break;
             }
             let inference = proof.inference(claim);
-            let rule = if inference.has_bar() { format!("{}  ", inference.rule) } else { String::new() };
+            let rule = if inference.label().is_empty() { String::new() } else { format!("{}  ", inference.label()) };
             let mark = if proof.is_true(claim) { "" } else { "  ✗" };
             lines.push(format!(
                 "{:>3}  {indent}{rule}{}{mark}",
