@@ -2,20 +2,29 @@
 
 use serde_json::Value;
 
-use crate::command::{EDGES, pfj, read};
+use crate::command::{EDGES, command, finish, pfj, read};
+
+/// The rules of a derivation whose names start with `T-`, the conclusion's first.
+fn typing_rules(step: &Value) -> Vec<&str> {
+    let own = step["rule"].as_str().filter(|rule| rule.starts_with("T-"));
+    own.into_iter().chain(step["premises"].as_array().unwrap().iter().flat_map(typing_rules)).collect()
+}
 
 fn try_group(group: &str) {
     for line in read(format!("tests/cases/{group}.jsonl")).lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let mut arguments: Vec<_> =
             case["args"].as_array().unwrap().iter().map(|word| word.as_str().unwrap()).collect();
-        arguments.push(EDGES);
+        arguments.push(if group == "book" { "tests/cases/book.fj" } else { EDGES });
         let keys = case["json"].as_object();
         arguments.extend(keys.map(|_| "--json"));
-        let output = pfj(&arguments);
+        let output = finish(&mut command(&arguments), case["stdin"].as_str().unwrap_or_default());
         assert_eq!(case["exit"], output.code, "{arguments:?}: {output:?}");
         for (key, value) in keys.into_iter().flatten() {
-            assert_eq!(&output.json()[key], value, "{key} of {arguments:?}");
+            // A warning comes before the answer.
+            let answer = output.lines().pop().unwrap();
+            let found = if key == "T- rules" { typing_rules(&answer["typing"]).into() } else { answer[key].clone() };
+            assert_eq!(&found, value, "{key} of {arguments:?}");
         }
     }
 }
@@ -38,6 +47,11 @@ fn derive() {
 #[test]
 fn complete() {
     try_group("complete");
+}
+
+#[test]
+fn book() {
+    try_group("book");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod analyse;
 mod approx;
+mod book;
+mod book_rules;
 mod cases;
 mod check;
 mod command;

@@ -125,10 +125,13 @@ inEachBrowser((visitor) => {
       assert.deepEqual(failures, [], what);
     };
     for (const theme of ["light", "dark"]) {
-      await tab.pick("#examples", "analyses");
-      for (const name of await tab.page.$$eval("[data-tab]", (all) => all.map((it) => it.dataset.tab).reverse())) {
-        await tab.click(`[data-tab="${name}"]`);
-        await assertClear(`${name}, ${theme}`);
+      for (const [book, example] of [["tapl", "pair"], ["", "analyses"]]) {
+        await tab.pick("#book", book);
+        await tab.pick("#examples", example);
+        for (const name of await tab.page.$$eval("[data-tab]:not([hidden])", (all) => all.map((it) => it.dataset.tab).reverse())) {
+          await tab.click(`[data-tab="${name}"]`);
+          await assertClear(`${name}, ${theme}`);
+        }
       }
       await tab.fill(SOURCE, "class A { A m() { nope } } (A) new Object()");
       await assertClear(`an error, ${theme}`);

@@ -13,6 +13,8 @@ pub(crate) struct Features {
     pub(crate) variables: bool,
     /// Hierarchies are deep, and a name is used again wherever that is allowed.
     pub(crate) tangles: bool,
+    /// There is no `null` and no assignment. Where nothing else has the right class, a cast that fails stands in.
+    pub(crate) is_fj: bool,
 }
 
 /// Which labels the predicates of a sample may have.
@@ -62,7 +64,13 @@ pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
     seeds(count).map(|seed| {
         sample(
             seed,
-            Features { casts: seed % 2 == 0, omega: seed % 5 == 0, variables: seed % 3 == 0, tangles: seed % 7 == 0 },
+            Features {
+                casts: seed % 2 == 0,
+                omega: seed % 5 == 0,
+                variables: seed % 3 == 0,
+                tangles: seed % 7 == 0,
+                is_fj: false,
+            },
         )
     })
 }
@@ -70,13 +78,21 @@ pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
 /// Programs without casts, which the predicate system covers; with free variables, or closed.
 pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Sample> {
     seeds(count).map(move |seed| {
-        sample(seed, Features { casts: false, omega: seed % 7 == 0, variables, tangles: seed % 2 == 1 })
+        sample(seed, Features { casts: false, omega: seed % 7 == 0, variables, tangles: seed % 2 == 1, is_fj: false })
     })
+}
+
+/// Programs that the textbooks take.
+pub(crate) fn featherweight(count: u64) -> impl Iterator<Item = Sample> {
+    let features =
+        |seed| Features { casts: true, omega: false, variables: seed % 5 == 0, tangles: seed % 7 == 0, is_fj: true };
+    seeds(count).map(move |seed| sample(seed, features(seed)))
 }
 
 /// Open programs without casts, with hidden labels in the environment and the goals, method entries included.
 pub(crate) fn with_labels(count: u64, labels: Labels) -> impl Iterator<Item = Sample> {
-    let features = |seed| Features { casts: false, omega: false, variables: true, tangles: seed % 2 == 1 };
+    let features =
+        |seed| Features { casts: false, omega: false, variables: true, tangles: seed % 2 == 1, is_fj: false };
     seeds(count).map(move |seed| labelled_sample(seed, features(seed), labels))
 }
 
@@ -221,7 +237,12 @@ impl Generator {
     fn expr(&mut self, class: &str, scope: &[(String, String)], depth: usize, callable: usize) -> Expr {
         let fits = |other: &str| self.context.is_subclass(other, class);
         // Each option: a weight, a form, and its operands' classes.
-        let mut options = vec![(1, Form::Null, vec![])];
+        let last_resort = if self.features.is_fj {
+            (1, Form::Cast(class.into()), vec!["K0".into()])
+        } else {
+            (1, Form::Null, vec![])
+        };
+        let mut options = vec![last_resort];
         options.extend(self.features.omega.then_some((1, Form::Omega, vec![])));
         options.extend(
             scope.iter().filter(|(_, class)| fits(class)).map(|(name, _)| (60, Form::Var(name.clone()), vec![])),
@@ -241,7 +262,7 @@ impl Generator {
             for (field, class) in other.fields.iter().rev().take(3) {
                 options.push((deep * 15 * usize::from(fits(class)), Form::Field(field.clone()), vec![name.clone()]));
                 options.push((
-                    deep * 6 * usize::from(fits(&name)),
+                    deep * 6 * usize::from(fits(&name) && !self.features.is_fj),
                     Form::Assign(field.clone()),
                     vec![name.clone(), class.clone()],
                 ));
