@@ -9,6 +9,7 @@
 //! | go forward and back | [`Reduction`], [`Session`], [`Playground`] |
 //! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
 //! | follow a textbook's rules | [`Book`], [`Untyped`], [`Proof`] |
+//! | serve an editor, format a file | [`LanguageServer`], [`Source::formatted`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
 //!
@@ -54,6 +55,7 @@ mod ask;
 mod book;
 mod deep;
 mod explore;
+mod ide;
 mod machine;
 mod predicate;
 mod program;
@@ -84,6 +86,9 @@ pub use explore::{
     reduction::{Breakpoints, Reduction},
     session::{Entry, Session},
 };
+pub use ide::format::Formatted;
+#[cfg(not(target_family = "wasm"))]
+pub use ide::lsp::LanguageServer;
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 pub use machine::clock::set_clock;
 pub use machine::{

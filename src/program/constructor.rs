@@ -34,6 +34,7 @@ pub(super) fn check(table: &mut ClassTable, id: ClassId, class: &ast::Class, rep
                 Message::new(severity, at, format!("the constructor of `{name}` is not the one that FJ requires"))
                     .label(&fault)
                     .hint(format!("{advice}\n{}", expected(table, id)))
+                    .fix("Write FJ's constructor", constructor.span, expected(table, id))
                     .hint_if(table.dialect.premise("T-Class", || "the constructor's form".into()))
             };
             match table.dialect.typing {

@@ -145,7 +145,8 @@ impl<'a> Elaborator<'a> {
                         .hint("make an object with `new`");
                 } else if this.zip(table.name(text)).is_some_and(|(this, name)| table.field(this, name).is_some()) {
                     return Message::error(span, format!("field `{text}` is used without `this.`"))
-                        .hint(format!("write `this.{text}`"));
+                        .hint(format!("write `this.{text}`"))
+                        .fix(format!("Write `this.{text}`"), span, format!("this.{text}"));
                 }
                 let unknown = Message::error(span, format!("there is no variable `{text}`"));
                 let names = variables.iter().map(|variable| variable.name.as_str());

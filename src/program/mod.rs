@@ -140,6 +140,11 @@ impl Input {
         self.variable(declaration)
     }
 
+    /// The declarations of free variables, as they were given.
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = &str> {
+        self.variables.iter().map(|source| source.text())
+    }
+
     pub(crate) fn without_files(self) -> Self {
         Self { files: Vec::new(), ..self }
     }

@@ -79,6 +79,7 @@ pub(crate) struct Constructor<'a> {
     pub(crate) parameters: Vec<Typed<'a>>,
     /// `None` if the body is not a call of `super` followed by expressions.
     pub(crate) body: Option<ConstructorBody<'a>>,
+    pub(crate) span: Span,
 }
 
 pub(crate) struct ConstructorBody<'a> {

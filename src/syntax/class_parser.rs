@@ -229,7 +229,12 @@ impl<'a> FileParser<'_, 'a> {
                 self.tokens = start;
                 self.skip(true);
             }
-            class.constructors.push(Constructor { name: first, parameters, body });
+            class.constructors.push(Constructor {
+                name: first,
+                parameters,
+                body,
+                span: first.span.to(self.tokens.previous),
+            });
             return Ok(());
         }
         let name = self.tokens.name("a field or method name")?;

@@ -4,7 +4,10 @@ use std::fmt;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::source::{Place, SourceMap, Span};
+use super::{
+    lexer,
+    source::{Place, SourceMap, Span},
+};
 use crate::words::printable;
 
 /// Past this many, messages are counted and not kept.
@@ -28,6 +31,16 @@ pub(crate) struct Message {
     hints: Vec<String>,
     /// What some of the hints are about, by their positions.
     topics: Vec<(usize, Topic)>,
+    /// Most messages have none, and errors are passed around by value.
+    fix: Option<Box<Fix>>,
+}
+
+/// An edit that does what a hint says.
+#[derive(Debug, Clone)]
+pub(crate) struct Fix {
+    pub(crate) title: String,
+    pub(crate) span: Span,
+    pub(crate) text: String,
 }
 
 /// What a hint is about, where the best advice depends on the tool that shows it.
@@ -64,6 +77,7 @@ impl Message {
             labels: vec![(span, String::new())],
             hints: Vec::new(),
             topics: Vec::new(),
+            fix: None,
         }
     }
 
@@ -105,6 +119,10 @@ impl Message {
     pub(crate) fn hint_if(mut self, text: Option<String>) -> Self {
         self.hints.extend(text);
         self
+    }
+
+    pub(crate) fn fix(self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        Self { fix: Some(Box::new(Fix { title: title.into(), span, text: text.into() })), ..self }
     }
 
     pub(crate) fn within(self, sources: &SourceMap) -> Diagnostic {
@@ -157,6 +175,21 @@ impl Diagnostic {
     /// The words beside the caret.
     pub(crate) fn label(&self) -> Option<&str> {
         Some(self.message.labels[0].1.as_str()).filter(|label| !label.is_empty())
+    }
+
+    /// The other places that bear on it, each with its words.
+    pub(crate) fn other_places(&self) -> &[(Span, String)] {
+        &self.message.labels[1..]
+    }
+
+    /// The edit that would put it right. A misspelt name is the last word of the message's place.
+    pub(crate) fn fix(&self) -> Option<Fix> {
+        self.message.fix.as_deref().cloned().or_else(|| {
+            let (meant, span) = (self.hints().iter().find_map(|hint| name_meant(hint))?, self.message.labels[0].0);
+            let (source, range) = self.sources.locate(span)?;
+            let start = span.start + lexer::tokens(&source.text()[range]).last()?.span.start;
+            Some(Fix { title: format!("Change to `{meant}`"), span: Span { start, ..span }, text: meant.into() })
+        })
     }
 
     /// Whether this is an error.
@@ -334,6 +367,11 @@ impl Report {
             Diagnostics { items: self.kept.into_iter().map(|message| message.within(sources)).collect(), omitted };
         if self.errors > 0 { Err(all) } else { Ok(all) }
     }
+}
+
+/// The name in a hint from [`did_you_mean`](crate::words::did_you_mean).
+fn name_meant(hint: &str) -> Option<&str> {
+    hint.strip_prefix("did you mean `")?.strip_suffix("`?")
 }
 
 /// The first few of `items`, with commas.

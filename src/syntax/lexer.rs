@@ -39,6 +39,19 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     std::iter::repeat_with(move || lexer.next()).take_while(|token| token.kind != Kind::End)
 }
 
+/// Where the comments are in what lies between two tokens.
+pub(crate) fn comments(gap: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = end + gap[end..].find('/')?;
+        let rest = &gap[start..];
+        let length =
+            if rest.starts_with("//") { rest.find('\n') } else { rest.get(2..)?.find("*/").map(|inside| inside + 4) };
+        end = start + length.unwrap_or(rest.len());
+        Some(start..end)
+    })
+}
+
 /// A copy of a lexer looks ahead.
 #[derive(Clone)]
 pub(crate) struct Lexer<'a> {

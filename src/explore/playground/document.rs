@@ -6,11 +6,15 @@ use serde_json::{Value, json};
 use super::{Refusal, Reply};
 use crate::{
     book::{Untyped, tree::Tree},
+    ide::{
+        Location, Project,
+        highlight::{Highlight, Role},
+        text::Text,
+    },
     program::{Input, Program, Term, table::Method},
     syntax::{
         diagnostic::{Diagnostic, Diagnostics, Topic},
-        encoding::tidied_length,
-        lexer::{self, Kind},
+        lexer,
         source::{Source, SourceMap, Span},
     },
     term::book::Book,
@@ -43,74 +47,8 @@ struct File {
 #[derive(Debug)]
 pub(super) struct Checked {
     pub(super) document: Document,
-    /// The files, and then the expression.
-    texts: Vec<Text>,
-    input: Input,
-    outcome: Result<Program, Diagnostics>,
-}
-
-/// A source, and how its offsets become those of the editor. The editor counts UTF-16 units, and still has the
-/// characters that a source drops.
-#[derive(Debug)]
-struct Text {
-    source: Source,
-    /// After each character that is not plain ASCII: the offset in the source, and that in the editor.
-    shifts: Vec<(usize, usize)>,
-}
-
-impl Text {
-    fn new(name: &str, text: &str) -> Text {
-        let (mut shifts, mut bytes, mut units) = (Vec::new(), 0, 0);
-        for (at, letter) in text.char_indices() {
-            units += letter.len_utf16();
-            if letter.is_ascii() && letter != '\x1a' && !text[at..].starts_with("\r\n") {
-                bytes += 1;
-            } else {
-                bytes += if letter == '\r' { 0 } else { tidied_length(letter) };
-                shifts.push((bytes, units));
-            }
-        }
-        Text { source: Source::new(name, text), shifts }
-    }
-
-    fn offset(&self, byte: usize) -> usize {
-        let before = self.shifts[..self.shifts.partition_point(|&(at, _)| at <= byte)].last();
-        before.map_or(byte, |&(at, units)| units + byte - at)
-    }
-
-    /// Where each token or comment starts and ends, and its class in the page's style sheet.
-    fn colours(&self) -> Vec<(usize, usize, &'static str)> {
-        let (text, mut colours, mut end) = (self.source.text(), Vec::new(), 0);
-        let mut tokens = lexer::tokens(text).take_while(|_| text.len() <= COLOURED_BYTES).peekable();
-        let mut add = |from: usize, to: usize, class| colours.push((self.offset(from), self.offset(to), class));
-        let mut follows_dot = false;
-        while let Some(token) = tokens.next() {
-            let start = token.span.start as usize;
-            if !text[end..start].trim().is_empty() {
-                add(end, start, "comment");
-            }
-            end = token.span.end as usize;
-            let class = match token.kind {
-                Kind::Word if !token.is_name() || matches!(token.text, "super" | "public" | "private" | "final") => {
-                    "keyword"
-                }
-                Kind::Omega => "keyword",
-                Kind::Word if !follows_dot && token.text.starts_with(char::is_uppercase) => "class",
-                Kind::Word if follows_dot || tokens.peek().is_some_and(|next| next.text == "(") => "member",
-                Kind::Word => "name",
-                Kind::UnclosedComment => "comment",
-                _ => "",
-            };
-            follows_dot = token.text == ".";
-            if !class.is_empty() {
-                add(start, end, class);
-            }
-        }
-        if text.len() <= COLOURED_BYTES && !text[end..].trim().is_empty() {
-            add(end, text.len(), "comment");
-        }
-        colours
-    }
+    /// Its texts are the files, and then the expression.
+    pub(super) project: Project,
 }
 
 /// The library's hints, in the terms of the page.
@@ -134,22 +72,26 @@ impl Checked {
         let variables = document.variables.split(';').filter(|text| !text.trim().is_empty());
         let input = variables.fold(input, |input, text| input.declaration(Source::new("variables", text)));
         let input = input.book(Book::named(&document.book));
-        Checked { document, texts, outcome: input.check(), input }
+        Checked { document, project: Project::new(texts, input) }
     }
 
     pub(super) fn book(&self) -> Reply<Book> {
-        self.input.dialect.book.ok_or_else(|| Refusal("This needs a textbook's rules. Choose TAPL or IPW.".into()))
+        self.project
+            .input
+            .dialect
+            .book
+            .ok_or_else(|| Refusal("This needs a textbook's rules. Choose TAPL or IPW.".into()))
     }
 
     /// The program, even if it is ill typed, and its chosen main expression.
     pub(super) fn untyped(&self) -> Reply<(Untyped, Option<Tree>)> {
-        let program = self.input.untyped(self.book()?)?;
+        let program = self.project.input.untyped(self.book()?)?;
         let mains = program.mains();
         Ok((program, mains.get(self.document.main).or(mains.first()).cloned()))
     }
 
     pub(super) fn program(&self) -> Reply<&Program> {
-        self.outcome.as_ref().map_err(|errors| errors.clone().into())
+        self.project.outcome.as_ref().map_err(|errors| errors.clone().into())
     }
 
     pub(super) fn main(&self) -> Reply<&Term> {
@@ -161,9 +103,34 @@ impl Checked {
 
     /// Which of the editor's texts a span lies in, and where.
     pub(super) fn range(&self, sources: &SourceMap, span: Span) -> Option<[usize; 3]> {
-        let (index, (source, range)) = (sources.position(span)?, sources.locate(span)?);
-        let text = self.texts.get(index).filter(|text| text.source.name() == source.name())?;
-        Some([index, text.offset(range.start), text.offset(range.end)])
+        Some(self.stretch(&self.project.locate(sources, span)?))
+    }
+
+    pub(super) fn stretch(&self, Location { file, range }: &Location) -> [usize; 3] {
+        let units = self.project.texts[*file].units(range.clone());
+        [*file, units.start, units.end]
+    }
+
+    /// Where each word or comment of a text starts and ends, and its class in the page's style sheet.
+    fn colours(&self, file: usize) -> Vec<(usize, usize, &'static str)> {
+        let text = &self.project.texts[file];
+        let highlights = if self.project.texts.iter().any(|it| it.source.text().len() > COLOURED_BYTES) {
+            Vec::new()
+        } else {
+            self.project.highlights(file)
+        };
+        let colour = |highlight: Highlight| {
+            let class = match highlight.role {
+                Role::Keyword => "keyword",
+                Role::Comment => "comment",
+                Role::Class => "class",
+                Role::Field | Role::Method => "member",
+                Role::Parameter | Role::Variable => "name",
+            };
+            let units = text.units(highlight.range);
+            (units.start, units.end, class)
+        };
+        highlights.into_iter().map(colour).collect()
     }
 
     pub(super) fn message(&self, diagnostic: &Diagnostic) -> Value {
@@ -174,23 +141,25 @@ impl Checked {
             "hints": Vec::from_iter(diagnostic.label().into_iter().chain(diagnostic.hints().iter().map(String::as_str))),
             "place": diagnostic.place().map(|place| place.short()),
             "range": self.range(sources, span),
+            "fix": diagnostic.fix().and_then(|fix| Some(json!({ "title": fix.title, "range": self.range(sources, fix.span)?, "text": fix.text }))),
         })
     }
 
     /// All that the editor shows beside the text.
     pub(super) fn report(&self) -> Value {
-        let messages = reworded(self.outcome.as_ref().map_or_else(Clone::clone, |program| program.warnings().clone()));
+        let messages = reworded(self.project.messages().clone());
         let mut report = json!({
-            "colours": Vec::from_iter(self.texts.iter().map(Text::colours)),
+            "colours": Vec::from_iter((0..self.project.texts.len()).map(|file| self.colours(file))),
             "messages": Vec::from_iter(messages.iter().map(|message| self.message(message))),
-            "isValid": self.outcome.is_ok(),
+            "isValid": self.project.outcome.is_ok(),
         });
-        if let Ok(Program { scope, .. }) = &self.outcome {
+        if let Ok(Program { scope, .. }) = &self.project.outcome {
             let method = |it: &Method| json!({ "name": scope.table.method_name(it), "range": self.range(&scope.sources, it.span) });
             report["methods"] = scope.table.methods().iter().take(LISTED_METHODS).map(method).collect();
         }
         let brief = |main: &Term| main.show(crate::term::print::Style::BRIEF.compact(true));
-        report["mains"] = self.outcome.iter().flat_map(|program| program.mains()).take(100).map(brief).collect();
+        report["mains"] =
+            self.project.outcome.iter().flat_map(|program| program.mains()).take(100).map(brief).collect();
         report
     }
 }

@@ -5,6 +5,7 @@
 //! `viz/playground/types.js` describes the replies.
 
 mod document;
+mod editing;
 mod frame;
 mod practice;
 mod run;
@@ -76,6 +77,8 @@ enum Ask {
         bytes: String,
     },
     Check,
+    /// What the editor wants to know about a place in a text.
+    Edit(editing::Request),
     Step(StepRequest),
     Approximate {
         depth: u64,
@@ -169,6 +172,7 @@ impl Playground {
                 Ok(json!({ "name": source.name(), "text": source.as_written() }))
             }
             Ask::Check => Ok(cache.checked.report()),
+            Ask::Edit(request) => editing::reply(&cache.checked, request),
             Ask::Step(request) => cache.step(request, style, limits),
             Ask::Approximate { depth } => Ok(tabs::approximant(cache.checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => {

@@ -8,7 +8,9 @@ mod completions;
 mod derive;
 mod draw;
 mod examples;
+mod fmt;
 mod licences;
+mod lsp;
 mod paths;
 mod play;
 mod predicate;
@@ -38,6 +40,8 @@ pub(super) enum Command {
     Analyse(analyse::Analyse),
     Slice(slice::SliceCommand),
     Repl(repl::Repl),
+    Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Examples(examples::Examples),
     Completions(completions::Completions),
     Licences(licences::Licences),
@@ -62,6 +66,8 @@ impl Command {
             Command::Analyse(command) => command.run(console),
             Command::Slice(command) => command.run(console),
             Command::Repl(command) => command.run(console),
+            Command::Fmt(command) => command.run(console),
+            Command::Lsp(command) => command.run(console),
             Command::Examples(command) => command.run(console),
         }
     }

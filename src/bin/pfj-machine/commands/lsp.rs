@@ -1,0 +1,69 @@
+use std::io::{self, BufRead, Read};
+
+use pfj_machine::LanguageServer;
+
+use crate::{
+    Exit, Outcome,
+    console::{self, Console},
+    input, plain,
+};
+
+/// A program has at most 32 MiB, which JSON can make several times as long.
+const MAX_MESSAGE_BYTES: u64 = 256 << 20;
+const MAX_HEADER_BYTES: u64 = 1 << 20;
+const LENGTH_HEADER: &str = "content-length:";
+
+/// Serve an editor with the Language Server Protocol, on standard input and output
+#[derive(clap::Args)]
+#[command(
+    after_help = "An editor starts this itself. docs/editors.md says how to set one up.\n\nExample:\n  pfj-machine lsp"
+)]
+pub(crate) struct Lsp {
+    /// Accepted because many editors pass it
+    #[arg(long, hide = true)]
+    stdio: bool,
+}
+
+impl Lsp {
+    pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        // Opening a pipe that has the name of a file would block the server.
+        let mut server = LanguageServer::new(|path| path.is_file().then(|| input::read_source(path).ok()).flatten());
+        let mut input = io::stdin().lock();
+        let failed = |error| plain(format!("cannot read standard input: {}", console::describe(&error)));
+        while let Some(message) = next_message(&mut input).map_err(failed)? {
+            for reply in server.handle(&message) {
+                console.bytes(format!("Content-Length: {}\r\n\r\n{reply}", reply.len()).as_bytes())?;
+            }
+            match server.exit_code() {
+                Some(0) => break,
+                Some(_) => return Ok(Exit::Rejected),
+                None => {}
+            }
+        }
+        Ok(Exit::Done)
+    }
+}
+
+/// The next message, or `None` at the end of the input. One whose headers are wrong is empty, which the server refuses.
+fn next_message(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let (mut length, mut has_headers) = (None, false);
+    loop {
+        let mut line = Vec::new();
+        if input.take(MAX_HEADER_BYTES).read_until(b'\n', &mut line)? == 0 {
+            return Ok(None);
+        }
+        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
+        // After a message with a wrong length, the rest of it stands before the next header.
+        match line.rsplit_once(LENGTH_HEADER) {
+            Some((_, number)) => length = number.trim().parse::<u64>().ok(),
+            None if line.trim().is_empty() && has_headers => break,
+            None => {}
+        }
+        has_headers |= !line.trim().is_empty();
+    }
+    let (mut message, length) = (Vec::new(), length.unwrap_or(0));
+    if length <= MAX_MESSAGE_BYTES {
+        input.take(length).read_to_end(&mut message)?;
+    }
+    Ok(Some(message))
+}

@@ -1,0 +1,302 @@
+//! The answers about one document, in the protocol's types.
+
+// A `Uri` caches a part of its parse in a cell, which never changes its hash.
+#![allow(clippy::mutable_key_type)]
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use lsp_types as lsp;
+use serde_json::{Value, json};
+
+use super::{Code, Refusal};
+use crate::{
+    ide::{
+        Caret, Edit, Location, Project,
+        complete::{Completion, Signature, Sort, Suggestion},
+        format,
+        highlight::Highlight,
+        outline::MemberKind,
+        text::LineColumn,
+    },
+    syntax::diagnostic::{Diagnostic, Topic},
+};
+
+/// In the order of [`Role`](crate::ide::highlight::Role).
+const TOKEN_TYPES: [&str; 7] = ["keyword", "comment", "class", "property", "method", "parameter", "variable"];
+
+pub(super) fn capabilities() -> Value {
+    json!({
+        "positionEncoding": "utf-16",
+        "textDocumentSync": { "openClose": true, "change": lsp::TextDocumentSyncKind::FULL, "save": true },
+        "hoverProvider": true,
+        "completionProvider": { "triggerCharacters": ["."] },
+        "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
+        "definitionProvider": true,
+        "implementationProvider": true,
+        "referencesProvider": true,
+        "documentSymbolProvider": true,
+        "semanticTokensProvider": { "full": true, "legend": { "tokenTypes": TOKEN_TYPES, "tokenModifiers": ["declaration"] } },
+        "codeActionProvider": { "codeActionKinds": [lsp::CodeActionKind::QUICKFIX] },
+        "renameProvider": { "prepareProvider": true },
+        "documentFormattingProvider": true,
+    })
+}
+
+/// A program, and the address of each of its texts.
+pub(super) struct Files {
+    pub(super) project: Project,
+    pub(super) uris: Vec<lsp::Uri>,
+    /// What is wrong with the settings.
+    pub(super) problems: Vec<String>,
+}
+
+/// One file of a program.
+#[derive(Clone)]
+pub(super) struct Document {
+    pub(super) files: Arc<Files>,
+    pub(super) file: usize,
+}
+
+type Answer<T> = Result<Option<T>, Refusal>;
+
+pub(super) fn line_column(position: lsp::Position) -> LineColumn {
+    LineColumn { line: position.line as usize, column: position.character as usize }
+}
+
+impl Document {
+    fn project(&self) -> &Project {
+        &self.files.project
+    }
+
+    fn caret(&self, position: lsp::Position) -> Caret {
+        let text = &self.project().texts[self.file];
+        Caret { file: self.file, offset: text.byte(text.unit(line_column(position))) }
+    }
+
+    fn range(&self, at: &Location) -> lsp::Range {
+        let text = &self.project().texts[at.file];
+        let position = |unit| {
+            let LineColumn { line, column } = text.line_column(unit);
+            lsp::Position::new(line as u32, column as u32)
+        };
+        let units = text.units(at.range.clone());
+        lsp::Range::new(position(units.start), position(units.end))
+    }
+
+    fn location(&self, at: &Location) -> lsp::Location {
+        lsp::Location::new(self.files.uris[at.file].clone(), self.range(at))
+    }
+
+    fn workspace_edit(&self, edits: Vec<Edit>) -> lsp::WorkspaceEdit {
+        let mut by_file = BTreeMap::<usize, Vec<_>>::new();
+        for Edit { at, text } in edits {
+            by_file.entry(at.file).or_default().push(lsp::TextEdit::new(self.range(&at), text));
+        }
+        lsp::WorkspaceEdit::new(
+            by_file.into_iter().map(|(file, edits)| (self.files.uris[file].clone(), edits)).collect(),
+        )
+    }
+
+    /// The message in the protocol's form, if it is about this file. One with no place is put at the start.
+    fn diagnostic(&self, message: &Diagnostic) -> Option<lsp::Diagnostic> {
+        let (sources, span) = message.located();
+        let at = self.project().locate(sources, span).unwrap_or(Location { file: self.file, range: 0..0 });
+        let related = message.other_places().iter().filter_map(|(span, words)| {
+            let location = self.location(&self.project().locate(sources, *span)?);
+            Some(lsp::DiagnosticRelatedInformation { location, message: words.clone() })
+        });
+        let lines =
+            [message.message()].into_iter().chain(message.label()).chain(message.hints().iter().map(String::as_str));
+        (at.file == self.file).then(|| lsp::Diagnostic {
+            range: self.range(&at),
+            severity: Some(if message.is_error() {
+                lsp::DiagnosticSeverity::ERROR
+            } else {
+                lsp::DiagnosticSeverity::WARNING
+            }),
+            source: Some("pfj-machine".into()),
+            message: Vec::from_iter(lines).join("\n"),
+            related_information: Some(Vec::from_iter(related)).filter(|related| !related.is_empty()),
+            ..Default::default()
+        })
+    }
+
+    pub(super) fn diagnostics(&self) -> Vec<lsp::Diagnostic> {
+        let messages = self.project().messages().clone().reword(|topic, hint| match topic {
+            Topic::Files => "remove this line, and list the program's files together in pfj.json".into(),
+            Topic::FreeVariable(_) => "a main expression in a file has no variables".into(),
+            _ => hint.into(),
+        });
+        let warning = |message: String| lsp::Diagnostic {
+            severity: Some(lsp::DiagnosticSeverity::WARNING),
+            ..lsp::Diagnostic::new_simple(lsp::Range::default(), message)
+        };
+        let own: Vec<_> = messages.iter().filter_map(|message| self.diagnostic(message)).collect();
+        // Otherwise an error in a file that is not open would show nowhere.
+        let elsewhere = messages.iter().find(|message| message.is_error()).filter(|_| own.is_empty());
+        let elsewhere =
+            elsewhere.and_then(|error| Some(format!("{} has an error: {}", error.place()?.short(), error.message())));
+        self.files.problems.iter().cloned().chain(elsewhere).map(warning).chain(own).collect()
+    }
+
+    pub(super) fn fixes(&self, params: lsp::CodeActionParams) -> Answer<lsp::CodeActionResponse> {
+        let action = |message: &Diagnostic| {
+            let (diagnostic, fix) = (self.diagnostic(message)?, message.fix()?);
+            let at = self.project().locate(message.located().0, fix.span)?;
+            // Some editors send only the caret, so anywhere on the lines of the edit will do.
+            let edited = self.range(&at);
+            (edited.start.line <= params.range.end.line && params.range.start.line <= edited.end.line).then(|| {
+                lsp::CodeActionOrCommand::CodeAction(lsp::CodeAction {
+                    title: fix.title,
+                    kind: Some(lsp::CodeActionKind::QUICKFIX),
+                    diagnostics: Some(vec![diagnostic]),
+                    edit: Some(self.workspace_edit(vec![Edit { at, text: fix.text }])),
+                    is_preferred: Some(true),
+                    ..Default::default()
+                })
+            })
+        };
+        Ok(Some(self.project().messages().iter().filter_map(action).collect()))
+    }
+
+    pub(super) fn hover(&self, params: lsp::HoverParams) -> Answer<lsp::Hover> {
+        Ok(self.project().hover(self.caret(params.text_document_position_params.position)).map(|hover| {
+            let declaration = hover.declaration.map(|declaration| format!("```java\n{declaration}\n```"));
+            let value = Vec::from_iter(declaration.into_iter().chain(hover.notes)).join("\n\n");
+            let contents = lsp::HoverContents::Markup(lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value });
+            lsp::Hover { contents, range: Some(self.range(&hover.at)) }
+        }))
+    }
+
+    pub(super) fn completion(&self, params: lsp::CompletionParams) -> Answer<lsp::CompletionResponse> {
+        let Completion { replaces, suggestions } =
+            self.project().complete(self.caret(params.text_document_position.position));
+        let range = self.range(&replaces);
+        let item = |Suggestion { name, sort, detail }| lsp::CompletionItem {
+            kind: Some(match sort {
+                Sort::Keyword => lsp::CompletionItemKind::KEYWORD,
+                Sort::Class => lsp::CompletionItemKind::CLASS,
+                Sort::Field => lsp::CompletionItemKind::FIELD,
+                Sort::Method => lsp::CompletionItemKind::METHOD,
+                Sort::Variable => lsp::CompletionItemKind::VARIABLE,
+            }),
+            detail: Some(detail).filter(|detail| !detail.is_empty()),
+            text_edit: Some(lsp::TextEdit::new(range, name.clone()).into()),
+            label: name,
+            ..Default::default()
+        };
+        Ok(Some(Vec::from_iter(suggestions.into_iter().map(item)).into()))
+    }
+
+    pub(super) fn signature(&self, params: lsp::SignatureHelpParams) -> Answer<lsp::SignatureHelp> {
+        let found = self.project().signature(self.caret(params.text_document_position_params.position));
+        Ok(found.map(|Signature { label, parameters, active }| {
+            let parameter = |range: std::ops::Range<usize>| lsp::ParameterInformation {
+                label: lsp::ParameterLabel::LabelOffsets([range.start as u32, range.end as u32]),
+                documentation: None,
+            };
+            let (parameters, active_parameter) =
+                (Some(parameters.into_iter().map(parameter).collect()), Some(active as u32));
+            let signature = lsp::SignatureInformation { label, documentation: None, parameters, active_parameter };
+            lsp::SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter }
+        }))
+    }
+
+    pub(super) fn definition(&self, params: lsp::GotoDefinitionParams) -> Answer<lsp::GotoDefinitionResponse> {
+        let found = self.project().definition(self.caret(params.text_document_position_params.position));
+        Ok(found.map(|at| self.location(&at).into()))
+    }
+
+    pub(super) fn overrides(&self, params: lsp::GotoDefinitionParams) -> Answer<lsp::GotoDefinitionResponse> {
+        let found = self.project().overrides(self.caret(params.text_document_position_params.position));
+        Ok(Some(Vec::from_iter(found.iter().map(|at| self.location(at))).into()))
+    }
+
+    pub(super) fn references(&self, params: lsp::ReferenceParams) -> Answer<Vec<lsp::Location>> {
+        let caret = self.caret(params.text_document_position.position);
+        Ok(Some(
+            self.project()
+                .references(caret, params.context.include_declaration)
+                .iter()
+                .map(|at| self.location(at))
+                .collect(),
+        ))
+    }
+
+    pub(super) fn symbols(&self, _: lsp::DocumentSymbolParams) -> Answer<lsp::DocumentSymbolResponse> {
+        let index = self.project().index();
+        #[expect(deprecated, reason = "the struct has a field that the protocol has given up")]
+        let symbol = |name: &str, kind, detail, [whole, named]: [&Location; 2], children| lsp::DocumentSymbol {
+            name: name.into(),
+            detail,
+            kind,
+            tags: None,
+            deprecated: None,
+            range: self.range(whole),
+            selection_range: self.range(named),
+            children,
+        };
+        let member = |number: usize| {
+            let it = index.member(number);
+            let kind = match it.kind {
+                MemberKind::Field => lsp::SymbolKind::FIELD,
+                MemberKind::Method => lsp::SymbolKind::METHOD,
+                MemberKind::Constructor => lsp::SymbolKind::CONSTRUCTOR,
+            };
+            symbol(&it.name.text, kind, Some(index.signature(number)), [&it.whole, &it.name.at], None)
+        };
+        let classes = index.outline.classes[1..].iter().filter(|class| class.whole.file == self.file).map(|it| {
+            let (detail, members) =
+                (it.extends.as_ref().map(|name| format!("extends {}", name.text)), it.members.clone().map(member));
+            symbol(&it.name.text, lsp::SymbolKind::CLASS, detail, [&it.whole, &it.name.at], Some(members.collect()))
+        });
+        Ok(Some(lsp::DocumentSymbolResponse::Nested(classes.collect())))
+    }
+
+    /// A token may not span lines, and each is placed from the one before.
+    pub(super) fn tokens(&self, _: lsp::SemanticTokensParams) -> Answer<lsp::SemanticTokensResult> {
+        let (text, mut data, mut last) = (self.project().text(self.file), Vec::new(), lsp::Position::default());
+        for Highlight { range, role, is_declaration } in self.project().highlights(self.file) {
+            let mut next = range.start;
+            for line in text[range].split('\n') {
+                let lsp::Range { start, end } =
+                    self.range(&Location { file: self.file, range: next..next + line.len() });
+                next += line.len() + 1;
+                if end.character > start.character {
+                    data.push(lsp::SemanticToken {
+                        delta_line: start.line - last.line,
+                        delta_start: start.character - if start.line == last.line { last.character } else { 0 },
+                        length: end.character - start.character,
+                        token_type: role as u32,
+                        token_modifiers_bitset: u32::from(is_declaration),
+                    });
+                    last = start;
+                }
+            }
+        }
+        Ok(Some(lsp::SemanticTokens { result_id: None, data }.into()))
+    }
+
+    pub(super) fn renamable(&self, params: lsp::TextDocumentPositionParams) -> Answer<lsp::PrepareRenameResponse> {
+        let at = self
+            .project()
+            .renamable(self.caret(params.position))
+            .map_err(|cause| Code::RequestFailed.because(cause))?;
+        Ok(Some(lsp::PrepareRenameResponse::Range(self.range(&at))))
+    }
+
+    pub(super) fn rename(&self, params: lsp::RenameParams) -> Answer<lsp::WorkspaceEdit> {
+        let edits = self.project().rename(self.caret(params.text_document_position.position), &params.new_name);
+        Ok(Some(self.workspace_edit(edits.map_err(|cause| Code::RequestFailed.because(cause))?)))
+    }
+
+    /// A file that does not parse is left as it is. Its errors are on show already, and editors format at each save.
+    pub(super) fn format(&self, _: lsp::DocumentFormattingParams) -> Answer<Vec<lsp::TextEdit>> {
+        let edit = |change: format::Change| {
+            lsp::TextEdit::new(self.range(&Location { file: self.file, range: change.gap }), change.spaces)
+        };
+        Ok(format::changes(&self.project().texts[self.file].source)
+            .ok()
+            .map(|changes| changes.into_iter().map(edit).collect()))
+    }
+}
