@@ -9,7 +9,10 @@ use super::{
     index::{Callee, Index, OBJECT},
     outline::{MemberKind, range_of},
 };
-use crate::syntax::lexer::{self, Kind};
+use crate::syntax::{
+    lexer::{self, Kind},
+    spelling::MODIFIERS,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -73,7 +76,11 @@ impl Project {
             [.., last] if matches!(last.text, "new" | "extends") => index.classes(),
             [.., keyword, _] if keyword.text == "class" => keywords(&["extends"]),
             // After a class, on the same line, comes a name that is new.
-            [.., last] if body.is_none() && index.class_named(last.text).is_some() && !gap.contains('\n') => Vec::new(),
+            [.., last]
+                if body.is_none() && last.is_name() && !MODIFIERS.contains(&last.text) && !gap.contains('\n') =>
+            {
+                Vec::new()
+            }
             _ if body.is_none() && is_in_class => index.classes(),
             _ => {
                 let mut words = vec!["new"];

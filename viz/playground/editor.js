@@ -1,6 +1,7 @@
-// An editor: a plain text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
+// The plain editor: a text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
+// It holds the expression, and the program too where the page was built without CodeMirror.
 /* global make, select */
-/* exported Editor */
+/* exported Editor, withEdits */
 "use strict";
 
 /** As in the style sheet, in pixels. */
@@ -9,9 +10,22 @@ const TEXT_PADDING = 6;
 /** A text with a longer line is shown without colours. */
 const LONGEST_LINE = 4000;
 
+/**
+ * @param {string} text
+ * @param {TextEdit[]} edits In order.
+ */
+function withEdits(text, edits) {
+  const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
+  return parts.join("") + text.slice(edits.at(-1)?.range[2] ?? 0);
+}
+
+/** @implements {TextEditor} */
 class Editor {
-  /** @param {HTMLElement} root */
-  constructor(root) {
+  /**
+   * @param {HTMLElement} root
+   * @param {EditorHost} host
+   */
+  constructor(root, host) {
     this.root = root;
     this.area = select(root, "textarea", HTMLTextAreaElement);
     this.ink = select(root, ".ink", HTMLElement);
@@ -25,16 +39,54 @@ class Editor {
      */
     this.layers = {};
     this.request = 0;
-    this.area.addEventListener("input", () => this.follow());
+    this.file = {};
+    this.area.addEventListener("input", () => {
+      this.follow();
+      host.edited();
+    });
+    this.area.addEventListener("mousemove", (event) => host.point(this.offsetAt(event)));
+    for (const type of ["mouseleave", "blur"]) this.area.addEventListener(type, () => host.point(undefined));
+    this.gutter?.addEventListener("click", ({ target }) => target instanceof HTMLElement && host.mark(Number(target.dataset.line)));
     this.area.addEventListener("scroll", () => this.draw());
     this.area.addEventListener("keydown", (event) => event.key === "Enter" && !event.ctrlKey && !event.metaKey && !event.isComposing && this.enter(event));
     new ResizeObserver(() => this.draw()).observe(this.area);
   }
 
-  /** @param {string} text */
-  setText(text) {
+  get caret() {
+    return this.area.selectionStart;
+  }
+
+  get hasFocus() {
+    return document.activeElement === this.area;
+  }
+
+  /**
+   * @param {object} file
+   * @param {string} text
+   */
+  show(file, text) {
     if (text !== this.area.value) this.area.value = text;
+    if (file !== this.file) this.area.scrollTo(0, 0);
+    this.file = file;
     this.follow();
+  }
+
+  /** @param {TextEdit[]} edits */
+  apply(edits) {
+    const text = withEdits(this.text, edits);
+    this.select(0, this.text.length);
+    document.execCommand("insertText", false, text);
+    this.select(edits[0].range[1], edits[0].range[1]);
+    this.reveal(edits[0].range[1]);
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   */
+  select(from, to) {
+    this.area.focus();
+    this.area.setSelectionRange(from, to);
   }
 
   /**

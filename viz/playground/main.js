@@ -116,7 +116,8 @@ class App {
   }
 
   showHelp() {
-    select(document, "#licences", HTMLElement).textContent = select(document, "#notices", HTMLScriptElement).text;
+    const editorNotices = /\/\*!([^]*?)\*\//.exec(select(document, "#code-mirror", HTMLScriptElement).text)?.[1] ?? "";
+    select(document, "#licences", HTMLElement).textContent = select(document, "#notices", HTMLScriptElement).text + editorNotices;
     select(document, "#keys", HTMLDialogElement).showModal();
   }
 
@@ -130,7 +131,7 @@ class App {
     if (!event.ctrlKey && !event.metaKey) {
       if (key === "Escape" && this.desks.every((desk) => desk.busyFor <= SLOW)) this.panes.setLecture(false);
       if (key === "Escape") this.stop();
-      const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox])");
+      const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox]), #source *");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
     }
     if (key === "Enter" && this.tabs.current !== "practice") this.steps.move({ forward: 1 });
@@ -230,7 +231,6 @@ class App {
     this.work = { program: withNewlines(program), runs, marks };
     this.program.current = 0;
     this.program.load();
-    this.program.source.area.scrollTo(0, 0);
     this.steps.runs.forEach((run) => (run.frame = undefined));
     if (view) this.tabs.view = view;
     this.showRules();
@@ -280,7 +280,7 @@ class App {
   startAfresh() {
     this.takeOriginal(this.fromFiles([{ name: "program.pfj", text: "" }]), { kind: "new", label: "", key: "" });
     this.panes.fold(false);
-    this.program.source.area.focus();
+    this.program.source.select(0, 0);
   }
 
   /** @param {File[]} files */

@@ -1,5 +1,5 @@
 // The left side of the page: the files, the expression and the variables, with what the checker says about them.
-/* global Editor, make, prose, select */
+/* global Editor, Refactoring, button, make, prose, select */
 /* exported ProgramView */
 "use strict";
 
@@ -7,8 +7,18 @@ class ProgramView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.source = new Editor(select(document, "#source", HTMLElement));
-    this.expression = new Editor(select(document, "#expression", HTMLElement));
+    const bundled = /** @type {{codeMirror?: {RichEditor: new (root: HTMLElement, host: EditorHost) => TextEditor}}} */ (globalThis).codeMirror;
+    /** @type {TextEditor} */
+    this.source = new (bundled?.RichEditor ?? Editor)(
+      select(document, "#source", HTMLElement),
+      this.hostFor(() => this.source, (program) => (program.files[this.current].text = this.source.text)),
+    );
+    /** @type {TextEditor} */
+    this.expression = new Editor(
+      select(document, "#expression", HTMLElement),
+      this.hostFor(() => this.expression, (program) => (program.expression = this.expression.text)),
+    );
+    this.refactoring = new Refactoring(this);
     this.variables = select(document, "#variables", HTMLInputElement);
     this.mains = select(document, "#mains", HTMLSelectElement);
     /** The file in the editor. */
@@ -21,19 +31,39 @@ class ProgramView {
      */
     this.layers = {};
 
-    this.source.area.addEventListener("input", () => this.edit((program) => (program.files[this.current].text = this.source.text)));
-    this.expression.area.addEventListener("input", () => this.edit((program) => (program.expression = this.expression.text)));
     this.variables.addEventListener("input", () => this.edit((program) => (program.variables = this.variables.value)));
     this.mains.addEventListener("change", () => this.edit((program) => (program.main = this.mains.selectedIndex)));
-    this.source.gutter?.addEventListener("click", ({ target }) => target instanceof HTMLElement && this.toggleMarks(Number(target.dataset.line)));
-    this.source.area.addEventListener("keydown", ({ key }) => key === "F9" && this.toggleMarks(this.source.lineOf(this.source.area.selectionStart)));
-    for (const editor of [this.source, this.expression]) {
-      /** @param {number | undefined} offset */
-      const point = (offset) => app.steps.pointFromSource(this.indexOf(editor), offset);
-      editor.area.addEventListener("mousemove", (event) => point(editor.offsetAt(event)));
-      editor.area.addEventListener("keyup", ({ key }) => key.startsWith("Arrow") && point(editor.area.selectionStart));
-      for (const type of ["mouseleave", "blur"]) editor.area.addEventListener(type, () => point(undefined));
+    for (const [selector, editor] of Object.entries({ "#source": this.source, "#expression": this.expression })) {
+      const root = select(document, selector, HTMLElement);
+      root.addEventListener("keyup", ({ key }) => key.startsWith("Arrow") && app.steps.pointFromSource(this.indexOf(editor), editor.caret));
+      root.addEventListener("keydown", (event) => this.refactoring.press(event, editor) && event.preventDefault());
     }
+  }
+
+  /**
+   * What an editor tells the page, and asks of it.
+   * @param {() => TextEditor} editor
+   * @param {(program: ProgramText) => void} store
+   * @returns {EditorHost}
+   */
+  hostFor(editor, store) {
+    return {
+      edited: () => this.edit(store),
+      point: (offset) => this.app.steps.pointFromSource(this.indexOf(editor()), offset),
+      mark: (line) => this.toggleMarks(line),
+      // A later edit withdraws the question.
+      ask: (question, offset) => this.ask(editor(), question, offset).catch(() => null),
+    };
+  }
+
+  /**
+   * @param {TextEditor} editor
+   * @param {string | object} question
+   * @param {number} offset
+   */
+  async ask(editor, question, offset) {
+    const edit = { text: this.indexOf(editor), offset, question };
+    return (await this.app.desk.ask(() => this.app.request({ edit }))).answer;
   }
 
   /** @param {(program: ProgramText) => void} change */
@@ -42,7 +72,7 @@ class ProgramView {
     this.app.programChanged();
   }
 
-  /** @param {Editor} editor */
+  /** @param {TextEditor} editor */
   indexOf(editor) {
     return editor === this.source ? this.current : this.app.work.program.files.length;
   }
@@ -58,8 +88,8 @@ class ProgramView {
       return tab;
     });
     select(document, "#files", HTMLElement).replaceChildren(...tabs);
-    this.source.setText(files[this.current].text);
-    this.expression.setText(expression);
+    this.source.show(files[this.current], files[this.current].text);
+    this.expression.show(this.app.work.program, expression);
     // A text area has its own line endings, and offsets must be those of what it holds.
     [files[this.current].text, this.app.work.program.expression] = [this.source.text, this.expression.text];
     this.variables.value = variables;
@@ -97,7 +127,7 @@ class ProgramView {
     this.report = report;
     this.paintColours();
     this.paint("messages", report.messages.map(({ range, isError }) => [range, isError ? "error" : "warning"]));
-    select(document, "#messages", HTMLElement).replaceChildren(...report.messages.map((message) => make("li", [this.message(message)])));
+    select(document, "#messages", HTMLElement).replaceChildren(...report.messages.map((message) => make("li", [this.message(message), ...this.fixFor(message)])));
     if (!report.isValid) return;
     this.paintMarks();
     this.mains.replaceChildren(...report.mains.map((main) => new Option(main)));
@@ -111,14 +141,27 @@ class ProgramView {
    */
   message({ isError, text, hints, place, range }) {
     const words = [...(place ? [make("b", [`${place} `])] : []), ...prose(text), ...hints.map((hint) => make("small", prose(hint)))];
-    const button = make("button", words, `message${isError ? " error" : ""}`);
-    button.addEventListener("click", () => {
+    const link = make("button", words, `message${isError ? " error" : ""}`);
+    link.addEventListener("click", () => {
       this.app.panes.fold(false);
-      const editor = range && this.reveal(range);
-      editor?.area.setSelectionRange(range?.[1] ?? 0, range?.[2] ?? 0);
-      (editor?.area ?? this.variables).focus();
+      if (range) this.goTo(range);
+      else this.variables.focus();
     });
-    return button;
+    return link;
+  }
+
+  /**
+   * A button that does what the message's hint says, if that can be done.
+   * @param {Message} message
+   */
+  fixFor({ fix }) {
+    // The offsets are those of the text that was checked.
+    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.desk.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
+  }
+
+  /** @param {TextRange} range */
+  goTo(range) {
+    this.reveal(range).select(range[1], range[2]);
   }
 
   /** @param {TextRange} range */

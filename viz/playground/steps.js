@@ -149,7 +149,7 @@ class StepsView {
     if (isAtEnd) this.pause();
     if (hasMoved || document.activeElement !== this.target) this.target.value = count(Math.max(...frames.map(({ step }) => step)));
     const shown = this.paintSite();
-    if (hasMoved && shown && document.activeElement !== this.app.program.source.area) this.app.program.reveal(shown);
+    if (hasMoved && shown && !this.app.program.source.hasFocus) this.app.program.reveal(shown);
   }
 
   /** Marks the next step in the editor, unless the person is to find it or is looking at a typing, and gives its place. */

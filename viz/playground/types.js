@@ -60,7 +60,7 @@
 
 /** @typedef {[from: number, to: number, look: string]} Stretch */
 
-/** @typedef {{isError: boolean, text: string, hints: string[], place: string | null, range: TextRange | null}} Message */
+/** @typedef {{isError: boolean, text: string, hints: string[], place: string | null, range: TextRange | null, fix: (TextEdit & {title: string}) | null}} Message */
 
 /**
  * @typedef {object} CheckReport
@@ -164,3 +164,34 @@
  */
 
 /** @typedef {{hierarchy: string, derivation: {tree: ProofTree, failure: Message | null, text: string, latex: string} | null}} Typing */
+
+/** @typedef {{range: TextRange, text: string}} TextEdit */
+
+/**
+ * What the page needs of an editor. `editor.js` has a plain one, and `viz/editor/` one on CodeMirror.
+ * @typedef {object} TextEditor
+ * @property {string} text
+ * @property {number} caret
+ * @property {boolean} hasFocus
+ * @property {(file: object, text: string) => void} show Shows a text, which is no edit. The `file` tells it from others.
+ * @property {(edits: TextEdit[]) => void} apply Makes some edits, as if they were typed.
+ * @property {(name: string, stretches: Stretch[]) => void} paint Replaces one layer of what is drawn on the text.
+ * @property {(offset: number) => number} lineOf
+ * @property {(offset: number) => void} reveal
+ * @property {(from: number, to: number) => void} select It takes the focus too.
+ */
+
+/**
+ * What an editor needs of the page.
+ * @typedef {object} EditorHost
+ * @property {() => void} edited
+ * @property {(offset: number | undefined) => void} point The pointer is on the word that starts here, or on none.
+ * @property {(line: number) => void} mark The margin has been clicked.
+ * @property {(question: "complete" | "hover" | "signature", offset: number) => Promise<any>} ask
+ */
+
+/** @typedef {{range: TextRange, suggestions: {name: string, sort: string, detail: string}[]}} Completions */
+
+/** @typedef {{range: TextRange, declaration: string | null, notes: string[]}} HoverText */
+
+/** @typedef {{label: string, active: [from: number, to: number] | null}} SignatureText */

@@ -37,7 +37,7 @@ for (let run = 0; run < RUNS; run++) {
   for (const name of await page.locator("#examples option:not([disabled], [value^=':'])").allTextContents()) {
     await act(page, "selectOption", "#examples", name);
     for (let count = 0; count < 6; count++) step.push(await page.evaluate(() => window.timed(() => document.querySelector("#forward").click(), ".spot")));
-    await page.focus("#source textarea");
+    await page.focus('#source [aria-label="Program"]');
     await page.keyboard.press("Control+End");
     error.push(await page.evaluate(() => window.timed(() => document.execCommand("insertText", false, ")"), "#messages .error")));
   }

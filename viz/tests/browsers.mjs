@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { after, before, describe } from "node:test";
 import puppeteer from "puppeteer-core";
-import { STATIC_FILE, serve } from "./harness.mjs";
+import { SOURCE, STATIC_FILE, serve, source } from "./harness.mjs";
 
 const LAUNCHES = {
   Chromium: {
@@ -15,7 +15,7 @@ const LAUNCHES = {
 };
 export const LAPTOP = { width: 1366, height: 657 };
 export const PHONE = { width: 390, height: 740 };
-export const SOURCE = "#source textarea";
+export { SOURCE };
 
 /** A static host on this computer. It serves `pages` by path, and the playground at any other, under `?policy=`. */
 export async function host() {
@@ -55,7 +55,13 @@ export class Tab {
 
   /** Replaces the text of a field, as pasting over it does. */
   async fill(selector, text) {
-    await this.page.$eval(selector, (field, value) => Object.assign(field, { value }).dispatchEvent(new Event("input", { bubbles: true })), text);
+    const replace = (field, value) => {
+      if (!field.isContentEditable) return Object.assign(field, { value }).dispatchEvent(new Event("input", { bubbles: true }));
+      // eslint-disable-next-line no-undef -- the page's own
+      const editor = app.program.source;
+      return editor.apply([{ range: [0, 0, editor.text.length], text: value }]);
+    };
+    await this.page.$eval(selector, replace, text);
     await this.idle();
   }
 
@@ -80,6 +86,7 @@ export class Tab {
   }
 
   text(selector) {
+    if (selector === SOURCE) return source(this.page);
     return this.page.$eval(selector, (element) => element.value ?? element.textContent);
   }
 

@@ -84,3 +84,9 @@ export async function term(page, run = 0) {
 }
 
 export const state = (page, run = 0) => page.locator(".state").nth(run).textContent();
+
+/** The program's field, in the plain editor or in CodeMirror. */
+export const SOURCE = '#source [aria-label="Program"]';
+
+/** CodeMirror draws only the lines in view, so the text is asked of the editor. */
+export const source = (page) => page.evaluate("app.program.source.text");

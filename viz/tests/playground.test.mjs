@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, renameSync, rmSync, statSync, writeFileSync 
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, describe, test } from "node:test";
-import { STATIC_FILE, STATIC_URL, act, command, fragment, idle, launch, open, serve, state, term } from "./harness.mjs";
+import { SOURCE, STATIC_FILE, STATIC_URL, act, command, fragment, idle, launch, open, serve, source, state, term } from "./harness.mjs";
 
 const [browser, server, folder] = [await launch(), await serve(["--max-memory", "256M"]), mkdtempSync(join(tmpdir(), "pfj-playground-"))];
 after(async () => {
@@ -13,7 +13,6 @@ after(async () => {
   rmSync(folder, { recursive: true });
 });
 
-const SOURCE = "#source textarea";
 const example = (name) => readFileSync(new URL(`../../examples/${name}.pfj`, import.meta.url), "utf8");
 const trace = (name, ...args) => command(["trace", "--example", name, ...args]).map((line) => line.term);
 const notice = (page) => page.textContent("#notice");
@@ -84,7 +83,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       await page.click("#link");
       await page.waitForSelector("#copy[open]");
       const other = await start(t, new URL(await page.inputValue("#copy input")).hash);
-      assert.deepEqual([await term(other), await other.inputValue(SOURCE)], [chosen, TWO_REDEXES]);
+      assert.deepEqual([await term(other), await source(other)], [chosen, TWO_REDEXES]);
       await act(other, "reload");
       assert.deepEqual([await term(other), await state(other)], [chosen, "step 1"]);
     });
@@ -103,7 +102,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
         await act(page, "evaluate", (it) => (location.hash = it), hash);
         await page.waitForSelector("#notice.alarm");
         assert.match(await notice(page), words);
-        assert.equal(await page.inputValue(SOURCE), example("peano"));
+        assert.equal(await source(page), example("peano"));
       }
     });
 
@@ -116,7 +115,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.match(await page.textContent("#messages"), /^a.pfj:2 .*no field x/);
       await page.waitForSelector("#source .ink .error");
       assert.deepEqual([await page.textContent("#source .ink .error"), await page.textContent(".ink .keyword")], ["x", "class"]);
-      while ((await page.inputValue(SOURCE)).length > 19) await act(page, "key", "Control+z");
+      while ((await source(page)).length > 19) await act(page, "key", "Control+z");
       assert.deepEqual([await page.textContent("#messages"), await term(page)], ["", "new A()"]);
       await page.fill("#variables", "x:A");
       await act(page, "fill", "#expression-text", "(Object) x");
@@ -126,7 +125,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
     test("a run stops at a marked method, and a node leads to its text and its source", async (t) => {
       const page = await start(t);
       const line = example("peano").split("\n").findIndex((text) => text.includes("mul(Nat n) { this }"));
-      await page.click(`.gutter [data-line="${line}"]`);
+      await page.locator(".gutter .method, .cm-gutter .method").getByText(String(line + 1), { exact: true }).click();
       await act(page, "click", "#until");
       const steps = command(["trace", "--example", "peano"]);
       assert.equal(await term(page), steps[steps.findIndex(({ member }) => member === "Zero.mul") - 1].term);
@@ -182,7 +181,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       const page = await start(t, fragment(example("analyses")));
       await act(page, "click", '[data-tab="analyses"]');
       const claims = command(["analyse", "--example", "analyses"]);
-      assert.deepEqual(await page.$$eval(".gutter .method", (all) => all.map((it) => it.classList[1])), claims.map(({ terminates }) => terminates));
+      assert.deepEqual(await page.$$eval(".gutter .method, .cm-gutter .method", (all) => all.map((it) => /yes|unknown|no/.exec(it.className)[0])), claims.map(({ terminates }) => terminates));
       assert.deepEqual(await page.locator("#analyses td:nth-child(2)").allTextContents(), claims.map(({ needs }) => needs.join(", ")));
       assert.equal((await page.locator(".ink .dead").allTextContents()).join(""), "this.loop()n.chase(this)new Nat().loop()");
       await act(page, "fill", "#slice-depth", "1");
@@ -203,7 +202,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       await act(page, "fill", "#expression-text", "new P(null, null).grow()");
       await act(page, "click", "#last");
       assert.match(await notice(page), /limit of \d+ MiB/);
-      assert.equal(await page.inputValue(SOURCE), PAIRS);
+      assert.equal(await source(page), PAIRS);
 
       const deep = `${PAIRS}${"new P(".repeat(1e5)}new P(null, null).a${", null)".repeat(1e5)}`;
       await page.setInputFiles("#picker", { name: "deep.pfj", mimeType: "text/plain", buffer: Buffer.from(deep) });
@@ -215,7 +214,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
         await act(page, "click", `[data-tab="${tab}"]`);
         assert.notEqual(await page.textContent(`#${tab} .answer`), "", tab);
       }
-      assert.ok((await page.inputValue(SOURCE)) === deep);
+      assert.ok((await source(page)) === deep);
     });
 
     test("text from a link stays text", async (t) => {
@@ -286,7 +285,7 @@ test("a worker that crashes is started again", async (t) => {
   await act(page, "click", "#forward");
   assert.match(await notice(page), /engine failed/);
   await act(page, "click", "#forward");
-  assert.deepEqual([await state(page), await page.inputValue(SOURCE)], ["step 1", example("peano")]);
+  assert.deepEqual([await state(page), await source(page)], ["step 1", example("peano")]);
 });
 
 test("the served page follows a file, asks before it loses an edit, and outlives its server", async (t) => {
@@ -307,7 +306,7 @@ test("the served page follows a file, asks before it loses an edit, and outlives
   assert.equal(await term(page), "null");
   save(TWO_REDEXES);
   await act(page, "click", "#take");
-  assert.deepEqual([await page.inputValue(SOURCE), readFileSync(file, "utf8")], [TWO_REDEXES, TWO_REDEXES]);
+  assert.deepEqual([await source(page), readFileSync(file, "utf8")], [TWO_REDEXES, TWO_REDEXES]);
   rmSync(file);
   await page.waitForSelector("#server:has-text('no longer on disk')");
   save(`${PAIRS}new B()`);
@@ -315,7 +314,7 @@ test("the served page follows a file, asks before it loses an edit, and outlives
   own.end();
   await page.waitForSelector("#server:has-text('server has stopped')");
   await page.fill(SOURCE, PAIRS);
-  assert.equal(await page.inputValue(SOURCE), PAIRS);
+  assert.equal(await source(page), PAIRS);
 });
 
 test("the work of one run of play is there in the next", async (t) => {
@@ -326,7 +325,7 @@ test("the work of one run of play is there in the next", async (t) => {
   for (const text of [TWO_REDEXES, PAIRS]) {
     const own = await serve();
     await act(page, "goto", own.url);
-    texts.push(await page.inputValue(SOURCE));
+    texts.push(await source(page));
     await act(page, "fill", SOURCE, text);
     await own.end();
   }

@@ -1,4 +1,4 @@
-use crate::{Exit, Outcome, console::Console};
+use crate::{Exit, Outcome, console::Console, server::page::EDITOR};
 
 const OWN: &str = concat!(
     "pfj-machine ",
@@ -35,7 +35,8 @@ pub(crate) struct Licences;
 
 impl Licences {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        [OWN, FONT].iter().chain(LAYOUT).try_for_each(|text| console.line(text))?;
+        let editor = EDITOR.strip_prefix("/*!\n").and_then(|rest| rest.split("*/").next());
+        [OWN, FONT].iter().chain(LAYOUT).chain(&editor).try_for_each(|text| console.line(text))?;
         Ok(Exit::Done)
     }
 }

@@ -4,7 +4,7 @@
 mod desk;
 mod files;
 mod http;
-mod page;
+pub(crate) mod page;
 
 use std::{
     io,

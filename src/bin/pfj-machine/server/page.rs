@@ -8,6 +8,9 @@ macro_rules! parts {
 
 const TEMPLATE: &str = include_str!("../../../../viz/playground/page.html");
 
+/// CodeMirror, which starts with a comment that has its licences. It is empty unless `build.rs` was given it.
+pub(crate) const EDITOR: &str = include_str!(concat!(env!("OUT_DIR"), "/editor.js"));
+
 const PARTS: &[(&str, &str)] = &parts![
     "viz/common.css",
     "viz/common.js",
@@ -27,6 +30,7 @@ const PARTS: &[(&str, &str)] = &parts![
     "viz/playground/keeper.js",
     "viz/playground/list.js",
     "viz/playground/files.js",
+    "viz/playground/refactoring.js",
     "viz/playground/program.js",
     "viz/playground/panes.js",
     "viz/playground/run.js",
@@ -50,6 +54,7 @@ const PARTS: &[(&str, &str)] = &parts![
 pub(super) fn page() -> String {
     let line = |line: &'static str| match line.trim_end().strip_prefix("@@").and_then(|rest| rest.strip_suffix("@@")) {
         Some("engine") => "",
+        Some("editor") => EDITOR,
         Some(path) => PARTS.iter().find(|(other, _)| *other == path).expect("each part of the page is listed").1,
         None => line,
     };

@@ -1,0 +1,127 @@
+// The program's editor, on CodeMirror. It has the interface of the plain one, which stands in where this is not bundled.
+import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { search, searchKeymap } from "@codemirror/search";
+import { Annotation, EditorState } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { assistance } from "./assistance.mjs";
+import { indentation } from "./indentation.mjs";
+import { layers, painted } from "./layers.mjs";
+
+/** Marks a change that the page made, and need not be told of. */
+const fromPage = Annotation.define();
+/** The page takes a step at this key. */
+const STEP_KEY = "Mod-Enter";
+
+/** @implements {TextEditor} */
+export class RichEditor {
+  /**
+   * @param {HTMLElement} root
+   * @param {EditorHost} host
+   */
+  constructor(root, host) {
+    /** @param {MouseEvent} event */
+    const offsetAt = (event) => (event.target instanceof Element && event.target.closest(".cm-line span") ? this.view.posAtDOM(event.target) : undefined);
+    this.extensions = [
+      assistance(host),
+      history(),
+      indentation,
+      bracketMatching(),
+      search({ top: true }),
+      layers,
+      lineNumbers({ domEventHandlers: { click: (view, line) => (host.mark(this.lineOf(line.from)), true) } }),
+      keymap.of([...defaultKeymap.filter(({ key }) => key !== STEP_KEY), ...historyKeymap, ...searchKeymap, indentWithTab]),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ class: "ink", "aria-label": "Program", "aria-describedby": "leaving" }),
+      EditorView.updateListener.of(({ docChanged, transactions }) => docChanged && !transactions.some((it) => it.annotation(fromPage)) && host.edited()),
+      EditorView.domEventHandlers({
+        mousemove: (event) => host.point(offsetAt(event)),
+        mouseleave: () => host.point(undefined),
+        blur: () => host.point(undefined),
+        // The page opens a file that is dropped, where CodeMirror would paste it.
+        drop: (event) => event.dataTransfer?.types.includes("Files"),
+      }),
+    ];
+    root.replaceChildren();
+    /** @type {EditorView} */
+    this.view = new EditorView({ parent: root, extensions: this.extensions });
+    /** The file on show. */
+    this.file = {};
+    /**
+     * Each file that has been on show keeps its history, its selection and its scroll.
+     * @type {WeakMap<object, {state: EditorState, scroll: ReturnType<EditorView["scrollSnapshot"]>}>}
+     */
+    this.others = new WeakMap();
+  }
+
+  get text() {
+    return this.view.state.doc.toString();
+  }
+
+  get caret() {
+    return this.view.state.selection.main.head;
+  }
+
+  get hasFocus() {
+    return this.view.hasFocus;
+  }
+
+  /**
+   * @param {object} file
+   * @param {string} text
+   */
+  show(file, text) {
+    if (file !== this.file) {
+      this.others.set(this.file, { state: this.view.state, scroll: this.view.scrollSnapshot() });
+      const known = this.others.get((this.file = file));
+      this.view.setState(known?.state ?? EditorState.create({ doc: text, extensions: this.extensions }));
+      this.view.dispatch({ effects: known?.scroll ?? EditorView.scrollIntoView(0) });
+    }
+    if (text !== this.text) this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text }, annotations: fromPage.of(true) });
+  }
+
+  /** @param {TextEdit[]} edits */
+  apply(edits) {
+    this.view.dispatch({ changes: edits.map(({ range: [, from, to], text }) => ({ from, to, insert: text })) });
+  }
+
+  /**
+   * @param {string} name
+   * @param {Stretch[]} stretches
+   */
+  paint(name, stretches) {
+    // CodeMirror refuses a change while it is telling of one, and an edit makes the page paint.
+    queueMicrotask(() => {
+      const effects = painted(this.view.state, name, stretches);
+      if (effects) this.view.dispatch({ effects });
+    });
+  }
+
+  /** @param {number} offset */
+  within(offset) {
+    return Math.min(offset, this.view.state.doc.length);
+  }
+
+  /** @param {number} offset */
+  lineOf(offset) {
+    return this.view.state.doc.lineAt(this.within(offset)).number - 1;
+  }
+
+  /**
+   * Scrolls the editor, and nothing around it.
+   * @param {number} offset
+   */
+  reveal(offset) {
+    const [{ top, bottom }, scroller] = [this.view.lineBlockAt(this.within(offset)), this.view.scrollDOM];
+    if (top < scroller.scrollTop || bottom + 20 > scroller.scrollTop + scroller.clientHeight) scroller.scrollTop = top - scroller.clientHeight / 2;
+  }
+
+  /**
+   * @param {number} from
+   * @param {number} to
+   */
+  select(from, to) {
+    this.view.dispatch({ selection: { anchor: this.within(from), head: this.within(to) }, scrollIntoView: true });
+    this.view.focus();
+  }
+}
