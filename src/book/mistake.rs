@@ -21,6 +21,8 @@ const EXPECTED_BYTES: usize = 16 << 20;
 /// So many of them are compared with a wrong term, to find the one that was meant.
 const COMPARED: usize = 50;
 
+pub(super) const NO_REDUCT: &str = "no single step gives this term";
+
 pub(crate) struct Mistake {
     /// What kind of mistake it is, in a few words.
     pub(crate) kind: String,
@@ -36,9 +38,7 @@ impl Reducts<'_> {
     /// The terms that one step can give, each once, by the leftmost outermost redex first.
     pub(super) fn expected(&mut self, term: NodeId, style: Style) -> Vec<String> {
         let (mut seen, mut texts, mut bytes) = (HashSet::new(), Vec::new(), 0);
-        // Each has a path, and a deep term has long ones.
-        let most = (EXPECTED_BYTES / self.graph().len()).clamp(1, MAX_EXPECTED);
-        for path in self.redexes(self.book, term, most) {
+        for path in self.redexes(self.book, term, MAX_EXPECTED) {
             let reduct = self.step(term, &path);
             if seen.insert(reduct) && bytes < EXPECTED_BYTES {
                 let text = self.show(reduct, style);
@@ -69,7 +69,7 @@ impl Reducts<'_> {
                 format!("this term is reached in {}, and a line contracts just one redex", counted(steps, "step")),
             )
         } else {
-            mistake("no rule gives this term", self.difference(from, to))
+            mistake(NO_REDUCT, self.difference(from, to))
         }
     }
 

@@ -94,7 +94,7 @@ impl Untyped {
     /// Judges a reduction sequence: a term on each line, each one step from the one before.
     ///
     /// A line may start with `->`, `-->` or `→`, and may be ill typed. Given a `start`, the sequence must begin with that
-    /// term, or with a step from it. It is an error if a line does not parse.
+    /// term, or with an arrow and a step from it. It is an error if a line does not parse.
     pub fn verify(&self, sequence: Source, start: Option<&Tree>, limits: &Limits) -> Result<Marking, Diagnostics> {
         verify::sequence(self, sequence, start, limits)
     }

@@ -313,6 +313,15 @@ impl Proof {
         }
     }
 
+    /// About how many nodes the terms of all the judgements have, if each is written out.
+    pub(crate) fn written_nodes(&self) -> u64 {
+        let total = |sizes: &mut dyn Iterator<Item = u64>| sizes.fold(0, u64::saturating_add);
+        let typed = self.classes.keys().map(|&subject| total(&mut self.expression(subject).0.tree_sizes().into_iter()));
+        let sizes = self.graph.tree_sizes();
+        let stepped = self.levels.iter().flat_map(|level| [level.before, level.after]).map(|node| sizes[node.index()]);
+        total(&mut typed.chain(stepped))
+    }
+
     /// Whether the claim holds, so that the derivation is whole.
     pub fn holds(&self) -> bool {
         self.is_true(self.root)
@@ -339,7 +348,15 @@ impl Proof {
             && let Inference { rule, premises } = self.inference(failed)
             && let Some(&last) = premises.last()
         {
-            place = format!("premise {} of {rule} fails: ", premises.len());
+            let is_implied = matches!(
+                last,
+                Claim::HasField { .. } | Claim::Count { .. } | Claim::Declares { .. } | Claim::Extends(_)
+            );
+            place = if is_implied {
+                format!("{rule} does not apply: ")
+            } else {
+                format!("premise {} of {rule} fails: ", premises.len())
+            };
             span = self.span(if matches!(last, Claim::Constructor(_) | Claim::Override(_)) { last } else { failed });
             failed = last;
         }

@@ -20,9 +20,11 @@ use crate::{
 
 pub(crate) type Path = Vec<usize>;
 
-/// A search for a way from one term to another gives up after making so many nodes, or meeting so many terms.
+/// A search for a way from one term to another gives up after making or passing so many nodes, or meeting so many terms.
 const SEARCH_NODES: usize = 40_000;
 const SEARCH_TERMS: usize = 400;
+/// Redexes are listed until their paths are this long in all.
+const LISTED_DEPTH: usize = 500_000;
 /// It tries so many of each term's redexes.
 const SEARCH_WIDTH: usize = 24;
 
@@ -108,11 +110,15 @@ impl<'a> Reducts<'a> {
             let redex = self.by_value(term).filter(|&(_, node)| self.activity(node) != Activity::Stuck);
             return Vec::from_iter(redex.map(|(path, _)| path));
         }
-        let (mut found, mut walk) = (Vec::new(), Walk::from(term));
+        let (mut found, mut walk, mut depths) = (Vec::new(), Walk::from(term), 0);
         while found.len() < most
+            && depths < LISTED_DEPTH
             && let Some(node) = walk.next()
         {
-            found.extend(self.activity(node).rule().map(|_| walk.path.clone()));
+            if self.activity(node).rule().is_some() {
+                found.push(walk.path.clone());
+                depths += walk.path.len();
+            }
             let operands = self.graph().operands(node).iter().copied().enumerate();
             walk.enter(operands.filter(|(_, operand)| self.contents[operand.index()].has_redex));
         }
@@ -165,13 +171,14 @@ impl<'a> Reducts<'a> {
 
     fn search(&mut self, book: Book, width: usize, from: NodeId, to: NodeId) -> Option<usize> {
         let (mut seen, mut pending) = (HashSet::<_>::from([from]), VecDeque::from([(from, 0)]));
-        let last_node = self.graph().bulk() + SEARCH_NODES;
+        let (first_node, mut passed) = (self.graph().bulk(), 0);
         while let Some((term, steps)) = pending.pop_front().filter(|_| seen.len() < SEARCH_TERMS) {
             for path in self.redexes(book, term, width) {
                 let reduct = self.step(term, &path);
+                passed += path.len();
                 if reduct == to {
                     return Some(steps + 1);
-                } else if self.graph().bulk() > last_node {
+                } else if self.graph().bulk() - first_node + passed > SEARCH_NODES {
                     return None;
                 }
                 pending.extend(seen.insert(reduct).then_some((reduct, steps + 1)));

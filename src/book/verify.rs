@@ -2,15 +2,20 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{Untyped, mistake::Mistake, reducts::Reducts, tree::Tree};
+use super::{
+    Untyped,
+    mistake::{Mistake, NO_REDUCT},
+    reducts::Reducts,
+    tree::Tree,
+};
 use crate::{
     approx::Verdict,
-    machine::{Limit, Limits, clock::Instant},
+    machine::{Limit, Limits, clock::Instant, trace::SNAPSHOT_BYTES},
     program::{Names, Scope, Term, elaborate},
     syntax::{
         ast::{Arena, Form},
         diagnostic::{Diagnostic, Diagnostics, Message, Report},
-        lexer,
+        lexer::{self, Kind},
         parser::Parser,
         source::{Source, Span},
     },
@@ -20,7 +25,8 @@ use crate::{
     },
 };
 
-const ARROWS: [&str; 4] = ["-->", "->", "→", "⟶"];
+const ARROWS: [&str; 5] = ["-->", "->", "→", "⟶", "−→"];
+const FORM: &str = "write one whole term on each line; `->` may stand before it, and the names of rules after `//`";
 /// The message shows so many of the terms that were expected, with so many nodes each.
 const SHOWN_TERMS: usize = 4;
 const SHOWN_NODES: usize = 200;
@@ -56,6 +62,12 @@ pub struct Marking {
     pub limit: Option<Limit>,
 }
 
+impl Marking {
+    fn stopped(self, limit: Limit) -> Marking {
+        Marking { verdict: Verdict::Unknown, limit: Some(limit), ..self }
+    }
+}
+
 /// `text` with spaces for the arrow at the start of each line, so that every offset stays as it is.
 pub(crate) fn without_arrows(text: &str) -> String {
     let blanked = |line: &str| match ARROWS.iter().find(|arrow| line.trim_start().starts_with(*arrow)) {
@@ -83,11 +95,34 @@ enum Written {
     Term(Term),
     /// It names a class or a variable that the program lacks, so it is no term that a step could give.
     Unknown(Diagnostics),
+    /// Written out, it would pass the limit on memory.
+    TooLarge,
 }
 
-fn read(scope: &Arc<Scope>, text: &str, base: u32) -> Result<Written, Diagnostics> {
+/// In a sequence, a stray sign or number is part of someone's layout, and not an attempt at Java.
+fn syntax_error(message: Message, text: &str, base: u32) -> Message {
+    let found = lexer::tokens(text).find(|token| base + token.span.start == message.span().start);
+    match found
+        .filter(|token| token.kind == Kind::Number || (token.kind == Kind::Symbol && !"().,".contains(token.text)))
+    {
+        Some(token) => {
+            Message::error(message.span(), format!("expected a term and nothing else, found `{}`", token.text))
+        }
+        None => message,
+    }
+    .hint(FORM)
+}
+
+fn read(scope: &Arc<Scope>, text: &str, base: u32, limits: &Limits) -> Result<Written, Diagnostics> {
     let (arena, mut report) = (Arena::new(), Report::default());
-    let expr = Parser::new(text, base).printed().lone_expr(&arena).map_err(|it| it.within(&scope.sources))?;
+    let expr = Parser::new(text, base)
+        .printed()
+        .lone_expr(&arena)
+        .map_err(|message| syntax_error(message, text, base).within(&scope.sources))?;
+    let nodes = expr.fold(|part, inner: Vec<u64>| inner.into_iter().fold(part.power.into(), u64::saturating_add));
+    if nodes.min(MAX_WRITTEN) * SNAPSHOT_BYTES > limits.memory {
+        return Ok(Written::TooLarge);
+    }
     let term = elaborate(scope, &expr, Some(&Names::new()), &mut report);
     let is_beyond_fj = expr.fold(|part, inner: Vec<bool>| {
         matches!(part.form, Form::Null | Form::Omega | Form::Assign) || inner.contains(&true)
@@ -115,8 +150,7 @@ pub(super) fn sequence(
     let (base, scope, text) = (scope.sources.add(source.clone())?, Arc::new(scope), without_arrows(source.text()));
     let lines = written_lines(&text);
     if lines.is_empty() {
-        let hint = "write the first term on one line, and the term after each step on the next";
-        return Err(Diagnostic::error(format!("there is no term in {}", source.shown_name())).with_hint(hint).into());
+        return Err(Diagnostic::error(format!("there is no term in {}", source.shown_name())).with_hint(FORM).into());
     }
     let mut marking = Marking {
         verdict: Verdict::Yes,
@@ -127,53 +161,66 @@ pub(super) fn sequence(
         reason: None,
         limit: None,
     };
+    let shown = Style::default().max_nodes(SHOWN_NODES);
     for (index, line) in lines.into_iter().enumerate() {
         if let Some(limit) = limits.expired(began) {
-            return Ok(Marking { verdict: Verdict::Unknown, limit: Some(limit), ..marking });
+            return Ok(marking.stopped(limit));
         }
         let span = Span { start: base + line.start as u32, end: base + line.end as u32 };
-        let (written, number) = (read(&scope, &text[line.clone()], span.start)?, source.line_at(line.start).0 + 1);
-        previous = Some(match (previous, written) {
-            (None, Written::Unknown(errors)) => return Err(errors),
-            (None, Written::Term(term)) => term,
-            (Some(start), Written::Term(term)) if index == 0 && start == term => term,
-            (Some(_), _) if marking.steps == limits.steps => {
-                return Ok(Marking { verdict: Verdict::Unknown, limit: Some(Limit::Steps), ..marking });
+        let (written, number) =
+            (read(&scope, &text[line.clone()], span.start, limits)?, source.line_at(line.start).0 + 1);
+        let before_term = source.line_at(line.start).1.start..line.start;
+        let is_start = index == 0 && source.text()[before_term.clone()] == text[before_term];
+        let Some(before) = previous else {
+            previous = match written {
+                Written::Term(term) => Some(term),
+                Written::Unknown(errors) => return Err(errors),
+                Written::TooLarge => return Ok(marking.stopped(Limit::Memory)),
+            };
+            continue;
+        };
+        let judged = match written {
+            Written::TooLarge => return Ok(marking.stopped(Limit::Memory)),
+            Written::Term(term) if index == 0 && term == before => Ok(term),
+            _ if is_start => {
+                let message = Message::error(span, format!("line {number} is wrong: it is not the term that was set"));
+                marking.reason =
+                    Some(message.hint(format!("start from\n{}", before.show(shown))).within(&scope.sources));
+                return Ok(Marking {
+                    verdict: Verdict::No,
+                    line: Some(number),
+                    expected: vec![before.to_string()],
+                    ..marking
+                });
             }
-            (Some(before), written) => match judge(&scope, book, &before, written) {
-                Ok(term) => {
-                    marking.steps += 1;
-                    term
-                }
-                Err(mistake) => {
-                    let mut reducts = Reducts::new(&scope, book);
-                    let before = reducts.add(&before.graph);
-                    let shown = reducts.expected(before, Style::default().max_nodes(SHOWN_NODES));
-                    marking.reason = Some(message(number, span, mistake, &shown).within(&scope.sources));
-                    marking.expected = reducts.expected(before, Style::default().max_nodes(MAX_WRITTEN as usize));
-                    return Ok(Marking { verdict: Verdict::No, line: Some(number), ..marking });
-                }
-            },
-        });
+            _ if marking.steps == limits.steps => return Ok(marking.stopped(Limit::Steps)),
+            Written::Term(term) => judge(&scope, book, &before, &term).map(|()| term).inspect(|_| marking.steps += 1),
+            Written::Unknown(errors) => {
+                let reason = errors.iter().next().map(|error| error.message().into()).unwrap_or_default();
+                Err(Mistake { kind: NO_REDUCT.into(), reason })
+            }
+        };
+        match judged {
+            Ok(term) => previous = Some(term),
+            Err(mistake) => {
+                let mut reducts = Reducts::new(&scope, book);
+                let before = reducts.add(&before.graph);
+                marking.reason =
+                    Some(message(number, span, mistake, &reducts.expected(before, shown)).within(&scope.sources));
+                marking.expected = reducts.expected(before, Style::default().max_nodes(MAX_WRITTEN as usize));
+                return Ok(Marking { verdict: Verdict::No, line: Some(number), ..marking });
+            }
+        }
     }
     let mut reducts = Reducts::new(&scope, book);
     marking.ending = previous.map(|last| reducts.add(&last.graph)).and_then(|last| reducts.why_ended(last));
     Ok(marking)
 }
 
-/// The term of a line that is right.
-fn judge(scope: &Scope, book: Book, before: &Term, written: Written) -> Result<Term, Mistake> {
-    match written {
-        Written::Term(term) => {
-            let mut reducts = Reducts::new(scope, book);
-            let (from, to) = (reducts.add(&before.graph), reducts.add(&term.graph));
-            reducts.judge_step(from, to).map(|_| term)
-        }
-        Written::Unknown(errors) => {
-            let reason = errors.iter().next().map(|error| error.message().into()).unwrap_or_default();
-            Err(Mistake { kind: "no rule gives this term".into(), reason })
-        }
-    }
+fn judge(scope: &Scope, book: Book, before: &Term, after: &Term) -> Result<(), Mistake> {
+    let mut reducts = Reducts::new(scope, book);
+    let (from, to) = (reducts.add(&before.graph), reducts.add(&after.graph));
+    reducts.judge_step(from, to).map(drop)
 }
 
 fn message(line: usize, span: Span, Mistake { kind, reason }: Mistake, expected: &[String]) -> Message {

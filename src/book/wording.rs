@@ -80,7 +80,9 @@ impl Proof {
             Claim::Inherits { name: method, class } => {
                 format!("`{}` does not declare `{}`", name(class), table.text(method))
             }
-            Claim::Constructor(class) => format!("K = `{}`", shortened(constructor::expected(table, class), style)),
+            Claim::Constructor(class) => {
+                format!("the constructor is `{}`", shortened(constructor::expected(table, class), style))
+            }
             Claim::HasField { name: field, class } => {
                 format!("`{}` is in fields(`{}`)", table.text(field), name(class))
             }
@@ -132,8 +134,9 @@ impl Proof {
             Lookup::Fields(fields) => list(fields, style),
             Lookup::Mtype { parameters, result } => format!("{} → `{result}`", list(parameters, style)),
             Lookup::Mbody { parameters, body } => match self.table().dialect.book {
-                Some(Book::Tapl) => format!("({}, `{body}`)", list(parameters, style)),
-                _ => format!("{} . `{body}`", list(parameters, style)),
+                Some(Book::Tapl) if parameters.len() < 2 => format!("({}, `{body}`)", list(parameters, style)),
+                Some(Book::Tapl) => format!("(({}), `{body}`)", list(parameters, style)),
+                _ => format!("({}).`{body}`", list(parameters, style)),
             },
         }
     }

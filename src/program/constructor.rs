@@ -30,7 +30,7 @@ pub(super) fn check(table: &mut ClassTable, id: ClassId, class: &ast::Class, rep
             check_parameters(&constructor.parameters, report);
             let Err((at, fault)) = compare(table, id, &table.fields(id), constructor) else { continue };
             let message = |severity| {
-                let advice = if table.dialect.is_exact { "write" } else { "leave it out, or write" };
+                let advice = if table.dialect.book.is_some() { "write" } else { "leave it out, or write" };
                 Message::new(severity, at, format!("the constructor of `{name}` is not the one that FJ requires"))
                     .label(&fault)
                     .hint(format!("{advice}\n{}", expected(table, id)))

@@ -115,10 +115,14 @@ pub(crate) fn width(text: &str) -> usize {
     text.matches(|_| true).map(|letter| columns(&escape(letter))).sum()
 }
 
-/// A name, which can break across lines if it is very long.
+/// A name or some code, which can break across lines if it is very long.
 pub(crate) fn code(name: &str) -> String {
     let (mut runs, mut run) = (Vec::new(), Run::default());
-    name.matches(|_| true).for_each(|letter| run.push(&escape(letter), &mut runs));
+    for letter in name.matches(|_| true) {
+        run.push(&escape(letter), &mut runs);
+        // A line can end at a space anyway.
+        run.columns = if letter == " " { 1 } else { run.columns };
+    }
     run.end(&mut runs);
     format!(r"\pfjcode{{{}}}", runs.join(r"\allowbreak{}"))
 }

@@ -117,7 +117,7 @@ impl Transcript {
                 format!("\\pfjpiece{{}}{{Step {}:}}\\nobreak\n{trees}", line.number)
             }
             (Form::Latex { .. }, None) if self.derivations.is_some() => {
-                format!("\\noindent{}\\par", latex::term(&line.tree.0, self.style))
+                format!("\\par\\noindent{}\\par", latex::term(&line.tree.0, self.style))
             }
             (Form::Latex { .. }, None) => latex::book_step(line, self.style, approximant.as_ref()),
             (Form::Text(_), derivation) => {

@@ -89,6 +89,10 @@ impl Message {
         &self.cause
     }
 
+    pub(crate) fn span(&self) -> Span {
+        self.labels[0].0
+    }
+
     /// How many places it points at.
     pub(crate) fn places(&self) -> usize {
         self.labels.len()

@@ -160,10 +160,14 @@ impl Graph {
 
     /// The number of nodes when written out as a tree, saturating.
     pub(crate) fn tree_size(&self) -> u64 {
-        let sizes = self.bottom_up(|node, sizes: &[u64]| {
+        self.tree_sizes()[self.root().index()]
+    }
+
+    /// The same for the term under each node.
+    pub(crate) fn tree_sizes(&self) -> Vec<u64> {
+        self.bottom_up(|node, sizes: &[u64]| {
             self.operands(node).iter().fold(1, |sum: u64, operand| sum.saturating_add(sizes[operand.index()]))
-        });
-        sizes[self.root().index()]
+        })
     }
 
     /// Whether nothing was left out.

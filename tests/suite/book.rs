@@ -31,6 +31,7 @@ fn a_wrong_line_is_explained() {
         "(Green) new Tea()\nnew Tea()",
         "new Tea().brew()\n-> new Tea(",
         "new Tea().brew()\n-> null",
+        "new Tea().brew() -> new Tea()",
         "// nothing",
         "new Cup(new Tea().brew()).nope\r\n-> new Cup(new Tea()).nope /* stuck */\r\n",
         "new Tea().forever()\nnew Tea().forever()",
@@ -45,9 +46,9 @@ fn a_wrong_line_is_explained() {
 
 #[test]
 fn a_sequence_must_start_from_the_expression_that_is_given() {
-    let codes = ["new Tea().brew()\nnew Tea()", "-> new Tea()", "new Green().brew()\nnew Green()"]
+    let codes = ["new Tea().brew()\nnew Tea()", "-> new Tea()", "new Tea()", "new Green().brew()\nnew Green()"]
         .map(|sequence| verify("ipw", sequence, &["-e", "new Tea().brew()"]).code);
-    assert_eq!(codes, [0, 0, 3]);
+    assert_eq!(codes, [0, 0, 3, 3]);
 }
 
 #[test]
@@ -186,6 +187,13 @@ fn a_deep_term_is_typed_traced_and_verified() {
         let output = pfj_on(&before, &[&arguments[..], &["--book", "tapl", BOOK]].concat());
         assert!(output.code == 0 && output.out.contains(shown), "{}", output.err);
     }
+}
+
+#[test]
+fn a_huge_line_or_derivation_is_refused_before_it_is_made() {
+    let marking = verify("ipw", "Cup^9000000(Tea)", &["--json", "--max-memory", "32M"]);
+    assert_eq!((marking.code, &marking.json()["limit"]), (4, &"memory".into()));
+    assert!(under("ipw", &["check", "--derivation", "--json", "-e", "Cup^100000(Tea)"]).json()["typing"].is_null());
 }
 
 #[test]

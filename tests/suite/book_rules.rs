@@ -142,7 +142,7 @@ fn the_books_type_just_what_our_checker_does_and_give_the_same_class() {
         if let Ok(program) = &ours {
             assert_eq!(program.mains()[0].classes(), [typing.class().unwrap()], "{sample}");
         }
-        assert!(theirs.failures().all(|proof| proof.failure().unwrap().message().starts_with("premise ")));
+        assert!(theirs.failures().all(|proof| proof.failure().unwrap().message().contains("T-")));
         verdicts[usize::from(ours.is_ok())] += 1;
     }
     assert!(verdicts.iter().all(|&count| count > 100), "{verdicts:?}");

@@ -10,10 +10,19 @@ use crate::{
     flags::Format,
 };
 
+/// Prints derivations as text or LaTeX, and says so if that is not all of them.
+pub(super) fn print(console: &mut Console, text: String) -> std::io::Result<()> {
+    console.line(&text)?;
+    if text.contains('…') || text.contains(r"\ldots") {
+        console.note("large parts are shortened with …; raise --max-nodes, or use --json");
+    }
+    Ok(())
+}
+
 /// `object`, with the derivation under `key`.
 pub(super) fn with_proof(console: &mut Console, object: &Value, key: &str, proof: &Proof) -> String {
     let nested = proof.to_json().unwrap_or_else(|| {
-        console.note(format!("the derivation would take over 128 MiB, so `{key}` is null"));
+        console.note(format!("the derivation is too large to write out, so `{key}` is null"));
         "null".into()
     });
     derivations::with_saved(object, &format!(r#"{{"{key}":{nested}}}"#))
@@ -32,7 +41,7 @@ pub(super) fn verdict(console: &mut Console, proof: &Proof, display: Display) ->
             format!("no: {}{}", failure.message(), place.unwrap_or_default())
         }
     })?;
-    Ok(console.line(display.outline.book_text(proof))?)
+    Ok(print(console, display.outline.book_text(proof))?)
 }
 
 pub(super) fn verdict_json(proof: &Proof) -> Value {

@@ -21,9 +21,13 @@ const FRAGMENT_COLUMNS: usize = 70;
 /// The room for a piece's name, and between two premises.
 const NAME_COLUMNS: usize = 7;
 const GAP: usize = 3;
-/// The most lines that a subtree within a piece may have, and the most rows of premises that a rule shows.
+/// The most lines that a subtree within a piece may have, and the most that the premises of a piece may.
 const MAX_HEIGHT: usize = 12;
 const MAX_ROWS: usize = 24;
+/// Once a piece is this tall, its other premises get names.
+const TALL_PIECE: usize = 14;
+/// A page holds less than a terminal does, so terms are shortened sooner.
+const STEPS_PER_NODE: usize = 4;
 /// A judgement is not broken into lines shorter than this.
 const NARROWEST_PARAGRAPH: usize = 44;
 /// An environment that is wider gets a name.
@@ -72,7 +76,8 @@ pub(in crate::render) fn trees(proof: &Proof, outline: Outline) -> String {
         out += &format!("\\pfjpiece{{}}{{The pieces from {} on are left out.}}\n", piece_name(next));
     }
     for (index, &subject) in writer.environments.iter().enumerate() {
-        let words = format!("where Γ{} = {}", index + 1, proof.environment(subject, outline.expr_style()));
+        let words =
+            format!("where Γ{} = {}", index + 1, proof.environment(subject, outline.book_style(STEPS_PER_NODE)));
         out += &format!("\\pfjpiece{{}}{{{}}}\n", Block::line(&words, room - NAME_COLUMNS).latex);
     }
     out + "\\bigskip\n"
@@ -132,6 +137,10 @@ impl Rows {
         row.iter().map(|block| block.width + GAP).sum::<usize>().saturating_sub(GAP)
     }
 
+    fn height(&self) -> usize {
+        self.rows.iter().map(|row| row.iter().map(|block| block.height).max().unwrap_or(0)).sum()
+    }
+
     /// Adds a premise, unless it is a subtree that would stand above or below another.
     fn add(&mut self, block: Block, is_subtree: bool, row_of_subtrees: &mut Option<usize>) -> bool {
         let fits = self.rows.last().is_some_and(|row| Rows::width(row) + GAP + block.width <= self.room);
@@ -151,11 +160,10 @@ impl Rows {
             rows => format!("\\pfjrows{{{}}}", Vec::from_iter(rows.iter().map(row)).join("\\cr\n  ")),
         };
         let widest = self.rows.iter().map(|row| Rows::width(row)).fold(conclusion.width, usize::max);
-        let tallest = |row: &Vec<Block>| row.iter().map(|block| block.height).max().unwrap_or(0);
         Block {
             latex: format!("\\pfjinfer{{{rule}}}{{{premises}}}%\n  {{{}}}", conclusion.latex),
             width: widest + label_width(rule),
-            height: conclusion.height + self.rows.iter().map(tallest).sum::<usize>(),
+            height: conclusion.height + self.height(),
             claims: 1 + self.rows.iter().flatten().map(|block| block.claims).sum::<usize>(),
         }
     }
@@ -178,7 +186,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn judgement(&mut self, claim: Claim, room: usize) -> Block {
         const FAILS: usize = 10;
-        let (proof, style) = (self.proof, self.outline.expr_style());
+        let (proof, style) = (self.proof, self.outline.book_style(STEPS_PER_NODE));
         let mut gamma = String::new();
         if let Claim::Typing { subject, .. } = claim {
             gamma = proof.environment(subject, style);
@@ -223,11 +231,12 @@ impl Writer<'_> {
         }
         let (mut rows, mut row_of_subtrees) = (Rows { room, rows: Vec::new() }, None);
         for &premise in &inference.premises {
-            if rows.rows.len() == MAX_ROWS {
+            if rows.height() >= MAX_ROWS {
                 rows.add(Block { latex: r"\ldots".into(), width: 3, height: 1, claims: 0 }, false, &mut None);
                 break;
             }
             let block = match self.proof.inference(premise).has_bar() {
+                true if rows.height() >= TALL_PIECE => None,
                 true => self.whole(premise, room, MAX_HEIGHT),
                 false => Some(self.judgement(premise, room)),
             };

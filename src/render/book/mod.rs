@@ -5,7 +5,7 @@ mod latex;
 
 use std::fmt;
 
-use super::derivation::{Branches, Outline};
+use super::derivation::{Branches, EXPR_NODES, Outline};
 use crate::{
     book::{claim::Claim, proof::Proof},
     term::print::{MAX_WRITTEN, Style},
@@ -13,8 +13,14 @@ use crate::{
 
 /// Each line of a derivation repeats a part of the term, so the JSON of a deep one is far larger than the term.
 const MAX_JSON_BYTES: usize = 128 << 20;
+const MAX_JSON_NODES: u64 = MAX_WRITTEN;
 
 impl Outline {
+    /// A term may have a node for every `share` steps that are shown, so that one setting brings back all that is left out.
+    fn book_style(self, share: usize) -> Style {
+        self.expr_style().max_nodes(EXPR_NODES.max(self.max_lines / share))
+    }
+
     /// A derivation in a book's rules: the conclusion first, and each premise beneath it. What fails is marked `✗`.
     pub fn book_text(self, proof: &Proof) -> String {
         let (mut branches, mut lines) = (Branches::new(proof.root), Vec::new());
@@ -29,7 +35,7 @@ impl Outline {
             lines.push(format!(
                 "{:>3}  {indent}{rule}{}{mark}",
                 lines.len() + 1,
-                proof.plain(claim, self.expr_style())
+                proof.plain(claim, self.book_style(1))
             ));
             branches.enter(inference.premises);
         }
@@ -47,11 +53,14 @@ pub(super) use self::latex::{opening as latex_opening, trees as latex_trees};
 
 impl Proof {
     /// Nested objects with a `rule`, a `judgement` and `premises`. One that fails also has `"holds": false`.
-    /// `None` if that would take over 128 MiB.
+    /// `None` if that would take over 128 MiB, or its terms over ten million nodes.
     pub fn to_json(&self) -> Option<String> {
         enum Task {
             Write(&'static str),
             Open(Claim),
+        }
+        if self.written_nodes() > MAX_JSON_NODES {
+            return None;
         }
         let (mut out, mut tasks) = (String::new(), vec![Task::Open(self.root)]);
         while let Some(task) = tasks.pop() {

@@ -114,10 +114,15 @@ impl Check {
         let display = self.display.display(true);
         let mut typings = program.mains().iter().map(|main| Tree::from(main).typing());
         match display.format {
-            Format::Latex => console.line(display.outline.book_latex(&Vec::from_iter(typings)))?,
+            // With no expression to type, the classes are all there is to set.
+            Format::Latex if let Some(untyped) = program.untyped().filter(|_| program.mains().is_empty()) => {
+                let classes = program.classes().skip(1).filter_map(|class| untyped.judge(&format!("{class} OK")).ok());
+                proofs::print(console, display.outline.book_latex(&Vec::from_iter(classes)))?;
+            }
+            Format::Latex => proofs::print(console, display.outline.book_latex(&Vec::from_iter(typings)))?,
             Format::Text => typings.try_for_each(|typing| {
                 console.line(typing.class().unwrap_or_default())?;
-                if self.derivation { console.line(display.outline.book_text(&typing)) } else { Ok(()) }
+                if self.derivation { proofs::print(console, display.outline.book_text(&typing)) } else { Ok(()) }
             })?,
             Format::Json => typings.try_for_each(|typing| {
                 let object = json!({ "class": typing.class(), "classes": [typing.class()] });
@@ -156,7 +161,7 @@ impl Check {
         let (program, display) = (input.untyped(book)?, self.display.display(true));
         let judged = self.judge.iter().map(|judgement| program.judge(judgement)).collect::<Result<Vec<_>, _>>()?;
         if display.format == Format::Latex {
-            console.line(display.outline.book_latex(&judged))?;
+            proofs::print(console, display.outline.book_latex(&judged))?;
             judged.iter().filter_map(Proof::failure).for_each(|failure| console.diagnostics(&failure.into()));
         } else {
             judged.iter().try_for_each(|proof| proofs::verdict(console, proof, display))?;
