@@ -13,10 +13,12 @@ mod derive;
 mod engines;
 mod explore;
 mod files;
+mod formatting;
 mod hidden;
 mod layers;
 mod layout;
 mod limits;
+mod lsp;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
 mod model;

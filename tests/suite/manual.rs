@@ -69,7 +69,7 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
-    assert_eq!(names.len(), 17);
+    assert_eq!(names.len(), 19);
     let mut lines = Vec::new();
     for name in names {
         let (help, before) = (pfj(&[name, "--help"]).out, lines.len());

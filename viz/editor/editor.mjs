@@ -1,5 +1,5 @@
 // The program's editor, on CodeMirror. It has the interface of the plain one, which stands in where this is not bundled.
-import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, indentLess, indentMore } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { search, searchKeymap } from "@codemirror/search";
 import { Annotation, EditorState } from "@codemirror/state";
@@ -7,6 +7,8 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { assistance } from "./assistance.mjs";
 import { indentation } from "./indentation.mjs";
 import { layers, painted } from "./layers.mjs";
+
+/** @import { Command } from "@codemirror/view" */
 
 /** Marks a change that the page made, and need not be told of. */
 const fromPage = Annotation.define();
@@ -20,8 +22,10 @@ export class RichEditor {
    * @param {EditorHost} host
    */
   constructor(root, host) {
-    /** @param {MouseEvent} event */
-    const offsetAt = (event) => (event.target instanceof Element && event.target.closest(".cm-line span") ? this.view.posAtDOM(event.target) : undefined);
+    /** Someone who has only tabbed into the editor can tab on out of it. Tab indents once they have done anything else there. */
+    this.isPassingThrough = true;
+    /** @type {(indent: Command) => Command} */
+    const indenting = (indent) => (view) => !this.isPassingThrough && indent(view);
     this.extensions = [
       assistance(host),
       history(),
@@ -30,17 +34,23 @@ export class RichEditor {
       search({ top: true }),
       layers,
       lineNumbers({ domEventHandlers: { click: (view, line) => (host.mark(this.lineOf(line.from)), true) } }),
-      keymap.of([...defaultKeymap.filter(({ key }) => key !== STEP_KEY), ...historyKeymap, ...searchKeymap, indentWithTab]),
+      keymap.of([...defaultKeymap.filter(({ key }) => key !== STEP_KEY), ...historyKeymap, ...searchKeymap]),
+      keymap.of([{ key: "Tab", run: indenting(indentMore), shift: indenting(indentLess) }]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ class: "ink", "aria-label": "Program", "aria-describedby": "leaving" }),
       EditorView.updateListener.of(({ docChanged, transactions }) => docChanged && !transactions.some((it) => it.annotation(fromPage)) && host.edited()),
-      EditorView.domEventHandlers({
-        mousemove: (event) => host.point(offsetAt(event)),
+      EditorView.domEventObservers({
+        keydown: ({ key }) => (this.isPassingThrough &&= ["Tab", "Shift"].includes(key)),
+        mousedown: () => (this.isPassingThrough = false),
+        mousemove: (event, view) => host.point(view.posAtCoords(event) ?? undefined),
         mouseleave: () => host.point(undefined),
-        blur: () => host.point(undefined),
-        // The page opens a file that is dropped, where CodeMirror would paste it.
-        drop: (event) => event.dataTransfer?.types.includes("Files"),
+        blur: () => {
+          this.isPassingThrough = true;
+          host.point(undefined);
+        },
       }),
+      // The page opens a file that is dropped, where CodeMirror would paste it.
+      EditorView.domEventHandlers({ drop: (event) => event.dataTransfer?.types.includes("Files") }),
     ];
     root.replaceChildren();
     /** @type {EditorView} */
@@ -123,5 +133,6 @@ export class RichEditor {
   select(from, to) {
     this.view.dispatch({ selection: { anchor: this.within(from), head: this.within(to) }, scrollIntoView: true });
     this.view.focus();
+    this.isPassingThrough = false;
   }
 }

@@ -274,7 +274,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
 }
 
 test("the static page is small, and is the served one but for its engine", async () => {
-  assert.ok(statSync(STATIC_FILE).size <= 8e6);
+  assert.ok(statSync(STATIC_FILE).size <= 3.5e6);
   const withoutEngine = (html) => html.replace(/(<script id="engine"[^>]*>)[^<]*/, "$1");
   assert.ok(withoutEngine(readFileSync(STATIC_FILE, "utf8")) === withoutEngine(await (await fetch(server.url)).text()));
 });
