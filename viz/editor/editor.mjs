@@ -55,6 +55,8 @@ export class RichEditor {
     root.replaceChildren();
     /** @type {EditorView} */
     this.view = new EditorView({ parent: root, extensions: this.extensions });
+    // A message that appears below makes the editor shorter, which must not hide what is being typed.
+    new ResizeObserver(() => this.hasFocus && this.reveal(this.caret)).observe(root);
     /** The file on show. */
     this.file = {};
     /**

@@ -273,9 +273,9 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
   });
 }
 
-test("the static page is small, and is the served one but for its engine", async () => {
+test("the static page is small, and is the served one but for its engine and its editor", async () => {
   assert.ok(statSync(STATIC_FILE).size <= 3.5e6);
-  const withoutEngine = (html) => html.replace(/(<script id="engine"[^>]*>)[^<]*/, "$1");
+  const withoutEngine = (html) => html.replace(/(<script id="(?:engine|code-mirror)"[^>]*>)[^]*?(?=<\/script>)/g, "$1");
   assert.ok(withoutEngine(readFileSync(STATIC_FILE, "utf8")) === withoutEngine(await (await fetch(server.url)).text()));
 });
 
