@@ -1,39 +1,31 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
 
-mod bodies;
-mod breakpoints;
-mod census;
-pub(crate) mod clock;
 mod code;
-mod effort;
-pub(crate) mod explorer;
+mod control;
+mod counts;
+mod demand;
 mod heap;
-mod limits;
-mod members;
-mod options;
-pub(crate) mod paths;
-mod profile;
+mod readback;
 mod rules;
-pub(crate) mod seals;
-mod stats;
 mod strategy;
-mod suspend;
 pub(crate) mod trace;
-mod view;
 
 use std::{fmt, sync::Arc};
 
 use self::{
-    bodies::{Bases, Bodies},
-    census::Census,
     clock::Instant,
     code::{Code, Native},
+    control::{breakpoints, effort},
+    counts::{census::Census, profile},
     heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
-    members::Members,
+    readback::{Cursor, View},
+    rules::{
+        bodies::{Bases, Bodies},
+        members::Members,
+    },
     seals::Seals,
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
-    view::{Cursor, View},
 };
 use crate::{
     program::{Scope, Term, activity::Activity, dialect::Typing, step::Step, stuck, table::MethodId},
@@ -41,12 +33,18 @@ use crate::{
     term::{graph::Graph, print::MAX_WRITTEN},
 };
 
-pub(crate) use self::{effort::Deadline, heap::OutOfMemory};
+pub(crate) use self::{
+    control::{clock, effort::Deadline},
+    demand::{explorer, seals},
+    heap::OutOfMemory,
+    trace::paths,
+};
 pub use self::{
-    limits::{Limit, Limits, Progress, Shortage, Status, Target},
-    options::{Engine, Options},
-    profile::Cost,
-    stats::Stats,
+    control::{
+        limits::{Limit, Limits, Progress, Shortage, Status, Target},
+        options::{Engine, Options},
+    },
+    counts::{profile::Cost, stats::Stats},
     strategy::Strategy,
     trace::{Snapshot, Trace},
 };
@@ -438,7 +436,7 @@ impl Machine {
         self.is_writable(View::open_approximant).then(|| self.approximant_within(self.reading_budget()))
     }
 
-    fn is_writable<'a>(&'a self, open: view::Open<'a>) -> bool {
+    fn is_writable<'a>(&'a self, open: readback::Open<'a>) -> bool {
         self.unloaded.is_none() && self.view().has_at_most(self.max_written(), open)
     }
 

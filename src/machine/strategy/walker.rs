@@ -11,7 +11,8 @@ use crate::{
             OutOfMemory, Redex,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
         },
-        rules, seals, suspend,
+        readback::deopt,
+        rules, seals,
     },
     program::activity::Activity,
 };
@@ -37,8 +38,7 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
             declined =
                 before == (machine.focus, machine.heap.stack.top, machine.stats.steps) && !machine.heap.needs_room();
         } else if is_compiled {
-            machine.focus =
-                if is_value { suspend::pop_compiled(machine, marker) } else { suspend::expand(machine, node) };
+            machine.focus = if is_value { deopt::pop_compiled(machine, marker) } else { deopt::expand(machine, node) };
         } else if machine.heap.is_seal(node) {
             machine.focus = seals::open(machine, node);
         } else if !is_value {

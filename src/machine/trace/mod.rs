@@ -5,6 +5,7 @@
 //! makes both moves there, since only the graph before a step can tell which nodes the step made.
 
 mod identities;
+pub(crate) mod paths;
 mod reading;
 mod snapshot;
 

@@ -9,9 +9,9 @@ use crate::{
     machine::{
         Limit, Limits, Machine, Options, OutOfMemory, Status, Strategy,
         heap::{stack::Stack, word::Ref},
+        readback::Cursor,
         rules,
         strategy::{Scheduler, scheduler},
-        view::Cursor,
     },
     program::{Term, step::Step},
     term::graph::{Graph, NodeId},

@@ -3,10 +3,10 @@
 use super::{
     super::block::{Entry, Guard},
     asm::{Is, Label, Value},
-    sites::Share,
+    feedback::Share,
+    side_exits::{self, Tail},
     state::{Known, Marker, Node, Pushed},
-    tails::{self, Tail},
-    unit::{Path, Unit},
+    trace_tree::{Path, Unit},
 };
 use crate::machine::heap::word::{NORMAL, OBJECT, TAGGED};
 
@@ -166,12 +166,12 @@ impl Unit<'_> {
         asm.jump(other, &[]);
 
         asm.place(is_tagged);
-        let is_other = tails::is_no_select(asm, header);
+        let is_other = side_exits::is_no_select(asm, header);
         asm.branch(is_other, other, &[]);
         let is_empty = self.checks[*check].lacks_spare_step(asm, state.meter);
         asm.branch(is_empty, other, &[]);
         let focus = state.address(asm, state.focus);
-        let (field, meter) = tails::select(asm, focus, header, state.meter, self.code);
+        let (field, meter) = side_exits::select(asm, focus, header, state.meter, self.code);
         asm.jump(again, &[field, meter]);
         asm.place(other);
     }

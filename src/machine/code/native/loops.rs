@@ -11,8 +11,8 @@ use super::{
     super::{Code, block::Entry, meter},
     asm::{Asm, Is, Label, Registers, Value},
     context::Field,
+    side_exits,
     state::{Id, Known, Marker, Node, Pushed, State},
-    tails,
 };
 use crate::machine::heap::word::{CLOSURE, SELECT};
 
@@ -151,14 +151,14 @@ impl Check {
 
         let values = asm.place(self.label(From::Nursery));
         if self.uses_nursery {
-            let is_full = tails::is_heap_full(asm, Registers::from_values(&values).hp);
+            let is_full = side_exits::is_heap_full(asm, Registers::from_values(&values).hp);
             asm.branch(is_full, fail, &values);
         }
         asm.jump(self.label(From::Fuel), &values);
 
         let values = asm.place(self.label(From::Fuel));
         if self.steps > 0 {
-            let is_empty = tails::lacks_fuel(asm, Registers::from_values(&values).meter, self.steps);
+            let is_empty = side_exits::lacks_fuel(asm, Registers::from_values(&values).meter, self.steps);
             asm.branch(is_empty, fail, &values);
         }
         asm.jump(self.body, &[]);

@@ -2,24 +2,24 @@
 
 mod asm;
 mod context;
+mod feedback;
 mod fork;
 mod heat;
 mod loops;
 mod pages;
-mod sites;
+mod side_exits;
 mod state;
 mod stubs;
 mod tables;
-mod tails;
-mod unit;
+mod trace_tree;
 
 use self::{
     context::Exit,
+    feedback::Sites,
     heat::{HOT, Heat},
     pages::Refused,
-    sites::Sites,
     tables::Tables,
-    unit::Root,
+    trace_tree::Root,
 };
 use super::{
     COMPILER_STACK, Code, Watch,
@@ -158,7 +158,7 @@ impl Native {
             Stage::Running(tables) => tables,
             _ => Box::new(Tables::new(code)?),
         };
-        let written = unit::write(root, code, &heap.shapes, &self.sites, &mut tables);
+        let written = trace_tree::write(root, code, &heap.shapes, &self.sites, &mut tables);
         self.heat.compiled(written.asm.size());
         tables.install(root, written.asm, code, &heap.shapes)?;
         code.stack_margin = code.stack_margin.max(written.height + super::STACK_SLACK);

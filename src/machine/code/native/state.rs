@@ -9,7 +9,7 @@ use super::{
     super::block::{Block, Cost, Entry, Instruction, Word},
     asm::{Asm, Operand, Registers, Value},
     context::Field,
-    tails,
+    side_exits,
 };
 use crate::machine::heap::{
     shapes::Shapes,
@@ -224,7 +224,7 @@ impl State {
         let node = self.pop().operands[0];
         if !matches!(self.node(node), Node::Hole) {
             let (value, address) = (self.address(asm, self.focus), self.address(asm, node));
-            tails::redirect(asm, address, value);
+            side_exits::redirect(asm, address, value);
             (self.promised, self.has_used_nursery) = (self.promised + 1, true);
         }
         self.set(node, Node::Became(self.focus));
@@ -294,7 +294,7 @@ impl State {
         Registers {
             hp: asm.add(self.hp, self.allocated as i64),
             sp: asm.add(self.sp, 4 * i64::from(self.top)),
-            meter: tails::pay(asm, self.meter, self.unpaid),
+            meter: side_exits::pay(asm, self.meter, self.unpaid),
             focus,
         }
     }

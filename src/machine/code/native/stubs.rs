@@ -4,7 +4,9 @@ use super::{
     super::Code,
     asm::{Asm, Is, Label, Registers, Value},
     context::{Exit, Field},
-    tails::{Tails, closure_code, frame_code, is_heap_full, is_no_select, lacks_fuel, pop_update, redirect, select},
+    side_exits::{
+        Tails, closure_code, frame_code, is_heap_full, is_no_select, lacks_fuel, pop_update, redirect, select,
+    },
 };
 use crate::machine::heap::word::{OBJECT, TAGGED, UPDATE};
 

@@ -12,7 +12,7 @@ use super::{
     context::{Context, Exit, Extent},
     pages::{Pages, Refused},
     stubs::{self, Stubs},
-    unit::Root,
+    trace_tree::Root,
 };
 use crate::{
     machine::{

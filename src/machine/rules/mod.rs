@@ -1,5 +1,8 @@
 //! The reduction rules, on plain nodes. Every strategy's steps are these; compiled code only takes them faster.
 
+pub(super) mod bodies;
+pub(super) mod members;
+
 use super::{
     Machine,
     heap::{

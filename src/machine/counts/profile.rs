@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::{
+use crate::machine::{
     Machine,
     code::{
         Watch,
@@ -45,7 +45,7 @@ pub struct Cost {
 }
 
 #[derive(Default, Clone)]
-pub(super) struct Profile {
+pub(in crate::machine) struct Profile {
     calls: HashMap<MethodId, Cost>,
     sites: HashMap<Span, Cost>,
     /// How often each block has run, by its entry.
@@ -78,7 +78,7 @@ fn tallied(counts: &[u64]) -> impl Iterator<Item = (u32, u64)> {
 
 impl Profile {
     /// Counts a step at `site`, which ran `method` if it was a call.
-    pub(super) fn count(&mut self, site: Span, method: Option<MethodId>, allocated: u64) {
+    pub(in crate::machine) fn count(&mut self, site: Span, method: Option<MethodId>, allocated: u64) {
         let cost = match method {
             Some(method) => self.calls.entry(method).or_default(),
             None => self.sites.entry(site).or_default(),
@@ -89,7 +89,7 @@ impl Profile {
     }
 
     /// The costs, the greatest first. Of all that was allocated, what no step made is the main expression.
-    pub(super) fn by_method(&self, machine: &Machine) -> Vec<Cost> {
+    pub(in crate::machine) fn by_method(&self, machine: &Machine) -> Vec<Cost> {
         let (scope, table) = (&machine.scope, &machine.scope.table);
         let mut costs: HashMap<_, _> = self.calls.iter().map(|(&method, cost)| (Some(method), cost.clone())).collect();
         for (&site, cost) in &self.sites {

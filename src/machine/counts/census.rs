@@ -6,21 +6,21 @@
 const EXACT_WORK: u64 = 150_000;
 
 #[derive(Clone, Copy)]
-pub(super) struct Census {
+pub(in crate::machine) struct Census {
     /// The step at which to count next.
-    pub(super) due: u64,
-    pub(super) peak: u64,
+    pub(in crate::machine) due: u64,
+    pub(in crate::machine) peak: u64,
     /// The nodes that counting has visited.
     work: u64,
 }
 
 impl Census {
-    pub(super) fn new(nodes: u64) -> Self {
+    pub(in crate::machine) fn new(nodes: u64) -> Self {
         Self { due: 1, peak: nodes, work: 0 }
     }
 
     /// Records a count, after `steps` steps, that found `nodes` nodes alive.
-    pub(super) fn taken(&mut self, steps: u64, nodes: u64) {
+    pub(in crate::machine) fn taken(&mut self, steps: u64, nodes: u64) {
         self.peak = self.peak.max(nodes);
         if steps >= self.due {
             self.due = steps + if self.work < EXACT_WORK { 1 } else { (steps / 8).max(nodes * 8) };

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Limits, Machine, Options, Status, Strategy, Trace, trace};
+use crate::machine::{Limits, Machine, Options, Status, Strategy, Trace, trace};
 use crate::{
     program::{Term, step::Step},
     term::{graph::NodeId, intern::Interner},

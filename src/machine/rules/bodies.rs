@@ -8,7 +8,7 @@ use std::{ops::Range, sync::Arc};
 
 use hashbrown::HashMap;
 
-use super::{
+use crate::machine::{
     heap::{Heap, shapes::Shapes, word::Ref},
     seals::Seals,
 };
@@ -26,7 +26,7 @@ struct Word {
 
 /// Zero, for headers; the address of the body's first word; and the value of each variable.
 #[derive(Default)]
-pub(super) struct Bases(Vec<Ref>);
+pub(in crate::machine) struct Bases(Vec<Ref>);
 
 impl Bases {
     const ZERO: u32 = 0;
@@ -35,7 +35,7 @@ impl Bases {
 
     /// The places for the values of a method's variables.
     #[inline]
-    pub(super) fn variables(&mut self, method: &Method) -> &mut [Ref] {
+    pub(in crate::machine) fn variables(&mut self, method: &Method) -> &mut [Ref] {
         let variables = Self::VARIABLES as usize..Self::VARIABLES as usize + method.variables.len();
         if self.0.len() < variables.end {
             self.0.resize(variables.end, 0);
@@ -56,21 +56,21 @@ struct Piece {
     edge: Word,
 }
 
-pub(super) struct Body {
+pub(in crate::machine) struct Body {
     words: Vec<Word>,
     /// By node.
     pieces: Vec<Piece>,
     /// The nodes that a call makes.
-    pub(super) weight: u32,
+    pub(in crate::machine) weight: u32,
 }
 
 /// Those that have been needed.
 #[derive(Clone, Default)]
-pub(super) struct Bodies(HashMap<MethodId, Arc<Body>>);
+pub(in crate::machine) struct Bodies(HashMap<MethodId, Arc<Body>>);
 
 impl Bodies {
     #[inline]
-    pub(super) fn get(&mut self, method: &Method, shapes: &mut Shapes, seals: Option<&Seals>) -> &Body {
+    pub(in crate::machine) fn get(&mut self, method: &Method, shapes: &mut Shapes, seals: Option<&Seals>) -> &Body {
         self.0.entry(method.id).or_insert_with(|| Arc::new(Body::new(&method.body, shapes, seals)))
     }
 }
@@ -111,7 +111,7 @@ impl Body {
 
     /// Builds a subexpression, given the values of the variables that it uses.
     #[inline]
-    pub(super) fn build(&self, node: NodeId, heap: &mut Heap, bases: &mut Bases) -> Ref {
+    pub(in crate::machine) fn build(&self, node: NodeId, heap: &mut Heap, bases: &mut Bases) -> Ref {
         let Piece { words, edge } = &self.pieces[node.index()];
         bases.0[Bases::START as usize] = heap.place_for(words.len()).wrapping_sub(words.start as u32);
         heap.alloc_words(self.words[words.clone()].iter().map(|&word| bases.resolve(word)));

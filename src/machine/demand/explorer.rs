@@ -2,17 +2,17 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{
+use crate::machine::{
     Allowance, Engine, Machine, Options, Pause, Shortage, effort,
     heap::{
         OutOfMemory,
         stack::Stack,
         word::{BOTTOM, Ref, UPDATE, WALKER},
     },
+    readback::Cursor,
+    readback::deopt,
     seals::Seals,
     strategy::walker,
-    suspend,
-    view::Cursor,
 };
 use crate::{program::Term, syntax::source::Span, term::graph::Head};
 
@@ -119,7 +119,7 @@ impl Explorer {
             machine.focus = match machine.heap.stack.marker() {
                 BOTTOM => break,
                 marker @ WALKER.. => walker::pop_walker(machine, marker),
-                marker => suspend::pop_compiled(machine, marker),
+                marker => deopt::pop_compiled(machine, marker),
             };
             machine.make_room()?;
         }

@@ -9,7 +9,7 @@
 
 use hashbrown::HashSet;
 
-use super::{
+use crate::machine::{
     Machine,
     heap::{
         Heap,
@@ -44,18 +44,18 @@ fn receivers(graph: &Graph) -> Vec<bool> {
 
 impl Seals {
     /// The header of the seal for an operand that is written at `span`, unless it needs none.
-    pub(super) fn header(&self, span: Span, shapes: &mut Shapes) -> Option<u32> {
+    pub(in crate::machine) fn header(&self, span: Span, shapes: &mut Shapes) -> Option<u32> {
         (!self.asked.contains(&span)).then(|| shapes.seal(span))
     }
 
     /// The same for each node of a main expression or a method's body.
-    pub(super) fn headers(&self, tree: &Graph, shapes: &mut Shapes) -> Vec<Option<u32>> {
+    pub(in crate::machine) fn headers(&self, tree: &Graph, shapes: &mut Shapes) -> Vec<Option<u32>> {
         let header = |(node, is_receiver)| if is_receiver { None } else { self.header(tree.span(node), shapes) };
         tree.nodes().zip(receivers(tree)).map(header).collect()
     }
 
     /// Notes that a method is called, which asks for its body.
-    pub(super) fn called(&mut self, body: &Graph) {
+    pub(in crate::machine) fn called(&mut self, body: &Graph) {
         self.asked.insert(body.span(body.root()));
     }
 
@@ -71,7 +71,7 @@ impl Seals {
     }
 
     /// Thins the heap if it has doubled.
-    pub(super) fn tend(&mut self, heap: &mut Heap) {
+    pub(in crate::machine) fn tend(&mut self, heap: &mut Heap) {
         self.least_words = self.least_words.min(heap.old_size());
         if heap.old_size() > 2 * self.least_words {
             self.thin(heap);
@@ -80,7 +80,7 @@ impl Seals {
 
     /// Drops each seal that has another for the same text under it, and says whether there was one. Otherwise an argument
     /// that is only passed round a loop would grow with every turn.
-    pub(super) fn thin(&mut self, heap: &mut Heap) -> bool {
+    pub(in crate::machine) fn thin(&mut self, heap: &mut Heap) -> bool {
         self.least_words = heap.old_size();
         let mut has_dropped = false;
         // No operand looks like a header, so the words can be read one by one.
@@ -109,7 +109,7 @@ fn is_repeated(heap: &mut Heap, seal: Ref) -> bool {
 
 /// Notes that the value of `seal` is asked for, and gives what it held.
 #[inline(never)]
-pub(super) fn open(machine: &mut Machine, seal: Ref) -> Ref {
+pub(in crate::machine) fn open(machine: &mut Machine, seal: Ref) -> Ref {
     let Machine { seals, heap, code, bodies, .. } = machine;
     let seals = seals.as_mut().expect("only a machine with seals makes one");
     let span = heap.shapes.get(heap.header(seal)).span;

@@ -10,11 +10,11 @@ use super::{
         block::{Block, Entry, Guard, Instruction},
     },
     asm::{Asm, Is, Label, Registers},
+    feedback::Sites,
     loops::{Check, From, Version},
-    sites::Sites,
+    side_exits::{self, Tail, Tails},
     state::{Id, Known, Layout, Marker, Node, Pushed, State},
     tables::Tables,
-    tails::{self, Tail, Tails},
 };
 use crate::machine::{
     Strategy,
@@ -162,7 +162,7 @@ impl Unit<'_> {
         let is_other = asm.test(marker, Is::NotEqual, UPDATE);
         asm.branch(is_other, joined, &[registers.sp, registers.focus]);
         let (outer, sp) = (asm.slot(registers.sp, -2), asm.add(registers.sp, -8));
-        tails::redirect(asm, registers.focus, outer);
+        side_exits::redirect(asm, registers.focus, outer);
         asm.jump(joined, &[sp, outer]);
         let values = asm.place(joined);
         let mut state = State::new(Registers { sp: values[0], focus: values[1], ..registers });

@@ -1,6 +1,6 @@
 //! The choices that are made before a machine starts.
 
-use super::{Strategy, Target};
+use crate::machine::{Strategy, Target};
 
 /// How a [`Machine`](crate::Machine) reduces. A [`Strategy`] alone converts into this.
 ///
@@ -18,11 +18,11 @@ pub struct Options {
     pub(crate) strategy: Strategy,
     pub(crate) target: Target,
     pub(crate) seed: u64,
-    pub(super) engine: Engine,
-    pub(super) native_after: Option<u32>,
-    pub(super) profile: bool,
-    pub(super) measure_peak: bool,
-    pub(super) collect_always: bool,
+    pub(in crate::machine) engine: Engine,
+    pub(in crate::machine) native_after: Option<u32>,
+    pub(in crate::machine) profile: bool,
+    pub(in crate::machine) measure_peak: bool,
+    pub(in crate::machine) collect_always: bool,
 }
 
 /// What takes the steps of `lazy`, `name` and `strict`. All take the same steps, and can stop after any of them.

@@ -1,13 +1,13 @@
 //! From compiled forms back to plain nodes: closures are built, and frames become the nodes that they stand for.
 
-use super::{
+use crate::machine::{
     Machine,
     heap::word::{Ref, UPDATE},
     rules,
 };
 
 /// Builds the nodes that a closure stands for.
-pub(super) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
+pub(in crate::machine) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
     let part =
         machine.heap.shapes.get(machine.heap.header(closure)).closure.cloned().expect("only a closure is expanded");
     let values = machine.heap.operands(closure).to_vec();
@@ -17,7 +17,7 @@ pub(super) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
 }
 
 /// Pops an update or a compiled frame, and gives the node that it makes of the focus.
-pub(super) fn pop_compiled(machine: &mut Machine, marker: u32) -> Ref {
+pub(in crate::machine) fn pop_compiled(machine: &mut Machine, marker: u32) -> Ref {
     if marker == UPDATE {
         let node = machine.heap.stack.pop();
         machine.heap.redirect(node, machine.focus);

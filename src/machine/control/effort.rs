@@ -3,12 +3,12 @@
 //! Steps are no measure of time: one step can build a body of a million nodes. So work is counted as *effort*, in units of
 //! about what it takes to write one word of the heap, and the clock is read whenever enough of that has been spent.
 
-use super::{Limit, Limits, clock::Instant};
+use crate::machine::{Limit, Limits, clock::Instant};
 
 /// The effort between two looks at the clock: ten or twenty milliseconds.
-pub(super) const BETWEEN_LOOKS: u64 = 1 << 22;
+pub(in crate::machine) const BETWEEN_LOOKS: u64 = 1 << 22;
 /// The effort of looking at one node, for a strategy that is searching for a redex.
-pub(super) const VISIT: u64 = 8;
+pub(in crate::machine) const VISIT: u64 = 8;
 
 /// The limit on time and the interrupt flag, for work whose pieces are too small to read the clock after each.
 pub(crate) struct Deadline<'a> {

@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use super::clock::Instant;
+use crate::machine::clock::Instant;
 
 /// The bounds on one run. The defaults are 10^9 steps and 2 GiB, for as long as it takes.
 ///

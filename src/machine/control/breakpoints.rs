@@ -3,11 +3,11 @@
 //! The engine finds a method only once it has been linked. A method with a breakpoint is never linked, so each call of
 //! it comes back to the walker, and all other calls cost what they always do.
 
-use super::{Machine, heap::Redex};
+use crate::machine::{Machine, heap::Redex};
 use crate::term::graph::Head;
 
 #[inline(always)]
-pub(super) fn is_breakpoint(machine: &Machine, redex: Redex) -> bool {
+pub(in crate::machine) fn is_breakpoint(machine: &Machine, redex: Redex) -> bool {
     if machine.code.breakpoints.is_empty() {
         return false;
     }

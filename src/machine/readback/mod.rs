@@ -1,5 +1,7 @@
 //! Reading the exact term out of a stopped machine, without changing the machine.
 
+pub(super) mod deopt;
+
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;

@@ -29,24 +29,24 @@ impl<T: Copy> Cache<T> {
 }
 
 #[derive(Clone)]
-pub(super) struct Members {
+pub(in crate::machine) struct Members {
     slots: Cache<u32>,
     methods: Cache<MethodId>,
 }
 
 impl Members {
-    pub(super) fn new() -> Self {
+    pub(in crate::machine) fn new() -> Self {
         Self { slots: Cache([None; PLACES]), methods: Cache([None; PLACES]) }
     }
 
     #[inline]
-    pub(super) fn slot(&mut self, table: &ClassTable, class: ClassId, name: Name) -> usize {
+    pub(in crate::machine) fn slot(&mut self, table: &ClassTable, class: ClassId, name: Name) -> usize {
         let search = || table.field(class, name).expect("a well-typed access finds its field").slot as u32;
         self.slots.get(class, name, search) as usize
     }
 
     #[inline]
-    pub(super) fn method<'a>(&mut self, table: &'a ClassTable, class: ClassId, name: Name) -> &'a Method {
+    pub(in crate::machine) fn method<'a>(&mut self, table: &'a ClassTable, class: ClassId, name: Name) -> &'a Method {
         let search = || table.method(class, name).expect("a well-typed call finds its method").id;
         table.method_by_id(self.methods.get(class, name, search))
     }
