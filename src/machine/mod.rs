@@ -18,7 +18,7 @@ use self::{
     control::{breakpoints, effort},
     counts::{census::Census, profile},
     heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
-    readback::{Cursor, View},
+    readback::{Cursor, Readback},
     rules::{
         bodies::{Bases, Bodies},
         members::Members,
@@ -73,7 +73,7 @@ pub struct Machine {
     heap: Heap,
     /// The node being evaluated for the frames on the stack. With no frame, it is the whole term.
     focus: Ref,
-    outside: Outside,
+    external: ExternalRoots,
     code: Code,
     native: Option<Native>,
     /// Whether method bodies are compiled. If not, every node is plain.
@@ -99,16 +99,16 @@ pub struct Machine {
 
 /// The addresses that the machine holds, besides its focus and its stack.
 #[derive(Default, Clone)]
-struct Outside {
+struct ExternalRoots {
     spine: Option<Spine>,
     scheduler: Option<Box<Scheduler>>,
     identities: Option<Identities>,
     handles: Vec<Ref>,
 }
 
-impl Roots for (&mut Ref, &mut Outside) {
+impl Roots for (&mut Ref, &mut ExternalRoots) {
     fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
-        let (focus, Outside { spine, scheduler, identities, handles }) = self;
+        let (focus, ExternalRoots { spine, scheduler, identities, handles }) = self;
         scheduler.iter_mut().for_each(|scheduler| scheduler.forward(forward));
         **focus = forward(**focus);
         spine.iter_mut().for_each(|spine| spine.forward(forward));
@@ -160,7 +160,7 @@ impl Machine {
 
     fn started(mut self, term: &Term) -> Machine {
         match self.load(&term.graph) {
-            Ok(_) => self.outside.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
+            Ok(_) => self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
             Err(OutOfMemory(_)) => self.unloaded = Some(term.clone()),
         }
         self
@@ -181,7 +181,7 @@ impl Machine {
             stops_at_value: false,
             heap,
             focus: 0,
-            outside: Outside::default(),
+            external: ExternalRoots::default(),
             code: Code::new(strategy),
             native: Native::new(options.native_after).filter(|_| options.engine == Engine::Native && !options.profile),
             compiles: walks && options.engine != Engine::Rules,
@@ -217,14 +217,14 @@ impl Machine {
         });
         self.focus = addresses[graph.root().index()];
         let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
-        self.outside.spine = (self.options.target == Target::Head && !works_on_head).then(|| Spine::new(self.focus));
+        self.external.spine = (self.options.target == Target::Head && !works_on_head).then(|| Spine::new(self.focus));
         Ok(addresses)
     }
 
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
     pub fn run(&mut self, limits: &Limits) -> Status {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
-        self.heap.policy.overhead = self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead);
+        self.heap.policy.overhead = self.external.scheduler.as_deref().map_or(1, Scheduler::overhead);
         self.heap.set_max_memory(limits.memory / self.heap.policy.overhead);
         self.shortage = None;
         let status = loop {
@@ -288,7 +288,7 @@ impl Machine {
         Machine {
             scope: self.scope.clone(),
             heap: self.heap.clone(),
-            outside: self.outside.clone(),
+            external: self.external.clone(),
             code: self.code.clone(),
             native: self.native.clone(),
             bodies: self.bodies.clone(),
@@ -306,7 +306,7 @@ impl Machine {
 
     /// About how many bytes a copy takes.
     pub(crate) fn footprint(&self) -> u64 {
-        let tables = self.outside.scheduler.as_deref().map_or(1, Scheduler::overhead);
+        let tables = self.external.scheduler.as_deref().map_or(1, Scheduler::overhead);
         self.heap.footprint() * tables + self.code.footprint()
     }
 
@@ -326,7 +326,7 @@ impl Machine {
         }
         let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
         let allowance = Allowance::new(self, steps.min(due.saturating_sub(self.stats.steps)));
-        let pause = if self.outside.scheduler.is_some() {
+        let pause = if self.external.scheduler.is_some() {
             scheduler::schedule(self, allowance)?
         } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
             Pause::Done
@@ -334,7 +334,7 @@ impl Machine {
             walker::walk(self, allowance)?
         };
         if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
-            let in_heap = self.heap.collect_all(&mut (&mut self.focus, &mut self.outside))?;
+            let in_heap = self.heap.collect_all(&mut (&mut self.focus, &mut self.external))?;
             let in_frames = self.heap.stack.compiled_markers().map(|marker| self.code.frame(marker).weight);
             census.taken(self.stats.steps, in_heap + in_frames.map(u64::from).sum::<u64>());
         }
@@ -358,7 +358,7 @@ impl Machine {
     #[inline(always)]
     fn make_room(&mut self) -> Result<(), OutOfMemory> {
         while self.heap.needs_room() {
-            self.heap.make_room(&mut (&mut self.focus, &mut self.outside))?;
+            self.heap.make_room(&mut (&mut self.focus, &mut self.external))?;
         }
         Ok(())
     }
@@ -375,7 +375,7 @@ impl Machine {
     }
 
     fn has_reached_head(&mut self) -> bool {
-        self.outside.spine.as_mut().is_some_and(|spine| spine.is_head_normal(&mut self.heap))
+        self.external.spine.as_mut().is_some_and(|spine| spine.is_head_normal(&mut self.heap))
     }
 
     /// Whether a step at one occurrence of a node is a step at all of them.
@@ -383,7 +383,7 @@ impl Machine {
         self.code.shares()
     }
 
-    /// What a plain node can do. Its receiver must not be a closure or a hole.
+    /// What a plain node can do. Its receiver must not be a thunk or a black hole.
     fn activity(&mut self, node: Ref) -> Activity {
         self.heap.activity(&self.scope.table, node)
     }
@@ -393,8 +393,8 @@ impl Machine {
         self.heap.redex(&self.scope.table, node)
     }
 
-    fn view(&self) -> View<'_> {
-        View::new(self)
+    fn view(&self) -> Readback<'_> {
+        Readback::new(self)
     }
 
     /// The term as it stands, with its sharing.
@@ -419,7 +419,7 @@ impl Machine {
         }
         let mut view = self.view();
         let root = view.root();
-        self.term_of(view.unfold(root, budget, View::open_approximant).0)
+        self.term_of(view.unfold(root, budget, Readback::open_approximant).0)
     }
 
     /// The term, if it [fits](Term::fits). Finding that out takes far less memory than reading it.
@@ -428,12 +428,12 @@ impl Machine {
     pub fn writable_term(&self) -> Option<Term> {
         // Each frame stands for a node, and frames are far quicker to count.
         let is_shallow = self.heap.stack.frames() as u64 <= self.max_written();
-        (is_shallow && self.is_writable(View::open)).then(|| self.term_within(self.reading_budget()))
+        (is_shallow && self.is_writable(Readback::open)).then(|| self.term_within(self.reading_budget()))
     }
 
     /// The same for the approximant.
     pub fn writable_approximant(&self) -> Option<Term> {
-        self.is_writable(View::open_approximant).then(|| self.approximant_within(self.reading_budget()))
+        self.is_writable(Readback::open_approximant).then(|| self.approximant_within(self.reading_budget()))
     }
 
     fn is_writable<'a>(&'a self, open: readback::Open<'a>) -> bool {

@@ -147,7 +147,7 @@ impl<'a> Slots<'a> {
                     None => {
                         self.ops.push(Op::new(Kind::Begin, 0, header, &[]));
                         self.ops.extend(from.iter().map(|&slot| Op::new(Kind::Append, 0, 0, &[slot])));
-                        self.ops.push(Op::new(Kind::Seal, to, 1 + from.len() as u32, &[]));
+                        self.ops.push(Op::new(Kind::Finish, to, 1 + from.len() as u32, &[]));
                     }
                 }
             }

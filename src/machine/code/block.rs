@@ -14,9 +14,9 @@ use crate::{
 
 /// Where a block or a frame is entered: the number of an op.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub(crate) struct Entry(pub(crate) u32);
+pub(crate) struct EntryPoint(pub(crate) u32);
 
-impl Entry {
+impl EntryPoint {
     /// The frame that has this marker.
     pub(super) const fn marked(marker: u32) -> Self {
         Self(marker - TAGGED)
@@ -59,12 +59,12 @@ pub(super) enum Instruction {
 pub(super) enum Word {
     Value(Value),
     /// Ends a frame, whose operands are the values before it.
-    Marker(Entry),
+    Marker(EntryPoint),
 }
 
 /// The steps that a block takes, by rule, and the nodes of the term that they make.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(crate) struct Cost {
+pub(crate) struct BlockCost {
     pub(crate) invokes: u32,
     pub(crate) fields: u32,
     pub(crate) assigns: u32,
@@ -72,22 +72,22 @@ pub(crate) struct Cost {
     pub(crate) nodes: u32,
 }
 
-impl Cost {
-    const NONE: Cost = Cost { invokes: 0, fields: 0, assigns: 0, casts: 0, nodes: 0 };
-    pub(crate) const FIELD: Cost = Cost { fields: 1, ..Cost::NONE };
-    pub(super) const ASSIGN: Cost = Cost { assigns: 1, nodes: 1, ..Cost::NONE };
-    pub(super) const CAST: Cost = Cost { casts: 1, ..Cost::NONE };
+impl BlockCost {
+    const NONE: BlockCost = BlockCost { invokes: 0, fields: 0, assigns: 0, casts: 0, nodes: 0 };
+    pub(crate) const FIELD: BlockCost = BlockCost { fields: 1, ..BlockCost::NONE };
+    pub(super) const ASSIGN: BlockCost = BlockCost { assigns: 1, nodes: 1, ..BlockCost::NONE };
+    pub(super) const CAST: BlockCost = BlockCost { casts: 1, ..BlockCost::NONE };
 
     pub(crate) const fn steps(self) -> u32 {
         self.invokes + self.fields + self.assigns + self.casts
     }
 }
 
-impl Add for Cost {
-    type Output = Cost;
+impl Add for BlockCost {
+    type Output = BlockCost;
 
-    fn add(self, other: Cost) -> Cost {
-        Cost {
+    fn add(self, other: BlockCost) -> BlockCost {
+        BlockCost {
             invokes: self.invokes + other.invokes,
             fields: self.fields + other.fields,
             assigns: self.assigns + other.assigns,
@@ -103,7 +103,7 @@ pub(super) struct Block {
     pub(super) instructions: Vec<Instruction>,
     pub(super) stack: Vec<Word>,
     pub(super) focus: Value,
-    pub(super) cost: Cost,
+    pub(super) cost: BlockCost,
 }
 
 impl Block {
@@ -118,7 +118,7 @@ impl Block {
 
     /// field: new C(es).f_i -> e_i
     pub(super) fn project(&mut self, object: Value, slot: usize) -> Value {
-        self.cost = self.cost + Cost::FIELD;
+        self.cost = self.cost + BlockCost::FIELD;
         self.add(Instruction::Project { object, slot })
     }
 
@@ -131,19 +131,19 @@ impl Block {
 
     /// assign: new C(es).f_i = v -> new C(e_1, ..., v, ..., e_n), on `v` and the object.
     pub(super) fn assign(slot: usize) -> Self {
-        let mut block = Self { cost: Cost::ASSIGN, ..Self::new(2) };
+        let mut block = Self { cost: BlockCost::ASSIGN, ..Self::new(2) };
         block.focus = block.add(Instruction::Replace { object: Value(1), slot, value: Value(0) });
         block
     }
 
     /// cast: (D) new C(es) -> new C(es), on an object whose class the guard has tested.
     pub(super) fn cast() -> Self {
-        Self { cost: Cost::CAST, ..Self::new(1) }
+        Self { cost: BlockCost::CAST, ..Self::new(1) }
     }
 
     /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this], where this block evaluates `e`, which has `nodes` nodes.
     pub(super) fn invoked(&self, nodes: u32) -> Self {
-        Self { cost: self.cost + Cost { invokes: 1, nodes, ..Cost::NONE }, ..self.clone() }
+        Self { cost: self.cost + BlockCost { invokes: 1, nodes, ..BlockCost::NONE }, ..self.clone() }
     }
 }
 

@@ -1,14 +1,14 @@
 //! From a method body to blocks.
 //!
 //! The body's spine of receivers becomes frames and is never allocated. What differs between strategies is the other
-//! operands: `lazy` and `name` delay them as closures, and `strict` evaluates them first.
+//! operands: `lazy` and `name` delay them as thunks, and `strict` evaluates them first.
 
 use std::sync::Arc;
 
 use super::{
     Code, Compiled, Owned, STACK_SLACK,
     assemble::assemble,
-    block::{Block, Entry, Frame, Guard, Instruction, Value, Word},
+    block::{Block, EntryPoint, Frame, Guard, Instruction, Value, Word},
     meter::{self, MAX_BODY},
     op::{Kind, Op},
 };
@@ -17,7 +17,7 @@ use crate::{
         heap::{
             BLOCK_WORDS,
             shapes::{Part, Shapes},
-            word::{self, CLOSURE, NORMAL, POSITIONS, SELECT_SLOTS},
+            word::{self, NORMAL, POSITIONS, SELECTOR_SLOTS, THUNK},
         },
         seals::Seals,
     },
@@ -46,20 +46,20 @@ pub(super) fn method(
         return None;
     }
     let types = Typist::new(table, &method.variables).graph(&method.body);
-    let mut compiler = Compiler { code, table, shapes, seals, method, body: &method.body, types, closures: Vec::new() };
+    let mut compiler = Compiler { code, table, shapes, seals, method, body: &method.body, types, thunks: Vec::new() };
     let root = method.body.root();
     let variables = (1..method.variables.len() as u32).chain([THIS]).collect();
-    let closure = CLOSURE | compiler.closure(root, variables);
-    while let Some((shape, part)) = compiler.closures.pop() {
+    let thunk = THUNK | compiler.thunk(root, variables);
+    while let Some((shape, part)) = compiler.thunks.pop() {
         compiler.open(shape, &part);
     }
     // A call enters the whole body's block just past its `Open`, and pays for the `invoke` step too.
-    let open = Entry(compiler.shapes.entries[word::shape(closure)]);
-    let (entry, block) = (Entry(open.0 + 1), compiler.code.blocks[&open].block.invoked(method.body.weight(root)));
+    let open = EntryPoint(compiler.shapes.entries[word::shape(thunk)]);
+    let (entry, block) = (EntryPoint(open.0 + 1), compiler.code.blocks[&open].block.invoked(method.body.weight(root)));
     let ops = &mut compiler.code.ops;
     ops[entry.index()] = Op { head: ops[open.index()].head, charge: meter::charge(block.cost), ..ops[entry.index()] };
     compiler.keep(entry, block);
-    Some(Compiled { closure, entry })
+    Some(Compiled { thunk, entry })
 }
 
 struct Compiler<'a> {
@@ -70,8 +70,8 @@ struct Compiler<'a> {
     method: &'a Method,
     body: &'a Graph,
     types: Vec<Type>,
-    /// Closures that still need their code.
-    closures: Vec<(u32, Part)>,
+    /// Thunks that still need their code.
+    thunks: Vec<(u32, Part)>,
 }
 
 /// A block in the making.
@@ -102,7 +102,7 @@ impl Draft {
     fn push_frame(&mut self, part: Part, hole: usize, guard: Guard, values: Vec<Value>) {
         let size = values.len();
         // The frame gets its entry when the block is emitted.
-        self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(Entry::default())]));
+        self.block.stack.extend(values.into_iter().map(Word::Value).chain([Word::Marker(EntryPoint::default())]));
         self.frames.push(Frame { part, hole, size, weight: 1, guard });
     }
 }
@@ -140,13 +140,13 @@ impl Compiler<'_> {
     }
 
     fn shape(&mut self, node: NodeId, part: Part) -> u32 {
-        self.shapes.closure(self.body.head(node), self.body.span(node), part, self.body.weight(node))
+        self.shapes.thunk(self.body.head(node), self.body.span(node), part, self.body.weight(node))
     }
 
-    fn closure(&mut self, node: NodeId, variables: Vec<u32>) -> u32 {
+    fn thunk(&mut self, node: NodeId, variables: Vec<u32>) -> u32 {
         let part = self.part(node, variables);
         let shape = self.shape(node, part.clone());
-        self.closures.push((shape, part));
+        self.thunks.push((shape, part));
         shape
     }
 
@@ -212,10 +212,10 @@ impl Compiler<'_> {
         let variables = self.variables_in(&[node]);
         let operands = variables.iter().map(|&variable| draft.variable(variable)).collect();
         let header = match self.slot(node) {
-            slot if self.is_own_field(node) && slot < SELECT_SLOTS => {
-                word::select(slot) | self.shape(node, self.part(node, variables))
+            slot if self.is_own_field(node) && slot < SELECTOR_SLOTS => {
+                word::selector(slot) | self.shape(node, self.part(node, variables))
             }
-            _ => CLOSURE | self.closure(node, variables),
+            _ => THUNK | self.thunk(node, variables),
         };
         draft.block.add(Instruction::Alloc { header, operands })
     }
@@ -241,7 +241,7 @@ impl Compiler<'_> {
         (Op::rule(&frame.guard, &block), Some(block))
     }
 
-    fn keep(&mut self, entry: Entry, block: Block) {
+    fn keep(&mut self, entry: EntryPoint, block: Block) {
         self.code.blocks.insert(entry, Owned { method: self.method.id, block: Arc::new(block) });
     }
 
@@ -266,7 +266,7 @@ impl Compiler<'_> {
         self.keep(entry, block);
     }
 
-    fn emit_frame(&mut self, mut frame: Frame) -> Entry {
+    fn emit_frame(&mut self, mut frame: Frame) -> EntryPoint {
         let entry = self.code.here();
         if frame.is_pending() {
             let pending = &self.body.operands(frame.part.node)[frame.hole + 1..];

@@ -1,11 +1,11 @@
-//! The portable engine: an interpreter of ops. It knows only objects and closures, and hands anything else back.
+//! The portable engine: an interpreter of ops. It knows only objects and thunks, and hands anything else back.
 //!
 //! Each method that ends an op gives the op to run next, or `Stop`. They are all inlined into one loop, and no
-//! closure may borrow the engine: if its address were taken, its registers would move to memory.
+//! Rust closure may borrow the engine: if its address were taken, its registers would move to memory.
 
 use super::{
     Code,
-    block::{Cost, Entry},
+    block::{BlockCost, EntryPoint},
     dispatch::Dispatch,
     meter::{self, MAX_FUEL, Meter, Reading},
     op::Kind,
@@ -16,7 +16,7 @@ use crate::{
         Stats,
         heap::{
             Heap,
-            word::{self, CLOSURE, NEUTRAL, OBJECT, Ref, SELECT, TAGGED, UPDATE},
+            word::{self, NEUTRAL, OBJECT, Ref, SELECTOR, TAGGED, THUNK, UPDATE},
         },
     },
     term::{names::Name, rule::Rule},
@@ -25,18 +25,18 @@ use crate::{
 /// Looks on as the engine runs.
 pub(crate) trait Watch {
     /// Whether to stop rather than run what starts here.
-    fn stops_at(&mut self, _entry: Entry) -> bool {
+    fn stops_at(&mut self, _entry: EntryPoint) -> bool {
         false
     }
 
     /// The block at `entry` has been paid for.
-    fn ran(&mut self, _entry: Entry) {}
+    fn ran(&mut self, _entry: EntryPoint) {}
 
     /// A `this.f` with this header has taken its step.
     fn selected(&mut self, _header: u32) {}
 
-    /// An object or a closure with this header has reached a frame.
-    fn received(&mut self, _frame: Entry, _header: u32) {}
+    /// An object or a thunk with this header has reached a frame.
+    fn received(&mut self, _frame: EntryPoint, _header: u32) {}
 }
 
 impl Code {
@@ -78,8 +78,8 @@ struct Context<'a, 'w> {
     watch: Option<&'w mut dyn Watch>,
 }
 
-/// With `SHARE`, a closure is overwritten by its value.
-struct Engine<'a, 'w, 'c, const SHARE: bool, const WATCHED: bool> {
+/// With `SHARE`, a thunk is overwritten by its value.
+struct Interpreter<'a, 'w, 'c, const SHARE: bool, const WATCHED: bool> {
     registers: Registers<'a>,
     /// The accumulator.
     acc: Ref,
@@ -98,7 +98,7 @@ fn execute<'a, const SHARE: bool, const WATCHED: bool>(
     registers: Registers<'a>,
     focus: Ref,
 ) -> (Registers<'a>, Ref) {
-    let mut engine = Engine::<SHARE, WATCHED> { registers, acc: focus, meter: context.reading.meter, context };
+    let mut engine = Interpreter::<SHARE, WATCHED> { registers, acc: focus, meter: context.reading.meter, context };
     let mut next = engine.enter();
     while let Ok(pc) = next {
         next = engine.execute(pc);
@@ -107,7 +107,7 @@ fn execute<'a, const SHARE: bool, const WATCHED: bool>(
     (engine.registers, engine.acc)
 }
 
-impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCHED> {
+impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, WATCHED> {
     #[inline(always)]
     fn execute(&mut self, pc: Pc<'a>) -> Next<'a> {
         let (op, registers) = (pc.op(), self.registers);
@@ -133,7 +133,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
                 registers.set_fresh(0, registers.slot(op.from[0]));
                 self.registers.hp += 1;
             }
-            Kind::Seal => registers.set_slot(op.to, registers.hp as Ref - op.word),
+            Kind::Finish => registers.set_slot(op.to, registers.hp as Ref - op.word),
             Kind::Project => registers.set_slot(op.to, registers.operand(registers.slot(op.from[0]), op.word as usize)),
             Kind::Move => registers.set_slot(op.to, registers.slot(op.from[0])),
             Kind::Move2 => {
@@ -217,26 +217,26 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
         self.acc = self.registers.slot(pc.op().head);
     }
 
-    /// Starts the block of the closure in the accumulator, which has `count` operands.
+    /// Starts the block of the thunk in the accumulator, which has `count` operands.
     #[inline(always)]
     fn open(&mut self, pc: Pc, count: usize) -> Result<(), Stop> {
         self.admit(pc)?;
-        let (closure, registers) = (self.acc, &mut self.registers);
+        let (thunk, registers) = (self.acc, &mut self.registers);
         let is_nested = SHARE && registers.slot(-1) == UPDATE;
         // Two nodes that would get the same value become one, so that loops need no stack.
         let after = if is_nested { registers.slot(-2) } else { TAGGED | registers.depth(&self.context.bounds) as u32 };
         if SHARE && !is_nested {
-            registers.set_slot(0, closure);
+            registers.set_slot(0, thunk);
             registers.set_slot(1, UPDATE);
             registers.move_sp(2);
         }
         for index in 0..count {
-            registers.set_slot(index, registers.operand(closure, index));
+            registers.set_slot(index, registers.operand(thunk, index));
         }
         if is_nested {
-            registers.redirect(closure, after, &mut self.context.bounds);
+            registers.redirect(thunk, after, &mut self.context.bounds);
         } else if SHARE {
-            registers.set_header(closure, after);
+            registers.set_header(thunk, after);
         }
         registers.move_sp(count as isize - 1);
         self.acc = registers.slot(pc.op().head);
@@ -281,7 +281,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             let marker = self.registers.slot(-1);
             if marker < UPDATE {
                 self.registers.move_sp(-1);
-                return Ok(self.registers.at(Entry::marked(marker)));
+                return Ok(self.registers.at(EntryPoint::marked(marker)));
             } else if marker > UPDATE {
                 return Err(Stop);
             }
@@ -297,8 +297,8 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             let header = self.registers.header(self.acc);
             if header >= NEUTRAL {
                 return self.give();
-            } else if let Some(closure) = self.force(header)? {
-                return Ok(closure);
+            } else if let Some(thunk) = self.force(header)? {
+                return Ok(thunk);
             }
         }
     }
@@ -308,10 +308,10 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
     fn force(&mut self, header: u32) -> Result<Option<Pc<'a>>, Stop> {
         if header < TAGGED {
             self.acc = self.registers.follow(self.acc, header, &mut self.context.bounds);
-        } else if header < CLOSURE {
-            debug_assert!(header >= SELECT, "the graph is acyclic, so a hole is never entered");
+        } else if header < THUNK {
+            debug_assert!(header >= SELECTOR, "the graph is acyclic, so a black hole is never entered");
             self.select(header)?;
-        } else if word::kind_of(header) == CLOSURE {
+        } else if word::kind_of(header) == THUNK {
             return Ok(Some(self.registers.at(self.context.bounds.entry(header))));
         } else {
             return Err(Stop);
@@ -322,7 +322,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
     /// Runs `Block::field` for a `this.f`. An old node's operands are old, so there is nothing to remember.
     #[inline(always)]
     fn select(&mut self, header: u32) -> Result<(), Stop> {
-        self.pay(meter::charge(Cost::FIELD))?;
+        self.pay(meter::charge(BlockCost::FIELD))?;
         self.watch(|watch| watch.selected(header));
         let field = self.registers.operand(self.registers.operand(self.acc, 0), word::selected_slot(header));
         if SHARE {
@@ -361,10 +361,10 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
             }
             match self.force(header) {
                 Ok(None) => {}
-                Ok(Some(closure)) => {
+                Ok(Some(thunk)) => {
                     self.watch(|watch| watch.received(pc.op().entry, header));
                     self.push_marker(pc);
-                    return Ok(closure);
+                    return Ok(thunk);
                 }
                 Err(Stop) => return self.stop_in(pc),
             }
@@ -373,7 +373,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
 
     #[inline(always)]
     fn call(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
-        let cache = &pc.op().cache;
+        let cache = &pc.op().inline_cache;
         let entry = if self.watch(|watch| watch.stops_at(pc.op().entry)) {
             return self.stop_in(pc);
         } else if header == cache[0].receiver {
@@ -434,7 +434,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Engine<'a, '_, '_, SHARE, WATCH
 /// Looks up what a call's cache lacks, and puts it there.
 #[cold]
 #[inline(never)]
-fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<Entry> {
+fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<EntryPoint> {
     let entry = dispatch.get(receiver, Name(call.op().word))?;
     call.cache(receiver, entry);
     Some(entry)

@@ -6,7 +6,7 @@
 //!
 //! Assignments and casts are counted apart, and what is left of the fuel spent was spent on calls.
 
-use super::block::Cost;
+use super::block::BlockCost;
 use crate::{machine::Stats, term::rule::Rule};
 
 pub(super) type Meter = i64;
@@ -23,7 +23,7 @@ pub(super) const fn with_fuel(fuel: u64) -> Meter {
 }
 
 /// What to take off the meter.
-pub(super) const fn charge(cost: Cost) -> Meter {
+pub(super) const fn charge(cost: BlockCost) -> Meter {
     with_fuel(cost.steps() as u64) - ((cost.fields as Meter) << FIELDS_SHIFT) - cost.nodes as Meter
 }
 

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use self::{
-    block::{Block, Cost, Entry, Frame},
+    block::{Block, BlockCost, EntryPoint, Frame},
     dispatch::Dispatch,
     op::Op,
 };
@@ -44,10 +44,10 @@ const COMPILER_STACK: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct Compiled {
-    /// The header of a closure for the whole body. Its operands are the arguments, then `this`.
-    pub(super) closure: u32,
+    /// The header of a thunk for the whole body. Its operands are the arguments, then `this`.
+    pub(super) thunk: u32,
     /// Where a call enters.
-    entry: Entry,
+    entry: EntryPoint,
 }
 
 /// A block, and the method whose steps it takes.
@@ -61,8 +61,8 @@ struct Owned {
 pub(super) struct Code {
     strategy: Strategy,
     ops: Vec<Op>,
-    blocks: HashMap<Entry, Owned>,
-    frames: HashMap<Entry, Frame>,
+    blocks: HashMap<EntryPoint, Owned>,
+    frames: HashMap<EntryPoint, Frame>,
     /// `None` for a body that is too large to compile.
     methods: HashMap<MethodId, Option<Compiled>>,
     dispatch: Dispatch,
@@ -99,7 +99,7 @@ impl Code {
         }
     }
 
-    /// Has each method compiled again at its next call. The closures and frames that exist keep their code.
+    /// Has each method compiled again at its next call. The thunks and frames that exist keep their code.
     pub(super) fn forget_methods(&mut self) {
         self.methods.clear();
         self.unlink();
@@ -107,7 +107,7 @@ impl Code {
 
     fn unlink(&mut self) {
         self.dispatch = Default::default();
-        self.ops.iter_mut().for_each(|op| op.cache = Default::default());
+        self.ops.iter_mut().for_each(|op| op.inline_cache = Default::default());
     }
 
     /// The number of ops.
@@ -121,15 +121,15 @@ impl Code {
     }
 
     pub(super) fn frame(&self, marker: u32) -> &Frame {
-        &self.frames[&Entry::marked(marker)]
+        &self.frames[&EntryPoint::marked(marker)]
     }
 
-    fn block(&self, entry: Entry) -> &Block {
+    fn block(&self, entry: EntryPoint) -> &Block {
         &self.blocks[&entry].block
     }
 
     /// What the block at `entry` costs, and the method that this counts for.
-    pub(super) fn cost(&self, entry: Entry) -> (MethodId, Cost) {
+    pub(super) fn cost(&self, entry: EntryPoint) -> (MethodId, BlockCost) {
         let Owned { method, block } = &self.blocks[&entry];
         (*method, block.cost)
     }
@@ -158,8 +158,8 @@ impl Code {
     }
 
     /// The number of the next op.
-    fn here(&self) -> Entry {
-        Entry(self.ops.len() as u32)
+    fn here(&self) -> EntryPoint {
+        EntryPoint(self.ops.len() as u32)
     }
 
     fn push(&mut self, op: Op) {

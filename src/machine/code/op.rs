@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{
-    block::{Block, Entry, Guard, Instruction},
+    block::{Block, EntryPoint, Guard, Instruction},
     meter::{self, Meter},
 };
 use crate::term::names::Name;
@@ -19,7 +19,7 @@ pub(super) type Slot = i16;
 #[repr(u8)]
 pub(super) enum Kind {
     // Ways into a block, other than a call.
-    /// Starts on the closure in the accumulator: pushes its update frame, then its `word` operands.
+    /// Starts on the thunk in the accumulator: pushes its update frame, then its `word` operands.
     #[default]
     Open,
     /// `Open` for just so many operands.
@@ -39,7 +39,7 @@ pub(super) enum Kind {
     /// A wider node: its header `word`, each operand `from[0]`, and `to =` the node of `word` words just written.
     Begin,
     Append,
-    Seal,
+    Finish,
     /// `to = ` field `word` of the object `from[0]`.
     Project,
     /// `to = from[0]`
@@ -86,9 +86,9 @@ pub(super) enum Kind {
 
 /// A receiver's header, and the entry of its method.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Cached {
+pub(super) struct CachedMethod {
     pub(super) receiver: u32,
-    pub(super) entry: Entry,
+    pub(super) entry: EntryPoint,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -103,9 +103,9 @@ pub(super) struct Op {
     /// For a `Cast`: the first class past those that it accepts.
     pub(super) end: u32,
     /// This op's own number.
-    pub(super) entry: Entry,
-    /// For a `Call`: the last two receivers.
-    pub(super) cache: [Cached; 2],
+    pub(super) entry: EntryPoint,
+    /// For a `Call`: its inline cache, which has the methods of the last two classes that it met.
+    pub(super) inline_cache: [CachedMethod; 2],
     /// For the op at which a block is entered.
     pub(super) charge: Meter,
 }

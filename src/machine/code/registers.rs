@@ -10,7 +10,7 @@
 //! - **Ops.** An entry, and a marker under `UPDATE`, is the number of an op. Every block ends with a way out, and a `Go`
 //!   is followed by its frame's op.
 
-use super::{block::Entry, op::Op};
+use super::{block::EntryPoint, op::Op};
 use crate::machine::heap::{
     Heap,
     raw::{Offset, Raw},
@@ -55,10 +55,10 @@ impl<'a> Pc<'a> {
     }
 
     /// Records the method that a `Call` has found for a receiver, and forgets the older of the two that it knew.
-    pub(super) fn cache(self, receiver: u32, entry: Entry) {
-        let [newer, _] = self.op().cache;
+    pub(super) fn cache(self, receiver: u32, entry: EntryPoint) {
+        let [newer, _] = self.op().inline_cache;
         // SAFETY: ops.
-        unsafe { (*self.0.pointer()).cache = [super::op::Cached { receiver, entry }, newer] }
+        unsafe { (*self.0.pointer()).inline_cache = [super::op::CachedMethod { receiver, entry }, newer] }
     }
 }
 
@@ -82,7 +82,7 @@ impl<'a> Registers<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn at(self, entry: Entry) -> Pc<'a> {
+    pub(super) fn at(self, entry: EntryPoint) -> Pc<'a> {
         Pc(self.ops.shift(entry.0 as isize))
     }
 
@@ -101,7 +101,7 @@ impl<'a> Registers<'a> {
 
     #[inline(always)]
     pub(super) fn operand(self, node: Ref, index: usize) -> Ref {
-        // SAFETY: nodes. The index is that of an object's field, or of a variable that a closure stores.
+        // SAFETY: nodes. The index is that of an object's field, or of a variable that a thunk stores.
         unsafe { self.words.get(node as usize + 1 + index) }
     }
 
@@ -169,11 +169,11 @@ impl Bounds<'_> {
         unsafe { self.sizes.get(word::shape(header)) as usize }
     }
 
-    /// Where a closure's code starts.
+    /// Where a thunk's code starts.
     #[inline(always)]
-    pub(super) fn entry(&self, header: u32) -> Entry {
+    pub(super) fn entry(&self, header: u32) -> EntryPoint {
         // SAFETY: nodes. There are as many entries as sizes.
-        Entry(unsafe { self.entries.get(word::shape(header)) })
+        EntryPoint(unsafe { self.entries.get(word::shape(header)) })
     }
 
     #[cold]

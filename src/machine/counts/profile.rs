@@ -9,7 +9,7 @@ use crate::machine::{
     Machine,
     code::{
         Watch,
-        block::{self, Entry},
+        block::{self, EntryPoint},
     },
     heap::word,
 };
@@ -55,7 +55,7 @@ pub(in crate::machine) struct Profile {
 }
 
 impl Watch for Profile {
-    fn ran(&mut self, entry: Entry) {
+    fn ran(&mut self, entry: EntryPoint) {
         tally(&mut self.blocks, entry.0 as usize);
     }
 
@@ -97,9 +97,9 @@ impl Profile {
             total.steps += cost.steps;
             total.allocated += cost.allocated;
         }
-        let blocks = tallied(&self.blocks).map(|(entry, runs)| (machine.code.cost(Entry(entry)), runs));
+        let blocks = tallied(&self.blocks).map(|(entry, runs)| (machine.code.cost(EntryPoint(entry)), runs));
         let selects = tallied(&self.selects).filter_map(|(shape, runs)| {
-            Some(((machine.heap.shapes.get(shape).closure?.method, block::Cost::FIELD), runs))
+            Some(((machine.heap.shapes.get(shape).thunk?.method, block::BlockCost::FIELD), runs))
         });
         for ((method, cost), runs) in blocks.chain(selects) {
             let total = costs.entry(Some(method)).or_default();

@@ -50,7 +50,7 @@ impl Explorer {
         let mut machine = Machine { seals, ..empty }.started(term);
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
-        machine.outside.handles.push(machine.focus);
+        machine.external.handles.push(machine.focus);
         Self { machine, current: None, values: Default::default(), has_lost: false, sound: HashSet::new() }
     }
 
@@ -74,7 +74,7 @@ impl Explorer {
     /// Turns to `position`. Any other must have been suspended or given up.
     pub(crate) fn begin(&mut self, position: Handle) {
         if self.current.replace(position) != Some(position) {
-            self.machine.focus = self.machine.outside.handles[position.0];
+            self.machine.focus = self.machine.external.handles[position.0];
         }
     }
 
@@ -130,7 +130,7 @@ impl Explorer {
 
     /// Frees what `position` holds, and with `is_current` the stack too. Whatever needs those nodes is lost as well.
     pub(crate) fn give_up(&mut self, position: Handle, is_current: bool) {
-        let Machine { heap, focus, outside, unloaded: None, .. } = &mut self.machine else { return };
+        let Machine { heap, focus, external, unloaded: None, .. } = &mut self.machine else { return };
         let header = heap.shapes.plain(Head::Elided, Span::NOWHERE, 0);
         let lost = heap.alloc(header, &[]);
         if is_current {
@@ -141,21 +141,21 @@ impl Explorer {
             (*focus, self.current) = (lost, None);
         }
         // A node that is being evaluated for the current position stays, since frames still refer to it.
-        let node = heap.follow(outside.handles[position.0]);
+        let node = heap.follow(external.handles[position.0]);
         if heap.is_unevaluated(node) && !heap.stack.words[..heap.stack.top].contains(&node) {
             heap.redirect(node, lost);
         }
-        outside.handles[position.0] = lost;
+        external.handles[position.0] = lost;
         self.has_lost = true;
     }
 
     /// For a position in head form: the first handle that reached the same node, or `None` if it needs a lost one.
     pub(crate) fn value(&mut self, position: Handle) -> Option<Handle> {
-        let Machine { heap, outside, .. } = &mut self.machine;
-        let node = heap.follow(outside.handles[position.0]);
+        let Machine { heap, external, .. } = &mut self.machine;
+        let node = heap.follow(external.handles[position.0]);
         let (values, collections) = &mut self.values;
         if std::mem::replace(collections, heap.policy.collections) != heap.policy.collections {
-            *values = values.values().map(|&handle| (heap.follow(outside.handles[handle.0]), handle)).collect();
+            *values = values.values().map(|&handle| (heap.follow(external.handles[handle.0]), handle)).collect();
             self.sound.clear();
         }
         let (mut innermost, mut walked) = (node, Vec::new());
@@ -172,9 +172,9 @@ impl Explorer {
 
     /// The head of a position in head form, and new handles for its operands.
     pub(crate) fn open(&mut self, position: Handle) -> (Head, std::ops::Range<usize>) {
-        let Machine { heap, outside, .. } = &mut self.machine;
-        let (node, first) = (heap.follow(outside.handles[position.0]), outside.handles.len());
-        outside.handles.extend(heap.operands(node));
-        (heap.head(node), first..outside.handles.len())
+        let Machine { heap, external, .. } = &mut self.machine;
+        let (node, first) = (heap.follow(external.handles[position.0]), external.handles.len());
+        external.handles.extend(heap.operands(node));
+        (heap.head(node), first..external.handles.len())
     }
 }

@@ -9,7 +9,7 @@
 
 use super::{
     raw::Raw,
-    word::{self, Ref, SELECT, TAGGED},
+    word::{self, Ref, SELECTOR, TAGGED},
 };
 
 /// No node. It also ends the list of unfinished nodes.
@@ -75,10 +75,10 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
         unsafe { self.to.set(at, word) }
     }
 
-    /// The size of a node with this header, which is about to be copied. A hole has only its header.
+    /// The size of a node with this header, which is about to be copied. A black hole has only its header.
     #[inline(always)]
     fn measure(&mut self, header: u32) -> u32 {
-        if header < SELECT {
+        if header < SELECTOR {
             return 1;
         } else if COUNT {
             // SAFETY: the header has a shape.
@@ -183,7 +183,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     fn next_operand(&self, unfinished: &mut Ref) -> Operand {
         let node = *unfinished;
         let place = self.read(node + CURSOR);
-        // After a copy's last operand comes a header, a hole or the end.
+        // After a copy's last operand comes a header, a black hole or the end.
         if place + 1 == self.free || self.read_copy(place + 1) >= TAGGED {
             *unfinished = self.read(node + LINK);
         } else {

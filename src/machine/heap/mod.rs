@@ -108,7 +108,7 @@ impl Heap {
         self.words[node as usize] = header;
     }
 
-    /// The head of a plain node: not a closure, hole or indirection.
+    /// The head of a plain node: not a thunk, black hole or indirection.
     #[inline]
     pub(crate) fn head(&self, node: Ref) -> Head {
         self.shapes.get(self.header(node)).head
@@ -176,9 +176,9 @@ impl Heap {
         self.header(node) & word::NORMAL != 0
     }
 
-    /// Whether `node` is a closure or an access that may still take a step.
+    /// Whether `node` is a thunk or an access that may still take a step.
     pub(crate) fn is_unevaluated(&self, node: Ref) -> bool {
-        (word::SELECT..word::NEUTRAL).contains(&self.header(node))
+        (word::SELECTOR..word::NEUTRAL).contains(&self.header(node))
     }
 
     pub(crate) fn is_indirection(&self, node: Ref) -> bool {

@@ -19,11 +19,11 @@ use crate::{
 const FIRST_SITES: usize = 256;
 
 #[derive(Clone)]
-pub(crate) struct Shape<Closure = Box<Part>> {
+pub(crate) struct Shape<Thunk = Box<Part>> {
     pub(crate) head: Head,
     pub(crate) span: Span,
-    /// For a closure, the part of a method body that it stands for.
-    pub(crate) closure: Option<Closure>,
+    /// For a thunk, the part of a method body that it stands for.
+    pub(crate) thunk: Option<Thunk>,
 }
 
 /// A subexpression of a method body, and which variables are stored for it, in order.
@@ -50,7 +50,7 @@ pub(crate) struct Shapes {
     pub(crate) sizes: Vec<u32>,
     /// How many nodes of the term each shape stands for.
     pub(super) weights: Vec<u32>,
-    /// Where each closure's code starts.
+    /// Where each thunk's code starts.
     pub(crate) entries: Vec<u32>,
     sites: HashMap<(Head, Span, usize), u32>,
 }
@@ -83,8 +83,8 @@ impl Shapes {
     #[inline]
     pub(crate) fn get(&self, header: u32) -> Shape<&Part> {
         match word::shape(header).checked_sub(self.classes).map(|site| &self.shapes[site]) {
-            Some(&Shape { head, span, ref closure }) => Shape { head, span, closure: closure.as_deref() },
-            None => Shape { head: Head::New(ClassId(word::shape(header) as u32)), span: Span::NOWHERE, closure: None },
+            Some(&Shape { head, span, ref thunk }) => Shape { head, span, thunk: thunk.as_deref() },
+            None => Shape { head: Head::New(ClassId(word::shape(header) as u32)), span: Span::NOWHERE, thunk: None },
         }
     }
 
@@ -104,12 +104,12 @@ impl Shapes {
             return OBJECT | class | if operands == 0 { NORMAL } else { 0 };
         }
         let kind = if head.has_receiver() { ACCESS } else { LEAF | NORMAL };
-        self.site(kind, Shape { head, span, closure: None }, operands, 1)
+        self.site(kind, Shape { head, span, thunk: None }, operands, 1)
     }
 
     /// The header of a seal for what is written at `span`.
     pub(crate) fn seal(&mut self, span: Span) -> u32 {
-        self.site(SEAL, Shape { head: Head::Elided, span, closure: None }, 1, 0)
+        self.site(SEAL, Shape { head: Head::Elided, span, thunk: None }, 1, 0)
     }
 
     fn site(&mut self, kind: u32, shape: Shape, operands: usize, weight: u32) -> u32 {
@@ -122,9 +122,9 @@ impl Shapes {
         header
     }
 
-    /// The index for a closure that stands for `weight` nodes, the outermost of them with this head and span.
-    pub(crate) fn closure(&mut self, head: Head, span: Span, part: Part, weight: u32) -> u32 {
+    /// The index for a thunk that stands for `weight` nodes, the outermost of them with this head and span.
+    pub(crate) fn thunk(&mut self, head: Head, span: Span, part: Part, weight: u32) -> u32 {
         let operands = part.variables.len();
-        self.add(Shape { head, span, closure: Some(Box::new(part)) }, operands, weight)
+        self.add(Shape { head, span, thunk: Some(Box::new(part)) }, operands, weight)
     }
 }

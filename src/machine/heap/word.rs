@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! 0  address:31                   an indirection: the node has become the one at this address
-//! 10 position:30                  a hole: compiled code is reducing the node, and its frames start here
+//! 10 position:30                  a black hole: compiled code is reducing the node, and its frames start here
 //! 11 kind:4 normal:1 shape:25     a header
 //! ```
 //!
@@ -21,7 +21,7 @@ pub(crate) type Ref = u32;
 
 /// Words below this are addresses.
 pub(crate) const TAGGED: u32 = 0b10 << 30;
-/// The largest payload of a hole or a marker, and one more.
+/// The largest payload of a black hole or a marker, and one more.
 pub(crate) const POSITIONS: u32 = 1 << 30;
 
 pub(crate) const KIND_SHIFT: u32 = 26;
@@ -30,11 +30,11 @@ const fn kind(number: u32) -> u32 {
 }
 
 // Kinds are ordered so that the engine's questions are single comparisons.
-/// `this.f`, unreduced. There is one kind for each of the first `SELECT_SLOTS` fields.
-pub(crate) const SELECT: u32 = kind(0);
-pub(crate) const SELECT_SLOTS: usize = 8;
+/// `this.f`, unreduced. There is one kind for each of the first `SELECTOR_SLOTS` fields.
+pub(crate) const SELECTOR: u32 = kind(0);
+pub(crate) const SELECTOR_SLOTS: usize = 8;
 /// Part of a method body that has not been built: its operands are the variables that it uses.
-pub(crate) const CLOSURE: u32 = kind(8);
+pub(crate) const THUNK: u32 = kind(8);
 /// An access, assignment, call or cast.
 pub(crate) const ACCESS: u32 = kind(9);
 /// Stands for its one operand, until that is asked for. Only a slice makes these.
@@ -58,12 +58,12 @@ pub(crate) const fn kind_of(header: u32) -> u32 {
     header >> KIND_SHIFT << KIND_SHIFT
 }
 
-pub(crate) const fn select(slot: usize) -> u32 {
+pub(crate) const fn selector(slot: usize) -> u32 {
     kind(slot as u32)
 }
 
 pub(crate) const fn selected_slot(header: u32) -> usize {
-    ((header - SELECT) >> KIND_SHIFT) as usize
+    ((header - SELECTOR) >> KIND_SHIFT) as usize
 }
 
 /// `[node]`: when a value comes back, the node becomes an indirection to it.

@@ -1,4 +1,4 @@
-//! From compiled forms back to plain nodes: closures are built, and frames become the nodes that they stand for.
+//! From compiled forms back to plain nodes: thunks are built, and frames become the nodes that they stand for.
 
 use crate::machine::{
     Machine,
@@ -6,13 +6,12 @@ use crate::machine::{
     rules,
 };
 
-/// Builds the nodes that a closure stands for.
-pub(in crate::machine) fn expand(machine: &mut Machine, closure: Ref) -> Ref {
-    let part =
-        machine.heap.shapes.get(machine.heap.header(closure)).closure.cloned().expect("only a closure is expanded");
-    let values = machine.heap.operands(closure).to_vec();
+/// Builds the nodes that a thunk stands for.
+pub(in crate::machine) fn expand(machine: &mut Machine, thunk: Ref) -> Ref {
+    let part = machine.heap.shapes.get(machine.heap.header(thunk)).thunk.cloned().expect("only a thunk is expanded");
+    let values = machine.heap.operands(thunk).to_vec();
     let node = rules::substitute(machine, &part, part.node, &values);
-    machine.heap.redirect(closure, node);
+    machine.heap.redirect(thunk, node);
     node
 }
 

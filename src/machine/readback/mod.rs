@@ -11,7 +11,7 @@ use super::{
     heap::{
         shapes::Part,
         stack::Stack,
-        word::{self, OPERAND, RECEIVER, Ref, SEAL, SELECT, TAGGED, UPDATE, WALKER},
+        word::{self, OPERAND, RECEIVER, Ref, SEAL, SELECTOR, TAGGED, UPDATE, WALKER},
     },
 };
 use crate::{
@@ -26,14 +26,14 @@ pub(super) enum Cursor {
     Heap(Ref),
     /// What the frames from this position up make of the focus.
     Stack(u32),
-    /// A node of a method body that the closure at this address stands for.
-    InClosure(Ref, NodeId),
+    /// A node of a method body that the thunk at this address stands for.
+    InThunk(Ref, NodeId),
     /// A node of a method body that is pending in the frame that starts here.
     InFrame(u32, NodeId),
 }
 
 /// One reading of a stopped machine. It cannot shorten chains in the heap, so it remembers where the long ones lead.
-pub(super) struct View<'a> {
+pub(super) struct Readback<'a> {
     machine: &'a Machine,
     /// The end of each chain of indirections, for every `STRIDE`th node on it.
     short_cuts: HashMap<Ref, Ref>,
@@ -43,15 +43,15 @@ pub(super) struct View<'a> {
     spines: BTreeMap<u32, u32>,
 }
 
-/// [`View::open`], or one like it.
-pub(super) type Open<'a> = fn(&mut View<'a>, Cursor, &mut Vec<Cursor>) -> (Head, Span);
+/// [`Readback::open`], or one like it.
+pub(super) type Open<'a> = fn(&mut Readback<'a>, Cursor, &mut Vec<Cursor>) -> (Head, Span);
 
 /// Shorter chains are cheaper to walk again than to look up.
 const STRIDE: usize = 16;
 /// A walk along a chain of receivers remembers about this many nodes each time that its length doubles.
 const MARKS: usize = 4096;
 
-impl<'a> View<'a> {
+impl<'a> Readback<'a> {
     pub(super) fn new(machine: &'a Machine) -> Self {
         Self { machine, short_cuts: HashMap::new(), covered: HashMap::new(), spines: BTreeMap::new() }
     }
@@ -81,7 +81,7 @@ impl<'a> View<'a> {
                 Cursor::Heap(node) => match self.machine.heap.header(node) {
                     target if target < TAGGED => Cursor::Heap(self.target(target)),
                     seal if word::kind_of(seal) == SEAL => Cursor::Heap(self.target(node)),
-                    hole if hole < SELECT => Cursor::Stack(hole - TAGGED),
+                    black_hole if black_hole < SELECTOR => Cursor::Stack(black_hole - TAGGED),
                     _ => return cursor,
                 },
                 // Under `name` the nodes on the way to the focus stand for one occurrence each.
@@ -92,7 +92,7 @@ impl<'a> View<'a> {
                     WALKER.. => Cursor::Heap(stack.word(start as usize)),
                     _ => return cursor,
                 },
-                Cursor::InClosure(..) | Cursor::InFrame(..) => {
+                Cursor::InThunk(..) | Cursor::InFrame(..) => {
                     let (part, values, node) = self.pending(cursor);
                     let Head::Var(variable) = self.body(part).head(node) else { return cursor };
                     Cursor::Heap(values[part.position(variable)])
@@ -108,9 +108,9 @@ impl<'a> View<'a> {
     /// For a cursor into a method body: the part, the values of its variables, and the node.
     fn pending(&self, cursor: Cursor) -> (&'a Part, &'a [Ref], NodeId) {
         match cursor {
-            Cursor::InClosure(closure, node) => {
-                let part = self.machine.heap.shapes.get(self.machine.heap.header(closure)).closure;
-                (part.expect("this cursor is made only for a closure"), self.machine.heap.operands(closure), node)
+            Cursor::InThunk(thunk, node) => {
+                let part = self.machine.heap.shapes.get(self.machine.heap.header(thunk)).thunk;
+                (part.expect("this cursor is made only for a thunk"), self.machine.heap.operands(thunk), node)
             }
             Cursor::InFrame(start, node) => {
                 let (stack, start) = (&self.machine.heap.stack, start as usize);
@@ -133,15 +133,15 @@ impl<'a> View<'a> {
         match cursor {
             Cursor::Heap(node) => {
                 let shape = self.machine.heap.shapes.get(self.machine.heap.header(node));
-                if let Some(part) = shape.closure {
-                    return self.open_unresolved(Cursor::InClosure(node, part.node), operands);
+                if let Some(part) = shape.thunk {
+                    return self.open_unresolved(Cursor::InThunk(node, part.node), operands);
                 }
                 operands.extend(self.machine.heap.operands(node).iter().map(|&operand| Cursor::Heap(operand)));
                 (shape.head, shape.span)
             }
-            Cursor::InClosure(at, _) | Cursor::InFrame(at, _) => {
+            Cursor::InThunk(at, _) | Cursor::InFrame(at, _) => {
                 let (part, _, node) = self.pending(cursor);
-                let inside = if let Cursor::InFrame(..) = cursor { Cursor::InFrame } else { Cursor::InClosure };
+                let inside = if let Cursor::InFrame(..) = cursor { Cursor::InFrame } else { Cursor::InThunk };
                 operands.extend(self.body(part).operands(node).iter().map(|&operand| inside(at, operand)));
                 (self.body(part).head(node), self.body(part).span(node))
             }
@@ -190,7 +190,7 @@ impl<'a> View<'a> {
         Graph::unfold_numbered(root, budget, number, |cursor, operands| open(self, cursor, operands))
     }
 
-    /// Like [`View::open`], but for the approximant, which can be small where the term is far too large to read.
+    /// Like [`Readback::open`], but for the approximant, which can be small where the term is far too large to read.
     pub(super) fn open_approximant(&mut self, cursor: Cursor, operands: &mut Vec<Cursor>) -> (Head, Span) {
         let (head, span) = self.open(cursor, operands);
         if head.has_receiver() && self.is_covered(head, operands[0]) {

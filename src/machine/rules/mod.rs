@@ -16,7 +16,7 @@ use crate::term::{
     names::{ClassId, Name},
 };
 
-/// Takes the step at `redex`, and gives what it has become. With `compile`, a method's body is left as a closure.
+/// Takes the step at `redex`, and gives what it has become. With `compile`, a method's body is left as a thunk.
 #[inline(always)]
 pub(super) fn contract(machine: &mut Machine, redex: Redex, compile: bool) -> Ref {
     let Redex { node: redex, head, receiver, receiver_head, rule } = redex;
@@ -42,7 +42,7 @@ pub(super) fn contract(machine: &mut Machine, redex: Redex, compile: bool) -> Re
             machine.stats.allocated - allocated,
         );
     }
-    if let Some(identities) = &mut machine.outside.identities {
+    if let Some(identities) = &mut machine.external.identities {
         identities.contracted(redex, result);
     }
     if machine.shares() {
@@ -80,7 +80,7 @@ fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Na
         heap.stack_margin = code.stack_margin;
         if let Some(compiled) = compiled.filter(|_| method.body.len() > 1) {
             values.rotate_left(1);
-            return heap.alloc(compiled.closure, values);
+            return heap.alloc(compiled.thunk, values);
         }
     }
     body.build(method.body.root(), heap, bases)

@@ -74,9 +74,9 @@ impl Scheduler {
 
 #[inline]
 fn with_scheduler<T>(machine: &mut Machine, work: impl FnOnce(&mut Scheduler, &mut Machine) -> T) -> Option<T> {
-    let mut scheduler = machine.outside.scheduler.take()?;
+    let mut scheduler = machine.external.scheduler.take()?;
     let result = work(&mut scheduler, machine);
-    machine.outside.scheduler = Some(scheduler);
+    machine.external.scheduler = Some(scheduler);
     Some(result)
 }
 

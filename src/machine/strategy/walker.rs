@@ -63,7 +63,7 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
             }
             // The spine is watched as plain nodes.
             let compile =
-                machine.compiles && !machine.outside.spine.as_ref().is_some_and(|spine| spine.ends_at(machine.focus));
+                machine.compiles && !machine.external.spine.as_ref().is_some_and(|spine| spine.ends_at(machine.focus));
             machine.focus = rules::contract(machine, redex, compile);
             declined = false;
         } else if strict && machine.stuck.is_some() {
@@ -108,7 +108,7 @@ pub(in crate::machine) fn pop_walker(machine: &mut Machine, marker: u32) -> Ref 
     }
     // Only this occurrence has changed.
     let copy = rules::copy_with(machine, node, index, machine.focus);
-    if let Some(identities) = &mut machine.outside.identities {
+    if let Some(identities) = &mut machine.external.identities {
         identities.copied(node, copy);
     }
     copy

@@ -1,7 +1,7 @@
 //! From a machine to a snapshot, and back.
 //!
 //! Identities belong to addresses, so every node must have one. A machine that is being traced therefore does without
-//! compiled code, whose closures and frames stand for nodes that were never built. Under `name` the graph is also
+//! compiled code, whose thunks and frames stand for nodes that were never built. Under `name` the graph is also
 //! unshared, since that strategy's term is a tree, and so it is under a book.
 
 use super::{Identities, Snapshot};
@@ -53,7 +53,7 @@ struct Reading {
 }
 
 fn identities(machine: &mut Machine) -> &mut Identities {
-    machine.outside.identities.get_or_insert_default()
+    machine.external.identities.get_or_insert_default()
 }
 
 /// Takes `steps` steps, and finds the next redex.
@@ -161,7 +161,7 @@ fn address(machine: &mut Machine, cursor: Cursor) -> Ref {
 
 /// Where the redex is that the machine has stopped at.
 fn next_cursor(machine: &mut Machine) -> Option<Cursor> {
-    if machine.outside.scheduler.is_some() {
+    if machine.external.scheduler.is_some() {
         return scheduler::scheduled(machine).map(Cursor::Heap);
     }
     Some(machine.view().resolve(Cursor::Stack(machine.heap.stack.top as u32)))
@@ -183,7 +183,7 @@ fn loaded(snapshot: &Snapshot, options: Options) -> Result<(Machine, Vec<Ref>), 
 /// A machine that goes on from `snapshot`.
 pub(super) fn machine_at(snapshot: &Snapshot, options: Options) -> Machine {
     let Ok((mut machine, _)) = loaded(snapshot, options) else { return Machine::new(&snapshot.term, options) };
-    machine.outside.scheduler = Scheduler::new(options, &mut machine).map(Box::new);
+    machine.external.scheduler = Scheduler::new(options, &mut machine).map(Box::new);
     machine
 }
 

@@ -24,7 +24,7 @@ use super::{context::Field, pages::Refused};
 /// Plain x86-64, so that the code does not depend on the processor's extensions.
 static PROCESSOR: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
     let mut flags = settings::builder();
-    // The code is already as Cranelift's optimiser would leave it. Tail calls need the frame pointer.
+    // The code is already as Cranelift's optimiser would leave it. SideExit calls need the frame pointer.
     flags.set("opt_level", "none").ok()?;
     flags.set("preserve_frame_pointers", "true").ok()?;
     flags.set("unwind_info", "false").ok()?;
@@ -36,7 +36,7 @@ static PROCESSOR: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
 const FROM_RUST: CallConv = CallConv::SystemV;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// The machine's state, as one unit of code hands it to the next. The heap's own address goes with it.
+/// The machine's state, as one trace tree of code hands it to the next. The heap's own address goes with it.
 #[derive(Clone, Copy)]
 pub(super) struct Registers {
     /// The next free word of the nursery.
@@ -86,7 +86,7 @@ pub(super) struct Asm {
     /// The address of the heap.
     base: Value,
     context: usize,
-    unit: SigRef,
+    tree: SigRef,
     /// The instructions that only check bounds.
     checks: usize,
 }
@@ -100,18 +100,18 @@ fn arguments(values: &[Value]) -> Vec<BlockArg> {
 }
 
 impl Asm {
-    /// Starts a unit, for the context at this address.
-    pub(super) fn unit(context: usize) -> (Self, Registers) {
+    /// Starts a trace tree, for the context at this address.
+    pub(super) fn trace_tree(context: usize) -> (Self, Registers) {
         let (asm, parameters) = Self::new(context, signature(CallConv::Tail, 1 + Registers::COUNT));
         (asm, Registers::from_values(&parameters[1..]))
     }
 
-    /// The function that Rust calls. It loads the registers from the context, and calls the unit at `start`.
+    /// The function that Rust calls. It loads the registers from the context, and calls the trace tree at `start`.
     pub(super) fn gate(context: usize, start: usize) -> Self {
         let (mut asm, _) = Self::new(context, signature(FROM_RUST, 1));
         let values = [Field::HEAP, Field::HP, Field::SP, Field::METER, Field::FOCUS].map(|field| asm.field(field));
-        let (start, unit) = (asm.constant(start as i64), asm.unit);
-        asm.cursor().ins().call_indirect(unit, start, &values);
+        let (start, tree) = (asm.constant(start as i64), asm.tree);
+        asm.cursor().ins().call_indirect(tree, start, &values);
         asm.come_back();
         asm
     }
@@ -119,11 +119,11 @@ impl Asm {
     fn new(context: usize, own: Signature) -> (Self, Vec<Value>) {
         let count = own.params.len();
         let mut function = Function::with_name_signature(UserFuncName::default(), own);
-        let (label, unit) =
+        let (label, tree) =
             (function.dfg.make_block(), function.import_signature(signature(CallConv::Tail, 1 + Registers::COUNT)));
         let parameters: Vec<_> = (0..count).map(|_| function.dfg.append_block_param(label, I64)).collect();
         function.layout.append_block(label);
-        (Self { function, label, base: parameters[0], context, unit, checks: 0 }, parameters)
+        (Self { function, label, base: parameters[0], context, tree, checks: 0 }, parameters)
     }
 
     /// The machine code, which can run at any address.
@@ -190,10 +190,10 @@ impl Asm {
         }
     }
 
-    /// Goes on in the unit at `address`.
+    /// Goes on in the trace tree at `address`.
     pub(super) fn tail_call(&mut self, address: Value, registers: Registers) {
-        let (values, unit) = ([&[self.base], &registers.values()[..]].concat(), self.unit);
-        self.cursor().ins().return_call_indirect(unit, address, &values);
+        let (values, tree) = ([&[self.base], &registers.values()[..]].concat(), self.tree);
+        self.cursor().ins().return_call_indirect(tree, address, &values);
     }
 
     /// Returns to Rust.

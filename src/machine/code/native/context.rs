@@ -7,7 +7,7 @@ use super::super::meter::Reading;
 /// Why native code came back.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[repr(u64)]
-pub(super) enum Exit {
+pub(super) enum ReturnCause {
     /// It lacks fuel or room, or code for the focus and the top frame.
     #[default]
     Stopped,
@@ -33,12 +33,12 @@ impl Extent {
 #[derive(Default)]
 #[repr(C)]
 pub(super) struct Context {
-    // The registers, on the way in and on the way out.
+    // The registers, on the way in and on the side exit.
     pub(super) hp: usize,
     pub(super) sp: usize,
     pub(super) focus: usize,
     pub(super) reading: Reading,
-    pub(super) exit: Exit,
+    pub(super) exit: ReturnCause,
 
     pub(super) heap: Extent,
     pub(super) stack: Extent,
@@ -47,11 +47,11 @@ pub(super) struct Context {
     pub(super) limit: isize,
     pub(super) stack_limit: usize,
     pub(super) old: usize,
-    /// Added to a quarter of an address in the stack, this gives the hole for that position.
-    pub(super) hole_bias: usize,
-    /// The addresses of the code for each entry, and for each closure's shape.
+    /// Added to a quarter of an address in the stack, this gives the black hole for that position.
+    pub(super) black_hole_bias: usize,
+    /// The addresses of the code for each entry, and for each thunk's shape.
     pub(super) entries: Extent,
-    pub(super) closures: Extent,
+    pub(super) thunks: Extent,
     /// The size of each shape.
     pub(super) sizes: Extent,
 }
@@ -73,9 +73,9 @@ impl Field {
     pub(super) const LIMIT: Field = Field(offset_of!(Context, limit));
     pub(super) const STACK_LIMIT: Field = Field(offset_of!(Context, stack_limit));
     pub(super) const OLD: Field = Field(offset_of!(Context, old));
-    pub(super) const HOLE_BIAS: Field = Field(offset_of!(Context, hole_bias));
+    pub(super) const BLACK_HOLE_BIAS: Field = Field(offset_of!(Context, black_hole_bias));
     pub(super) const ENTRIES: Field = Field(offset_of!(Context, entries));
-    pub(super) const CLOSURES: Field = Field(offset_of!(Context, closures));
+    pub(super) const THUNKS: Field = Field(offset_of!(Context, thunks));
     pub(super) const SIZES: Field = Field(offset_of!(Context, sizes));
 
     /// For an [`Extent`], its size.

@@ -1,6 +1,6 @@
-//! Which classes and closures have reached each frame, as the portable engine saw them.
+//! Which classes and thunks have reached each frame, as the portable engine saw them.
 
-use super::super::block::Entry;
+use super::super::block::EntryPoint;
 use crate::machine::heap::word::OBJECT;
 
 /// No more headers than this are told apart at one frame.
@@ -19,31 +19,31 @@ pub(super) struct Share {
     pub(super) share: f32,
 }
 
-/// A frame gets an object in the end, and perhaps a closure first.
+/// A frame gets an object in the end, and perhaps a thunk first.
 #[derive(Default, Clone)]
-pub(super) struct Site {
+pub(super) struct FrameFeedback {
     seen: Vec<Seen>,
     objects: u32,
-    closures: u32,
+    thunks: u32,
 }
 
-impl Site {
+impl FrameFeedback {
     /// The classes, the commonest first.
     pub(super) fn classes(&self) -> Vec<Share> {
         self.shares(|header| header >= OBJECT)
     }
 
-    pub(super) fn commonest_closure(&self) -> Option<Share> {
+    pub(super) fn commonest_thunk(&self) -> Option<Share> {
         self.shares(|header| header < OBJECT).first().copied()
     }
 
     /// How often the frame gets its object at once.
     pub(super) fn evaluated(&self) -> f32 {
-        1.0 - self.share(self.closures)
+        1.0 - self.share(self.thunks)
     }
 
     fn share(&self, count: u32) -> f32 {
-        count as f32 / self.objects.max(self.closures).max(1) as f32
+        count as f32 / self.objects.max(self.thunks).max(1) as f32
     }
 
     fn shares(&self, is_wanted: fn(u32) -> bool) -> Vec<Share> {
@@ -55,20 +55,20 @@ impl Site {
 
 /// By entry.
 #[derive(Default)]
-pub(super) struct Sites(Vec<Site>);
+pub(super) struct TypeFeedback(Vec<FrameFeedback>);
 
-impl Sites {
-    pub(super) fn get(&self, frame: Entry) -> &Site {
-        static UNSEEN: Site = Site { seen: Vec::new(), objects: 0, closures: 0 };
+impl TypeFeedback {
+    pub(super) fn get(&self, frame: EntryPoint) -> &FrameFeedback {
+        static UNSEEN: FrameFeedback = FrameFeedback { seen: Vec::new(), objects: 0, thunks: 0 };
         self.0.get(frame.index()).unwrap_or(&UNSEEN)
     }
 
-    pub(super) fn count(&mut self, frame: Entry, header: u32) {
+    pub(super) fn count(&mut self, frame: EntryPoint, header: u32) {
         if frame.index() >= self.0.len() {
-            self.0.resize(frame.index() + 1, Site::default());
+            self.0.resize(frame.index() + 1, FrameFeedback::default());
         }
-        let Site { seen, objects, closures } = &mut self.0[frame.index()];
-        let total = if header >= OBJECT { objects } else { closures };
+        let FrameFeedback { seen, objects, thunks } = &mut self.0[frame.index()];
+        let total = if header >= OBJECT { objects } else { thunks };
         let Some(more) = total.checked_add(1) else { return };
         *total = more;
         if let Some(seen) = seen.iter_mut().find(|seen| seen.header == header) {

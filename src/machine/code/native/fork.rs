@@ -1,23 +1,23 @@
-//! Forking a path: the tests of a real node, and the way out if it passes none.
+//! Forking a path: the tests of a real node, and the side exit if it passes none.
 
 use super::{
-    super::block::{Entry, Guard},
+    super::block::{EntryPoint, Guard},
     asm::{Is, Label, Value},
     feedback::Share,
-    side_exits::{self, Tail},
+    side_exits::{self, SideExit},
     state::{Known, Marker, Node, Pushed},
-    trace_tree::{Path, Unit},
+    trace_tree::{Path, TraceTree},
 };
 use crate::machine::heap::word::{NORMAL, OBJECT, TAGGED};
 
-/// The most classes that a frame tests for. The others leave the unit.
+/// The most classes that a frame tests for. The others leave the trace tree.
 const MAX_TESTS: usize = 4;
 /// If those are less than this share of the receivers, only a class with a `LIKELY` share is tested for.
 const COVERED: f32 = 0.8;
 /// An arm with this share is laid out straight after its test.
 const LIKELY: f32 = 0.35;
-/// A closure's block is put inline on a path of at least this weight.
-const CLOSURE_WEIGHT: f32 = 0.3;
+/// A thunk's block is put inline on a path of at least this weight.
+const THUNK_WEIGHT: f32 = 0.3;
 /// A frame is taken to get its object at once at least this often, since the engine's counts are of all its callers.
 const MIN_EVALUATED: f32 = 0.1;
 /// A chain of more indirections than this is left to the stub, which shortens it.
@@ -34,23 +34,23 @@ struct Arm {
 enum Test {
     /// The focus is an object with this header.
     Class(u32),
-    /// It is a closure with this header.
-    Closure(u32),
+    /// It is a thunk with this header.
+    Thunk(u32),
     Object,
     /// It is an object that this frame's cast accepts.
-    Cast(Entry),
+    Cast(EntryPoint),
 }
 
-impl Unit<'_> {
+impl TraceTree<'_> {
     /// Tests the real node in focus for `frame`, or with `None` for an update frame.
-    pub(super) fn fork(&mut self, mut path: Path, frame: Option<Entry>) {
+    pub(super) fn fork(&mut self, mut path: Path, frame: Option<EntryPoint>) {
         frame.into_iter().for_each(|frame| path.fork_at(frame));
         let may_take_steps = !self.code.is_strict() && path.state.known(path.state.focus) == Known::Nothing;
         let again = may_take_steps.then(|| self.begin_forcing(&mut path));
         let address = path.state.address(&mut self.asm, path.state.focus);
         let header = self.asm.word(address, 0);
         let arms = match frame {
-            // A frame's own unit is mostly entered with a value.
+            // A frame's own trace tree is mostly entered with a value.
             Some(frame) => self.arms(&path, frame, may_take_steps && path.has_moved),
             None => vec![Arm { test: Test::Object, share: 0.5 }],
         };
@@ -67,11 +67,11 @@ impl Unit<'_> {
     }
 
     /// What to test the focus for, the likeliest first.
-    fn arms(&self, path: &Path, frame: Entry, may_be_closure: bool) -> Vec<Arm> {
-        let (site, guard) = (self.sites.get(frame), &self.code.frames[&frame].guard);
-        let evaluated = if may_be_closure { site.evaluated().max(MIN_EVALUATED) } else { 1.0 };
+    fn arms(&self, path: &Path, frame: EntryPoint, may_be_thunk: bool) -> Vec<Arm> {
+        let (seen, guard) = (self.feedback.get(frame), &self.code.frames[&frame].guard);
+        let evaluated = if may_be_thunk { seen.evaluated().max(MIN_EVALUATED) } else { 1.0 };
         let mut arms = if self.needs_class(frame) {
-            let mut classes = site.classes();
+            let mut classes = seen.classes();
             // A chain of tests that mostly fail is slower than the general way.
             classes.retain(|class| matches!(guard, Guard::Method(_)) || !self.is_wide(class.header));
             classes.truncate(MAX_TESTS);
@@ -85,11 +85,11 @@ impl Unit<'_> {
             let test = if let Guard::Class(_) = guard { Test::Cast(frame) } else { Test::Object };
             vec![Arm { test, share: evaluated }]
         };
-        if let Some(Share { header, share }) = site.commonest_closure().filter(|_| may_be_closure)
-            && share * path.weight >= CLOSURE_WEIGHT
-            && self.fits(path, self.code.block(self.closure_entry(header)))
+        if let Some(Share { header, share }) = seen.commonest_thunk().filter(|_| may_be_thunk)
+            && share * path.weight >= THUNK_WEIGHT
+            && self.fits(path, self.code.block(self.thunk_entry(header)))
         {
-            arms.push(Arm { test: Test::Closure(header), share });
+            arms.push(Arm { test: Test::Thunk(header), share });
         }
         arms.sort_by(|a, b| b.share.total_cmp(&a.share));
         arms
@@ -98,7 +98,7 @@ impl Unit<'_> {
     /// Writes an arm's test, and gives the label for a focus that passes it.
     fn test(&mut self, header: Value, Arm { test, share }: Arm) -> Label {
         let (word, is, constant) = match test {
-            Test::Class(expected) | Test::Closure(expected) => (header, Is::Equal, expected),
+            Test::Class(expected) | Test::Thunk(expected) => (header, Is::Equal, expected),
             Test::Object => (header, Is::UnsignedGreaterThanOrEqual, OBJECT),
             Test::Cast(frame) => {
                 let Guard::Class(classes) = &self.code.frames[&frame].guard else {
@@ -125,8 +125,8 @@ impl Unit<'_> {
                 path.state.pop();
                 self.run(path, self.code.block(frame), vec![focus]);
             }
-            Test::Closure(header) => {
-                let block = self.code.block(self.closure_entry(header));
+            Test::Thunk(header) => {
+                let block = self.code.block(self.thunk_entry(header));
                 let operands = (0..block.inputs).map(|index| self.asm.word(address, 1 + index));
                 let operands = operands.map(|operand| path.state.real(operand, Known::Nothing)).collect();
                 if self.code.shares() {
@@ -166,7 +166,7 @@ impl Unit<'_> {
         asm.jump(other, &[]);
 
         asm.place(is_tagged);
-        let is_other = side_exits::is_no_select(asm, header);
+        let is_other = side_exits::is_no_selector(asm, header);
         asm.branch(is_other, other, &[]);
         let is_empty = self.checks[*check].lacks_spare_step(asm, state.meter);
         asm.branch(is_empty, other, &[]);
@@ -177,15 +177,15 @@ impl Unit<'_> {
     }
 
     /// Leaves with a focus that has passed no test.
-    fn miss(&mut self, path: Path, frame: Option<Entry>, header: Value) {
-        let tail = frame.map_or(Tail::Force, |frame| self.tail_for(frame));
-        if tail == Tail::Force && !path.has_moved {
+    fn miss(&mut self, path: Path, frame: Option<EntryPoint>, header: Value) {
+        let exit = frame.map_or(SideExit::Force, |frame| self.exit_for(frame));
+        if exit == SideExit::Force && !path.has_moved {
             // An object that a cast refuses would come straight back here.
             let other = self.asm.label(0);
             self.asm.branch_on(header, Is::UnsignedLessThan, OBJECT, other, true);
-            self.leave(path.clone(), Tail::Stop);
+            self.leave(path.clone(), SideExit::Stop);
             self.asm.place(other);
         }
-        self.leave(path, tail);
+        self.leave(path, exit);
     }
 }

@@ -2,17 +2,17 @@
 //!
 //! The machine *lands* wherever native code has nothing for it, and the portable engine goes on from there until it comes
 //! to something that has been compiled. Its steps are the *heat* of that landing, and a landing that is hot enough gets a
-//! unit. So only the places at which code is really entered are compiled, and not all that they have inline.
+//! trace tree. So only the places at which code is really entered are compiled, and not all that they have inline.
 //!
-//! A unit takes as long to compile as some 400,000 steps take to interpret, so to compile sooner is a bet. It is made
+//! A trace tree takes as long to compile as some 400,000 steps take to interpret, so to compile sooner is a bet. It is made
 //! freely at first, and with more caution as code piles up. Landing and watching cost time too, so while a large program is
 //! mostly not native, the portable engine runs alone for most of the time, and the rest is taken as a sample.
 
 use hashbrown::HashMap;
 
-use super::super::block::Entry;
+use super::super::block::EntryPoint;
 
-/// The heat that the first units need, unless the options say otherwise.
+/// The heat that the first trace trees need, unless the options say otherwise.
 pub(super) const HOT: u32 = 10_000;
 /// Nothing is watched until the machine has taken this many times those steps.
 const WARM_UP: u64 = 16;
@@ -28,7 +28,7 @@ const SAMPLE: u64 = 8;
 
 pub(super) struct Heat {
     pub(super) hot: u64,
-    landings: HashMap<Entry, u64>,
+    landings: HashMap<EntryPoint, u64>,
     /// How many have been compiled.
     instructions: u64,
     /// Until this step, the portable engine runs alone.
@@ -59,7 +59,7 @@ impl Heat {
         (1 + self.instructions / INSTRUCTIONS).min(MAX_CAUTION)
     }
 
-    pub(super) fn is_hot(&self, entry: Entry) -> bool {
+    pub(super) fn is_hot(&self, entry: EntryPoint) -> bool {
         self.landings.get(&entry).copied().unwrap_or(0) >= self.hot * self.caution()
     }
 
@@ -68,7 +68,7 @@ impl Heat {
     }
 
     /// Records that the portable engine has taken `steps` from a landing, and that the machine has taken `now` in all.
-    pub(super) fn landed(&mut self, entry: Option<Entry>, steps: u64, now: u64) {
+    pub(super) fn landed(&mut self, entry: Option<EntryPoint>, steps: u64, now: u64) {
         let Stretch { start, cost, weight } = self.stretch;
         if let Some(entry) = entry {
             *self.landings.entry(entry).or_default() += steps * weight + SWITCH;

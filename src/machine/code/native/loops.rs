@@ -1,20 +1,20 @@
-//! Loops within a unit, and the checks of fuel and room.
+//! Loops within a trace tree, and the checks of fuel and room.
 //!
 //! When a path comes to the same frame again, the state is flushed down to a *version*: the markers on the stack, and the
 //! top frame's operands in registers. Paths with the same version meet at one *head*. A `this.f` among those operands
 //! stays virtual, and its object is passed instead, so a loop that walks a structure allocates nothing.
 //!
-//! The start of a unit and each head check once for all the paths up to the next. If the check fails the unit stops
+//! The start of a trace tree and each head check once for all the paths up to the next. If the check fails the trace tree stops
 //! early, and the portable engine takes the last few steps.
 
 use super::{
-    super::{Code, block::Entry, meter},
+    super::{Code, block::EntryPoint, meter},
     asm::{Asm, Is, Label, Registers, Value},
     context::Field,
     side_exits,
     state::{Id, Known, Marker, Node, Pushed, State},
 };
-use crate::machine::heap::word::{CLOSURE, SELECT};
+use crate::machine::heap::word::{SELECTOR, THUNK};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Passed {
@@ -27,17 +27,17 @@ enum Passed {
 pub(super) struct Version {
     /// The known frames under the top one, the last uppermost.
     under: Vec<Marker>,
-    pub(super) frame: Entry,
+    pub(super) frame: EntryPoint,
     operands: Vec<Passed>,
 }
 
 impl Version {
     /// Flushes `state`, whose top frame is `frame`, and gives its version and the values for that version's head.
     /// At most `depth` frames stay known under the top one.
-    pub(super) fn reach(asm: &mut Asm, state: &mut State, frame: Entry, depth: usize) -> (Version, Vec<Value>) {
+    pub(super) fn reach(asm: &mut Asm, state: &mut State, frame: EntryPoint, depth: usize) -> (Version, Vec<Value>) {
         let operands: Vec<_> = state.pop().operands.iter().map(|&operand| state.resolve(operand)).collect();
         let select = |state: &State, operand: Id| match *state.node(operand) {
-            Node::Virtual { header, ref operands } if (SELECT..CLOSURE).contains(&header) => {
+            Node::Virtual { header, ref operands } if (SELECTOR..THUNK).contains(&header) => {
                 Some((header, operands[0]))
             }
             _ => None,

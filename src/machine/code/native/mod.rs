@@ -14,8 +14,8 @@ mod tables;
 mod trace_tree;
 
 use self::{
-    context::Exit,
-    feedback::Sites,
+    context::ReturnCause,
+    feedback::TypeFeedback,
     heat::{HOT, Heat},
     pages::Refused,
     tables::Tables,
@@ -23,7 +23,7 @@ use self::{
 };
 use super::{
     COMPILER_STACK, Code, Watch,
-    block::{Entry, Guard},
+    block::{EntryPoint, Guard},
 };
 use crate::{
     deep::with_stack,
@@ -31,18 +31,18 @@ use crate::{
         Stats,
         heap::{
             Heap,
-            word::{self, ACCESS, CLOSURE, NEUTRAL, Ref, UPDATE, WALKER},
+            word::{self, ACCESS, NEUTRAL, Ref, THUNK, UPDATE, WALKER},
         },
     },
 };
 
-/// No unit is added past this many bytes of code and tables.
+/// No trace tree is added past this many bytes of code and tables.
 const MAX_BYTES: usize = 8 << 20;
 
 /// A machine's native code, and what decides on more.
 pub(crate) struct Native {
     stage: Stage,
-    sites: Sites,
+    feedback: TypeFeedback,
     heat: Heat,
 }
 
@@ -73,7 +73,7 @@ impl Native {
     }
 
     fn cold(hot: u64) -> Self {
-        Self { stage: Stage::Cold, sites: Sites::default(), heat: Heat::new(hot) }
+        Self { stage: Stage::Cold, feedback: TypeFeedback::default(), heat: Heat::new(hot) }
     }
 
     /// Drops all code.
@@ -97,7 +97,7 @@ impl Native {
     /// Runs native code for as long as there is some, and then the portable engine.
     fn take_turns(&mut self, code: &mut Code, heap: &mut Heap, mut focus: Ref, until: u64, stats: &mut Stats) -> Ref {
         let root = loop {
-            let mut exit = Exit::Stopped;
+            let mut exit = ReturnCause::Stopped;
             if let Stage::Running(tables) = &mut self.stage {
                 (focus, exit) = tables.run(code, heap, focus, until - stats.steps, stats);
             }
@@ -112,23 +112,24 @@ impl Native {
             }
         };
         let before = stats.steps;
-        let mut watch = Lookout { sites: &mut self.sites, tables: self.stage.tables(), has_moved: false };
+        let mut watch =
+            FeedbackCollector { feedback: &mut self.feedback, tables: self.stage.tables(), has_moved: false };
         focus = code.run(heap, focus, self.heat.burst().min(until - before), stats, Some(&mut watch));
         self.heat.landed(root.map(|root| root.entry(&heap.shapes)), stats.steps - before, stats.steps);
         focus
     }
 
-    /// The unit that native code would have entered next.
-    fn landing(&self, code: &Code, heap: &Heap, focus: Ref, exit: Exit) -> Option<Root> {
+    /// The trace tree that native code would have entered next.
+    fn landing(&self, code: &Code, heap: &Heap, focus: Ref, exit: ReturnCause) -> Option<Root> {
         let (header, marker) = (heap.header(focus), heap.stack.word(heap.stack.top - 1));
-        // A frame's unit is entered with any focus, even a closure that has code.
-        let closure = (word::kind_of(header) == CLOSURE).then_some(Root::Closure(header));
+        // A frame's trace tree is entered with any focus, even a thunk that has code.
+        let thunk = (word::kind_of(header) == THUNK).then_some(Root::Thunk(header));
         let lacks_code = |root: &Root| !self.stage.tables().is_some_and(|tables| tables.has(root.entry(&heap.shapes)));
         let frame = || match code.frame(marker).guard {
-            Guard::Method(name) if exit == Exit::Unlinked => code.dispatch.get(header, name).map(Root::Method),
-            _ => Some(Root::Frame(Entry::marked(marker))),
+            Guard::Method(name) if exit == ReturnCause::Unlinked => code.dispatch.get(header, name).map(Root::Method),
+            _ => Some(Root::Frame(EntryPoint::marked(marker))),
         };
-        closure.filter(lacks_code).or_else(|| if marker < UPDATE { frame() } else { None })
+        thunk.filter(lacks_code).or_else(|| if marker < UPDATE { frame() } else { None })
     }
 
     /// Compiles or links what native code lacks at `root`, if that is hot. Says whether it did.
@@ -158,7 +159,7 @@ impl Native {
             Stage::Running(tables) => tables,
             _ => Box::new(Tables::new(code)?),
         };
-        let written = trace_tree::write(root, code, &heap.shapes, &self.sites, &mut tables);
+        let written = trace_tree::write(root, code, &heap.shapes, &self.feedback, &mut tables);
         self.heat.compiled(written.asm.size());
         tables.install(root, written.asm, code, &heap.shapes)?;
         code.stack_margin = code.stack_margin.max(written.height + super::STACK_SLACK);
@@ -174,23 +175,23 @@ fn is_for_walker(heap: &Heap, focus: Ref) -> bool {
 }
 
 /// Notes the classes that the portable engine meets, and stops it where native code can take over.
-struct Lookout<'a> {
-    sites: &'a mut Sites,
+struct FeedbackCollector<'a> {
+    feedback: &'a mut TypeFeedback,
     tables: Option<&'a Tables>,
     /// Native code has just declined the first block.
     has_moved: bool,
 }
 
-impl Watch for Lookout<'_> {
-    fn stops_at(&mut self, entry: Entry) -> bool {
+impl Watch for FeedbackCollector<'_> {
+    fn stops_at(&mut self, entry: EntryPoint) -> bool {
         self.has_moved && self.tables.is_some_and(|tables| tables.has(entry))
     }
 
-    fn ran(&mut self, _: Entry) {
+    fn ran(&mut self, _: EntryPoint) {
         self.has_moved = true;
     }
 
-    fn received(&mut self, frame: Entry, header: u32) {
-        self.sites.count(frame, header);
+    fn received(&mut self, frame: EntryPoint, header: u32) {
+        self.feedback.count(frame, header);
     }
 }

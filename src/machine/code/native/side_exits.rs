@@ -1,13 +1,13 @@
-//! The ways out of a unit.
+//! The side exits of a trace tree.
 //!
-//! Between units the machine is just as it would be stopped: frames on the stack, and a focus. So a unit finds the next
-//! one through a table, by the top marker, the closure's shape or the receiver's class, and where there is no code yet
+//! Between trace trees the machine is just as it would be stopped: frames on the stack, and a focus. So a trace tree finds the next
+//! one through a table, by the top marker, the thunk's shape or the receiver's class, and where there is no code yet
 //! the table leads back to Rust.
 
 use super::{
     super::{
         Code,
-        block::{Cost, Entry},
+        block::{BlockCost, EntryPoint},
         meter,
     },
     asm::{Asm, Is, Label, Registers, Value},
@@ -18,18 +18,18 @@ use crate::machine::{
     Strategy,
     heap::{
         BLOCK_WORDS,
-        word::{self, CLOSURE, OBJECT, SELECT, SELECT_SLOTS, SHAPES, TAGGED, UPDATE},
+        word::{self, OBJECT, SELECTOR, SELECTOR_SLOTS, SHAPES, TAGGED, THUNK, UPDATE},
     },
 };
 
 /// Where to go, by what is known of the focus.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Tail {
+pub(super) enum SideExit {
     /// Back to Rust.
     Stop,
     /// It is a value.
     Give,
-    /// It is most likely a closure.
+    /// It is most likely a thunk.
     Force,
     /// It could be anything.
     Enter,
@@ -38,11 +38,11 @@ pub(super) enum Tail {
     /// The top frame is an assignment to this field.
     Assign { slot: usize },
     /// The top frame is this one.
-    Frame(Entry),
+    Frame(EntryPoint),
 }
 
-/// The code of a unit's ways out. Each kind is written once.
-pub(super) struct Tails {
+/// The code of a trace tree's side exits. Each kind is written once.
+pub(super) struct SideExits {
     stubs: Stubs,
     strategy: Strategy,
     copied_bits: u32,
@@ -50,7 +50,7 @@ pub(super) struct Tails {
     labels: [Option<Label>; Kind::ALL.len()],
 }
 
-/// In the order in which they are written. A tail jumps only to those after it.
+/// In the order in which they are written. A side exit jumps only to those after it.
 #[derive(Clone, Copy)]
 enum Kind {
     Frame,
@@ -68,7 +68,7 @@ impl Kind {
         [Kind::Frame, Kind::Call, Kind::Assign, Kind::Enter, Kind::Force, Kind::Give, Kind::Stub, Kind::Stop];
 }
 
-impl Tails {
+impl SideExits {
     pub(super) fn new(stubs: Stubs, code: &Code) -> Self {
         Self { stubs, strategy: code.strategy, copied_bits: code.copied_bits(), labels: Default::default() }
     }
@@ -85,15 +85,15 @@ impl Tails {
         self.label(asm, Kind::Stop)
     }
 
-    pub(super) fn go(&mut self, asm: &mut Asm, tail: Tail, registers: Registers) {
-        let (kind, extra) = match tail {
-            Tail::Stop => (Kind::Stop, None),
-            Tail::Give => (Kind::Give, None),
-            Tail::Force => (Kind::Force, None),
-            Tail::Enter => (Kind::Enter, None),
-            Tail::Call { table } => (Kind::Call, Some(table)),
-            Tail::Assign { slot } => (Kind::Assign, Some(slot)),
-            Tail::Frame(entry) => (Kind::Frame, Some(entry.index())),
+    pub(super) fn go(&mut self, asm: &mut Asm, exit: SideExit, registers: Registers) {
+        let (kind, extra) = match exit {
+            SideExit::Stop => (Kind::Stop, None),
+            SideExit::Give => (Kind::Give, None),
+            SideExit::Force => (Kind::Force, None),
+            SideExit::Enter => (Kind::Enter, None),
+            SideExit::Call { table } => (Kind::Call, Some(table)),
+            SideExit::Assign { slot } => (Kind::Assign, Some(slot)),
+            SideExit::Frame(entry) => (Kind::Frame, Some(entry.index())),
         };
         let extra = extra.map(|extra| asm.constant(extra as i64));
         let label = self.label(asm, kind);
@@ -105,7 +105,7 @@ impl Tails {
         asm.branch(condition, label, &registers.values());
     }
 
-    /// The header of the focus. If that is no object, the unit is left to force it.
+    /// The header of the focus. If that is no object, the trace tree is left to force it.
     fn object_header(&mut self, asm: &mut Asm, registers: Registers) -> Value {
         let header = asm.word(registers.focus, 0);
         let is_no_object = asm.test(header, Is::UnsignedLessThan, OBJECT);
@@ -134,10 +134,10 @@ impl Tails {
         let (header, before, value) = (asm.mask(header, self.copied_bits), asm.sum(hp, slot), asm.slot(sp, -2));
         asm.set_words(hp, 0, &[header.into()]);
         asm.set_words(before, 1, &[value.into()]);
-        Registers { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, Cost::ASSIGN), focus: hp }
+        Registers { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, BlockCost::ASSIGN), focus: hp }
     }
 
-    /// Writes the tails that have been used.
+    /// Writes the side exits that have been used.
     pub(super) fn finish(mut self, asm: &mut Asm) {
         for kind in Kind::ALL {
             let Some(label) = self.labels[kind as usize] else { continue };
@@ -152,7 +152,7 @@ impl Tails {
                 }
                 Kind::Assign => {
                     let assigned = self.assign(asm, values[Registers::COUNT], registers);
-                    self.go(asm, Tail::Give, assigned);
+                    self.go(asm, SideExit::Give, assigned);
                     continue;
                 }
                 Kind::Enter | Kind::Force => {
@@ -162,7 +162,7 @@ impl Tails {
                         self.go_if(asm, is_object, Kind::Give, registers);
                     }
                     let otherwise = self.label(asm, Kind::Stub);
-                    closure_code(asm, header, otherwise, registers)
+                    thunk_code(asm, header, otherwise, registers)
                 }
                 Kind::Give => {
                     let mut marker = asm.slot(registers.sp, -1);
@@ -186,12 +186,12 @@ impl Tails {
     }
 }
 
-/// The code for a closure with this header. For any other node it jumps to `otherwise`.
-pub(super) fn closure_code(asm: &mut Asm, header: Value, otherwise: Label, registers: Registers) -> Value {
-    let is_other = asm.is_outside(header, CLOSURE..CLOSURE + SHAPES);
+/// The code for a thunk with this header. For any other node it jumps to `otherwise`.
+pub(super) fn thunk_code(asm: &mut Asm, header: Value, otherwise: Label, registers: Registers) -> Value {
+    let is_other = asm.is_outside(header, THUNK..THUNK + SHAPES);
     asm.branch(is_other, otherwise, &registers.values());
     let shape = asm.mask(header, SHAPES - 1);
-    asm.look_up(Field::CLOSURES, shape)
+    asm.look_up(Field::THUNKS, shape)
 }
 
 /// The code for a compiled frame with this marker. For any other it jumps to `otherwise`.
@@ -239,7 +239,7 @@ pub(super) fn lacks_fuel(asm: &mut Asm, meter: Value, steps: u32) -> Value {
 }
 
 /// Counts `cost`, and gives what is left of `meter`.
-pub(super) fn pay(asm: &mut Asm, meter: Value, cost: Cost) -> Value {
+pub(super) fn pay(asm: &mut Asm, meter: Value, cost: BlockCost) -> Value {
     for (counter, steps) in [(Field::ASSIGNS, cost.assigns), (Field::CASTS, cost.casts)] {
         if steps > 0 {
             asm.bump(counter, steps.into());
@@ -248,19 +248,19 @@ pub(super) fn pay(asm: &mut Asm, meter: Value, cost: Cost) -> Value {
     asm.add(meter, -meter::charge(cost))
 }
 
-pub(super) fn is_no_select(asm: &mut Asm, header: Value) -> Value {
-    asm.is_outside(header, SELECT..CLOSURE)
+pub(super) fn is_no_selector(asm: &mut Asm, header: Value) -> Value {
+    asm.is_outside(header, SELECTOR..THUNK)
 }
 
 /// Runs `Block::field` for a `this.f` with this header, and gives the field and the meter. That must have the fuel.
 pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, code: &Code) -> (Value, Value) {
     let (object, kind) = (asm.word(node, 1), asm.shift_right(header, word::KIND_SHIFT));
-    let slot = asm.mask(kind, SELECT_SLOTS as u32 - 1);
+    let slot = asm.mask(kind, SELECTOR_SLOTS as u32 - 1);
     let before = asm.sum(object, slot);
     let field = asm.word(before, 1);
     if code.shares() {
         // An old node's operands are old, so there is nothing to remember.
         asm.set_words(node, 0, &[field.into()]);
     }
-    (field, pay(asm, meter, Cost::FIELD))
+    (field, pay(asm, meter, BlockCost::FIELD))
 }

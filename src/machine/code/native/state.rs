@@ -1,12 +1,12 @@
-//! What a unit knows of the machine at one point of its code.
+//! What a trace tree knows of the machine at one point of its code.
 //!
-//! A unit runs blocks as it is compiled, on nodes and frames that exist only here. Most never get further: a `this.f`
+//! A trace tree runs blocks as it is compiled, on nodes and frames that exist only here. Most never get further: a `this.f`
 //! that is passed to a method and read there, an object that is made only to receive a call, a frame that is popped
-//! again. What is left when the unit ends is *flushed* to the heap and the stack, and its steps are paid for, so that the
+//! again. What is left when the trace tree ends is *flushed* to the heap and the stack, and its steps are paid for, so that the
 //! machine is then the same term as if every block had run for real.
 
 use super::{
-    super::block::{Block, Cost, Entry, Instruction, Word},
+    super::block::{Block, BlockCost, EntryPoint, Instruction, Word},
     asm::{Asm, Operand, Registers, Value},
     context::Field,
     side_exits,
@@ -16,7 +16,7 @@ use crate::machine::heap::{
     word::{OBJECT, UPDATE},
 };
 
-/// A node that the unit has come across.
+/// A node that the trace tree has come across.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Id(usize);
 
@@ -43,14 +43,14 @@ pub(super) enum Node {
         header: u32,
         operands: Vec<Id>,
     },
-    /// A virtual closure that is being evaluated.
-    Hole,
+    /// A virtual thunk that is being evaluated.
+    BlackHole,
     Became(Id),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Marker {
-    Frame(Entry),
+    Frame(EntryPoint),
     /// Its one operand is the node to overwrite.
     Update,
 }
@@ -90,7 +90,7 @@ pub(super) struct State {
     /// Whether any word of the nursery may have been used.
     pub(super) has_used_nursery: bool,
     /// The steps that `meter` has not paid for.
-    pub(super) unpaid: Cost,
+    pub(super) unpaid: BlockCost,
 }
 
 impl State {
@@ -108,7 +108,7 @@ impl State {
             allocated: 0,
             promised: 0,
             has_used_nursery: false,
-            unpaid: Cost::default(),
+            unpaid: BlockCost::default(),
         }
     }
 
@@ -222,7 +222,7 @@ impl State {
     /// Gives the value in focus to the update frame on top.
     pub(super) fn update(&mut self, asm: &mut Asm) {
         let node = self.pop().operands[0];
-        if !matches!(self.node(node), Node::Hole) {
+        if !matches!(self.node(node), Node::BlackHole) {
             let (value, address) = (self.address(asm, self.focus), self.address(asm, node));
             side_exits::redirect(asm, address, value);
             (self.promised, self.has_used_nursery) = (self.promised + 1, true);
@@ -248,7 +248,7 @@ impl State {
                 self.allocate(asm, words.len())
             }
             // Only frames under its own can refer to it, so it is being flushed, and gets its header then.
-            Node::Hole => self.allocate(asm, 1),
+            Node::BlackHole => self.allocate(asm, 1),
             Node::Became(_) => unreachable!("it has been resolved"),
         };
         self.nodes[id.0] = Node::Real { address, known, home };
@@ -266,7 +266,7 @@ impl State {
         // Nothing is written until all has been read, since the new frames lie where the old ones did.
         let (focus, mut words) = (self.address(asm, self.focus), Vec::new());
         for Pushed { marker, operands } in self.frames.split_off(self.written) {
-            if marker == Marker::Update && matches!(self.node(operands[0]), Node::Hole) {
+            if marker == Marker::Update && matches!(self.node(operands[0]), Node::BlackHole) {
                 // Nothing else refers to it.
                 continue;
             }
@@ -281,7 +281,7 @@ impl State {
             let word = match marker {
                 Marker::Frame(entry) => entry.marker(),
                 Marker::Update => {
-                    self.make_hole(asm, operands[0], start);
+                    self.make_black_hole(asm, operands[0], start);
                     UPDATE
                 }
             };
@@ -299,9 +299,9 @@ impl State {
         }
     }
 
-    fn make_hole(&mut self, asm: &mut Asm, node: Id, position: i32) {
+    fn make_black_hole(&mut self, asm: &mut Asm, node: Id, position: i32) {
         let (address, words, bias) =
-            (self.address(asm, node), asm.shift_right(self.sp, 2), asm.field(Field::HOLE_BIAS));
+            (self.address(asm, node), asm.shift_right(self.sp, 2), asm.field(Field::BLACK_HOLE_BIAS));
         let at_sp = asm.sum(words, bias);
         let hole = asm.add(at_sp, position.into());
         asm.set_words(address, 0, &[hole.into()]);

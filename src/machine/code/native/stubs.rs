@@ -1,11 +1,11 @@
-//! The code that all of a machine's units share.
+//! The code that all of a machine's trace trees share.
 
 use super::{
     super::Code,
     asm::{Asm, Is, Label, Registers, Value},
-    context::{Exit, Field},
+    context::{Field, ReturnCause},
     side_exits::{
-        Tails, closure_code, frame_code, is_heap_full, is_no_select, lacks_fuel, pop_update, redirect, select,
+        SideExits, frame_code, is_heap_full, is_no_selector, lacks_fuel, pop_update, redirect, select, thunk_code,
     },
 };
 use crate::machine::heap::word::{OBJECT, TAGGED, UPDATE};
@@ -20,8 +20,8 @@ pub(super) struct Stubs {
 }
 
 /// The stub that leaves the registers in the context, and returns.
-pub(super) fn exit_stub(context: usize, exit: Exit) -> Asm {
-    let (mut asm, registers) = Asm::unit(context);
+pub(super) fn exit_stub(context: usize, exit: ReturnCause) -> Asm {
+    let (mut asm, registers) = Asm::trace_tree(context);
     let exit = asm.constant(exit as i64);
     asm.set_field(Field::EXIT, exit);
     for (field, value) in [Field::HP, Field::SP, Field::METER, Field::FOCUS].into_iter().zip(registers.values()) {
@@ -31,11 +31,11 @@ pub(super) fn exit_stub(context: usize, exit: Exit) -> Asm {
     asm
 }
 
-/// The stub that brings any focus to an object or a closure, and finds the code for that.
+/// The stub that brings any focus to an object or a thunk, and finds the code for that.
 pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
-    let (mut asm, start) = Asm::unit(context);
-    let mut tails = Tails::new(stubs, code);
-    let (again, stop) = (asm.label(Registers::COUNT), tails.stop(&mut asm));
+    let (mut asm, start) = Asm::trace_tree(context);
+    let mut side_exits = SideExits::new(stubs, code);
+    let (again, stop) = (asm.label(Registers::COUNT), side_exits.stop(&mut asm));
     let [object, indirection, other, update] = [0, 0, 0, Registers::COUNT].map(|parameters| asm.label(parameters));
     asm.jump(again, &start.values());
 
@@ -45,7 +45,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     asm.branch(is_indirection, indirection, &[]);
     let is_object = asm.test(header, Is::UnsignedGreaterThanOrEqual, OBJECT);
     asm.branch(is_object, object, &[]);
-    let is_other = is_no_select(&mut asm, header);
+    let is_other = is_no_selector(&mut asm, header);
     asm.branch(is_other, other, &[]);
     let is_empty = lacks_fuel(&mut asm, registers.meter, 1);
     asm.branch(is_empty, stop, &registers.values());
@@ -53,7 +53,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     asm.jump(again, &Registers { focus, meter, ..registers }.values());
 
     asm.place(other);
-    let code = closure_code(&mut asm, header, stop, registers);
+    let code = thunk_code(&mut asm, header, stop, registers);
     asm.tail_call(code, registers);
 
     asm.place(object);
@@ -70,7 +70,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
 
     asm.place(indirection);
     shorten(&mut asm, header, registers, again, stop);
-    tails.finish(&mut asm);
+    side_exits.finish(&mut asm);
     asm
 }
 

@@ -1,15 +1,15 @@
-//! A machine's native code, the tables through which its units find each other, and the call into it.
+//! A machine's native code, the tables through which its trace trees find each other, and the call into it.
 
 use hashbrown::HashMap;
 
 use super::{
     super::{
         Code,
-        block::Entry,
+        block::EntryPoint,
         meter::{self, MAX_FUEL, Reading},
     },
     asm::Asm,
-    context::{Context, Exit, Extent},
+    context::{Context, Extent, ReturnCause},
     pages::{Pages, Refused},
     stubs::{self, Stubs},
     trace_tree::Root,
@@ -32,9 +32,9 @@ pub(super) struct Tables {
     pages: Pages,
     pub(super) stubs: Stubs,
     gate: usize,
-    /// The code for each entry of a frame or a method, and for each closure's shape.
+    /// The code for each entry of a frame or a method, and for each thunk's shape.
     entries: Vec<usize>,
-    closures: Vec<usize>,
+    thunks: Vec<usize>,
     /// For a method's name, the code for each class. Code holds these tables' addresses.
     methods: HashMap<Name, Vec<usize>>,
     method_bytes: usize,
@@ -42,20 +42,20 @@ pub(super) struct Tables {
 
 impl Tables {
     pub(super) fn new(code: &Code) -> Result<Self, Refused> {
-        let (pages, stubs, entries, closures, methods) = Default::default();
+        let (pages, stubs, entries, thunks, methods) = Default::default();
         let mut tables = Self {
             context: vec![Context::default()],
             pages,
             stubs,
             gate: 0,
             entries,
-            closures,
+            thunks,
             methods,
             method_bytes: 0,
         };
         let context = tables.context();
-        tables.stubs.stop = tables.add(stubs::exit_stub(context, Exit::Stopped))?;
-        tables.stubs.unlinked = tables.add(stubs::exit_stub(context, Exit::Unlinked))?;
+        tables.stubs.stop = tables.add(stubs::exit_stub(context, ReturnCause::Stopped))?;
+        tables.stubs.unlinked = tables.add(stubs::exit_stub(context, ReturnCause::Unlinked))?;
         tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, code))?;
         tables.gate = tables.add(Asm::gate(context, tables.stubs.enter))?;
         Ok(tables)
@@ -83,23 +83,23 @@ impl Tables {
         table.as_mut_ptr().expose_provenance()
     }
 
-    pub(super) fn has(&self, entry: Entry) -> bool {
+    pub(super) fn has(&self, entry: EntryPoint) -> bool {
         self.entries.get(entry.index()).is_some_and(|&address| address != self.stubs.stop)
     }
 
-    /// Compiles the unit for `root`, and lets the others find it. After a refusal the tables must be dropped.
+    /// Compiles the trace tree for `root`, and lets the others find it. After a refusal the tables must be dropped.
     pub(super) fn install(&mut self, root: Root, asm: Asm, code: &Code, shapes: &Shapes) -> Result<(), Refused> {
         let address = self.add(asm)?;
         self.grow(code, shapes);
         self.entries[root.entry(shapes).index()] = address;
-        if let Root::Closure(header) = root {
-            self.closures[word::shape(header)] = address;
+        if let Root::Thunk(header) = root {
+            self.thunks[word::shape(header)] = address;
         }
         Ok(())
     }
 
     /// Lets calls of `name` on receivers like this one go to the code at `method`.
-    pub(super) fn link(&mut self, name: Name, receiver: u32, method: Entry) {
+    pub(super) fn link(&mut self, name: Name, receiver: u32, method: EntryPoint) {
         let table = self.methods.get_mut(&name).expect("native code has looked in this table");
         table[word::shape(receiver)] = self.entries[method.index()];
     }
@@ -107,7 +107,7 @@ impl Tables {
     /// Gives every entry and shape a place. One without code leads back to Rust.
     fn grow(&mut self, code: &Code, shapes: &Shapes) {
         self.entries.resize(code.ops.len(), self.stubs.stop);
-        self.closures.resize(shapes.entries.len(), self.stubs.stop);
+        self.thunks.resize(shapes.entries.len(), self.stubs.stop);
     }
 
     /// Evaluates `focus` for at most `fuel` steps, and gives the focus at which it stopped, and why.
@@ -118,7 +118,7 @@ impl Tables {
         focus: Ref,
         fuel: u64,
         stats: &mut Stats,
-    ) -> (Ref, Exit) {
+    ) -> (Ref, ReturnCause) {
         assert!(!heap.needs_room() && heap.stack_margin >= code.stack_margin && heap.limit + BLOCK_WORDS <= heap.old);
         self.grow(code, &heap.shapes);
         let (fuel, stack) = (fuel.min(MAX_FUEL), Extent::of(&mut heap.stack.words));
@@ -127,21 +127,21 @@ impl Tables {
             sp: stack.start + 4 * heap.stack.top,
             focus: focus as usize,
             reading: Reading { meter: meter::with_fuel(fuel), ..Reading::default() },
-            exit: Exit::Stopped,
+            exit: ReturnCause::Stopped,
             heap: Extent::of(&mut heap.words),
             stack,
             limit: heap.limit as isize,
             stack_limit: stack.start + stack.bytes - 4 * heap.stack_margin,
             old: heap.old,
-            hole_bias: (TAGGED as usize).wrapping_sub(stack.start / 4),
+            black_hole_bias: (TAGGED as usize).wrapping_sub(stack.start / 4),
             entries: Extent::of(&mut self.entries),
-            closures: Extent::of(&mut self.closures),
+            thunks: Extent::of(&mut self.thunks),
             sizes: Extent::of(&mut heap.shapes.sizes),
         };
         let gate = std::ptr::with_exposed_provenance::<()>(self.gate);
         // SAFETY: `Asm::gate` made a function of this type, and `pages` keeps it executable.
         let gate: unsafe extern "sysv64" fn(*mut Context) = unsafe { std::mem::transmute(gate) };
-        // SAFETY: the units were compiled from `code`, and rely on the invariants in `registers.rs`. The arrays that the
+        // SAFETY: the trace trees were compiled from `code`, and rely on the invariants in `registers.rs`. The arrays that the
         // context names are borrowed until it returns.
         unsafe { gate(self.context.as_mut_ptr()) };
 

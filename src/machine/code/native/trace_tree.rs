@@ -1,18 +1,18 @@
-//! Compiling one unit: a closure, a frame or a method, and as much of what follows it as is worth having inline.
+//! Compiling one trace tree: a thunk, a frame or a method, and as much of what follows it as is worth having inline.
 //!
 //! A *path* runs blocks on a [`State`] for as long as it can tell what happens. When it needs the class of a real node it
-//! waits. The likeliest waiting path is then forked: it gets a test for what the portable engine saw there, and a way out
-//! for anything else. Once the unit is large enough, the paths that still wait leave it.
+//! waits. The likeliest waiting path is then forked: it gets a test for what the portable engine saw there, and a side exit
+//! for anything else. Once the trace tree is large enough, the paths that still wait leave it.
 
 use super::{
     super::{
         Code,
-        block::{Block, Entry, Guard, Instruction},
+        block::{Block, EntryPoint, Guard, Instruction},
     },
     asm::{Asm, Is, Label, Registers},
-    feedback::Sites,
+    feedback::TypeFeedback,
     loops::{Check, From, Version},
-    side_exits::{self, Tail, Tails},
+    side_exits::{self, SideExit, SideExits},
     state::{Id, Known, Layout, Marker, Node, Pushed, State},
     tables::Tables,
 };
@@ -21,11 +21,11 @@ use crate::machine::{
     heap::{
         BLOCK_WORDS,
         shapes::Shapes,
-        word::{self, CLOSURE, SELECT, UPDATE},
+        word::{self, SELECTOR, THUNK, UPDATE},
     },
 };
 
-/// No path is forked in a unit of this many instructions. Cranelift takes a few microseconds for each.
+/// No path is forked in a trace tree of this many instructions. Cranelift takes a few microseconds for each.
 const MAX_SIZE: usize = 500;
 /// Nor is one that is taken less often than this.
 const MIN_WEIGHT: f32 = 0.1;
@@ -38,21 +38,21 @@ const MAX_STEPS: u32 = 128;
 /// How often a path may pass a call that needs no test, before that counts as a loop.
 const MAX_REPEATS: usize = 2;
 
-/// What a unit is compiled for.
+/// What a trace tree is compiled for.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Root {
-    /// The focus is a closure with this header.
-    Closure(u32),
+    /// The focus is a thunk with this header.
+    Thunk(u32),
     /// This frame is on top.
-    Frame(Entry),
+    Frame(EntryPoint),
     /// A call is on top, and the focus is an object whose method starts here.
-    Method(Entry),
+    Method(EntryPoint),
 }
 
 impl Root {
-    pub(super) fn entry(self, shapes: &Shapes) -> Entry {
+    pub(super) fn entry(self, shapes: &Shapes) -> EntryPoint {
         match self {
-            Root::Closure(header) => Entry(shapes.entries[word::shape(header)]),
+            Root::Thunk(header) => EntryPoint(shapes.entries[word::shape(header)]),
             Root::Frame(entry) | Root::Method(entry) => entry,
         }
     }
@@ -61,7 +61,7 @@ impl Root {
 /// A frame at which a path has forked, and how many frames it knew then.
 #[derive(Clone, Copy)]
 struct Fork {
-    frame: Entry,
+    frame: EntryPoint,
     depth: usize,
 }
 
@@ -70,56 +70,57 @@ pub(super) struct Path {
     pub(super) state: State,
     /// The number of the last check.
     pub(super) check: usize,
-    /// About how often it is taken, for each time that the unit is.
+    /// About how often it is taken, for each time that the trace tree is.
     pub(super) weight: f32,
     /// Since the last head.
     forks: Vec<Fork>,
-    calls: Vec<Entry>,
-    /// Whether the unit has done anything. If not, no way out may lead to the same unit.
+    calls: Vec<EntryPoint>,
+    /// Whether the trace tree has done anything. If not, no side exit may lead to the same trace tree.
     pub(super) has_moved: bool,
 }
 
 impl Path {
     /// Notes that the path forks at `frame`, which is on top. To come there again is to loop.
-    pub(super) fn fork_at(&mut self, frame: Entry) {
+    pub(super) fn fork_at(&mut self, frame: EntryPoint) {
         self.forks.push(Fork { frame, depth: depth(&self.state) });
     }
 }
 
-pub(super) struct Unit<'a> {
+pub(super) struct TraceTree<'a> {
     pub(super) code: &'a Code,
     pub(super) shapes: &'a Shapes,
-    pub(super) sites: &'a Sites,
+    pub(super) feedback: &'a TypeFeedback,
     pub(super) tables: &'a mut Tables,
     pub(super) asm: Asm,
-    tails: Tails,
+    side_exits: SideExits,
     pub(super) checks: Vec<Check>,
     /// Each with the label at which it goes on.
     waiting: Vec<(Label, Path)>,
 }
 
-/// A unit's code, and the most that it pushes after a check.
+/// A trace tree's code, and the most that it pushes after a check.
 pub(super) struct Written {
     pub(super) asm: Asm,
     pub(super) height: usize,
 }
 
-pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, sites: &Sites, tables: &mut Tables) -> Written {
-    let (mut asm, registers) = Asm::unit(tables.context());
-    let (check, tails) = (Check::new(&mut asm, None), Tails::new(tables.stubs, code));
+pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, feedback: &TypeFeedback, tables: &mut Tables) -> Written {
+    let (mut asm, registers) = Asm::trace_tree(tables.context());
+    let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code));
     asm.jump(check.label(From::Stack), &registers.values());
     asm.place(check.body);
     let registers = Registers::from_values(&check.parameters(&asm));
-    let mut unit = Unit { code, shapes, sites, tables, asm, tails, checks: vec![check], waiting: Vec::new() };
-    unit.start(root, registers);
-    while let Some((label, path)) = unit.likeliest() {
-        unit.asm.place(label);
-        unit.resume(path);
+    let mut tree =
+        TraceTree { code, shapes, feedback, tables, asm, side_exits, checks: vec![check], waiting: Vec::new() };
+    tree.start(root, registers);
+    while let Some((label, path)) = tree.likeliest() {
+        tree.asm.place(label);
+        tree.resume(path);
     }
-    unit.finish()
+    tree.finish()
 }
 
-impl Unit<'_> {
+impl TraceTree<'_> {
     fn start(&mut self, root: Root, registers: Registers) {
         let mut path = Path {
             state: State::new(registers),
@@ -136,9 +137,9 @@ impl Unit<'_> {
         }
         let block = self.code.block(entry);
         if !self.fits(&path, block) {
-            return self.leave(path, Tail::Stop);
+            return self.leave(path, SideExit::Stop);
         }
-        let inputs = if let Root::Closure(_) = root {
+        let inputs = if let Root::Thunk(_) = root {
             let operands: Vec<_> = (0..block.inputs).map(|index| self.asm.word(registers.focus, 1 + index)).collect();
             if self.code.shares() {
                 path.state = self.open(registers);
@@ -154,7 +155,7 @@ impl Unit<'_> {
         self.advance(path);
     }
 
-    /// The state in which the closure in focus has its update frame. If there is one on top already, the closure becomes
+    /// The state in which the thunk in focus has its update frame. If there is one on top already, the thunk becomes
     /// that frame's node, so that loops need no stack.
     fn open(&mut self, registers: Registers) -> State {
         let asm = &mut self.asm;
@@ -171,8 +172,8 @@ impl Unit<'_> {
         state
     }
 
-    pub(super) fn closure_entry(&self, header: u32) -> Entry {
-        Root::Closure(header).entry(self.shapes)
+    pub(super) fn thunk_entry(&self, header: u32) -> EntryPoint {
+        Root::Thunk(header).entry(self.shapes)
     }
 
     /// Whether the last check can provide for `block` too. An assignment copies the focus.
@@ -183,7 +184,7 @@ impl Unit<'_> {
             _ => 0,
         });
         let words = state.promised + words.sum::<usize>();
-        // Each update may have a node to remember, and so may the way out.
+        // Each update may have a node to remember, and so may the side exit.
         let has_room = words + state.frames.len() + 3 <= BLOCK_WORDS;
         // Each word may take two instructions to flush.
         has_room && (!has_moved || state.unpaid.steps() < MAX_STEPS && self.asm.size() + 2 * words < 3 * MAX_SIZE)
@@ -199,7 +200,7 @@ impl Unit<'_> {
     pub(super) fn advance(&mut self, mut path: Path) {
         loop {
             let moved = match path.state.node(path.state.focus).clone() {
-                Node::Virtual { header, operands } if (SELECT..word::ACCESS).contains(&header) => {
+                Node::Virtual { header, operands } if (SELECTOR..word::ACCESS).contains(&header) => {
                     self.enter(path, header, operands)
                 }
                 _ => self.give(path),
@@ -209,26 +210,26 @@ impl Unit<'_> {
         }
     }
 
-    /// Starts on the virtual closure in focus.
+    /// Starts on the virtual thunk in focus.
     fn enter(&mut self, mut path: Path, header: u32, operands: Vec<Id>) -> Option<Path> {
-        let closure = path.state.resolve(path.state.focus);
-        if header < CLOSURE {
+        let thunk = path.state.resolve(path.state.focus);
+        if header < THUNK {
             self.run(&mut path, &Block::field(word::selected_slot(header)), operands);
             if self.code.shares() {
-                path.state.set(closure, Node::Became(path.state.focus));
+                path.state.set(thunk, Node::Became(path.state.focus));
             }
             return Some(path);
         }
-        let block = self.code.block(self.closure_entry(header));
+        let block = self.code.block(self.thunk_entry(header));
         if !self.fits(&path, block) {
-            self.leave(path, Tail::Force);
+            self.leave(path, SideExit::Force);
             return None;
         }
         match path.state.frames.last().filter(|_| self.code.shares()) {
-            Some(Pushed { marker: Marker::Update, operands }) => path.state.set(closure, Node::Became(operands[0])),
+            Some(Pushed { marker: Marker::Update, operands }) => path.state.set(thunk, Node::Became(operands[0])),
             Some(_) => {
-                path.state.set(closure, Node::Hole);
-                path.state.frames.push(Pushed { marker: Marker::Update, operands: vec![closure] });
+                path.state.set(thunk, Node::BlackHole);
+                path.state.frames.push(Pushed { marker: Marker::Update, operands: vec![thunk] });
             }
             // Only known frames can refer to a virtual node, so nothing needs its value.
             None => {}
@@ -244,7 +245,7 @@ impl Unit<'_> {
         // Under `strict`, whatever a block names has been evaluated.
         let is_value = is_virtual || known != Known::Nothing || self.code.is_strict();
         let entry = match state.frames.last().map(|frame| frame.marker) {
-            None => return self.end(path, if is_value { Tail::Give } else { Tail::Enter }),
+            None => return self.end(path, if is_value { SideExit::Give } else { SideExit::Enter }),
             Some(Marker::Update) if is_value => {
                 path.state.update(&mut self.asm);
                 return Some(path);
@@ -255,16 +256,16 @@ impl Unit<'_> {
         let block = match (&self.code.frames[&entry].guard, known) {
             (Guard::Value, _) => entry,
             // This is `null` or Ω, which the walker deals with.
-            (_, Known::Nothing) if is_virtual => return self.end(path, Tail::Stop),
+            (_, Known::Nothing) if is_virtual => return self.end(path, SideExit::Stop),
             (Guard::Object, Known::Object) if !self.needs_class(entry) => entry,
             (_, Known::Nothing | Known::Object) => return self.wait(path),
             (Guard::Object, Known::Class(header)) if self.needs_class(entry) && self.is_wide(header) => {
-                let tail = self.tail_for(entry);
-                return self.end(path, tail);
+                let exit = self.exit_for(entry);
+                return self.end(path, exit);
             }
             (Guard::Object, Known::Class(_)) => entry,
             (Guard::Class(classes), Known::Class(header)) if classes.contains(&(word::shape(header) as u32)) => entry,
-            (Guard::Class(_), Known::Class(_)) => return self.end(path, Tail::Stop),
+            (Guard::Class(_), Known::Class(_)) => return self.end(path, SideExit::Stop),
             (&Guard::Method(name), Known::Class(header)) => {
                 if path.calls.iter().filter(|&&call| call == entry).count() >= MAX_REPEATS {
                     self.close_loop(path, entry);
@@ -272,16 +273,16 @@ impl Unit<'_> {
                 }
                 path.calls.push(entry);
                 let Some(method) = self.code.dispatch.get(header, name) else {
-                    let tail = self.tail_for(entry);
-                    return self.end(path, tail);
+                    let exit = self.exit_for(entry);
+                    return self.end(path, exit);
                 };
                 method
             }
         };
         let block = self.code.block(block);
         if !self.fits(&path, block) {
-            let tail = if path.has_moved { Tail::Frame(entry) } else { Tail::Stop };
-            return self.end(path, tail);
+            let exit = if path.has_moved { SideExit::Frame(entry) } else { SideExit::Stop };
+            return self.end(path, exit);
         }
         let inputs = [path.state.pop().operands, vec![focus]].concat();
         self.run(&mut path, block, inputs);
@@ -289,7 +290,7 @@ impl Unit<'_> {
     }
 
     /// The field that a frame's block replaces, if it does.
-    fn assigned_slot(&self, frame: Entry) -> Option<usize> {
+    fn assigned_slot(&self, frame: EntryPoint) -> Option<usize> {
         match self.code.blocks.get(&frame)?.block.instructions[..] {
             [Instruction::Replace { slot, .. }] => Some(slot),
             _ => None,
@@ -297,7 +298,7 @@ impl Unit<'_> {
     }
 
     /// Whether a frame's block depends on the class of the object that it gets.
-    pub(super) fn needs_class(&self, frame: Entry) -> bool {
+    pub(super) fn needs_class(&self, frame: EntryPoint) -> bool {
         matches!(self.code.frames[&frame].guard, Guard::Method(_)) || self.assigned_slot(frame).is_some()
     }
 
@@ -305,25 +306,25 @@ impl Unit<'_> {
         self.shapes.size(header) > 1 + MAX_FIELDS
     }
 
-    /// The way out for the frame on top, with a focus of any class.
-    pub(super) fn tail_for(&mut self, frame: Entry) -> Tail {
+    /// The side exit for the frame on top, with a focus of any class.
+    pub(super) fn exit_for(&mut self, frame: EntryPoint) -> SideExit {
         match self.code.frames[&frame].guard {
-            Guard::Method(name) => Tail::Call { table: self.tables.methods(name, self.shapes) },
-            _ => self.assigned_slot(frame).map_or(Tail::Force, |slot| Tail::Assign { slot }),
+            Guard::Method(name) => SideExit::Call { table: self.tables.methods(name, self.shapes) },
+            _ => self.assigned_slot(frame).map_or(SideExit::Force, |slot| SideExit::Assign { slot }),
         }
     }
 
-    fn end(&mut self, path: Path, tail: Tail) -> Option<Path> {
-        self.leave(path, tail);
+    fn end(&mut self, path: Path, exit: SideExit) -> Option<Path> {
+        self.leave(path, exit);
         None
     }
 
-    pub(super) fn leave(&mut self, mut path: Path, tail: Tail) {
+    pub(super) fn leave(&mut self, mut path: Path, exit: SideExit) {
         let registers = path.state.flush(&mut self.asm);
-        // The way out may update an old node.
+        // The side exit may update an old node.
         path.state.has_used_nursery |= self.code.strategy == Strategy::Lazy;
         self.checks[path.check].cover(&path.state);
-        self.tails.go(&mut self.asm, tail, registers);
+        self.side_exits.go(&mut self.asm, exit, registers);
     }
 
     fn wait(&mut self, path: Path) -> Option<Path> {
@@ -339,7 +340,7 @@ impl Unit<'_> {
         Some(self.waiting.swap_remove(index))
     }
 
-    fn has_head(&self, frame: Entry) -> bool {
+    fn has_head(&self, frame: EntryPoint) -> bool {
         self.checks.iter().any(|check| check.version.as_ref().is_some_and(|version| version.frame == frame))
     }
 
@@ -355,16 +356,16 @@ impl Unit<'_> {
                 self.close_loop(path, entry)
             }
             Some(Marker::Frame(entry)) if self.is_worth_more(&path) => self.fork(path, Some(entry)),
-            Some(Marker::Frame(entry)) => self.leave(path, Tail::Frame(entry)),
+            Some(Marker::Frame(entry)) => self.leave(path, SideExit::Frame(entry)),
             _ if self.is_worth_more(&path) => self.fork(path, None),
-            _ => self.leave(path, Tail::Enter),
+            _ => self.leave(path, SideExit::Enter),
         }
     }
 
     /// Sends a path to the head for its version, which is new if no path has had that version.
-    fn close_loop(&mut self, mut path: Path, frame: Entry) {
+    fn close_loop(&mut self, mut path: Path, frame: EntryPoint) {
         if !self.has_head(frame) && self.asm.size() >= MAX_SIZE {
-            return self.leave(path, Tail::Frame(frame));
+            return self.leave(path, SideExit::Frame(frame));
         }
         // A recursion that is no tail call has a deeper stack each time, so it must forget what is there.
         let recurses = path.forks.iter().any(|fork| fork.frame == frame && fork.depth < depth(&path.state));
@@ -386,24 +387,24 @@ impl Unit<'_> {
         let (weight, forks, calls) = (path.weight, Vec::new(), Vec::new());
         let path = Path { state, check: self.checks.len(), weight, forks, calls, has_moved: true };
         self.checks.push(check);
-        if self.asm.size() < MAX_SIZE { self.fork(path, Some(frame)) } else { self.leave(path, Tail::Frame(frame)) }
+        if self.asm.size() < MAX_SIZE { self.fork(path, Some(frame)) } else { self.leave(path, SideExit::Frame(frame)) }
     }
 
     fn finish(mut self) -> Written {
         for number in 0..self.checks.len() {
             let fail = match self.checks[number].version.clone() {
-                None => self.tails.stop(&mut self.asm),
+                None => self.side_exits.stop(&mut self.asm),
                 Some(version) => {
                     let fail = self.asm.cold_label(self.checks[number].parameters(&self.asm).len());
                     let mut state = version.state(self.code, &self.asm.place(fail));
                     let registers = state.flush(&mut self.asm);
-                    self.tails.go(&mut self.asm, Tail::Stop, registers);
+                    self.side_exits.go(&mut self.asm, SideExit::Stop, registers);
                     fail
                 }
             };
             self.checks[number].finish(&mut self.asm, fail);
         }
-        self.tails.finish(&mut self.asm);
+        self.side_exits.finish(&mut self.asm);
         Written { asm: self.asm, height: self.checks.iter().map(|check| check.height as usize).max().unwrap_or(0) }
     }
 }
