@@ -1,4 +1,20 @@
 //! The graph-reduction machine: one heap and one set of rules, under any strategy.
+//!
+//! It is an eval/apply machine in the manner of GHC's STG. Its state is a heap, a stack of frames, and the *focus*, which is
+//! the node that is being evaluated. Unlike the STG machine it counts every step of the calculus, and can stop after any one.
+//!
+//! | folder | its job |
+//! |---|---|
+//! | `heap` | how nodes, thunks and frames are laid out, and the collector; start at `word.rs` |
+//! | `rules` | the reduction rules, on plain nodes; this is the reference |
+//! | `strategy` | where to apply the rules next |
+//! | `code` | compiled methods, their interpreter, and native code; start at `block.rs` |
+//! | `readback` | from the machine's state back to a term |
+//! | `control`, `counts` | what a run may do, and what it has cost |
+//! | `trace`, `demand` | watching every step, and evaluating only what is asked for |
+//!
+//! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. The other
+//! things in the heap are thunks, black holes and indirections, which only exist to make runs fast.
 
 mod code;
 mod control;

@@ -1,9 +1,32 @@
-//! The one description of compiled code. The portable engine's ops and native code are both made from it.
+//! Blocks and guards: the one description of compiled code. The interpreter's ops and native code are both made from it.
 //!
-//! A *block* is a straight run of steps. It takes its inputs, makes some nodes, pushes some frames, and names the node to
-//! evaluate next. A *frame* waits for the value of that node; if its guard accepts the value, another block runs, with
-//! the frame's operands and then the value as its inputs. So every rule is a guard and a block, and what runs blocks
-//! need know no rule.
+//! A *block* is a basic block of steps. It takes its inputs, makes some nodes, pushes some frames, and names the node to
+//! evaluate next, which becomes the focus. A *frame* waits for the value of that node. Its *guard* says which values it
+//! accepts, and with such a value another block runs, whose inputs are the frame's operands and then the value. So every
+//! rule is a guard and a block, and what runs blocks need know no rule.
+//!
+//! A block's cost in steps is known before it runs. It is paid for first, from the *fuel*, which is the number of steps that
+//! the run may still take. A block for which there is too little fuel or room is not begun, so none is ever half done.
+//!
+//! # An example
+//!
+//! Under call by need, `Nat add(Nat n) { new Succ(this.pred.add(n)) }` has two blocks and one frame:
+//!
+//! ```text
+//! block of the method (n, this)          costs 1 invoke
+//!     t = Alloc thunk (n, this)
+//!     s = Alloc Succ (t)
+//!     focus s
+//!
+//! block of the thunk (n, this)           costs 1 field
+//!     p = Project this.pred
+//!     push frame (n), guard Method(add)
+//!     focus p
+//! ```
+//!
+//! If `p` evaluates to an object, the guard accepts it, and the block of that object's `add` runs on `(n, p)`. If it
+//! evaluates to `null`, Ω or a variable, the guard fails. The frame is then deoptimised to the plain node `p.add(n)`, and the
+//! plain rules decide what happens.
 
 use std::ops::{Add, Range};
 

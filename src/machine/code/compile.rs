@@ -77,26 +77,21 @@ struct Compiler<'a> {
 /// A block in the making.
 struct Draft {
     block: Block,
-    /// The variables that it has, and the first input that holds one.
-    variables: (Vec<u32>, usize),
+    /// The variables that it has. They are its inputs from number `first_variable` on.
+    variables: Vec<u32>,
+    first_variable: usize,
     /// The frames that it pushes, outermost first.
     frames: Vec<Frame>,
 }
 
 impl Draft {
-    fn new(inputs: usize, variables: &[u32], first: usize) -> Self {
-        Self { block: Block::new(inputs), variables: (variables.to_vec(), first), frames: Vec::new() }
+    fn new(inputs: usize, variables: &[u32], first_variable: usize) -> Self {
+        Self { block: Block::new(inputs), variables: variables.to_vec(), first_variable, frames: Vec::new() }
     }
 
     fn variable(&self, variable: u32) -> Value {
-        let (variables, first) = &self.variables;
-        Value(
-            first
-                + variables
-                    .iter()
-                    .position(|&stored| stored == variable)
-                    .expect("a block has the variables that it uses"),
-        )
+        let position = self.variables.iter().position(|&stored| stored == variable);
+        Value(self.first_variable + position.expect("a block has the variables that it uses"))
     }
 
     fn push_frame(&mut self, part: Part, hole: usize, guard: Guard, values: Vec<Value>) {
@@ -169,7 +164,8 @@ impl Compiler<'_> {
         // An operand that takes no step can be built early, so that the receiver returns straight to its rule.
         let takes_steps =
             |&operand: &NodeId| self.body.subtree(operand).any(|node| self.body.head(node).has_receiver());
-        if head.has_receiver() && done.is_empty() && !(self.code.is_strict() && operands[1..].iter().any(takes_steps)) {
+        let must_evaluate_arguments = || self.code.is_strict() && operands[1..].iter().any(takes_steps);
+        if head.has_receiver() && done.is_empty() && !must_evaluate_arguments() {
             let arguments = operands[1..].iter().map(|&operand| self.operand(draft, operand)).collect();
             draft.push_frame(self.part(node, Vec::new()), 0, self.guard(node), arguments);
             return self.evaluate(draft, operands[0], Vec::new());

@@ -1,4 +1,4 @@
-//! Which block a call runs.
+//! Which block a call runs. A call looks here only when its inline cache misses.
 
 use hashbrown::HashMap;
 

@@ -222,9 +222,10 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     fn open(&mut self, pc: Pc, count: usize) -> Result<(), Stop> {
         self.admit(pc)?;
         let (thunk, registers) = (self.acc, &mut self.registers);
+        // With an update frame on top, two nodes would get the same value. They become one, so that loops need no stack.
         let is_nested = SHARE && registers.slot(-1) == UPDATE;
-        // Two nodes that would get the same value become one, so that loops need no stack.
-        let after = if is_nested { registers.slot(-2) } else { TAGGED | registers.depth(&self.context.bounds) as u32 };
+        let black_hole = TAGGED | registers.depth(&self.context.bounds) as u32;
+        let after = if is_nested { registers.slot(-2) } else { black_hole };
         if SHARE && !is_nested {
             registers.set_slot(0, thunk);
             registers.set_slot(1, UPDATE);
@@ -274,7 +275,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
         self.give()
     }
 
-    /// Hands the value in the accumulator to the top frame.
+    /// Returns the value in the accumulator to the top frame. Each update frame on the way updates its thunk.
     #[inline(always)]
     fn give(&mut self) -> Next<'a> {
         loop {
@@ -431,7 +432,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 }
 
-/// Looks up what a call's cache lacks, and puts it there.
+/// Looks up what a call's inline cache lacks, and puts it there.
 #[cold]
 #[inline(never)]
 fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<EntryPoint> {

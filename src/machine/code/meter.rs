@@ -49,3 +49,21 @@ impl Reading {
         steps
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_counter_spills_into_another_when_all_the_fuel_is_spent() {
+        let heaviest_call = BlockCost { invokes: 1, nodes: MAX_BODY as u32, ..BlockCost::default() };
+        for (cost, rule) in [(BlockCost::FIELD, Rule::Field), (heaviest_call, Rule::Invoke)] {
+            let meter = with_fuel(MAX_FUEL) - MAX_FUEL as Meter * charge(cost);
+            assert!(meter >= 0 && meter - charge(cost) < 0);
+            let mut stats = Stats::default();
+            Reading { meter, ..Reading::default() }.settle(MAX_FUEL, &mut stats);
+            assert_eq!((stats.steps, stats.steps_by(rule)), (MAX_FUEL, MAX_FUEL));
+            assert_eq!(stats.allocated, MAX_FUEL * u64::from(cost.nodes));
+        }
+    }
+}

@@ -1,5 +1,8 @@
 //! Compiled method bodies, and what runs them.
 //!
+//! `compile.rs` turns a method into the blocks of `block.rs`. `assemble.rs` turns those into ops for the interpreter in
+//! `engine.rs`, which is the *portable engine*, and `native/` turns the hot ones into machine code.
+//!
 //! Compiled code only speeds up the common case. Wherever it stops, the heap and the stack describe an exact term, and
 //! the walker can take the next step by the plain rules.
 

@@ -45,7 +45,8 @@ pub(super) struct Pc<'a>(Raw<'a, Op>);
 impl<'a> Pc<'a> {
     #[inline(always)]
     pub(super) fn op(self) -> &'a Op {
-        // SAFETY: ops. The engine drops this reference before it next calls `cache`.
+        // SAFETY: a `Pc` is an entry point or follows an op that does not end its block, so it is an op (see Ops). The
+        // interpreter drops this reference before it next calls `cache`.
         unsafe { &*self.0.pointer() }
     }
 
@@ -57,7 +58,7 @@ impl<'a> Pc<'a> {
     /// Records the method that a `Call` has found for a receiver, and forgets the older of the two that it knew.
     pub(super) fn cache(self, receiver: u32, entry: EntryPoint) {
         let [newer, _] = self.op().inline_cache;
-        // SAFETY: ops.
+        // SAFETY: this is an op, as in `op`, and no reference to it is alive.
         unsafe { (*self.0.pointer()).inline_cache = [super::op::CachedMethod { receiver, entry }, newer] }
     }
 }
@@ -89,38 +90,39 @@ impl<'a> Registers<'a> {
     /// The header of a node, or what it has become.
     #[inline(always)]
     pub(super) fn header(self, node: Ref) -> u32 {
-        // SAFETY: nodes.
+        // SAFETY: `node` is the address of a node, which has at least a header (see Nodes).
         unsafe { self.words.get(node) }
     }
 
     #[inline(always)]
     pub(super) fn set_header(self, node: Ref, header: u32) {
-        // SAFETY: nodes.
+        // SAFETY: `node` is the address of a node, which has at least a header (see Nodes).
         unsafe { self.words.set(node, header) }
     }
 
     #[inline(always)]
     pub(super) fn operand(self, node: Ref, index: usize) -> Ref {
-        // SAFETY: nodes. The index is that of an object's field, or of a variable that a thunk stores.
+        // SAFETY: the index is that of a variable that a thunk stores, or of a field that the object has because the
+        // program is well typed (see Nodes).
         unsafe { self.words.get(node as usize + 1 + index) }
     }
 
     /// Writes the word that lies `offset` past the nursery's first free one.
     #[inline(always)]
     pub(super) fn set_fresh(self, offset: usize, word: u32) {
-        // SAFETY: room, or `has_room_for`.
+        // SAFETY: the word lies in the nursery, since the block was admitted (see Room) or `has_room_for` was asked.
         unsafe { self.words.set(self.hp + offset, word) }
     }
 
     #[inline(always)]
     pub(super) fn slot(self, slot: impl Offset) -> u32 {
-        // SAFETY: room. An `UPDATE` marker has its node under it.
+        // SAFETY: a block's slots lie within the stack (see Room), and an `UPDATE` marker has its node under it.
         unsafe { self.sp.get(slot) }
     }
 
     #[inline(always)]
     pub(super) fn set_slot(self, slot: impl Offset, word: u32) {
-        // SAFETY: room.
+        // SAFETY: a block's slots are its inputs and the margin that was checked for, so they lie within the stack (see Room).
         unsafe { self.sp.set(slot, word) }
     }
 
@@ -165,14 +167,14 @@ impl<'a> Registers<'a> {
 impl Bounds<'_> {
     #[inline(always)]
     pub(super) fn size(&self, header: u32) -> usize {
-        // SAFETY: nodes.
+        // SAFETY: every header's shape has a size (see Nodes).
         unsafe { self.sizes.get(word::shape(header)) as usize }
     }
 
     /// Where a thunk's code starts.
     #[inline(always)]
     pub(super) fn entry(&self, header: u32) -> EntryPoint {
-        // SAFETY: nodes. There are as many entries as sizes.
+        // SAFETY: every header's shape has a size (see Nodes), and there are as many entries as sizes.
         EntryPoint(unsafe { self.entries.get(word::shape(header)) })
     }
 
@@ -185,7 +187,7 @@ impl Bounds<'_> {
     #[cold]
     #[inline(never)]
     fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
-        // SAFETY: nodes.
+        // SAFETY: it is given only `node` and the targets of indirections, which are addresses of nodes (see Nodes).
         let next = |node: Ref| unsafe { words.get(node) };
         let mut end = node;
         while next(end) < TAGGED {
@@ -193,7 +195,7 @@ impl Bounds<'_> {
         }
         while node != end {
             let after = next(node);
-            // SAFETY: the word just read.
+            // SAFETY: this word has just been read, so it lies in the heap.
             unsafe { words.set(node, end) };
             if node >= self.old && end < self.old && after >= self.old {
                 self.remembered.push(node);

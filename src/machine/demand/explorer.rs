@@ -33,8 +33,10 @@ pub(crate) struct Explorer {
     machine: Machine,
     /// The position that the focus and the stack belong to.
     current: Option<Handle>,
-    /// The first handle to reach each value, and the number of collections when the addresses were taken.
-    values: (HashMap<Ref, Handle>, u64),
+    /// The first handle to reach each value, by the value's address.
+    values: HashMap<Ref, Handle>,
+    /// How many collections there had been when those addresses were taken.
+    collections: u64,
     /// Whether any node has been given up for lack of memory.
     has_lost: bool,
     /// Since then, the accesses whose chains of receivers have been found to need no such node.
@@ -51,7 +53,7 @@ impl Explorer {
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.external.handles.push(machine.focus);
-        Self { machine, current: None, values: Default::default(), has_lost: false, sound: HashSet::new() }
+        Self { machine, current: None, values: HashMap::new(), collections: 0, has_lost: false, sound: HashSet::new() }
     }
 
     pub(crate) fn take_seals(&mut self) -> Option<Seals> {
@@ -153,7 +155,7 @@ impl Explorer {
     pub(crate) fn value(&mut self, position: Handle) -> Option<Handle> {
         let Machine { heap, external, .. } = &mut self.machine;
         let node = heap.follow(external.handles[position.0]);
-        let (values, collections) = &mut self.values;
+        let (values, collections) = (&mut self.values, &mut self.collections);
         if std::mem::replace(collections, heap.policy.collections) != heap.policy.collections {
             *values = values.values().map(|&handle| (heap.follow(external.handles[handle.0]), handle)).collect();
             self.sound.clear();

@@ -230,3 +230,59 @@ impl Heap {
         Ok(live)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        machine::heap::shapes::Shapes,
+        program::Program,
+        syntax::source::Span,
+        term::{graph::Head, names::ClassId},
+    };
+
+    impl Roots for Ref {
+        fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
+            *self = forward(*self);
+        }
+    }
+
+    /// A heap, and the headers of `new Object()` and of a pair.
+    fn heap() -> (Heap, u32, u32) {
+        let mut shapes = Shapes::new(&Program::parse("class Pair { Object l  Object r }").unwrap().scope.table);
+        let leaf = shapes.plain(Head::New(ClassId::OBJECT), Span::NOWHERE, 0);
+        let pair = shapes.plain(Head::New(ClassId(1)), Span::NOWHERE, 2);
+        let mut heap = Heap::new(shapes, true);
+        heap.set_max_memory(1 << 24);
+        (heap, leaf, pair)
+    }
+
+    #[test]
+    fn a_full_collection_keeps_sharing_and_drops_garbage_and_indirections() {
+        let (mut heap, leaf, pair) = heap();
+        let shared = heap.alloc(leaf, &[]);
+        let updated = heap.alloc(pair, &[shared, shared]);
+        heap.alloc(pair, &[updated, updated]);
+        let mut root = heap.alloc(pair, &[updated, shared]);
+        heap.redirect(updated, shared);
+
+        assert_eq!(heap.collect_all(&mut root).unwrap(), 2);
+        let [left, right] = heap.operands(root).try_into().unwrap();
+        assert_eq!((left, heap.header(left), heap.old_size()), (right, leaf, 4));
+    }
+
+    #[test]
+    fn a_minor_collection_keeps_what_only_an_updated_old_node_reaches() {
+        let (mut heap, leaf, pair) = heap();
+        let mut old = heap.alloc(leaf, &[]);
+        heap.collect_young(&mut old).unwrap();
+        let operand = heap.alloc(leaf, &[]);
+        let young = heap.alloc(pair, &[operand, operand]);
+        heap.redirect(old, young);
+
+        heap.collect_young(&mut old).unwrap();
+        let value = heap.follow(old);
+        assert!(value as usize >= heap.old && heap.header(value) == pair);
+        assert_eq!(heap.header(heap.operands(value)[1]), leaf);
+    }
+}

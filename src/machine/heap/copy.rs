@@ -53,13 +53,13 @@ enum Found {
 impl<const COUNT: bool> Copier<'_, COUNT> {
     #[inline(always)]
     fn read(&self, at: Ref) -> u32 {
-        // SAFETY: it is a word of a node.
+        // SAFETY: callers pass only a root, an operand or a word within the size of such a node, so it lies in the heap.
         unsafe { self.from.get(at) }
     }
 
     #[inline(always)]
     fn overwrite(&self, at: Ref, word: u32) {
-        // SAFETY: it is a word of a node.
+        // SAFETY: callers pass only a root, an operand or a word within the size of such a node, so it lies in the heap.
         unsafe { self.from.set(at, word) }
     }
 
@@ -81,10 +81,10 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
         if header < SELECTOR {
             return 1;
         } else if COUNT {
-            // SAFETY: the header has a shape.
+            // SAFETY: this is a header and no black hole, so its shape is an index into the table.
             self.live += u64::from(unsafe { self.weights.get(word::shape(header)) });
         }
-        // SAFETY: the header has a shape.
+        // SAFETY: this is a header and no black hole, so its shape is an index into the table.
         unsafe { self.sizes.get(word::shape(header)) }
     }
 
@@ -219,7 +219,7 @@ fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
     }
     while node != end {
         let after = next(node);
-        // SAFETY: the word just read.
+        // SAFETY: this word has just been read, so it lies in the heap.
         unsafe { words.set(node, end) };
         node = after;
     }

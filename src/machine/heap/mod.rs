@@ -69,8 +69,9 @@ impl Heap {
     #[inline]
     pub(crate) fn alloc(&mut self, header: u32, operands: &[Ref]) -> Ref {
         debug_assert_eq!(self.shapes.size(header), 1 + operands.len());
-        let node = self.place_for(1 + operands.len());
-        self.alloc_words((0..1 + operands.len()).map(|at| at.checked_sub(1).map_or(header, |index| operands[index])));
+        let size = 1 + operands.len();
+        let node = self.place_for(size);
+        self.alloc_words((0..size).map(|at| if at == 0 { header } else { operands[at - 1] }));
         node
     }
 

@@ -103,7 +103,7 @@ impl Raw<'_, u32> {
     /// The word `offset` from here must lie within the slice.
     #[inline(always)]
     pub(crate) unsafe fn get(self, offset: impl Offset) -> u32 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that the word lies within the slice.
         unsafe { *self.shift(offset.get()).pointer() }
     }
 
@@ -111,7 +111,7 @@ impl Raw<'_, u32> {
     /// The word `offset` from here must lie within the slice.
     #[inline(always)]
     pub(crate) unsafe fn set(self, offset: impl Offset, word: u32) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that the word lies within the slice.
         unsafe { *self.shift(offset.get()).pointer() = word }
     }
 }

@@ -128,3 +128,23 @@ impl Shapes {
         self.add(Shape { head, span, thunk: Some(Box::new(part)) }, operands, weight)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{program::Program, term::names::Name};
+
+    #[test]
+    fn objects_are_known_by_their_class_and_other_nodes_by_their_site() {
+        let mut shapes = Shapes::new(&Program::parse("class A { A f }").unwrap().scope.table);
+        let (here, there) = (Span { start: 1, end: 2 }, Span { start: 5, end: 6 });
+        let (object, access) = (Head::New(ClassId(1)), Head::Field(Name(0)));
+        assert_eq!(shapes.plain(object, here, 1), shapes.plain(object, there, 1));
+        assert_ne!(shapes.plain(access, here, 1), shapes.plain(access, there, 1));
+
+        let header = shapes.plain(access, there, 1);
+        assert_eq!(header, shapes.plain(access, there, 1));
+        assert_eq!((shapes.get(header).head, shapes.get(header).span, shapes.size(header)), (access, there, 2));
+        assert_ne!(shapes.plain(Head::New(ClassId::OBJECT), here, 0) & NORMAL, 0);
+    }
+}

@@ -1,20 +1,44 @@
-//! The 32-bit words that the heap and the stack are made of.
+//! The tagged 32-bit words that the heap and the stack are made of, and the life of a thunk.
 //!
-//! A node is a header and then its operands. Its first word is one of:
+//! A node is a header and then the addresses of its operands. The top bits of its first word say what it is now:
 //!
 //! ```text
 //! 0  address:31                   an indirection: the node has become the one at this address
-//! 10 position:30                  a black hole: compiled code is reducing the node, and its frames start here
-//! 11 kind:4 normal:1 shape:25     a header
+//! 10 position:30                  a black hole: a thunk under evaluation, whose frames start at this place on the stack
+//! 11 kind:4 normal:1 shape:25     a header; the shape is an index into `Shapes`, which gives the node's size
 //! ```
 //!
-//! A frame is its operands and then a marker, so a stack word is one of:
+//! A frame is its operands and then a *marker*, which is its return address. So a word of the stack is one of:
 //!
 //! ```text
 //! 0  address:31                   an operand
-//! 10 entry:30                     the marker of a compiled frame: the code to return to
+//! 10 entry:30                     the marker of a compiled frame: the code to return to; `UPDATE` is the last of these
 //! 11 which:30                     the marker of one of the walker's frames
 //! ```
+//!
+//! # A thunk and its update
+//!
+//! A *thunk* is a part of a method's body that has not been built. Its shape says which part, and its operands are the
+//! variables that the part uses. Take `Nat add(Nat n) { new Succ(this.pred.add(n)) }`. Under call by need, a call makes
+//! five words, and no node for the inner call or for the access:
+//!
+//! ```text
+//! t: [ THUNK | shape of `this.pred.add(n)` ] [ n ] [ this ]
+//! s: [ OBJECT | Succ ] [ t ]
+//! ```
+//!
+//! When the value of `t` is needed, the machine *enters* it:
+//!
+//! 1. It pushes the update frame `[ t ] [ UPDATE ]`, and copies the two variables to the stack.
+//! 2. It overwrites the header of `t` with a black hole. The collector then keeps nothing alive for `t`, and whoever reads
+//!    the term back can find the frames that stand for it.
+//! 3. It runs the thunk's code. When that gives a value `v` and the update frame is on top again, it overwrites the first
+//!    word of `t` with the address of `v`. Everything that shares `t` now sees `v`, and the next collection drops `t`.
+//!
+//! If an update frame is on top already, the thunk becomes an indirection to that frame's node, and no second frame is
+//! pushed. So a loop of tail calls needs no stack. Under `name` nothing is shared, and there is no update at all.
+//!
+//! A delayed `this.f` is a *selector thunk*. Its kind holds the field's position, so it is evaluated without any code.
 
 /// The address of a node.
 pub(crate) type Ref = u32;
@@ -30,7 +54,7 @@ const fn kind(number: u32) -> u32 {
 }
 
 // Kinds are ordered so that the engine's questions are single comparisons.
-/// `this.f`, unreduced. There is one kind for each of the first `SELECTOR_SLOTS` fields.
+/// A selector thunk: `this.f`, unreduced. There is one kind for each of the first `SELECTOR_SLOTS` fields.
 pub(crate) const SELECTOR: u32 = kind(0);
 pub(crate) const SELECTOR_SLOTS: usize = 8;
 /// Part of a method body that has not been built: its operands are the variables that it uses.
@@ -76,5 +100,28 @@ pub(crate) const RECEIVER: u32 = WALKER;
 pub(crate) const OPERAND: u32 = WALKER + 1;
 /// The one word at the bottom of the stack.
 pub(crate) const BOTTOM: u32 = u32::MAX - 1;
-/// Stands in for a marker below which the stack holds no young address.
+/// The collector's stack barrier. It stands in for a marker below which the stack holds no young address.
 pub(crate) const BARRIER: u32 = u32::MAX;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn addresses_black_holes_and_each_kind_of_header_have_ranges_of_their_own() {
+        let (last_black_hole, last_selector) = (TAGGED + POSITIONS - 1, selector(SELECTOR_SLOTS - 1));
+        let kinds = [SELECTOR, last_selector, THUNK, ACCESS, SEAL, NEUTRAL, LEAF, OBJECT];
+        let fullest = |kind: u32| kind | NORMAL | (SHAPES - 1);
+        assert!(last_black_hole < kinds[0] && kinds.windows(2).all(|pair| fullest(pair[0]) < pair[1]));
+        for kind in kinds {
+            assert_eq!((kind_of(fullest(kind)), shape(fullest(kind))), (kind, SHAPES as usize - 1));
+        }
+    }
+
+    #[test]
+    fn a_selector_keeps_its_field_beside_any_shape() {
+        for slot in 0..SELECTOR_SLOTS {
+            assert_eq!(selected_slot(selector(slot) | (SHAPES - 1)), slot);
+        }
+    }
+}

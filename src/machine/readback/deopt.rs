@@ -1,4 +1,7 @@
-//! From compiled forms back to plain nodes: thunks are built, and frames become the nodes that they stand for.
+//! Deoptimisation: from compiled forms back to plain nodes.
+//!
+//! Compiled code knows only the common case. Where it stops, the walker builds the nodes that the thunk in focus or the top
+//! frame stands for, and takes the next step by the plain rules. The frames below stay compiled.
 
 use crate::machine::{
     Machine,

@@ -1,4 +1,32 @@
 //! Reading the exact term out of a stopped machine, without changing the machine.
+//!
+//! Most of a running term is not in the heap as nodes. A thunk stands for a piece of a method's body, and each frame stands
+//! for a node that is waiting for one of its operands. Both record which piece they are, so the term can be put together
+//! again. A [`Cursor`] names one node of that term, wherever it is kept, and [`Readback::open`] gives its head and the
+//! cursors of its operands. Reading the term is then an ordinary walk over a graph.
+//!
+//! # An example
+//!
+//! Take `Nat add(Nat n) { new Succ(this.pred.add(n)) }`, and stop the machine inside the thunk `t` for `this.pred.add(n)`,
+//! just after it has read the field `p`:
+//!
+//! ```text
+//! heap   s: [ OBJECT | Succ ] [ t ]        t: [ black hole, at 3 ]
+//! stack  1: [ s ] [ OPERAND ]    3: [ t ] [ UPDATE ]    5: [ n ] [ marker of the call of `add` ]
+//! focus  p
+//! ```
+//!
+//! | cursor | what is there | its node |
+//! |---|---|---|
+//! | `Stack(1)` | a walker's frame, which names a node of the heap | `Heap(s)`, which is `new Succ(t)` |
+//! | `Heap(t)` | a black hole, which leads to its update frame, and that to the frame above | `Stack(5)` |
+//! | `Stack(5)` | a compiled frame, whose hole is filled by what lies above it | `Stack(7).add(n)` |
+//! | `Stack(7)` | the top of the stack | the focus, `p` |
+//!
+//! So the term is `new Succ(p.add(n))`. [`Readback::resolve`] takes the steps that only lead from one cursor to another.
+//! Each node thus has just one cursor, and a node that is shared is seen to be shared.
+//!
+//! Where the machine must go on from plain nodes, it does not read but builds them: see [`deopt`].
 
 pub(super) mod deopt;
 

@@ -1,4 +1,5 @@
-//! The reduction rules, on plain nodes. Every strategy's steps are these; compiled code only takes them faster.
+//! The reduction rules, on plain nodes. This is the reference: every strategy's steps are these, and compiled code only
+//! takes them faster. `docs/architecture.md` lists the tests that hold the other implementations to it.
 
 pub(super) mod bodies;
 pub(super) mod members;
@@ -31,16 +32,12 @@ pub(super) fn contract(machine: &mut Machine, redex: Redex, compile: bool) -> Re
     };
     machine.stats.count(rule, 1);
     if let Some(profile) = &mut machine.profile {
-        let method = if let (Head::Invoke(name), Head::New(class)) = (head, receiver_head) {
-            machine.scope.table.method(class, name)
-        } else {
-            None
+        let called = match (head, receiver_head) {
+            (Head::Invoke(name), Head::New(class)) => machine.scope.table.method(class, name).map(|method| method.id),
+            _ => None,
         };
-        profile.count(
-            machine.heap.shapes.get(machine.heap.header(redex)).span,
-            method.map(|method| method.id),
-            machine.stats.allocated - allocated,
-        );
+        let site = machine.heap.shapes.get(machine.heap.header(redex)).span;
+        profile.count(site, called, machine.stats.allocated - allocated);
     }
     if let Some(identities) = &mut machine.external.identities {
         identities.contracted(redex, result);

@@ -1,4 +1,7 @@
-//! Strategies only choose where to work.
+//! Strategies only choose where to work. The rules do the rest.
+//!
+//! `lazy`, `name` and `strict` are a walk over the graph (`walker.rs`), which can run compiled code. Any other strategy is a
+//! [`Scheduler`], which names one redex at a time. `docs/architecture.md` shows how to add one.
 
 mod parallel;
 mod random;

@@ -28,16 +28,18 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
         let strict = machine.options.strategy == Strategy::Strict;
         let is_value = if strict { header >= ACCESS && header & NORMAL != 0 } else { header >= NEUTRAL };
         let marker = machine.heap.stack.marker();
+        // What must move next is the top frame if the focus is a value, and otherwise the focus itself.
         let is_compiled = if is_value { marker < WALKER } else { header < ACCESS };
         machine.effort += effort::VISIT;
         let fuel = allowance.fuel(machine);
 
         if is_compiled && machine.compiles && !declined && fuel > 0 {
-            let before = (node, machine.heap.stack.top, machine.stats.steps);
+            let (top, steps) = (machine.heap.stack.top, machine.stats.steps);
             machine.run_compiled(fuel);
-            declined =
-                before == (machine.focus, machine.heap.stack.top, machine.stats.steps) && !machine.heap.needs_room();
+            let has_moved = machine.focus != node || machine.heap.stack.top != top || machine.stats.steps != steps;
+            declined = !has_moved && !machine.heap.needs_room();
         } else if is_compiled {
+            // Compiled code cannot go on, so this one frame or thunk is deoptimised.
             machine.focus = if is_value { deopt::pop_compiled(machine, marker) } else { deopt::expand(machine, node) };
         } else if machine.heap.is_seal(node) {
             machine.focus = seals::open(machine, node);

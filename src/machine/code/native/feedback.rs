@@ -1,4 +1,4 @@
-//! Which classes and thunks have reached each frame, as the portable engine saw them.
+//! Type feedback: which classes and thunks have reached each frame, as the interpreter saw them.
 
 use super::super::block::EntryPoint;
 use crate::machine::heap::word::OBJECT;

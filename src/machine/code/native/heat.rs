@@ -1,12 +1,12 @@
 //! When to compile, and when to leave native code alone. All of it is counted in steps, so a run is always the same.
 //!
-//! The machine *lands* wherever native code has nothing for it, and the portable engine goes on from there until it comes
-//! to something that has been compiled. Its steps are the *heat* of that landing, and a landing that is hot enough gets a
-//! trace tree. So only the places at which code is really entered are compiled, and not all that they have inline.
+//! The machine *lands* wherever native code has nothing for it, and the interpreter goes on from there until it comes to
+//! something that has been compiled. Those steps are the *heat* of the landing, and one that is hot enough gets a trace
+//! tree. So only the places at which code is really entered are compiled, and not all that they have inline.
 //!
-//! A trace tree takes as long to compile as some 400,000 steps take to interpret, so to compile sooner is a bet. It is made
-//! freely at first, and with more caution as code piles up. Landing and watching cost time too, so while a large program is
-//! mostly not native, the portable engine runs alone for most of the time, and the rest is taken as a sample.
+//! Compiling a tree takes as long as interpreting some 400,000 steps. The first trees are compiled much sooner than that,
+//! in the hope that the run goes on, and the threshold rises as code piles up. Landing and collecting feedback cost time
+//! too. So while a large program is mostly not native, the interpreter runs alone for most of the time, and only samples.
 
 use hashbrown::HashMap;
 

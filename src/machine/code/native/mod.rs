@@ -1,4 +1,34 @@
-//! Native code for what is hot, in turns with the portable engine.
+//! Native code: a tracing compiler for what is hot, which takes turns with the interpreter.
+//!
+//! The interpreter runs first. It counts the steps that it takes from each place at which native code had nothing to offer
+//! (`heat.rs`), and notes which classes reach each frame (`feedback.rs`). A place that gets hot becomes the root of a *trace
+//! tree* (`trace_tree.rs`). The compiler follows the blocks from there, with calls inline behind guards on the classes that
+//! were seen. Nodes and frames stay *virtual*, in registers, and most die before they would have to be made (`state.rs`).
+//!
+//! # How native code exits
+//!
+//! A path leaves its tree by a *side exit*: when no guard passes, when the tree is large enough, or when fuel or room is
+//! short. It always does the same two things.
+//!
+//! 1. It *flushes*: it allocates the virtual nodes that are still alive, pushes the virtual frames, and pays for its steps.
+//!    The heap and the stack are then a term, just as if the interpreter had run. No table of how to undo anything is needed.
+//! 2. It jumps on (`side_exits.rs`). A table, indexed by the top frame, the thunk's shape or the receiver's class, gives the
+//!    next tree. Where there is none, the table gives a stub that stores the registers and returns to Rust (`stubs.rs`).
+//!
+//! Back in [`Native::run`], the interpreter goes on from that state, and its steps heat the place that lacked code.
+//!
+//! # An example
+//!
+//! Let `Nat last() { this.pred.last() }` be hot in `Succ`, with `Succ` nearly always the receiver. Its tree is a loop:
+//!
+//! ```text
+//! loop:  if fuel or room is short, exit to Rust
+//!        p = this.pred
+//!        if p is a Succ: pay for a field and an invoke; this = p; go to loop
+//!        otherwise: flush the frame of the call of `last`, and exit with p in focus
+//! ```
+//!
+//! At a `Zero`, the exit looks `last` up by the class of `p`. That leads to the tree of `Zero.last`, or else back to Rust.
 
 mod asm;
 mod context;

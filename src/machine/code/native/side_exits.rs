@@ -1,8 +1,8 @@
 //! The side exits of a trace tree.
 //!
-//! Between trace trees the machine is just as it would be stopped: frames on the stack, and a focus. So a trace tree finds the next
-//! one through a table, by the top marker, the thunk's shape or the receiver's class, and where there is no code yet
-//! the table leads back to Rust.
+//! Between trees the machine is just as it would be stopped: frames on the stack, and a focus. So a tree finds the next one
+//! through a table, by the top marker, the thunk's shape or the receiver's class. Where there is no code yet, the table
+//! leads back to Rust.
 
 use super::{
     super::{

@@ -1,8 +1,8 @@
 //! Compiling one trace tree: a thunk, a frame or a method, and as much of what follows it as is worth having inline.
 //!
-//! A *path* runs blocks on a [`State`] for as long as it can tell what happens. When it needs the class of a real node it
-//! waits. The likeliest waiting path is then forked: it gets a test for what the portable engine saw there, and a side exit
-//! for anything else. Once the trace tree is large enough, the paths that still wait leave it.
+//! A *path* is one trace of the tree. It runs blocks on a [`State`] for as long as it can tell what happens, and waits when
+//! it needs the class of a real node. The likeliest waiting path is then forked: it gets a guard for each class that the
+//! interpreter saw there, and a side exit for anything else. Once the tree is large enough, the paths that still wait exit.
 
 use super::{
     super::{
