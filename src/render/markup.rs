@@ -2,6 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::machine::Strategy;
+
 /// Every file that the program draws says this near its start.
 pub(crate) const SIGNATURE: &str = "Drawn by pfj-machine";
 
@@ -85,6 +87,12 @@ palette! {
     RED_TINT = "#fee2e2", "#5f1d1d";
 }
 
-pub(crate) fn strategy_colour(strategy: crate::machine::Strategy) -> Colour {
-    [BLUE, ORANGE, GREEN, PURPLE, PINK][strategy as usize]
+pub(crate) fn strategy_colour(strategy: Strategy) -> Colour {
+    match strategy {
+        Strategy::Lazy => BLUE,
+        Strategy::Name => ORANGE,
+        Strategy::Strict => GREEN,
+        Strategy::Parallel => PURPLE,
+        Strategy::Random => PINK,
+    }
 }

@@ -58,15 +58,21 @@ impl Axis {
     }
 }
 
-/// Series often coincide, so each strategy has its own outline, size and dashes as well as its colour.
-fn look(strategy: Strategy) -> (&'static str, &'static str) {
-    [
-        ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "none"),
-        ("m-4-4h8v8h-8z", "none"),
-        ("m0-6.5 6.5 6.5-6.5 6.5-6.5-6.5z", "7 5"),
-        ("m-4-4 8 8m0-8-8 8", "2 4"),
-        ("m0-6 5.5 9.5h-11z", "9 3 2 3"),
-    ][strategy as usize]
+/// Series often coincide, so each strategy has its own marker and dashes as well as its colour.
+struct Look {
+    /// An SVG path, from the point that is marked.
+    marker: &'static str,
+    dashes: &'static str,
+}
+
+fn look(strategy: Strategy) -> Look {
+    match strategy {
+        Strategy::Lazy => Look { marker: "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", dashes: "none" },
+        Strategy::Name => Look { marker: "m-4-4h8v8h-8z", dashes: "none" },
+        Strategy::Strict => Look { marker: "m0-6.5 6.5 6.5-6.5 6.5-6.5-6.5z", dashes: "7 5" },
+        Strategy::Parallel => Look { marker: "m-4-4 8 8m0-8-8 8", dashes: "2 4" },
+        Strategy::Random => Look { marker: "m0-6 5.5 9.5h-11z", dashes: "9 3 2 3" },
+    }
 }
 
 fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
@@ -113,7 +119,7 @@ fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure) ->
 
     let mut y = top + 10.0;
     for Series { strategy, points, is_cut } in series {
-        let ((marker, dashes), colour) = (look(*strategy), strategy_colour(*strategy));
+        let (Look { marker, dashes }, colour) = (look(*strategy), strategy_colour(*strategy));
         let at = |&(size, ref stats): &(u64, Stats)| {
             format!("{} {}", across.place(size as f64, left, right), up.place(measure.of(stats), bottom, top))
         };
