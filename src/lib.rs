@@ -117,3 +117,8 @@ pub use syntax::{
     source::{Place, Source},
 };
 pub use term::{book::Book, graph::NodeId, print::Style, rule::Rule};
+
+/// The manual's page on the library, so that its examples are tested.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
