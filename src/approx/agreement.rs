@@ -11,7 +11,7 @@ use crate::{
     program::{Term, ports::Ports},
     term::{
         graph::{Head, NodeId},
-        meeting::{Meeting, first_where},
+        lockstep::{PairedPosition, first_where},
         print::Style,
     },
     words::{counted, grouped},
@@ -132,8 +132,8 @@ fn difference(sides: [(&'static str, &Approximation); 2], free: impl Fn(NodeId) 
             |a, b| if free(a) { Some(false) } else { (is_open(ours, a) || is_open(theirs, b)).then_some(stop_if_open) };
         first_where(&ours.term.graph, &theirs.term.graph, judge)
     };
-    let (verdict, Meeting { nodes, path }) =
-        find(false).map(|meeting| (Verdict::No, meeting)).or_else(|| Some((Verdict::Unknown, find(true)?)))?;
+    let (verdict, PairedPosition { nodes, path }) =
+        find(false).map(|position| (Verdict::No, position)).or_else(|| Some((Verdict::Unknown, find(true)?)))?;
     let side = |(name, side): (_, &Approximation), node| Side {
         name,
         term: side.term.subterm(node),

@@ -8,13 +8,13 @@ use std::{cell::OnceCell, fmt};
 
 use hashbrown::HashMap;
 
-use self::search::{Sealed, Want, explore, explore_sealed};
+use self::search::{Covered, Want, explore, explore_with_coverage};
 use crate::{
-    machine::{Deadline, Limit, Limits, clock::Instant, seals::Seals},
+    machine::{Deadline, Limit, Limits, clock::Instant, coverage::Coverage},
     program::{Term, ports::Ports},
     term::{
         graph::{Graph, Head, NodeId},
-        meeting::first_where,
+        lockstep::first_where,
         print::Style,
     },
 };
@@ -209,8 +209,8 @@ impl Approximation {
         let mut nodes = graph.pre_order();
         nodes.retain(|node| self.gaps.get(node).is_some_and(|cause| !matches!(cause, Cause::Cut)));
         nodes.into_iter().map(move |wanted| {
-            let meeting = first_where(graph, graph, |node, _| (node == wanted).then_some(true));
-            let path = meeting.map(|meeting| ports.get_or_init(|| Ports::new(&self.term)).path(&meeting.path));
+            let position = first_where(graph, graph, |node, _| (node == wanted).then_some(true));
+            let path = position.map(|position| ports.get_or_init(|| Ports::new(&self.term)).path(&position.path));
             Gap { path: path.unwrap_or_default(), cause: self.gaps[&wanted].clone() }
         })
     }
@@ -254,17 +254,18 @@ pub(crate) fn approximate(term: &Term, depth: u64, limits: &Limits) -> Approxima
 }
 
 /// Finds the text that the approximant to `depth` needs, for a term that is plainly written.
-pub(crate) fn needed(term: &Term, depth: u64, limits: &Limits) -> Result<Seals, Limit> {
-    let (start, Sealed { found, seals }) = (Instant::now(), explore_sealed(term, Want::Depth(depth), limits));
+pub(crate) fn needed(term: &Term, depth: u64, limits: &Limits) -> Result<Coverage, Limit> {
+    let (start, Covered { found, coverage }) =
+        (Instant::now(), explore_with_coverage(term, Want::Depth(depth), limits));
     let answer = found.cut(depth, limits);
     answer.limit().map_or(Ok(()), Err)?;
     if !found.gaps.values().any(Cause::is_final) {
-        return Ok(seals);
+        return Ok(coverage);
     }
     // Whatever only led to Ω is not needed, so a second run goes just where the answer has none.
     let (pattern, limits) = (&answer.term.graph, limits.remaining(start));
-    let Sealed { found, seals } = explore_sealed(term, Want::Like(pattern, pattern.root()), &limits);
-    found.limit().map_or(Ok(seals), Err)
+    let Covered { found, coverage } = explore_with_coverage(term, Want::Like(pattern, pattern.root()), &limits);
+    found.limit().map_or(Ok(coverage), Err)
 }
 
 /// Why a term has no head normal form.

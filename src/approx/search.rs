@@ -12,8 +12,8 @@ use crate::{
     machine::{
         Deadline, Limit, Limits, OutOfMemory,
         clock::Instant,
+        coverage::Coverage,
         explorer::{Explorer, Handle},
-        seals::Seals,
     },
     program::Term,
     syntax::source::Span,
@@ -94,16 +94,16 @@ pub(super) fn explore_probing<'a>(term: &Term, want: Want<'a>, limits: &'a Limit
 }
 
 /// What a search has found, and the text that it has asked for.
-pub(super) struct Sealed {
+pub(super) struct Covered {
     pub(super) found: Approximation,
-    pub(super) seals: Seals,
+    pub(super) coverage: Coverage,
 }
 
-/// The same with seals, for a run that is expected to end.
-pub(super) fn explore_sealed<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Sealed {
-    let explorer = Explorer::new(term, limits.memory, Some(Seals::default()));
+/// The same with probes, for a run that is expected to end.
+pub(super) fn explore_with_coverage<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Covered {
+    let explorer = Explorer::new(term, limits.memory, Some(Coverage::default()));
     let mut search = search(explorer, want, limits, HOPEFUL_PROBE_WORK);
-    Sealed { seals: search.explorer.take_seals().unwrap_or_default(), found: search.finish(term) }
+    Covered { coverage: search.explorer.take_coverage().unwrap_or_default(), found: search.finish(term) }
 }
 
 fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Search<'a> {

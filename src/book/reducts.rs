@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 
 use super::rules;
 use crate::{
-    program::{Scope, activity::Activity},
+    program::{Scope, reducibility::Reducibility},
     term::{
         book::Book,
         graph::{Graph, NodeId, Turn},
@@ -57,8 +57,9 @@ impl<'a> Reducts<'a> {
     fn survey(&mut self) {
         let graph = self.interner.graph();
         for node in (self.contents.len()..graph.len()).map(|index| NodeId(index as u32)) {
-            let activity = rules::activity(&self.scope.table, graph, node);
-            let mut own = Contents { has_redex: activity.rule().is_some(), has_stuck: activity == Activity::Stuck };
+            let reducibility = rules::reducibility(&self.scope.table, graph, node);
+            let mut own =
+                Contents { has_redex: reducibility.rule().is_some(), has_stuck: reducibility == Reducibility::Stuck };
             for inner in graph.operands(node).iter().map(|operand| self.contents[operand.index()]) {
                 own.has_redex |= inner.has_redex;
                 own.has_stuck |= inner.has_stuck;
@@ -75,8 +76,8 @@ impl<'a> Reducts<'a> {
         Printer { graph: self.graph(), table: &*self.scope.table, variables: &self.scope.variables }.string(term, style)
     }
 
-    pub(super) fn activity(&self, node: NodeId) -> Activity {
-        rules::activity(&self.scope.table, self.graph(), node)
+    pub(super) fn reducibility(&self, node: NodeId) -> Reducibility {
+        rules::reducibility(&self.scope.table, self.graph(), node)
     }
 
     /// For a closed term, whether it has only `new` in it. A free variable counts as a value, and so does an access on one.
@@ -107,7 +108,7 @@ impl<'a> Reducts<'a> {
     /// The first `most` redexes that `book` lets a step contract, the leftmost outermost first.
     pub(super) fn redexes(&self, book: Book, term: NodeId, most: usize) -> Vec<Path> {
         if book == Book::Tapl {
-            let redex = self.by_value(term).filter(|&(_, node)| self.activity(node) != Activity::Stuck);
+            let redex = self.by_value(term).filter(|&(_, node)| self.reducibility(node) != Reducibility::Stuck);
             return Vec::from_iter(redex.map(|(path, _)| path));
         }
         let (mut found, mut walk, mut depths) = (Vec::new(), Walk::from(term), 0);
@@ -115,7 +116,7 @@ impl<'a> Reducts<'a> {
             && depths < LISTED_DEPTH
             && let Some(node) = walk.next()
         {
-            if self.activity(node).rule().is_some() {
+            if self.reducibility(node).rule().is_some() {
                 found.push(walk.path.clone());
                 depths += walk.path.len();
             }
@@ -143,7 +144,7 @@ impl<'a> Reducts<'a> {
         // The two terms must agree outside the redex, so only the way to where they differ is tried.
         let mut walk = Walk::from([from, to]);
         while let Some([old, new]) = walk.next() {
-            if self.activity(old).rule().is_some() && self.step(old, &[]) == new {
+            if self.reducibility(old).rule().is_some() && self.step(old, &[]) == new {
                 return Some(walk.path);
             }
             let graph = self.graph();

@@ -4,7 +4,7 @@
 //! for the way up to the root. So two occurrences can be stored as one node, and a step still changes only one.
 
 use crate::{
-    program::{activity::Activity, table::ClassTable},
+    program::{reducibility::Reducibility, table::ClassTable},
     syntax::source::Span,
     term::{
         graph::{Graph, Head, NodeId, Turn},
@@ -99,11 +99,11 @@ pub(super) fn rule_at(table: &ClassTable, graph: &Graph, node: NodeId) -> Option
     })
 }
 
-pub(super) fn activity(table: &ClassTable, graph: &Graph, node: NodeId) -> Activity {
+pub(super) fn reducibility(table: &ClassTable, graph: &Graph, node: NodeId) -> Reducibility {
     match rule_at(table, graph, node) {
-        Some(Ok(rule)) => Activity::Redex(rule),
-        Some(Err(_)) => Activity::Stuck,
-        None => Activity::Inert,
+        Some(Ok(rule)) => Reducibility::Redex(rule),
+        Some(Err(_)) => Reducibility::Stuck,
+        None => Reducibility::Inert,
     }
 }
 

@@ -43,7 +43,7 @@ impl Tree {
     pub fn approximant(&self) -> Tree {
         let (table, graph) = (self.0.table(), &self.0.graph);
         let covered = graph.bottom_up(|node, covered: &[bool]| {
-            rules::activity(table, graph, node).rule().is_some()
+            rules::reducibility(table, graph, node).rule().is_some()
                 || graph.receiver(node).is_some_and(|receiver| covered[receiver.index()])
         });
         Tree(self.0.with(graph.extract(graph.root(), |node| covered[node.index()]).0))

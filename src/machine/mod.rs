@@ -33,25 +33,25 @@ use self::{
     code::{Code, Native},
     control::{breakpoints, effort},
     counts::{census::Census, profile},
+    coverage::Coverage,
     heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
     readback::{Cursor, Readback},
     rules::{
         bodies::{Bases, Bodies},
         members::Members,
     },
-    seals::Seals,
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
 };
 use crate::{
-    program::{Scope, Term, activity::Activity, dialect::Typing, step::Step, stuck, table::MethodId},
+    program::{Scope, Term, dialect::Typing, reducibility::Reducibility, step::Step, stuck, table::MethodId},
     syntax::diagnostic::Diagnostic,
     term::{graph::Graph, print::MAX_WRITTEN},
 };
 
 pub(crate) use self::{
     control::{clock, effort::Deadline},
-    demand::{explorer, seals},
+    demand::{coverage, explorer},
     heap::OutOfMemory,
     trace::paths,
 };
@@ -110,7 +110,7 @@ pub struct Machine {
     stuck: Option<Term>,
     profile: Option<profile::Profile>,
     /// Only for a slice, under `lazy` and with no native code.
-    seals: Option<Seals>,
+    coverage: Option<Coverage>,
 }
 
 /// The addresses that the machine holds, besides its focus and its stack.
@@ -186,7 +186,7 @@ impl Machine {
         // No public item gives out such a term. This keeps it so, since compiled code does not check its accesses.
         assert!(term.table().dialect.typing == Typing::Checked, "an untyped term must not reach the machine");
         let Options { strategy, measure_peak, collect_always, .. } = options;
-        let walks = matches!(strategy, Strategy::Lazy | Strategy::Name | Strategy::Strict);
+        let walks = strategy.walks();
         let mut heap = Heap::new(Shapes::new(term.table()), walks);
         heap.policy.eager = collect_always;
         heap.policy.peak_live = term.graph.len() as u64;
@@ -212,7 +212,7 @@ impl Machine {
             shortage: None,
             stuck: None,
             profile: options.profile.then(Default::default),
-            seals: None,
+            coverage: None,
         };
         machine.stats.allocated = term.graph.len() as u64;
 
@@ -221,15 +221,16 @@ impl Machine {
 
     /// Builds `graph` as the focus, and gives the address of each node.
     fn load(&mut self, graph: &Graph) -> Result<Vec<Ref>, OutOfMemory> {
-        let seals = self.seals.as_ref().map_or(Vec::new(), |seals| seals.headers(graph, &mut self.heap.shapes));
+        let probes =
+            self.coverage.as_ref().map_or(Vec::new(), |coverage| coverage.headers(graph, &mut self.heap.shapes));
         // A sixteenth of the addresses is kept for what the next step makes.
-        self.heap.has_addresses_for(graph.len() + graph.edge_count() + 2 * seals.len() + self.heap.addresses / 16)?;
+        self.heap.has_addresses_for(graph.len() + graph.edge_count() + 2 * probes.len() + self.heap.addresses / 16)?;
         let addresses = graph.bottom_up(|node, addresses| {
             self.scratch.clear();
             self.scratch.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
             let header = self.heap.shapes.plain(graph.head(node), graph.span(node), self.scratch.len());
             let made = self.heap.alloc(header, &self.scratch);
-            seals.get(node.index()).copied().flatten().map_or(made, |seal| self.heap.alloc(seal, &[made]))
+            probes.get(node.index()).copied().flatten().map_or(made, |probe| self.heap.alloc(probe, &[made]))
         });
         self.focus = addresses[graph.root().index()];
         let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
@@ -315,7 +316,7 @@ impl Machine {
             unloaded: self.unloaded.clone(),
             stuck: self.stuck.clone(),
             profile: self.profile.clone(),
-            seals: self.seals.clone(),
+            coverage: self.coverage.clone(),
             ..*self
         }
     }
@@ -400,8 +401,8 @@ impl Machine {
     }
 
     /// What a plain node can do. Its receiver must not be a thunk or a black hole.
-    fn activity(&mut self, node: Ref) -> Activity {
-        self.heap.activity(&self.scope.table, node)
+    fn reducibility(&mut self, node: Ref) -> Reducibility {
+        self.heap.reducibility(&self.scope.table, node)
     }
 
     #[inline(always)]

@@ -1,6 +1,5 @@
 //! Checked programs: the class table, well-formedness and type assignment.
 
-pub(crate) mod activity;
 pub(crate) mod constructor;
 pub(crate) mod dialect;
 mod elaborate;
@@ -8,6 +7,7 @@ mod exact;
 pub(crate) mod node;
 pub(crate) mod ports;
 mod printed;
+pub(crate) mod reducibility;
 pub(crate) mod step;
 pub(crate) mod stuck;
 pub(crate) mod table;

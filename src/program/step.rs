@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use super::{
     Scope, Term,
-    activity::Activity,
+    reducibility::Reducibility,
     table::{ClassTable, Method},
 };
 use crate::{
@@ -48,7 +48,7 @@ pub(crate) struct Occurrence {
 impl Step {
     /// The step at a node with this head and receiver, if it is a redex.
     pub(crate) fn at(scope: &Arc<Scope>, head: Head, site: Span, receiver: Head) -> Option<Step> {
-        let rule = Activity::of(&scope.table, head, receiver).rule()?;
+        let rule = Reducibility::of(&scope.table, head, receiver).rule()?;
         Some(Step { scope: scope.clone(), rule, head, receiver, site, occurrence: None })
     }
 

@@ -1,6 +1,6 @@
 //! Saying why a term is stuck.
 
-use super::{Term, activity::Activity};
+use super::{Term, reducibility::Reducibility};
 use crate::{
     syntax::diagnostic::{Diagnostic, Message},
     term::{
@@ -11,7 +11,7 @@ use crate::{
 
 /// The leftmost innermost stuck term.
 pub(crate) fn first(term: &Term) -> Option<NodeId> {
-    let is_stuck = |&node: &NodeId| term.activity(node) == Activity::Stuck;
+    let is_stuck = |&node: &NodeId| term.reducibility(node) == Reducibility::Stuck;
     term.graph.post_order(term.graph.root()).into_iter().find(is_stuck)
 }
 

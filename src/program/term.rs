@@ -4,8 +4,8 @@ use std::{fmt, sync::Arc};
 
 use super::{
     Scope,
-    activity::Activity,
     node::Node,
+    reducibility::Reducibility,
     step::{Occurrence, Step},
     stuck,
     table::ClassTable,
@@ -17,7 +17,7 @@ use crate::{
         book::Book,
         graph::{Graph, Head, NodeId},
         intern::Interner,
-        meeting::first_where,
+        lockstep::first_where,
         names::ClassId,
         print::{MAX_WRITTEN, Printer, Style},
     },
@@ -146,15 +146,15 @@ impl Term {
         let mut nodes = self.graph.pre_order();
         if self.book() == Some(Book::Tapl) {
             // Call by value takes the leftmost innermost redex, unless it meets a stuck term first.
-            let is_active = |&node: &NodeId| self.activity(node) != Activity::Inert;
+            let is_active = |&node: &NodeId| self.reducibility(node) != Reducibility::Inert;
             nodes = Vec::from_iter(self.graph.post_order(self.graph.root()).into_iter().find(is_active));
         }
-        nodes.into_iter().filter(|&node| self.activity(node).rule().is_some()).map(|node| Node::new(self, node))
+        nodes.into_iter().filter(|&node| self.reducibility(node).rule().is_some()).map(|node| Node::new(self, node))
     }
 
-    pub(crate) fn activity(&self, node: NodeId) -> Activity {
-        let of = |receiver| Activity::of(self.table(), self.graph.head(node), self.graph.head(receiver));
-        self.graph.receiver(node).map_or(Activity::Inert, of)
+    pub(crate) fn reducibility(&self, node: NodeId) -> Reducibility {
+        let of = |receiver| Reducibility::of(self.table(), self.graph.head(node), self.graph.head(receiver));
+        self.graph.receiver(node).map_or(Reducibility::Inert, of)
     }
 
     pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
@@ -171,7 +171,7 @@ impl Term {
 
     /// Whether this is an approximate normal form: it has no redex, and no access on Ω.
     pub fn is_approximate_normal_form(&self) -> bool {
-        self.graph.nodes().all(|node| self.activity(node).rule().is_none())
+        self.graph.nodes().all(|node| self.reducibility(node).rule().is_none())
     }
 
     /// Whether this is a head normal form: an object, `null`, or a variable under accesses, assignments, calls and casts.
@@ -207,7 +207,7 @@ impl Term {
     /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
     pub(crate) fn covered(&self) -> Vec<bool> {
         self.graph.bottom_up(|node, covered: &[bool]| {
-            self.activity(node).rule().is_some()
+            self.reducibility(node).rule().is_some()
                 || self.graph.receiver(node).is_some_and(|inner| covered[inner.index()])
         })
     }

@@ -3,7 +3,7 @@
 pub(crate) mod book;
 pub(crate) mod graph;
 pub(crate) mod intern;
-pub(crate) mod meeting;
+pub(crate) mod lockstep;
 pub(crate) mod names;
 pub(crate) mod print;
 pub(crate) mod rule;

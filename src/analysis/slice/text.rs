@@ -8,7 +8,7 @@ use super::{
     writing::{Part, Section},
 };
 use crate::{
-    machine::seals::Seals,
+    machine::coverage::Coverage,
     program::Term,
     syntax::{
         ast::{Arena, Expr, Form},
@@ -54,8 +54,8 @@ pub(super) fn is_plainly_written(main: &Term) -> bool {
 }
 
 /// The main expression must be plainly written.
-pub(super) fn assemble(main: &Term, seals: &Seals) -> Slice {
-    let live = seals.live(&main.graph);
+pub(super) fn assemble(main: &Term, coverage: &Coverage) -> Slice {
+    let live = coverage.live(&main.graph);
     let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
     let mut files = Vec::new();
     for (base, source) in scope.sources.with_bases().take(scope.file_count) {
@@ -69,7 +69,7 @@ pub(super) fn assemble(main: &Term, seals: &Seals) -> Slice {
             for (body, method) in
                 class.methods.iter().filter_map(|it| Some((it.body.as_ref()?, table.method_at(it.name.span)?)))
             {
-                edits.dead.extend(dead_parts(body, &method.body, &seals.live(&method.body)).into_iter().flatten());
+                edits.dead.extend(dead_parts(body, &method.body, &coverage.live(&method.body)).into_iter().flatten());
             }
         }
         for expr in &file.mains {

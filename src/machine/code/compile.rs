@@ -14,12 +14,12 @@ use super::{
 };
 use crate::{
     machine::{
+        coverage::Coverage,
         heap::{
             BLOCK_WORDS,
             shapes::{Part, Shapes},
             word::{self, NORMAL, POSITIONS, SELECTOR_SLOTS, THUNK},
         },
-        seals::Seals,
     },
     program::{
         table::{ClassTable, Method},
@@ -31,7 +31,7 @@ use crate::{
 /// With `MAX_BODY`, this keeps every slot within a `Slot`.
 const MAX_VARIABLES: usize = 64;
 const THIS: u32 = 0;
-// A node takes at most a header, a word of its user, and a seal of two words.
+// A node takes at most a header, a word of its user, and a probe of two words.
 const _: () = assert!(4 * MAX_BODY <= BLOCK_WORDS);
 
 /// Compiles `method`, unless it is too large. The bound on its size is what lets this module recurse.
@@ -39,14 +39,15 @@ pub(super) fn method(
     code: &mut Code,
     table: &ClassTable,
     shapes: &mut Shapes,
-    seals: Option<&Seals>,
+    coverage: Option<&Coverage>,
     method: &Method,
 ) -> Option<Compiled> {
     if method.body.len() > MAX_BODY || method.variables.len() > MAX_VARIABLES || code.here().0 > POSITIONS / 2 {
         return None;
     }
     let types = Typist::new(table, &method.variables).graph(&method.body);
-    let mut compiler = Compiler { code, table, shapes, seals, method, body: &method.body, types, thunks: Vec::new() };
+    let mut compiler =
+        Compiler { code, table, shapes, coverage, method, body: &method.body, types, thunks: Vec::new() };
     let root = method.body.root();
     let variables = (1..method.variables.len() as u32).chain([THIS]).collect();
     let thunk = THUNK | compiler.thunk(root, variables);
@@ -66,7 +67,7 @@ struct Compiler<'a> {
     code: &'a mut Code,
     table: &'a ClassTable,
     shapes: &'a mut Shapes,
-    seals: Option<&'a Seals>,
+    coverage: Option<&'a Coverage>,
     method: &'a Method,
     body: &'a Graph,
     types: Vec<Type>,
@@ -194,14 +195,14 @@ impl Compiler<'_> {
 
     /// An operand as a value: delayed, or under `strict` simple.
     fn operand(&mut self, draft: &mut Draft, node: NodeId) -> Value {
-        let value = self.unsealed(draft, node);
-        match self.seals.and_then(|seals| seals.header(self.body.span(node), self.shapes)) {
+        let value = self.without_probe(draft, node);
+        match self.coverage.and_then(|coverage| coverage.header(self.body.span(node), self.shapes)) {
             Some(header) => draft.block.add(Instruction::Alloc { header, operands: vec![value] }),
             None => value,
         }
     }
 
-    fn unsealed(&mut self, draft: &mut Draft, node: NodeId) -> Value {
+    fn without_probe(&mut self, draft: &mut Draft, node: NodeId) -> Value {
         if self.code.is_strict() || !self.body.head(node).has_receiver() {
             return self.evaluate(draft, node, Vec::new());
         }

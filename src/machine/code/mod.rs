@@ -32,8 +32,8 @@ use self::{
 pub(super) use self::{engine::Watch, native::Native};
 use super::{
     Strategy,
+    coverage::Coverage,
     heap::{shapes::Shapes, word::NORMAL},
-    seals::Seals,
 };
 use crate::{
     deep::with_stack,
@@ -142,15 +142,16 @@ impl Code {
         &mut self,
         table: &ClassTable,
         shapes: &mut Shapes,
-        seals: Option<&Seals>,
+        coverage: Option<&Coverage>,
         receiver: u32,
         method: &Method,
     ) -> Option<Compiled> {
         let compiled = match self.methods.get(&method.id) {
             Some(&known) => known,
             None => {
-                let compiled =
-                    with_stack(COMPILER_STACK, COMPILER_STACK, || compile::method(self, table, shapes, seals, method));
+                let compiled = with_stack(COMPILER_STACK, COMPILER_STACK, || {
+                    compile::method(self, table, shapes, coverage, method)
+                });
                 *self.methods.entry(method.id).or_insert(compiled)
             }
         }?;

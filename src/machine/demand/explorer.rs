@@ -3,7 +3,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::machine::{
-    Allowance, Engine, Machine, Options, Pause, Shortage, effort,
+    Allowance, Engine, Machine, Options, Pause, Shortage,
+    coverage::Coverage,
+    effort,
     heap::{
         OutOfMemory,
         stack::Stack,
@@ -11,7 +13,6 @@ use crate::machine::{
     },
     readback::Cursor,
     readback::deopt,
-    seals::Seals,
     strategy::walker,
 };
 use crate::{program::Term, syntax::source::Span, term::graph::Head};
@@ -46,18 +47,18 @@ pub(crate) struct Explorer {
 impl Explorer {
     pub(crate) const ROOT: Handle = Handle(0);
 
-    /// With `seals`, the term must be a tree in which each node is written at a place of its own.
-    pub(crate) fn new(term: &Term, memory: u64, seals: Option<Seals>) -> Self {
+    /// With `probes`, the term must be a tree in which each node is written at a place of its own.
+    pub(crate) fn new(term: &Term, memory: u64, coverage: Option<Coverage>) -> Self {
         let empty = Machine::empty(term, Options::default().engine(Engine::Portable));
-        let mut machine = Machine { seals, ..empty }.started(term);
+        let mut machine = Machine { coverage, ..empty }.started(term);
         machine.stops_at_value = true;
         machine.heap.set_max_memory(memory);
         machine.external.handles.push(machine.focus);
         Self { machine, current: None, values: HashMap::new(), collections: 0, has_lost: false, sound: HashSet::new() }
     }
 
-    pub(crate) fn take_seals(&mut self) -> Option<Seals> {
-        self.machine.seals.take()
+    pub(crate) fn take_coverage(&mut self) -> Option<Coverage> {
+        self.machine.coverage.take()
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -91,10 +92,10 @@ impl Explorer {
         let allowance = Allowance::new(machine, steps);
         let pause = loop {
             let walked = walker::walk(machine, allowance);
-            let Some(seals) = &mut machine.seals else { break walked? };
+            let Some(coverage) = &mut machine.coverage else { break walked? };
             if walked.is_ok() {
-                seals.tend(&mut machine.heap);
-            } else if seals.thin(&mut machine.heap) {
+                coverage.tend(&mut machine.heap);
+            } else if coverage.thin(&mut machine.heap) {
                 continue;
             }
             break walked?;

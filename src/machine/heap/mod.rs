@@ -17,7 +17,7 @@ use self::{
     word::{Ref, TAGGED},
 };
 use crate::{
-    program::{activity::Activity, table::ClassTable},
+    program::{reducibility::Reducibility, table::ClassTable},
     term::{graph::Head, rule::Rule},
 };
 
@@ -117,17 +117,19 @@ impl Heap {
 
     /// What a plain node can do. Its receiver must be plain too. Most that can do nothing are told from two headers.
     #[inline(always)]
-    pub(crate) fn activity(&mut self, table: &ClassTable, node: Ref) -> Activity {
+    pub(crate) fn reducibility(&mut self, table: &ClassTable, node: Ref) -> Reducibility {
         match self.is_access(node).then(|| self.operand(node, 0)) {
-            Some(receiver) if !self.is_access(receiver) => Activity::of(table, self.head(node), self.head(receiver)),
-            _ => Activity::Inert,
+            Some(receiver) if !self.is_access(receiver) => {
+                Reducibility::of(table, self.head(node), self.head(receiver))
+            }
+            _ => Reducibility::Inert,
         }
     }
 
     /// The rule for a plain node that is a redex.
     #[inline(always)]
     pub(crate) fn rule(&mut self, table: &ClassTable, node: Ref) -> Option<Rule> {
-        self.activity(table, node).rule()
+        self.reducibility(table, node).rule()
     }
 
     /// A plain node as a redex, if it is one.
@@ -135,7 +137,7 @@ impl Heap {
     pub(crate) fn redex(&mut self, table: &ClassTable, node: Ref) -> Option<Redex> {
         let receiver = self.is_access(node).then(|| self.operand(node, 0))?;
         let (head, receiver_head) = (self.head(node), self.head(receiver));
-        let rule = Activity::of(table, head, receiver_head).rule()?;
+        let rule = Reducibility::of(table, head, receiver_head).rule()?;
         Some(Redex { node, head, receiver, receiver_head, rule })
     }
 
@@ -186,14 +188,14 @@ impl Heap {
         self.header(node) < TAGGED
     }
 
-    pub(crate) fn is_seal(&self, node: Ref) -> bool {
-        word::kind_of(self.header(node)) == word::SEAL
+    pub(crate) fn is_probe(&self, node: Ref) -> bool {
+        word::kind_of(self.header(node)) == word::PROBE
     }
 
-    /// Makes a seal an indirection to what it held, and gives that.
-    pub(crate) fn unseal(&mut self, seal: Ref) -> Ref {
-        let held = self.operand(seal, 0);
-        self.redirect(seal, held);
+    /// Makes a probe an indirection to what it held, and gives that.
+    pub(crate) fn remove_probe(&mut self, probe: Ref) -> Ref {
+        let held = self.operand(probe, 0);
+        self.redirect(probe, held);
         held
     }
 

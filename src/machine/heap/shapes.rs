@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{
     raw::Raw,
-    word::{self, ACCESS, LEAF, NORMAL, OBJECT, SEAL},
+    word::{self, ACCESS, LEAF, NORMAL, OBJECT, PROBE},
 };
 use crate::{
     program::table::{ClassTable, MethodId},
@@ -107,9 +107,9 @@ impl Shapes {
         self.site(kind, Shape { head, span, thunk: None }, operands, 1)
     }
 
-    /// The header of a seal for what is written at `span`.
-    pub(crate) fn seal(&mut self, span: Span) -> u32 {
-        self.site(SEAL, Shape { head: Head::Elided, span, thunk: None }, 1, 0)
+    /// The header of a probe for what is written at `span`.
+    pub(crate) fn probe(&mut self, span: Span) -> u32 {
+        self.site(PROBE, Shape { head: Head::Elided, span, thunk: None }, 1, 0)
     }
 
     fn site(&mut self, kind: u32, shape: Shape, operands: usize, weight: u32) -> u32 {

@@ -62,7 +62,7 @@ pub(crate) const THUNK: u32 = kind(8);
 /// An access, assignment, call or cast.
 pub(crate) const ACCESS: u32 = kind(9);
 /// Stands for its one operand, until that is asked for. Only a slice makes these.
-pub(crate) const SEAL: u32 = kind(10);
+pub(crate) const PROBE: u32 = kind(10);
 /// An access that can never become a redex. No step changes the head of a node from this kind on.
 pub(crate) const NEUTRAL: u32 = kind(11);
 /// `null`, Ω or a free variable.
@@ -110,7 +110,7 @@ mod tests {
     #[test]
     fn addresses_black_holes_and_each_kind_of_header_have_ranges_of_their_own() {
         let (last_black_hole, last_selector) = (TAGGED + POSITIONS - 1, selector(SELECTOR_SLOTS - 1));
-        let kinds = [SELECTOR, last_selector, THUNK, ACCESS, SEAL, NEUTRAL, LEAF, OBJECT];
+        let kinds = [SELECTOR, last_selector, THUNK, ACCESS, PROBE, NEUTRAL, LEAF, OBJECT];
         let fullest = |kind: u32| kind | NORMAL | (SHAPES - 1);
         assert!(last_black_hole < kinds[0] && kinds.windows(2).all(|pair| fullest(pair[0]) < pair[1]));
         for kind in kinds {

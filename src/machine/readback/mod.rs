@@ -39,11 +39,11 @@ use super::{
     heap::{
         shapes::Part,
         stack::Stack,
-        word::{self, OPERAND, RECEIVER, Ref, SEAL, SELECTOR, TAGGED, UPDATE, WALKER},
+        word::{self, OPERAND, PROBE, RECEIVER, Ref, SELECTOR, TAGGED, UPDATE, WALKER},
     },
 };
 use crate::{
-    program::activity::Activity,
+    program::reducibility::Reducibility,
     syntax::source::Span,
     term::graph::{Graph, Head, NodeId},
 };
@@ -88,14 +88,14 @@ impl<'a> Readback<'a> {
         self.resolve(Cursor::Stack(Stack::BASE as u32))
     }
 
-    /// What `node` has become, or holds if it is a seal.
+    /// What `node` has become, or holds if it is a probe.
     pub(super) fn target(&mut self, mut node: Ref) -> Ref {
         let (heap, mut length, mut passed) = (&self.machine.heap, 0, Vec::new());
-        while heap.is_indirection(node) || heap.is_seal(node) {
+        while heap.is_indirection(node) || heap.is_probe(node) {
             length += 1;
             passed.extend((length % STRIDE == 0).then_some(node));
             let short_cut = if length > 1 { self.short_cuts.get(&node) } else { None };
-            node = short_cut.copied().unwrap_or(heap.words[node as usize + usize::from(heap.is_seal(node))]);
+            node = short_cut.copied().unwrap_or(heap.words[node as usize + usize::from(heap.is_probe(node))]);
         }
         self.short_cuts.extend(passed.into_iter().map(|passed| (passed, node)));
         node
@@ -108,7 +108,7 @@ impl<'a> Readback<'a> {
             cursor = match cursor {
                 Cursor::Heap(node) => match self.machine.heap.header(node) {
                     target if target < TAGGED => Cursor::Heap(self.target(target)),
-                    seal if word::kind_of(seal) == SEAL => Cursor::Heap(self.target(node)),
+                    probe if word::kind_of(probe) == PROBE => Cursor::Heap(self.target(node)),
                     black_hole if black_hole < SELECTOR => Cursor::Stack(black_hole - TAGGED),
                     _ => return cursor,
                 },
@@ -242,7 +242,7 @@ impl<'a> Readback<'a> {
             operands.clear();
             let (head, _) = self.open(receiver, &mut operands);
             if !head.has_receiver() {
-                break Activity::of(&self.machine.scope.table, access, head).rule().is_some();
+                break Reducibility::of(&self.machine.scope.table, access, head).rule().is_some();
             }
             length += 1;
             if length == next_mark {

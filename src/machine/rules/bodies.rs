@@ -9,8 +9,8 @@ use std::{ops::Range, sync::Arc};
 use hashbrown::HashMap;
 
 use crate::machine::{
+    coverage::Coverage,
     heap::{Heap, shapes::Shapes, word::Ref},
-    seals::Seals,
 };
 use crate::{
     program::table::{Method, MethodId},
@@ -70,15 +70,20 @@ pub(in crate::machine) struct Bodies(HashMap<MethodId, Arc<Body>>);
 
 impl Bodies {
     #[inline]
-    pub(in crate::machine) fn get(&mut self, method: &Method, shapes: &mut Shapes, seals: Option<&Seals>) -> &Body {
-        self.0.entry(method.id).or_insert_with(|| Arc::new(Body::new(&method.body, shapes, seals)))
+    pub(in crate::machine) fn get(
+        &mut self,
+        method: &Method,
+        shapes: &mut Shapes,
+        coverage: Option<&Coverage>,
+    ) -> &Body {
+        self.0.entry(method.id).or_insert_with(|| Arc::new(Body::new(&method.body, shapes, coverage)))
     }
 }
 
 impl Body {
     #[cold]
-    fn new(body: &Graph, shapes: &mut Shapes, seals: Option<&Seals>) -> Self {
-        let seals = seals.map_or_else(|| vec![None; body.len()], |seals| seals.headers(body, shapes));
+    fn new(body: &Graph, shapes: &mut Shapes, coverage: Option<&Coverage>) -> Self {
+        let probes = coverage.map_or_else(|| vec![None; body.len()], |coverage| coverage.headers(body, shapes));
         let (mut words, mut pieces) = (Vec::new(), vec![Piece::default(); body.len()]);
         // For each node, the word that is the edge to it.
         let mut places = vec![None; body.len()];
@@ -89,12 +94,12 @@ impl Body {
                 words.resize(words.len() + operands, Word::default());
                 Word { base: Bases::START, offset: (words.len() - 1 - operands) as u32 }
             };
-            let seal = seals[node.index()].map(|header| add(header, 1));
+            let probe = probes[node.index()].map(|header| add(header, 1));
             let value = match body.head(node) {
                 Head::Var(variable) => Word { base: Bases::VARIABLES + variable, offset: 0 },
                 head => add(shapes.plain(head, body.span(node), operands.len()), operands.len()),
             };
-            let edge = seal.inspect(|_| words[first + 1] = value).unwrap_or(value);
+            let edge = probe.inspect(|_| words[first + 1] = value).unwrap_or(value);
             places[node.index()].into_iter().for_each(|place: usize| words[place] = edge);
             for (operand, place) in operands.iter().zip(words.len() - operands.len()..) {
                 places[operand.index()] = Some(place);

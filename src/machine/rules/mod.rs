@@ -62,18 +62,18 @@ fn assign(machine: &mut Machine, redex: Ref, object: Ref, class: ClassId, name: 
 
 /// invoke: new C(es).m(vs) -> e[vs/xs, new C(es)/this]
 fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Name, compile: bool) -> Ref {
-    let Machine { scope, heap, code, bodies, members, seals, bases, stats, effort, .. } = machine;
+    let Machine { scope, heap, code, bodies, members, coverage, bases, stats, effort, .. } = machine;
     let method = members.method(&scope.table, class, name);
     *effort += (method.variables.len() + method.body.len() + method.body.edge_count()) as u64;
-    seals.iter_mut().for_each(|seals| seals.called(&method.body));
-    let body = bodies.get(method, &mut heap.shapes, seals.as_ref());
+    coverage.iter_mut().for_each(|coverage| coverage.called(&method.body));
+    let body = bodies.get(method, &mut heap.shapes, coverage.as_ref());
     stats.allocated += u64::from(body.weight);
     // A call's operands are `this` and then the arguments, as a method's variables are.
     let values = bases.variables(method);
     values.iter_mut().enumerate().for_each(|(index, value)| *value = heap.operand(redex, index));
     if compile {
         let header = heap.header(this);
-        let compiled = code.link(&scope.table, &mut heap.shapes, seals.as_ref(), header, method);
+        let compiled = code.link(&scope.table, &mut heap.shapes, coverage.as_ref(), header, method);
         heap.stack_margin = code.stack_margin;
         if let Some(compiled) = compiled.filter(|_| method.body.len() > 1) {
             values.rotate_left(1);
@@ -85,11 +85,11 @@ fn invoke(machine: &mut Machine, redex: Ref, this: Ref, class: ClassId, name: Na
 
 /// Builds `node`, which lies in `part` of a method's body, from the values of the part's variables.
 pub(super) fn substitute(machine: &mut Machine, part: &Part, node: NodeId, values: &[Ref]) -> Ref {
-    let Machine { scope, heap, bodies, seals, bases, .. } = machine;
+    let Machine { scope, heap, bodies, coverage, bases, .. } = machine;
     let method = scope.table.method_by_id(part.method);
     let places = bases.variables(method);
     part.variables.iter().zip(values).for_each(|(&variable, &value)| places[variable as usize] = value);
-    bodies.get(method, &mut heap.shapes, seals.as_ref()).build(node, heap, bases)
+    bodies.get(method, &mut heap.shapes, coverage.as_ref()).build(node, heap, bases)
 }
 
 /// A new node like `node`, but for one operand.

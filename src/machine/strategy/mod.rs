@@ -72,6 +72,14 @@ impl Strategy {
             Strategy::Random => "random",
         }
     }
+
+    /// Whether the walker carries it out. If not, a [`Scheduler`] does.
+    pub(super) fn walks(self) -> bool {
+        match self {
+            Strategy::Lazy | Strategy::Name | Strategy::Strict => true,
+            Strategy::Parallel | Strategy::Random => false,
+        }
+    }
 }
 
 impl Book {

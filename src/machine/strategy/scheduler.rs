@@ -7,7 +7,7 @@ use crate::{
         heap::{OutOfMemory, word::Ref},
         rules,
     },
-    program::activity::Activity,
+    program::reducibility::Reducibility,
 };
 
 #[derive(Clone)]
@@ -89,7 +89,7 @@ pub(in crate::machine) fn scheduled(machine: &mut Machine) -> Option<Ref> {
 fn find_stuck(machine: &mut Machine) -> Option<Ref> {
     let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![machine.focus]);
     while let Some(node) = pending.pop().map(|node| machine.heap.follow(node)) {
-        if machine.activity(node) == Activity::Stuck {
+        if machine.reducibility(node) == Reducibility::Stuck {
             return Some(node);
         } else if seen.insert(node) {
             pending.extend(machine.heap.operands(node).iter().rev());

@@ -6,15 +6,15 @@
 use super::Spine;
 use crate::{
     machine::{
-        Allowance, Machine, Pause, Strategy, Target, breakpoints, effort,
+        Allowance, Machine, Pause, Strategy, Target, breakpoints, coverage, effort,
         heap::{
             OutOfMemory, Redex,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
         },
         readback::deopt,
-        rules, seals,
+        rules,
     },
-    program::activity::Activity,
+    program::reducibility::Reducibility,
 };
 
 /// Walks until the machine has used up its allowance and faces another step, or is done.
@@ -41,8 +41,8 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
         } else if is_compiled {
             // Compiled code cannot go on, so this one frame or thunk is deoptimised.
             machine.focus = if is_value { deopt::pop_compiled(machine, marker) } else { deopt::expand(machine, node) };
-        } else if machine.heap.is_seal(node) {
-            machine.focus = seals::open(machine, node);
+        } else if machine.heap.is_probe(node) {
+            machine.focus = coverage::hit(machine, node);
         } else if !is_value {
             descend(machine, node, if strict { OPERAND } else { RECEIVER });
         } else if marker != RECEIVER && header & NORMAL == 0 && !machine.stops_at_value {
@@ -93,7 +93,7 @@ fn ascend(machine: &mut Machine, marker: u32) -> Option<Redex> {
         None if marker == RECEIVER => machine.heap.set_header(node, machine.heap.header(node) - ACCESS + NEUTRAL),
         None => {
             // A node that the walk has normalised is part of the result.
-            if machine.stuck.is_none() && machine.activity(node) == Activity::Stuck {
+            if machine.stuck.is_none() && machine.reducibility(node) == Reducibility::Stuck {
                 machine.stuck = Some(machine.excerpt(node));
             }
             machine.heap.mark_normal(node);

@@ -2,7 +2,7 @@
 
 use crate::{
     machine::Snapshot,
-    program::{Term, activity::Activity},
+    program::{Term, reducibility::Reducibility},
     term::{
         graph::{Head, NodeId},
         print::Labels,
@@ -96,7 +96,7 @@ impl Marks {
     pub(super) fn kind(&self, node: NodeId) -> Kind {
         match self.term.graph.head(node) {
             _ if Some(node) == self.redex => Kind::Next,
-            _ if self.term.activity(node) == Activity::Stuck => Kind::Stuck,
+            _ if self.term.reducibility(node) == Reducibility::Stuck => Kind::Stuck,
             Head::New(_) => Kind::Object,
             _ => Kind::Other,
         }
@@ -116,7 +116,7 @@ impl Marks {
                 graph.head(node),
                 graph.operands(node).len(),
                 self.kind(node),
-                self.term.activity(node),
+                self.term.reducibility(node),
                 self.changes[node.index()] == Change::Made,
                 is_covered,
             )

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::graph::{Graph, NodeId};
 
 /// A pair of nodes at one position of two graphs, and the operands that lead there in the first.
-pub(crate) struct Meeting {
+pub(crate) struct PairedPosition {
     pub(crate) nodes: (NodeId, NodeId),
     pub(crate) path: Vec<(NodeId, usize)>,
 }
@@ -16,7 +16,7 @@ pub(crate) fn first_where(
     a: &Graph,
     b: &Graph,
     mut judge: impl FnMut(NodeId, NodeId) -> Option<bool>,
-) -> Option<Meeting> {
+) -> Option<PairedPosition> {
     let (mut seen, mut path) = (HashSet::new(), Vec::new());
     let mut pending = vec![((a.root(), b.root()), 0, None)];
     while let Some((nodes @ (x, y), depth, edge)) = pending.pop() {
@@ -27,7 +27,7 @@ pub(crate) fn first_where(
         }
         let verdict = judge(x, y);
         if verdict.unwrap_or((a.head(x), a.operands(x).len()) != (b.head(y), b.operands(y).len())) {
-            return Some(Meeting { nodes, path });
+            return Some(PairedPosition { nodes, path });
         } else if verdict.is_none() {
             let pairs = a.operands(x).iter().copied().zip(b.operands(y).iter().copied());
             pending.extend(pairs.enumerate().rev().map(|(index, pair)| (pair, path.len(), Some((x, index)))));

@@ -1,11 +1,11 @@
-//! Finding out which pieces of the program's text a lazy run asks for, which is what a slice keeps.
+//! Expression coverage: which pieces of the program's text a lazy run asks for. Those are what a slice keeps.
 //!
 //! The graph alone cannot tell: there a variable is only an edge, and `new P(x, x).l` needs just one of its two. So each
-//! operand whose text has not been asked for is made inside a *seal*, a node that stands for its one operand and is no part
-//! of the term. Compiled code stops at a seal, and the walker breaks it and notes the text. A receiver needs none, since
-//! it is asked for whenever its access is.
+//! operand whose text has not been asked for is wrapped in a *probe*, a node that stands for its one operand and is no
+//! part of the term. Compiled code stops at a probe. The walker then *hits* it: it notes the text, and removes the probe.
+//! A receiver needs none, since it is asked for whenever its access is.
 //!
-//! Methods are compiled again without the seals that have become needless, so a long run goes at nearly full speed.
+//! Methods are compiled again without the probes that have become needless, so a long run goes at nearly full speed.
 
 use hashbrown::HashSet;
 
@@ -14,22 +14,22 @@ use crate::machine::{
     heap::{
         Heap,
         shapes::Shapes,
-        word::{self, Ref, SEAL},
+        word::{self, PROBE, Ref},
     },
 };
 use crate::{syntax::source::Span, term::graph::Graph};
 
-/// About how many seals can be broken in the time that it takes to compile one op.
-const BREAKS_PER_OP: usize = 16;
-/// How far under a seal another for the same text is looked for.
+/// About how many probes can be hit in the time that it takes to compile one op.
+const HITS_PER_OP: usize = 16;
+/// How far under a probe another for the same text is looked for.
 const MAX_LOOP: usize = 32;
 
 #[derive(Default, Clone)]
-pub(crate) struct Seals {
+pub(crate) struct Coverage {
     asked: HashSet<Span>,
-    /// Those that have been asked for since methods were last compiled, and so are still being sealed.
+    /// Those that have been asked for since methods were last compiled, and so still get probes.
     needless: HashSet<Span>,
-    /// How many seals for those have been broken.
+    /// How many probes for those have been hit.
     wasted: usize,
     /// The least that the heap has held since it was last thinned, in words.
     least_words: usize,
@@ -42,10 +42,10 @@ fn receivers(graph: &Graph) -> Vec<bool> {
     is_receiver
 }
 
-impl Seals {
-    /// The header of the seal for an operand that is written at `span`, unless it needs none.
+impl Coverage {
+    /// The header of the probe for an operand that is written at `span`, unless it needs none.
     pub(in crate::machine) fn header(&self, span: Span, shapes: &mut Shapes) -> Option<u32> {
-        (!self.asked.contains(&span)).then(|| shapes.seal(span))
+        (!self.asked.contains(&span)).then(|| shapes.probe(span))
     }
 
     /// The same for each node of a main expression or a method's body.
@@ -78,15 +78,15 @@ impl Seals {
         }
     }
 
-    /// Drops each seal that has another for the same text under it, and says whether there was one. Otherwise an argument
+    /// Drops each probe that has another for the same text under it, and says whether there was one. Otherwise an argument
     /// that is only passed round a loop would grow with every turn.
     pub(in crate::machine) fn thin(&mut self, heap: &mut Heap) -> bool {
         self.least_words = heap.old_size();
         let mut has_dropped = false;
         // No operand looks like a header, so the words can be read one by one.
-        for seal in heap.old as Ref..heap.words.len() as Ref {
-            if heap.is_seal(seal) && is_repeated(heap, seal) {
-                heap.unseal(seal);
+        for probe in heap.old as Ref..heap.words.len() as Ref {
+            if heap.is_probe(probe) && is_repeated(heap, probe) {
+                heap.remove_probe(probe);
                 has_dropped = true;
             }
         }
@@ -94,33 +94,33 @@ impl Seals {
     }
 }
 
-fn is_repeated(heap: &mut Heap, seal: Ref) -> bool {
-    let (header, mut inner) = (heap.header(seal), seal);
+fn is_repeated(heap: &mut Heap, probe: Ref) -> bool {
+    let (header, mut inner) = (heap.header(probe), probe);
     for _ in 0..MAX_LOOP {
         inner = heap.operand(inner, 0);
         match heap.header(inner) {
             same if same == header => return true,
-            other if word::kind_of(other) != SEAL => break,
+            other if word::kind_of(other) != PROBE => break,
             _ => {}
         }
     }
     false
 }
 
-/// Notes that the value of `seal` is asked for, and gives what it held.
+/// Notes that the value of `probe` is asked for, and gives what it held.
 #[inline(never)]
-pub(in crate::machine) fn open(machine: &mut Machine, seal: Ref) -> Ref {
-    let Machine { seals, heap, code, bodies, .. } = machine;
-    let seals = seals.as_mut().expect("only a machine with seals makes one");
-    let span = heap.shapes.get(heap.header(seal)).span;
-    if seals.asked.insert(span) {
-        seals.needless.insert(span);
-    } else if seals.needless.contains(&span) {
-        seals.wasted += 1;
+pub(in crate::machine) fn hit(machine: &mut Machine, probe: Ref) -> Ref {
+    let Machine { coverage, heap, code, bodies, .. } = machine;
+    let coverage = coverage.as_mut().expect("only a machine that measures coverage makes a probe");
+    let span = heap.shapes.get(heap.header(probe)).span;
+    if coverage.asked.insert(span) {
+        coverage.needless.insert(span);
+    } else if coverage.needless.contains(&span) {
+        coverage.wasted += 1;
     }
-    if seals.wasted > BREAKS_PER_OP * code.size() {
-        (seals.wasted, seals.needless, *bodies) = Default::default();
+    if coverage.wasted > HITS_PER_OP * code.size() {
+        (coverage.wasted, coverage.needless, *bodies) = Default::default();
         code.forget_methods();
     }
-    heap.unseal(seal)
+    heap.remove_probe(probe)
 }
