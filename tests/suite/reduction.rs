@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pfj_machine::{Limit, Limits, Machine, Options, Rule, Status, Strategy, Target};
+use pfj_machine::{Engine, Limit, Limits, Machine, Options, Rule, Status, Strategy, Target};
 
 use crate::model::{
     Expr,
@@ -67,15 +67,18 @@ fn assert_at(machine: &Machine, status: Status, reference: &Reference, step: usi
 }
 
 #[test]
-fn every_step_is_the_reference_step() {
+fn every_step_is_the_step_of_the_model() {
     let mut seen = BTreeMap::new();
     for sample in samples(300) {
         for strategy in DETERMINED {
-            let (reference, mut machine) = (reference(&sample, strategy), Machine::new(sample.term(), strategy));
-            for step in 0..reference.terms.len() {
-                let status = machine.run(&steps(step.min(1)));
-                assert_at(&machine, status, &reference, step, &sample);
-                *seen.entry(format!("{status:?}")).or_insert(0) += 1;
+            let reference = reference(&sample, strategy);
+            for engine in [Engine::Rules, Engine::default()] {
+                let mut machine = Machine::new(sample.term(), Options::from(strategy).engine(engine));
+                for step in 0..reference.terms.len() {
+                    let status = machine.run(&steps(step.min(1)));
+                    assert_at(&machine, status, &reference, step, &sample);
+                    *seen.entry(format!("{status:?}")).or_insert(0) += u32::from(engine == Engine::Rules);
+                }
             }
             reference.rules.iter().for_each(|rule| *seen.entry(rule.to_string()).or_insert(0) += 1);
         }
