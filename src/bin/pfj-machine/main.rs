@@ -1,26 +1,13 @@
 //! The `pfj-machine` command: the only code that touches files, the terminal or signals. It has only the library's
 //! public API to work with.
 
+mod arguments;
 mod commands;
-mod console;
-mod convert;
-mod derivations;
-mod drawing;
-mod flags;
-mod input;
-mod leftovers;
-mod outcome;
-mod output;
-mod proofs;
+mod files;
+mod process;
 mod repl;
+mod report;
 mod server;
-mod signals;
-mod step_folder;
-mod stepping;
-mod system;
-mod system_dot;
-mod table;
-mod untyped;
 #[path = "../../words.rs"]
 mod words;
 
@@ -29,7 +16,11 @@ use std::{io, process::ExitCode};
 use clap::Parser;
 use pfj_machine::{Diagnostic, Diagnostics, Limit, Status, Verdict};
 
-use crate::{commands::Command, console::Console};
+use crate::{
+    commands::Command,
+    process::{leftovers, system},
+    report::console::{self, Console},
+};
 
 #[global_allocator]
 static ALLOCATOR: system::Allocator = system::Allocator;

@@ -3,10 +3,11 @@ use serde_json::json;
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::LimitFlags,
-    input::{InputFlags, ProgramFlags},
-    outcome, table,
+    arguments::{
+        flags::LimitFlags,
+        input::{InputFlags, ProgramFlags},
+    },
+    report::{console::Console, outcome, table},
 };
 
 pub(crate) const DEFAULT_STEPS: u64 = 1_000_000;

@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{self, CompactFlag, LimitFlags},
-    input::InputFlags,
-    outcome,
+    arguments::{
+        flags::{self, CompactFlag, LimitFlags},
+        input::InputFlags,
+    },
+    report::{console::Console, outcome},
     words::{counted, grouped},
 };
 

@@ -3,11 +3,15 @@ use serde_json::json;
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    derivations::{self, DerivationFlags},
-    flags::{BookFlag, Format},
-    input::InputFlags,
-    proofs,
+    arguments::{
+        flags::{BookFlag, Format},
+        input::InputFlags,
+    },
+    report::{
+        console::Console,
+        derivations::{self, DerivationFlags},
+        proofs,
+    },
     words::counted,
 };
 

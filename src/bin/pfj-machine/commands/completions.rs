@@ -1,6 +1,6 @@
 use clap::CommandFactory;
 
-use crate::{Cli, Exit, Outcome, console::Console};
+use crate::{Cli, Exit, Outcome, report::console::Console};
 
 /// Print the completion script for a shell
 #[derive(clap::Args)]

@@ -5,11 +5,15 @@ use serde_json::json;
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    derivations::{self, DEFAULT_DEPTH, DEFAULT_STEPS, DerivationFlags},
-    flags::{self, Format, LimitFlags},
-    input::{self, InputFlags},
+    arguments::{
+        flags::{self, Format, LimitFlags},
+        input::{self, InputFlags},
+    },
     plain,
+    report::{
+        console::Console,
+        derivations::{self, DEFAULT_DEPTH, DEFAULT_STEPS, DerivationFlags},
+    },
 };
 
 /// More than a search writes within its default memory, since other tools may add spaces.

@@ -4,13 +4,13 @@ use pfj_machine::{Drawing, Slides, Style, Term};
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    drawing::{Format, FormatFlag, PictureFlags, PngFlags},
-    flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
-    input::InputFlags,
-    output::Destination,
-    step_folder::StepFolder,
-    stepping::Stepping,
+    arguments::{
+        drawing::{Format, FormatFlag, PictureFlags, PngFlags},
+        flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
+        input::InputFlags,
+    },
+    files::{output::Destination, step_folder::StepFolder},
+    report::{console::Console, stepping::Stepping},
     words::{counted, grouped},
 };
 
@@ -160,7 +160,7 @@ impl Draw {
         let (mut converter, mut folder) = (self.png.converter(format)?, StepFolder::new(path, &self.input.program)?);
         // `picture` gives a step's text for a format, if it has one.
         let mut add = |console: &mut Console, step, picture: &dyn Fn(Format) -> Option<String>| {
-            crate::console::progress(|| format!("drawing step {step}"));
+            crate::report::console::progress(|| format!("drawing step {step}"));
             folder.write(step, format, &converter.bytes(console, format, picture(format).unwrap_or_default())?)?;
             folder.keep_current(step, format, |other| converter.bytes(console, other, picture(other)?).ok());
             Ok::<_, Failure>(())

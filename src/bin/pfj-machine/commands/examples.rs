@@ -1,6 +1,6 @@
 use pfj_machine::Example;
 
-use crate::{Exit, Outcome, console::Console, flags};
+use crate::{Exit, Outcome, arguments::flags, report::console::Console};
 
 /// List the built-in examples, or print one
 #[derive(clap::Args)]

@@ -2,9 +2,9 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    input,
-    output::{self, Target},
+    arguments::input,
+    files::output::{self, Target},
+    report::console::Console,
 };
 
 /// Lay files out in the standard way. Only white space changes

@@ -1,4 +1,4 @@
-use crate::{Exit, Outcome, console::Console, server::page::EDITOR};
+use crate::{Exit, Outcome, report::console::Console, server::page::EDITOR};
 
 const OWN: &str = concat!(
     "pfj-machine ",

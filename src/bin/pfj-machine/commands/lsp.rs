@@ -4,8 +4,9 @@ use pfj_machine::LanguageServer;
 
 use crate::{
     Exit, Outcome,
-    console::{self, Console},
-    input, plain,
+    arguments::input,
+    plain,
+    report::console::{self, Console},
 };
 
 /// A program has at most 32 MiB, which JSON can make several times as long.

@@ -21,7 +21,7 @@ mod trace;
 mod verify;
 mod view;
 
-use super::{Outcome, console::Console};
+use crate::{Outcome, report::console::Console};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

@@ -2,11 +2,13 @@ use std::path::PathBuf;
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    drawing::{self, EngineFlag, Format, FormatFlag, PngFlags},
-    flags::{BookFlag, CompactFlag, StrategiesFlags},
-    input::InputFlags,
-    output::Destination,
+    arguments::{
+        drawing::{self, EngineFlag, Format, FormatFlag, PngFlags},
+        flags::{BookFlag, CompactFlag, StrategiesFlags},
+        input::InputFlags,
+    },
+    files::output::Destination,
+    report::console::Console,
     words::counted,
 };
 

@@ -4,9 +4,11 @@ use pfj_machine::Limits;
 
 use crate::{
     Exit, Failure, Outcome,
-    console::{self, Console},
-    flags::{BookFlag, LimitFlags},
-    input::ProgramFlags,
+    arguments::{
+        flags::{BookFlag, LimitFlags},
+        input::ProgramFlags,
+    },
+    report::console::{self, Console},
     server::{Files, Server, USUAL_PORTS},
 };
 
@@ -56,7 +58,7 @@ impl Play {
         {
             console.note(format!("cannot start a browser ({}); open the address yourself", console::describe(&error)));
         }
-        crate::signals::watch();
+        crate::process::signals::watch();
         server.serve();
         Ok(Exit::Done)
     }

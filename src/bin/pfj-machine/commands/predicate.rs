@@ -3,8 +3,8 @@ use serde_json::json;
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    input::{InputFlags, ProgramFlags},
+    arguments::input::{InputFlags, ProgramFlags},
+    report::console::Console,
 };
 
 /// Compare predicates, join them, or test one against a class's language
@@ -44,7 +44,7 @@ enum Operation {
         /// The class
         class: String,
         /// Whose languages are meant
-        #[arg(long, value_name = "NAME", default_value = "paper", value_parser = crate::derivations::system())]
+        #[arg(long, value_name = "NAME", default_value = "paper", value_parser = crate::report::derivations::system())]
         system: System,
         #[command(flatten)]
         program: ProgramFlags,

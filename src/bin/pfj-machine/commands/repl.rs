@@ -1,9 +1,11 @@
 use crate::{
     Outcome,
-    console::Console,
-    flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
-    input::ProgramFlags,
+    arguments::{
+        flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
+        input::ProgramFlags,
+    },
     repl::{self, Shell},
+    report::console::Console,
 };
 
 /// Evaluate expressions, define classes and step through reductions, interactively

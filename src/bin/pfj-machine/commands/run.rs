@@ -3,11 +3,16 @@ use serde_json::{Value, json};
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
-    input::{self, InputFlags},
-    outcome::{self, PREVIEW, UNFINISHED},
-    signals, table, untyped,
+    arguments::{
+        flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
+        input::{self, InputFlags},
+    },
+    process::signals,
+    report::{
+        console::Console,
+        outcome::{self, PREVIEW, UNFINISHED},
+        table, untyped,
+    },
     words::{counted, grouped},
 };
 

@@ -3,10 +3,11 @@ use serde_json::json;
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{self, LimitFlags},
-    input::InputFlags,
-    outcome,
+    arguments::{
+        flags::{self, LimitFlags},
+        input::InputFlags,
+    },
+    report::{console::Console, outcome},
     words::{counted, printable},
 };
 

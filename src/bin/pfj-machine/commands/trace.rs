@@ -6,12 +6,11 @@ use serde_json::json;
 use super::verify::Verify;
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
-    input::{self, InputFlags},
-    proofs,
-    stepping::Stepping,
-    untyped,
+    arguments::{
+        flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
+        input::{self, InputFlags},
+    },
+    report::{console::Console, proofs, stepping::Stepping, untyped},
 };
 
 const DEFAULT_STEPS: u64 = 1_000;

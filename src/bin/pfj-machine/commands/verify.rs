@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    flags::{Format, LimitFlags},
-    input::{self, InputFlags},
-    outcome,
+    arguments::{
+        flags::{Format, LimitFlags},
+        input::{self, InputFlags},
+    },
+    report::{console::Console, outcome},
     words::counted,
 };
 

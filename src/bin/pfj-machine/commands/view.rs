@@ -4,12 +4,16 @@ use pfj_machine::Player;
 
 use crate::{
     Exit, Outcome,
-    console::{self, Console},
-    drawing::PictureFlags,
-    flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
-    input::InputFlags,
-    output::{self, Destination},
-    stepping::Stepping,
+    arguments::{
+        drawing::PictureFlags,
+        flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
+        input::InputFlags,
+    },
+    files::output::{self, Destination},
+    report::{
+        console::{self, Console},
+        stepping::Stepping,
+    },
 };
 
 const DEFAULT_STEPS: u64 = 500;

@@ -3,7 +3,11 @@
 use pfj_machine::{Book, Line, Source, Tree, Untyped};
 
 use super::shell::{Shell, refuse};
-use crate::{Outcome, console::Console, derivations::Display, flags::Format, proofs};
+use crate::{
+    Outcome,
+    arguments::flags::Format,
+    report::{console::Console, derivations::Display, proofs},
+};
 
 impl Shell {
     pub(super) fn book(&mut self, console: &mut Console, name: &str) -> Outcome<()> {

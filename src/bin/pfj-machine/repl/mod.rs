@@ -10,7 +10,7 @@ use std::io::{self, BufRead, IsTerminal};
 use pfj_machine::Entry;
 use rustyline::error::ReadlineError;
 
-use crate::{Exit, Failure, Outcome, console::Console, plain, signals};
+use crate::{Exit, Failure, Outcome, plain, process::signals, report::console::Console};
 
 pub(super) use self::shell::Shell;
 

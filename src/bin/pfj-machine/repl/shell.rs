@@ -10,12 +10,13 @@ use pfj_machine::{
 use super::{editor::Names, stepping::stopped};
 use crate::{
     Exit, Failure, Outcome,
+    arguments::{
+        flags::{self, Format, LimitFlags},
+        input::ProgramFlags,
+    },
     commands::{analyse, approx, run, slice},
-    console::Console,
-    derivations,
-    flags::{self, Format, LimitFlags},
-    input::ProgramFlags,
-    outcome, signals,
+    process::signals,
+    report::{console::Console, derivations, outcome},
     words::{counted, did_you_mean},
 };
 

@@ -5,8 +5,7 @@ use pfj_machine::{Breakpoints, Limit, Limits, Reduction, Snapshot, Status, Trans
 use super::shell::{Shell, refuse};
 use crate::{
     Exit, Failure, Outcome,
-    console::Console,
-    outcome,
+    report::{console::Console, outcome},
     words::{counted, padded},
 };
 

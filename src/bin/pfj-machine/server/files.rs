@@ -8,7 +8,7 @@ use std::{
 use pfj_machine::{Diagnostics, Source};
 use serde_json::{Value, json};
 
-use crate::input::{self, ProgramFlags};
+use crate::arguments::input::{self, ProgramFlags};
 
 /// An editor may save by removing and renaming, so a file counts as deleted only once it has been missing for this long.
 const GRACE: Duration = Duration::from_secs(1);

@@ -8,12 +8,16 @@ use pfj_machine::{Growth, Measure, Options, Source, Status, Strategy};
 use super::{Compare, explain_limits, row::Row};
 use crate::{
     Exit, Failure, Outcome,
-    console::{self, Console},
-    drawing::{Format, PngFlags},
-    flags::{self, StepRange},
-    outcome,
-    output::Destination,
-    signals, table,
+    arguments::{
+        drawing::{Format, PngFlags},
+        flags::{self, StepRange},
+    },
+    files::output::Destination,
+    process::signals,
+    report::{
+        console::{self, Console},
+        outcome, table,
+    },
     words::grouped,
 };
 

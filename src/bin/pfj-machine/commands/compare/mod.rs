@@ -9,10 +9,12 @@ use serde_json::Value;
 use self::{grow::GrowFlags, row::Row};
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{CompactFlag, LimitFlags, StrategiesFlags},
-    input::InputFlags,
-    outcome, signals, table,
+    arguments::{
+        flags::{CompactFlag, LimitFlags, StrategiesFlags},
+        input::InputFlags,
+    },
+    process::signals,
+    report::{console::Console, outcome, table},
 };
 
 /// Run one expression under each strategy, and compare the costs

@@ -6,7 +6,7 @@ use pfj_machine::{Rule, Run, Stats, Status, Strategy, Style};
 use serde_json::Value;
 
 use crate::{
-    outcome,
+    report::outcome,
     words::{clipped, grouped},
 };
 

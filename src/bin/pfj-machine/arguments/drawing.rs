@@ -4,10 +4,14 @@ use std::path::Path;
 
 use pfj_machine::{Exporter, Graphviz, LayoutError, Picture};
 
-use crate::{Exit, Failure, Outcome, convert::Converter, flags, system_dot::system_dot};
+use crate::{
+    Exit, Failure, Outcome,
+    arguments::flags,
+    files::{convert::Converter, system_dot::system_dot},
+};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Svg,
     Dot,
     Pdf,
@@ -15,12 +19,12 @@ pub(super) enum Format {
 }
 
 impl Format {
-    pub(super) fn extension(self) -> &'static str {
+    pub(crate) fn extension(self) -> &'static str {
         ["svg", "dot", "pdf", "png"][self as usize]
     }
 
     /// The format that a file's name asks for.
-    pub(super) fn of(path: &Path) -> Outcome<Option<Format>> {
+    pub(crate) fn of(path: &Path) -> Outcome<Option<Format>> {
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
             Some("svg") => Ok(Some(Format::Svg)),
             Some("dot" | "gv") => Ok(Some(Format::Dot)),
@@ -37,20 +41,20 @@ impl Format {
 }
 
 #[derive(clap::Args)]
-pub(super) struct FormatFlag {
+pub(crate) struct FormatFlag {
     /// The form of the output [default: by the output's name, or svg]
     #[arg(long)]
     format: Option<Format>,
 }
 
 impl FormatFlag {
-    pub(super) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
+    pub(crate) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
         Ok(self.format.or(path.map(Format::of).transpose()?.flatten()).unwrap_or(Format::Svg))
     }
 }
 
 #[derive(clap::Args)]
-pub(super) struct PngFlags {
+pub(crate) struct PngFlags {
     /// Make a PNG this many pixels wide
     #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(16..=30_000))]
     width: Option<u32>,
@@ -61,7 +65,7 @@ pub(super) struct PngFlags {
 }
 
 impl PngFlags {
-    pub(super) fn converter(&self, format: Format) -> Outcome<Converter> {
+    pub(crate) fn converter(&self, format: Format) -> Outcome<Converter> {
         if format != Format::Png && self.width.or(self.dpi).is_some() {
             let cause = format!("--width and --dpi are for PNG, and this is {}", format.extension().to_uppercase());
             return Err(Failure::new(Exit::Usage, cause, "name the output `.png`, or leave the flag out"));
@@ -72,20 +76,20 @@ impl PngFlags {
 }
 
 #[derive(clap::Args)]
-pub(super) struct EngineFlag {
+pub(crate) struct EngineFlag {
     /// Lay pictures out with the installed Graphviz `dot`
     #[arg(long)]
     system_dot: bool,
 }
 
 impl EngineFlag {
-    pub(super) fn engine(&self) -> Graphviz {
+    pub(crate) fn engine(&self) -> Graphviz {
         if self.system_dot || !cfg!(feature = "layout") { Graphviz::external(system_dot) } else { Graphviz::default() }
     }
 }
 
 #[derive(clap::Args)]
-pub(super) struct PictureFlags {
+pub(crate) struct PictureFlags {
     /// Show about this many nodes of a term, and fold the rest
     #[arg(long, value_name = "N", default_value_t = 60, value_parser = max_nodes)]
     max_nodes: usize,
@@ -99,12 +103,12 @@ pub(super) struct PictureFlags {
 }
 
 impl PictureFlags {
-    pub(super) fn picture(&self) -> Picture {
+    pub(crate) fn picture(&self) -> Picture {
         if self.engine.system_dot { self.own().graphviz(self.engine.engine()) } else { self.own() }
     }
 
     /// The same, whatever was said about Graphviz.
-    pub(super) fn own(&self) -> Picture {
+    pub(crate) fn own(&self) -> Picture {
         Picture::default().max_nodes(self.max_nodes).every_node(self.every_node)
     }
 }
@@ -115,7 +119,7 @@ impl From<LayoutError> for Failure {
     }
 }
 
-pub(super) fn max_nodes(text: &str) -> Result<usize, String> {
+pub(crate) fn max_nodes(text: &str) -> Result<usize, String> {
     let count = usize::try_from(flags::count(text)?).ok().filter(|count| Picture::NODE_LIMITS.contains(count));
     count.ok_or_else(|| {
         format!("a picture has from {} to {} nodes", Picture::NODE_LIMITS.start(), Picture::NODE_LIMITS.end())

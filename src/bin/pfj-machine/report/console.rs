@@ -14,15 +14,15 @@ use pfj_machine::{Diagnostics, Topic};
 
 use crate::words::printable;
 
-pub(super) struct Console {
+pub(crate) struct Console {
     out: BufWriter<Box<dyn Write>>,
     is_coloured: bool,
     /// How a free variable is declared here.
-    pub(super) declares_with: &'static str,
+    pub(crate) declares_with: &'static str,
 }
 
 impl Console {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let is_coloured = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
         // Plain results have no escapes, and can be far too long to search for them.
         let out: Box<dyn Write> = if is_coloured { Box::new(anstream::stdout()) } else { Box::new(io::stdout()) };
@@ -30,44 +30,44 @@ impl Console {
     }
 
     /// A line of the result.
-    pub(super) fn line(&mut self, text: impl Display) -> io::Result<()> {
+    pub(crate) fn line(&mut self, text: impl Display) -> io::Result<()> {
         end_progress();
         writeln!(self.out, "{text}")
     }
 
     /// A result that need not be text.
-    pub(super) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.flush()?;
         io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
     }
 
     /// Whether results go to a terminal, or are the replies of the REPL.
-    pub(super) fn is_for_a_person(&self) -> bool {
+    pub(crate) fn is_for_a_person(&self) -> bool {
         io::stdout().is_terminal() || self.declares_with.starts_with(':')
     }
 
-    pub(super) fn is_coloured(&self) -> bool {
+    pub(crate) fn is_coloured(&self) -> bool {
         self.is_coloured
     }
 
-    pub(super) fn flush(&mut self) -> io::Result<()> {
+    pub(crate) fn flush(&mut self) -> io::Result<()> {
         end_progress();
         self.out.flush()
     }
 
     /// Lines about the result.
-    pub(super) fn note(&mut self, text: impl Display) {
+    pub(crate) fn note(&mut self, text: impl Display) {
         self.say(&printable(&text.to_string()));
     }
 
-    pub(super) fn diagnostics(&mut self, diagnostics: &Diagnostics) {
+    pub(crate) fn diagnostics(&mut self, diagnostics: &Diagnostics) {
         if !diagnostics.is_empty() {
             self.say(&self.worded(diagnostics).render(AutoStream::choice(&io::stderr()) != ColorChoice::Never));
         }
     }
 
     /// The library's hints, in the terms of this command.
-    pub(super) fn worded(&self, diagnostics: &Diagnostics) -> Diagnostics {
+    pub(crate) fn worded(&self, diagnostics: &Diagnostics) -> Diagnostics {
         diagnostics.clone().reword(|topic, hint| match topic {
             Topic::FreeVariable(name) => format!("declare a free variable with `{} {name}:CLASS`", self.declares_with),
             Topic::MainExpression => format!("{hint}, or give it with -e"),
@@ -85,7 +85,7 @@ impl Console {
 }
 
 /// A message about wrong usage repeats what was typed, which may be the name of a file.
-pub(super) fn printable_usage(mut error: clap::Error) -> clap::Error {
+pub(crate) fn printable_usage(mut error: clap::Error) -> clap::Error {
     for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
         if let Some(ContextValue::String(text)) = error.get(kind).filter(|it| it.to_string().contains(char::is_control))
         {
@@ -98,7 +98,7 @@ pub(super) fn printable_usage(mut error: clap::Error) -> clap::Error {
 }
 
 /// An error's cause, without its number.
-pub(super) fn describe(error: &io::Error) -> String {
+pub(crate) fn describe(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
@@ -111,7 +111,7 @@ struct Spinner {
 
 static SPINNER: Mutex<Option<Spinner>> = Mutex::new(None);
 
-pub(super) fn progress(message: impl FnOnce() -> String) {
+pub(crate) fn progress(message: impl FnOnce() -> String) {
     let mut spinner = SPINNER.lock().unwrap_or_else(PoisonError::into_inner);
     let Spinner { start, bar } = spinner.get_or_insert_with(|| Spinner { start: Instant::now(), bar: None });
     if start.elapsed() > Duration::from_millis(500) {

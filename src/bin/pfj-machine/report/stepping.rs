@@ -6,10 +6,15 @@ use pfj_machine::{Drawing, LayoutError, Limit, Limits, Options, Picture, Snapsho
 
 use crate::{
     Exit, Outcome,
-    console::{self, Console},
-    drawing::PictureFlags,
-    flags::{self, LimitFlags, StepRange},
-    outcome, system_dot,
+    arguments::{
+        drawing::PictureFlags,
+        flags::{self, LimitFlags, StepRange},
+    },
+    files::system_dot,
+    report::{
+        console::{self, Console},
+        outcome,
+    },
     words::{counted, grouped},
 };
 
@@ -18,24 +23,24 @@ use crate::{
 const PRELUDE_STEPS: u64 = 2_000;
 const PRELUDE_NODES: usize = 100_000;
 
-pub(super) struct Stepping {
+pub(crate) struct Stepping {
     term: Term,
     options: Options,
     /// The last picture, which the next one keeps its order from.
     previous: Option<Drawing>,
-    pub(super) trace: Trace,
-    pub(super) limits: Limits,
+    pub(crate) trace: Trace,
+    pub(crate) limits: Limits,
     range: StepRange,
     start: Instant,
     /// The limit at which a layout was given up.
     abandoned: Option<Limit>,
     /// Whether messages must say which run they are about.
-    pub(super) names_strategy: bool,
+    pub(crate) names_strategy: bool,
 }
 
 impl Stepping {
     /// Runs up to the first step of `range`. Without a last one, `count` more are shown.
-    pub(super) fn start(term: &Term, options: Options, range: StepRange, flags: &LimitFlags, count: u64) -> Self {
+    pub(crate) fn start(term: &Term, options: Options, range: StepRange, flags: &LimitFlags, count: u64) -> Self {
         let (limits, start) = (range.limits(flags, count), Instant::now());
         let mut trace = Trace::new(term, options, &limits);
         trace.skip_to(range.first);
@@ -53,7 +58,7 @@ impl Stepping {
     }
 
     /// The next snapshot, and what `draw` makes of it. A layout that fails because a limit stopped it ends the run.
-    pub(super) fn next_with<T>(
+    pub(crate) fn next_with<T>(
         &mut self,
         draw: impl FnOnce(&Snapshot) -> Result<T, LayoutError>,
     ) -> Outcome<Option<(Snapshot, T)>> {
@@ -69,7 +74,7 @@ impl Stepping {
         }
     }
 
-    pub(super) fn next_drawing(
+    pub(crate) fn next_drawing(
         &mut self,
         flags: &PictureFlags,
         approximant: bool,
@@ -92,7 +97,7 @@ impl Stepping {
     }
 
     /// Says how the run stands, unless that is just what was asked for.
-    pub(super) fn finish(&self, console: &mut Console, style: Style) -> Exit {
+    pub(crate) fn finish(&self, console: &mut Console, style: Style) -> Exit {
         let (status, steps) = (self.abandoned.map_or(self.trace.status(), Status::Limit), self.trace.stats().steps);
         let is_as_asked = steps >= self.range.first
             && (Exit::from(status) == Exit::Done

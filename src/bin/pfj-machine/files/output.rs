@@ -10,21 +10,24 @@ use pfj_machine::Diagnostics;
 use tempfile::Builder;
 
 use crate::{
-    Exit, Failure, Outcome, console,
-    drawing::Format,
-    input::ProgramFlags,
-    leftovers::{Leftover, Listed},
-    plain, system,
+    Exit, Failure, Outcome,
+    arguments::{drawing::Format, input::ProgramFlags},
+    plain,
+    process::{
+        leftovers::{Leftover, Listed},
+        system,
+    },
+    report::console,
 };
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;
 
-pub(super) fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
+pub(crate) fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
     move |error| plain(format!("cannot write {}: {}", path.display(), console::describe(&error))).into()
 }
 
-pub(super) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
+pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
     if fs::canonicalize(path).is_ok_and(|path| inputs.contains(&path) && path.is_file()) {
         return Err(Failure::new(
             Exit::Rejected,
@@ -35,17 +38,17 @@ pub(super) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
     Ok(())
 }
 
-pub(super) fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
+pub(crate) fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
     let real =
         |path: &PathBuf| fs::canonicalize(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok();
     program.files.iter().filter_map(real).collect()
 }
 
 /// Where one result goes: a file, or standard output. It is made before the work, so that a bad path is found first.
-pub(super) struct Destination(Option<PathBuf>);
+pub(crate) struct Destination(Option<PathBuf>);
 
 impl Destination {
-    pub(super) fn new(path: Option<&Path>, program: &ProgramFlags) -> Outcome<Self> {
+    pub(crate) fn new(path: Option<&Path>, program: &ProgramFlags) -> Outcome<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self(None)) };
         refuse_input(path, &inputs(program))?;
         if path.is_dir() {
@@ -56,7 +59,7 @@ impl Destination {
     }
 
     /// Refuses to fill a terminal with a binary format.
-    pub(super) fn holding(self, format: Format) -> Outcome<Self> {
+    pub(crate) fn holding(self, format: Format) -> Outcome<Self> {
         if self.0.is_none() && matches!(format, Format::Pdf | Format::Png) && io::stdout().is_terminal() {
             let extension = format.extension();
             return Err(Failure::new(
@@ -68,7 +71,7 @@ impl Destination {
         Ok(self)
     }
 
-    pub(super) fn write(&self, console: &mut console::Console, bytes: &[u8]) -> Outcome<()> {
+    pub(crate) fn write(&self, console: &mut console::Console, bytes: &[u8]) -> Outcome<()> {
         let Some(path) = &self.0 else { return Ok(console.bytes(bytes)?) };
         // It may be another name for standard output.
         console.flush()?;
@@ -81,14 +84,14 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// Names for things that are removed through [`Listed`].
-pub(super) fn temporary() -> Builder<'static, 'static> {
+pub(crate) fn temporary() -> Builder<'static, 'static> {
     let mut builder = Builder::new();
     builder.prefix(".pfj-").disable_cleanup(true);
     builder
 }
 
 /// What a path leads to, once its links are followed.
-pub(super) enum Target {
+pub(crate) enum Target {
     /// An ordinary file or folder, which need not exist.
     File(PathBuf),
     /// A device or a pipe, which cannot be replaced, and must not be.
@@ -98,7 +101,7 @@ pub(super) enum Target {
 }
 
 impl Target {
-    pub(super) fn of(path: &Path) -> io::Result<Target> {
+    pub(crate) fn of(path: &Path) -> io::Result<Target> {
         let descriptors = fs::canonicalize("/dev/fd").ok();
         let mut path = path.to_path_buf();
         for _ in 0..MAX_LINKS {
@@ -114,7 +117,7 @@ impl Target {
         Err(io::Error::other("its links go round in a circle"))
     }
 
-    pub(super) fn write(&self, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn write(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Target::File(path) => replace(path, bytes),
             Target::Device(path) => fs::write(path, bytes),
@@ -139,7 +142,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// Writes a page under a new name among the system's temporary files, where it stays for the browser.
-pub(super) fn temporary_page(page: &str) -> Result<PathBuf, Diagnostics> {
+pub(crate) fn temporary_page(page: &str) -> Result<PathBuf, Diagnostics> {
     let write = || {
         let (listed, mut file) = Listed::new(|| {
             let file = temporary().prefix("pfj-").suffix(".html").tempfile()?;

@@ -6,23 +6,22 @@ use serde_json::{Value, json};
 
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{self, CompactFlag, Format, FormatFlags},
-    outcome,
+    arguments::flags::{self, CompactFlag, Format, FormatFlags},
+    report::{console::Console, outcome},
 };
 
-pub(super) const DEFAULT_DEPTH: u64 = 5;
-pub(super) const DEFAULT_STEPS: u64 = 1_000_000;
+pub(crate) const DEFAULT_DEPTH: u64 = 5;
+pub(crate) const DEFAULT_STEPS: u64 = 1_000_000;
 
-pub(super) fn system() -> impl TypedValueParser<Value = System> {
+pub(crate) fn system() -> impl TypedValueParser<Value = System> {
     PossibleValuesParser::new(System::ALL.iter().map(|system| system.name()))
         .map(|name| System::named(&name).unwrap_or_default())
 }
 
 #[derive(clap::Args)]
-pub(super) struct DerivationFlags {
+pub(crate) struct DerivationFlags {
     #[command(flatten)]
-    pub(super) format: FormatFlags,
+    pub(crate) format: FormatFlags,
 
     #[command(flatten)]
     compact: CompactFlag,
@@ -34,14 +33,14 @@ pub(super) struct DerivationFlags {
 
 /// How derivations are shown.
 #[derive(Clone, Copy)]
-pub(super) struct Display {
-    pub(super) format: Format,
-    pub(super) style: Style,
-    pub(super) outline: Outline,
+pub(crate) struct Display {
+    pub(crate) format: Format,
+    pub(crate) style: Style,
+    pub(crate) outline: Outline,
 }
 
 impl DerivationFlags {
-    pub(super) fn display(&self, types: bool) -> Display {
+    pub(crate) fn display(&self, types: bool) -> Display {
         let display = Display::new(self.format.format(), self.compact.style());
         Display {
             outline: display.outline.types(types).max_steps(self.max_nodes as usize).fragment(self.format.fragment),
@@ -51,16 +50,16 @@ impl DerivationFlags {
 }
 
 /// `object`, and after its keys those of `saved`. Derivations can be too deep for a JSON value, so they stay text.
-pub(super) fn with_saved(object: &Value, saved: &str) -> String {
+pub(crate) fn with_saved(object: &Value, saved: &str) -> String {
     format!("{},{}", object.to_string().strip_suffix('}').unwrap_or_default(), &saved[1..])
 }
 
 impl Display {
-    pub(super) fn new(format: Format, style: Style) -> Self {
+    pub(crate) fn new(format: Format, style: Style) -> Self {
         Self { format, style, outline: Outline::default().style(style).advice("raise --max-nodes") }
     }
 
-    pub(super) fn answer(self, console: &mut Console, answer: &Answer, limits: &Limits) -> Outcome {
+    pub(crate) fn answer(self, console: &mut Console, answer: &Answer, limits: &Limits) -> Outcome {
         let Answer { verdict, class, predicate, derivation, approximant, .. } = answer;
         let limit = answer.limit.map(|limit| outcome::reached(limit, limits));
         let reason = answer

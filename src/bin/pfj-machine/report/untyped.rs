@@ -4,8 +4,10 @@ use pfj_machine::{Book, Input, Limit, Limits, Options, Rewriter, Status, Style, 
 
 use crate::{
     Outcome,
-    console::Console,
-    outcome::{self, Ending, PREVIEW, UNFINISHED},
+    report::{
+        console::Console,
+        outcome::{self, Ending, PREVIEW, UNFINISHED},
+    },
     words::counted,
 };
 
@@ -13,7 +15,7 @@ use crate::{
 const WRITTEN: usize = 10_000_000;
 
 /// Given a book, the program with its typing left out. One that is well typed after all is left to the machine, which is faster.
-pub(super) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Book>) -> Outcome<Option<Untyped>> {
+pub(crate) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Book>) -> Outcome<Option<Untyped>> {
     let Some(book) = book.filter(|_| input.check().is_err()) else { return Ok(None) };
     let program = input.untyped(book)?;
     console.diagnostics(program.warnings());
@@ -22,13 +24,13 @@ pub(super) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Bo
 
 /// What is said of a run.
 #[derive(Clone, Copy)]
-pub(super) struct Report {
-    pub(super) style: Style,
-    pub(super) json: bool,
-    pub(super) stats: bool,
+pub(crate) struct Report {
+    pub(crate) style: Style,
+    pub(crate) json: bool,
+    pub(crate) stats: bool,
 }
 
-pub(super) fn run(console: &mut Console, main: &Tree, options: Options, limits: &Limits, report: Report) -> Outcome {
+pub(crate) fn run(console: &mut Console, main: &Tree, options: Options, limits: &Limits, report: Report) -> Outcome {
     let mut rewriter = Rewriter::new(main, options);
     let status = rewriter.run(limits);
     if report.json {
@@ -53,7 +55,7 @@ pub(super) fn run(console: &mut Console, main: &Tree, options: Options, limits: 
 }
 
 /// Says why a run is stuck, or which limit it reached.
-pub(super) fn explain(console: &mut Console, rewriter: &Rewriter, status: Status, limits: &Limits) {
+pub(crate) fn explain(console: &mut Console, rewriter: &Rewriter, status: Status, limits: &Limits) {
     match (status, rewriter.why_stuck()) {
         (Status::Stuck, Some(stuck)) => console.diagnostics(&stuck.into()),
         (Status::Limit(Limit::Steps), _) => {

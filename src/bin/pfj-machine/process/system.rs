@@ -6,11 +6,11 @@ use std::{
     io::{self, Write},
 };
 
-use super::{Exit, leftovers};
+use crate::{Exit, process::leftovers};
 
 /// The system's allocator, except that running out of memory is a limit with a message, and not an abort.
 /// The machine asks the system before it grows, so it stops by itself before it meets this.
-pub(super) struct Allocator;
+pub(crate) struct Allocator;
 
 fn out_of_memory() -> ! {
     leftovers::clear_and(|| {
@@ -49,7 +49,7 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-pub(super) fn prepare() {
+pub(crate) fn prepare() {
     // `stacker` maps its stacks itself, and panics if it cannot.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -72,7 +72,7 @@ pub(super) fn prepare() {
 }
 
 #[cfg(unix)]
-pub(super) fn is_ignored(signal: i32) -> bool {
+pub(crate) fn is_ignored(signal: i32) -> bool {
     // SAFETY: `sigaction` is plain data, and with no new action the call only reads.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
@@ -81,7 +81,7 @@ pub(super) fn is_ignored(signal: i32) -> bool {
 }
 
 /// Ends a child that leads its own group of processes, and all that it started.
-pub(super) fn kill_group(leader: u32) {
+pub(crate) fn kill_group(leader: u32) {
     #[cfg(unix)]
     // SAFETY: sending a signal touches no memory.
     unsafe {
@@ -93,7 +93,7 @@ pub(super) fn kill_group(leader: u32) {
 
 /// The file that is open under this number, at the same position and in the same mode.
 #[cfg(unix)]
-pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
+pub(crate) fn duplicate(descriptor: i32) -> io::Result<File> {
     // SAFETY: the call checks the number.
     match unsafe { libc::dup(descriptor) } {
         -1 => Err(io::Error::last_os_error()),
@@ -103,17 +103,17 @@ pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
 }
 
 #[cfg(not(unix))]
-pub(super) fn duplicate(_: i32) -> io::Result<File> {
+pub(crate) fn duplicate(_: i32) -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
 /// What the machine can have under a cap such as `ulimit -v`: half, since the program and its output need the rest.
-pub(super) fn memory_share() -> u64 {
+pub(crate) fn memory_share() -> u64 {
     memory_cap() / 2
 }
 
 /// The most memory that the system allows the process, in bytes.
-pub(super) fn memory_cap() -> u64 {
+pub(crate) fn memory_cap() -> u64 {
     #[cfg(unix)]
     let cap = [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().map(|resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };

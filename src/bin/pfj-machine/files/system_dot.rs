@@ -9,9 +9,11 @@ use std::{
 };
 
 use crate::{
-    console,
-    leftovers::{Leftover, Listed},
-    signals,
+    process::{
+        leftovers::{Leftover, Listed},
+        signals,
+    },
+    report::console,
     words::clipped,
 };
 
@@ -20,11 +22,11 @@ thread_local! {
 }
 
 /// From now on, a layout fails at this time, as it does at Ctrl-C.
-pub(super) fn set_deadline(deadline: Option<Instant>) {
+pub(crate) fn set_deadline(deadline: Option<Instant>) {
     DEADLINE.set(deadline);
 }
 
-pub(super) fn system_dot(dot: &str, format: &str) -> Result<String, String> {
+pub(crate) fn system_dot(dot: &str, format: &str) -> Result<String, String> {
     let failed = |cause: String| format!("Graphviz's `dot` {cause}");
     let output = run(dot, format).map_err(|error| failed(format!("cannot be run: {}", console::describe(&error))))?;
     let said = String::from_utf8_lossy(&output.stderr);

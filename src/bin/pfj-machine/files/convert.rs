@@ -5,17 +5,17 @@ use std::collections::BTreeSet;
 use pfj_machine::{ExportError, Exporter};
 use resvg::usvg::fontdb::{Database, FaceInfo, Source, Style, Weight};
 
-use super::{
+use crate::{
     Failure, Outcome,
-    console::{self, Console},
-    drawing::Format,
+    arguments::drawing::Format,
     plain,
+    report::console::{self, Console},
 };
 
 /// How many missing letters a warning names.
 const NAMED: usize = 12;
 
-pub(super) struct Converter {
+pub(crate) struct Converter {
     exporter: Exporter,
     /// Read only once a letter is missing.
     installed: Option<Database>,
@@ -30,12 +30,12 @@ impl From<ExportError> for Failure {
 }
 
 impl Converter {
-    pub(super) fn new(exporter: Exporter) -> Self {
+    pub(crate) fn new(exporter: Exporter) -> Self {
         Self { exporter, installed: None, lost: BTreeSet::new() }
     }
 
     /// The bytes of a file in `format`, for a picture that is SVG or, if that is the format, DOT.
-    pub(super) fn bytes(&mut self, console: &mut Console, format: Format, picture: String) -> Outcome<Vec<u8>> {
+    pub(crate) fn bytes(&mut self, console: &mut Console, format: Format, picture: String) -> Outcome<Vec<u8>> {
         match format {
             Format::Svg | Format::Dot => Ok(picture.into()),
             Format::Pdf => self.pdf(console, &[picture]),
@@ -46,7 +46,7 @@ impl Converter {
         }
     }
 
-    pub(super) fn pdf(&mut self, console: &mut Console, pages: &[String]) -> Outcome<Vec<u8>> {
+    pub(crate) fn pdf(&mut self, console: &mut Console, pages: &[String]) -> Outcome<Vec<u8>> {
         pages.iter().for_each(|page| self.find_fonts(console, page));
         let shown = |(number, page)| {
             console::progress(|| format!("setting page {number} of {}", pages.len()));

@@ -5,25 +5,25 @@ use std::sync::{
     atomic::{AtomicBool, Ordering},
 };
 
-use super::{Exit, leftovers};
+use crate::{Exit, process::leftovers};
 
 static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Whether anything looks at `INTERRUPT`.
 static IS_POLLED: AtomicBool = AtomicBool::new(false);
 
 /// The flag that Ctrl-C sets from now on. A second Ctrl-C before it is cleared ends the process at once.
-pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
+pub(crate) fn interrupt_flag() -> Arc<AtomicBool> {
     IS_POLLED.store(true, Ordering::Relaxed);
     watch();
     INTERRUPT.clone()
 }
 
-pub(super) fn is_interrupted() -> bool {
+pub(crate) fn is_interrupted() -> bool {
     INTERRUPT.load(Ordering::Relaxed)
 }
 
 /// From now on, a signal that ends the process clears up after it first.
-pub(super) fn watch() {
+pub(crate) fn watch() {
     static STARTED: Once = Once::new();
     STARTED.call_once(start);
 }

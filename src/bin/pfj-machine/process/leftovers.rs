@@ -10,12 +10,12 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use super::{signals, system};
+use crate::process::{signals, system};
 
 /// Given back to the system before clearing up, so that there is memory to do it with.
 const RESERVE_BYTES: usize = 1 << 20;
 
-pub(super) enum Leftover {
+pub(crate) enum Leftover {
     File(PathBuf),
     /// A folder, with all that is in it.
     Folder(PathBuf),
@@ -57,11 +57,11 @@ fn with_list<T>(work: impl FnOnce(&mut MutexGuard<List>) -> T) -> T {
 }
 
 /// Removes its leftover when it is dropped.
-pub(super) struct Listed(usize);
+pub(crate) struct Listed(usize);
 
 impl Listed {
     /// Makes something and lists it, with no moment between the two at which the process could end.
-    pub(super) fn new<T>(make: impl FnOnce() -> io::Result<(Leftover, T)>) -> io::Result<(Listed, T)> {
+    pub(crate) fn new<T>(make: impl FnOnce() -> io::Result<(Leftover, T)>) -> io::Result<(Listed, T)> {
         signals::watch();
         with_list(|list| {
             list.reserve.reserve(RESERVE_BYTES);
@@ -73,7 +73,7 @@ impl Listed {
     }
 
     /// It has become a result, or has ended by itself.
-    pub(super) fn release(self) {
+    pub(crate) fn release(self) {
         with_list(|list| list.entries[self.0] = None);
     }
 }
@@ -85,12 +85,12 @@ impl Drop for Listed {
 }
 
 /// Does `work` without a signal ending the process in the middle of it.
-pub(super) fn undisturbed<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn undisturbed<T>(work: impl FnOnce() -> T) -> T {
     with_list(|_| work())
 }
 
 /// Removes all that is listed, the newest first. No other thread can make more until `end` returns.
-pub(super) fn clear_and<T>(end: impl FnOnce() -> T) -> T {
+pub(crate) fn clear_and<T>(end: impl FnOnce() -> T) -> T {
     if HAS_LIST.get() {
         return end();
     }

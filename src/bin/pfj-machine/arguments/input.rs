@@ -11,15 +11,16 @@ use pfj_machine::{Book, Diagnostics, Example, Input, Program, Source, Term};
 
 use crate::{
     Exit, Failure, Outcome,
-    console::{self, Console},
-    flags, plain,
+    arguments::flags,
+    plain,
+    report::console::{self, Console},
 };
 
 #[derive(Args, Clone)]
-pub(super) struct ProgramFlags {
+pub(crate) struct ProgramFlags {
     /// The files of the program, in any order; `-` is standard input
     #[arg(value_name = "FILE")]
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
 
     /// Read a built-in example; `pfj-machine examples` lists them
     #[arg(long, value_name = "NAME", value_parser = flags::example(), hide_possible_values = true)]
@@ -27,25 +28,25 @@ pub(super) struct ProgramFlags {
 
     /// Declare a free variable, as x:C or x:C:PREDICATE
     #[arg(long = "var", value_name = "x:C")]
-    pub(super) variables: Vec<String>,
+    pub(crate) variables: Vec<String>,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct InputFlags {
+pub(crate) struct InputFlags {
     #[command(flatten)]
-    pub(super) program: ProgramFlags,
+    pub(crate) program: ProgramFlags,
 
     /// Use this expression in place of the program's main expressions
     #[arg(short = 'e', long = "expr", value_name = "EXPR")]
-    pub(super) expressions: Vec<String>,
+    pub(crate) expressions: Vec<String>,
 }
 
 impl ProgramFlags {
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.files.is_empty() && self.example.is_none()
     }
 
-    pub(super) fn sources(&self) -> Result<Vec<Source>, Diagnostics> {
+    pub(crate) fn sources(&self) -> Result<Vec<Source>, Diagnostics> {
         self.example
             .iter()
             .map(|example| Ok(example.source()))
@@ -53,7 +54,7 @@ impl ProgramFlags {
             .collect()
     }
 
-    pub(super) fn read(&self) -> Outcome<Input> {
+    pub(crate) fn read(&self) -> Outcome<Input> {
         let input = self.sources()?.into_iter().fold(Input::new(), Input::file);
         Ok(self.variables.iter().fold(input, |input, variable| input.variable(variable)))
     }
@@ -61,19 +62,19 @@ impl ProgramFlags {
 
 impl InputFlags {
     /// Standard input can be read only once, so whoever needs the input twice keeps this.
-    pub(super) fn read(&self) -> Outcome<Input> {
+    pub(crate) fn read(&self) -> Outcome<Input> {
         if self.program.is_empty() && self.expressions.is_empty() {
             return Err(Failure::new(Exit::Usage, "no program is given", "name a file, or try `--example peano`"));
         }
         Ok(self.expressions.iter().fold(self.program.read()?, |input, expression| input.expression(expression)))
     }
 
-    pub(super) fn check(&self, console: &mut Console) -> Outcome<Program> {
+    pub(crate) fn check(&self, console: &mut Console) -> Outcome<Program> {
         self.checked(console, &self.read()?)
     }
 
     /// The program that `input` holds, which was read from these flags.
-    pub(super) fn checked(&self, console: &mut Console, input: &Input) -> Outcome<Program> {
+    pub(crate) fn checked(&self, console: &mut Console, input: &Input) -> Outcome<Program> {
         let program = input.check()?;
         if program.mains().is_empty() && program.classes().count() == 1 {
             let files: Vec<_> = self.program.files.iter().map(|path| name_of(path)).collect();
@@ -89,19 +90,19 @@ impl InputFlags {
     }
 
     /// The program and its one main expression.
-    pub(super) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
+    pub(crate) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
         let program = self.check(console)?;
         Ok((program.clone(), one_main(program.mains())?.clone()))
     }
 
     /// The one main expression, under a book if there is one.
-    pub(super) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
+    pub(crate) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
         one_main(self.checked(console, &self.read()?.book(book))?.mains()).cloned()
     }
 }
 
 /// The main expressions, of which there must be some.
-pub(super) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
+pub(crate) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
     if mains.is_empty() {
         let hint = "give one with -e, such as -e 'new Object()', or write it after the last class";
         return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
@@ -109,7 +110,7 @@ pub(super) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
     Ok(mains)
 }
 
-pub(super) fn one_main<T>(mains: &[T]) -> Outcome<&T> {
+pub(crate) fn one_main<T>(mains: &[T]) -> Outcome<&T> {
     match some_mains(mains)? {
         [main] => Ok(main),
         mains => {
@@ -124,7 +125,7 @@ fn name_of(path: &Path) -> String {
 }
 
 /// The bytes of a file or of standard input, or `None` if there are more than `limit`.
-pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, Diagnostics> {
+pub(crate) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, Diagnostics> {
     let read = || {
         let mut bytes = Vec::new();
         let reader: Box<dyn Read> =
@@ -139,7 +140,7 @@ pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, D
     })
 }
 
-pub(super) fn read_source(path: &Path) -> Result<Source, Diagnostics> {
+pub(crate) fn read_source(path: &Path) -> Result<Source, Diagnostics> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { name_of(path) };
     let too_large =
         || plain(format!("{name} takes the program past the limit of {} MiB of text", Source::MAX_BYTES >> 20));

@@ -5,13 +5,15 @@ use serde_json::{Value, json};
 
 use crate::{
     Outcome,
-    console::Console,
-    derivations::{self, Display},
-    flags::Format,
+    arguments::flags::Format,
+    report::{
+        console::Console,
+        derivations::{self, Display},
+    },
 };
 
 /// Prints derivations as text or LaTeX, and says so if that is not all of them.
-pub(super) fn print(console: &mut Console, text: String) -> std::io::Result<()> {
+pub(crate) fn print(console: &mut Console, text: String) -> std::io::Result<()> {
     console.line(&text)?;
     if text.contains('…') || text.contains(r"\ldots") {
         console.note("large parts are shortened with …; raise --max-nodes, or use --json");
@@ -20,7 +22,7 @@ pub(super) fn print(console: &mut Console, text: String) -> std::io::Result<()> 
 }
 
 /// `object`, with the derivation under `key`.
-pub(super) fn with_proof(console: &mut Console, object: &Value, key: &str, proof: &Proof) -> String {
+pub(crate) fn with_proof(console: &mut Console, object: &Value, key: &str, proof: &Proof) -> String {
     let nested = proof.to_json().unwrap_or_else(|| {
         console.note(format!("the derivation is too large to write out, so `{key}` is null"));
         "null".into()
@@ -29,7 +31,7 @@ pub(super) fn with_proof(console: &mut Console, object: &Value, key: &str, proof
 }
 
 /// Shows whether a claim holds, with its derivation as far as that goes, as JSON or else as text.
-pub(super) fn verdict(console: &mut Console, proof: &Proof, display: Display) -> Outcome<()> {
+pub(crate) fn verdict(console: &mut Console, proof: &Proof, display: Display) -> Outcome<()> {
     if display.format == Format::Json {
         let line = with_proof(console, &verdict_json(proof), "typing", proof);
         return Ok(console.line(line)?);
@@ -44,7 +46,7 @@ pub(super) fn verdict(console: &mut Console, proof: &Proof, display: Display) ->
     Ok(print(console, display.outline.book_text(proof))?)
 }
 
-pub(super) fn verdict_json(proof: &Proof) -> Value {
+pub(crate) fn verdict_json(proof: &Proof) -> Value {
     match (proof.failure(), proof.lookup()) {
         (Some(failure), _) => json!({ "verdict": "no", "reason": failure.message(), "place": failure.place() }),
         (_, Some(Lookup::Fields(fields))) => json!({ "verdict": "yes", "fields": fields }),

@@ -11,14 +11,13 @@ use pfj_machine::Picture;
 
 use crate::{
     Outcome,
-    drawing::Format,
-    input::ProgramFlags,
-    leftovers::{self, Leftover, Listed},
-    output::{Target, failed, inputs, refuse_input, temporary},
+    arguments::{drawing::Format, input::ProgramFlags},
+    files::output::{Target, failed, inputs, refuse_input, temporary},
+    process::leftovers::{self, Leftover, Listed},
 };
 
 /// A folder of `step-0000.svg` and so on. The new steps replace the old ones only once all are written.
-pub(super) struct StepFolder {
+pub(crate) struct StepFolder {
     path: PathBuf,
     inputs: Vec<PathBuf>,
     staging: PathBuf,
@@ -30,7 +29,7 @@ pub(super) struct StepFolder {
 }
 
 impl StepFolder {
-    pub(super) fn new(path: &Path, program: &ProgramFlags) -> Outcome<Self> {
+    pub(crate) fn new(path: &Path, program: &ProgramFlags) -> Outcome<Self> {
         if path.exists() && !path.is_dir() {
             return Err(failed(path)(io::ErrorKind::NotADirectory.into()));
         }
@@ -52,7 +51,7 @@ impl StepFolder {
         format!("step-{step:04}.{}", format.extension())
     }
 
-    pub(super) fn write(&mut self, step: u64, format: Format, bytes: &[u8]) -> Outcome<()> {
+    pub(crate) fn write(&mut self, step: u64, format: Format, bytes: &[u8]) -> Outcome<()> {
         let name = Self::name(step, format);
         let path = self.path.join(&name);
         refuse_input(&path, &self.inputs)?;
@@ -66,7 +65,7 @@ impl StepFolder {
     }
 
     /// Keeps the earlier files for this step in other formats than `written`, if they are what `draw` gives `now`.
-    pub(super) fn keep_current(&mut self, step: u64, written: Format, mut now: impl FnMut(Format) -> Option<Vec<u8>>) {
+    pub(crate) fn keep_current(&mut self, step: u64, written: Format, mut now: impl FnMut(Format) -> Option<Vec<u8>>) {
         for &format in Format::value_variants().iter().filter(|&&format| format != written) {
             let name = Self::name(step, format);
             if fs::read(self.path.join(&name)).is_ok_and(|bytes| Some(bytes) == now(format)) {
@@ -76,7 +75,7 @@ impl StepFolder {
     }
 
     /// Gives the numbers of files written and of stale steps removed. With no new step, the old ones stay.
-    pub(super) fn finish(self) -> Outcome<Option<(usize, usize)>> {
+    pub(crate) fn finish(self) -> Outcome<Option<(usize, usize)>> {
         if self.written.is_empty() {
             return Ok(None);
         }

@@ -8,33 +8,38 @@ use clap::{
 };
 use pfj_machine::{Book, Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
-use crate::{Exit, Failure, Outcome, console, signals, system, words::counted};
+use crate::{
+    Exit, Failure, Outcome,
+    process::{signals, system},
+    report::console,
+    words::counted,
+};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
-pub(super) struct LimitFlags {
+pub(crate) struct LimitFlags {
     /// Stop after this many steps, such as 5000 or 1e12
     #[arg(long, value_name = "N", value_parser = count)]
-    pub(super) max_steps: Option<u64>,
+    pub(crate) max_steps: Option<u64>,
 
     /// Stop before the machine's heap and stack pass this size, such as 256M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    pub(super) max_memory: Option<u64>,
+    pub(crate) max_memory: Option<u64>,
 
     /// Stop after this time, such as 10 (seconds), 500ms or 2m
     #[arg(long, value_name = "TIME", value_parser = duration)]
-    pub(super) timeout: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
 }
 
 impl LimitFlags {
     /// From here on Ctrl-C is one of the limits, and progress is shown.
-    pub(super) fn limits(&self, defaults: Limits) -> Limits {
+    pub(crate) fn limits(&self, defaults: Limits) -> Limits {
         let show =
             |now: Progress| console::progress(|| format!("{}, {} MiB", counted(now.steps, "step"), now.bytes >> 20));
         self.bounds(defaults).interrupt(signals::interrupt_flag()).on_progress(show)
     }
 
-    pub(super) fn bounds(&self, defaults: Limits) -> Limits {
+    pub(crate) fn bounds(&self, defaults: Limits) -> Limits {
         let steps = self.max_steps.unwrap_or(defaults.max_steps());
         let memory = self.max_memory.unwrap_or(defaults.max_memory().min(system::memory_share()));
         self.timeout.into_iter().fold(defaults.steps(steps).memory(memory), Limits::time)
@@ -42,14 +47,14 @@ impl LimitFlags {
 }
 
 #[derive(Args, Clone, Copy)]
-pub(super) struct BookFlag {
+pub(crate) struct BookFlag {
     /// Follow a textbook: chapter 19 of Pierce's TAPL, or Igarashi, Pierce and Wadler's paper
     #[arg(long, value_parser = book(), ignore_case = true)]
-    pub(super) book: Option<Book>,
+    pub(crate) book: Option<Book>,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StrategyFlags {
+pub(crate) struct StrategyFlags {
     /// Which redex to contract next [default: lazy, or the book's]
     #[arg(long, short, value_parser = strategy())]
     strategy: Option<Strategy>,
@@ -59,13 +64,13 @@ pub(super) struct StrategyFlags {
 }
 
 impl StrategyFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Options> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Options> {
         Ok(self.reduction.each(self.strategy.as_slice(), &strategies(book)[..1], book)?[0])
     }
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StrategiesFlags {
+pub(crate) struct StrategiesFlags {
     /// The strategies, such as lazy,name [default: all]
     #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
@@ -75,13 +80,13 @@ pub(super) struct StrategiesFlags {
 }
 
 impl StrategiesFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
         self.reduction.each(&self.strategy, strategies(book), book)
     }
 }
 
 #[derive(Args, Clone)]
-pub(super) struct SideBySideFlags {
+pub(crate) struct SideBySideFlags {
     /// Which redex to contract next; several, such as lazy,name, stand side by side [default: lazy, or the book's]
     #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
@@ -91,18 +96,18 @@ pub(super) struct SideBySideFlags {
 }
 
 impl SideBySideFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
         self.reduction.each(&self.strategy, &strategies(book)[..1], book)
     }
 }
 
 /// The strategies that can be chosen, the usual one first.
-pub(super) fn strategies(book: Option<Book>) -> &'static [Strategy] {
+pub(crate) fn strategies(book: Option<Book>) -> &'static [Strategy] {
     book.map_or(Strategy::ALL, Book::strategies)
 }
 
 /// Refuses a strategy whose steps are not the book's.
-pub(super) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
+pub(crate) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
     let Some(book) = book.filter(|book| !book.strategies().contains(&strategy)) else { return Ok(()) };
     let allowed: Vec<_> = book.strategies().iter().map(|it| format!("`{it}` ({})", it.other_spellings()[0])).collect();
     Err(Failure::new(
@@ -113,7 +118,7 @@ pub(super) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct ReductionFlags {
+pub(crate) struct ReductionFlags {
     /// Reduce to the full normal form, or stop at a head normal form
     #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]
     to: Target,
@@ -135,41 +140,41 @@ impl ReductionFlags {
         firsts.map(|(_, &strategy)| allow(strategy, book).map(|()| self.options(strategy))).collect()
     }
 
-    pub(super) fn options(&self, strategy: Strategy) -> Options {
+    pub(crate) fn options(&self, strategy: Strategy) -> Options {
         let engine = if self.no_native { Engine::Portable } else { Engine::Native };
         Options::from(strategy).target(self.to).seed(self.seed).engine(engine)
     }
 }
 
 #[derive(Args, Clone, Copy)]
-pub(super) struct CompactFlag {
+pub(crate) struct CompactFlag {
     /// Write terms without `new`, and fold repeats: Succ^700(Zero)
     #[arg(long)]
-    pub(super) compact: bool,
+    pub(crate) compact: bool,
 }
 
 impl CompactFlag {
-    pub(super) fn style(self) -> Style {
+    pub(crate) fn style(self) -> Style {
         Style::default().compact(self.compact)
     }
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Text,
     Json,
     Latex,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct FormatFlags {
+pub(crate) struct FormatFlags {
     /// The form of the output
     #[arg(long, default_value = "text")]
     format: Format,
 
     /// Leave out the LaTeX document around the output, for \input
     #[arg(long)]
-    pub(super) fragment: bool,
+    pub(crate) fragment: bool,
 
     /// Print one JSON object a line
     #[arg(long, conflicts_with = "format")]
@@ -177,34 +182,34 @@ pub(super) struct FormatFlags {
 }
 
 impl FormatFlags {
-    pub(super) fn format(&self) -> Format {
+    pub(crate) fn format(&self) -> Format {
         if self.json { Format::Json } else { self.format }
     }
 }
 
 /// The steps that `--steps` names. Both ends are included, and either may be left out.
 #[derive(Clone, Copy, Default)]
-pub(super) struct StepRange {
-    pub(super) first: u64,
-    pub(super) last: Option<u64>,
+pub(crate) struct StepRange {
+    pub(crate) first: u64,
+    pub(crate) last: Option<u64>,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StepsFlag {
+pub(crate) struct StepsFlag {
     /// Show steps A to B, both included, running at full speed up to A. Either end may be left out
     #[arg(long, value_name = "A..B", value_parser = range)]
-    pub(super) steps: Option<StepRange>,
+    pub(crate) steps: Option<StepRange>,
 }
 
 impl StepRange {
     /// The limits for showing these steps. Without a last one, `count` steps are shown, or those up to `--max-steps`.
-    pub(super) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
+    pub(crate) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
         let last = [self.last, flags.max_steps].into_iter().flatten().min();
         flags.limits(Limits::default()).steps(last.unwrap_or(self.first.saturating_add(count)))
     }
 }
 
-pub(super) fn range(text: &str) -> Result<StepRange, String> {
+pub(crate) fn range(text: &str) -> Result<StepRange, String> {
     let (first, last) = text.split_once("..").ok_or("expected a range such as 10..20, ..20 or 10..")?;
     let end = |text: &str| (!text.is_empty()).then(|| count(text)).transpose();
     match (end(first)?.unwrap_or(0), end(last.trim_start_matches('='))?) {
@@ -232,7 +237,7 @@ fn target() -> impl TypedValueParser<Value = Target> {
 }
 
 /// `5000`, `5_000`, `5,000`, `5e3` or `10^9`.
-pub(super) fn count(text: &str) -> Result<u64, String> {
+pub(crate) fn count(text: &str) -> Result<u64, String> {
     let is_grouped = |number: &str| {
         let groups: Vec<_> = number.split(',').collect();
         // India groups by twos, before the last three digits.
@@ -273,13 +278,13 @@ fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected a time such as 10, 500ms or 2m".into())
 }
 
-pub(super) fn example() -> impl TypedValueParser<Value = Example> {
+pub(crate) fn example() -> impl TypedValueParser<Value = Example> {
     PossibleValuesParser::new(Example::ALL.iter().map(|example| example.name()))
         .try_map(|name| Example::named(&name).ok_or("there is no such example"))
 }
 
 /// The limit, other than steps and memory, that work begun at `start` has reached.
-pub(super) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
+pub(crate) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
     let is_late = limits.max_time().is_some_and(|time| start.elapsed() >= time);
     signals::is_interrupted().then_some(Limit::Interrupt).or(is_late.then_some(Limit::Time))
 }

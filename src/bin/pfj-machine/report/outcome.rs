@@ -4,19 +4,19 @@ use pfj_machine::{Diagnostic, Limit, Limits, Machine, Rule, Shortage, Stats, Sta
 use serde_json::{Map, Value, json};
 
 use crate::{
-    console::Console,
-    system, table,
+    process::system,
+    report::{console::Console, table},
     words::{counted, grouped},
 };
 
 /// How much of a term is read in order to show a shortened form. It is large so that `--compact` has chains to fold.
-pub(super) const PREVIEW: usize = 100_000;
+pub(crate) const PREVIEW: usize = 100_000;
 
 /// How many nodes of an unfinished term are printed.
-pub(super) const UNFINISHED: usize = 400;
+pub(crate) const UNFINISHED: usize = 400;
 
 /// Names the limit, and the flag that raises it.
-pub(super) fn reached(limit: Limit, limits: &Limits) -> String {
+pub(crate) fn reached(limit: Limit, limits: &Limits) -> String {
     match limit {
         Limit::Steps => {
             format!("reached the limit of {}; raise it with --max-steps", counted(limits.max_steps(), "step"))
@@ -59,12 +59,12 @@ fn bytes(bytes: u64) -> String {
     format!("{} {unit}", (bytes as f64 / f64::from(1 << shift) * 10.0).round() / 10.0)
 }
 
-pub(super) fn short_approximant(machine: &Machine, style: Style, budget: usize) -> String {
+pub(crate) fn short_approximant(machine: &Machine, style: Style, budget: usize) -> String {
     machine.approximant_within(PREVIEW).show(style.max_nodes(budget).shared(false))
 }
 
 /// Says why a run is stuck, or which limit it reached and what it has found so far.
-pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, limits: &Limits, style: Style) {
+pub(crate) fn explain(console: &mut Console, machine: &Machine, status: Status, limits: &Limits, style: Style) {
     if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
         console.diagnostics(&stuck.into());
     } else if let Status::Limit(limit) = status {
@@ -79,7 +79,7 @@ pub(super) fn explain(console: &mut Console, machine: &Machine, status: Status, 
     }
 }
 
-pub(super) fn json(machine: &Machine, status: Status) -> Value {
+pub(crate) fn json(machine: &Machine, status: Status) -> Value {
     let (stats, term) = (machine.stats(), machine.writable_term().map(|term| term.to_string()));
     // A normal form is its own approximant.
     let approximant = if status == Status::Normal {
@@ -92,14 +92,14 @@ pub(super) fn json(machine: &Machine, status: Status) -> Value {
 }
 
 /// How a run ended, whether a machine or a rewriter made it.
-pub(super) struct Ending {
-    pub(super) status: Status,
-    pub(super) strategy: Strategy,
-    pub(super) stats: Stats,
-    pub(super) stuck: Option<Diagnostic>,
+pub(crate) struct Ending {
+    pub(crate) status: Status,
+    pub(crate) strategy: Strategy,
+    pub(crate) stats: Stats,
+    pub(crate) stuck: Option<Diagnostic>,
 }
 
-pub(super) fn ending_json(ending: Ending, term: Option<String>, approximant: Option<String>) -> Value {
+pub(crate) fn ending_json(ending: Ending, term: Option<String>, approximant: Option<String>) -> Value {
     let Ending { status, strategy, stats, stuck } = ending;
     let rules: Map<_, _> = Rule::ALL.iter().map(|&rule| (rule.to_string(), stats.steps_by(rule).into())).collect();
     let mut object = json!({
@@ -125,7 +125,7 @@ pub(super) fn ending_json(ending: Ending, term: Option<String>, approximant: Opt
     object
 }
 
-pub(super) fn time(stats: &Stats) -> String {
+pub(crate) fn time(stats: &Stats) -> String {
     match stats.time.as_secs_f64() {
         seconds if seconds < 0.01 => format!("{:.2} ms", seconds * 1e3),
         seconds if seconds < 1.0 => format!("{:.0} ms", seconds * 1e3),
@@ -134,7 +134,7 @@ pub(super) fn time(stats: &Stats) -> String {
 }
 
 /// The lines of `--stats`.
-pub(super) fn stats(stats: &Stats) -> String {
+pub(crate) fn stats(stats: &Stats) -> String {
     let mut rows = vec![("steps".to_string(), grouped(stats.steps))];
     rows.extend(Rule::ALL.iter().map(|&rule| (format!("  {rule}"), grouped(stats.steps_by(rule)))));
     rows.extend((stats.rounds > 0).then(|| ("rounds".into(), grouped(stats.rounds))));

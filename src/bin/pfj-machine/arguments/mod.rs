@@ -1,0 +1,5 @@
+//! What several commands take from the command line: their flags, and the program that those name.
+
+pub(crate) mod drawing;
+pub(crate) mod flags;
+pub(crate) mod input;
