@@ -1,5 +1,5 @@
-use pfj_machine::{Claims, Limits, Program, Status};
-use serde_json::json;
+use pfj_machine::{Claims, Limits, Place, Program, Status};
+use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
@@ -7,7 +7,7 @@ use crate::{
         flags::LimitFlags,
         input::{InputFlags, ProgramFlags},
     },
-    report::{console::Console, outcome, table},
+    report::{console::Console, json, outcome, table},
 };
 
 pub(crate) const DEFAULT_STEPS: u64 = 1_000_000;
@@ -41,10 +41,8 @@ impl Analyse {
 pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, json: bool) -> Outcome {
     let all = program.analyse(limits);
     if json {
-        for Claims { method, place, needs, ignores, terminates, reason, limit, .. } in &all {
-            let mut object = json!({ "method": method, "needs": needs, "ignores": ignores, "terminates": terminates.to_string(), "reason": reason, "place": place });
-            limit.iter().for_each(|limit| object["limit"] = limit.to_string().into());
-            console.line(object)?;
+        for claims in &all {
+            console.line(json::line(&ClaimsJson::new(claims)))?;
         }
     } else {
         console.line(claims_table(&all))?;
@@ -61,10 +59,40 @@ pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, 
     Ok(Status::Limit(limit).into())
 }
 
+/// A line of `analyse --json`, for one method declaration.
+#[derive(Serialize)]
+struct ClaimsJson<'a> {
+    method: &'a str,
+    needs: &'a [String],
+    ignores: &'a [String],
+    /// `yes`, `no` or `unknown`, for the reason that follows.
+    terminates: String,
+    reason: &'a str,
+    place: Option<&'a Place>,
+    /// The limit that left a claim unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
+}
+
+impl<'a> ClaimsJson<'a> {
+    fn new(claims: &'a Claims) -> Self {
+        Self {
+            method: &claims.method,
+            needs: &claims.needs,
+            ignores: &claims.ignores,
+            terminates: claims.terminates.to_string(),
+            reason: &claims.reason,
+            place: claims.place.as_ref(),
+            limit: claims.limit.map(|limit| limit.to_string()),
+        }
+    }
+}
+
 fn claims_table(all: &[Claims]) -> String {
     let names = |names: &[String]| if names.is_empty() { "-".into() } else { names.join(", ") };
-    let row = |it: &Claims| {
-        vec![it.method.clone(), names(&it.needs), names(&it.ignores), format!("{}: {}", it.terminates, it.reason)]
+    let row = |claims: &Claims| {
+        let terminates = format!("{}: {}", claims.terminates, claims.reason);
+        vec![claims.method.clone(), names(&claims.needs), names(&claims.ignores), terminates]
     };
     let header = ["method", "needs", "ignores", "terminates"].map(String::from).to_vec();
     table::aligned_within(&Vec::from_iter([header].into_iter().chain(all.iter().map(row))), 0..0, MAX_COLUMN)

@@ -1,7 +1,7 @@
 use std::time::Instant;
 
 use pfj_machine::{Agreement, Approximation, Gap, Limits, Program, Source, Status, Style, Term};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
@@ -9,7 +9,7 @@ use crate::{
         flags::{self, CompactFlag, LimitFlags},
         input::InputFlags,
     },
-    report::{console::Console, outcome},
+    report::{console::Console, json, outcome},
     words::{counted, grouped},
 };
 
@@ -68,11 +68,8 @@ impl Approx {
         let approximation = main.approximate(self.depth, &limits);
         let start = Instant::now();
         if self.json {
-            let mut object = json(&approximation);
-            if self.chain {
-                object["chain"] = approximation.chain(&limits).map_while(|term| term.written()).collect();
-            }
-            console.line(object)?;
+            let chain = self.chain.then(|| approximation.chain(&limits).map_while(|term| term.written()).collect());
+            console.line(json::line(&ApproximationJson { chain, ..ApproximationJson::new(&approximation) }))?;
         } else if self.chain {
             approximation
                 .chain(&limits)
@@ -89,9 +86,8 @@ impl Approx {
     fn answer(&self, console: &mut Console, agreement: &Agreement, limits: &Limits) -> Outcome {
         let (verdict, reason) = (agreement.verdict, agreement.reason(self.compact.style()));
         if self.json {
-            let mut object = json(&agreement.found);
-            (object["verdict"], object["reason"]) = (verdict.to_string().into(), reason.into());
-            console.line(object)?;
+            let found = ApproximationJson::new(&agreement.found);
+            console.line(json::line(&AgreementJson { found, verdict: verdict.to_string(), reason }))?;
         } else {
             console.line(format!("{verdict}: {reason}"))?;
         }
@@ -107,15 +103,52 @@ fn term(console: &mut Console, program: &Program, flag: &str, text: &str) -> Out
     Ok(read.mains()[0].clone())
 }
 
-fn json(approximation: &Approximation) -> Value {
-    let gap = |gap: Gap| json!({ "path": gap.path(), "cause": gap.cause(), "reason": gap.describe(Style::default()) });
-    json!({
-        "approximant": approximation.term().written(),
-        "exact": approximation.is_exact(),
-        "steps": approximation.steps(),
-        "cut": approximation.cut_count(),
-        "omegas": approximation.gaps().take(LISTED).map(gap).collect::<Vec<_>>(),
-    })
+/// The line of `approx --json`.
+#[derive(Serialize)]
+struct ApproximationJson {
+    /// It is `null` if it is too large to write out.
+    approximant: Option<String>,
+    exact: bool,
+    steps: u64,
+    /// How many Ω lie at the cut.
+    cut: u64,
+    /// The first few of the other Ω.
+    omegas: Vec<GapJson>,
+    /// With `--chain`, the approximant at each depth from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chain: Option<Vec<String>>,
+}
+
+/// Where an Ω lies, and why it remains: `cause` is one word, and `reason` is for a person.
+#[derive(Serialize)]
+struct GapJson {
+    path: String,
+    cause: &'static str,
+    reason: String,
+}
+
+/// The line of `approx --json` with `--contains` or `--against`.
+#[derive(Serialize)]
+struct AgreementJson {
+    #[serde(flatten)]
+    found: ApproximationJson,
+    verdict: String,
+    reason: String,
+}
+
+impl ApproximationJson {
+    fn new(approximation: &Approximation) -> Self {
+        let gap_json =
+            |gap: Gap| GapJson { path: gap.path().into(), cause: gap.cause(), reason: gap.describe(Style::default()) };
+        Self {
+            approximant: approximation.term().written(),
+            exact: approximation.is_exact(),
+            steps: approximation.steps(),
+            cut: approximation.cut_count(),
+            omegas: approximation.gaps().take(LISTED).map(gap_json).collect(),
+            chain: None,
+        }
+    }
 }
 
 /// What a limit has left is shown shortened, like a run that is unfinished.

@@ -1,5 +1,5 @@
-use pfj_machine::{Book, Diagnostics, Input, Program, Proof, Tree, Untyped};
-use serde_json::json;
+use pfj_machine::{Book, Diagnostics, Input, Place, Program, Proof, Tree, Untyped};
+use serde::Serialize;
 
 use crate::{
     Exit, Failure, Outcome,
@@ -7,11 +7,7 @@ use crate::{
         flags::{BookFlag, Format},
         input::InputFlags,
     },
-    report::{
-        console::Console,
-        derivations::{self, DerivationFlags},
-        proofs,
-    },
+    report::{console::Console, derivations::DerivationFlags, json, proofs},
     words::counted,
 };
 
@@ -60,7 +56,10 @@ impl Check {
             Err(failure) => {
                 let exit = self.refuse(console, failure)?;
                 let untyped = self.book.book.and_then(|book| input.untyped(book).ok());
-                return untyped.map_or(Ok(()), |program| self.show_failures(console, &program)).map(|()| exit);
+                if let Some(program) = untyped {
+                    self.show_failures(console, &program)?;
+                }
+                return Ok(exit);
             }
         };
         self.list(console, program.warnings())?;
@@ -96,14 +95,16 @@ impl Check {
                 }
                 (Format::Json, derivation) => {
                     let classes = main.classes();
-                    let mut object =
-                        json!({ "class": classes.first().filter(|_| classes.len() == 1), "classes": classes });
-                    let line = derivation.map_or(object.to_string(), |derivation| {
-                        object["class"] = derivation.class().into();
-                        derivation
-                            .to_json()
-                            .map_or(object.to_string(), |saved| derivations::with_saved(&object, &saved))
-                    });
+                    let class = match &derivation {
+                        Some(derivation) => Some(derivation.class()),
+                        None if classes.len() == 1 => Some(classes[0]),
+                        None => None,
+                    };
+                    let object = ClassesJson { class, classes: classes.into_iter().map(Some).collect() };
+                    let line = match derivation.as_ref().and_then(|derivation| derivation.to_json()) {
+                        Some(saved) => json::line_with_saved(&object, &saved),
+                        None => json::line(&object),
+                    };
                     console.line(line)?;
                 }
             }
@@ -129,11 +130,11 @@ impl Check {
                 if self.derivation { proofs::print(console, display.outline.book_text(&typing)) } else { Ok(()) }
             })?,
             Format::Json => typings.try_for_each(|typing| {
-                let object = json!({ "class": typing.class(), "classes": [typing.class()] });
+                let object = ClassesJson { class: typing.class(), classes: vec![typing.class()] };
                 let line = if self.derivation {
                     proofs::with_proof(console, &object, "typing", &typing)
                 } else {
-                    object.to_string()
+                    json::line(&object)
                 };
                 console.line(line)
             })?,
@@ -149,7 +150,7 @@ impl Check {
         }
         for proof in &failures {
             if display.format == Format::Json {
-                let line = proofs::with_proof(console, &proofs::verdict_json(proof), "typing", proof);
+                let line = proofs::judgement_line(console, proof);
                 console.line(line)?;
                 continue;
             }
@@ -179,10 +180,32 @@ impl Check {
     }
 
     fn list(&self, console: &mut Console, diagnostics: &Diagnostics) -> Outcome<()> {
-        for item in console.worded(diagnostics).iter().filter(|_| self.display.format.format() == Format::Json) {
+        if self.display.format.format() != Format::Json {
+            return Ok(());
+        }
+        for item in console.worded(diagnostics).iter() {
             let severity = if item.is_error() { "error" } else { "warning" };
-            console.line(json!({ "severity": severity, "message": item.message(), "place": item.place(), "hints": item.hints() }))?;
+            let object = MessageJson { severity, message: item.message(), place: item.place(), hints: item.hints() };
+            console.line(json::line(&object))?;
         }
         Ok(())
     }
+}
+
+/// A line of `check --json` for an error or a warning.
+#[derive(Serialize)]
+struct MessageJson<'a> {
+    severity: &'static str,
+    message: &'a str,
+    place: Option<Place>,
+    hints: &'a [String],
+}
+
+/// A line of `check --json` for a main expression, up to the keys of its derivation.
+#[derive(Serialize)]
+struct ClassesJson<'a> {
+    /// The class that the derivation gives. Without a derivation, it is `null` if there are several.
+    class: Option<&'a str>,
+    /// The most specific classes. With `--book` there is one, which is `null` if the book's rules give none.
+    classes: Vec<Option<&'a str>>,
 }

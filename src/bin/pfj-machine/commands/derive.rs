@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use pfj_machine::{Derivation, Limits, Predicate, Question, Source, System, VerifyError};
-use serde_json::json;
+use pfj_machine::{Derivation, Limits, Predicate, Question, Source, System, Verdict, VerifyError};
+use serde::Serialize;
 
 use crate::{
     Exit, Failure, Outcome,
@@ -13,6 +13,7 @@ use crate::{
     report::{
         console::Console,
         derivations::{self, DEFAULT_DEPTH, DEFAULT_STEPS, DerivationFlags},
+        json,
     },
 };
 
@@ -70,59 +71,88 @@ impl Derive {
         }
         let (_, main) = self.input.with_one_main(console)?;
         let goal = self.goal.as_ref().map(|goal| Predicate::from_source(Source::new("--goal", goal))).transpose()?;
-        let question = goal.map_or(Question::infer(self.depth), Question::goal).system(if self.no_languages {
-            System::Plain
-        } else {
-            self.system.unwrap_or_default()
-        });
+        let system = if self.no_languages { System::Plain } else { self.system.unwrap_or_default() };
+        let question = goal.map_or(Question::infer(self.depth), Question::goal).system(system);
         let question = self.class.iter().fold(question, Question::class);
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
         self.display.display(self.types).answer(console, &main.derive(&question, &limits)?, &limits)
     }
 
     fn verify(&self, console: &mut Console, path: &Path) -> Outcome {
-        let (program, display, name) =
-            (self.input.check(console)?, self.display.display(self.types), path.display().to_string());
+        let program = self.input.check(console)?;
+        let display = self.display.display(self.types);
+        let name = path.display().to_string();
         let too_large =
             || plain(format!("{name} passes the limit of {} MiB for a saved derivation", MAX_SAVED_BYTES >> 20));
-        let source = Source::decode(&name, &input::read_bytes(path, MAX_SAVED_BYTES)?.ok_or_else(too_large)?)?;
-        let (verdict, object, text) = match Derivation::from_json(&program, source.text()) {
+        let bytes = input::read_bytes(path, MAX_SAVED_BYTES)?.ok_or_else(too_large)?;
+        let source = Source::decode(&name, &bytes)?;
+        let mut say = |verdict: Verdict, details: DetailsJson, text: String| -> Outcome {
+            let object = CheckedJson { verdict: verdict.to_string(), details };
+            console.line(if display.format == Format::Json { json::line(&object) } else { text })?;
+            Ok(verdict.into())
+        };
+        match Derivation::from_json(&program, source.text()) {
             // What the paper's rules allow, those of each system do.
             Ok(derivation)
                 if self.system.is_some_and(|asked| ![asked, System::Paper].contains(&derivation.system())) =>
             {
-                let reason =
-                    format!("the derivation is in the {} system, which is not the one asked for", derivation.system());
-                (
-                    Exit::No,
-                    json!({ "verdict": "no", "reason": reason, "system": derivation.system().name() }),
-                    format!("no: {reason}"),
-                )
+                let system = derivation.system();
+                let reason = format!("the derivation is in the {system} system, which is not the one asked for");
+                let details = DetailsJson::OtherSystem { reason: &reason, system: system.name() };
+                say(Verdict::No, details, format!("no: {reason}"))
             }
             Ok(derivation) if display.format == Format::Latex => {
-                (Exit::Done, json!(null), display.outline.latex(&[&derivation]))
+                console.line(display.outline.latex(&[&derivation]))?;
+                Ok(Exit::Done)
             }
             Ok(derivation) => {
                 let (conclusion, system) = (derivation.conclusion(), derivation.system());
                 let caveat = system.caveat().map(|caveat| format!("\n({caveat})")).unwrap_or_default();
-                let object = json!({ "verdict": "yes", "conclusion": conclusion, "languages": derivation.languages(), "system": system.name() });
-                (Exit::Done, object, format!("yes: every step follows by its rule, and so {conclusion}{caveat}"))
+                let details = DetailsJson::Valid {
+                    conclusion: &conclusion,
+                    languages: derivation.languages(),
+                    system: system.name(),
+                };
+                say(Verdict::Yes, details, format!("yes: every step follows by its rule, and so {conclusion}{caveat}"))
             }
-            Err(VerifyError::Unreadable(cause)) => {
-                return Err(Failure::new(
-                    Exit::Rejected,
-                    format!("{name} is not a saved derivation: {cause}"),
-                    "`derive --json` writes one when its verdict is yes",
-                ));
+            Err(VerifyError::Unreadable(cause)) => Err(Failure::new(
+                Exit::Rejected,
+                format!("{name} is not a saved derivation: {cause}"),
+                "`derive --json` writes one when its verdict is yes",
+            )),
+            Err(ref error @ VerifyError::WrongStep { ref path, ref step, ref cause, .. }) => {
+                say(Verdict::No, DetailsJson::WrongStep { reason: cause, path, step }, format!("no: {error}"))
             }
-            Err(ref error @ VerifyError::WrongStep { ref path, ref step, ref cause, .. }) => (
-                Exit::No,
-                json!({ "verdict": "no", "reason": cause, "path": path, "step": step }),
-                format!("no: {error}"),
-            ),
-            Err(error) => return Err(plain(error.to_string()).into()),
-        };
-        console.line(if display.format == Format::Json { object.to_string() } else { text })?;
-        Ok(verdict)
+            Err(error) => Err(plain(error.to_string()).into()),
+        }
     }
+}
+
+/// The line of `derive --verify --json`.
+#[derive(Serialize)]
+struct CheckedJson<'a> {
+    verdict: String,
+    #[serde(flatten)]
+    details: DetailsJson<'a>,
+}
+
+/// The keys that depend on what the checker found.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum DetailsJson<'a> {
+    Valid {
+        conclusion: &'a str,
+        languages: bool,
+        system: &'a str,
+    },
+    /// Every step is right, but not in the system that `--system` names.
+    OtherSystem {
+        reason: &'a str,
+        system: &'a str,
+    },
+    WrongStep {
+        reason: &'a str,
+        path: &'a str,
+        step: &'a str,
+    },
 }

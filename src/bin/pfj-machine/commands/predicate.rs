@@ -1,10 +1,10 @@
 use pfj_machine::{Predicate, Source, System, Verdict};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::{
     Exit, Failure, Outcome,
     arguments::input::{InputFlags, ProgramFlags},
-    report::console::Console,
+    report::{console::Console, json},
 };
 
 /// Compare predicates, join them, or test one against a class's language
@@ -51,6 +51,20 @@ enum Operation {
     },
 }
 
+/// The line of `predicate sub --json` and `predicate in --json`.
+#[derive(Serialize)]
+struct VerdictJson {
+    verdict: String,
+    /// It is `null` with a yes.
+    reason: Option<String>,
+}
+
+/// The line of `predicate join --json`.
+#[derive(Serialize)]
+struct JoinJson {
+    predicate: String,
+}
+
 impl PredicateCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let objection = match &self.operation {
@@ -60,16 +74,14 @@ impl PredicateCommand {
                 &Predicate::from_source(Source::new("Q", q))?,
             ),
             Operation::In { p, class, system, program } => {
-                let (p, program) = (
-                    Predicate::from_source(Source::new("P", p))?,
-                    InputFlags { program: program.clone(), expressions: Vec::new() }.check(console)?,
-                );
-                p.outside_language_of(*system, &program, class)?
+                let predicate = Predicate::from_source(Source::new("P", p))?;
+                let program = InputFlags { program: program.clone(), expressions: Vec::new() }.check(console)?;
+                predicate.outside_language_of(*system, &program, class)?
             }
         };
         let verdict = if objection.is_none() { Verdict::Yes } else { Verdict::No };
         console.line(match objection {
-            _ if self.json => json!({ "verdict": verdict.to_string(), "reason": objection }).to_string(),
+            _ if self.json => json::line(&VerdictJson { verdict: verdict.to_string(), reason: objection }),
             Some(objection) => format!("no: {objection}"),
             None => "yes".into(),
         })?;
@@ -90,7 +102,7 @@ impl PredicateCommand {
             joined = joined.join(&next).ok_or_else(refusal)?;
         }
         console.line(if self.json {
-            json!({ "predicate": joined.to_string() }).to_string()
+            json::line(&JoinJson { predicate: joined.to_string() })
         } else {
             joined.to_string()
         })?;

@@ -1,5 +1,5 @@
 use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Strategy, Style, Term};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
@@ -10,7 +10,8 @@ use crate::{
     process::signals,
     report::{
         console::Console,
-        outcome::{self, PREVIEW, UNFINISHED},
+        json,
+        outcome::{self, EndingJson, PREVIEW, UNFINISHED},
         table, untyped,
     },
     words::{counted, grouped},
@@ -60,11 +61,12 @@ pub(crate) struct Run {
 
 impl Run {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (options, input) = (self.strategy.options(self.book.book)?, self.input.read()?.book(self.book.book));
+        let options = self.strategy.options(self.book.book)?;
+        let input = self.input.read()?.book(self.book.book);
         let limits = || self.limits.limits(Limits::default());
         if let Some(program) = untyped::if_ill_typed(console, &input, self.book.book.filter(|_| self.untyped))? {
-            let (limits, report) =
-                (limits(), untyped::Report { style: self.compact.style(), json: self.json, stats: self.stats });
+            let limits = limits();
+            let report = untyped::Report { style: self.compact.style(), json: self.json, stats: self.stats };
             return in_turn(&program.mains(), |main| untyped::run(console, main, options, &limits, report));
         }
         let (program, limits) = (self.input.checked(console, &input)?, limits());
@@ -77,9 +79,9 @@ impl Run {
         let style = self.compact.style().shared(self.shared);
         let costs = machine.profile();
         if self.json {
-            let mut object = outcome::json(&machine, status);
-            costs.iter().for_each(|costs| object["profile"] = costs.iter().map(cost_json).collect());
-            console.line(object)?;
+            let ending = EndingJson::of_machine(&machine, status);
+            let profile = costs.as_ref().map(|costs| costs.iter().map(CostJson::new).collect());
+            console.line(json::line(&RunJson { ending, profile }))?;
         } else {
             print_result(console, &machine, status, style)?;
         }
@@ -91,7 +93,11 @@ impl Run {
             let stats = machine.stats();
             console.note(format!("{} in {}", counted(stats.steps, "step"), counted(stats.rounds, "round")));
         }
-        costs.iter().filter(|_| !self.json).for_each(|costs| console.note(profile_table(costs)));
+        if let Some(costs) = costs
+            && !self.json
+        {
+            console.note(profile_table(&costs));
+        }
         Ok(status.into())
     }
 }
@@ -126,8 +132,29 @@ pub(crate) fn print_result(console: &mut Console, machine: &Machine, status: Sta
     Ok(())
 }
 
-fn cost_json(Cost { method, calls, steps, allocated, .. }: &Cost) -> Value {
-    json!({ "method": method, "calls": calls, "steps": steps, "allocated": allocated })
+/// The line of `run --json`.
+#[derive(Serialize)]
+struct RunJson<'a> {
+    #[serde(flatten)]
+    ending: EndingJson,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<Vec<CostJson<'a>>>,
+}
+
+/// What one method cost, for `--profile`.
+#[derive(Serialize)]
+struct CostJson<'a> {
+    /// It is `null` for the main expression.
+    method: Option<&'a str>,
+    calls: u64,
+    steps: u64,
+    allocated: u64,
+}
+
+impl<'a> CostJson<'a> {
+    fn new(cost: &'a Cost) -> Self {
+        Self { method: cost.method.as_deref(), calls: cost.calls, steps: cost.steps, allocated: cost.allocated }
+    }
 }
 
 fn profile_table(costs: &[Cost]) -> String {

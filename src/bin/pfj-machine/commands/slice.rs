@@ -1,5 +1,5 @@
-use pfj_machine::{Limits, Status, Term};
-use serde_json::json;
+use pfj_machine::{Limits, Place, Status, Term};
+use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
@@ -7,7 +7,7 @@ use crate::{
         flags::{self, LimitFlags},
         input::InputFlags,
     },
-    report::{console::Console, outcome},
+    report::{console::Console, json, outcome},
     words::{counted, printable},
 };
 
@@ -43,6 +43,16 @@ pub(crate) enum Form {
     Json,
 }
 
+/// The line of `slice --json`. At a limit, `program` and `dead` are `null`.
+#[derive(Serialize)]
+struct SliceJson<'a> {
+    program: Option<&'a str>,
+    /// The places of the parts that the result does not need.
+    dead: Option<&'a [Place]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
+}
+
 impl SliceCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (_, main) = self.input.with_one_main(console)?;
@@ -60,7 +70,8 @@ pub(crate) fn report(console: &mut Console, main: &Term, depth: Option<u64>, lim
         Ok(slice) => slice,
         Err(limit) => {
             if form == Form::Json {
-                console.line(json!({ "program": null, "dead": null, "limit": limit.to_string() }))?;
+                let object = SliceJson { program: None, dead: None, limit: Some(limit.to_string()) };
+                console.line(json::line(&object))?;
             }
             console.note(format!("the slice is not known: {}", outcome::reached(limit, limits)));
             if depth.is_none() {
@@ -73,7 +84,10 @@ pub(crate) fn report(console: &mut Console, main: &Term, depth: Option<u64>, lim
     // A terminal reads UTF-8, and colours are for a terminal. A file or a pipe gets the bytes that came in.
     let is_shown = console.is_for_a_person();
     match form {
-        Form::Json => console.line(json!({ "program": slice.text(), "dead": slice.dead() }))?,
+        Form::Json => {
+            let object = SliceJson { program: Some(&slice.text()), dead: Some(slice.dead()), limit: None };
+            console.line(json::line(&object))?
+        }
         Form::Dimmed if is_shown || console.is_coloured() => console.line(harmless(&slice.marked(open, close)))?,
         Form::Dimmed => console.bytes(&slice.marked_bytes(open, close))?,
         Form::Program if is_shown => console.line(harmless(&slice.text()))?,

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use pfj_machine::{Limit, Line, Options, Outline, Rewriter, Status, Step, Style, Transcript, Tree};
-use serde_json::json;
+use pfj_machine::{Limit, Line, Options, Outline, Place, Rewriter, Status, Step, Style, Transcript, Tree};
+use serde::Serialize;
 
 use super::verify::Verify;
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
         flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
         input::{self, InputFlags},
     },
-    report::{console::Console, proofs, stepping::Stepping, untyped},
+    report::{console::Console, json, proofs, stepping::Stepping, untyped},
 };
 
 const DEFAULT_STEPS: u64 = 1_000;
@@ -126,33 +126,52 @@ impl Trace {
             Format::Json => None,
         };
         let outline = Outline::default().style(self.style());
-        let transcript = transcript
-            .map(|it| if self.derivation { it.derivations(outline) } else { it }.approximants(self.approximants));
-        transcript.and_then(|it| it.opening()).map_or(Ok(()), |text| console.line(text))?;
+        let transcript = transcript.map(|plain| {
+            let transcript = if self.derivation { plain.derivations(outline) } else { plain };
+            transcript.approximants(self.approximants)
+        });
+        if let Some(opening) = transcript.and_then(|transcript| transcript.opening()) {
+            console.line(opening)?;
+        }
         Ok(Printer { transcript, is_shortened: false })
     }
 
     fn json(&self, console: &mut Console, line: &Line, approximant: Option<String>, round: Option<u64>) -> String {
         let last = line.last_step();
-        let mut object = json!({
-            "step": line.number(),
-            "rule": last.map(|step| step.rule().to_string()),
-            "member": last.map(Step::member),
-            "place": last.and_then(Step::place),
-            "term": line.tree().written(),
-            "approximant": approximant,
-        });
-        if let Some(round) = round {
-            object["round"] = round.into();
-        }
-        if self.book.book.is_some() {
-            object["by"] = last.map(Step::by).unwrap_or_default().into();
-        }
+        let object = StepJson {
+            step: line.number(),
+            rule: last.map(|step| step.rule().to_string()),
+            member: last.map(Step::member),
+            place: last.and_then(Step::place),
+            term: line.tree().written(),
+            approximant,
+            round,
+            by: self.book.book.is_some().then(|| last.map(Step::by).unwrap_or_default()),
+        };
         match self.derivation.then(|| line.derivation()).flatten() {
             Some(proof) => proofs::with_proof(console, &object, "derivation", &proof),
-            None => object.to_string(),
+            None => json::line(&object),
         }
     }
+}
+
+/// A line of `trace --json`, up to the key `derivation`.
+#[derive(Serialize)]
+struct StepJson {
+    step: u64,
+    /// The rule, member and place are those of the step just taken, so they are `null` at step 0.
+    rule: Option<String>,
+    member: Option<String>,
+    place: Option<Place>,
+    /// This and the approximant are `null` if they are too large to write out.
+    term: Option<String>,
+    approximant: Option<String>,
+    /// Only the parallel strategy has rounds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    round: Option<u64>,
+    /// With `--book`, the step's rules from the outermost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    by: Option<Vec<&'static str>>,
 }
 
 struct Printer {
@@ -169,7 +188,9 @@ impl Printer {
     }
 
     fn finish(self, console: &mut Console, status: Status) -> Outcome<()> {
-        self.transcript.and_then(|it| it.closing(status)).map_or(Ok(()), |text| console.line(text))?;
+        if let Some(closing) = self.transcript.and_then(|transcript| transcript.closing(status)) {
+            console.line(closing)?;
+        }
         if self.is_shortened {
             console.note("large terms are shortened with …; raise --max-nodes, or fold them with --compact");
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use pfj_machine::{Book, Limits, Marking, Status, Verdict};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::{
     Exit, Failure, Outcome,
@@ -11,7 +11,7 @@ use crate::{
         flags::{Format, LimitFlags},
         input::{self, InputFlags},
     },
-    report::{console::Console, outcome},
+    report::{console::Console, json, outcome},
     words::counted,
 };
 
@@ -44,7 +44,7 @@ impl Verify<'_> {
         let marking = program.verify(sequence, start, &limits)?;
         let steps = counted(marking.steps, "step");
         console.line(match (&marking.ending, &marking.reason) {
-            _ if self.format == Format::Json => json(&marking).to_string(),
+            _ if self.format == Format::Json => json::line(&MarkingJson::new(&marking)),
             _ if marking.verdict == Verdict::Unknown => format!("unknown: right for {steps}"),
             (_, Some(reason)) => format!("no: {}", reason.message()),
             (Some(ending), _) => format!("yes: {steps}, and the sequence is finished: {ending}"),
@@ -57,17 +57,37 @@ impl Verify<'_> {
     }
 }
 
-fn json(marking: &Marking) -> Value {
-    let mut object = json!({ "verdict": marking.verdict.to_string(), "steps": marking.steps });
-    if let Some(limit) = marking.limit {
-        object["limit"] = limit.to_string().into();
-    } else if let Some(reason) = &marking.reason {
-        object["line"] = marking.line.into();
-        object["expected"] = marking.expected.clone().into();
-        object["reason"] = reason.message().into();
-        object["hints"] = reason.hints().into();
-    } else {
-        object["finished"] = marking.ending.is_some().into();
+/// The line of `trace --verify --json`.
+#[derive(Serialize)]
+struct MarkingJson<'a> {
+    verdict: String,
+    /// How many steps are right.
+    steps: u64,
+    #[serde(flatten)]
+    details: DetailsJson<'a>,
+}
+
+/// The keys that depend on the verdict.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum DetailsJson<'a> {
+    Unknown { limit: String },
+    No { line: Option<usize>, expected: &'a [String], reason: &'a str, hints: &'a [String] },
+    Yes { finished: bool },
+}
+
+impl<'a> MarkingJson<'a> {
+    fn new(marking: &'a Marking) -> Self {
+        let details = match (marking.limit, &marking.reason) {
+            (Some(limit), _) => DetailsJson::Unknown { limit: limit.to_string() },
+            (None, Some(reason)) => DetailsJson::No {
+                line: marking.line,
+                expected: &marking.expected,
+                reason: reason.message(),
+                hints: reason.hints(),
+            },
+            (None, None) => DetailsJson::Yes { finished: marking.ending.is_some() },
+        };
+        Self { verdict: marking.verdict.to_string(), steps: marking.steps, details }
     }
-    object
 }

@@ -1,13 +1,13 @@
 //! Showing answers and derivations, for `derive`, `check` and the REPL.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use pfj_machine::{Answer, Diagnostics, Limits, Outline, Status, Style, System, Verdict};
-use serde_json::{Value, json};
+use pfj_machine::{Answer, Diagnostics, Limits, Outline, Place, Status, Style, System, Verdict};
+use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
     arguments::flags::{self, CompactFlag, Format, FormatFlags},
-    report::{console::Console, outcome},
+    report::{console::Console, json, outcome},
 };
 
 pub(crate) const DEFAULT_DEPTH: u64 = 5;
@@ -49,9 +49,48 @@ impl DerivationFlags {
     }
 }
 
-/// `object`, and after its keys those of `saved`. Derivations can be too deep for a JSON value, so they stay text.
-pub(crate) fn with_saved(object: &Value, saved: &str) -> String {
-    format!("{},{}", object.to_string().strip_suffix('}').unwrap_or_default(), &saved[1..])
+/// The line of `derive --json`, up to the keys of the saved derivation.
+#[derive(Serialize)]
+struct AnswerJson<'a> {
+    verdict: String,
+    class: &'a str,
+    /// It is `null` if there is none, or if it is too large to write out.
+    predicate: Option<String>,
+    steps: u64,
+    #[serde(flatten)]
+    obstacle: Option<ObstacleJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
+    /// It is left out if there is none, and `null` if it is too large to write out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    approximant: Option<Option<String>>,
+}
+
+/// Why the answer is not a yes, or why inference found only `top`.
+#[derive(Serialize)]
+struct ObstacleJson {
+    reason: String,
+    place: Option<Place>,
+    /// Whether only the language conditions stand in the way.
+    due_to_languages: bool,
+}
+
+impl<'a> AnswerJson<'a> {
+    fn new(answer: &'a Answer, reason: Option<String>) -> Self {
+        Self {
+            verdict: answer.verdict.to_string(),
+            class: &answer.class,
+            predicate: answer.predicate.as_ref().filter(|predicate| predicate.fits()).map(ToString::to_string),
+            steps: answer.steps,
+            obstacle: reason.map(|reason| ObstacleJson {
+                reason,
+                place: answer.reason.as_ref().and_then(|diagnostic| diagnostic.place()),
+                due_to_languages: answer.is_due_to_languages,
+            }),
+            limit: answer.limit.map(|limit| limit.to_string()),
+            approximant: answer.approximant.as_ref().map(|(term, _)| term.written()),
+        }
+    }
 }
 
 impl Display {
@@ -60,30 +99,15 @@ impl Display {
     }
 
     pub(crate) fn answer(self, console: &mut Console, answer: &Answer, limits: &Limits) -> Outcome {
-        let Answer { verdict, class, predicate, derivation, approximant, .. } = answer;
+        let Answer { verdict, derivation, approximant, .. } = answer;
         let limit = answer.limit.map(|limit| outcome::reached(limit, limits));
-        let reason = answer
-            .reason
-            .as_ref()
-            .map(|reason| reason.message().to_string())
-            .or(limit.clone().filter(|_| *verdict == Verdict::Unknown));
+        let reason = match &answer.reason {
+            Some(diagnostic) => Some(diagnostic.message().to_string()),
+            None if *verdict == Verdict::Unknown => limit.clone(),
+            None => None,
+        };
         match self.format {
-            Format::Json => {
-                let predicate = predicate.as_ref().filter(|predicate| predicate.fits()).map(ToString::to_string);
-                let mut object = json!({ "verdict": verdict.to_string(), "class": class, "predicate": predicate, "steps": answer.steps });
-                if let Some(reason) = reason {
-                    object["reason"] = reason.into();
-                    object["place"] = json!(answer.reason.as_ref().and_then(|reason| reason.place()));
-                    object["due_to_languages"] = answer.is_due_to_languages.into();
-                }
-                if let Some(limit) = answer.limit {
-                    object["limit"] = limit.to_string().into();
-                }
-                if let Some((term, _)) = approximant {
-                    object["approximant"] = term.written().into();
-                }
-                console.line(with_saved(&object, &answer.to_json()))?;
-            }
+            Format::Json => console.line(json::line_with_saved(&AnswerJson::new(answer, reason), &answer.to_json()))?,
             Format::Latex if derivation.is_some() => {
                 let derivations: Vec<_> =
                     derivation.iter().chain(approximant.iter().map(|(_, derivation)| derivation)).collect();

@@ -2,6 +2,7 @@
 
 pub(crate) mod console;
 pub(crate) mod derivations;
+pub(crate) mod json;
 pub(crate) mod outcome;
 pub(crate) mod proofs;
 pub(crate) mod stepping;

@@ -1,7 +1,7 @@
 //! How a run ended, in words and in JSON.
 
-use pfj_machine::{Diagnostic, Limit, Limits, Machine, Rule, Shortage, Stats, Status, Strategy, Style};
-use serde_json::{Map, Value, json};
+use pfj_machine::{Diagnostic, Limit, Limits, Machine, Place, Rule, Shortage, Stats, Status, Strategy, Style};
+use serde::{Serialize, Serializer};
 
 use crate::{
     process::system,
@@ -73,22 +73,13 @@ pub(crate) fn explain(console: &mut Console, machine: &Machine, status: Status, 
         } else {
             format!(" after {}", counted(machine.stats().steps, "step"))
         };
-        let cause = machine.shortage().map_or_else(|| reached(limit, limits), |it| out_of_memory(it, limits));
+        let cause = match machine.shortage() {
+            Some(shortage) => out_of_memory(shortage, limits),
+            None => reached(limit, limits),
+        };
         console.note(format!("stopped{after}: {cause}"));
         console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
     }
-}
-
-pub(crate) fn json(machine: &Machine, status: Status) -> Value {
-    let (stats, term) = (machine.stats(), machine.writable_term().map(|term| term.to_string()));
-    // A normal form is its own approximant.
-    let approximant = if status == Status::Normal {
-        term.clone()
-    } else {
-        machine.writable_approximant().map(|term| term.to_string())
-    };
-    let ending = Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck() };
-    ending_json(ending, term, approximant)
 }
 
 /// How a run ended, whether a machine or a rewriter made it.
@@ -99,30 +90,79 @@ pub(crate) struct Ending {
     pub(crate) stuck: Option<Diagnostic>,
 }
 
-pub(crate) fn ending_json(ending: Ending, term: Option<String>, approximant: Option<String>) -> Value {
-    let Ending { status, strategy, stats, stuck } = ending;
-    let rules: Map<_, _> = Rule::ALL.iter().map(|&rule| (rule.to_string(), stats.steps_by(rule).into())).collect();
-    let mut object = json!({
-        "status": status.to_string(),
-        "strategy": strategy.name(),
-        "term": term,
-        "approximant": approximant,
-        "steps": stats.steps,
-        "rules": rules,
-        "allocated": stats.allocated,
-        "peak_live": stats.peak_live,
-        "collections": stats.collections,
-        "seconds": stats.time.as_secs_f64(),
-    });
-    if strategy == Strategy::Parallel {
-        object["rounds"] = stats.rounds.into();
+/// The line of `run --json`, and the first keys of a line of `compare --json`.
+#[derive(Serialize)]
+pub(crate) struct EndingJson {
+    /// `normal`, `head`, `stuck` or `limit`.
+    status: String,
+    strategy: &'static str,
+    /// This and the approximant are `null` if they are too large to write out.
+    term: Option<String>,
+    approximant: Option<String>,
+    steps: u64,
+    rules: StepsByRule,
+    allocated: u64,
+    peak_live: u64,
+    collections: u64,
+    seconds: f64,
+    /// Only the parallel strategy has rounds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rounds: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stuck: Option<StuckJson>,
+}
+
+/// An object with a key for each rule, in the order of [`Rule::ALL`].
+struct StepsByRule(Stats);
+
+impl Serialize for StepsByRule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(Rule::ALL.iter().map(|&rule| (rule.to_string(), self.0.steps_by(rule))))
     }
-    if let Status::Limit(limit) = status {
-        object["limit"] = limit.to_string().into();
-    } else if let Some(stuck) = stuck.filter(|_| status == Status::Stuck) {
-        object["stuck"] = json!({ "message": stuck.message(), "place": stuck.place() });
+}
+
+/// Why a run is stuck, and where.
+#[derive(Serialize)]
+struct StuckJson {
+    message: String,
+    place: Option<Place>,
+}
+
+impl EndingJson {
+    pub(crate) fn new(ending: Ending, term: Option<String>, approximant: Option<String>) -> Self {
+        let Ending { status, strategy, stats, stuck } = ending;
+        let stuck = stuck.filter(|_| status == Status::Stuck);
+        Self {
+            status: status.to_string(),
+            strategy: strategy.name(),
+            term,
+            approximant,
+            steps: stats.steps,
+            allocated: stats.allocated,
+            peak_live: stats.peak_live,
+            collections: stats.collections,
+            seconds: stats.time.as_secs_f64(),
+            rounds: (strategy == Strategy::Parallel).then_some(stats.rounds),
+            limit: if let Status::Limit(limit) = status { Some(limit.to_string()) } else { None },
+            stuck: stuck.map(|stuck| StuckJson { message: stuck.message().into(), place: stuck.place() }),
+            rules: StepsByRule(stats),
+        }
     }
-    object
+
+    pub(crate) fn of_machine(machine: &Machine, status: Status) -> Self {
+        let stats = machine.stats();
+        let term = machine.writable_term().map(|term| term.to_string());
+        // A normal form is its own approximant.
+        let approximant = if status == Status::Normal {
+            term.clone()
+        } else {
+            machine.writable_approximant().map(|term| term.to_string())
+        };
+        let ending = Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck() };
+        Self::new(ending, term, approximant)
+    }
 }
 
 pub(crate) fn time(stats: &Stats) -> String {

@@ -1,15 +1,12 @@
 //! Showing derivations in a book's rules, for `check`, `trace` and the REPL.
 
-use pfj_machine::{Lookup, Proof};
-use serde_json::{Value, json};
+use pfj_machine::{Lookup, Place, Proof, Verdict};
+use serde::Serialize;
 
 use crate::{
     Outcome,
     arguments::flags::Format,
-    report::{
-        console::Console,
-        derivations::{self, Display},
-    },
+    report::{console::Console, derivations::Display, json},
 };
 
 /// Prints derivations as text or LaTeX, and says so if that is not all of them.
@@ -22,18 +19,18 @@ pub(crate) fn print(console: &mut Console, text: String) -> std::io::Result<()> 
 }
 
 /// `object`, with the derivation under `key`.
-pub(crate) fn with_proof(console: &mut Console, object: &Value, key: &str, proof: &Proof) -> String {
+pub(crate) fn with_proof(console: &mut Console, object: &impl Serialize, key: &str, proof: &Proof) -> String {
     let nested = proof.to_json().unwrap_or_else(|| {
         console.note(format!("the derivation is too large to write out, so `{key}` is null"));
         "null".into()
     });
-    derivations::with_saved(object, &format!(r#"{{"{key}":{nested}}}"#))
+    json::line_with_saved(object, &format!(r#"{{"{key}":{nested}}}"#))
 }
 
 /// Shows whether a claim holds, with its derivation as far as that goes, as JSON or else as text.
 pub(crate) fn verdict(console: &mut Console, proof: &Proof, display: Display) -> Outcome<()> {
     if display.format == Format::Json {
-        let line = with_proof(console, &verdict_json(proof), "typing", proof);
+        let line = judgement_line(console, proof);
         return Ok(console.line(line)?);
     }
     console.line(match proof.failure() {
@@ -46,16 +43,35 @@ pub(crate) fn verdict(console: &mut Console, proof: &Proof, display: Display) ->
     Ok(print(console, display.outline.book_text(proof))?)
 }
 
-pub(crate) fn verdict_json(proof: &Proof) -> Value {
-    match (proof.failure(), proof.lookup()) {
-        (Some(failure), _) => json!({ "verdict": "no", "reason": failure.message(), "place": failure.place() }),
-        (_, Some(Lookup::Fields(fields))) => json!({ "verdict": "yes", "fields": fields }),
-        (_, Some(Lookup::Mtype { parameters, result })) => {
-            json!({ "verdict": "yes", "parameters": parameters, "result": result })
-        }
-        (_, Some(Lookup::Mbody { parameters, body })) => {
-            json!({ "verdict": "yes", "parameters": parameters, "body": body })
-        }
-        _ => json!({ "verdict": "yes" }),
-    }
+/// The line of `check --judge --json`, up to the key `typing`.
+#[derive(Serialize)]
+struct JudgementJson<'a> {
+    verdict: String,
+    #[serde(flatten)]
+    finding: Option<FindingJson<'a>>,
+}
+
+/// Why a judgement fails, or what its look-up found.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum FindingJson<'a> {
+    Failure { reason: String, place: Option<Place> },
+    Fields { fields: &'a [String] },
+    Mtype { parameters: &'a [String], result: &'a str },
+    Mbody { parameters: &'a [String], body: &'a str },
+}
+
+/// Whether a judgement holds, and its derivation, as a line of JSON.
+pub(crate) fn judgement_line(console: &mut Console, proof: &Proof) -> String {
+    let failure = proof.failure();
+    let verdict = if failure.is_some() { Verdict::No } else { Verdict::Yes };
+    let lookup = proof.lookup();
+    let finding = match (failure, &lookup) {
+        (Some(failure), _) => Some(FindingJson::Failure { reason: failure.message().into(), place: failure.place() }),
+        (_, Some(Lookup::Fields(fields))) => Some(FindingJson::Fields { fields }),
+        (_, Some(Lookup::Mtype { parameters, result })) => Some(FindingJson::Mtype { parameters, result }),
+        (_, Some(Lookup::Mbody { parameters, body })) => Some(FindingJson::Mbody { parameters, body }),
+        _ => None,
+    };
+    with_proof(console, &JudgementJson { verdict: verdict.to_string(), finding }, "typing", proof)
 }

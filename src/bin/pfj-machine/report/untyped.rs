@@ -6,7 +6,8 @@ use crate::{
     Outcome,
     report::{
         console::Console,
-        outcome::{self, Ending, PREVIEW, UNFINISHED},
+        json,
+        outcome::{self, Ending, EndingJson, PREVIEW, UNFINISHED},
     },
     words::counted,
 };
@@ -36,7 +37,8 @@ pub(crate) fn run(console: &mut Console, main: &Tree, options: Options, limits: 
     if report.json {
         let (tree, strategy) = (rewriter.tree_within(WRITTEN), options.chosen_strategy());
         let ending = Ending { status, strategy, stats: rewriter.stats(), stuck: rewriter.why_stuck() };
-        console.line(outcome::ending_json(ending, tree.written(), tree.approximant().written()))?;
+        let object = EndingJson::new(ending, tree.written(), tree.approximant().written());
+        console.line(json::line(&object))?;
     } else {
         let text = match status {
             Status::Limit(_) => rewriter.tree_within(PREVIEW).show(report.style.max_nodes(UNFINISHED)),

@@ -4,7 +4,6 @@ mod row;
 use std::time::Duration;
 
 use pfj_machine::{Limit, Limits, Options, Run, Status, Term};
-use serde_json::Value;
 
 use self::{grow::GrowFlags, row::Row};
 use crate::{
@@ -14,7 +13,11 @@ use crate::{
         input::InputFlags,
     },
     process::signals,
-    report::{console::Console, outcome, table},
+    report::{
+        console::Console,
+        outcome::{self, EndingJson},
+        table,
+    },
 };
 
 /// Run one expression under each strategy, and compare the costs
@@ -67,12 +70,12 @@ impl Compare {
     }
 
     fn rows(&self, term: &Term, size: Option<u64>, options: &[Options], limits: &Limits) -> (Vec<Run>, Vec<Row>) {
-        let mut objects = Vec::new();
+        let mut endings = Vec::new();
         let runs = Run::compare_with(term, options, limits, |machine, status| {
-            objects.push(if self.json { outcome::json(machine, status) } else { Value::Null });
+            endings.push(self.json.then(|| EndingJson::of_machine(machine, status)));
         });
         let rows =
-            runs.iter().zip(objects).map(|(run, json)| Row::new(run, size, self.compact.style(), json)).collect();
+            runs.iter().zip(endings).map(|(run, ending)| Row::new(run, size, self.compact.style(), ending)).collect();
         (runs, rows)
     }
 

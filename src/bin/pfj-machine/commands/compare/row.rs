@@ -3,10 +3,13 @@
 use std::{io, ops::Range};
 
 use pfj_machine::{Rule, Run, Stats, Status, Strategy, Style};
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::{
-    report::outcome,
+    report::{
+        json,
+        outcome::{self, EndingJson},
+    },
     words::{clipped, grouped},
 };
 
@@ -18,15 +21,27 @@ pub(super) struct Row {
     /// The result or, at a limit, the approximant so far, shortened.
     shown: String,
     agrees: String,
-    json: Value,
+    /// It holds the whole result, so it is made only for `--json`.
+    ending: Option<EndingJson>,
+}
+
+/// A line of `compare --json`, for one strategy.
+#[derive(Serialize)]
+struct RowJson<'a> {
+    #[serde(flatten)]
+    ending: Option<&'a EndingJson>,
+    agrees: &'a str,
+    /// With `--grow`, the size of the input.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    size: Option<u64>,
 }
 
 impl Row {
     pub(super) const NUMBERS: Range<usize> = 2..11;
 
-    pub(super) fn new(run: &Run, size: Option<u64>, style: Style, json: Value) -> Row {
+    pub(super) fn new(run: &Run, size: Option<u64>, style: Style, ending: Option<EndingJson>) -> Row {
         let (shown, agrees) = (run.result.show(style.max_nodes(12)), run.agrees.to_string());
-        Row { size, strategy: run.strategy, status: run.status, stats: run.stats.clone(), shown, agrees, json }
+        Row { size, strategy: run.strategy, status: run.status, stats: run.stats.clone(), shown, agrees, ending }
     }
 
     fn counts(&self) -> impl Iterator<Item = u64> {
@@ -52,11 +67,8 @@ impl Row {
         [self.strategy.to_string(), self.outcome()].into_iter().chain(self.counts().map(grouped)).chain(last).collect()
     }
 
-    pub(super) fn json(&self) -> Value {
-        let mut object = self.json.clone();
-        object["agrees"] = self.agrees.clone().into();
-        self.size.into_iter().for_each(|size| object["size"] = size.into());
-        object
+    pub(super) fn json(&self) -> String {
+        json::line(&RowJson { ending: self.ending.as_ref(), agrees: &self.agrees, size: self.size })
     }
 }
 
