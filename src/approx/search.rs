@@ -63,7 +63,7 @@ struct Level<'a> {
     spent: u64,
 }
 
-struct Search<'a> {
+struct FairSearch<'a> {
     explorer: Explorer,
     limits: &'a Limits,
     start: Instant,
@@ -76,7 +76,7 @@ struct Search<'a> {
     growth: HashMap<Handle, u64>,
     probe_work: usize,
     stopped: Option<Limit>,
-    /// What [`Search::visits`] was at the last look at the clock.
+    /// What [`FairSearch::visits`] was at the last look at the clock.
     polled_at: u64,
     /// Once the tables are half full, only positions with more depth left than this are opened further.
     floor: Option<u64>,
@@ -106,8 +106,8 @@ pub(super) fn explore_sealed<'a>(term: &Term, want: Want<'a>, limits: &'a Limits
     Sealed { seals: search.explorer.take_seals().unwrap_or_default(), found: search.finish(term) }
 }
 
-fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Search<'a> {
-    let mut search = Search {
+fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> FairSearch<'a> {
+    let mut search = FairSearch {
         explorer,
         limits,
         start: Instant::now(),
@@ -140,7 +140,7 @@ fn turn_length(level: usize) -> u64 {
     FIRST_TURN.saturating_mul(1 << level)
 }
 
-impl<'a> Search<'a> {
+impl<'a> FairSearch<'a> {
     fn want(&mut self, position: Handle, want: Want<'a>) {
         match want {
             Want::Depth(0) => {}

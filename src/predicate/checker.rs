@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::{
     derivation::{Draft, EnvId, Inference, Judgement, Line, Statement},
     language::Languages,
-    store::{Entry, Pred},
+    store::{Pred, PredicateEntry},
     system::System,
 };
 use crate::{
@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
     fn p_ass2(&self, j: Judgement, predicate: Pred) -> Checked<Vec<Wanted>> {
         let (mut wanted, store) = (self.t_ass(j)?, &self.draft.store);
         // Fields and methods have separate names. A hidden label speaks of the same field as a plain one.
-        let is_assigned = |entry: &Entry| {
+        let is_assigned = |entry: &PredicateEntry| {
             !entry.is_method() && self.table.name(store.text(entry.label)).map(Head::Assign) == Some(self.head(j))
         };
         require(
@@ -382,7 +382,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The one entry of a predicate.
-    fn entry(&self, predicate: Pred, is_method: bool) -> Checked<(Name, Entry)> {
+    fn entry(&self, predicate: Pred, is_method: bool) -> Checked<(Name, PredicateEntry)> {
         match self.draft.store.only_entry(predicate) {
             Some(entry) if entry.hidden_in.is_some() => Err("the entry's label must not be hidden".into()),
             Some(entry) if entry.is_method() == is_method => {

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::{
-    store::{Entry, Label, Pred, Store},
+    store::{Label, Pred, PredicateEntry, Store},
     system::System,
 };
 use crate::{deep::deep, program::table::ClassTable, term::names::ClassId, words::counted};
@@ -23,7 +23,7 @@ impl Store {
     }
 
     /// The class that first declares the entry's member, if `class` has that member.
-    fn declarer(&self, table: &ClassTable, entry: &Entry, class: ClassId) -> Option<ClassId> {
+    fn declarer(&self, table: &ClassTable, entry: &PredicateEntry, class: ClassId) -> Option<ClassId> {
         let name = table.name(self.text(entry.label))?;
         let owner = |class| table.method(class, name).map(|method| method.owner);
         match entry.is_method() {
@@ -35,7 +35,7 @@ impl Store {
 
 /// The entry that keeps a predicate out of a language, and the class at which it does.
 pub(crate) struct Outside {
-    pub(crate) entry: Entry,
+    pub(crate) entry: PredicateEntry,
     pub(crate) class: ClassId,
     pub(crate) system: System,
 }
@@ -129,7 +129,7 @@ impl Languages {
         &self,
         table: &ClassTable,
         store: &Store,
-        entry: &Entry,
+        entry: &PredicateEntry,
         class: ClassId,
         pending: &mut Vec<(Pred, ClassId)>,
     ) -> Option<()> {
@@ -186,7 +186,7 @@ impl Store {
         &mut self,
         predicate: Pred,
         mut inner: impl FnMut(&mut Store, Pred) -> Pred,
-        hidden_in: impl FnOnce(&mut Store, &Entry) -> Option<Label>,
+        hidden_in: impl FnOnce(&mut Store, &PredicateEntry) -> Option<Label>,
     ) -> Pred {
         let Some(mut entry) = self.only_entry(predicate).cloned() else {
             let parts: Vec<_> =

@@ -36,7 +36,7 @@ pub(crate) struct Label(u32);
 
 /// `f: ν`, or `m: ψ :: (φs) -> ν`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Entry {
+pub(crate) struct PredicateEntry {
     /// The `B` of a hidden label `B.f`.
     pub(crate) hidden_in: Option<Label>,
     pub(crate) label: Label,
@@ -45,7 +45,7 @@ pub(crate) struct Entry {
     pub(crate) result: Pred,
 }
 
-impl Entry {
+impl PredicateEntry {
     pub(crate) fn is_method(&self) -> bool {
         !self.requires.is_empty()
     }
@@ -56,7 +56,7 @@ struct Stored {
     /// A single for each entry. A single lists itself.
     parts: Box<[Pred]>,
     /// Of a single.
-    entry: Option<Entry>,
+    entry: Option<PredicateEntry>,
     /// About how many bytes it takes to write.
     length: u64,
     /// The parts in order of number, once one has been looked for.
@@ -66,7 +66,7 @@ struct Stored {
 #[derive(Debug, Clone)]
 pub(crate) struct Store {
     predicates: Vec<Stored>,
-    singles: HashMap<Entry, Pred>,
+    singles: HashMap<PredicateEntry, Pred>,
     /// Those with several entries, with the hashes of their lists.
     lists: HashTable<(Pred, u64)>,
     hasher: DefaultHashBuilder,
@@ -104,12 +104,12 @@ impl Store {
     }
 
     /// `f` or `B.f`
-    pub(crate) fn written_label(&self, entry: &Entry) -> String {
+    pub(crate) fn written_label(&self, entry: &PredicateEntry) -> String {
         entry.hidden_in.map_or(String::new(), |class| format!("{}.", self.text(class))) + self.text(entry.label)
     }
 
     /// `<entry>`
-    pub(crate) fn single(&mut self, entry: Entry) -> Pred {
+    pub(crate) fn single(&mut self, entry: PredicateEntry) -> Pred {
         if let Some(&known) = self.singles.get(&entry) {
             return known;
         }
@@ -146,7 +146,7 @@ impl Store {
     /// `<label: result>`
     pub(crate) fn field(&mut self, label: &str, result: Pred) -> Pred {
         let label = self.label(label);
-        self.single(Entry { hidden_in: None, label, requires: Vec::new(), result })
+        self.single(PredicateEntry { hidden_in: None, label, requires: Vec::new(), result })
     }
 
     /// A single for each entry. `top` and `null` have none.
@@ -165,15 +165,15 @@ impl Store {
     }
 
     /// The entry of a predicate that has just one.
-    pub(crate) fn only_entry(&self, predicate: Pred) -> Option<&Entry> {
+    pub(crate) fn only_entry(&self, predicate: Pred) -> Option<&PredicateEntry> {
         self.predicates[predicate.index()].entry.as_ref()
     }
 
-    pub(crate) fn entry(&self, single: Pred) -> &Entry {
+    pub(crate) fn entry(&self, single: Pred) -> &PredicateEntry {
         self.only_entry(single).expect("the parts of a predicate are singles")
     }
 
-    pub(crate) fn entries(&self, predicate: Pred) -> impl Iterator<Item = &Entry> {
+    pub(crate) fn entries(&self, predicate: Pred) -> impl Iterator<Item = &PredicateEntry> {
         self.parts(predicate).iter().map(|&single| self.entry(single))
     }
 
@@ -195,7 +195,7 @@ impl Store {
                 let (hidden_in, label) =
                     (entry.hidden_in.as_ref().map(|class| self.label(class)), self.label(&entry.label));
                 let requires = entry.requires.iter().map(|required| part(required, &objects)).collect();
-                self.single(Entry { hidden_in, label, requires, result: part(&entry.result, &objects) })
+                self.single(PredicateEntry { hidden_in, label, requires, result: part(&entry.result, &objects) })
             };
             let parts: Vec<_> = entries.iter().map(single).collect();
             objects.push(self.object(&parts));
@@ -230,7 +230,7 @@ impl Store {
                         self.label(other.text(entry.label)),
                     );
                     let requires = entry.requires.iter().map(|part| copies[part]).collect();
-                    self.single(Entry { hidden_in, label, requires, result: copies[&entry.result] })
+                    self.single(PredicateEntry { hidden_in, label, requires, result: copies[&entry.result] })
                 }
                 None => self.object(&Vec::from_iter(other.parts(original).iter().map(|part| copies[part]))),
             };

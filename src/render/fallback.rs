@@ -20,7 +20,7 @@ const FAMILY_PREFIX: &str = "pfj-font-";
 
 /// Some letters of one line, and the font that has them.
 #[derive(Debug, PartialEq)]
-struct Run {
+struct FontRun {
     text: String,
     font: Font,
 }
@@ -64,16 +64,16 @@ fn font_for(fonts: &Database, letters: &str) -> Font {
 }
 
 /// A wide letter is a run of its own, since few fonts make it just two columns wide. Others may join their neighbours.
-fn runs(fonts: &Database, text: &str) -> Vec<Run> {
+fn runs(fonts: &Database, text: &str) -> Vec<FontRun> {
     let letters = Vec::from_iter(text.chars());
-    let mut runs = Vec::<Run>::new();
+    let mut runs = Vec::<FontRun>::new();
     for cluster in letters.chunk_by(|_, next| next.width() == Some(0)) {
         let text = String::from_iter(cluster);
         let font = font_for(fonts, &text);
-        let can_join = |last: &&mut Run| last.font == font && (font == Font::BuiltIn || !is_wide(&text));
+        let can_join = |last: &&mut FontRun| last.font == font && (font == Font::BuiltIn || !is_wide(&text));
         match runs.last_mut().filter(can_join).filter(|last| font == Font::BuiltIn || !is_wide(&last.text)) {
             Some(last) => last.text += &text,
-            None => runs.push(Run { text, font }),
+            None => runs.push(FontRun { text, font }),
         }
     }
     runs
@@ -100,7 +100,7 @@ fn regrid(fonts: &Database, line: Node) -> Option<Vec<(Range<usize>, String)>> {
         _ => 0.0,
     };
     let mut x = line.attribute("x").map_or(Some(0.0), |x| x.parse::<f64>().ok())? - before_anchor;
-    let mut place = |Run { text, font }: &Run| {
+    let mut place = |FontRun { text, font }: &FontRun| {
         let (left, room) = (x, text_width(text, size));
         x += room;
         let position = match font {

@@ -70,31 +70,31 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
-/// A run ends at the first good place after the first of these widths, and anywhere at the second.
-const SHORTEST_RUN: usize = 12;
-const LONGEST_RUN: usize = 40;
+/// A segment ends at the first good place after the first of these widths, and anywhere at the second.
+const SHORTEST_SEGMENT: usize = 12;
+const LONGEST_SEGMENT: usize = 40;
 
 /// A stretch of a term that stays on one line.
 #[derive(Default)]
-struct Run {
+struct Segment {
     text: String,
     columns: usize,
     is_marked: bool,
 }
 
-impl Run {
-    fn push(&mut self, symbol: &str, runs: &mut Vec<String>) {
-        if self.columns >= LONGEST_RUN {
-            self.end(runs);
+impl Segment {
+    fn push(&mut self, symbol: &str, segments: &mut Vec<String>) {
+        if self.columns >= LONGEST_SEGMENT {
+            self.end(segments);
         }
         self.text += symbol;
         self.columns += columns(symbol);
     }
 
-    fn end(&mut self, runs: &mut Vec<String>) {
+    fn end(&mut self, segments: &mut Vec<String>) {
         let text = std::mem::take(&mut self.text);
         if std::mem::take(&mut self.columns) > 0 {
-            runs.push(if self.is_marked { format!(r"\pfjredex{{{text}}}") } else { text });
+            segments.push(if self.is_marked { format!(r"\pfjredex{{{text}}}") } else { text });
         }
     }
 }
@@ -117,38 +117,38 @@ pub(crate) fn width(text: &str) -> usize {
 
 /// A name or some code, which can break across lines if it is very long.
 pub(crate) fn code(name: &str) -> String {
-    let (mut runs, mut run) = (Vec::new(), Run::default());
+    let (mut segments, mut segment) = (Vec::new(), Segment::default());
     for letter in name.matches(|_| true) {
-        run.push(&escape(letter), &mut runs);
+        segment.push(&escape(letter), &mut segments);
         // A line can end at a space anyway.
-        run.columns = if letter == " " { 1 } else { run.columns };
+        segment.columns = if letter == " " { 1 } else { segment.columns };
     }
-    run.end(&mut runs);
-    format!(r"\pfjcode{{{}}}", runs.join(r"\allowbreak{}"))
+    segment.end(&mut segments);
+    format!(r"\pfjcode{{{}}}", segments.join(r"\allowbreak{}"))
 }
 
 /// A term that can break across lines, with its marked redex underlined.
 pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
-    // An underline cannot break, so the term is cut into runs wherever a line may end.
-    let (mut runs, mut run) = (Vec::new(), Run::default());
+    // An underline cannot break, so the term is cut into segments wherever a line may end.
+    let (mut segments, mut segment) = (Vec::new(), Segment::default());
     printer.pieces(root, style, &mut |piece| {
-        let after_word = run.text.ends_with([' ', '(', ')']) && !run.text.ends_with("new ");
+        let after_word = segment.text.ends_with([' ', '(', ')']) && !segment.text.ends_with("new ");
         let is_good_place = piece == Piece::Text(".") || (after_word && !matches!(piece, Piece::Text(")" | ", ")));
-        if (run.columns > SHORTEST_RUN && is_good_place) || matches!(piece, Piece::MarkStart | Piece::MarkEnd) {
-            run.end(&mut runs);
+        if (segment.columns > SHORTEST_SEGMENT && is_good_place) || matches!(piece, Piece::MarkStart | Piece::MarkEnd) {
+            segment.end(&mut segments);
         }
         match piece {
-            Piece::MarkStart | Piece::MarkEnd => run.is_marked = piece == Piece::MarkStart,
+            Piece::MarkStart | Piece::MarkEnd => segment.is_marked = piece == Piece::MarkStart,
             Piece::NodeStart(_) | Piece::NodeEnd => {}
-            Piece::Text(text) => text.matches(|_| true).for_each(|letter| run.push(&escape(letter), &mut runs)),
-            Piece::Power(count) => run.push(&format!("$^{{{count}}}$"), &mut runs),
-            Piece::SharedStart(label) => run.push(&format!(r"$\#_{{{label}}}\{{$"), &mut runs),
-            Piece::SharedEnd => run.push(r"$\}$", &mut runs),
-            Piece::Shared(label) => run.push(&format!(r"$\#_{{{label}}}$"), &mut runs),
+            Piece::Text(text) => text.matches(|_| true).for_each(|letter| segment.push(&escape(letter), &mut segments)),
+            Piece::Power(count) => segment.push(&format!("$^{{{count}}}$"), &mut segments),
+            Piece::SharedStart(label) => segment.push(&format!(r"$\#_{{{label}}}\{{$"), &mut segments),
+            Piece::SharedEnd => segment.push(r"$\}$", &mut segments),
+            Piece::Shared(label) => segment.push(&format!(r"$\#_{{{label}}}$"), &mut segments),
         }
     });
-    run.end(&mut runs);
-    let lines: Vec<_> = runs.chunks(3).map(|runs| runs.join(r"\allowbreak{}")).collect();
+    segment.end(&mut segments);
+    let lines: Vec<_> = segments.chunks(3).map(|segments| segments.join(r"\allowbreak{}")).collect();
     format!(r"\pfjcode{{{}}}", lines.join("\\allowbreak%\n    {}"))
 }
 

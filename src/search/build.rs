@@ -21,17 +21,17 @@ impl Search<'_> {
         let mut draft = Draft::new(self.scope.table.clone(), self.store.clone(), self.languages.system);
         let env = draft.env_of(&self.scope.variables, &self.declared);
         let mut builder = Builder { search: self, draft, subjects: HashMap::new() };
-        let line = builder.line(self.frames[root.frame].unit, env, proof);
+        let line = builder.line(self.frames[root.frame].expr, env, proof);
         Ok(builder.draft.check(line)?)
     }
 }
 
 impl Builder<'_, '_> {
-    fn line(&mut self, unit: usize, env: EnvId, proof: ProofId) -> usize {
+    fn line(&mut self, expr: usize, env: EnvId, proof: ProofId) -> usize {
         let (search, draft) = (self.search, &mut self.draft);
-        let (proof, source) = (&search.proofs[proof.0], &search.units[unit]);
+        let (proof, source) = (&search.proofs[proof.0], &search.exprs[expr]);
         let subject =
-            self.subjects.entry(unit).or_insert_with(|| Subject::new(draft, &source.graph, &source.variables));
+            self.subjects.entry(expr).or_insert_with(|| Subject::new(draft, &source.graph, &source.variables));
         let conclusion = Judgement {
             env,
             expr: subject.exprs[proof.node.index()],
@@ -50,11 +50,11 @@ impl Builder<'_, '_> {
             }
         }
         let premise = |&premise: &Premise| match premise {
-            Premise::Proof(proof) => deep(|| self.line(unit, env, proof)),
-            Premise::Typing(node, class) => self.subjects[&unit].derive(&mut self.draft, node, class),
+            Premise::Proof(proof) => deep(|| self.line(expr, env, proof)),
+            Premise::Typing(node, class) => self.subjects[&expr].derive(&mut self.draft, node, class),
             Premise::Body(body, inner) => {
                 let env =
-                    self.draft.env_of(&search.units[body].variables, &search.store.entry(proof.predicate).requires);
+                    self.draft.env_of(&search.exprs[body].variables, &search.store.entry(proof.predicate).requires);
                 deep(|| self.line(body, env, inner))
             }
         };

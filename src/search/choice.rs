@@ -11,7 +11,7 @@ use super::{
 use crate::{
     deep::deep,
     machine::Limit,
-    predicate::store::{Entry, Pred},
+    predicate::store::{Pred, PredicateEntry},
     term::{
         graph::{Head, NodeId},
         names::{ClassId, Name},
@@ -76,8 +76,9 @@ impl Search<'_> {
                 _ if branches.len() >= MAX_BRANCHES => break,
                 Some(entry) => {
                     let inner = self.branches(entry.result, depth - 1);
-                    branches
-                        .extend(inner.into_iter().map(|result| self.store.single(Entry { result, ..entry.clone() })));
+                    branches.extend(
+                        inner.into_iter().map(|result| self.store.single(PredicateEntry { result, ..entry.clone() })),
+                    );
                 }
                 None => branches.push(part),
             }
@@ -145,7 +146,7 @@ impl Search<'_> {
 
     /// Meets a demand on an access or call whose receiver has `value`, with a variable at its head.
     pub(super) fn choose_entry(&mut self, at: Closure, value: NodeId, name: Name, demand: Pred) -> Found<ProofId> {
-        let (offers, head, operands) = (self.offers(value), self.unit(at).graph.head(at.node), self.operands(at).len());
+        let (offers, head, operands) = (self.offers(value), self.expr(at).graph.head(at.node), self.operands(at).len());
         let labelled: Vec<_> = self.labelled(&offers.singles, head, name).collect();
         let mut candidates = labelled.clone();
         candidates.retain(|&offer| {

@@ -6,7 +6,7 @@ use super::{Closure, Fail, Search};
 use crate::{
     predicate::{
         language::Outside,
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     program::table::Method,
     syntax::{
@@ -37,8 +37,8 @@ impl Search<'_> {
 
     /// The variable or member that is written at a closure.
     fn name(&self, at: Closure) -> &str {
-        let unit = self.unit(at);
-        Printer { graph: &unit.graph, table: self.table, variables: &unit.variables }.name(unit.graph.head(at.node))
+        let expr = self.expr(at);
+        Printer { graph: &expr.graph, table: self.table, variables: &expr.variables }.name(expr.graph.head(at.node))
     }
 
     pub(super) fn needs_omega(&self, term: NodeId) -> Fail {
@@ -167,7 +167,7 @@ impl Search<'_> {
         .into()
     }
 
-    pub(super) fn overwritten(&self, assignment: Closure, entry: &Entry) -> Fail {
+    pub(super) fn overwritten(&self, assignment: Closure, entry: &PredicateEntry) -> Fail {
         let (field, written) = (self.name(assignment), self.store.written_label(entry));
         note(self.span(assignment), format!("`{field}` is assigned here, so no entry for `{written}` outlasts this"))
             .hint(format!("the new value is described under the plain label `{field}`"))

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     predicate::{
         derivation::Inference,
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     program::table::Method,
     term::{
@@ -36,7 +36,7 @@ impl<'a> Search<'a> {
             return self.choose_entry(at, value, name, demand);
         };
         let Some(method) = self.table.method(class, name) else { return self.choose_entry(at, value, name, demand) };
-        let (unit, redex) = (self.body(method, class), self.evaluator.with_operand(self.term(at), 0, value));
+        let (expr, redex) = (self.body(method, class), self.evaluator.with_operand(self.term(at), 0, value));
         // A closed body does not look back at its call, so equal calls share a frame.
         let (caller, binding) =
             if self.is_closed(at) { (None, Binding::Closed) } else { (Some(at), Binding::Call(at, method)) };
@@ -44,7 +44,7 @@ impl<'a> Search<'a> {
             self.calls.get(&(redex, caller)).map(|&frame| Closure { frame, node: method.body.root() }).unwrap_or_else(
                 || {
                     let values = Vec::from(self.evaluator.graph().operands(redex));
-                    self.add_frame(unit, &values, binding)
+                    self.add_frame(expr, &values, binding)
                 },
             );
         self.calls.insert((redex, caller), body.frame);
@@ -52,8 +52,8 @@ impl<'a> Search<'a> {
         // What fails from here on could have been avoided only by other choices in the body, which are closed by now.
         let found = self.requirements(at, method, body, proof).and_then(|requires| {
             let label = self.store.label(self.table.text(name));
-            let entry = self.store.single(Entry { hidden_in: None, label, requires, result: demand });
-            self.entries.insert((class, entry), Ok(Premise::Body(unit, proof)));
+            let entry = self.store.single(PredicateEntry { hidden_in: None, label, requires, result: demand });
+            self.entries.insert((class, entry), Ok(Premise::Body(expr, proof)));
             let seen = self.hide(entry, class, self.class(operands[0]));
             self.eliminate(at, seen, demand)
         });
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         found
     }
 
-    /// The nodes of `root`'s unit that it proves demands of, and those demands, each pair once and from the left.
+    /// The nodes of `root`'s expression that it proves demands of, and those demands, each pair once and from the left.
     pub(super) fn demands_in(&self, root: ProofId, wanted: impl Fn(&Proof) -> bool) -> Vec<(NodeId, Pred)> {
         let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
         while let Some(id) = pending.pop() {

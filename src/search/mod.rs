@@ -70,16 +70,16 @@ impl Fail {
 
 type Found<T> = Result<T, Fail>;
 
-/// An expression that is searched: the main one, or a method's body for one class of receiver.
-struct Unit<'a> {
+/// An expression that is searched, with the type of each node: the main one, or a method's body for one class of receiver.
+struct TypedExpr<'a> {
     graph: Cow<'a, Graph>,
     variables: Vec<Variable>,
     types: Vec<Type>,
 }
 
-/// A unit with values for its variables.
+/// An expression with values for its variables.
 struct Frame<'a> {
-    unit: usize,
+    expr: usize,
     /// Each node with those values substituted, as one of the evaluator's terms.
     terms: Vec<NodeId>,
     binding: Binding<'a>,
@@ -118,7 +118,7 @@ struct Proof {
 enum Premise {
     Proof(ProofId),
     Typing(NodeId, ClassId),
-    /// For `p-newM`: the proof for the body, which is this unit.
+    /// For `p-newM`: the proof for the body, with the index of that body in [`Search::exprs`].
     Body(usize, ProofId),
 }
 
@@ -136,7 +136,7 @@ struct Search<'a> {
     /// Whether a language condition has ever failed.
     met_language: bool,
     evaluator: Evaluator,
-    units: Vec<Unit<'a>>,
+    exprs: Vec<TypedExpr<'a>>,
     bodies: HashMap<(MethodId, ClassId), usize>,
     frames: Vec<Frame<'a>>,
     /// The frame of each call's body, by the redex and, unless it is closed, by the call.
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
             revealed: Revealed::new(),
             met_language: false,
             evaluator: Evaluator::default(),
-            units: Vec::new(),
+            exprs: Vec::new(),
             bodies: HashMap::new(),
             frames: Vec::new(),
             calls: HashMap::new(),
@@ -257,51 +257,51 @@ impl<'a> Search<'a> {
         Some(found).filter(|found| !matches!(found, Err(Fail::Limit(Limit::Steps))) || self.steps >= cap)
     }
 
-    fn add_unit(&mut self, graph: Cow<'a, Graph>, variables: Vec<Variable>) -> usize {
+    fn add_expr(&mut self, graph: Cow<'a, Graph>, variables: Vec<Variable>) -> usize {
         self.items += graph.len() as u64 / 4;
-        self.units.push(Unit { types: Typist::new(self.table, &variables).graph(&graph), graph, variables });
-        self.units.len() - 1
+        self.exprs.push(TypedExpr { types: Typist::new(self.table, &variables).graph(&graph), graph, variables });
+        self.exprs.len() - 1
     }
 
     fn body(&mut self, method: &'a Method, class: ClassId) -> usize {
-        if let Some(&unit) = self.bodies.get(&(method.id, class)) {
-            return unit;
+        if let Some(&expr) = self.bodies.get(&(method.id, class)) {
+            return expr;
         }
         let mut variables = method.variables.clone();
         variables[0].class = class;
-        let unit = self.add_unit(Cow::Borrowed(&method.body), variables);
-        *self.bodies.entry((method.id, class)).or_insert(unit)
+        let expr = self.add_expr(Cow::Borrowed(&method.body), variables);
+        *self.bodies.entry((method.id, class)).or_insert(expr)
     }
 
     /// The root of a new frame.
-    fn add_frame(&mut self, unit: usize, values: &[NodeId], binding: Binding<'a>) -> Closure {
-        let graph = &self.units[unit].graph;
+    fn add_frame(&mut self, expr: usize, values: &[NodeId], binding: Binding<'a>) -> Closure {
+        let graph = &self.exprs[expr].graph;
         self.items += 1 + graph.len() as u64 / 32;
-        self.frames.push(Frame { unit, terms: self.evaluator.substitute(graph, values), binding });
+        self.frames.push(Frame { expr, terms: self.evaluator.substitute(graph, values), binding });
         Closure { frame: self.frames.len() - 1, node: graph.root() }
     }
 
-    fn declare(&mut self, unit: usize, predicates: Vec<Pred>) -> Closure {
-        let variables = self.units[unit].variables.iter().zip(&predicates);
+    fn declare(&mut self, expr: usize, predicates: Vec<Pred>) -> Closure {
+        let variables = self.exprs[expr].variables.iter().zip(&predicates);
         let values: Vec<_> =
             variables.map(|(variable, &predicate)| self.evaluator.variable(variable, predicate)).collect();
-        let graph = &self.units[unit].graph;
+        let graph = &self.exprs[expr].graph;
         let is_open = graph.nodes().any(|node| matches!(graph.head(node), Head::Var(_)));
-        self.add_frame(unit, &values, if is_open { Binding::Declared(predicates) } else { Binding::Closed })
+        self.add_frame(expr, &values, if is_open { Binding::Declared(predicates) } else { Binding::Closed })
     }
 
     /// An expression over the scope's variables.
     fn expression(&mut self, graph: Cow<'a, Graph>) -> Closure {
-        let unit = self.add_unit(graph, self.scope.variables.clone());
-        self.declare(unit, self.declared.clone())
+        let expr = self.add_expr(graph, self.scope.variables.clone());
+        self.declare(expr, self.declared.clone())
     }
 
     fn is_closed(&self, closure: Closure) -> bool {
         matches!(self.frames[closure.frame].binding, Binding::Closed)
     }
 
-    fn unit(&self, closure: Closure) -> &Unit<'a> {
-        &self.units[self.frames[closure.frame].unit]
+    fn expr(&self, closure: Closure) -> &TypedExpr<'a> {
+        &self.exprs[self.frames[closure.frame].expr]
     }
 
     fn term(&self, closure: Closure) -> NodeId {
@@ -309,15 +309,15 @@ impl<'a> Search<'a> {
     }
 
     fn span(&self, closure: Closure) -> Span {
-        self.unit(closure).graph.span(closure.node)
+        self.expr(closure).graph.span(closure.node)
     }
 
     fn operands(&self, closure: Closure) -> Vec<Closure> {
-        self.unit(closure).graph.operands(closure.node).iter().map(|&node| Closure { node, ..closure }).collect()
+        self.expr(closure).graph.operands(closure.node).iter().map(|&node| Closure { node, ..closure }).collect()
     }
 
     /// The most specific class, whose language is the largest. Whatever has a head form and is not `null` has one.
     fn class(&self, closure: Closure) -> ClassId {
-        self.unit(closure).types[closure.node.index()].choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
+        self.expr(closure).types[closure.node.index()].choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
     }
 }

@@ -9,7 +9,7 @@ use crate::{
     predicate::{
         derivation::Inference,
         language::Outside,
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     program::table::Method,
     term::{
@@ -75,7 +75,7 @@ impl<'a> Search<'a> {
 
     /// The same for several predicates. A closed expression is asked for all of them at once.
     pub(super) fn prove_all(&mut self, at: Closure, class: ClassId, predicates: &[Pred]) -> Found<Vec<ProofId>> {
-        let (own, is_null) = (self.class(at), self.unit(at).graph.head(at.node) == Head::Null);
+        let (own, is_null) = (self.class(at), self.expr(at).graph.head(at.node) == Head::Null);
         let demands: Vec<_> =
             predicates.iter().map(|&it| if own == class { it } else { self.reveal(it, own) }).collect();
         if self.is_closed(at) && !is_null {
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
 
     /// A proof for each of the demands, which are distinct and normal.
     fn meet(&mut self, at: Closure, demands: &[Pred]) -> Found<Vec<ProofId>> {
-        let (head, operands) = (self.unit(at).graph.head(at.node), self.operands(at));
+        let (head, operands) = (self.expr(at).graph.head(at.node), self.operands(at));
         if let Head::Var(variable) = head {
             demands.iter().try_for_each(|&demand| self.variable(at, variable as usize, demand))?;
             return Ok(demands
@@ -258,9 +258,10 @@ impl<'a> Search<'a> {
         }
         // The self predicate may hide a member of some other subclass.
         self.in_language(single, class).map_err(|outside| self.missing_member(at, &outside))?;
-        let (unit, Entry { requires, result, .. }) = (self.body(method, class), self.store.entry(single).clone());
-        let body = self.declare(unit, requires);
-        let found = self.prove(body, method.result, result).map(|proof| Premise::Body(unit, proof));
+        let (expr, PredicateEntry { requires, result, .. }) =
+            (self.body(method, class), self.store.entry(single).clone());
+        let body = self.declare(expr, requires);
+        let found = self.prove(body, method.result, result).map(|proof| Premise::Body(expr, proof));
         if !matches!(found, Err(Fail::Limit(_))) {
             self.entries.insert((class, single), found.clone());
         }

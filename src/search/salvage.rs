@@ -13,7 +13,7 @@ use super::{
 use crate::{
     deep::deep,
     machine::Limit,
-    predicate::store::{Entry, Pred, Store},
+    predicate::store::{Pred, PredicateEntry, Store},
     term::names::ClassId,
 };
 
@@ -33,7 +33,7 @@ struct Salvage<'s, 'a> {
     /// The predicates that are tried. The search's own store does not outlast a limit.
     store: Store,
     /// The entries from the root to the part that is being tried.
-    path: Vec<Entry>,
+    path: Vec<PredicateEntry>,
     limit: Option<Limit>,
 }
 
@@ -65,7 +65,7 @@ impl Salvage<'_, '_> {
             .path
             .iter()
             .rev()
-            .fold(predicate, |result, entry| self.store.single(Entry { result, ..entry.clone() }));
+            .fold(predicate, |result, entry| self.store.single(PredicateEntry { result, ..entry.clone() }));
         let (search, class) = (&mut *self.search, self.class);
         let predicate = search.store.import(&self.store, goal);
         search.cap = search.steps.saturating_add(steps);
@@ -106,7 +106,7 @@ impl Salvage<'_, '_> {
             let found = deep(|| self.part(entry.result, share));
             self.path.pop();
             match found {
-                Ok(result) => kept.push(self.store.single(Entry { result, ..entry.clone() })),
+                Ok(result) => kept.push(self.store.single(PredicateEntry { result, ..entry.clone() })),
                 Err(fail) if fail.ends_inference() => return Err(fail),
                 Err(_) => {}
             }
@@ -149,7 +149,7 @@ impl Salvage<'_, '_> {
         let mut singles = Vec::new();
         for entry in Vec::from_iter(self.store.entries(predicate).cloned()) {
             let result = deep(|| self.cut(entry.result, height - 1, known));
-            singles.push(self.store.single(Entry { result, ..entry }));
+            singles.push(self.store.single(PredicateEntry { result, ..entry }));
         }
         *known.entry((predicate, height)).or_insert(self.store.object(&singles))
     }

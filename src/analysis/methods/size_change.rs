@@ -21,12 +21,12 @@ pub(super) struct Origin {
     pub(super) is_smaller: bool,
 }
 
-pub(super) type Change = Rc<[Option<Origin>]>;
+pub(super) type SizeChangeGraph = Rc<[Option<Origin>]>;
 
 pub(super) struct Edge<Call> {
     pub(super) from: usize,
     pub(super) to: usize,
-    pub(super) change: Change,
+    pub(super) change: SizeChangeGraph,
     /// An edge from a choice to one of its options is no call.
     pub(super) call: Option<Call>,
 }
@@ -48,7 +48,7 @@ enum Way<Call> {
 }
 
 /// The changes of the paths between two vertices, each with one such path, unless that has no call.
-type Paths = BTreeMap<Change, Option<usize>>;
+type Paths = BTreeMap<SizeChangeGraph, Option<usize>>;
 
 struct Eliminator<Call, Charge> {
     out: Vec<BTreeMap<usize, Paths>>,
@@ -113,7 +113,7 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
                     ..early
                 })
             };
-            let change: Change = second.iter().map(back).collect();
+            let change: SizeChangeGraph = second.iter().map(back).collect();
             if !paths.contains_key(&change) {
                 let both = before.zip(*after).map(|(before, after)| {
                     self.ways.push(Way::Then(before, after));

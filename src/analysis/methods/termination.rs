@@ -111,7 +111,7 @@ impl<'a> Termination<'a> {
         let (calls, members, mut edges) = (self.calls, &self.calls.groups[group], Vec::new());
         for (from, &member) in members.iter().enumerate() {
             let Some(method) = calls.method(member) else {
-                let change: size_change::Change =
+                let change: size_change::SizeChangeGraph =
                     (0..calls.width(member)).map(|variable| Some(Origin { variable, is_smaller: false })).collect();
                 let options = calls.next[member].iter().filter_map(|option| members.binary_search(option).ok());
                 edges.extend(options.map(|to| Edge { from, to, change: change.clone(), call: None }));

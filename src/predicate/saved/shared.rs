@@ -13,7 +13,7 @@ use super::{
 use crate::{
     predicate::{
         derivation::{Derivation, Draft, EnvId, Fault, Judgement, Line, Statement},
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     term::graph::{Head, NodeId},
     words::clipped,
@@ -238,7 +238,7 @@ impl Items {
                 let result = Some(self.predicate(*result)?)
                     .filter(|&it| it != Pred::TOP)
                     .ok_or("an entry's result must be normal")?;
-                Ok(draft.store.single(Entry { requires: listed(requires)?, result, ..entry }))
+                Ok(draft.store.single(PredicateEntry { requires: listed(requires)?, result, ..entry }))
             }
             SavedPredicate::Object(parts) => {
                 let parts = Some(listed(parts)?)

@@ -52,8 +52,8 @@ pub(super) enum Shown {
     Value(String),
 }
 
-/// A box.
-pub(super) struct Unit {
+/// A box of the picture, which stands for the node `first` and perhaps for some beneath it.
+pub(super) struct NodeBox {
     pub(super) first: NodeId,
     pub(super) shown: Shown,
     /// The nodes that it is the first to hide, as a fold or behind the ports that are left out.
@@ -64,8 +64,8 @@ pub(super) struct Folding<'a> {
     marks: &'a Marks,
     graph: &'a Graph,
     detail: Detail<'a>,
-    pub(super) units: Vec<Unit>,
-    pub(super) unit_of: HashMap<NodeId, usize>,
+    pub(super) boxes: Vec<NodeBox>,
+    pub(super) box_of: HashMap<NodeId, usize>,
     /// The top of the island, if there is one, as a position on the way to the redex.
     island: Option<usize>,
 }
@@ -76,7 +76,7 @@ impl<'a> Folding<'a> {
         let mut folding = loop {
             let folding = Folding::within(marks, detail, budget);
             // Opening the folds that would hide a single node can cost boxes, and so can what is always shown.
-            match folding.units.len().saturating_sub(detail.boxes) {
+            match folding.boxes.len().saturating_sub(detail.boxes) {
                 excess @ 1.. if budget > 0 => budget = budget.saturating_sub(excess),
                 _ => break folding,
             }
@@ -87,11 +87,13 @@ impl<'a> Folding<'a> {
 
     fn within(marks: &'a Marks, detail: Detail<'a>, budget: usize) -> Self {
         let graph = &*marks.term.graph;
-        let empty = || Self { marks, graph, detail, units: Vec::new(), unit_of: HashMap::new(), island: None };
+        let empty = || Self { marks, graph, detail, boxes: Vec::new(), box_of: HashMap::new(), island: None };
         let mut folding = empty();
         folding.open_from(&[graph.root()], budget);
-        let lacks_redex = marks.redex.is_some_and(|redex| !folding.unit_of.contains_key(&redex));
-        if marks.redex.is_some() && (lacks_redex || folding.units.iter().any(|unit| unit.shown == Shown::Closed)) {
+        let lacks_redex = marks.redex.is_some_and(|redex| !folding.box_of.contains_key(&redex));
+        if marks.redex.is_some()
+            && (lacks_redex || folding.boxes.iter().any(|node_box| node_box.shown == Shown::Closed))
+        {
             folding = empty();
             folding.open_island(budget);
             folding.open_from(&[graph.root()], budget);
@@ -112,11 +114,14 @@ impl<'a> Folding<'a> {
     }
 
     fn open_by_hand(&mut self) {
-        let is_wanted = |folding: &Self, unit: &Unit| {
-            unit.shown == Shown::Closed && folding.detail.opened.contains(&folding.marks.ids[unit.first.index()])
+        let is_wanted = |folding: &Self, node_box: &NodeBox| {
+            node_box.shown == Shown::Closed
+                && folding.detail.opened.contains(&folding.marks.ids[node_box.first.index()])
         };
-        while let Some(first) = self.units.iter().find(|unit| is_wanted(self, unit)).map(|unit| unit.first) {
-            self.open_from(&[first], self.units.len() + BOXES_BY_HAND);
+        while let Some(first) =
+            self.boxes.iter().find(|node_box| is_wanted(self, node_box)).map(|node_box| node_box.first)
+        {
+            self.open_from(&[first], self.boxes.len() + BOXES_BY_HAND);
             self.account();
         }
     }
@@ -146,18 +151,18 @@ impl<'a> Folding<'a> {
     }
 
     fn add(&mut self, first: NodeId) -> usize {
-        if let Some(&unit) = self.unit_of.get(&first) {
-            return unit;
+        if let Some(&index) = self.box_of.get(&first) {
+            return index;
         }
-        self.units.push(Unit { first, shown: self.value(first).map_or(Shown::Closed, Shown::Value), hidden: 0 });
-        *self.unit_of.entry(first).or_insert(self.units.len() - 1)
+        self.boxes.push(NodeBox { first, shown: self.value(first).map_or(Shown::Closed, Shown::Value), hidden: 0 });
+        *self.box_of.entry(first).or_insert(self.boxes.len() - 1)
     }
 
     /// How the box that starts at `first` looks when it is open.
     fn opened(&self, first: NodeId) -> (NodeId, usize) {
         let joins = |&node: &NodeId| match *self.graph.operands(node) {
             [next] if self.marks.uses[next.index()] == 1 && self.marks.are_alike(node, next) => {
-                Some(next).filter(|next| !self.unit_of.contains_key(next))
+                Some(next).filter(|next| !self.box_of.contains_key(next))
             }
             _ => None,
         };
@@ -169,61 +174,61 @@ impl<'a> Folding<'a> {
         if count >= self.detail.chain { (last, count) } else { (first, 1) }
     }
 
-    /// Opens a unit if that leaves at most `budget` boxes, and gives the units of its operands.
-    fn open(&mut self, unit: usize, budget: usize) -> Vec<usize> {
-        let (last, count) = match self.units[unit].shown {
+    /// Opens a box if that leaves at most `budget` boxes, and gives the boxes of its operands.
+    fn open(&mut self, index: usize, budget: usize) -> Vec<usize> {
+        let (last, count) = match self.boxes[index].shown {
             Shown::Value(_) => return Vec::new(),
             Shown::Open { last, count } => (last, count),
-            Shown::Closed => self.opened(self.units[unit].first),
+            Shown::Closed => self.opened(self.boxes[index].first),
         };
         let boxed: Vec<_> =
             self.split(last).0.iter().copied().filter(|&operand| self.inline(operand).is_none()).collect();
-        let added = boxed.iter().filter(|operand| !self.unit_of.contains_key(*operand)).collect::<HashSet<_>>().len();
-        if added > 0 && self.units.len() + added > budget {
+        let added = boxed.iter().filter(|operand| !self.box_of.contains_key(*operand)).collect::<HashSet<_>>().len();
+        if added > 0 && self.boxes.len() + added > budget {
             return Vec::new();
         }
-        self.units[unit].shown = Shown::Open { last, count };
+        self.boxes[index].shown = Shown::Open { last, count };
         boxed.into_iter().map(|operand| self.add(operand)).collect()
     }
 
     /// Opens the `starts` whatever that costs, and then what is nearest to them, within `budget`.
     fn open_from(&mut self, starts: &[NodeId], budget: usize) {
         let mut queue: VecDeque<_> = starts.iter().map(|&start| (self.add(start), usize::MAX)).collect();
-        let mut queued: HashSet<_> = queue.iter().map(|&(unit, _)| unit).collect();
-        while let Some((unit, allowed)) = queue.pop_front() {
+        let mut queued: HashSet<_> = queue.iter().map(|&(index, _)| index).collect();
+        while let Some((index, allowed)) = queue.pop_front() {
             queue.extend(
-                self.open(unit, allowed).into_iter().filter(|&next| queued.insert(next)).map(|next| (next, budget)),
+                self.open(index, allowed).into_iter().filter(|&next| queued.insert(next)).map(|next| (next, budget)),
             );
         }
     }
 
-    /// Counts each node that is not shown towards one unit. A fold that would hide only itself is opened.
+    /// Counts each node that is not shown towards one box. A fold that would hide only itself is opened.
     fn account(&mut self) {
         loop {
             self.count_hidden();
-            let is_lone = |&unit: &usize| self.units[unit].shown == Shown::Closed && self.units[unit].hidden == 1;
-            let lone: Vec<_> = (0..self.units.len()).filter(is_lone).collect();
+            let is_lone = |&index: &usize| self.boxes[index].shown == Shown::Closed && self.boxes[index].hidden == 1;
+            let lone: Vec<_> = (0..self.boxes.len()).filter(is_lone).collect();
             if lone.is_empty() {
                 return;
             }
-            lone.into_iter().for_each(|unit| _ = self.open(unit, usize::MAX));
+            lone.into_iter().for_each(|index| _ = self.open(index, usize::MAX));
         }
     }
 
     fn count_hidden(&mut self) {
         let mut is_counted = vec![false; self.graph.len()];
-        for unit in &self.units {
-            is_counted[unit.first.index()] = true;
-            if let Shown::Open { last, .. } = unit.shown {
+        for node_box in &self.boxes {
+            is_counted[node_box.first.index()] = true;
+            if let Shown::Open { last, .. } = node_box.shown {
                 self.split(last).0.iter().for_each(|operand| is_counted[operand.index()] = true);
             }
         }
         // The root's folds came last and go first, so that the way down to the island is theirs.
-        for index in (0..self.units.len()).rev() {
-            let (mut hidden, mut pending) = match self.units[index] {
-                Unit { shown: Shown::Open { last, .. }, .. } => (0, self.split(last).1.to_vec()),
-                Unit { shown: Shown::Closed, first, .. } => (1, self.graph.operands(first).to_vec()),
-                Unit { shown: Shown::Value(_), .. } => continue,
+        for index in (0..self.boxes.len()).rev() {
+            let (mut hidden, mut pending) = match self.boxes[index] {
+                NodeBox { shown: Shown::Open { last, .. }, .. } => (0, self.split(last).1.to_vec()),
+                NodeBox { shown: Shown::Closed, first, .. } => (1, self.graph.operands(first).to_vec()),
+                NodeBox { shown: Shown::Value(_), .. } => continue,
             };
             while let Some(node) = pending.pop() {
                 if !std::mem::replace(&mut is_counted[node.index()], true) {
@@ -231,16 +236,15 @@ impl<'a> Folding<'a> {
                     pending.extend(self.graph.operands(node));
                 }
             }
-            self.units[index].hidden = hidden;
+            self.boxes[index].hidden = hidden;
         }
     }
 
-    /// The unit that hides the way down to the island, and the island's top, unless a port leads there.
+    /// The box that hides the way down to the island, and the island's top, unless a port leads there.
     pub(super) fn bridge(&self) -> Option<(usize, usize)> {
         let (above, island) = self.marks.way.split_at(self.island?);
-        let has_port =
-            |unit: &Unit| matches!(unit.shown, Shown::Open { last, .. } if self.split(last).0.contains(&island[0]));
-        let from = above.iter().rev().find_map(|node| self.unit_of.get(node))?;
-        (!self.units.iter().any(has_port)).then(|| (*from, self.unit_of[&island[0]]))
+        let has_port = |node_box: &NodeBox| matches!(node_box.shown, Shown::Open { last, .. } if self.split(last).0.contains(&island[0]));
+        let from = above.iter().rev().find_map(|node| self.box_of.get(node))?;
+        (!self.boxes.iter().any(has_port)).then(|| (*from, self.box_of[&island[0]]))
     }
 }

@@ -1,7 +1,7 @@
 //! What a picture shows, before it has places or a format: boxes with ports, edges, and their marks.
 
 use super::{
-    fold::{Detail, Folding, Shown, Unit},
+    fold::{Detail, Folding, NodeBox, Shown},
     marks::{Change, Cover, Kind, Marks},
 };
 use crate::{
@@ -132,30 +132,30 @@ struct Builder<'a> {
 impl Scene {
     pub(super) fn new(marks: &Marks, names: &Ports, detail: Detail) -> Scene {
         let folding = Folding::new(marks, detail);
-        let mut units: Vec<_> = folding.units.iter().collect();
-        units.sort_by_key(|unit| std::cmp::Reverse(unit.first));
-        let position = |node: NodeId| units.partition_point(|unit| unit.first > node);
-        let labelled: Vec<_> = marks.shared.iter().copied().filter(|node| folding.unit_of.contains_key(node)).collect();
+        let mut boxes: Vec<_> = folding.boxes.iter().collect();
+        boxes.sort_by_key(|node_box| std::cmp::Reverse(node_box.first));
+        let position = |node: NodeId| boxes.partition_point(|node_box| node_box.first > node);
+        let labelled: Vec<_> = marks.shared.iter().copied().filter(|node| folding.box_of.contains_key(node)).collect();
         let builder = Builder { marks, folding: &folding, names, columns: detail.columns, labelled: &labelled };
-        let nodes: Vec<_> = units.iter().map(|unit| builder.node(unit)).collect();
+        let nodes: Vec<_> = boxes.iter().map(|node_box| builder.node(node_box)).collect();
         let mut edges = Vec::new();
-        for (from, unit) in units.iter().enumerate() {
-            let Shown::Open { last, .. } = unit.shown else { continue };
+        for (from, node_box) in boxes.iter().enumerate() {
+            let Shown::Open { last, .. } = node_box.shown else { continue };
             for (port, &operand) in folding.split(last).0.iter().enumerate() {
                 let stroke = match port {
                     _ if nodes[from].ports[port].inline.is_some() => continue,
                     _ if marks.uses[operand.index()] > 1 => Stroke::Shared,
-                    0 if Some(unit.first) == marks.redex => Stroke::Redex,
+                    0 if Some(node_box.first) == marks.redex => Stroke::Redex,
                     _ => Stroke::Plain,
                 };
                 edges.push(Edge { from, port, to: position(operand), stroke });
             }
         }
         if let Some((from, to)) = folding.bridge() {
-            let [from, to] = [from, to].map(|unit| position(folding.units[unit].first));
+            let [from, to] = [from, to].map(|index| position(folding.boxes[index].first));
             edges.push(Edge { from, port: nodes[from].ports.len().saturating_sub(1), to, stroke: Stroke::Bridge });
         }
-        Scene { nodes, edges, hidden: units.iter().map(|unit| unit.hidden).sum(), labelled }
+        Scene { nodes, edges, hidden: boxes.iter().map(|node_box| node_box.hidden).sum(), labelled }
     }
 
     pub(super) fn changes(&self) -> impl Iterator<Item = Change> {
@@ -170,8 +170,8 @@ impl Builder<'_> {
         clipped(text, self.columns)
     }
 
-    fn hiding(&self, unit: &Unit) -> String {
-        if self.columns < COUNT_COLUMNS { "…".into() } else { format!("… {}", counted(unit.hidden, "node")) }
+    fn hiding(&self, node_box: &NodeBox) -> String {
+        if self.columns < COUNT_COLUMNS { "…".into() } else { format!("… {}", counted(node_box.hidden, "node")) }
     }
 
     fn title(&self, node: NodeId, count: usize) -> String {
@@ -193,7 +193,7 @@ impl Builder<'_> {
         self.marks.values[node.index()].map_or(self.marks.changes[node.index()], |value| value.change)
     }
 
-    fn ports(&self, unit: &Unit, last: NodeId) -> Vec<Port> {
+    fn ports(&self, node_box: &NodeBox, last: NodeId) -> Vec<Port> {
         let (shown, rest) = self.folding.split(last);
         let port = |(&node, name): (&NodeId, &str)| {
             let inline = |text: String| Inline {
@@ -206,26 +206,26 @@ impl Builder<'_> {
         };
         let more = (!rest.is_empty()).then(|| Port {
             name: format!("{} more", grouped(rest.len() as u64)),
-            inline: Some(Inline { node: None, is_abridged: false, text: self.hiding(unit), change: Change::None }),
+            inline: Some(Inline { node: None, is_abridged: false, text: self.hiding(node_box), change: Change::None }),
         });
         shown.iter().zip(self.names.names(last)).map(port).chain(more).collect()
     }
 
-    fn node(&self, unit: &Unit) -> Node {
-        let (marks, node) = (self.marks, unit.first);
+    fn node(&self, node_box: &NodeBox) -> Node {
+        let (marks, node) = (self.marks, node_box.first);
         let is_leaf = marks.term.graph.operands(node).is_empty();
         let fold = Node {
             id: marks.ids[node.index()],
             node,
             kind: Kind::Fold,
-            title: self.hiding(unit),
+            title: self.hiding(node_box),
             label: self.labelled.iter().position(|&shared| shared == node).map(|index| format!("#{}", index + 1)),
             ports: Vec::new(),
             change: Change::None,
             cover: marks.covers[node.index()],
             is_abridged: true,
         };
-        match unit.shown {
+        match node_box.shown {
             Shown::Closed => fold,
             Shown::Value(ref text) => {
                 let kind = if marks.kind(node) == Kind::Object { Kind::Value } else { Kind::Other };
@@ -234,7 +234,7 @@ impl Builder<'_> {
             Shown::Open { last, count } => Node {
                 kind: marks.kind(node),
                 title: self.title(node, count),
-                ports: self.ports(unit, last),
+                ports: self.ports(node_box, last),
                 change: marks.changes[node.index()],
                 is_abridged: count > 1,
                 ..fold

@@ -11,25 +11,25 @@ use crate::{
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(crate) enum Format {
+pub(crate) enum PictureFormat {
     Svg,
     Dot,
     Pdf,
     Png,
 }
 
-impl Format {
+impl PictureFormat {
     pub(crate) fn extension(self) -> &'static str {
         ["svg", "dot", "pdf", "png"][self as usize]
     }
 
     /// The format that a file's name asks for.
-    pub(crate) fn of(path: &Path) -> Outcome<Option<Format>> {
+    pub(crate) fn of(path: &Path) -> Outcome<Option<PictureFormat>> {
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
-            Some("svg") => Ok(Some(Format::Svg)),
-            Some("dot" | "gv") => Ok(Some(Format::Dot)),
-            Some("pdf") => Ok(Some(Format::Pdf)),
-            Some("png") => Ok(Some(Format::Png)),
+            Some("svg") => Ok(Some(PictureFormat::Svg)),
+            Some("dot" | "gv") => Ok(Some(PictureFormat::Dot)),
+            Some("pdf") => Ok(Some(PictureFormat::Pdf)),
+            Some("png") => Ok(Some(PictureFormat::Png)),
             Some(other @ ("jpg" | "jpeg" | "gif" | "webp" | "eps")) => Err(Failure::new(
                 Exit::Usage,
                 format!("pictures are SVG, PDF, PNG or DOT, not {}", other.to_uppercase()),
@@ -41,15 +41,15 @@ impl Format {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct FormatFlag {
+pub(crate) struct PictureFormatFlag {
     /// The form of the output [default: by the output's name, or svg]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<PictureFormat>,
 }
 
-impl FormatFlag {
-    pub(crate) fn for_file(&self, path: Option<&Path>) -> Outcome<Format> {
-        Ok(self.format.or(path.map(Format::of).transpose()?.flatten()).unwrap_or(Format::Svg))
+impl PictureFormatFlag {
+    pub(crate) fn for_file(&self, path: Option<&Path>) -> Outcome<PictureFormat> {
+        Ok(self.format.or(path.map(PictureFormat::of).transpose()?.flatten()).unwrap_or(PictureFormat::Svg))
     }
 }
 
@@ -65,8 +65,8 @@ pub(crate) struct PngFlags {
 }
 
 impl PngFlags {
-    pub(crate) fn converter(&self, format: Format) -> Outcome<Converter> {
-        if format != Format::Png && self.width.or(self.dpi).is_some() {
+    pub(crate) fn converter(&self, format: PictureFormat) -> Outcome<Converter> {
+        if format != PictureFormat::Png && self.width.or(self.dpi).is_some() {
             let cause = format!("--width and --dpi are for PNG, and this is {}", format.extension().to_uppercase());
             return Err(Failure::new(Exit::Usage, cause, "name the output `.png`, or leave the flag out"));
         }

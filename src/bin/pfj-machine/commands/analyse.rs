@@ -19,7 +19,7 @@ const MAX_COLUMN: usize = 40;
 #[command(
     after_help = "The default for --max-steps is 10^6, counted in size changes for each group of methods.\n\nExample:\n  pfj-machine analyse --example analyses"
 )]
-pub(crate) struct Analyse {
+pub(crate) struct AnalyseCommand {
     #[command(flatten)]
     program: ProgramFlags,
 
@@ -31,7 +31,7 @@ pub(crate) struct Analyse {
     limits: LimitFlags,
 }
 
-impl Analyse {
+impl AnalyseCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let program = InputFlags { program: self.program.clone(), expressions: Vec::new() }.check(console)?;
         report(console, &program, &self.limits.limits(Limits::default().steps(DEFAULT_STEPS)), self.json)

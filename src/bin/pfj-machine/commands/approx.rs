@@ -22,7 +22,7 @@ const LISTED: usize = 10;
 #[command(
     after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine approx --example stream -e 'new Zero().from()' --depth 6 --compact"
 )]
-pub(crate) struct Approx {
+pub(crate) struct ApproxCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -53,7 +53,7 @@ pub(crate) struct Approx {
     limits: LimitFlags,
 }
 
-impl Approx {
+impl ApproxCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (program, main) = self.input.with_one_main(console)?;
         let (limits, style) = (self.limits.limits(Limits::default()), self.compact.style());

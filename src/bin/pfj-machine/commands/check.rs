@@ -19,7 +19,7 @@ const SHOWN_FAILURES: usize = 5;
 #[command(
     after_help = "Examples:\n  pfj-machine check --example pair -e 'new Pair(new A(), null).fst'\n  pfj-machine check --example pair --book tapl --judge 'setfst OK in Pair'"
 )]
-pub(crate) struct Check {
+pub(crate) struct CheckCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -42,7 +42,7 @@ pub(crate) struct Check {
     display: DerivationFlags,
 }
 
-impl Check {
+impl CheckCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let input = match self.input.read() {
             Ok(input) => input.book(self.book.book).exact(self.exact),

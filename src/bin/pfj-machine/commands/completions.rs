@@ -5,12 +5,12 @@ use crate::{Cli, Exit, Outcome, report::console::Console};
 /// Print the completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pfj-machine completions bash > pfj-machine.bash")]
-pub(crate) struct Completions {
+pub(crate) struct CompletionsCommand {
     /// The shell
     shell: clap_complete::Shell,
 }
 
-impl Completions {
+impl CompletionsCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "pfj-machine", &mut script);

@@ -25,7 +25,7 @@ const MAX_SAVED_BYTES: usize = 1 << 30;
 #[command(
     after_help = "The default for --max-steps is 10^6, counted in steps of the search.\n\nExamples:\n  pfj-machine derive --example paper-field --goal null\n  pfj-machine derive --example peano --system complete --depth 3 --compact"
 )]
-pub(crate) struct Derive {
+pub(crate) struct DeriveCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -64,7 +64,7 @@ pub(crate) struct Derive {
     limits: LimitFlags,
 }
 
-impl Derive {
+impl DeriveCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         if let Some(path) = &self.verify {
             return self.verify(console, path);

@@ -5,7 +5,7 @@ use pfj_machine::{Drawing, Slides, Style, Term};
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
-        drawing::{Format, FormatFlag, PictureFlags, PngFlags},
+        drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags},
         flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
         input::InputFlags,
     },
@@ -23,7 +23,7 @@ const MAX_PAGES: usize = 5_000;
 #[command(
     after_help = "Without --step, --steps or --max-steps, it draws 200 steps.\n\nExamples:\n  pfj-machine draw --example peano --step 2 -o peano.svg\n  pfj-machine draw --example sharing -o steps\n  pfj-machine draw --example sharing --slides --strategy lazy,name --steps 0..3 -o slides.pdf"
 )]
-pub(crate) struct Draw {
+pub(crate) struct DrawCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -45,7 +45,7 @@ pub(crate) struct Draw {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    format: FormatFlag,
+    format: PictureFormatFlag,
 
     #[command(flatten)]
     png: PngFlags,
@@ -72,22 +72,23 @@ fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
     Err(Failure::new(Exit::Usage, cause, hint))
 }
 
-impl Draw {
+impl DrawCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (path, strategies) = (self.output.as_deref(), self.strategies.options(self.book.book)?);
-        let is_folder =
-            |path: &Path| Ok::<_, Failure>(path.is_dir() || (path != Path::new("-") && Format::of(path)?.is_none()));
+        let is_folder = |path: &Path| {
+            Ok::<_, Failure>(path.is_dir() || (path != Path::new("-") && PictureFormat::of(path)?.is_none()))
+        };
         let folder = match path {
             Some(path) if self.step.is_none() && is_folder(path)? => Some(path),
             _ => None,
         };
         let format = self.format.for_file(path.filter(|_| folder.is_none()))?;
-        if self.step.is_none() && folder.is_none() && format != Format::Pdf {
+        if self.step.is_none() && folder.is_none() && format != PictureFormat::Pdf {
             return usage(
                 "say which steps to draw",
                 "`--step N` draws one picture, `-o run.pdf` a page for each step, and `-o FOLDER` a file for each",
             );
-        } else if self.slides && format == Format::Dot {
+        } else if self.slides && format == PictureFormat::Dot {
             return usage("DOT describes a graph, and cannot hold a slide", "slides are PDF, PNG or SVG");
         } else if !self.slides && strategies.len() > 1 {
             return usage("only slides have room for several strategies", "add --slides, or draw each on its own");
@@ -124,7 +125,7 @@ impl Draw {
         Ok((slides, exit))
     }
 
-    fn to_file(&self, console: &mut Console, main: &Term, format: Format, path: Option<&Path>) -> Outcome {
+    fn to_file(&self, console: &mut Console, main: &Term, format: PictureFormat, path: Option<&Path>) -> Outcome {
         let mut converter = self.png.converter(format)?;
         let destination = Destination::new(path, &self.input.program)?.holding(format)?;
         let (mut pages, exit): (Vec<_>, _) = if self.slides {
@@ -137,7 +138,7 @@ impl Draw {
             {
                 drawings.push(drawing.clone());
             }
-            let pages = if format == Format::Dot {
+            let pages = if format == PictureFormat::Dot {
                 drawings.iter().map(Drawing::dot).collect()
             } else {
                 Drawing::pages(&drawings).collect()
@@ -156,10 +157,10 @@ impl Draw {
         Ok(exit)
     }
 
-    fn to_folder(&self, console: &mut Console, main: &Term, format: Format, path: &Path) -> Outcome {
+    fn to_folder(&self, console: &mut Console, main: &Term, format: PictureFormat, path: &Path) -> Outcome {
         let (mut converter, mut folder) = (self.png.converter(format)?, StepFolder::new(path, &self.input.program)?);
         // `picture` gives a step's text for a format, if it has one.
-        let mut add = |console: &mut Console, step, picture: &dyn Fn(Format) -> Option<String>| {
+        let mut add = |console: &mut Console, step, picture: &dyn Fn(PictureFormat) -> Option<String>| {
             crate::report::console::progress(|| format!("drawing step {step}"));
             folder.write(step, format, &converter.bytes(console, format, picture(format).unwrap_or_default())?)?;
             folder.keep_current(step, format, |other| converter.bytes(console, other, picture(other)?).ok());
@@ -168,14 +169,14 @@ impl Draw {
         let exit = if self.slides {
             let (slides, exit) = self.slides(console, main)?;
             slides.pages().try_for_each(|(step, svg)| {
-                add(console, step, &|format| (format != Format::Dot).then(|| svg.clone()))
+                add(console, step, &|format| (format != PictureFormat::Dot).then(|| svg.clone()))
             })?;
             exit
         } else {
             let mut stepping = self.stepping(main)?;
             while let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, self.approximant)? {
                 add(console, snapshot.number(), &|format| {
-                    Some(if format == Format::Dot { drawing.dot() } else { drawing.svg() })
+                    Some(if format == PictureFormat::Dot { drawing.dot() } else { drawing.svg() })
                 })?;
             }
             stepping.finish(console, Style::default())

@@ -5,13 +5,13 @@ use crate::{Exit, Outcome, arguments::flags, report::console::Console};
 /// List the built-in examples, or print one
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pfj-machine examples peano")]
-pub(crate) struct Examples {
+pub(crate) struct ExamplesCommand {
     /// The example to print
     #[arg(value_parser = flags::example())]
     name: Option<Example>,
 }
 
-impl Examples {
+impl ExamplesCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         if let Some(example) = self.name {
             console.line(example.source().text().trim_end())?;

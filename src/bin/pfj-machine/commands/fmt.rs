@@ -12,7 +12,7 @@ use crate::{
 #[command(
     after_help = "Each file is rewritten whole or not at all. It must parse, but need not be well typed.\n\nExample:\n  pfj-machine examples pair | pfj-machine fmt -"
 )]
-pub(crate) struct Fmt {
+pub(crate) struct FmtCommand {
     /// The files to rewrite; `-` formats standard input to standard output
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
@@ -22,7 +22,7 @@ pub(crate) struct Fmt {
     check: bool,
 }
 
-impl Fmt {
+impl FmtCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let mut exit = Exit::Done;
         for path in &self.files {

@@ -31,9 +31,9 @@ const FONT: &str = concat!(
 /// Print the licences and notices of this program, and where its parts' sources are
 #[derive(clap::Args)]
 #[command(alias = "licenses", after_help = "Example:\n  pfj-machine licences")]
-pub(crate) struct Licences;
+pub(crate) struct LicencesCommand;
 
-impl Licences {
+impl LicencesCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let editor = EDITOR.strip_prefix("/*!\n").and_then(|rest| rest.split("*/").next());
         [OWN, FONT].iter().chain(LAYOUT).chain(&editor).try_for_each(|text| console.line(text))?;

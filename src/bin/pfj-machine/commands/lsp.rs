@@ -19,13 +19,13 @@ const LENGTH_HEADER: &str = "content-length:";
 #[command(
     after_help = "An editor starts this itself. docs/editors.md says how to set one up.\n\nExample:\n  pfj-machine lsp"
 )]
-pub(crate) struct Lsp {
+pub(crate) struct LspCommand {
     /// Accepted because many editors pass it
     #[arg(long, hide = true)]
     stdio: bool,
 }
 
-impl Lsp {
+impl LspCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         // Opening a pipe that has the name of a file would block the server.
         let mut server = LanguageServer::new(|path| path.is_file().then(|| input::read_source(path).ok()).flatten());

@@ -25,26 +25,26 @@ use crate::{Outcome, report::console::Console};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    Play(play::Play),
-    Check(check::Check),
-    Run(run::Run),
-    Trace(trace::Trace),
-    Approx(approx::Approx),
-    Draw(draw::Draw),
-    View(view::View),
-    Paths(paths::Paths),
-    Compare(compare::Compare),
-    Derive(derive::Derive),
+    Play(play::PlayCommand),
+    Check(check::CheckCommand),
+    Run(run::RunCommand),
+    Trace(trace::TraceCommand),
+    Approx(approx::ApproxCommand),
+    Draw(draw::DrawCommand),
+    View(view::ViewCommand),
+    Paths(paths::PathsCommand),
+    Compare(compare::CompareCommand),
+    Derive(derive::DeriveCommand),
     Predicate(predicate::PredicateCommand),
     #[command(alias = "analyze")]
-    Analyse(analyse::Analyse),
+    Analyse(analyse::AnalyseCommand),
     Slice(slice::SliceCommand),
-    Repl(repl::Repl),
-    Fmt(fmt::Fmt),
-    Lsp(lsp::Lsp),
-    Examples(examples::Examples),
-    Completions(completions::Completions),
-    Licences(licences::Licences),
+    Repl(repl::ReplCommand),
+    Fmt(fmt::FmtCommand),
+    Lsp(lsp::LspCommand),
+    Examples(examples::ExamplesCommand),
+    Completions(completions::CompletionsCommand),
+    Licences(licences::LicencesCommand),
 }
 
 impl Command {

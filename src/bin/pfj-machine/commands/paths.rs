@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use crate::{
     Exit, Outcome,
     arguments::{
-        drawing::{self, EngineFlag, Format, FormatFlag, PngFlags},
+        drawing::{self, EngineFlag, PictureFormat, PictureFormatFlag, PngFlags},
         flags::{BookFlag, CompactFlag, StrategiesFlags},
         input::InputFlags,
     },
@@ -17,7 +17,7 @@ use crate::{
 #[command(
     after_help = "Example:\n  pfj-machine paths --example sharing -e 'new Succ(new Zero()).test()' --compact -o paths.svg"
 )]
-pub(crate) struct Paths {
+pub(crate) struct PathsCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -32,7 +32,7 @@ pub(crate) struct Paths {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    format: FormatFlag,
+    format: PictureFormatFlag,
 
     #[command(flatten)]
     png: PngFlags,
@@ -48,7 +48,7 @@ pub(crate) struct Paths {
     engine: EngineFlag,
 }
 
-impl Paths {
+impl PathsCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (format, strategies) =
             (self.format.for_file(self.output.as_deref())?, self.strategies.options(self.book.book)?);
@@ -56,7 +56,7 @@ impl Paths {
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?.holding(format)?;
         let paths = pfj_machine::Paths::new(&main, &strategies, self.max_nodes);
         let picture = match format {
-            Format::Dot => paths.dot(self.compact.style()),
+            PictureFormat::Dot => paths.dot(self.compact.style()),
             _ => paths.svg(self.compact.style(), self.engine.engine())?,
         };
         let bytes = self.png.converter(format)?.bytes(console, format, picture)?;

@@ -17,7 +17,7 @@ use crate::{
 #[command(
     after_help = "It serves the page to this computer only, until Ctrl-C. The page follows the files as they are saved, and\nnever writes them. Each request may take 10^9 steps, 1G of memory and 2 minutes.\n\nExample:\n  pfj-machine play --example sharing"
 )]
-pub(crate) struct Play {
+pub(crate) struct PlayCommand {
     #[command(flatten)]
     program: ProgramFlags,
 
@@ -36,7 +36,7 @@ pub(crate) struct Play {
     limits: LimitFlags,
 }
 
-impl Play {
+impl PlayCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let limits = self.limits.bounds(Limits::default().memory(1 << 30).time(Duration::from_secs(120)));
         let (files, variables) = (Files::read(&self.program)?, self.program.variables.join("; "));

@@ -11,7 +11,7 @@ use crate::{
 /// Evaluate expressions, define classes and step through reductions, interactively
 #[derive(clap::Args)]
 #[command(after_help = "Type :help there for its commands.\n\nExample:\n  pfj-machine repl --example peano --compact")]
-pub(crate) struct Repl {
+pub(crate) struct ReplCommand {
     #[command(flatten)]
     program: ProgramFlags,
 
@@ -28,7 +28,7 @@ pub(crate) struct Repl {
     limits: LimitFlags,
 }
 
-impl Repl {
+impl ReplCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (book, options) = (self.book.book, self.strategy.options(self.book.book)?);
         let shell = Shell::new(console, self.program.clone(), book, options, &self.limits, self.compact.compact)?;

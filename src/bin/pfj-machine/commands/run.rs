@@ -22,7 +22,7 @@ use crate::{
 #[command(
     after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine run --example sharing --strategy name --stats"
 )]
-pub(crate) struct Run {
+pub(crate) struct RunCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -59,7 +59,7 @@ pub(crate) struct Run {
     limits: LimitFlags,
 }
 
-impl Run {
+impl RunCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let options = self.strategy.options(self.book.book)?;
         let input = self.input.read()?.book(self.book.book);

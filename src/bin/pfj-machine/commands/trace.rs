@@ -20,7 +20,7 @@ const DEFAULT_STEPS: u64 = 1_000;
 #[command(
     after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExamples:\n  pfj-machine trace --example sharing --compact --approximants\n  pfj-machine trace --example pair --book tapl"
 )]
-pub(crate) struct Trace {
+pub(crate) struct TraceCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -63,7 +63,7 @@ pub(crate) struct Trace {
     limits: LimitFlags,
 }
 
-impl Trace {
+impl TraceCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (book, range) = (self.book.book, self.steps.steps.unwrap_or_default());
         let options = self.strategy.options(book)?;

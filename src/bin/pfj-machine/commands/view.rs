@@ -25,7 +25,7 @@ const MAX_PAGE_BYTES: usize = 200 << 20;
 #[command(
     after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nExample:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html"
 )]
-pub(crate) struct View {
+pub(crate) struct ViewCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -56,7 +56,7 @@ pub(crate) struct View {
     limits: LimitFlags,
 }
 
-impl View {
+impl ViewCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let strategies = self.strategies.options(self.book.book)?;
         let main = self.input.main(console, self.book.book)?;

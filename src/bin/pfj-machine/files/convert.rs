@@ -7,7 +7,7 @@ use resvg::usvg::fontdb::{Database, FaceInfo, Source, Style, Weight};
 
 use crate::{
     Failure, Outcome,
-    arguments::drawing::Format,
+    arguments::drawing::PictureFormat,
     plain,
     report::console::{self, Console},
 };
@@ -35,11 +35,11 @@ impl Converter {
     }
 
     /// The bytes of a file in `format`, for a picture that is SVG or, if that is the format, DOT.
-    pub(crate) fn bytes(&mut self, console: &mut Console, format: Format, picture: String) -> Outcome<Vec<u8>> {
+    pub(crate) fn bytes(&mut self, console: &mut Console, format: PictureFormat, picture: String) -> Outcome<Vec<u8>> {
         match format {
-            Format::Svg | Format::Dot => Ok(picture.into()),
-            Format::Pdf => self.pdf(console, &[picture]),
-            Format::Png => {
+            PictureFormat::Svg | PictureFormat::Dot => Ok(picture.into()),
+            PictureFormat::Pdf => self.pdf(console, &[picture]),
+            PictureFormat::Png => {
                 self.find_fonts(console, &picture);
                 Ok(self.exporter.png(&picture)?)
             }

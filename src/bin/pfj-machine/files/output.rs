@@ -11,7 +11,7 @@ use tempfile::Builder;
 
 use crate::{
     Exit, Failure, Outcome,
-    arguments::{drawing::Format, input::ProgramFlags},
+    arguments::{drawing::PictureFormat, input::ProgramFlags},
     plain,
     process::{
         leftovers::{Leftover, Listed},
@@ -59,8 +59,8 @@ impl Destination {
     }
 
     /// Refuses to fill a terminal with a binary format.
-    pub(crate) fn holding(self, format: Format) -> Outcome<Self> {
-        if self.0.is_none() && matches!(format, Format::Pdf | Format::Png) && io::stdout().is_terminal() {
+    pub(crate) fn holding(self, format: PictureFormat) -> Outcome<Self> {
+        if self.0.is_none() && matches!(format, PictureFormat::Pdf | PictureFormat::Png) && io::stdout().is_terminal() {
             let extension = format.extension();
             return Err(Failure::new(
                 Exit::Usage,

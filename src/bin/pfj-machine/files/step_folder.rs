@@ -11,7 +11,7 @@ use pfj_machine::Picture;
 
 use crate::{
     Outcome,
-    arguments::{drawing::Format, input::ProgramFlags},
+    arguments::{drawing::PictureFormat, input::ProgramFlags},
     files::output::{Target, failed, inputs, refuse_input, temporary},
     process::leftovers::{self, Leftover, Listed},
 };
@@ -47,11 +47,11 @@ impl StepFolder {
         Ok(Self { path: path.into(), inputs, staging, _leftovers, written: Vec::new(), kept: Vec::new() })
     }
 
-    fn name(step: u64, format: Format) -> String {
+    fn name(step: u64, format: PictureFormat) -> String {
         format!("step-{step:04}.{}", format.extension())
     }
 
-    pub(crate) fn write(&mut self, step: u64, format: Format, bytes: &[u8]) -> Outcome<()> {
+    pub(crate) fn write(&mut self, step: u64, format: PictureFormat, bytes: &[u8]) -> Outcome<()> {
         let name = Self::name(step, format);
         let path = self.path.join(&name);
         refuse_input(&path, &self.inputs)?;
@@ -65,8 +65,13 @@ impl StepFolder {
     }
 
     /// Keeps the earlier files for this step in other formats than `written`, if they are what `draw` gives `now`.
-    pub(crate) fn keep_current(&mut self, step: u64, written: Format, mut now: impl FnMut(Format) -> Option<Vec<u8>>) {
-        for &format in Format::value_variants().iter().filter(|&&format| format != written) {
+    pub(crate) fn keep_current(
+        &mut self,
+        step: u64,
+        written: PictureFormat,
+        mut now: impl FnMut(PictureFormat) -> Option<Vec<u8>>,
+    ) {
+        for &format in PictureFormat::value_variants().iter().filter(|&&format| format != written) {
             let name = Self::name(step, format);
             if fs::read(self.path.join(&name)).is_ok_and(|bytes| Some(bytes) == now(format)) {
                 self.kept.push(name);
@@ -114,7 +119,7 @@ fn is_drawn_step(path: &Path) -> bool {
     let is_named = name.is_some_and(|(number, extension)| {
         number.len() >= 4
             && number.parse::<u64>().is_ok()
-            && Format::value_variants().iter().any(|format| format.extension() == extension)
+            && PictureFormat::value_variants().iter().any(|format| format.extension() == extension)
     });
     // A PDF says who made it at its end.
     let (mut start, length) =

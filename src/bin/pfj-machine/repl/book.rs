@@ -6,7 +6,7 @@ use super::shell::{Shell, refuse};
 use crate::{
     Outcome,
     arguments::flags::Format,
-    report::{console::Console, derivations::Display, proofs},
+    report::{console::Console, derivations::DerivationDisplay, proofs},
 };
 
 impl Shell {
@@ -29,8 +29,8 @@ impl Shell {
         self.session.program().untyped().map_or_else(needs_book, Ok)
     }
 
-    fn display(&self) -> Display {
-        Display::new(Format::Text, self.style())
+    fn display(&self) -> DerivationDisplay {
+        DerivationDisplay::new(Format::Text, self.style())
     }
 
     pub(super) fn typing(&self, console: &mut Console, text: &str) -> Outcome<()> {

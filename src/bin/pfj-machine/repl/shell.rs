@@ -297,7 +297,7 @@ impl Shell {
         );
         let question = goal.map_or(Question::infer(derivations::DEFAULT_DEPTH), Question::goal).system(self.system);
         let limits = self.limits.clone().steps(self.search_steps);
-        let display = derivations::Display::new(Format::Text, self.style());
+        let display = derivations::DerivationDisplay::new(Format::Text, self.style());
         display.answer(console, &term.derive(&question, &limits)?, &limits).map(drop)
     }
 

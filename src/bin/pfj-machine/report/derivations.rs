@@ -33,16 +33,16 @@ pub(crate) struct DerivationFlags {
 
 /// How derivations are shown.
 #[derive(Clone, Copy)]
-pub(crate) struct Display {
+pub(crate) struct DerivationDisplay {
     pub(crate) format: Format,
     pub(crate) style: Style,
     pub(crate) outline: Outline,
 }
 
 impl DerivationFlags {
-    pub(crate) fn display(&self, types: bool) -> Display {
-        let display = Display::new(self.format.format(), self.compact.style());
-        Display {
+    pub(crate) fn display(&self, types: bool) -> DerivationDisplay {
+        let display = DerivationDisplay::new(self.format.format(), self.compact.style());
+        DerivationDisplay {
             outline: display.outline.types(types).max_steps(self.max_nodes as usize).fragment(self.format.fragment),
             ..display
         }
@@ -93,7 +93,7 @@ impl<'a> AnswerJson<'a> {
     }
 }
 
-impl Display {
+impl DerivationDisplay {
     pub(crate) fn new(format: Format, style: Style) -> Self {
         Self { format, style, outline: Outline::default().style(style).advice("raise --max-nodes") }
     }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::{
     Outcome,
     arguments::flags::Format,
-    report::{console::Console, derivations::Display, json},
+    report::{console::Console, derivations::DerivationDisplay, json},
 };
 
 /// Prints derivations as text or LaTeX, and says so if that is not all of them.
@@ -28,7 +28,7 @@ pub(crate) fn with_proof(console: &mut Console, object: &impl Serialize, key: &s
 }
 
 /// Shows whether a claim holds, with its derivation as far as that goes, as JSON or else as text.
-pub(crate) fn verdict(console: &mut Console, proof: &Proof, display: Display) -> Outcome<()> {
+pub(crate) fn verdict(console: &mut Console, proof: &Proof, display: DerivationDisplay) -> Outcome<()> {
     if display.format == Format::Json {
         let line = judgement_line(console, proof);
         return Ok(console.line(line)?);

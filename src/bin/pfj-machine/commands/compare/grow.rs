@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pfj_machine::{Growth, Measure, Options, Source, Status, Strategy};
 
-use super::{Compare, explain_limits, row::Row};
+use super::{CompareCommand, explain_limits, row::Row};
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
-        drawing::{Format, PngFlags},
+        drawing::{PictureFormat, PngFlags},
         flags::{self, StepRange},
     },
     files::output::Destination,
@@ -112,13 +112,13 @@ impl GrowFlags {
     }
 }
 
-impl Compare {
+impl CompareCommand {
     pub(super) fn grow(&self, console: &mut Console) -> Outcome {
         let (grow, strategies) = (&self.grow, self.strategies.options(None)?);
         let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;
-        let format = grow.plot.as_deref().and_then(|path| Format::of(path).ok()?).unwrap_or(Format::Svg);
+        let format = grow.plot.as_deref().and_then(|path| PictureFormat::of(path).ok()?).unwrap_or(PictureFormat::Svg);
         let mut converter = grow.png.converter(format)?;
         // A fault shows best in a small input.
         let mut growth = grow.growth()?;

@@ -25,7 +25,7 @@ use crate::{
 #[command(
     after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow '?.test()' --sizes 1..16 --plot growth.svg"
 )]
-pub(crate) struct Compare {
+pub(crate) struct CompareCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -50,7 +50,7 @@ pub(crate) struct Compare {
     limits: LimitFlags,
 }
 
-impl Compare {
+impl CompareCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         if self.grow.is_wanted() {
             return self.grow(console);
