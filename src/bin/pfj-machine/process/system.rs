@@ -26,25 +26,26 @@ fn granted(pointer: *mut u8) -> *mut u8 {
     if pointer.is_null() { out_of_memory() } else { pointer }
 }
 
-// SAFETY: every call goes to `System` as it is.
+// SAFETY: every call goes to `System` unchanged, so its blocks keep the contract of `GlobalAlloc`. Where `System` fails,
+// the process exits instead of unwinding.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
         granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
         granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises a valid `size`, and a block of this `layout` from this allocator, and so from `System`.
         granted(unsafe { System.realloc(pointer, layout, size) })
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises a block of this `layout` from this allocator, and so from `System`.
         unsafe { System.dealloc(pointer, layout) }
     }
 }
@@ -66,14 +67,15 @@ pub(crate) fn prepare() {
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if memory_share() < 4 << 30 {
-        // SAFETY: this only tunes the allocator, which would map 64 MiB for each thread.
+        // The allocator would otherwise map 64 MiB for each thread.
+        // SAFETY: the call takes no pointers, and `main` makes it before any other thread starts.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
 
 #[cfg(unix)]
 pub(crate) fn is_ignored(signal: i32) -> bool {
-    // SAFETY: `sigaction` is plain data, and with no new action the call only reads.
+    // SAFETY: all zeros is a valid `sigaction`. With no new action, the call only writes the present one to `action`.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
@@ -94,7 +96,7 @@ pub(crate) fn kill_group(leader: u32) {
 /// The file that is open under this number, at the same position and in the same mode.
 #[cfg(unix)]
 pub(crate) fn duplicate(descriptor: i32) -> io::Result<File> {
-    // SAFETY: the call checks the number.
+    // SAFETY: `dup` takes no pointers, and fails cleanly if the number is not that of an open file.
     match unsafe { libc::dup(descriptor) } {
         -1 => Err(io::Error::last_os_error()),
         // SAFETY: the copy is open, and nothing else owns it.
