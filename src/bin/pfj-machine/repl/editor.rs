@@ -12,15 +12,7 @@ use rustyline::{
     validate::{ValidationContext, ValidationResult, Validator},
 };
 
-use super::shell::COMMANDS;
-
-/// The names that can be completed.
-#[derive(Default)]
-pub(super) struct Names {
-    pub(super) classes: Vec<String>,
-    pub(super) members: Vec<String>,
-    pub(super) variables: Vec<String>,
-}
+use super::shell::{COMMANDS, Names};
 
 impl Completer for Names {
     type Candidate = Pair;
@@ -37,7 +29,7 @@ impl Completer for Names {
             ":system" => words(&Vec::from_iter(pfj_machine::System::ALL.iter().map(|system| system.name()))),
             ":strategy" => Strategy::ALL
                 .iter()
-                .flat_map(|it| [words(&[it.name()]), words(it.other_spellings())].concat())
+                .flat_map(|strategy| [words(&[strategy.name()]), words(strategy.other_spellings())].concat())
                 .collect(),
             ":book" => words(&["tapl", "ipw", "none"]),
             ":until" => [names(&self.members), names(&self.classes)].concat(),

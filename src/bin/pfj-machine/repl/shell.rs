@@ -7,7 +7,7 @@ use pfj_machine::{
     Term,
 };
 
-use super::{editor::Names, stepping::stopped};
+use super::stepping::stopped;
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
@@ -60,6 +60,14 @@ pub(crate) struct Shell {
     pub(super) compact: bool,
     system: System,
     pub(super) has_quit: bool,
+}
+
+/// The names that can be completed.
+#[derive(Default)]
+pub(super) struct Names {
+    pub(super) classes: Vec<String>,
+    pub(super) members: Vec<String>,
+    pub(super) variables: Vec<String>,
 }
 
 pub(super) fn refuse<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
