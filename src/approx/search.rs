@@ -123,11 +123,7 @@ fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usi
     };
     search.want(Explorer::ROOT, want);
     while search.stopped.is_none() && !search.refuted {
-        let waiting = search.levels.iter().enumerate().filter(|(_, level)| !level.tasks.is_empty());
-        let Some((level, _)) = waiting.min_by_key(|(number, level)| level.spent.saturating_add(turn_length(*number)))
-        else {
-            break;
-        };
+        let Some(level) = search.next_level() else { break };
         search.turn(level);
         if search.visits() - search.polled_at > VISITS_BETWEEN_LOOKS {
             search.poll();
@@ -158,6 +154,13 @@ impl<'a> FairSearch<'a> {
         self.limits.steps - self.explorer.steps()
     }
 
+    /// Of the levels with a task, the one that will have had the fewest steps after its next turn.
+    fn next_level(&self) -> Option<usize> {
+        let waiting = (0..self.levels.len()).filter(|&level| !self.levels[level].tasks.is_empty());
+        waiting.min_by_key(|&level| self.levels[level].spent.saturating_add(turn_length(level)))
+    }
+
+    /// Gives the first task of a level its turn. If that does not settle its position, it moves to the next level.
     fn turn(&mut self, level: usize) {
         let waiting: usize = self.levels.iter().map(|level| level.tasks.len()).sum();
         let Some(task) = self.levels[level].tasks.pop_front() else { return };
@@ -190,15 +193,7 @@ impl<'a> FairSearch<'a> {
                 Ok(probed) => break probed,
                 // The position that has taken the most memory makes room for the others.
                 Err(OutOfMemory(_)) => {
-                    let own = self.explorer.bytes_in_use().saturating_sub(
-                        self.growth.iter().filter(|(other, _)| **other != position).map(|(_, grown)| grown).sum(),
-                    );
-                    let greediest = self
-                        .growth
-                        .iter()
-                        .filter(|&(_, &grown)| grown > own)
-                        .max_by_key(|(other, grown)| (**grown, other.0));
-                    let victim = greediest.map_or(position, |(other, _)| *other);
+                    let victim = self.greediest(position);
                     self.explorer.give_up(victim, victim == position);
                     self.growth.remove(&victim);
                     if victim == position {
@@ -213,6 +208,17 @@ impl<'a> FairSearch<'a> {
             Probe::Diverges(redex) => State::Gap(Cause::Diverges(redex)),
             Probe::HeadForm => self.open_spine(position),
         }
+    }
+
+    /// The unfinished position that has grown the heap most. All that no other accounts for is put down to `current`.
+    fn greediest(&self, current: Handle) -> Handle {
+        let others = self.growth.iter().filter(|&(&position, _)| position != current);
+        let grown_by_others: u64 = others.map(|(_, grown)| grown).sum();
+        let grown_by_current = self.explorer.bytes_in_use().saturating_sub(grown_by_others);
+        let greedier = self.growth.iter().filter(|&(_, &grown)| grown > grown_by_current);
+        // The handle breaks ties, so that the choice does not depend on hash order.
+        let greediest = greedier.max_by_key(|&(position, &grown)| (grown, position.0));
+        greediest.map_or(current, |(&position, _)| position)
     }
 
     /// The state of a position in head form. Its receivers are in head form too, and are settled with it.
@@ -258,11 +264,14 @@ impl<'a> FairSearch<'a> {
                 break;
             }
         }
+        // A probe may read nodes from the allowance that all probes share, and a few more for the steps of this turn.
         let share = (self.probe_work / 4).min((length as usize).saturating_mul(16));
-        let mut work = share + 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
-        let (before, steps) = (work, length.min(self.steps_left().div_ceil(2)).min(work as u64));
-        let probed = probe(&mut self.explorer, steps, &mut work, Deadline::new(self.limits, self.start))?;
-        self.probe_work -= share.min(before - work);
+        let earned = 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
+        let allowed = share + earned;
+        let steps = length.min(self.steps_left().div_ceil(2)).min(allowed as u64);
+        let mut left = allowed;
+        let probed = probe(&mut self.explorer, steps, &mut left, Deadline::new(self.limits, self.start))?;
+        self.probe_work -= share.min(allowed - left);
         // A deep stack is dear to suspend, and slow to go on with. A position that has the next turn too can keep it.
         if self.levels.iter().any(|level| !level.tasks.is_empty()) {
             self.explorer.suspend()?;
@@ -315,17 +324,16 @@ impl<'a> FairSearch<'a> {
             return;
         }
         let expanded = self.expanded.entry((position, part)).or_default();
-        if std::mem::replace(expanded, depth.max(*expanded)) >= depth {
+        if *expanded >= depth {
             return;
         }
+        *expanded = depth;
         for (index, operand) in operands.enumerate() {
-            self.want(
-                Handle(operand),
-                match want {
-                    Want::Depth(depth) => Want::Depth(depth - super::descent(head, index)),
-                    Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
-                },
-            );
+            let of_operand = match want {
+                Want::Depth(depth) => Want::Depth(depth - super::descent(head, index)),
+                Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
+            };
+            self.want(Handle(operand), of_operand);
         }
     }
 

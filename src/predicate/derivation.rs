@@ -156,20 +156,21 @@ impl Draft {
         Printer { graph: self.exprs.graph(), table: &*self.table, variables: &self.names }
     }
 
-    pub(crate) fn judgement(&self, j: Judgement, style: Style, bytes: usize) -> String {
+    pub(crate) fn judgement(&self, judgement: Judgement, style: Style, bytes: usize) -> String {
         let predicate = |predicate: Option<Pred>, colon| {
-            predicate.map_or(String::new(), |it| format!("{colon}{}", self.store.show(it, bytes)))
+            predicate.map_or(String::new(), |predicate| format!("{colon}{}", self.store.show(predicate, bytes)))
         };
-        let statement = |it: &Statement| {
-            format!("{}:{}{}", self.name(it.variable), self.table.class_name(it.class), predicate(it.predicate, ":"))
+        let statement = |statement: &Statement| {
+            let (name, class) = (self.name(statement.variable), self.table.class_name(statement.class));
+            format!("{name}:{class}{}", predicate(statement.predicate, ":"))
         };
-        let env = listed(self.statements(j.env).iter().map(statement));
-        let (expr, class) = (self.printer().string(j.expr, style), self.table.class_name(j.class));
-        format!("{env} ⊢ {expr} : {class}{}", predicate(j.predicate, " : ")).trim_start().into()
+        let env = listed(self.statements(judgement.env).iter().map(statement));
+        let (expr, class) = (self.printer().string(judgement.expr, style), self.table.class_name(judgement.class));
+        format!("{env} ⊢ {expr} : {class}{}", predicate(judgement.predicate, " : ")).trim_start().into()
     }
 
-    pub(crate) fn brief_judgement(&self, j: Judgement) -> String {
-        self.judgement(j, Style::BRIEF, 120)
+    pub(crate) fn brief_judgement(&self, judgement: Judgement) -> String {
+        self.judgement(judgement, Style::BRIEF, 120)
     }
 
     /// The only way to a [`Derivation`]: every line goes through the checker.

@@ -81,25 +81,34 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     /// A judgement, and its width in characters.
-    fn judgement(&self, j: Judgement) -> (String, usize) {
+    fn judgement(&self, judgement: Judgement) -> (String, usize) {
         let draft = self.draft;
-        let shown = |predicate: Option<Pred>| predicate.map(|it| draft.store.show(it, PREDICATE_BYTES));
-        let predicate = |it: Option<Pred>, colon: &str| {
-            shown(it).map_or(String::new(), |text| format!("{colon}{}", predicate(&text)))
+        let shown = |predicate: Option<Pred>| predicate.map(|predicate| draft.store.show(predicate, PREDICATE_BYTES));
+        let predicate = |optional: Option<Pred>, colon: &str| {
+            shown(optional).map_or(String::new(), |text| format!("{colon}{}", predicate(&text)))
         };
         let class = |class| draft.table.class_name(class);
-        let statement = |it: &Statement| {
-            format!("{}{{:}}{}{}", code(draft.name(it.variable)), code(class(it.class)), predicate(it.predicate, "{:}"))
+        let statement = |statement: &Statement| {
+            format!(
+                "{}{{:}}{}{}",
+                code(draft.name(statement.variable)),
+                code(class(statement.class)),
+                predicate(statement.predicate, "{:}")
+            )
         };
-        let statements = draft.statements(j.env);
+        let statements = draft.statements(judgement.env);
         let env = if statements.is_empty() {
             r"$\emptyset$".into()
         } else {
             format!(r"$\{{${}$\}}$", listed(statements.iter().map(statement)))
         };
-        let expr = latex::expr(draft.printer(), j.expr, self.outline.expr_style());
-        let text = format!(r"{env} $\vdash$ {expr} : {}{}", code(class(j.class)), predicate(j.predicate, " : "));
-        let plain = draft.judgement(j, self.outline.expr_style(), PREDICATE_BYTES);
+        let expr = latex::expr(draft.printer(), judgement.expr, self.outline.expr_style());
+        let text = format!(
+            r"{env} $\vdash$ {expr} : {}{}",
+            code(class(judgement.class)),
+            predicate(judgement.predicate, " : ")
+        );
+        let plain = draft.judgement(judgement, self.outline.expr_style(), PREDICATE_BYTES);
         let width = latex::width(&plain.replace('⊢', "|")) + 3;
         if width > WIDEST { (format!(r"\pfjlong{{{text}}}"), WIDEST + 15) } else { (text, width) }
     }

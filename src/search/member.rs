@@ -40,13 +40,13 @@ impl<'a> Search<'a> {
         // A closed body does not look back at its call, so equal calls share a frame.
         let (caller, binding) =
             if self.is_closed(at) { (None, Binding::Closed) } else { (Some(at), Binding::Call(at, method)) };
-        let body =
-            self.calls.get(&(redex, caller)).map(|&frame| Closure { frame, node: method.body.root() }).unwrap_or_else(
-                || {
-                    let values = Vec::from(self.evaluator.graph().operands(redex));
-                    self.add_frame(expr, &values, binding)
-                },
-            );
+        let body = match self.calls.get(&(redex, caller)) {
+            Some(&frame) => Closure { frame, node: method.body.root() },
+            None => {
+                let values = Vec::from(self.evaluator.graph().operands(redex));
+                self.add_frame(expr, &values, binding)
+            }
+        };
         self.calls.insert((redex, caller), body.frame);
         let proof = self.prove(body, method.result, demand)?;
         // What fails from here on could have been avoided only by other choices in the body, which are closed by now.
@@ -71,13 +71,11 @@ impl<'a> Search<'a> {
             } else if wanted(proof) {
                 found.push((proof.node, proof.predicate));
             } else {
-                pending.extend(
-                    proof
-                        .premises
-                        .iter()
-                        .rev()
-                        .filter_map(|premise| if let Premise::Proof(id) = premise { Some(id) } else { None }),
-                );
+                for premise in proof.premises.iter().rev() {
+                    if let Premise::Proof(id) = premise {
+                        pending.push(*id);
+                    }
+                }
             }
         }
         found
@@ -85,9 +83,11 @@ impl<'a> Search<'a> {
 
     /// ψ and the φs: for each variable of a body, the join of what its proof demands, or `top`.
     fn requirements(&mut self, call: Closure, method: &Method, body: Closure, proof: ProofId) -> Found<Vec<Pred>> {
-        let (mut demands, receiver) = (vec![Vec::new(); method.variables.len()], self.class(self.operands(call)[0]));
+        let mut demands = vec![Vec::new(); method.variables.len()];
+        let receiver = self.class(self.operands(call)[0]);
         for (node, demand) in self.demands_in(proof, |proof| proof.rule == Inference::PVar) {
-            let (Head::Var(variable), used) = (method.body.head(node), Closure { node, ..body }) else { continue };
+            let Head::Var(variable) = method.body.head(node) else { continue };
+            let used = Closure { node, ..body };
             if variable == 0 {
                 let seen = self.hide(demand, self.class(used), receiver);
                 self.in_language(seen, receiver)
@@ -95,10 +95,12 @@ impl<'a> Search<'a> {
             }
             demands[variable as usize].push(demand);
         }
-        let variables = demands.iter().zip(&method.variables);
-        variables
-            .map(|(demands, it)| self.merge(demands).ok_or_else(|| self.both_kinds(call, &format!("`{}`", it.name))))
-            .collect()
+        let mut requires = Vec::new();
+        for (demands, variable) in demands.iter().zip(&method.variables) {
+            let joined = self.merge(demands);
+            requires.push(joined.ok_or_else(|| self.both_kinds(call, &format!("`{}`", variable.name)))?);
+        }
+        Ok(requires)
     }
 
     /// `p-fld` or `p-invk` with this one entry of the receiver, and then `p-seq` if it gives more than the demand.

@@ -77,11 +77,10 @@ impl<'a> Search<'a> {
     pub(super) fn prove_all(&mut self, at: Closure, class: ClassId, predicates: &[Pred]) -> Found<Vec<ProofId>> {
         let (own, is_null) = (self.class(at), self.expr(at).graph.head(at.node) == Head::Null);
         let demands: Vec<_> =
-            predicates.iter().map(|&it| if own == class { it } else { self.reveal(it, own) }).collect();
+            predicates.iter().map(|&wanted| if own == class { wanted } else { self.reveal(wanted, own) }).collect();
         if self.is_closed(at) && !is_null {
-            let new = distinct(
-                demands.iter().copied().filter(|&it| it != Pred::TOP && !self.demands.contains_key(&(at, it))),
-            );
+            let is_new = |&demand: &Pred| demand != Pred::TOP && !self.demands.contains_key(&(at, demand));
+            let new = distinct(demands.iter().copied().filter(is_new));
             if new.len() > 1 {
                 let proofs = self.nested(|search| search.meet(at, &new))?;
                 self.demands.extend(new.into_iter().zip(proofs).map(|(demand, proof)| ((at, demand), Ok(proof))));
@@ -93,10 +92,12 @@ impl<'a> Search<'a> {
                 Pred::TOP => self.add(Inference::PTop, at, class, predicate, vec![Premise::Typing(at.node, class)]),
                 Pred::NULL if is_null => self.add(Inference::PNull, at, class, predicate, Vec::new()),
                 _ => {
-                    match if self.is_closed(at) { self.demand(at, demand)? } else { self.demand_by_parts(at, demand)? }
-                    {
-                        proof if own == class => proof,
-                        proof => self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)]),
+                    let proof =
+                        if self.is_closed(at) { self.demand(at, demand)? } else { self.demand_by_parts(at, demand)? };
+                    if own == class {
+                        proof
+                    } else {
+                        self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)])
                     }
                 }
             });
@@ -215,36 +216,25 @@ impl<'a> Search<'a> {
             if entry.is_method() {
                 let method = name
                     .and_then(|name| table.method(class, name))
-                    .filter(|it| it.variables.len() == entry.requires.len());
+                    .filter(|method| method.variables.len() == entry.requires.len());
                 let body = self.method_entry(at, method.ok_or_else(missing)?, demand)?;
                 proofs.insert(demand, self.add(Inference::PNewM, at, class, demand, vec![typing, body]));
             } else {
-                by_slot
-                    .entry(name.and_then(|name| table.field(class, name)).ok_or_else(missing)?.slot)
-                    .or_default()
-                    .push(demand);
+                let field = name.and_then(|name| table.field(class, name)).ok_or_else(missing)?;
+                by_slot.entry(field.slot).or_default().push(demand);
             }
         }
         let fields = if by_slot.is_empty() { Vec::new() } else { table.fields(class) };
         for (slot, singles) in by_slot {
             let results: Vec<_> = singles.iter().map(|&single| self.store.entry(single).result).collect();
-            for (single, proof) in
-                singles.into_iter().zip(self.prove_all(arguments[slot], fields[slot].class, &results)?)
-            {
+            let of_argument = self.prove_all(arguments[slot], fields[slot].class, &results)?;
+            for (single, proof) in singles.into_iter().zip(of_argument) {
                 let others = fields
                     .iter()
                     .filter(|other| other.slot != slot)
                     .map(|other| Premise::Typing(arguments[other.slot].node, other.class));
-                proofs.insert(
-                    single,
-                    self.add(
-                        Inference::PNewF,
-                        at,
-                        class,
-                        single,
-                        [Premise::Proof(proof)].into_iter().chain(others).collect(),
-                    ),
-                );
+                let premises = [Premise::Proof(proof)].into_iter().chain(others).collect();
+                proofs.insert(single, self.add(Inference::PNewF, at, class, single, premises));
             }
         }
         Ok(proofs)
@@ -278,13 +268,15 @@ impl<'a> Search<'a> {
     ) -> Found<HashMap<Pred, ProofId>> {
         let (class, label) = (self.class(at), self.store.label(self.table.text(name)));
         let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
-        let mentions = |&demand: &Pred| self.store.entries(demand).any(|it| !it.is_method() && it.label == label);
+        let mentions =
+            |&demand: &Pred| self.store.entries(demand).any(|entry| !entry.is_method() && entry.label == label);
         let pieces = distinct(
             demands.iter().flat_map(|demand| if mentions(demand) { self.split(*demand) } else { vec![*demand] }),
         );
         let (assigned, kept): (Vec<_>, Vec<_>) = pieces.into_iter().partition(mentions);
         // `p-ass1` gives only a plain label, and `p-ass2` keeps no entry for the field.
-        if let Some(entry) = assigned.iter().map(|&single| self.store.entry(single)).find(|it| it.hidden_in.is_some()) {
+        let mut assigned_entries = assigned.iter().map(|&single| self.store.entry(single));
+        if let Some(entry) = assigned_entries.find(|entry| entry.hidden_in.is_some()) {
             return Err(self.overwritten(at, entry));
         }
         let results: Vec<_> = assigned.iter().map(|&single| self.store.entry(single).result).collect();

@@ -132,7 +132,8 @@ impl Builder<'_> {
             return Some(known);
         }
         let (all, end) = (self.declarations.get(&name)?, self.table.class(class).end);
-        let below = all.partition_point(|it| it.owner <= class)..all.partition_point(|it| it.owner.0 < end);
+        let first_below = all.partition_point(|method| method.owner <= class);
+        let below = first_below..all.partition_point(|method| method.owner.0 < end);
         let (whole, mut options) = (0..all.len(), vec![self.table.method(class, name)?.id.0 as usize]);
         self.cover(name, &below, whole, &mut options);
         let callee = self.choice(options);

@@ -96,11 +96,8 @@ fn revised(calls: &Calls, callee: Callee, demands: &[Demand], deadline: &mut Dea
 /// What holds whichever of the two runs.
 fn either(first: &Demand, second: &Demand, max_alternatives: usize) -> Demand {
     let all = BTreeSet::from_iter(first.needs.iter().chain(&second.needs));
-    let mut needs: Vec<_> = all
-        .iter()
-        .filter(|&it| !all.iter().any(|other| other != it && other.is_subset(it)))
-        .map(|&it| it.clone())
-        .collect();
+    let is_minimal = |set: &Parameters| !all.iter().any(|&other| other != set && other.is_subset(set));
+    let mut needs: Vec<_> = all.iter().copied().filter(|set| is_minimal(set)).cloned().collect();
     if needs.len() > max_alternatives {
         needs = Vec::from_iter(needs.into_iter().reduce(|a, b| &a & &b));
     }
@@ -131,8 +128,10 @@ fn needs<'a>(
 ) -> Result<Option<Parameters>, Limit> {
     let (body, mut needs) = (&method.body, Vec::<Option<Parameters>>::new());
     for node in body.nodes() {
-        let mut of_receiver =
-            || body.receiver(node).filter(|&it| body.head(it) != Head::Null).and_then(|it| needs[it.index()].take());
+        let mut of_receiver = || {
+            let receiver = body.receiver(node).filter(|&receiver| body.head(receiver) != Head::Null)?;
+            needs[receiver.index()].take()
+        };
         let own = match body.head(node) {
             Head::Var(variable) => Some(Parameters::from_iter((variable > 0).then_some(variable as usize))),
             Head::Null | Head::New(_) => Some(Parameters::new()),
@@ -187,8 +186,8 @@ pub(super) fn strictly<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'
         head => matches!(head, Head::Var(0) | Head::New(_)),
     });
     body.bottom_up(|node, known: &[Strictly]| {
-        let early =
-            body.operands(node).iter().map(|operand| known[operand.index()]).find(|&it| it != Strictly::NeverStuck);
+        let mut of_operands = body.operands(node).iter().map(|operand| known[operand.index()]);
+        let early = of_operands.find(|&strictly| strictly != Strictly::NeverStuck);
         early.unwrap_or(
             match (body.head(node), body.receiver(node).is_none_or(|receiver| is_object[receiver.index()])) {
                 (Head::Cast(_), _) | (_, false) => Strictly::MayBeStuck,

@@ -1,10 +1,10 @@
 //! The size-change principle of Lee, Jones and Ben-Amram: a group of methods ends if, on every endless sequence of calls,
 //! some value would have to get smaller for ever.
 //!
-//! A *change* says, for each variable of the callee, which variable of the caller it is, or is a part of. It is enough to
-//! check the change of every cycle. The closure of all paths is quadratic in the group, so vertices are taken out one by one
-//! instead, the least connected first, and each hands its paths on to its neighbours. A cycle is checked when the last of
-//! its vertices goes.
+//! A *size-change graph*, or *change* for short, says for each variable of the callee which variable of the caller it is,
+//! or is a part of. It is enough to check the change of every cycle of the call graph. The closure of all paths is
+//! quadratic in the group, so vertices are taken out one by one instead, the least connected first, and each hands its
+//! paths on to its neighbours. A cycle is checked when the last of its vertices goes.
 
 use std::{
     cmp::Reverse,
@@ -21,6 +21,7 @@ pub(super) struct Origin {
     pub(super) is_smaller: bool,
 }
 
+/// The origin of each variable of the callee.
 pub(super) type SizeChangeGraph = Rc<[Option<Origin>]>;
 
 pub(super) struct Edge<Call> {
@@ -33,7 +34,10 @@ pub(super) struct Edge<Call> {
 
 pub(super) enum Unproved<Call> {
     /// The first calls of a cycle on which nothing gets smaller, and whether there are more.
-    Cycle(Vec<Call>, bool),
+    Cycle {
+        calls: Vec<Call>,
+        has_more: bool,
+    },
     Limit(Limit),
 }
 
@@ -80,6 +84,16 @@ pub(super) fn prove<Call: Copy>(
     Ok(())
 }
 
+/// The change of one path followed by another.
+fn followed_by(first: &[Option<Origin>], second: &[Option<Origin>]) -> SizeChangeGraph {
+    let trace_back = |late: Option<Origin>| {
+        let late = late?;
+        let early = first[late.variable]?;
+        Some(Origin { variable: early.variable, is_smaller: early.is_smaller || late.is_smaller })
+    };
+    second.iter().copied().map(trace_back).collect()
+}
+
 /// Whether repeating a cycle with this change makes some value smaller for ever.
 fn descends(change: &[Option<Origin>]) -> bool {
     // What nothing comes from is dropped, until only the variables that come back to themselves are left.
@@ -107,20 +121,15 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
             firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)))
         {
             (self.charge)(second.len()).map_err(Unproved::Limit)?;
-            let back = |late: &Option<Origin>| {
-                first[late.as_ref()?.variable].map(|early| Origin {
-                    is_smaller: early.is_smaller || late.is_some_and(|it| it.is_smaller),
-                    ..early
-                })
-            };
-            let change: SizeChangeGraph = second.iter().map(back).collect();
+            let change = followed_by(first, second);
             if !paths.contains_key(&change) {
                 let both = before.zip(*after).map(|(before, after)| {
                     self.ways.push(Way::Then(before, after));
                     self.ways.len() - 1
                 });
-                paths.insert(change.clone(), both.or(*before).or(*after));
-                new.insert(change, both.or(*before).or(*after));
+                let way = both.or(*before).or(*after);
+                paths.insert(change.clone(), way);
+                new.insert(change, way);
             }
         }
         Ok(new)
@@ -160,6 +169,6 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
                 Way::Then(before, after) => pending.extend([after, before]),
             }
         }
-        Unproved::Cycle(calls, !pending.is_empty())
+        Unproved::Cycle { calls, has_more: !pending.is_empty() }
     }
 }

@@ -122,7 +122,7 @@ impl<'a> Termination<'a> {
                 Head::Var(variable) => Some(Origin { variable: variable as usize, is_smaller: false }),
                 Head::Cast(_) => origins[body.operands(node)[0].index()],
                 Head::Field(_) => origins[body.operands(node)[0].index()]
-                    .map(|it| Origin { is_smaller: values == Values::Finite || it.variable == 0, ..it }),
+                    .map(|origin| Origin { is_smaller: values == Values::Finite || origin.variable == 0, ..origin }),
                 _ => None,
             });
             for (node, to) in
@@ -154,7 +154,7 @@ impl<'a> Termination<'a> {
                     Some(limit),
                 )
             }
-            Unproved::Cycle(calls, has_more) => {
+            Unproved::Cycle { calls, has_more } => {
                 let calls = calls
                     .iter()
                     .map(|&call| format!("{} calls {}", self.scope.table.method_name(call.method), self.written(call)));

@@ -1,5 +1,9 @@
 //! The `pfj-machine` command: the only code that touches files, the terminal or signals. It has only the library's
 //! public API to work with.
+//!
+//! [`commands`] has a file for each command, and [`repl`] and [`server`] have the two that are interactive. The other
+//! folders hold what commands share: [`arguments`] for what comes in, [`report`] and [`files`] for what goes out, and
+//! [`process`] for the operating system.
 
 mod arguments;
 mod commands;
@@ -121,8 +125,8 @@ fn plain(cause: impl Into<String>) -> Diagnostics {
 
 fn main() -> ExitCode {
     system::prepare();
-    let (cli, mut console) =
-        (Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit()), Console::new());
+    let cli = Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit());
+    let mut console = Console::new();
     let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
     let exit = outcome.unwrap_or_else(|failure| failure.report(&mut console));
     leftovers::clear_and(|| std::process::exit(exit as i32))

@@ -32,10 +32,11 @@ const KEYS: [&str; 2] = ["derivation", "approximant_derivation"];
 pub(crate) fn document(system: System, derivation: Option<&Derivation>, approximant: Option<&Derivation>) -> String {
     let derivations =
         KEYS.into_iter().zip([derivation, approximant]).filter_map(|(key, derivation)| Some((key, derivation?)));
-    let is_first = system != System::Complete && derivations.clone().all(|(_, it)| it.nests_within(MAX_TREE_BYTES[0]));
-    let (languages, version) = (system.has_languages(), if is_first { 1 } else { 2 });
+    let is_version_1 = system != System::Complete
+        && derivations.clone().all(|(_, derivation)| derivation.nests_within(MAX_TREE_BYTES[0]));
+    let (languages, version) = (system.has_languages(), if is_version_1 { 1 } else { 2 });
     let mut out = format!(r#"{{"version":{version},"languages":{languages}"#);
-    out.extend((!is_first).then(|| format!(r#","system":"{system}""#)));
+    out.extend((!is_version_1).then(|| format!(r#","system":"{system}""#)));
     for (key, derivation) in derivations {
         // Outside the complete system, a key that had a tree in version 1 keeps it.
         out += &match derivation.nests_within(MAX_TREE_BYTES[usize::from(system == System::Complete)]) {
@@ -63,17 +64,19 @@ impl Derivation {
         let main = main.ok_or(VerifyError::Unreadable("it holds no derivation".into()))?;
         // What the file says beside its derivations must be what they prove.
         let derivation =
-            main.verify(draft(), "its class or predicate is not the one that the file claims", |draft, j| {
-                let is_class = saved.class.as_ref().is_none_or(|class| class == draft.table.class_name(j.class));
-                Ok(is_class && saved.predicate.as_ref().map_or(Ok(true), |text| is_predicate(draft, j, text))?)
+            main.verify(draft(), "its class or predicate is not the one that the file claims", |draft, judgement| {
+                let is_class =
+                    saved.class.as_ref().is_none_or(|class| class == draft.table.class_name(judgement.class));
+                Ok(is_class
+                    && saved.predicate.as_ref().map_or(Ok(true), |text| is_predicate(draft, judgement, text))?)
             })?;
         if let Some(form) = Form::of(KEYS[1], &saved.approximant_derivation, &saved.shared_approximant_derivation)? {
             form.verify(
                 draft(),
                 "it must give the file's approximant the main derivation's class and predicate",
-                |draft, j| {
-                    Ok(saved.approximant.as_ref().is_none_or(|text| is_expr(draft, j, text))
-                        && says_the_same(draft, j, &derivation))
+                |draft, judgement| {
+                    Ok(saved.approximant.as_ref().is_none_or(|text| is_expr(draft, judgement, text))
+                        && says_the_same(draft, judgement, &derivation))
                 },
             )?;
         }
@@ -82,29 +85,33 @@ impl Derivation {
 }
 
 /// Whether `text` is the judgement's predicate: just as it is written, which needs no limit on nesting, or however spaced.
-fn is_predicate(draft: &mut Draft, j: Judgement, text: &str) -> Result<bool, String> {
-    let is_as_written = j.predicate.is_some_and(|it| draft.store.show(it, text.len()) == text && !text.contains('…'));
-    Ok(is_as_written || read_predicate(draft, Some(text))? == j.predicate)
+fn is_predicate(draft: &mut Draft, judgement: Judgement, text: &str) -> Result<bool, String> {
+    let is_as_written = judgement
+        .predicate
+        .is_some_and(|predicate| draft.store.show(predicate, text.len()) == text && !text.contains('…'));
+    Ok(is_as_written || read_predicate(draft, Some(text))? == judgement.predicate)
 }
 
 /// The same for its expression.
-fn is_expr(draft: &mut Draft, j: Judgement, text: &str) -> bool {
-    let written = draft.printer().string(j.expr, Style { budget: Some(text.len()), ..Style::default() });
-    (written == text && !text.contains('…')) || read_expr(draft, text) == Ok(j.expr)
+fn is_expr(draft: &mut Draft, judgement: Judgement, text: &str) -> bool {
+    let written = draft.printer().string(judgement.expr, Style { budget: Some(text.len()), ..Style::default() });
+    (written == text && !text.contains('…')) || read_expr(draft, text) == Ok(judgement.expr)
 }
 
-/// Whether `j` is the conclusion of `other`, but for its expression.
-fn says_the_same(draft: &mut Draft, j: Judgement, other: &Derivation) -> bool {
-    let (theirs, mut statements) = (other.judgement(), other.draft.statements(other.judgement().env).to_vec());
-    let import =
-        |draft: &mut Draft, predicate: Option<Pred>| predicate.map(|it| draft.store.import(&other.draft.store, it));
+/// Whether `judgement` is the conclusion of `other`, but for its expression.
+fn says_the_same(draft: &mut Draft, judgement: Judgement, other: &Derivation) -> bool {
+    let theirs = other.judgement();
+    let mut statements = other.draft.statements(theirs.env).to_vec();
+    let import = |draft: &mut Draft, predicate: Option<Pred>| {
+        predicate.map(|predicate| draft.store.import(&other.draft.store, predicate))
+    };
     for statement in &mut statements {
-        (statement.variable, statement.predicate) =
-            (draft.variable(other.draft.name(statement.variable)), import(draft, statement.predicate));
+        statement.variable = draft.variable(other.draft.name(statement.variable));
+        statement.predicate = import(draft, statement.predicate);
     }
-    let ours = hashbrown::HashSet::<_>::from_iter(draft.statements(j.env).iter().copied());
+    let ours = hashbrown::HashSet::<_>::from_iter(draft.statements(judgement.env).iter().copied());
     ours == statements.into_iter().collect()
-        && (j.class, j.predicate) == (theirs.class, import(draft, theirs.predicate))
+        && (judgement.class, judgement.predicate) == (theirs.class, import(draft, theirs.predicate))
 }
 
 /// The lines that could be read, and what stopped the next.
@@ -148,7 +155,7 @@ impl<'a> Form<'a> {
         };
         let last = draft.lines.len().saturating_sub(1);
         let conclusion = draft.lines.last().filter(|_| unreadable.is_none()).map(|line| line.conclusion);
-        let claim = conclusion.map_or(Ok(true), |j| is_as_claimed(&mut draft, j));
+        let claim = conclusion.map_or(Ok(true), |judgement| is_as_claimed(&mut draft, judgement));
         let Fault { line, step, cause } = match (draft.check(last), unreadable) {
             (Err(fault), _) | (_, Some(fault)) => fault,
             (Ok(derivation), None) if claim.map_err(VerifyError::Unreadable)? => return Ok(derivation),

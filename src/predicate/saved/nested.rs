@@ -40,14 +40,20 @@ impl Derivation {
         });
         let predicate = |predicate: Option<Pred>| predicate.map_or(4, |predicate| draft.store.length(predicate));
         let named = |class| draft.table.class_name(class).len() as u64 + 40;
-        let statement = |it: &Statement| {
-            predicate(it.predicate).saturating_add(named(it.class) + draft.name(it.variable).len() as u64)
+        let statement = |statement: &Statement| {
+            predicate(statement.predicate)
+                .saturating_add(named(statement.class) + draft.name(statement.variable).len() as u64)
         };
         let envs: Vec<_> =
             draft.envs.iter().map(|env| env.iter().map(statement).fold(0, u64::saturating_add)).collect();
         let mut lengths = Vec::<u64>::new();
-        for Line { conclusion: j, premises, .. } in &draft.lines {
-            let own = [40 + named(j.class), envs[j.env.0], exprs[j.expr.index()], predicate(j.predicate)];
+        for Line { conclusion: judgement, premises, .. } in &draft.lines {
+            let own = [
+                40 + named(judgement.class),
+                envs[judgement.env.0],
+                exprs[judgement.expr.index()],
+                predicate(judgement.predicate),
+            ];
             lengths.push(
                 own.into_iter().chain(premises.iter().map(|&premise| lengths[premise])).fold(0, u64::saturating_add),
             );
@@ -59,16 +65,16 @@ impl Derivation {
     pub(super) fn nested(&self) -> String {
         let (draft, mut out) = (&*self.draft, String::new());
         let predicate = |predicate: Option<Pred>| predicate.map(|predicate| draft.store.show(predicate, usize::MAX));
-        let statement = |it: &Statement| json!({ "name": draft.name(it.variable), "class": draft.table.class_name(it.class), "predicate": predicate(it.predicate) });
+        let statement = |statement: &Statement| json!({ "name": draft.name(statement.variable), "class": draft.table.class_name(statement.class), "predicate": predicate(statement.predicate) });
         let mut path = vec![(self.root, 0)];
         while let Some((line, next)) = path.pop() {
-            let Line { rule, conclusion: j, premises } = &draft.lines[line];
+            let Line { rule, conclusion: judgement, premises } = &draft.lines[line];
             if next == 0 {
                 let (env, expr) = (
-                    Vec::from_iter(draft.statements(j.env).iter().map(statement)),
-                    draft.printer().string(j.expr, Style::default()),
+                    Vec::from_iter(draft.statements(judgement.env).iter().map(statement)),
+                    draft.printer().string(judgement.expr, Style::default()),
                 );
-                let fields = json!({ "rule": rule.name(), "env": env, "expr": expr, "class": draft.table.class_name(j.class), "predicate": predicate(j.predicate) });
+                let fields = json!({ "rule": rule.name(), "env": env, "expr": expr, "class": draft.table.class_name(judgement.class), "predicate": predicate(judgement.predicate) });
                 out += fields.to_string().strip_suffix('}').unwrap_or_default();
                 out += r#","premises":["#;
             }

@@ -116,14 +116,16 @@ impl<'a> Tables<'a> {
         let (store, graph) = (&draft.store, draft.exprs.graph());
         let lines = reached([derivation.root], draft.lines.len(), |line| draft.lines[line].premises.iter().copied());
         let conclusions = || lines.iter().map(|&line| draft.lines[line].conclusion);
-        let envs: Vec<_> =
-            reached(conclusions().map(|j| j.env.0), draft.envs.len(), |_| []).into_iter().map(EnvId).collect();
+        let envs: Vec<_> = reached(conclusions().map(|judgement| judgement.env.0), draft.envs.len(), |_| [])
+            .into_iter()
+            .map(EnvId)
+            .collect();
         let nodes = Vec::from_iter(graph.nodes());
-        let exprs = reached(conclusions().map(|j| j.expr.index()), nodes.len(), |node| {
+        let exprs = reached(conclusions().map(|judgement| judgement.expr.index()), nodes.len(), |node| {
             graph.operands(nodes[node]).iter().map(|it| it.index())
         });
         let declared = envs.iter().flat_map(|&env| draft.statements(env)).filter_map(|statement| statement.predicate);
-        let predicates = store.closure(conclusions().filter_map(|j| j.predicate).chain(declared));
+        let predicates = store.closure(conclusions().filter_map(|judgement| judgement.predicate).chain(declared));
         let (line_at, env_at, expr_at, predicate_at) =
             (positions(&lines), positions(&envs), positions(&exprs), positions(&predicates));
 
@@ -155,19 +157,19 @@ impl<'a> Tables<'a> {
                 operands: graph.operands(nodes[node]).iter().map(|operand| expr_at[&operand.index()]).collect(),
             }
         };
-        let statement = |it: &Statement| SavedStatement {
-            name: draft.name(it.variable).into(),
-            class: draft.table.class_name(it.class).into(),
-            predicate: it.predicate.map(|predicate| predicate_at[&predicate]),
+        let statement = |statement: &Statement| SavedStatement {
+            name: draft.name(statement.variable).into(),
+            class: draft.table.class_name(statement.class).into(),
+            predicate: statement.predicate.map(|predicate| predicate_at[&predicate]),
         };
         let step = |&line: &usize| {
-            let Line { rule, conclusion: j, premises } = &draft.lines[line];
+            let Line { rule, conclusion: judgement, premises } = &draft.lines[line];
             SavedStep {
                 rule: rule.name().into(),
-                env: env_at[&j.env],
-                expr: expr_at[&j.expr.index()],
-                class: draft.table.class_name(j.class).into(),
-                predicate: j.predicate.map(|predicate| predicate_at[&predicate]),
+                env: env_at[&judgement.env],
+                expr: expr_at[&judgement.expr.index()],
+                class: draft.table.class_name(judgement.class).into(),
+                predicate: judgement.predicate.map(|predicate| predicate_at[&predicate]),
                 premises: premises.iter().map(|premise| line_at[premise]).collect(),
             }
         };
@@ -230,13 +232,13 @@ impl Items {
             SavedPredicate::Entry { label, requires, result } => {
                 let parsed = read_predicate(draft, Some(&format!("<{label}: null>"))).ok().flatten();
                 let entry = parsed
-                    .and_then(|it| draft.store.only_entry(it))
+                    .and_then(|single| draft.store.only_entry(single))
                     .filter(|entry| draft.store.written_label(entry) == *label);
                 let entry = entry
                     .ok_or_else(|| format!("`{}` is not a label", clipped(&label.escape_debug().to_string(), 80)))?
                     .clone();
                 let result = Some(self.predicate(*result)?)
-                    .filter(|&it| it != Pred::TOP)
+                    .filter(|&result| result != Pred::TOP)
                     .ok_or("an entry's result must be normal")?;
                 Ok(draft.store.single(PredicateEntry { requires: listed(requires)?, result, ..entry }))
             }

@@ -98,7 +98,9 @@ impl<'a> Arrangement<'a> {
             let mut slot_of = vec![0; self.port_orders[from].len()];
             self.port_orders[from].iter().enumerate().for_each(|(slot, &port)| slot_of[port] = slot);
             self.edges[from].sort_by_key(|&edge| slot_of[scene.edges[edge].port]);
-            keys[from] = memory.boxes.get(&scene.nodes[from].id).map(|it| it.position).or(keyed.first().map(|it| it.0));
+            let own_position = memory.boxes.get(&scene.nodes[from].id).map(|old| old.position);
+            let leftmost_beneath = keyed.first().map(|&(key, _)| key);
+            keys[from] = own_position.or(leftmost_beneath);
         }
     }
 
@@ -206,9 +208,9 @@ fn homes(scene: &Scene, memory: &Memory) -> Vec<Option<usize>> {
         let home = edges.into_iter().min_by_key(|&index| {
             let edge = &scene.edges[index];
             let from = &scene.nodes[edge.from];
-            let position = memory.boxes.get(&from.id).map_or(memory.redex, |it| it.position);
+            let position = memory.boxes.get(&from.id).map_or(memory.redex, |old| old.position);
             let distance =
-                known.map(|it| if it.parent == Some(from.id) { 0 } else { 1 + it.position.abs_diff(position) });
+                known.map(|old| if old.parent == Some(from.id) { 0 } else { 1 + old.position.abs_diff(position) });
             (distance, !(from.kind == Kind::Next && edge.port == 0), depths[edge.from], from.node, edge.port)
         })?;
         depths[to] = depths[scene.edges[home].from] + 1;

@@ -1,4 +1,4 @@
-//! Flags that several commands take. Each is defined once, so it means the same everywhere.
+//! Flags that several commands take. Each is defined once, though a command may set its own default limits.
 
 use std::time::{Duration, Instant};
 
@@ -109,7 +109,8 @@ pub(crate) fn strategies(book: Option<Book>) -> &'static [Strategy] {
 /// Refuses a strategy whose steps are not the book's.
 pub(crate) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
     let Some(book) = book.filter(|book| !book.strategies().contains(&strategy)) else { return Ok(()) };
-    let allowed: Vec<_> = book.strategies().iter().map(|it| format!("`{it}` ({})", it.other_spellings()[0])).collect();
+    let allowed: Vec<_> =
+        book.strategies().iter().map(|other| format!("`{other}` ({})", other.other_spellings()[0])).collect();
     Err(Failure::new(
         Exit::Usage,
         format!("{book} has no strategy `{strategy}`"),
@@ -212,10 +213,12 @@ impl StepRange {
 pub(crate) fn range(text: &str) -> Result<StepRange, String> {
     let (first, last) = text.split_once("..").ok_or("expected a range such as 10..20, ..20 or 10..")?;
     let end = |text: &str| (!text.is_empty()).then(|| count(text)).transpose();
-    match (end(first)?.unwrap_or(0), end(last.trim_start_matches('='))?) {
-        (first, Some(last)) if last < first => Err("the range ends before it starts".into()),
-        (first, last) => Ok(StepRange { first, last }),
+    let first = end(first)?.unwrap_or(0);
+    let last = end(last.trim_start_matches('='))?;
+    if last.is_some_and(|last| last < first) {
+        return Err("the range ends before it starts".into());
     }
+    Ok(StepRange { first, last })
 }
 
 fn strategy() -> impl TypedValueParser<Value = Strategy> {
@@ -260,12 +263,15 @@ pub(crate) fn count(text: &str) -> Result<u64, String> {
     value.ok_or_else(|| "expected a whole number below 10^19, such as 5000 or 1e9".into())
 }
 
+/// A number of bytes, such as `65536`, `256M` or `1.5GiB`. Every unit is a power of 1024.
 fn size(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
     let unit = unit.to_uppercase();
-    let power =
-        ["", "K", "M", "G", "T"].iter().position(|&name| name == unit.trim_end_matches('B').trim_end_matches('I'));
-    match number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32)) {
+    let prefix = unit.trim_end_matches('B').trim_end_matches('I');
+    let power = ["", "K", "M", "G", "T"].iter().position(|&name| name == prefix);
+    let number = number.trim().parse::<f64>().ok();
+    let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    match bytes {
         Some(bytes) if bytes >= f64::from(1 << 16) => Ok(bytes as u64),
         _ => Err("expected a size of at least 64K, such as 256M or 4G".into()),
     }

@@ -45,7 +45,8 @@ fn start() {
     let (ready, is_ready) = std::sync::mpsc::channel::<()>();
     let listen = move || {
         // What was ignored stays so, as under `nohup` or in a shell's background job.
-        let heeded = [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter().filter(|&it| !super::system::is_ignored(it));
+        let heeded =
+            [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter().filter(|&signal| !super::system::is_ignored(signal));
         let Ok(mut signals) = Signals::new(heeded) else { return };
         drop(ready);
         for signal in &mut signals {

@@ -136,7 +136,7 @@ impl CompareCommand {
                 .into_iter()
                 .zip(runs)
                 .filter(|(_, run)| !matches!(run.status, Status::Limit(_)))
-                .map(|it| it.0)
+                .map(|(options, _)| options)
                 .collect();
             rows.extend(found);
             if running.is_empty() {
