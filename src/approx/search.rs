@@ -1,4 +1,43 @@
-//! The fair search: every position that is wanted gets turns, however long the others take.
+//! The fair search for approximants.
+//!
+//! An approximant is the part of a result that is known so far, with Ω for the rest. To find one, the search reduces the
+//! root to head normal form, then does the same for each of its operands, and so on down to the depth that is wanted.
+//! Each subterm that it visits is a *position*. A position may have no head normal form, so working on one until it is
+//! done could hide all the others. The search therefore *dovetails* them: each gets a *turn* of so many steps, and is
+//! then suspended. All positions share one lazy machine, so work that is done for one is not repeated for another.
+//!
+//! The scheduler is a multilevel feedback queue. A new position joins level 0, where a turn is 64 steps. If its turn ends
+//! first, it moves to the next level, where turns are twice as long. The next turn goes to the level that will then have
+//! had the fewest steps. So the levels share the steps equally, and neither many short tasks nor a few long ones can
+//! starve the rest. After an unfinished turn, [`probe`] takes a few more steps slowly, and looks for a redex that needs
+//! its own head normal form. That proves that the position diverges, and it gets no more turns.
+//!
+//! # An example
+//!
+//! ```text
+//! class Nat {
+//!   Nat grow() { new Succ(this).grow() }
+//!   Nat loop() { this.loop() }
+//!   Nat next() { new Succ(this) }
+//! }
+//! class Succ extends Nat { Nat pred }
+//! class Three { Nat a  Nat b  Nat c }
+//! new Three(new Nat().grow(), new Nat().loop(), new Nat().next())
+//! ```
+//!
+//! Here is what `pfj-machine approx --depth 2 --max-steps 1000` does with this program.
+//!
+//! 1. The root is in head normal form already, so its operands `a`, `b` and `c` join level 0.
+//! 2. `a` uses up its turn. Its receiver grows at each call, so no redex comes back, and it moves to level 1.
+//! 3. `b` uses up its turn too, but the probe sees `new Nat().loop()` come back. So `b` is Ω for good.
+//! 4. `c` reaches `new Succ(new Nat())` in one step. Its operand lies at depth 2, so that is cut off as Ω.
+//! 5. `a` has all the steps that are left, and never finishes.
+//!
+//! The answer is `new Three(Ω, Ω, new Succ(Ω))`, and each Ω has its [`Cause`]. It is not exact, since for all the search
+//! knows, more steps could fill in `a`. With the same limit, `run` never gets past `a`, and has only `new Three(Ω, Ω, Ω)`.
+//!
+//! Memory is shared in the same spirit. When the heap is full, the position that has grown it most is given up as Ω,
+//! and the others go on.
 
 use std::{collections::VecDeque, ops::Range};
 

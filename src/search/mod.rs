@@ -1,13 +1,49 @@
-//! The search for derivations. Nothing here is trusted: what it finds goes to the checker.
+//! The search for derivations in the predicate system. Nothing here is trusted: what it finds goes to the checker.
 //!
-//! A *demand* is a normal predicate that is wanted of an expression. To meet one on `e.m(args)`, the search evaluates `e`
-//! to learn which body runs, and meets the demand on that body. What the body demands of `this` and of each parameter,
-//! joined, are the ψ and φs of `p-invk`, and are then demanded of `e` and the arguments. They are the least that any
-//! derivation could use, so a failure is a proof that there is none.
+//! The search is goal-directed. It starts from the judgement to be proved, and applies the rules backwards. A *demand* is
+//! a subgoal: a normal predicate (one other than `top`) that is wanted of an expression. For most expressions, the form
+//! of the expression and the demand settle which rule applies, and `prove.rs` has a case for each form.
 //!
-//! In a closed expression each node is asked once, for all that is wanted of it, so the work follows that of a lazy run.
-//! With declared variables there are choices among their entries. There each entry is demanded on its own, so that a
-//! choice can be taken back.
+//! A call `e.m(args)` is the hard case, and `member.rs` has it. The rule `p-invk` needs an entry `m: ψ :: (φs) -> ν` for
+//! `e`, where ψ is what the method requires of `this` and the φs are what it requires of its arguments. The goal gives
+//! only the result ν. Instead of guessing the rest, the search evaluates `e` to learn which body runs, and meets the
+//! demand on that body. Meanwhile it grants every demand on `this` or a parameter. Those demands, joined for each
+//! variable, are ψ and the φs, and they are then demanded of `e` and the arguments. They are the least that any
+//! derivation could use, so if they fail there is no derivation. Such a no comes with a reason, but with nothing that
+//! the checker can check.
+//!
+//! # An example
+//!
+//! `pfj-machine derive --example paper-field --goal null` demands `null` of the last line of this program.
+//!
+//! ```text
+//! class C extends Object { C f  C m() { this.f } }
+//! new C(null).m()
+//! ```
+//!
+//! 1. The receiver is an object of class `C`, so the body that runs is `this.f`, and `null` is demanded of that.
+//! 2. `this.f` has the predicate `null` if `this` has `<f: null>`. That demand is granted (lines 3 and 4 below).
+//! 3. It is the only demand on `this`, so ψ is `<f: null>`, and the method's entry is known (line 2).
+//! 4. Now ψ is demanded of the receiver `new C(null)`, which demands `null` of its argument (lines 5 and 6).
+//!
+//! ```text
+//! 1  p-invk  ⊢ new C(null).m() : C : null
+//! 2  ├ p-newM  ⊢ new C(null) : C : <m: <f: null> :: () -> null>   (+1 typing)
+//! 3  │ └ p-fld  this:C:<f: null> ⊢ this.f : C : null
+//! 4  │   └ p-var  this:C:<f: null> ⊢ this : C : <f: null>
+//! 5  └ p-newF  ⊢ new C(null) : C : <f: null>
+//! 6    └ p-null  ⊢ null : C : null
+//! ```
+//!
+//! With `--goal '<>'`, the same steps end by demanding an object of `null`, so the answer is no. A body's environment is
+//! known only after all its demands, so the search makes a [`Proof`] without environments, and `build.rs` fills them in.
+//!
+//! # Cost and choice
+//!
+//! The result of each demand is memoised. In a closed expression each node is asked once, for all that is wanted of it,
+//! so the work follows that of a lazy run. A variable that is declared with a predicate may offer several entries for
+//! one member. There each entry is demanded on its own, so that `choice.rs` can backtrack. The question is only
+//! semi-decidable, so a search that reaches a limit answers "unknown".
 
 mod approximant;
 mod build;
