@@ -62,3 +62,48 @@ pub(crate) fn clipped(text: &str, columns: usize) -> String {
 pub(crate) fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_one_is_singular() {
+        assert_eq!([0, 1, 1000].map(|count| counted(count, "step")), ["0 steps", "1 step", "1,000 steps"]);
+        assert_eq!(["class", "redex"].map(|noun| counted(2, noun)), ["2 classes", "2 redexes"]);
+    }
+
+    #[test]
+    fn groups_of_digits_keep_their_zeros() {
+        assert_eq!([999, 1000, 1_002_030].map(grouped), ["999", "1,000", "1,002,030"]);
+        assert_eq!(grouped(u64::MAX), "18,446,744,073,709,551,615");
+    }
+
+    #[test]
+    fn a_longer_name_may_be_further_from_its_suggestion() {
+        assert_eq!(did_you_mean("x", ["y"]), None);
+        assert_eq!(did_you_mean("x", ["X"]).unwrap(), "did you mean `X`?");
+        assert_eq!(did_you_mean("fts", ["snd", "fst"]).unwrap(), "did you mean `fst`?");
+        assert_eq!(did_you_mean("fxx", ["fst"]), None);
+        assert_eq!(did_you_mean("setfxx", ["setfst"]).unwrap(), "did you mean `setfst`?");
+    }
+
+    #[test]
+    fn a_suggestion_is_another_name_whatever_the_order() {
+        assert_eq!(did_you_mean("fst", ["fst"]), None);
+        assert_eq!(did_you_mean("cat", ["car", "bat"]), did_you_mean("cat", ["bat", "car"]));
+    }
+
+    #[test]
+    fn control_characters_become_signs_but_line_ends_stay() {
+        assert_eq!(printable("a\x1b[2J\tb\n"), "a␛[2J␉b\n");
+        assert_eq!(printable("\x7f\u{202e}"), "\u{fffd}\u{fffd}");
+    }
+
+    #[test]
+    fn widths_are_in_columns() {
+        assert_eq!([4, 3].map(|columns| clipped("abcd", columns)), ["abcd", "ab…"]);
+        assert_eq!(clipped("日本語", 4), "日…");
+        assert_eq!([1, 3].map(|width| padded("日", width)), ["日", "日 "]);
+    }
+}

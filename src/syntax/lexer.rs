@@ -153,3 +153,64 @@ impl<'a> Lexer<'a> {
         taken
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(text: &str) -> Vec<&str> {
+        tokens(text).map(|token| token.text).collect()
+    }
+
+    fn kinds(text: &str) -> Vec<Kind> {
+        tokens(text).map(|token| token.kind).collect()
+    }
+
+    #[test]
+    fn only_a_few_symbols_have_two_characters() {
+        assert_eq!(texts("<m:<>::()->x>=="), ["<", "m", ":", "<", ">", "::", "(", ")", "->", "x", ">", "=="]);
+    }
+
+    #[test]
+    fn omega_has_three_spellings_and_may_start_a_name() {
+        assert_eq!(kinds("Ω ⊥ _|_"), [Kind::Omega; 3]);
+        assert_eq!(kinds("Ωmega _ $1"), [Kind::Word; 3]);
+    }
+
+    #[test]
+    fn spans_count_bytes_from_the_base() {
+        let mut lexer = Lexer::new("é /* */ b", 100);
+        let spans = [lexer.next(), lexer.next(), lexer.next()].map(|token| token.span.start..token.span.end);
+        assert_eq!(spans, [100..102, 109..110, 110..110]);
+    }
+
+    #[test]
+    fn comments_are_skipped_and_do_not_nest() {
+        assert_eq!(texts("a // b\nc /* /* d */ e"), ["a", "c", "e"]);
+        assert_eq!(kinds("a /*/ b"), [Kind::Word, Kind::UnclosedComment]);
+    }
+
+    #[test]
+    fn comments_are_found_between_tokens() {
+        let gap = " /*/ // */ // a\n// b";
+        assert_eq!(Vec::from_iter(comments(gap).map(|range| &gap[range])), ["/*/ // */", "// a", "// b"]);
+    }
+
+    #[test]
+    fn the_gap_before_it_tells_a_foreign_comment_from_an_operator() {
+        assert_eq!(texts("a -- b\nc"), ["a", "-- b", "c"]);
+        assert_eq!(texts("a--"), ["a", "-", "-"]);
+        assert_eq!(texts("a % b\n % c"), ["a", "%", "b", "% c"]);
+        assert_eq!(texts("a(* b *)c"), ["a", "(* b *)", "c"]);
+    }
+
+    #[test]
+    fn a_label_of_sharing_is_no_comment() {
+        assert_eq!(kinds("#1 # one"), [Kind::Symbol, Kind::Number, Kind::ForeignComment]);
+    }
+
+    #[test]
+    fn a_quotation_must_close_on_its_line() {
+        assert_eq!(texts("'a b' \"c\nd\""), ["'a b'", "\"", "c", "d", "\""]);
+    }
+}

@@ -172,3 +172,73 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
         Unproved::Cycle { calls, has_more: !pending.is_empty() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn same(variable: usize) -> Option<Origin> {
+        Some(Origin { variable, is_smaller: false })
+    }
+
+    fn smaller(variable: usize) -> Option<Origin> {
+        Some(Origin { variable, is_smaller: true })
+    }
+
+    fn call(name: char, from: usize, to: usize, change: &[Option<Origin>]) -> Edge<char> {
+        Edge { from, to, change: change.into(), call: Some(name) }
+    }
+
+    /// The calls of a cycle on which nothing gets smaller, in alphabetical order.
+    fn bad_cycle(vertices: usize, edges: Vec<Edge<char>>) -> Option<String> {
+        match prove(vertices, edges, |_| Ok(())).err()? {
+            Unproved::Cycle { mut calls, .. } => {
+                calls.sort_unstable();
+                Some(String::from_iter(calls))
+            }
+            Unproved::Limit(_) => unreachable!("nothing is charged"),
+        }
+    }
+
+    #[test]
+    fn a_smaller_value_counts_only_if_it_comes_back() {
+        assert!(descends(&[smaller(0)]));
+        assert!(descends(&[same(1), smaller(0)]));
+        assert!(!descends(&[same(0), smaller(0)]));
+        assert!(!descends(&[None, smaller(0)]));
+        assert!(!descends(&[]));
+    }
+
+    #[test]
+    fn ackermann_ends_by_a_lexicographic_order() {
+        let edges = vec![call('a', 0, 0, &[smaller(0), None]), call('b', 0, 0, &[same(0), smaller(1)])];
+        assert_eq!(bad_cycle(1, edges), None);
+    }
+
+    #[test]
+    fn calls_that_each_descend_can_undo_each_other() {
+        let edges = vec![call('a', 0, 0, &[smaller(0), None]), call('b', 0, 0, &[None, smaller(1)])];
+        assert_eq!(bad_cycle(1, edges).unwrap(), "ab");
+    }
+
+    #[test]
+    fn one_descent_is_enough_for_a_cycle_of_methods() {
+        let ring = |last| vec![call('a', 0, 1, &[same(0)]), call('b', 1, 2, &[same(0)]), call('c', 2, 0, &[last])];
+        assert_eq!(bad_cycle(3, ring(smaller(0))), None);
+        assert_eq!(bad_cycle(3, ring(same(0))).unwrap(), "abc");
+    }
+
+    #[test]
+    fn a_long_cycle_is_reported_in_part() {
+        let length = MAX_CALLS + 1;
+        let ring = (0..length).map(|from| call('a', from, (from + 1) % length, &[same(0)])).collect();
+        let found = prove(length, ring, |_| Ok(()));
+        assert!(matches!(found, Err(Unproved::Cycle { calls, has_more: true }) if calls.len() == MAX_CALLS));
+    }
+
+    #[test]
+    fn a_limit_ends_the_work() {
+        let found = prove(1, vec![call('a', 0, 0, &[smaller(0)])], |_| Err(Limit::Steps));
+        assert!(matches!(found, Err(Unproved::Limit(Limit::Steps))));
+    }
+}

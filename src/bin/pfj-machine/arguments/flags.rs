@@ -294,3 +294,64 @@ pub(crate) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
     let is_late = limits.max_time().is_some_and(|time| start.elapsed() >= time);
     signals::is_interrupted().then_some(Limit::Interrupt).or(is_late.then_some(Limit::Time))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_has_several_spellings() {
+        for text in ["100000", " 100_000 ", "100,000", "1,00,000", "1e5", "100E3", "10^5"] {
+            assert_eq!(count(text), Ok(100_000), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_decimal_comma_is_not_taken_for_a_thousands_separator() {
+        for text in ["1,5", "0,500", "1,5e3", "1,5000", ",500"] {
+            assert!(count(text).unwrap_err().contains("comma"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_count_is_whole_and_fits_in_64_bits() {
+        assert_eq!(count("2^63"), Ok(1 << 63));
+        for text in ["", "-1", "1.5", "1e-3", "2^64", "2e19", "1e20", "ten"] {
+            assert!(count(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes_are_in_powers_of_1024() {
+        for text in ["1572864", "1572864B", "1536k", "1.5M", "1.5 MB", "1.5MiB"] {
+            assert_eq!(size(text), Ok(3 << 19), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_size_is_at_least_64k() {
+        assert_eq!(size("64K"), Ok(1 << 16));
+        for text in ["65535", "-1G", "G", "1X", ""] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn either_end_of_a_range_may_be_left_out() {
+        let ends = |text| range(text).map(|range| (range.first, range.last));
+        assert_eq!(ends("3..3"), Ok((3, Some(3))));
+        assert_eq!(ends("1e3..=2,000"), Ok((1000, Some(2000))));
+        assert_eq!(ends("..5"), Ok((0, Some(5))));
+        assert_eq!(ends("5.."), Ok((5, None)));
+        for text in ["5", "5..4", "1...5", "a..b"] {
+            assert!(ends(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_time_without_a_unit_is_in_seconds() {
+        assert_eq!(duration("0.5"), Ok(Duration::from_millis(500)));
+        assert_eq!(duration("2m"), Ok(Duration::from_secs(120)));
+        assert!(duration("-1").is_err());
+    }
+}
