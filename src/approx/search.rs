@@ -1,4 +1,43 @@
-//! The fair search: every position that is wanted gets turns, however long the others take.
+//! The fair search for approximants.
+//!
+//! An approximant is the part of a result that is known so far, with Ω for the rest. To find one, the search reduces the
+//! root to head normal form, then does the same for each of its operands, and so on down to the depth that is wanted.
+//! Each subterm that it visits is a *position*. A position may have no head normal form, so working on one until it is
+//! done could hide all the others. The search therefore *dovetails* them: each gets a *turn* of so many steps, and is
+//! then suspended. All positions share one lazy machine, so work that is done for one is not repeated for another.
+//!
+//! The scheduler is a multilevel feedback queue. A new position joins level 0, where a turn is 64 steps. If its turn ends
+//! first, it moves to the next level, where turns are twice as long. The next turn goes to the level that will then have
+//! had the fewest steps. So the levels share the steps equally, and neither many short tasks nor a few long ones can
+//! starve the rest. After an unfinished turn, [`probe`] takes a few more steps slowly, and looks for a redex that needs
+//! its own head normal form. That proves that the position diverges, and it gets no more turns.
+//!
+//! # An example
+//!
+//! ```text
+//! class Nat {
+//!   Nat grow() { new Succ(this).grow() }
+//!   Nat loop() { this.loop() }
+//!   Nat next() { new Succ(this) }
+//! }
+//! class Succ extends Nat { Nat pred }
+//! class Three { Nat a  Nat b  Nat c }
+//! new Three(new Nat().grow(), new Nat().loop(), new Nat().next())
+//! ```
+//!
+//! Here is what `pfj-machine approx --depth 2 --max-steps 1000` does with this program.
+//!
+//! 1. The root is in head normal form already, so its operands `a`, `b` and `c` join level 0.
+//! 2. `a` uses up its turn. Its receiver grows at each call, so no redex comes back, and it moves to level 1.
+//! 3. `b` uses up its turn too, but the probe sees `new Nat().loop()` come back. So `b` is Ω for good.
+//! 4. `c` reaches `new Succ(new Nat())` in one step. Its operand lies at depth 2, so that is cut off as Ω.
+//! 5. `a` has all the steps that are left, and never finishes.
+//!
+//! The answer is `new Three(Ω, Ω, new Succ(Ω))`, and each Ω has its [`Cause`]. It is not exact, since for all the search
+//! knows, more steps could fill in `a`. With the same limit, `run` never gets past `a`, and has only `new Three(Ω, Ω, Ω)`.
+//!
+//! Memory is shared in the same spirit. When the heap is full, the position that has grown it most is given up as Ω,
+//! and the others go on.
 
 use std::{collections::VecDeque, ops::Range};
 
@@ -63,7 +102,7 @@ struct Level<'a> {
     spent: u64,
 }
 
-struct Search<'a> {
+struct FairSearch<'a> {
     explorer: Explorer,
     limits: &'a Limits,
     start: Instant,
@@ -76,7 +115,7 @@ struct Search<'a> {
     growth: HashMap<Handle, u64>,
     probe_work: usize,
     stopped: Option<Limit>,
-    /// What [`Search::visits`] was at the last look at the clock.
+    /// What [`FairSearch::visits`] was at the last look at the clock.
     polled_at: u64,
     /// Once the tables are half full, only positions with more depth left than this are opened further.
     floor: Option<u64>,
@@ -106,8 +145,8 @@ pub(super) fn explore_with_coverage<'a>(term: &Term, want: Want<'a>, limits: &'a
     Covered { coverage: search.explorer.take_coverage().unwrap_or_default(), found: search.finish(term) }
 }
 
-fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> Search<'a> {
-    let mut search = Search {
+fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usize) -> FairSearch<'a> {
+    let mut search = FairSearch {
         explorer,
         limits,
         start: Instant::now(),
@@ -123,11 +162,7 @@ fn search<'a>(explorer: Explorer, want: Want<'a>, limits: &'a Limits, nodes: usi
     };
     search.want(Explorer::ROOT, want);
     while search.stopped.is_none() && !search.refuted {
-        let waiting = search.levels.iter().enumerate().filter(|(_, level)| !level.tasks.is_empty());
-        let Some((level, _)) = waiting.min_by_key(|(number, level)| level.spent.saturating_add(turn_length(*number)))
-        else {
-            break;
-        };
+        let Some(level) = search.next_level() else { break };
         search.turn(level);
         if search.visits() - search.polled_at > VISITS_BETWEEN_LOOKS {
             search.poll();
@@ -140,7 +175,7 @@ fn turn_length(level: usize) -> u64 {
     FIRST_TURN.saturating_mul(1 << level)
 }
 
-impl<'a> Search<'a> {
+impl<'a> FairSearch<'a> {
     fn want(&mut self, position: Handle, want: Want<'a>) {
         match want {
             Want::Depth(0) => {}
@@ -158,6 +193,13 @@ impl<'a> Search<'a> {
         self.limits.steps - self.explorer.steps()
     }
 
+    /// Of the levels with a task, the one that will have had the fewest steps after its next turn.
+    fn next_level(&self) -> Option<usize> {
+        let waiting = (0..self.levels.len()).filter(|&level| !self.levels[level].tasks.is_empty());
+        waiting.min_by_key(|&level| self.levels[level].spent.saturating_add(turn_length(level)))
+    }
+
+    /// Gives the first task of a level its turn. If that does not settle its position, it moves to the next level.
     fn turn(&mut self, level: usize) {
         let waiting: usize = self.levels.iter().map(|level| level.tasks.len()).sum();
         let Some(task) = self.levels[level].tasks.pop_front() else { return };
@@ -190,15 +232,7 @@ impl<'a> Search<'a> {
                 Ok(probed) => break probed,
                 // The position that has taken the most memory makes room for the others.
                 Err(OutOfMemory(_)) => {
-                    let own = self.explorer.bytes_in_use().saturating_sub(
-                        self.growth.iter().filter(|(other, _)| **other != position).map(|(_, grown)| grown).sum(),
-                    );
-                    let greediest = self
-                        .growth
-                        .iter()
-                        .filter(|&(_, &grown)| grown > own)
-                        .max_by_key(|(other, grown)| (**grown, other.0));
-                    let victim = greediest.map_or(position, |(other, _)| *other);
+                    let victim = self.greediest(position);
                     self.explorer.give_up(victim, victim == position);
                     self.growth.remove(&victim);
                     if victim == position {
@@ -213,6 +247,17 @@ impl<'a> Search<'a> {
             Probe::Diverges(redex) => State::Gap(Cause::Diverges(redex)),
             Probe::HeadForm => self.open_spine(position),
         }
+    }
+
+    /// The unfinished position that has grown the heap most. All that no other accounts for is put down to `current`.
+    fn greediest(&self, current: Handle) -> Handle {
+        let others = self.growth.iter().filter(|&(&position, _)| position != current);
+        let grown_by_others: u64 = others.map(|(_, grown)| grown).sum();
+        let grown_by_current = self.explorer.bytes_in_use().saturating_sub(grown_by_others);
+        let greedier = self.growth.iter().filter(|&(_, &grown)| grown > grown_by_current);
+        // The handle breaks ties, so that the choice does not depend on hash order.
+        let greediest = greedier.max_by_key(|&(position, &grown)| (grown, position.0));
+        greediest.map_or(current, |(&position, _)| position)
     }
 
     /// The state of a position in head form. Its receivers are in head form too, and are settled with it.
@@ -258,11 +303,14 @@ impl<'a> Search<'a> {
                 break;
             }
         }
+        // A probe may read nodes from the allowance that all probes share, and a few more for the steps of this turn.
         let share = (self.probe_work / 4).min((length as usize).saturating_mul(16));
-        let mut work = share + 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
-        let (before, steps) = (work, length.min(self.steps_left().div_ceil(2)).min(work as u64));
-        let probed = probe(&mut self.explorer, steps, &mut work, Deadline::new(self.limits, self.start))?;
-        self.probe_work -= share.min(before - work);
+        let earned = 64 + (length / 128).min(self.limits.memory / POSITION_BYTES) as usize;
+        let allowed = share + earned;
+        let steps = length.min(self.steps_left().div_ceil(2)).min(allowed as u64);
+        let mut left = allowed;
+        let probed = probe(&mut self.explorer, steps, &mut left, Deadline::new(self.limits, self.start))?;
+        self.probe_work -= share.min(allowed - left);
         // A deep stack is dear to suspend, and slow to go on with. A position that has the next turn too can keep it.
         if self.levels.iter().any(|level| !level.tasks.is_empty()) {
             self.explorer.suspend()?;
@@ -315,17 +363,16 @@ impl<'a> Search<'a> {
             return;
         }
         let expanded = self.expanded.entry((position, part)).or_default();
-        if std::mem::replace(expanded, depth.max(*expanded)) >= depth {
+        if *expanded >= depth {
             return;
         }
+        *expanded = depth;
         for (index, operand) in operands.enumerate() {
-            self.want(
-                Handle(operand),
-                match want {
-                    Want::Depth(depth) => Want::Depth(depth - super::descent(head, index)),
-                    Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
-                },
-            );
+            let of_operand = match want {
+                Want::Depth(depth) => Want::Depth(depth - super::descent(head, index)),
+                Want::Like(pattern, node) => Want::Like(pattern, pattern.operands(node)[index]),
+            };
+            self.want(Handle(operand), of_operand);
         }
     }
 

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     predicate::{
         derivation::Inference,
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     program::table::Method,
     term::{
@@ -36,24 +36,24 @@ impl<'a> Search<'a> {
             return self.choose_entry(at, value, name, demand);
         };
         let Some(method) = self.table.method(class, name) else { return self.choose_entry(at, value, name, demand) };
-        let (unit, redex) = (self.body(method, class), self.evaluator.with_operand(self.term(at), 0, value));
+        let (expr, redex) = (self.body(method, class), self.evaluator.with_operand(self.term(at), 0, value));
         // A closed body does not look back at its call, so equal calls share a frame.
         let (caller, binding) =
             if self.is_closed(at) { (None, Binding::Closed) } else { (Some(at), Binding::Call(at, method)) };
-        let body =
-            self.calls.get(&(redex, caller)).map(|&frame| Closure { frame, node: method.body.root() }).unwrap_or_else(
-                || {
-                    let values = Vec::from(self.evaluator.graph().operands(redex));
-                    self.add_frame(unit, &values, binding)
-                },
-            );
+        let body = match self.calls.get(&(redex, caller)) {
+            Some(&frame) => Closure { frame, node: method.body.root() },
+            None => {
+                let values = Vec::from(self.evaluator.graph().operands(redex));
+                self.add_frame(expr, &values, binding)
+            }
+        };
         self.calls.insert((redex, caller), body.frame);
         let proof = self.prove(body, method.result, demand)?;
         // What fails from here on could have been avoided only by other choices in the body, which are closed by now.
         let found = self.requirements(at, method, body, proof).and_then(|requires| {
             let label = self.store.label(self.table.text(name));
-            let entry = self.store.single(Entry { hidden_in: None, label, requires, result: demand });
-            self.entries.insert((class, entry), Ok(Premise::Body(unit, proof)));
+            let entry = self.store.single(PredicateEntry { hidden_in: None, label, requires, result: demand });
+            self.entries.insert((class, entry), Ok(Premise::Body(expr, proof)));
             let seen = self.hide(entry, class, self.class(operands[0]));
             self.eliminate(at, seen, demand)
         });
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         found
     }
 
-    /// The nodes of `root`'s unit that it proves demands of, and those demands, each pair once and from the left.
+    /// The nodes of `root`'s expression that it proves demands of, and those demands, each pair once and from the left.
     pub(super) fn demands_in(&self, root: ProofId, wanted: impl Fn(&Proof) -> bool) -> Vec<(NodeId, Pred)> {
         let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
         while let Some(id) = pending.pop() {
@@ -71,13 +71,11 @@ impl<'a> Search<'a> {
             } else if wanted(proof) {
                 found.push((proof.node, proof.predicate));
             } else {
-                pending.extend(
-                    proof
-                        .premises
-                        .iter()
-                        .rev()
-                        .filter_map(|premise| if let Premise::Proof(id) = premise { Some(id) } else { None }),
-                );
+                for premise in proof.premises.iter().rev() {
+                    if let Premise::Proof(id) = premise {
+                        pending.push(*id);
+                    }
+                }
             }
         }
         found
@@ -85,9 +83,11 @@ impl<'a> Search<'a> {
 
     /// ψ and the φs: for each variable of a body, the join of what its proof demands, or `top`.
     fn requirements(&mut self, call: Closure, method: &Method, body: Closure, proof: ProofId) -> Found<Vec<Pred>> {
-        let (mut demands, receiver) = (vec![Vec::new(); method.variables.len()], self.class(self.operands(call)[0]));
+        let mut demands = vec![Vec::new(); method.variables.len()];
+        let receiver = self.class(self.operands(call)[0]);
         for (node, demand) in self.demands_in(proof, |proof| proof.rule == Inference::PVar) {
-            let (Head::Var(variable), used) = (method.body.head(node), Closure { node, ..body }) else { continue };
+            let Head::Var(variable) = method.body.head(node) else { continue };
+            let used = Closure { node, ..body };
             if variable == 0 {
                 let seen = self.hide(demand, self.class(used), receiver);
                 self.in_language(seen, receiver)
@@ -95,10 +95,12 @@ impl<'a> Search<'a> {
             }
             demands[variable as usize].push(demand);
         }
-        let variables = demands.iter().zip(&method.variables);
-        variables
-            .map(|(demands, it)| self.merge(demands).ok_or_else(|| self.both_kinds(call, &format!("`{}`", it.name))))
-            .collect()
+        let mut requires = Vec::new();
+        for (demands, variable) in demands.iter().zip(&method.variables) {
+            let joined = self.merge(demands);
+            requires.push(joined.ok_or_else(|| self.both_kinds(call, &format!("`{}`", variable.name)))?);
+        }
+        Ok(requires)
     }
 
     /// `p-fld` or `p-invk` with this one entry of the receiver, and then `p-seq` if it gives more than the demand.

@@ -1,13 +1,49 @@
-//! The search for derivations. Nothing here is trusted: what it finds goes to the checker.
+//! The search for derivations in the predicate system. Nothing here is trusted: what it finds goes to the checker.
 //!
-//! A *demand* is a normal predicate that is wanted of an expression. To meet one on `e.m(args)`, the search evaluates `e`
-//! to learn which body runs, and meets the demand on that body. What the body demands of `this` and of each parameter,
-//! joined, are the ψ and φs of `p-invk`, and are then demanded of `e` and the arguments. They are the least that any
-//! derivation could use, so a failure is a proof that there is none.
+//! The search is goal-directed. It starts from the judgement to be proved, and applies the rules backwards. A *demand* is
+//! a subgoal: a normal predicate (one other than `top`) that is wanted of an expression. For most expressions, the form
+//! of the expression and the demand settle which rule applies, and `prove.rs` has a case for each form.
 //!
-//! In a closed expression each node is asked once, for all that is wanted of it, so the work follows that of a lazy run.
-//! With declared variables there are choices among their entries. There each entry is demanded on its own, so that a
-//! choice can be taken back.
+//! A call `e.m(args)` is the hard case, and `member.rs` has it. The rule `p-invk` needs an entry `m: ψ :: (φs) -> ν` for
+//! `e`, where ψ is what the method requires of `this` and the φs are what it requires of its arguments. The goal gives
+//! only the result ν. Instead of guessing the rest, the search evaluates `e` to learn which body runs, and meets the
+//! demand on that body. Meanwhile it grants every demand on `this` or a parameter. Those demands, joined for each
+//! variable, are ψ and the φs, and they are then demanded of `e` and the arguments. They are the least that any
+//! derivation could use, so if they fail there is no derivation. Such a no comes with a reason, but with nothing that
+//! the checker can check.
+//!
+//! # An example
+//!
+//! `pfj-machine derive --example paper-field --goal null` demands `null` of the last line of this program.
+//!
+//! ```text
+//! class C extends Object { C f  C m() { this.f } }
+//! new C(null).m()
+//! ```
+//!
+//! 1. The receiver is an object of class `C`, so the body that runs is `this.f`, and `null` is demanded of that.
+//! 2. `this.f` has the predicate `null` if `this` has `<f: null>`. That demand is granted (lines 3 and 4 below).
+//! 3. It is the only demand on `this`, so ψ is `<f: null>`, and the method's entry is known (line 2).
+//! 4. Now ψ is demanded of the receiver `new C(null)`, which demands `null` of its argument (lines 5 and 6).
+//!
+//! ```text
+//! 1  p-invk  ⊢ new C(null).m() : C : null
+//! 2  ├ p-newM  ⊢ new C(null) : C : <m: <f: null> :: () -> null>   (+1 typing)
+//! 3  │ └ p-fld  this:C:<f: null> ⊢ this.f : C : null
+//! 4  │   └ p-var  this:C:<f: null> ⊢ this : C : <f: null>
+//! 5  └ p-newF  ⊢ new C(null) : C : <f: null>
+//! 6    └ p-null  ⊢ null : C : null
+//! ```
+//!
+//! With `--goal '<>'`, the same steps end by demanding an object of `null`, so the answer is no. A body's environment is
+//! known only after all its demands, so the search makes a [`Proof`] without environments, and `build.rs` fills them in.
+//!
+//! # Cost and choice
+//!
+//! The result of each demand is memoised. In a closed expression each node is asked once, for all that is wanted of it,
+//! so the work follows that of a lazy run. A variable that is declared with a predicate may offer several entries for
+//! one member. There each entry is demanded on its own, so that `choice.rs` can backtrack. The question is only
+//! semi-decidable, so a search that reaches a limit answers "unknown".
 
 mod approximant;
 mod build;
@@ -70,16 +106,16 @@ impl Fail {
 
 type Found<T> = Result<T, Fail>;
 
-/// An expression that is searched: the main one, or a method's body for one class of receiver.
-struct Unit<'a> {
+/// An expression that is searched, with the type of each node: the main one, or a method's body for one class of receiver.
+struct TypedExpr<'a> {
     graph: Cow<'a, Graph>,
     variables: Vec<Variable>,
     types: Vec<Type>,
 }
 
-/// A unit with values for its variables.
+/// An expression with values for its variables.
 struct Frame<'a> {
-    unit: usize,
+    expr: usize,
     /// Each node with those values substituted, as one of the evaluator's terms.
     terms: Vec<NodeId>,
     binding: Binding<'a>,
@@ -118,7 +154,7 @@ struct Proof {
 enum Premise {
     Proof(ProofId),
     Typing(NodeId, ClassId),
-    /// For `p-newM`: the proof for the body, which is this unit.
+    /// For `p-newM`: the proof for the body, with the index of that body in [`Search::exprs`].
     Body(usize, ProofId),
 }
 
@@ -136,7 +172,7 @@ struct Search<'a> {
     /// Whether a language condition has ever failed.
     met_language: bool,
     evaluator: Evaluator,
-    units: Vec<Unit<'a>>,
+    exprs: Vec<TypedExpr<'a>>,
     bodies: HashMap<(MethodId, ClassId), usize>,
     frames: Vec<Frame<'a>>,
     /// The frame of each call's body, by the redex and, unless it is closed, by the call.
@@ -171,7 +207,7 @@ impl<'a> Search<'a> {
             revealed: Revealed::new(),
             met_language: false,
             evaluator: Evaluator::default(),
-            units: Vec::new(),
+            exprs: Vec::new(),
             bodies: HashMap::new(),
             frames: Vec::new(),
             calls: HashMap::new(),
@@ -257,51 +293,51 @@ impl<'a> Search<'a> {
         Some(found).filter(|found| !matches!(found, Err(Fail::Limit(Limit::Steps))) || self.steps >= cap)
     }
 
-    fn add_unit(&mut self, graph: Cow<'a, Graph>, variables: Vec<Variable>) -> usize {
+    fn add_expr(&mut self, graph: Cow<'a, Graph>, variables: Vec<Variable>) -> usize {
         self.items += graph.len() as u64 / 4;
-        self.units.push(Unit { types: Typist::new(self.table, &variables).graph(&graph), graph, variables });
-        self.units.len() - 1
+        self.exprs.push(TypedExpr { types: Typist::new(self.table, &variables).graph(&graph), graph, variables });
+        self.exprs.len() - 1
     }
 
     fn body(&mut self, method: &'a Method, class: ClassId) -> usize {
-        if let Some(&unit) = self.bodies.get(&(method.id, class)) {
-            return unit;
+        if let Some(&expr) = self.bodies.get(&(method.id, class)) {
+            return expr;
         }
         let mut variables = method.variables.clone();
         variables[0].class = class;
-        let unit = self.add_unit(Cow::Borrowed(&method.body), variables);
-        *self.bodies.entry((method.id, class)).or_insert(unit)
+        let expr = self.add_expr(Cow::Borrowed(&method.body), variables);
+        *self.bodies.entry((method.id, class)).or_insert(expr)
     }
 
     /// The root of a new frame.
-    fn add_frame(&mut self, unit: usize, values: &[NodeId], binding: Binding<'a>) -> Closure {
-        let graph = &self.units[unit].graph;
+    fn add_frame(&mut self, expr: usize, values: &[NodeId], binding: Binding<'a>) -> Closure {
+        let graph = &self.exprs[expr].graph;
         self.items += 1 + graph.len() as u64 / 32;
-        self.frames.push(Frame { unit, terms: self.evaluator.substitute(graph, values), binding });
+        self.frames.push(Frame { expr, terms: self.evaluator.substitute(graph, values), binding });
         Closure { frame: self.frames.len() - 1, node: graph.root() }
     }
 
-    fn declare(&mut self, unit: usize, predicates: Vec<Pred>) -> Closure {
-        let variables = self.units[unit].variables.iter().zip(&predicates);
+    fn declare(&mut self, expr: usize, predicates: Vec<Pred>) -> Closure {
+        let variables = self.exprs[expr].variables.iter().zip(&predicates);
         let values: Vec<_> =
             variables.map(|(variable, &predicate)| self.evaluator.variable(variable, predicate)).collect();
-        let graph = &self.units[unit].graph;
+        let graph = &self.exprs[expr].graph;
         let is_open = graph.nodes().any(|node| matches!(graph.head(node), Head::Var(_)));
-        self.add_frame(unit, &values, if is_open { Binding::Declared(predicates) } else { Binding::Closed })
+        self.add_frame(expr, &values, if is_open { Binding::Declared(predicates) } else { Binding::Closed })
     }
 
     /// An expression over the scope's variables.
     fn expression(&mut self, graph: Cow<'a, Graph>) -> Closure {
-        let unit = self.add_unit(graph, self.scope.variables.clone());
-        self.declare(unit, self.declared.clone())
+        let expr = self.add_expr(graph, self.scope.variables.clone());
+        self.declare(expr, self.declared.clone())
     }
 
     fn is_closed(&self, closure: Closure) -> bool {
         matches!(self.frames[closure.frame].binding, Binding::Closed)
     }
 
-    fn unit(&self, closure: Closure) -> &Unit<'a> {
-        &self.units[self.frames[closure.frame].unit]
+    fn expr(&self, closure: Closure) -> &TypedExpr<'a> {
+        &self.exprs[self.frames[closure.frame].expr]
     }
 
     fn term(&self, closure: Closure) -> NodeId {
@@ -309,15 +345,15 @@ impl<'a> Search<'a> {
     }
 
     fn span(&self, closure: Closure) -> Span {
-        self.unit(closure).graph.span(closure.node)
+        self.expr(closure).graph.span(closure.node)
     }
 
     fn operands(&self, closure: Closure) -> Vec<Closure> {
-        self.unit(closure).graph.operands(closure.node).iter().map(|&node| Closure { node, ..closure }).collect()
+        self.expr(closure).graph.operands(closure.node).iter().map(|&node| Closure { node, ..closure }).collect()
     }
 
     /// The most specific class, whose language is the largest. Whatever has a head form and is not `null` has one.
     fn class(&self, closure: Closure) -> ClassId {
-        self.unit(closure).types[closure.node.index()].choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
+        self.expr(closure).types[closure.node.index()].choices().first().map_or(ClassId::OBJECT, |choice| choice.class)
     }
 }

@@ -9,7 +9,7 @@ use crate::{
     predicate::{
         derivation::Inference,
         language::Outside,
-        store::{Entry, Pred},
+        store::{Pred, PredicateEntry},
     },
     program::table::Method,
     term::{
@@ -75,13 +75,12 @@ impl<'a> Search<'a> {
 
     /// The same for several predicates. A closed expression is asked for all of them at once.
     pub(super) fn prove_all(&mut self, at: Closure, class: ClassId, predicates: &[Pred]) -> Found<Vec<ProofId>> {
-        let (own, is_null) = (self.class(at), self.unit(at).graph.head(at.node) == Head::Null);
+        let (own, is_null) = (self.class(at), self.expr(at).graph.head(at.node) == Head::Null);
         let demands: Vec<_> =
-            predicates.iter().map(|&it| if own == class { it } else { self.reveal(it, own) }).collect();
+            predicates.iter().map(|&wanted| if own == class { wanted } else { self.reveal(wanted, own) }).collect();
         if self.is_closed(at) && !is_null {
-            let new = distinct(
-                demands.iter().copied().filter(|&it| it != Pred::TOP && !self.demands.contains_key(&(at, it))),
-            );
+            let is_new = |&demand: &Pred| demand != Pred::TOP && !self.demands.contains_key(&(at, demand));
+            let new = distinct(demands.iter().copied().filter(is_new));
             if new.len() > 1 {
                 let proofs = self.nested(|search| search.meet(at, &new))?;
                 self.demands.extend(new.into_iter().zip(proofs).map(|(demand, proof)| ((at, demand), Ok(proof))));
@@ -93,10 +92,12 @@ impl<'a> Search<'a> {
                 Pred::TOP => self.add(Inference::PTop, at, class, predicate, vec![Premise::Typing(at.node, class)]),
                 Pred::NULL if is_null => self.add(Inference::PNull, at, class, predicate, Vec::new()),
                 _ => {
-                    match if self.is_closed(at) { self.demand(at, demand)? } else { self.demand_by_parts(at, demand)? }
-                    {
-                        proof if own == class => proof,
-                        proof => self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)]),
+                    let proof =
+                        if self.is_closed(at) { self.demand(at, demand)? } else { self.demand_by_parts(at, demand)? };
+                    if own == class {
+                        proof
+                    } else {
+                        self.add(Inference::PSubT, at, class, predicate, vec![Premise::Proof(proof)])
                     }
                 }
             });
@@ -146,7 +147,7 @@ impl<'a> Search<'a> {
 
     /// A proof for each of the demands, which are distinct and normal.
     fn meet(&mut self, at: Closure, demands: &[Pred]) -> Found<Vec<ProofId>> {
-        let (head, operands) = (self.unit(at).graph.head(at.node), self.operands(at));
+        let (head, operands) = (self.expr(at).graph.head(at.node), self.operands(at));
         if let Head::Var(variable) = head {
             demands.iter().try_for_each(|&demand| self.variable(at, variable as usize, demand))?;
             return Ok(demands
@@ -215,36 +216,25 @@ impl<'a> Search<'a> {
             if entry.is_method() {
                 let method = name
                     .and_then(|name| table.method(class, name))
-                    .filter(|it| it.variables.len() == entry.requires.len());
+                    .filter(|method| method.variables.len() == entry.requires.len());
                 let body = self.method_entry(at, method.ok_or_else(missing)?, demand)?;
                 proofs.insert(demand, self.add(Inference::PNewM, at, class, demand, vec![typing, body]));
             } else {
-                by_slot
-                    .entry(name.and_then(|name| table.field(class, name)).ok_or_else(missing)?.slot)
-                    .or_default()
-                    .push(demand);
+                let field = name.and_then(|name| table.field(class, name)).ok_or_else(missing)?;
+                by_slot.entry(field.slot).or_default().push(demand);
             }
         }
         let fields = if by_slot.is_empty() { Vec::new() } else { table.fields(class) };
         for (slot, singles) in by_slot {
             let results: Vec<_> = singles.iter().map(|&single| self.store.entry(single).result).collect();
-            for (single, proof) in
-                singles.into_iter().zip(self.prove_all(arguments[slot], fields[slot].class, &results)?)
-            {
+            let of_argument = self.prove_all(arguments[slot], fields[slot].class, &results)?;
+            for (single, proof) in singles.into_iter().zip(of_argument) {
                 let others = fields
                     .iter()
                     .filter(|other| other.slot != slot)
                     .map(|other| Premise::Typing(arguments[other.slot].node, other.class));
-                proofs.insert(
-                    single,
-                    self.add(
-                        Inference::PNewF,
-                        at,
-                        class,
-                        single,
-                        [Premise::Proof(proof)].into_iter().chain(others).collect(),
-                    ),
-                );
+                let premises = [Premise::Proof(proof)].into_iter().chain(others).collect();
+                proofs.insert(single, self.add(Inference::PNewF, at, class, single, premises));
             }
         }
         Ok(proofs)
@@ -258,9 +248,10 @@ impl<'a> Search<'a> {
         }
         // The self predicate may hide a member of some other subclass.
         self.in_language(single, class).map_err(|outside| self.missing_member(at, &outside))?;
-        let (unit, Entry { requires, result, .. }) = (self.body(method, class), self.store.entry(single).clone());
-        let body = self.declare(unit, requires);
-        let found = self.prove(body, method.result, result).map(|proof| Premise::Body(unit, proof));
+        let (expr, PredicateEntry { requires, result, .. }) =
+            (self.body(method, class), self.store.entry(single).clone());
+        let body = self.declare(expr, requires);
+        let found = self.prove(body, method.result, result).map(|proof| Premise::Body(expr, proof));
         if !matches!(found, Err(Fail::Limit(_))) {
             self.entries.insert((class, single), found.clone());
         }
@@ -277,13 +268,15 @@ impl<'a> Search<'a> {
     ) -> Found<HashMap<Pred, ProofId>> {
         let (class, label) = (self.class(at), self.store.label(self.table.text(name)));
         let field = self.table.field(class, name).map_or(ClassId::OBJECT, |field| field.class);
-        let mentions = |&demand: &Pred| self.store.entries(demand).any(|it| !it.is_method() && it.label == label);
+        let mentions =
+            |&demand: &Pred| self.store.entries(demand).any(|entry| !entry.is_method() && entry.label == label);
         let pieces = distinct(
             demands.iter().flat_map(|demand| if mentions(demand) { self.split(*demand) } else { vec![*demand] }),
         );
         let (assigned, kept): (Vec<_>, Vec<_>) = pieces.into_iter().partition(mentions);
         // `p-ass1` gives only a plain label, and `p-ass2` keeps no entry for the field.
-        if let Some(entry) = assigned.iter().map(|&single| self.store.entry(single)).find(|it| it.hidden_in.is_some()) {
+        let mut assigned_entries = assigned.iter().map(|&single| self.store.entry(single));
+        if let Some(entry) = assigned_entries.find(|entry| entry.hidden_in.is_some()) {
             return Err(self.overwritten(at, entry));
         }
         let results: Vec<_> = assigned.iter().map(|&single| self.store.entry(single).result).collect();

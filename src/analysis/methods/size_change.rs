@@ -1,10 +1,10 @@
 //! The size-change principle of Lee, Jones and Ben-Amram: a group of methods ends if, on every endless sequence of calls,
 //! some value would have to get smaller for ever.
 //!
-//! A *change* says, for each variable of the callee, which variable of the caller it is, or is a part of. It is enough to
-//! check the change of every cycle. The closure of all paths is quadratic in the group, so vertices are taken out one by one
-//! instead, the least connected first, and each hands its paths on to its neighbours. A cycle is checked when the last of
-//! its vertices goes.
+//! A *size-change graph*, or *change* for short, says for each variable of the callee which variable of the caller it is,
+//! or is a part of. It is enough to check the change of every cycle of the call graph. The closure of all paths is
+//! quadratic in the group, so vertices are taken out one by one instead, the least connected first, and each hands its
+//! paths on to its neighbours. A cycle is checked when the last of its vertices goes.
 
 use std::{
     cmp::Reverse,
@@ -21,19 +21,23 @@ pub(super) struct Origin {
     pub(super) is_smaller: bool,
 }
 
-pub(super) type Change = Rc<[Option<Origin>]>;
+/// The origin of each variable of the callee.
+pub(super) type SizeChangeGraph = Rc<[Option<Origin>]>;
 
 pub(super) struct Edge<Call> {
     pub(super) from: usize,
     pub(super) to: usize,
-    pub(super) change: Change,
+    pub(super) change: SizeChangeGraph,
     /// An edge from a choice to one of its options is no call.
     pub(super) call: Option<Call>,
 }
 
 pub(super) enum Unproved<Call> {
     /// The first calls of a cycle on which nothing gets smaller, and whether there are more.
-    Cycle(Vec<Call>, bool),
+    Cycle {
+        calls: Vec<Call>,
+        has_more: bool,
+    },
     Limit(Limit),
 }
 
@@ -48,7 +52,7 @@ enum Way<Call> {
 }
 
 /// The changes of the paths between two vertices, each with one such path, unless that has no call.
-type Paths = BTreeMap<Change, Option<usize>>;
+type Paths = BTreeMap<SizeChangeGraph, Option<usize>>;
 
 struct Eliminator<Call, Charge> {
     out: Vec<BTreeMap<usize, Paths>>,
@@ -80,6 +84,16 @@ pub(super) fn prove<Call: Copy>(
     Ok(())
 }
 
+/// The change of one path followed by another.
+fn followed_by(first: &[Option<Origin>], second: &[Option<Origin>]) -> SizeChangeGraph {
+    let trace_back = |late: Option<Origin>| {
+        let late = late?;
+        let early = first[late.variable]?;
+        Some(Origin { variable: early.variable, is_smaller: early.is_smaller || late.is_smaller })
+    };
+    second.iter().copied().map(trace_back).collect()
+}
+
 /// Whether repeating a cycle with this change makes some value smaller for ever.
 fn descends(change: &[Option<Origin>]) -> bool {
     // What nothing comes from is dropped, until only the variables that come back to themselves are left.
@@ -107,20 +121,15 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
             firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)))
         {
             (self.charge)(second.len()).map_err(Unproved::Limit)?;
-            let back = |late: &Option<Origin>| {
-                first[late.as_ref()?.variable].map(|early| Origin {
-                    is_smaller: early.is_smaller || late.is_some_and(|it| it.is_smaller),
-                    ..early
-                })
-            };
-            let change: Change = second.iter().map(back).collect();
+            let change = followed_by(first, second);
             if !paths.contains_key(&change) {
                 let both = before.zip(*after).map(|(before, after)| {
                     self.ways.push(Way::Then(before, after));
                     self.ways.len() - 1
                 });
-                paths.insert(change.clone(), both.or(*before).or(*after));
-                new.insert(change, both.or(*before).or(*after));
+                let way = both.or(*before).or(*after);
+                paths.insert(change.clone(), way);
+                new.insert(change, way);
             }
         }
         Ok(new)
@@ -160,6 +169,76 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
                 Way::Then(before, after) => pending.extend([after, before]),
             }
         }
-        Unproved::Cycle(calls, !pending.is_empty())
+        Unproved::Cycle { calls, has_more: !pending.is_empty() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn same(variable: usize) -> Option<Origin> {
+        Some(Origin { variable, is_smaller: false })
+    }
+
+    fn smaller(variable: usize) -> Option<Origin> {
+        Some(Origin { variable, is_smaller: true })
+    }
+
+    fn call(name: char, from: usize, to: usize, change: &[Option<Origin>]) -> Edge<char> {
+        Edge { from, to, change: change.into(), call: Some(name) }
+    }
+
+    /// The calls of a cycle on which nothing gets smaller, in alphabetical order.
+    fn bad_cycle(vertices: usize, edges: Vec<Edge<char>>) -> Option<String> {
+        match prove(vertices, edges, |_| Ok(())).err()? {
+            Unproved::Cycle { mut calls, .. } => {
+                calls.sort_unstable();
+                Some(String::from_iter(calls))
+            }
+            Unproved::Limit(_) => unreachable!("nothing is charged"),
+        }
+    }
+
+    #[test]
+    fn a_smaller_value_counts_only_if_it_comes_back() {
+        assert!(descends(&[smaller(0)]));
+        assert!(descends(&[same(1), smaller(0)]));
+        assert!(!descends(&[same(0), smaller(0)]));
+        assert!(!descends(&[None, smaller(0)]));
+        assert!(!descends(&[]));
+    }
+
+    #[test]
+    fn ackermann_ends_by_a_lexicographic_order() {
+        let edges = vec![call('a', 0, 0, &[smaller(0), None]), call('b', 0, 0, &[same(0), smaller(1)])];
+        assert_eq!(bad_cycle(1, edges), None);
+    }
+
+    #[test]
+    fn calls_that_each_descend_can_undo_each_other() {
+        let edges = vec![call('a', 0, 0, &[smaller(0), None]), call('b', 0, 0, &[None, smaller(1)])];
+        assert_eq!(bad_cycle(1, edges).unwrap(), "ab");
+    }
+
+    #[test]
+    fn one_descent_is_enough_for_a_cycle_of_methods() {
+        let ring = |last| vec![call('a', 0, 1, &[same(0)]), call('b', 1, 2, &[same(0)]), call('c', 2, 0, &[last])];
+        assert_eq!(bad_cycle(3, ring(smaller(0))), None);
+        assert_eq!(bad_cycle(3, ring(same(0))).unwrap(), "abc");
+    }
+
+    #[test]
+    fn a_long_cycle_is_reported_in_part() {
+        let length = MAX_CALLS + 1;
+        let ring = (0..length).map(|from| call('a', from, (from + 1) % length, &[same(0)])).collect();
+        let found = prove(length, ring, |_| Ok(()));
+        assert!(matches!(found, Err(Unproved::Cycle { calls, has_more: true }) if calls.len() == MAX_CALLS));
+    }
+
+    #[test]
+    fn a_limit_ends_the_work() {
+        let found = prove(1, vec![call('a', 0, 0, &[smaller(0)])], |_| Err(Limit::Steps));
+        assert!(matches!(found, Err(Unproved::Limit(Limit::Steps))));
     }
 }

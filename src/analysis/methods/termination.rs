@@ -111,7 +111,7 @@ impl<'a> Termination<'a> {
         let (calls, members, mut edges) = (self.calls, &self.calls.groups[group], Vec::new());
         for (from, &member) in members.iter().enumerate() {
             let Some(method) = calls.method(member) else {
-                let change: size_change::Change =
+                let change: size_change::SizeChangeGraph =
                     (0..calls.width(member)).map(|variable| Some(Origin { variable, is_smaller: false })).collect();
                 let options = calls.next[member].iter().filter_map(|option| members.binary_search(option).ok());
                 edges.extend(options.map(|to| Edge { from, to, change: change.clone(), call: None }));
@@ -122,7 +122,7 @@ impl<'a> Termination<'a> {
                 Head::Var(variable) => Some(Origin { variable: variable as usize, is_smaller: false }),
                 Head::Cast(_) => origins[body.operands(node)[0].index()],
                 Head::Field(_) => origins[body.operands(node)[0].index()]
-                    .map(|it| Origin { is_smaller: values == Values::Finite || it.variable == 0, ..it }),
+                    .map(|origin| Origin { is_smaller: values == Values::Finite || origin.variable == 0, ..origin }),
                 _ => None,
             });
             for (node, to) in
@@ -154,7 +154,7 @@ impl<'a> Termination<'a> {
                     Some(limit),
                 )
             }
-            Unproved::Cycle(calls, has_more) => {
+            Unproved::Cycle { calls, has_more } => {
                 let calls = calls
                     .iter()
                     .map(|&call| format!("{} calls {}", self.scope.table.method_name(call.method), self.written(call)));

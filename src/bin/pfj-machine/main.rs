@@ -1,26 +1,17 @@
 //! The `pfj-machine` command: the only code that touches files, the terminal or signals. It has only the library's
 //! public API to work with.
+//!
+//! [`commands`] has a file for each command, and [`repl`] and [`server`] have the two that are interactive. The other
+//! folders hold what commands share: [`arguments`] for what comes in, [`report`] and [`files`] for what goes out, and
+//! [`process`] for the operating system.
 
+mod arguments;
 mod commands;
-mod console;
-mod convert;
-mod derivations;
-mod drawing;
-mod flags;
-mod input;
-mod leftovers;
-mod outcome;
-mod output;
-mod proofs;
+mod files;
+mod process;
 mod repl;
+mod report;
 mod server;
-mod signals;
-mod step_folder;
-mod stepping;
-mod system;
-mod system_dot;
-mod table;
-mod untyped;
 #[path = "../../words.rs"]
 mod words;
 
@@ -29,7 +20,11 @@ use std::{io, process::ExitCode};
 use clap::Parser;
 use pfj_machine::{Diagnostic, Diagnostics, Limit, Status, Verdict};
 
-use crate::{commands::Command, console::Console};
+use crate::{
+    commands::Command,
+    process::{leftovers, system},
+    report::console::{self, Console},
+};
 
 #[global_allocator]
 static ALLOCATOR: system::Allocator = system::Allocator;
@@ -130,8 +125,8 @@ fn plain(cause: impl Into<String>) -> Diagnostics {
 
 fn main() -> ExitCode {
     system::prepare();
-    let (cli, mut console) =
-        (Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit()), Console::new());
+    let cli = Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit());
+    let mut console = Console::new();
     let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
     let exit = outcome.unwrap_or_else(|failure| failure.report(&mut console));
     leftovers::clear_and(|| std::process::exit(exit as i32))

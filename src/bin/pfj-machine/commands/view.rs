@@ -4,12 +4,16 @@ use pfj_machine::Player;
 
 use crate::{
     Exit, Outcome,
-    console::{self, Console},
-    drawing::PictureFlags,
-    flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
-    input::InputFlags,
-    output::{self, Destination},
-    stepping::Stepping,
+    arguments::{
+        drawing::PictureFlags,
+        flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
+        input::InputFlags,
+    },
+    files::output::{self, Destination},
+    report::{
+        console::{self, Console},
+        stepping::Stepping,
+    },
 };
 
 const DEFAULT_STEPS: u64 = 500;
@@ -21,7 +25,7 @@ const MAX_PAGE_BYTES: usize = 200 << 20;
 #[command(
     after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nExample:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html"
 )]
-pub(crate) struct View {
+pub(crate) struct ViewCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -52,7 +56,7 @@ pub(crate) struct View {
     limits: LimitFlags,
 }
 
-impl View {
+impl ViewCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let strategies = self.strategies.options(self.book.book)?;
         let main = self.input.main(console, self.book.book)?;

@@ -3,7 +3,11 @@
 use pfj_machine::{Book, Line, Source, Tree, Untyped};
 
 use super::shell::{Shell, refuse};
-use crate::{Outcome, console::Console, derivations::Display, flags::Format, proofs};
+use crate::{
+    Outcome,
+    arguments::flags::Format,
+    report::{console::Console, derivations::DerivationDisplay, proofs},
+};
 
 impl Shell {
     pub(super) fn book(&mut self, console: &mut Console, name: &str) -> Outcome<()> {
@@ -25,8 +29,8 @@ impl Shell {
         self.session.program().untyped().map_or_else(needs_book, Ok)
     }
 
-    fn display(&self) -> Display {
-        Display::new(Format::Text, self.style())
+    fn display(&self) -> DerivationDisplay {
+        DerivationDisplay::new(Format::Text, self.style())
     }
 
     pub(super) fn typing(&self, console: &mut Console, text: &str) -> Outcome<()> {

@@ -7,15 +7,16 @@ use pfj_machine::{
     Term,
 };
 
-use super::{editor::Names, stepping::stopped};
+use super::stepping::stopped;
 use crate::{
     Exit, Failure, Outcome,
+    arguments::{
+        flags::{self, Format, LimitFlags},
+        input::ProgramFlags,
+    },
     commands::{analyse, approx, run, slice},
-    console::Console,
-    derivations,
-    flags::{self, Format, LimitFlags},
-    input::ProgramFlags,
-    outcome, signals,
+    process::signals,
+    report::{console::Console, derivations, outcome},
     words::{counted, did_you_mean},
 };
 
@@ -59,6 +60,14 @@ pub(crate) struct Shell {
     pub(super) compact: bool,
     system: System,
     pub(super) has_quit: bool,
+}
+
+/// The names that can be completed.
+#[derive(Default)]
+pub(super) struct Names {
+    pub(super) classes: Vec<String>,
+    pub(super) members: Vec<String>,
+    pub(super) variables: Vec<String>,
 }
 
 pub(super) fn refuse<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
@@ -296,7 +305,7 @@ impl Shell {
         );
         let question = goal.map_or(Question::infer(derivations::DEFAULT_DEPTH), Question::goal).system(self.system);
         let limits = self.limits.clone().steps(self.search_steps);
-        let display = derivations::Display::new(Format::Text, self.style());
+        let display = derivations::DerivationDisplay::new(Format::Text, self.style());
         display.answer(console, &term.derive(&question, &limits)?, &limits).map(drop)
     }
 

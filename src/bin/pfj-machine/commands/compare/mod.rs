@@ -4,15 +4,20 @@ mod row;
 use std::time::Duration;
 
 use pfj_machine::{Limit, Limits, Options, Run, Status, Term};
-use serde_json::Value;
 
 use self::{grow::GrowFlags, row::Row};
 use crate::{
     Exit, Outcome,
-    console::Console,
-    flags::{CompactFlag, LimitFlags, StrategiesFlags},
-    input::InputFlags,
-    outcome, signals, table,
+    arguments::{
+        flags::{CompactFlag, LimitFlags, StrategiesFlags},
+        input::InputFlags,
+    },
+    process::signals,
+    report::{
+        console::Console,
+        outcome::{self, EndingJson},
+        table,
+    },
 };
 
 /// Run one expression under each strategy, and compare the costs
@@ -20,7 +25,7 @@ use crate::{
 #[command(
     after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow '?.test()' --sizes 1..16 --plot growth.svg"
 )]
-pub(crate) struct Compare {
+pub(crate) struct CompareCommand {
     #[command(flatten)]
     input: InputFlags,
 
@@ -45,7 +50,7 @@ pub(crate) struct Compare {
     limits: LimitFlags,
 }
 
-impl Compare {
+impl CompareCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         if self.grow.is_wanted() {
             return self.grow(console);
@@ -65,12 +70,12 @@ impl Compare {
     }
 
     fn rows(&self, term: &Term, size: Option<u64>, options: &[Options], limits: &Limits) -> (Vec<Run>, Vec<Row>) {
-        let mut objects = Vec::new();
+        let mut endings = Vec::new();
         let runs = Run::compare_with(term, options, limits, |machine, status| {
-            objects.push(if self.json { outcome::json(machine, status) } else { Value::Null });
+            endings.push(self.json.then(|| EndingJson::of_machine(machine, status)));
         });
         let rows =
-            runs.iter().zip(objects).map(|(run, json)| Row::new(run, size, self.compact.style(), json)).collect();
+            runs.iter().zip(endings).map(|(run, ending)| Row::new(run, size, self.compact.style(), ending)).collect();
         (runs, rows)
     }
 

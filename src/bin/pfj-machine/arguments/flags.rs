@@ -1,4 +1,4 @@
-//! Flags that several commands take. Each is defined once, so it means the same everywhere.
+//! Flags that several commands take. Each is defined once, though a command may set its own default limits.
 
 use std::time::{Duration, Instant};
 
@@ -8,33 +8,38 @@ use clap::{
 };
 use pfj_machine::{Book, Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
-use crate::{Exit, Failure, Outcome, console, signals, system, words::counted};
+use crate::{
+    Exit, Failure, Outcome,
+    process::{signals, system},
+    report::console,
+    words::counted,
+};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
-pub(super) struct LimitFlags {
+pub(crate) struct LimitFlags {
     /// Stop after this many steps, such as 5000 or 1e12
     #[arg(long, value_name = "N", value_parser = count)]
-    pub(super) max_steps: Option<u64>,
+    pub(crate) max_steps: Option<u64>,
 
     /// Stop before the machine's heap and stack pass this size, such as 256M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    pub(super) max_memory: Option<u64>,
+    pub(crate) max_memory: Option<u64>,
 
     /// Stop after this time, such as 10 (seconds), 500ms or 2m
     #[arg(long, value_name = "TIME", value_parser = duration)]
-    pub(super) timeout: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
 }
 
 impl LimitFlags {
     /// From here on Ctrl-C is one of the limits, and progress is shown.
-    pub(super) fn limits(&self, defaults: Limits) -> Limits {
+    pub(crate) fn limits(&self, defaults: Limits) -> Limits {
         let show =
             |now: Progress| console::progress(|| format!("{}, {} MiB", counted(now.steps, "step"), now.bytes >> 20));
         self.bounds(defaults).interrupt(signals::interrupt_flag()).on_progress(show)
     }
 
-    pub(super) fn bounds(&self, defaults: Limits) -> Limits {
+    pub(crate) fn bounds(&self, defaults: Limits) -> Limits {
         let steps = self.max_steps.unwrap_or(defaults.max_steps());
         let memory = self.max_memory.unwrap_or(defaults.max_memory().min(system::memory_share()));
         self.timeout.into_iter().fold(defaults.steps(steps).memory(memory), Limits::time)
@@ -42,14 +47,14 @@ impl LimitFlags {
 }
 
 #[derive(Args, Clone, Copy)]
-pub(super) struct BookFlag {
+pub(crate) struct BookFlag {
     /// Follow a textbook: chapter 19 of Pierce's TAPL, or Igarashi, Pierce and Wadler's paper
     #[arg(long, value_parser = book(), ignore_case = true)]
-    pub(super) book: Option<Book>,
+    pub(crate) book: Option<Book>,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StrategyFlags {
+pub(crate) struct StrategyFlags {
     /// Which redex to contract next [default: lazy, or the book's]
     #[arg(long, short, value_parser = strategy())]
     strategy: Option<Strategy>,
@@ -59,13 +64,13 @@ pub(super) struct StrategyFlags {
 }
 
 impl StrategyFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Options> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Options> {
         Ok(self.reduction.each(self.strategy.as_slice(), &strategies(book)[..1], book)?[0])
     }
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StrategiesFlags {
+pub(crate) struct StrategiesFlags {
     /// The strategies, such as lazy,name [default: all]
     #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
@@ -75,13 +80,13 @@ pub(super) struct StrategiesFlags {
 }
 
 impl StrategiesFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
         self.reduction.each(&self.strategy, strategies(book), book)
     }
 }
 
 #[derive(Args, Clone)]
-pub(super) struct SideBySideFlags {
+pub(crate) struct SideBySideFlags {
     /// Which redex to contract next; several, such as lazy,name, stand side by side [default: lazy, or the book's]
     #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
@@ -91,20 +96,21 @@ pub(super) struct SideBySideFlags {
 }
 
 impl SideBySideFlags {
-    pub(super) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
+    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
         self.reduction.each(&self.strategy, &strategies(book)[..1], book)
     }
 }
 
 /// The strategies that can be chosen, the usual one first.
-pub(super) fn strategies(book: Option<Book>) -> &'static [Strategy] {
+pub(crate) fn strategies(book: Option<Book>) -> &'static [Strategy] {
     book.map_or(Strategy::ALL, Book::strategies)
 }
 
 /// Refuses a strategy whose steps are not the book's.
-pub(super) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
+pub(crate) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
     let Some(book) = book.filter(|book| !book.strategies().contains(&strategy)) else { return Ok(()) };
-    let allowed: Vec<_> = book.strategies().iter().map(|it| format!("`{it}` ({})", it.other_spellings()[0])).collect();
+    let allowed: Vec<_> =
+        book.strategies().iter().map(|other| format!("`{other}` ({})", other.other_spellings()[0])).collect();
     Err(Failure::new(
         Exit::Usage,
         format!("{book} has no strategy `{strategy}`"),
@@ -113,7 +119,7 @@ pub(super) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct ReductionFlags {
+pub(crate) struct ReductionFlags {
     /// Reduce to the full normal form, or stop at a head normal form
     #[arg(long, value_name = "FORM", default_value = "normal", value_parser = target())]
     to: Target,
@@ -135,41 +141,41 @@ impl ReductionFlags {
         firsts.map(|(_, &strategy)| allow(strategy, book).map(|()| self.options(strategy))).collect()
     }
 
-    pub(super) fn options(&self, strategy: Strategy) -> Options {
+    pub(crate) fn options(&self, strategy: Strategy) -> Options {
         let engine = if self.no_native { Engine::Portable } else { Engine::Native };
         Options::from(strategy).target(self.to).seed(self.seed).engine(engine)
     }
 }
 
 #[derive(Args, Clone, Copy)]
-pub(super) struct CompactFlag {
+pub(crate) struct CompactFlag {
     /// Write terms without `new`, and fold repeats: Succ^700(Zero)
     #[arg(long)]
-    pub(super) compact: bool,
+    pub(crate) compact: bool,
 }
 
 impl CompactFlag {
-    pub(super) fn style(self) -> Style {
+    pub(crate) fn style(self) -> Style {
         Style::default().compact(self.compact)
     }
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Text,
     Json,
     Latex,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct FormatFlags {
+pub(crate) struct FormatFlags {
     /// The form of the output
     #[arg(long, default_value = "text")]
     format: Format,
 
     /// Leave out the LaTeX document around the output, for \input
     #[arg(long)]
-    pub(super) fragment: bool,
+    pub(crate) fragment: bool,
 
     /// Print one JSON object a line
     #[arg(long, conflicts_with = "format")]
@@ -177,40 +183,42 @@ pub(super) struct FormatFlags {
 }
 
 impl FormatFlags {
-    pub(super) fn format(&self) -> Format {
+    pub(crate) fn format(&self) -> Format {
         if self.json { Format::Json } else { self.format }
     }
 }
 
 /// The steps that `--steps` names. Both ends are included, and either may be left out.
 #[derive(Clone, Copy, Default)]
-pub(super) struct StepRange {
-    pub(super) first: u64,
-    pub(super) last: Option<u64>,
+pub(crate) struct StepRange {
+    pub(crate) first: u64,
+    pub(crate) last: Option<u64>,
 }
 
 #[derive(Args, Clone)]
-pub(super) struct StepsFlag {
+pub(crate) struct StepsFlag {
     /// Show steps A to B, both included, running at full speed up to A. Either end may be left out
     #[arg(long, value_name = "A..B", value_parser = range)]
-    pub(super) steps: Option<StepRange>,
+    pub(crate) steps: Option<StepRange>,
 }
 
 impl StepRange {
     /// The limits for showing these steps. Without a last one, `count` steps are shown, or those up to `--max-steps`.
-    pub(super) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
+    pub(crate) fn limits(self, flags: &LimitFlags, count: u64) -> Limits {
         let last = [self.last, flags.max_steps].into_iter().flatten().min();
         flags.limits(Limits::default()).steps(last.unwrap_or(self.first.saturating_add(count)))
     }
 }
 
-pub(super) fn range(text: &str) -> Result<StepRange, String> {
+pub(crate) fn range(text: &str) -> Result<StepRange, String> {
     let (first, last) = text.split_once("..").ok_or("expected a range such as 10..20, ..20 or 10..")?;
     let end = |text: &str| (!text.is_empty()).then(|| count(text)).transpose();
-    match (end(first)?.unwrap_or(0), end(last.trim_start_matches('='))?) {
-        (first, Some(last)) if last < first => Err("the range ends before it starts".into()),
-        (first, last) => Ok(StepRange { first, last }),
+    let first = end(first)?.unwrap_or(0);
+    let last = end(last.trim_start_matches('='))?;
+    if last.is_some_and(|last| last < first) {
+        return Err("the range ends before it starts".into());
     }
+    Ok(StepRange { first, last })
 }
 
 fn strategy() -> impl TypedValueParser<Value = Strategy> {
@@ -232,7 +240,7 @@ fn target() -> impl TypedValueParser<Value = Target> {
 }
 
 /// `5000`, `5_000`, `5,000`, `5e3` or `10^9`.
-pub(super) fn count(text: &str) -> Result<u64, String> {
+pub(crate) fn count(text: &str) -> Result<u64, String> {
     let is_grouped = |number: &str| {
         let groups: Vec<_> = number.split(',').collect();
         // India groups by twos, before the last three digits.
@@ -255,12 +263,15 @@ pub(super) fn count(text: &str) -> Result<u64, String> {
     value.ok_or_else(|| "expected a whole number below 10^19, such as 5000 or 1e9".into())
 }
 
+/// A number of bytes, such as `65536`, `256M` or `1.5GiB`. Every unit is a power of 1024.
 fn size(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
     let unit = unit.to_uppercase();
-    let power =
-        ["", "K", "M", "G", "T"].iter().position(|&name| name == unit.trim_end_matches('B').trim_end_matches('I'));
-    match number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32)) {
+    let prefix = unit.trim_end_matches('B').trim_end_matches('I');
+    let power = ["", "K", "M", "G", "T"].iter().position(|&name| name == prefix);
+    let number = number.trim().parse::<f64>().ok();
+    let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    match bytes {
         Some(bytes) if bytes >= f64::from(1 << 16) => Ok(bytes as u64),
         _ => Err("expected a size of at least 64K, such as 256M or 4G".into()),
     }
@@ -273,13 +284,74 @@ fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected a time such as 10, 500ms or 2m".into())
 }
 
-pub(super) fn example() -> impl TypedValueParser<Value = Example> {
+pub(crate) fn example() -> impl TypedValueParser<Value = Example> {
     PossibleValuesParser::new(Example::ALL.iter().map(|example| example.name()))
         .try_map(|name| Example::named(&name).ok_or("there is no such example"))
 }
 
 /// The limit, other than steps and memory, that work begun at `start` has reached.
-pub(super) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
+pub(crate) fn expired(limits: &Limits, start: Instant) -> Option<Limit> {
     let is_late = limits.max_time().is_some_and(|time| start.elapsed() >= time);
     signals::is_interrupted().then_some(Limit::Interrupt).or(is_late.then_some(Limit::Time))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_has_several_spellings() {
+        for text in ["100000", " 100_000 ", "100,000", "1,00,000", "1e5", "100E3", "10^5"] {
+            assert_eq!(count(text), Ok(100_000), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_decimal_comma_is_not_taken_for_a_thousands_separator() {
+        for text in ["1,5", "0,500", "1,5e3", "1,5000", ",500"] {
+            assert!(count(text).unwrap_err().contains("comma"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_count_is_whole_and_fits_in_64_bits() {
+        assert_eq!(count("2^63"), Ok(1 << 63));
+        for text in ["", "-1", "1.5", "1e-3", "2^64", "2e19", "1e20", "ten"] {
+            assert!(count(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes_are_in_powers_of_1024() {
+        for text in ["1572864", "1572864B", "1536k", "1.5M", "1.5 MB", "1.5MiB"] {
+            assert_eq!(size(text), Ok(3 << 19), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_size_is_at_least_64k() {
+        assert_eq!(size("64K"), Ok(1 << 16));
+        for text in ["65535", "-1G", "G", "1X", ""] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn either_end_of_a_range_may_be_left_out() {
+        let ends = |text| range(text).map(|range| (range.first, range.last));
+        assert_eq!(ends("3..3"), Ok((3, Some(3))));
+        assert_eq!(ends("1e3..=2,000"), Ok((1000, Some(2000))));
+        assert_eq!(ends("..5"), Ok((0, Some(5))));
+        assert_eq!(ends("5.."), Ok((5, None)));
+        for text in ["5", "5..4", "1...5", "a..b"] {
+            assert!(ends(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_time_without_a_unit_is_in_seconds() {
+        assert_eq!(duration("0.5"), Ok(Duration::from_millis(500)));
+        assert_eq!(duration("2m"), Ok(Duration::from_secs(120)));
+        assert!(duration("-1").is_err());
+    }
 }

@@ -4,8 +4,11 @@ use pfj_machine::{Book, Input, Limit, Limits, Options, Rewriter, Status, Style, 
 
 use crate::{
     Outcome,
-    console::Console,
-    outcome::{self, Ending, PREVIEW, UNFINISHED},
+    report::{
+        console::Console,
+        json,
+        outcome::{self, Ending, EndingJson, PREVIEW, UNFINISHED},
+    },
     words::counted,
 };
 
@@ -13,7 +16,7 @@ use crate::{
 const WRITTEN: usize = 10_000_000;
 
 /// Given a book, the program with its typing left out. One that is well typed after all is left to the machine, which is faster.
-pub(super) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Book>) -> Outcome<Option<Untyped>> {
+pub(crate) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Book>) -> Outcome<Option<Untyped>> {
     let Some(book) = book.filter(|_| input.check().is_err()) else { return Ok(None) };
     let program = input.untyped(book)?;
     console.diagnostics(program.warnings());
@@ -22,19 +25,20 @@ pub(super) fn if_ill_typed(console: &mut Console, input: &Input, book: Option<Bo
 
 /// What is said of a run.
 #[derive(Clone, Copy)]
-pub(super) struct Report {
-    pub(super) style: Style,
-    pub(super) json: bool,
-    pub(super) stats: bool,
+pub(crate) struct Report {
+    pub(crate) style: Style,
+    pub(crate) json: bool,
+    pub(crate) stats: bool,
 }
 
-pub(super) fn run(console: &mut Console, main: &Tree, options: Options, limits: &Limits, report: Report) -> Outcome {
+pub(crate) fn run(console: &mut Console, main: &Tree, options: Options, limits: &Limits, report: Report) -> Outcome {
     let mut rewriter = Rewriter::new(main, options);
     let status = rewriter.run(limits);
     if report.json {
         let (tree, strategy) = (rewriter.tree_within(WRITTEN), options.chosen_strategy());
         let ending = Ending { status, strategy, stats: rewriter.stats(), stuck: rewriter.why_stuck() };
-        console.line(outcome::ending_json(ending, tree.written(), tree.approximant().written()))?;
+        let object = EndingJson::new(ending, tree.written(), tree.approximant().written());
+        console.line(json::line(&object))?;
     } else {
         let text = match status {
             Status::Limit(_) => rewriter.tree_within(PREVIEW).show(report.style.max_nodes(UNFINISHED)),
@@ -53,7 +57,7 @@ pub(super) fn run(console: &mut Console, main: &Tree, options: Options, limits: 
 }
 
 /// Says why a run is stuck, or which limit it reached.
-pub(super) fn explain(console: &mut Console, rewriter: &Rewriter, status: Status, limits: &Limits) {
+pub(crate) fn explain(console: &mut Console, rewriter: &Rewriter, status: Status, limits: &Limits) {
     match (status, rewriter.why_stuck()) {
         (Status::Stuck, Some(stuck)) => console.diagnostics(&stuck.into()),
         (Status::Limit(Limit::Steps), _) => {

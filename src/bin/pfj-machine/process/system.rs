@@ -6,11 +6,11 @@ use std::{
     io::{self, Write},
 };
 
-use super::{Exit, leftovers};
+use crate::{Exit, process::leftovers};
 
 /// The system's allocator, except that running out of memory is a limit with a message, and not an abort.
 /// The machine asks the system before it grows, so it stops by itself before it meets this.
-pub(super) struct Allocator;
+pub(crate) struct Allocator;
 
 fn out_of_memory() -> ! {
     leftovers::clear_and(|| {
@@ -26,30 +26,31 @@ fn granted(pointer: *mut u8) -> *mut u8 {
     if pointer.is_null() { out_of_memory() } else { pointer }
 }
 
-// SAFETY: every call goes to `System` as it is.
+// SAFETY: every call goes to `System` unchanged, so its blocks keep the contract of `GlobalAlloc`. Where `System` fails,
+// the process exits instead of unwinding.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
         granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
         granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises a valid `size`, and a block of this `layout` from this allocator, and so from `System`.
         granted(unsafe { System.realloc(pointer, layout, size) })
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises a block of this `layout` from this allocator, and so from `System`.
         unsafe { System.dealloc(pointer, layout) }
     }
 }
 
-pub(super) fn prepare() {
+pub(crate) fn prepare() {
     // `stacker` maps its stacks itself, and panics if it cannot.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -66,14 +67,15 @@ pub(super) fn prepare() {
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if memory_share() < 4 << 30 {
-        // SAFETY: this only tunes the allocator, which would map 64 MiB for each thread.
+        // The allocator would otherwise map 64 MiB for each thread.
+        // SAFETY: the call takes no pointers, and `main` makes it before any other thread starts.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
 
 #[cfg(unix)]
-pub(super) fn is_ignored(signal: i32) -> bool {
-    // SAFETY: `sigaction` is plain data, and with no new action the call only reads.
+pub(crate) fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`. With no new action, the call only writes the present one to `action`.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
@@ -81,7 +83,7 @@ pub(super) fn is_ignored(signal: i32) -> bool {
 }
 
 /// Ends a child that leads its own group of processes, and all that it started.
-pub(super) fn kill_group(leader: u32) {
+pub(crate) fn kill_group(leader: u32) {
     #[cfg(unix)]
     // SAFETY: sending a signal touches no memory.
     unsafe {
@@ -93,8 +95,8 @@ pub(super) fn kill_group(leader: u32) {
 
 /// The file that is open under this number, at the same position and in the same mode.
 #[cfg(unix)]
-pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
-    // SAFETY: the call checks the number.
+pub(crate) fn duplicate(descriptor: i32) -> io::Result<File> {
+    // SAFETY: `dup` takes no pointers, and fails cleanly if the number is not that of an open file.
     match unsafe { libc::dup(descriptor) } {
         -1 => Err(io::Error::last_os_error()),
         // SAFETY: the copy is open, and nothing else owns it.
@@ -103,17 +105,17 @@ pub(super) fn duplicate(descriptor: i32) -> io::Result<File> {
 }
 
 #[cfg(not(unix))]
-pub(super) fn duplicate(_: i32) -> io::Result<File> {
+pub(crate) fn duplicate(_: i32) -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
 /// What the machine can have under a cap such as `ulimit -v`: half, since the program and its output need the rest.
-pub(super) fn memory_share() -> u64 {
+pub(crate) fn memory_share() -> u64 {
     memory_cap() / 2
 }
 
 /// The most memory that the system allows the process, in bytes.
-pub(super) fn memory_cap() -> u64 {
+pub(crate) fn memory_cap() -> u64 {
     #[cfg(unix)]
     let cap = [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().map(|resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
