@@ -2,7 +2,7 @@
 
 use super::{
     block::{Block, Instruction, Value, Word},
-    op::{Kind, Op, Slot},
+    op::{Op, Opcode, Slot},
 };
 
 /// A block's ops. Each `Mark` holds the position of its marker in the block's stack.
@@ -22,7 +22,7 @@ fn reads(instruction: &Instruction) -> &[Value] {
 }
 
 /// If the block pushes a `frame`, the op of the innermost follows, and its marker is left unwritten.
-pub(super) fn assemble(block: &Block, frame: Option<Kind>) -> Assembled {
+pub(super) fn assemble(block: &Block, frame: Option<Opcode>) -> Assembled {
     let stack = &block.stack[..block.stack.len() - usize::from(frame.is_some())];
     // Nothing else uses the focus, so it can be made last, by the way out.
     let last = block.focus.0.checked_sub(block.inputs).map(|at| &block.instructions[at]);
@@ -44,22 +44,22 @@ pub(super) fn assemble(block: &Block, frame: Option<Kind>) -> Assembled {
         slots.compute(instruction, Some(result));
     }
     if let Some(instruction @ Instruction::Alloc { header, operands }) = last {
-        if let (None, Some(&kind)) = (frame, [Kind::Return0, Kind::Return1, Kind::Return2].get(operands.len())) {
+        if let (None, Some(&kind)) = (frame, [Opcode::Return0, Opcode::Return1, Opcode::Return2].get(operands.len())) {
             let from = slots.read(operands);
             slots.ops.push(Op::new(kind, exit, *header, &from));
             return slots.finish(head);
         }
         let made = slots.compute(instruction, None);
-        slots.ops.push(Op::new(Kind::Load, 0, 0, &[made]));
+        slots.ops.push(Op::new(Opcode::Load, 0, 0, &[made]));
     }
     slots.settle();
     match (frame, field) {
-        (Some(Kind::Call), Some(field)) => slots.ops.push(Op::new(Kind::GoFieldCall, exit, field, &[])),
-        (Some(Kind::Call), None) => slots.ops.push(Op::new(Kind::GoCall, exit, 0, &[])),
-        (Some(Kind::Field), None) => slots.ops.push(Op::new(Kind::GoField, exit, 0, &[])),
+        (Some(Opcode::Call), Some(field)) => slots.ops.push(Op::new(Opcode::GoFieldCall, exit, field, &[])),
+        (Some(Opcode::Call), None) => slots.ops.push(Op::new(Opcode::GoCall, exit, 0, &[])),
+        (Some(Opcode::Field), None) => slots.ops.push(Op::new(Opcode::GoField, exit, 0, &[])),
         _ => {
-            slots.ops.extend(field.map(|field| Op::new(Kind::LoadField, 0, field, &[])));
-            slots.ops.push(Op::new(if frame.is_some() { Kind::Go } else { Kind::Enter }, exit, 0, &[]));
+            slots.ops.extend(field.map(|field| Op::new(Opcode::LoadField, 0, field, &[])));
+            slots.ops.push(Op::new(if frame.is_some() { Opcode::Go } else { Opcode::Enter }, exit, 0, &[]));
         }
     }
     slots.finish(head)
@@ -139,15 +139,15 @@ impl<'a> Slots<'a> {
         self.holds[position] = result;
         let to = self.offset(position);
         match *instruction {
-            Instruction::Project { slot, .. } => self.ops.push(Op::new(Kind::Project, to, slot as u32, &from)),
+            Instruction::Project { slot, .. } => self.ops.push(Op::new(Opcode::Project, to, slot as u32, &from)),
             Instruction::Replace { .. } => unreachable!("an assignment is an op of its own"),
             Instruction::Alloc { header, .. } => {
-                match [Kind::Alloc0, Kind::Alloc1, Kind::Alloc2, Kind::Alloc3, Kind::Alloc4].get(from.len()) {
+                match [Opcode::Alloc0, Opcode::Alloc1, Opcode::Alloc2, Opcode::Alloc3, Opcode::Alloc4].get(from.len()) {
                     Some(&kind) => self.ops.push(Op::new(kind, to, header, &from)),
                     None => {
-                        self.ops.push(Op::new(Kind::Begin, 0, header, &[]));
-                        self.ops.extend(from.iter().map(|&slot| Op::new(Kind::Append, 0, 0, &[slot])));
-                        self.ops.push(Op::new(Kind::Finish, to, 1 + from.len() as u32, &[]));
+                        self.ops.push(Op::new(Opcode::Begin, 0, header, &[]));
+                        self.ops.extend(from.iter().map(|&slot| Op::new(Opcode::Append, 0, 0, &[slot])));
+                        self.ops.push(Op::new(Opcode::Finish, to, 1 + from.len() as u32, &[]));
                     }
                 }
             }
@@ -168,12 +168,12 @@ impl<'a> Slots<'a> {
                     // The moves form a cycle; one value steps aside.
                     (self.scratch(), self.holds[blocked].expect("a slot that is not free holds a value"))
                 });
-            self.ops.push(Op::new(Kind::Move, self.offset(position), 0, &[self.offset(self.position(value))]));
+            self.ops.push(Op::new(Opcode::Move, self.offset(position), 0, &[self.offset(self.position(value))]));
             self.holds[position] = Some(value);
         }
         for (position, &word) in stack.iter().enumerate() {
             if let Word::Marker(_) = word {
-                self.ops.push(Op::new(Kind::Mark, self.offset(position), position as u32, &[]));
+                self.ops.push(Op::new(Opcode::Mark, self.offset(position), position as u32, &[]));
             }
         }
     }
@@ -188,12 +188,12 @@ fn fuse(ops: Vec<Op>) -> Vec<Op> {
     let mut fused = Vec::<Op>::new();
     for op in ops {
         match fused.last_mut().map(|last| (last.kind, op.kind, last)) {
-            Some((Kind::Move, Kind::Move, last)) => {
-                *last = Op::new(Kind::Move2, last.to, 0, &[last.from[0], op.from[0], op.to]);
+            Some((Opcode::Move, Opcode::Move, last)) => {
+                *last = Op::new(Opcode::Move2, last.to, 0, &[last.from[0], op.from[0], op.to]);
                 continue;
             }
-            Some((Kind::Alloc1, Kind::GoCall, last)) => last.kind = Kind::Alloc1GoCall,
-            Some((Kind::Mark, Kind::GoField, last)) => last.kind = Kind::MarkGoField,
+            Some((Opcode::Alloc1, Opcode::GoCall, last)) => last.kind = Opcode::Alloc1GoCall,
+            Some((Opcode::Mark, Opcode::GoField, last)) => last.kind = Opcode::MarkGoField,
             _ => {}
         }
         fused.push(op);

@@ -10,7 +10,7 @@ use super::{
     assemble::assemble,
     block::{Block, EntryPoint, Frame, Guard, Instruction, Value, Word},
     meter::{self, MAX_BODY},
-    op::{Kind, Op},
+    op::{Op, Opcode},
 };
 use crate::{
     machine::{
@@ -151,7 +151,7 @@ impl Compiler<'_> {
         let count = part.variables.len();
         let mut draft = Draft::new(count, &part.variables, 0);
         let focus = self.evaluate(&mut draft, part.node, Vec::new());
-        let kind = [Kind::Open, Kind::Open1, Kind::Open2, Kind::Open3].get(count).unwrap_or(&Kind::Open);
+        let kind = [Opcode::Open, Opcode::Open1, Opcode::Open2, Opcode::Open3].get(count).unwrap_or(&Opcode::Open);
         self.emit(Op::new(*kind, 0, count as u32, &[]), draft, focus);
     }
 
@@ -246,7 +246,7 @@ impl Compiler<'_> {
     fn emit(&mut self, way_in: Op, Draft { mut block, frames, .. }: Draft, focus: Value) {
         block.focus = focus;
         let innermost =
-            frames.last().map(|frame| if frame.is_pending() { Kind::Resume } else { self.rule(frame).0.kind });
+            frames.last().map(|frame| if frame.is_pending() { Opcode::Resume } else { self.rule(frame).0.kind });
         let (entry, assembled) = (self.code.here(), assemble(&block, innermost));
         self.code.stack_margin = self.code.stack_margin.max(assembled.height + STACK_SLACK);
         self.code.push(Op { head: assembled.head, charge: meter::charge(block.cost), ..way_in });
@@ -256,7 +256,7 @@ impl Compiler<'_> {
         for (marker, frame) in markers.rev().zip(frames.into_iter().rev()) {
             *marker = Word::Marker(self.emit_frame(frame));
         }
-        for mark in self.code.ops[ops].iter_mut().filter(|op| matches!(op.kind, Kind::Mark | Kind::MarkGoField)) {
+        for mark in self.code.ops[ops].iter_mut().filter(|op| matches!(op.kind, Opcode::Mark | Opcode::MarkGoField)) {
             let Word::Marker(frame) = block.stack[mark.word as usize] else { unreachable!("a mark is for a marker") };
             mark.word = frame.marker();
         }
@@ -271,7 +271,7 @@ impl Compiler<'_> {
             let mut draft = Draft::new(frame.size + 1, &frame.part.variables, frame.hole);
             let done = (0..frame.hole).chain([frame.size]).map(Value).collect();
             let focus = self.evaluate(&mut draft, frame.part.node, done);
-            self.emit(Op::new(Kind::Resume, 0, 0, &[]), draft, focus);
+            self.emit(Op::new(Opcode::Resume, 0, 0, &[]), draft, focus);
         } else {
             let (op, block) = self.rule(&frame);
             self.code.push(op);

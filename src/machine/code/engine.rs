@@ -8,7 +8,7 @@ use super::{
     block::{BlockCost, EntryPoint},
     dispatch::Dispatch,
     meter::{self, MAX_FUEL, Meter, Reading},
-    op::Kind,
+    op::Opcode,
     registers::{Bounds, Pc, Registers},
 };
 use crate::{
@@ -55,7 +55,7 @@ impl Code {
         let (registers, bounds) = Registers::new(heap, &mut self.ops);
         let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
         let is_watched = watch.is_some();
-        let mut context = Context { bounds, dispatch: &self.dispatch, copied_bits, reading, watch };
+        let mut context = Surroundings { bounds, dispatch: &self.dispatch, copied_bits, reading, watch };
         let execute = match (shares, is_watched) {
             (true, false) => execute::<true, false>,
             (false, false) => execute::<false, false>,
@@ -70,7 +70,7 @@ impl Code {
 }
 
 /// What stays in memory, which leaves the processor's registers to the rest.
-struct Context<'a, 'w> {
+struct Surroundings<'a, 'w> {
     bounds: Bounds<'a>,
     dispatch: &'a Dispatch,
     copied_bits: u32,
@@ -84,7 +84,7 @@ struct Interpreter<'a, 'w, 'c, const SHARE: bool, const WATCHED: bool> {
     /// The accumulator.
     acc: Ref,
     meter: Meter,
-    context: &'c mut Context<'a, 'w>,
+    context: &'c mut Surroundings<'a, 'w>,
 }
 
 /// The engine goes no further. The accumulator is the focus.
@@ -94,7 +94,7 @@ type Next<'a> = Result<Pc<'a>, Stop>;
 
 #[inline(never)]
 fn execute<'a, const SHARE: bool, const WATCHED: bool>(
-    context: &mut Context<'a, '_>,
+    context: &mut Surroundings<'a, '_>,
     registers: Registers<'a>,
     focus: Ref,
 ) -> (Registers<'a>, Ref) {
@@ -112,65 +112,67 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     fn execute(&mut self, pc: Pc<'a>) -> Next<'a> {
         let (op, registers) = (pc.op(), self.registers);
         match op.kind {
-            Kind::Open => self.open(pc, op.word as usize)?,
-            Kind::Open1 => self.open(pc, 1)?,
-            Kind::Open2 => self.open(pc, 2)?,
-            Kind::Open3 => self.open(pc, 3)?,
-            Kind::Resume => {
+            Opcode::Open => self.open(pc, op.word as usize)?,
+            Opcode::Open1 => self.open(pc, 1)?,
+            Opcode::Open2 => self.open(pc, 2)?,
+            Opcode::Open3 => self.open(pc, 3)?,
+            Opcode::Resume => {
                 if self.admit(pc).is_err() {
                     return self.stop_in(pc);
                 }
                 self.start(pc);
             }
 
-            Kind::Alloc0 => registers.set_slot(op.to, self.alloc::<0>(pc)),
-            Kind::Alloc1 => registers.set_slot(op.to, self.alloc::<1>(pc)),
-            Kind::Alloc2 => registers.set_slot(op.to, self.alloc::<2>(pc)),
-            Kind::Alloc3 => registers.set_slot(op.to, self.alloc::<3>(pc)),
-            Kind::Alloc4 => registers.set_slot(op.to, self.alloc::<4>(pc)),
-            Kind::Begin => _ = self.alloc::<0>(pc),
-            Kind::Append => {
+            Opcode::Alloc0 => registers.set_slot(op.to, self.alloc::<0>(pc)),
+            Opcode::Alloc1 => registers.set_slot(op.to, self.alloc::<1>(pc)),
+            Opcode::Alloc2 => registers.set_slot(op.to, self.alloc::<2>(pc)),
+            Opcode::Alloc3 => registers.set_slot(op.to, self.alloc::<3>(pc)),
+            Opcode::Alloc4 => registers.set_slot(op.to, self.alloc::<4>(pc)),
+            Opcode::Begin => _ = self.alloc::<0>(pc),
+            Opcode::Append => {
                 registers.set_fresh(0, registers.slot(op.from[0]));
                 self.registers.hp += 1;
             }
-            Kind::Finish => registers.set_slot(op.to, registers.hp as Ref - op.word),
-            Kind::Project => registers.set_slot(op.to, registers.operand(registers.slot(op.from[0]), op.word as usize)),
-            Kind::Move => registers.set_slot(op.to, registers.slot(op.from[0])),
-            Kind::Move2 => {
+            Opcode::Finish => registers.set_slot(op.to, registers.hp as Ref - op.word),
+            Opcode::Project => {
+                registers.set_slot(op.to, registers.operand(registers.slot(op.from[0]), op.word as usize))
+            }
+            Opcode::Move => registers.set_slot(op.to, registers.slot(op.from[0])),
+            Opcode::Move2 => {
                 registers.set_slot(op.to, registers.slot(op.from[0]));
                 registers.set_slot(op.from[2], registers.slot(op.from[1]));
             }
-            Kind::Mark => registers.set_slot(op.to, op.word),
-            Kind::Load => self.acc = registers.slot(op.from[0]),
-            Kind::LoadField => self.acc = registers.operand(self.acc, op.word as usize),
+            Opcode::Mark => registers.set_slot(op.to, op.word),
+            Opcode::Load => self.acc = registers.slot(op.from[0]),
+            Opcode::LoadField => self.acc = registers.operand(self.acc, op.word as usize),
 
-            Kind::Go => _ = self.leave(pc),
-            Kind::GoCall => return self.go(pc, Rule::Invoke),
-            Kind::GoField => return self.go(pc, Rule::Field),
-            Kind::GoFieldCall => {
+            Opcode::Go => _ = self.leave(pc),
+            Opcode::GoCall => return self.go(pc, Rule::Invoke),
+            Opcode::GoField => return self.go(pc, Rule::Field),
+            Opcode::GoFieldCall => {
                 self.acc = registers.operand(self.acc, op.word as usize);
                 return self.go(pc, Rule::Invoke);
             }
-            Kind::Alloc1GoCall => {
+            Opcode::Alloc1GoCall => {
                 registers.set_slot(op.to, self.alloc::<1>(pc));
                 return self.go(pc.next(), Rule::Invoke);
             }
-            Kind::MarkGoField => {
+            Opcode::MarkGoField => {
                 registers.set_slot(op.to, op.word);
                 return self.go(pc.next(), Rule::Field);
             }
-            Kind::Enter => {
+            Opcode::Enter => {
                 self.leave(pc);
                 return self.enter();
             }
-            Kind::Return0 => return self.give_new::<0>(pc),
-            Kind::Return1 => return self.give_new::<1>(pc),
-            Kind::Return2 => return self.give_new::<2>(pc),
+            Opcode::Return0 => return self.give_new::<0>(pc),
+            Opcode::Return1 => return self.give_new::<1>(pc),
+            Opcode::Return2 => return self.give_new::<2>(pc),
 
-            Kind::Call => return self.frame(pc, Rule::Invoke),
-            Kind::Field => return self.frame(pc, Rule::Field),
-            Kind::Assign => return self.frame(pc, Rule::Assign),
-            Kind::Cast => return self.frame(pc, Rule::Cast),
+            Opcode::Call => return self.frame(pc, Rule::Invoke),
+            Opcode::Field => return self.frame(pc, Rule::Field),
+            Opcode::Assign => return self.frame(pc, Rule::Assign),
+            Opcode::Cast => return self.frame(pc, Rule::Cast),
         }
         Ok(pc.next())
     }

@@ -17,7 +17,7 @@ pub(super) type Slot = i16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[repr(u8)]
-pub(super) enum Kind {
+pub(super) enum Opcode {
     // Ways into a block, other than a call.
     /// Starts on the thunk in the accumulator: pushes its update frame, then its `word` operands.
     #[default]
@@ -94,7 +94,7 @@ pub(super) struct CachedMethod {
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, align(64))]
 pub(super) struct Op {
-    pub(super) kind: Kind,
+    pub(super) kind: Opcode,
     /// For the op at which a block is entered.
     pub(super) head: Slot,
     pub(super) to: Slot,
@@ -111,22 +111,22 @@ pub(super) struct Op {
 }
 
 impl Op {
-    pub(super) fn new(kind: Kind, to: Slot, word: u32, from: &[Slot]) -> Op {
+    pub(super) fn new(kind: Opcode, to: Slot, word: u32, from: &[Slot]) -> Op {
         let mut op = Op { kind, to, word, ..Op::default() };
         op.from[..from.len()].copy_from_slice(from);
         op
     }
 
     pub(super) fn call(name: Name) -> Op {
-        Op::new(Kind::Call, 0, name.0, &[])
+        Op::new(Opcode::Call, 0, name.0, &[])
     }
 
     /// The one op for a frame's guard and the block of its rule.
     pub(super) fn rule(guard: &Guard, block: &Block) -> Op {
         let op = match (guard, &block.instructions[..]) {
-            (Guard::Object, &[Instruction::Project { slot, .. }]) => Op::new(Kind::Field, 0, slot as u32, &[]),
-            (Guard::Object, &[Instruction::Replace { slot, .. }]) => Op::new(Kind::Assign, 0, slot as u32, &[]),
-            (Guard::Class(classes), []) => Op { end: classes.end, ..Op::new(Kind::Cast, 0, classes.start, &[]) },
+            (Guard::Object, &[Instruction::Project { slot, .. }]) => Op::new(Opcode::Field, 0, slot as u32, &[]),
+            (Guard::Object, &[Instruction::Replace { slot, .. }]) => Op::new(Opcode::Assign, 0, slot as u32, &[]),
+            (Guard::Class(classes), []) => Op { end: classes.end, ..Op::new(Opcode::Cast, 0, classes.start, &[]) },
             _ => unreachable!("not the block of a rule"),
         };
         Op { charge: meter::charge(block.cost), ..op }

@@ -38,7 +38,7 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// The machine's state, as one trace tree of code hands it to the next. The heap's own address goes with it.
 #[derive(Clone, Copy)]
-pub(super) struct Registers {
+pub(super) struct MachineRegisters {
     /// The next free word of the nursery.
     pub(super) hp: Value,
     /// The address of the first free word of the stack.
@@ -47,7 +47,7 @@ pub(super) struct Registers {
     pub(super) focus: Value,
 }
 
-impl Registers {
+impl MachineRegisters {
     pub(super) const COUNT: usize = 4;
 
     pub(super) fn values(self) -> [Value; Self::COUNT] {
@@ -101,9 +101,9 @@ fn arguments(values: &[Value]) -> Vec<BlockArg> {
 
 impl Asm {
     /// Starts a trace tree, for the context at this address.
-    pub(super) fn trace_tree(context: usize) -> (Self, Registers) {
-        let (asm, parameters) = Self::new(context, signature(CallConv::Tail, 1 + Registers::COUNT));
-        (asm, Registers::from_values(&parameters[1..]))
+    pub(super) fn trace_tree(context: usize) -> (Self, MachineRegisters) {
+        let (asm, parameters) = Self::new(context, signature(CallConv::Tail, 1 + MachineRegisters::COUNT));
+        (asm, MachineRegisters::from_values(&parameters[1..]))
     }
 
     /// The function that Rust calls. It loads the registers from the context, and calls the trace tree at `start`.
@@ -119,8 +119,10 @@ impl Asm {
     fn new(context: usize, own: Signature) -> (Self, Vec<Value>) {
         let count = own.params.len();
         let mut function = Function::with_name_signature(UserFuncName::default(), own);
-        let (label, tree) =
-            (function.dfg.make_block(), function.import_signature(signature(CallConv::Tail, 1 + Registers::COUNT)));
+        let (label, tree) = (
+            function.dfg.make_block(),
+            function.import_signature(signature(CallConv::Tail, 1 + MachineRegisters::COUNT)),
+        );
         let parameters: Vec<_> = (0..count).map(|_| function.dfg.append_block_param(label, I64)).collect();
         function.layout.append_block(label);
         (Self { function, label, base: parameters[0], context, tree, checks: 0 }, parameters)
@@ -191,7 +193,7 @@ impl Asm {
     }
 
     /// Goes on in the trace tree at `address`.
-    pub(super) fn tail_call(&mut self, address: Value, registers: Registers) {
+    pub(super) fn tail_call(&mut self, address: Value, registers: MachineRegisters) {
         let (values, tree) = ([&[self.base], &registers.values()[..]].concat(), self.tree);
         self.cursor().ins().return_call_indirect(tree, address, &values);
     }

@@ -9,7 +9,7 @@
 
 use super::{
     super::{Code, block::EntryPoint, meter},
-    asm::{Asm, Is, Label, Registers, Value},
+    asm::{Asm, Is, Label, MachineRegisters, Value},
     context::Field,
     side_exits,
     state::{Id, Known, Marker, Node, Pushed, State},
@@ -63,7 +63,7 @@ impl Version {
 
     /// The state at a head with these parameters.
     pub(super) fn state(&self, code: &Code, values: &[Value]) -> State {
-        let mut state = State::new(Registers::from_values(values));
+        let mut state = State::new(MachineRegisters::from_values(values));
         for &marker in self.under.iter().rev() {
             state.assume_under(marker, if let Marker::Frame(entry) = marker { code.frames[&entry].size } else { 1 });
         }
@@ -74,7 +74,7 @@ impl Version {
                 state.make(header, vec![object])
             }
         };
-        let operands = self.operands.iter().zip(&values[Registers::COUNT..]).map(receive).collect();
+        let operands = self.operands.iter().zip(&values[MachineRegisters::COUNT..]).map(receive).collect();
         state.frames.push(Pushed { marker: Marker::Frame(self.frame), operands });
         state
     }
@@ -104,7 +104,7 @@ pub(super) struct Check {
 
 impl Check {
     pub(super) fn new(asm: &mut Asm, version: Option<Version>) -> Self {
-        let parameters = Registers::COUNT + version.as_ref().map_or(0, |version| version.operands.len());
+        let parameters = MachineRegisters::COUNT + version.as_ref().map_or(0, |version| version.operands.len());
         let (labels, body) = ([(); 3].map(|_| asm.label(parameters)), asm.label(0));
         Self { version, labels, body, steps: 0, uses_nursery: false, height: 0, reserves: Vec::new() }
     }
@@ -144,21 +144,21 @@ impl Check {
         let values = asm.place(self.label(From::Stack));
         if self.height > 0 {
             let limit = asm.field(Field::STACK_LIMIT);
-            let is_full = asm.compare(Registers::from_values(&values).sp, Is::UnsignedGreaterThan, limit);
+            let is_full = asm.compare(MachineRegisters::from_values(&values).sp, Is::UnsignedGreaterThan, limit);
             asm.branch(is_full, fail, &values);
         }
         asm.jump(self.label(From::Nursery), &values);
 
         let values = asm.place(self.label(From::Nursery));
         if self.uses_nursery {
-            let is_full = side_exits::is_heap_full(asm, Registers::from_values(&values).hp);
+            let is_full = side_exits::is_heap_full(asm, MachineRegisters::from_values(&values).hp);
             asm.branch(is_full, fail, &values);
         }
         asm.jump(self.label(From::Fuel), &values);
 
         let values = asm.place(self.label(From::Fuel));
         if self.steps > 0 {
-            let is_empty = side_exits::lacks_fuel(asm, Registers::from_values(&values).meter, self.steps);
+            let is_empty = side_exits::lacks_fuel(asm, MachineRegisters::from_values(&values).meter, self.steps);
             asm.branch(is_empty, fail, &values);
         }
         asm.jump(self.body, &[]);

@@ -10,7 +10,7 @@ use super::{
         block::{BlockCost, EntryPoint},
         meter,
     },
-    asm::{Asm, Is, Label, Registers, Value},
+    asm::{Asm, Is, Label, MachineRegisters, Value},
     context::Field,
     stubs::Stubs,
 };
@@ -46,26 +46,34 @@ pub(super) struct SideExits {
     stubs: Stubs,
     strategy: Strategy,
     copied_bits: u32,
-    /// By [`Kind`].
-    labels: [Option<Label>; Kind::ALL.len()],
+    /// By [`Routine`].
+    labels: [Option<Label>; Routine::ALL.len()],
 }
 
 /// In the order in which they are written. A side exit jumps only to those after it.
 #[derive(Clone, Copy)]
-enum Kind {
+enum Routine {
     Frame,
     Call,
     Assign,
     Enter,
     Force,
     Give,
-    Stub,
+    EnterStub,
     Stop,
 }
 
-impl Kind {
-    const ALL: [Kind; 8] =
-        [Kind::Frame, Kind::Call, Kind::Assign, Kind::Enter, Kind::Force, Kind::Give, Kind::Stub, Kind::Stop];
+impl Routine {
+    const ALL: [Routine; 8] = [
+        Routine::Frame,
+        Routine::Call,
+        Routine::Assign,
+        Routine::Enter,
+        Routine::Force,
+        Routine::Give,
+        Routine::EnterStub,
+        Routine::Stop,
+    ];
 }
 
 impl SideExits {
@@ -73,54 +81,54 @@ impl SideExits {
         Self { stubs, strategy: code.strategy, copied_bits: code.copied_bits(), labels: Default::default() }
     }
 
-    fn label(&mut self, asm: &mut Asm, kind: Kind) -> Label {
+    fn label(&mut self, asm: &mut Asm, kind: Routine) -> Label {
         *self.labels[kind as usize].get_or_insert_with(|| match kind {
-            Kind::Frame | Kind::Call | Kind::Assign => asm.label(Registers::COUNT + 1),
-            Kind::Stop => asm.cold_label(Registers::COUNT),
-            _ => asm.label(Registers::COUNT),
+            Routine::Frame | Routine::Call | Routine::Assign => asm.label(MachineRegisters::COUNT + 1),
+            Routine::Stop => asm.cold_label(MachineRegisters::COUNT),
+            _ => asm.label(MachineRegisters::COUNT),
         })
     }
 
     pub(super) fn stop(&mut self, asm: &mut Asm) -> Label {
-        self.label(asm, Kind::Stop)
+        self.label(asm, Routine::Stop)
     }
 
-    pub(super) fn go(&mut self, asm: &mut Asm, exit: SideExit, registers: Registers) {
+    pub(super) fn go(&mut self, asm: &mut Asm, exit: SideExit, registers: MachineRegisters) {
         let (kind, extra) = match exit {
-            SideExit::Stop => (Kind::Stop, None),
-            SideExit::Give => (Kind::Give, None),
-            SideExit::Force => (Kind::Force, None),
-            SideExit::Enter => (Kind::Enter, None),
-            SideExit::Call { table } => (Kind::Call, Some(table)),
-            SideExit::Assign { slot } => (Kind::Assign, Some(slot)),
-            SideExit::Frame(entry) => (Kind::Frame, Some(entry.index())),
+            SideExit::Stop => (Routine::Stop, None),
+            SideExit::Give => (Routine::Give, None),
+            SideExit::Force => (Routine::Force, None),
+            SideExit::Enter => (Routine::Enter, None),
+            SideExit::Call { table } => (Routine::Call, Some(table)),
+            SideExit::Assign { slot } => (Routine::Assign, Some(slot)),
+            SideExit::Frame(entry) => (Routine::Frame, Some(entry.index())),
         };
         let extra = extra.map(|extra| asm.constant(extra as i64));
         let label = self.label(asm, kind);
         asm.jump(label, &Vec::from_iter(registers.values().into_iter().chain(extra)));
     }
 
-    fn go_if(&mut self, asm: &mut Asm, condition: Value, kind: Kind, registers: Registers) {
+    fn go_if(&mut self, asm: &mut Asm, condition: Value, kind: Routine, registers: MachineRegisters) {
         let label = self.label(asm, kind);
         asm.branch(condition, label, &registers.values());
     }
 
     /// The header of the focus. If that is no object, the trace tree is left to force it.
-    fn object_header(&mut self, asm: &mut Asm, registers: Registers) -> Value {
+    fn object_header(&mut self, asm: &mut Asm, registers: MachineRegisters) -> Value {
         let header = asm.word(registers.focus, 0);
         let is_no_object = asm.test(header, Is::UnsignedLessThan, OBJECT);
-        self.go_if(asm, is_no_object, Kind::Force, registers);
+        self.go_if(asm, is_no_object, Routine::Force, registers);
         header
     }
 
     /// Runs `Block::assign` for the frame on top, on an object of any class. It checks for its own fuel and room.
-    fn assign(&mut self, asm: &mut Asm, slot: Value, registers: Registers) -> Registers {
-        let (Registers { hp, sp, meter, focus }, header) = (registers, self.object_header(asm, registers));
+    fn assign(&mut self, asm: &mut Asm, slot: Value, registers: MachineRegisters) -> MachineRegisters {
+        let (MachineRegisters { hp, sp, meter, focus }, header) = (registers, self.object_header(asm, registers));
         let class = asm.mask(header, SHAPES - 1);
         let size = asm.size_of_shape(class);
         let end = asm.sum(hp, size);
         for lacks in [is_heap_full(asm, end), lacks_fuel(asm, meter, 1)] {
-            self.go_if(asm, lacks, Kind::Stop, registers);
+            self.go_if(asm, lacks, Routine::Stop, registers);
         }
         let copy = asm.label(2);
         asm.jump(copy, &[focus, hp]);
@@ -134,37 +142,37 @@ impl SideExits {
         let (header, before, value) = (asm.mask(header, self.copied_bits), asm.sum(hp, slot), asm.slot(sp, -2));
         asm.set_words(hp, 0, &[header.into()]);
         asm.set_words(before, 1, &[value.into()]);
-        Registers { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, BlockCost::ASSIGN), focus: hp }
+        MachineRegisters { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, BlockCost::ASSIGN), focus: hp }
     }
 
     /// Writes the side exits that have been used.
     pub(super) fn finish(mut self, asm: &mut Asm) {
-        for kind in Kind::ALL {
+        for kind in Routine::ALL {
             let Some(label) = self.labels[kind as usize] else { continue };
             let values = asm.place(label);
-            let mut registers = Registers::from_values(&values);
+            let mut registers = MachineRegisters::from_values(&values);
             let next = match kind {
-                Kind::Frame => asm.look_up(Field::ENTRIES, values[Registers::COUNT]),
-                Kind::Call => {
+                Routine::Frame => asm.look_up(Field::ENTRIES, values[MachineRegisters::COUNT]),
+                Routine::Call => {
                     let header = self.object_header(asm, registers);
                     let class = asm.mask(header, SHAPES - 1);
-                    asm.look_up_class(values[Registers::COUNT], class)
+                    asm.look_up_class(values[MachineRegisters::COUNT], class)
                 }
-                Kind::Assign => {
-                    let assigned = self.assign(asm, values[Registers::COUNT], registers);
+                Routine::Assign => {
+                    let assigned = self.assign(asm, values[MachineRegisters::COUNT], registers);
                     self.go(asm, SideExit::Give, assigned);
                     continue;
                 }
-                Kind::Enter | Kind::Force => {
+                Routine::Enter | Routine::Force => {
                     let header = asm.word(registers.focus, 0);
-                    if let Kind::Enter = kind {
+                    if let Routine::Enter = kind {
                         let is_object = asm.test(header, Is::UnsignedGreaterThanOrEqual, OBJECT);
-                        self.go_if(asm, is_object, Kind::Give, registers);
+                        self.go_if(asm, is_object, Routine::Give, registers);
                     }
-                    let otherwise = self.label(asm, Kind::Stub);
+                    let otherwise = self.label(asm, Routine::EnterStub);
                     thunk_code(asm, header, otherwise, registers)
                 }
-                Kind::Give => {
+                Routine::Give => {
                     let mut marker = asm.slot(registers.sp, -1);
                     if self.strategy == Strategy::Lazy {
                         let (joined, is_other) = (asm.label(2), asm.test(marker, Is::NotEqual, UPDATE));
@@ -175,11 +183,11 @@ impl SideExits {
                         let values = asm.place(joined);
                         (registers.sp, marker) = (values[0], values[1]);
                     }
-                    let otherwise = self.label(asm, Kind::Stub);
+                    let otherwise = self.label(asm, Routine::EnterStub);
                     frame_code(asm, marker, otherwise, registers)
                 }
-                Kind::Stub => asm.constant(self.stubs.enter as i64),
-                Kind::Stop => asm.constant(self.stubs.stop as i64),
+                Routine::EnterStub => asm.constant(self.stubs.enter as i64),
+                Routine::Stop => asm.constant(self.stubs.stop as i64),
             };
             asm.tail_call(next, registers);
         }
@@ -187,7 +195,7 @@ impl SideExits {
 }
 
 /// The code for a thunk with this header. For any other node it jumps to `otherwise`.
-pub(super) fn thunk_code(asm: &mut Asm, header: Value, otherwise: Label, registers: Registers) -> Value {
+pub(super) fn thunk_code(asm: &mut Asm, header: Value, otherwise: Label, registers: MachineRegisters) -> Value {
     let is_other = asm.is_outside(header, THUNK..THUNK + SHAPES);
     asm.branch(is_other, otherwise, &registers.values());
     let shape = asm.mask(header, SHAPES - 1);
@@ -195,7 +203,7 @@ pub(super) fn thunk_code(asm: &mut Asm, header: Value, otherwise: Label, registe
 }
 
 /// The code for a compiled frame with this marker. For any other it jumps to `otherwise`.
-pub(super) fn frame_code(asm: &mut Asm, marker: Value, otherwise: Label, registers: Registers) -> Value {
+pub(super) fn frame_code(asm: &mut Asm, marker: Value, otherwise: Label, registers: MachineRegisters) -> Value {
     let is_other = asm.test(marker, Is::UnsignedGreaterThanOrEqual, UPDATE);
     asm.branch(is_other, otherwise, &registers.values());
     let entry = asm.mask(marker, TAGGED - 1);
@@ -203,7 +211,7 @@ pub(super) fn frame_code(asm: &mut Asm, marker: Value, otherwise: Label, registe
 }
 
 /// Gives the focus to the update frame on top, and gives `sp` without that frame.
-pub(super) fn pop_update(asm: &mut Asm, registers: Registers) -> Value {
+pub(super) fn pop_update(asm: &mut Asm, registers: MachineRegisters) -> Value {
     let node = asm.slot(registers.sp, -2);
     redirect(asm, node, registers.focus);
     asm.add(registers.sp, -8)

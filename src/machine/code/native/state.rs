@@ -7,7 +7,7 @@
 
 use super::{
     super::block::{Block, BlockCost, EntryPoint, Instruction, Word},
-    asm::{Asm, Operand, Registers, Value},
+    asm::{Asm, MachineRegisters, Operand, Value},
     context::Field,
     side_exits,
 };
@@ -94,7 +94,7 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(Registers { hp, sp, meter, focus }: Registers) -> Self {
+    pub(super) fn new(MachineRegisters { hp, sp, meter, focus }: MachineRegisters) -> Self {
         Self {
             nodes: vec![Node::Real { address: focus, known: Known::Nothing, home: None }],
             reads: Vec::new(),
@@ -262,7 +262,7 @@ impl State {
 
     /// Writes the frames, pays, and gives the registers. The address of every node that is needed afterwards must have
     /// been asked for.
-    pub(super) fn flush(&mut self, asm: &mut Asm) -> Registers {
+    pub(super) fn flush(&mut self, asm: &mut Asm) -> MachineRegisters {
         // Nothing is written until all has been read, since the new frames lie where the old ones did.
         let (focus, mut words) = (self.address(asm, self.focus), Vec::new());
         for Pushed { marker, operands } in self.frames.split_off(self.written) {
@@ -291,7 +291,7 @@ impl State {
         }
         self.written = self.frames.len();
         words.into_iter().for_each(|(position, word)| asm.set_slot(self.sp, position, word));
-        Registers {
+        MachineRegisters {
             hp: asm.add(self.hp, self.allocated as i64),
             sp: asm.add(self.sp, 4 * i64::from(self.top)),
             meter: side_exits::pay(asm, self.meter, self.unpaid),

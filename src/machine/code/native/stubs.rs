@@ -2,7 +2,7 @@
 
 use super::{
     super::Code,
-    asm::{Asm, Is, Label, Registers, Value},
+    asm::{Asm, Is, Label, MachineRegisters, Value},
     context::{Field, ReturnCause},
     side_exits::{
         SideExits, frame_code, is_heap_full, is_no_selector, lacks_fuel, pop_update, redirect, select, thunk_code,
@@ -35,11 +35,12 @@ pub(super) fn exit_stub(context: usize, exit: ReturnCause) -> Asm {
 pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     let (mut asm, start) = Asm::trace_tree(context);
     let mut side_exits = SideExits::new(stubs, code);
-    let (again, stop) = (asm.label(Registers::COUNT), side_exits.stop(&mut asm));
-    let [object, indirection, other, update] = [0, 0, 0, Registers::COUNT].map(|parameters| asm.label(parameters));
+    let (again, stop) = (asm.label(MachineRegisters::COUNT), side_exits.stop(&mut asm));
+    let [object, indirection, other, update] =
+        [0, 0, 0, MachineRegisters::COUNT].map(|parameters| asm.label(parameters));
     asm.jump(again, &start.values());
 
-    let registers = Registers::from_values(&asm.place(again));
+    let registers = MachineRegisters::from_values(&asm.place(again));
     let header = asm.word(registers.focus, 0);
     let is_indirection = asm.test(header, Is::UnsignedLessThan, TAGGED);
     asm.branch(is_indirection, indirection, &[]);
@@ -50,7 +51,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
     let is_empty = lacks_fuel(&mut asm, registers.meter, 1);
     asm.branch(is_empty, stop, &registers.values());
     let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, code);
-    asm.jump(again, &Registers { focus, meter, ..registers }.values());
+    asm.jump(again, &MachineRegisters { focus, meter, ..registers }.values());
 
     asm.place(other);
     let code = thunk_code(&mut asm, header, stop, registers);
@@ -66,7 +67,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
         asm.branch(cannot, stop, &registers.values());
     }
     let sp = pop_update(&mut asm, registers);
-    asm.jump(again, &Registers { sp, ..registers }.values());
+    asm.jump(again, &MachineRegisters { sp, ..registers }.values());
 
     asm.place(indirection);
     shorten(&mut asm, header, registers, again, stop);
@@ -75,7 +76,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, code: &Code) -> Asm {
 }
 
 /// [`Heap::follow`](crate::machine::heap::Heap::follow), for a focus that is an indirection to `target`.
-fn shorten(asm: &mut Asm, target: Value, registers: Registers, done: Label, stop: Label) {
+fn shorten(asm: &mut Asm, target: Value, registers: MachineRegisters, done: Label, stop: Label) {
     let (seek, point) = (asm.label(1), asm.label(1));
     asm.jump(seek, &[target]);
 
@@ -88,9 +89,9 @@ fn shorten(asm: &mut Asm, target: Value, registers: Registers, done: Label, stop
     let node = asm.place(point)[0];
     let next = asm.word(node, 0);
     let is_last = asm.compare(next, Is::Equal, end);
-    asm.branch(is_last, done, &Registers { focus: end, ..registers }.values());
+    asm.branch(is_last, done, &MachineRegisters { focus: end, ..registers }.values());
     let is_full = is_heap_full(asm, registers.hp);
-    asm.branch(is_full, stop, &Registers { focus: node, ..registers }.values());
+    asm.branch(is_full, stop, &MachineRegisters { focus: node, ..registers }.values());
     redirect(asm, node, end);
     asm.jump(point, &[next]);
 }

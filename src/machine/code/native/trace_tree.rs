@@ -9,7 +9,7 @@ use super::{
         Code,
         block::{Block, EntryPoint, Guard, Instruction},
     },
-    asm::{Asm, Is, Label, Registers},
+    asm::{Asm, Is, Label, MachineRegisters},
     feedback::TypeFeedback,
     loops::{Check, From, Version},
     side_exits::{self, SideExit, SideExits},
@@ -109,7 +109,7 @@ pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, feedback: &TypeFee
     let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code));
     asm.jump(check.label(From::Stack), &registers.values());
     asm.place(check.body);
-    let registers = Registers::from_values(&check.parameters(&asm));
+    let registers = MachineRegisters::from_values(&check.parameters(&asm));
     let mut tree =
         TraceTree { code, shapes, feedback, tables, asm, side_exits, checks: vec![check], waiting: Vec::new() };
     tree.start(root, registers);
@@ -121,7 +121,7 @@ pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, feedback: &TypeFee
 }
 
 impl TraceTree<'_> {
-    fn start(&mut self, root: Root, registers: Registers) {
+    fn start(&mut self, root: Root, registers: MachineRegisters) {
         let mut path = Path {
             state: State::new(registers),
             check: 0,
@@ -157,7 +157,7 @@ impl TraceTree<'_> {
 
     /// The state in which the thunk in focus has its update frame. If there is one on top already, the thunk becomes
     /// that frame's node, so that loops need no stack.
-    fn open(&mut self, registers: Registers) -> State {
+    fn open(&mut self, registers: MachineRegisters) -> State {
         let asm = &mut self.asm;
         let (joined, marker) = (asm.label(2), asm.slot(registers.sp, -1));
         let is_other = asm.test(marker, Is::NotEqual, UPDATE);
@@ -166,7 +166,7 @@ impl TraceTree<'_> {
         side_exits::redirect(asm, registers.focus, outer);
         asm.jump(joined, &[sp, outer]);
         let values = asm.place(joined);
-        let mut state = State::new(Registers { sp: values[0], focus: values[1], ..registers });
+        let mut state = State::new(MachineRegisters { sp: values[0], focus: values[1], ..registers });
         (state.promised, state.has_used_nursery) = (1, true);
         state.frames.push(Pushed { marker: Marker::Update, operands: vec![state.focus] });
         state
