@@ -31,7 +31,7 @@ fn going_back_finds_each_term_again_whatever_was_chosen_on_the_way() {
             let redex = match rng.u8(..3) {
                 0 => rng.choice(Vec::from_iter(term.redexes())).unwrap().id(),
                 1 => {
-                    reduction.switch(STRATEGIES[rng.usize(..5)]).unwrap();
+                    reduction.switch(STRATEGIES[rng.usize(..STRATEGIES.len())]).unwrap();
                     continue;
                 }
                 _ => reduction.current().redex().unwrap(),
@@ -53,7 +53,8 @@ fn going_back_finds_each_term_again_whatever_was_chosen_on_the_way() {
 #[test]
 fn checkpoints_give_the_steps_of_an_unbroken_run() {
     let program = Program::parse(&read("benches/programs/queens.pfj")).unwrap();
-    for (strategy, far) in STRATEGIES.into_iter().zip([900_000, 60_000, 900_000, 60_000, 60_000]) {
+    for strategy in STRATEGIES {
+        let far = if matches!(strategy, Strategy::Lazy | Strategy::Strict) { 900_000 } else { 60_000 };
         let mut reduction = Reduction::new(&program.mains()[0], strategy, &Limits::default()).unwrap();
         for number in [far, far - 1, far / 2, far / 2 + 30_000] {
             reduction.go_to(number).unwrap();

@@ -155,8 +155,9 @@ impl Drawn {
 
 pub(crate) fn snapshots(count: u64) -> impl Iterator<Item = Vec<Snapshot>> {
     samples(count).map(|sample| {
-        let options =
-            Options::from(STRATEGIES[sample.seed as usize % 5]).seed(sample.seed).collect_always(sample.seed % 2 == 0);
+        let options = Options::from(STRATEGIES[sample.seed as usize % STRATEGIES.len()])
+            .seed(sample.seed)
+            .collect_always(sample.seed % 2 == 0);
         Trace::new(sample.term(), options, &steps(8))
             .take_while(|snapshot| snapshot.term().graph_size() < 300)
             .collect()

@@ -12,8 +12,7 @@ use crate::model::{
 };
 
 pub(crate) const RULES: [Rule; 5] = [Rule::Field, Rule::Assign, Rule::Invoke, Rule::Cast, Rule::Omega];
-pub(crate) const STRATEGIES: [Strategy; 5] =
-    [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
+pub(crate) const STRATEGIES: [Strategy; Strategy::ALL.len()] = *Strategy::ALL.first_chunk().unwrap();
 /// Those whose every step is fixed.
 const DETERMINED: [Strategy; 4] = [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel];
 
@@ -36,7 +35,7 @@ fn reference(sample: &Sample, strategy: Strategy) -> Reference {
         let rule = match strategy {
             Strategy::Name => by_name(context, &mut term),
             Strategy::Strict => strictly(context, &mut term),
-            _ => {
+            Strategy::Lazy | Strategy::Parallel => {
                 if round.is_empty() {
                     round = cells.outermost();
                     round.truncate(if strategy == Strategy::Lazy { 1 } else { usize::MAX });
@@ -44,6 +43,7 @@ fn reference(sample: &Sample, strategy: Strategy) -> Reference {
                 }
                 round.pop().map(|redex| cells.contract(redex)).inspect(|_| term = cells.tree())
             }
+            other => panic!("the model has no {other}"),
         };
         let Some(rule) = rule.filter(|_| rules.len() < 60 && term.size() < 1500) else {
             return Reference { terms, rules, ended: rule.is_none() };

@@ -11,9 +11,6 @@ use pfj_machine::{Engine, Limit, Limits, Machine, Options, Status, Strategy, Tar
 /// Gives a number below its argument.
 pub(crate) type Choose<'a> = &'a mut dyn FnMut(u64) -> u64;
 
-const STRATEGIES: [Strategy; 5] =
-    [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel, Strategy::Random];
-
 /// Limits that allow `steps` steps, and now and then no memory or time, or are interrupted.
 fn limits(steps: u64, choose: Choose) -> Limits {
     let limits = Limits::default().steps(steps);
@@ -42,7 +39,8 @@ fn after(term: &Term, options: Options, steps: u64) -> (Status, Machine) {
 /// Gives the number of steps that were taken.
 pub(crate) fn try_calls(term: &Term, choose: Choose) -> u64 {
     let target = if choose(4) == 0 { Target::Head } else { Target::Normal };
-    let plain = Options::from(STRATEGIES[choose(5) as usize]).seed(choose(3)).target(target).engine(Engine::Rules);
+    let strategy = Strategy::ALL[choose(Strategy::ALL.len() as u64) as usize];
+    let plain = Options::from(strategy).seed(choose(3)).target(target).engine(Engine::Rules);
     let options = compiled(plain, choose(3)).measure_peak(choose(2) == 0).collect_always(choose(4) == 0);
     let approximation = term.approximate(choose(4), &limits(choose(40), choose));
     assert!(approximation.steps() < 40 && approximation.term().is_approximate_normal_form());
