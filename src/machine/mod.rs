@@ -13,8 +13,9 @@
 //! | `control`, `counts` | what a run may do, and what it has cost |
 //! | `trace`, `demand` | watching every step, and evaluating only what is asked for |
 //!
-//! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. The other
-//! things in the heap are thunks, black holes and indirections, which only exist to make runs fast.
+//! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. A node
+//! that has been contracted is an *indirection* to its result, which is how the result is shared. Thunks and black holes
+//! exist only to make runs fast.
 
 mod code;
 mod control;

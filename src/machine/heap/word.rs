@@ -19,8 +19,8 @@
 //! # A thunk and its update
 //!
 //! A *thunk* is a part of a method's body that has not been built. Its shape says which part, and its operands are the
-//! variables that the part uses. Take `Nat add(Nat n) { new Succ(this.pred.add(n)) }`. Under call by need, a call makes
-//! five words, and no node for the inner call or for the access:
+//! variables that the part uses. Take `Nat add(Nat n) { new Succ(this.pred.add(n)) }`. Under call by need, its compiled
+//! code makes five words, and no node for the inner call or for the access:
 //!
 //! ```text
 //! t: [ THUNK | shape of `this.pred.add(n)` ] [ n ] [ this ]
@@ -33,12 +33,17 @@
 //! 2. It overwrites the header of `t` with a black hole. The collector then keeps nothing alive for `t`, and whoever reads
 //!    the term back can find the frames that stand for it.
 //! 3. It runs the thunk's code. When that gives a value `v` and the update frame is on top again, it overwrites the first
-//!    word of `t` with the address of `v`. Everything that shares `t` now sees `v`, and the next collection drops `t`.
+//!    word of `t` with the address of `v`. Everything that shares `t` now sees `v`, and a later collection drops `t`.
+//!    If `t` is old and `v` is young, `t` is also put in the remembered set.
 //!
 //! If an update frame is on top already, the thunk becomes an indirection to that frame's node, and no second frame is
 //! pushed. So a loop of tail calls needs no stack. Under `name` nothing is shared, and there is no update at all.
 //!
-//! A delayed `this.f` is a *selector thunk*. Its kind holds the field's position, so it is evaluated without any code.
+//! The interpreter does this in `open` and `give` (`code/engine.rs`). Native code does it in `State::update` and `pop_update`,
+//! and the walker finishes an update in `deopt::pop_compiled`.
+//!
+//! A delayed `this.f`, for one of the first eight fields, is a *selector thunk*. Its kind holds the field's position, so it
+//! needs no code. It is overwritten with the field at once, with no frame and no black hole.
 
 /// The address of a node.
 pub(crate) type Ref = u32;

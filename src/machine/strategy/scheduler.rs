@@ -1,4 +1,4 @@
-//! The strategies that choose among all the redexes of the graph. Every node is plain, and the focus is the root.
+//! The strategies that choose among all the redexes of the graph. There are no thunks, and the focus is the root.
 
 use super::{parallel::Parallel, random::Random};
 use crate::{
@@ -27,7 +27,10 @@ impl Scheduler {
 
     /// The bytes that the heap and the scheduler's tables take together, for each byte of the heap.
     pub(in crate::machine) fn overhead(&self) -> u64 {
-        if let Scheduler::Random(_) = self { Random::OVERHEAD } else { 2 }
+        match self {
+            Scheduler::Parallel(_) => 2,
+            Scheduler::Random(_) => Random::OVERHEAD,
+        }
     }
 
     #[inline(always)]

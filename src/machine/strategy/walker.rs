@@ -26,10 +26,14 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
         machine.focus = machine.heap.follow(machine.focus);
         let (node, header) = (machine.focus, machine.heap.header(machine.focus));
         let strict = machine.options.strategy == Strategy::Strict;
-        let is_value = if strict { header >= ACCESS && header & NORMAL != 0 } else { header >= NEUTRAL };
         let marker = machine.heap.stack.marker();
+        // `word.rs` orders kinds and markers so that each of these is one comparison.
+        let is_thunk = header < ACCESS;
+        let is_head_form = header >= NEUTRAL;
+        let is_frame_compiled = marker < WALKER;
+        let is_value = if strict { !is_thunk && header & NORMAL != 0 } else { is_head_form };
         // What must move next is the top frame if the focus is a value, and otherwise the focus itself.
-        let is_compiled = if is_value { marker < WALKER } else { header < ACCESS };
+        let is_compiled = if is_value { is_frame_compiled } else { is_thunk };
         machine.effort += effort::VISIT;
         let fuel = allowance.fuel(machine);
 

@@ -8,14 +8,19 @@
 //! # How native code exits
 //!
 //! A path leaves its tree by a *side exit*: when no guard passes, when the tree is large enough, or when fuel or room is
-//! short. It always does the same two things.
+//! short.
 //!
-//! 1. It *flushes*: it allocates the virtual nodes that are still alive, pushes the virtual frames, and pays for its steps.
-//!    The heap and the stack are then a term, just as if the interpreter had run. No table of how to undo anything is needed.
-//! 2. It jumps on (`side_exits.rs`). A table, indexed by the top frame, the thunk's shape or the receiver's class, gives the
-//!    next tree. Where there is none, the table gives a stub that stores the registers and returns to Rust (`stubs.rs`).
+//! 1. It *flushes* whatever it has done so far: it allocates the virtual nodes that are still alive, pushes the virtual
+//!    frames, and pays for its steps. The heap and the stack are then a term, just as if the interpreter had run. No table
+//!    of how to undo anything is needed.
+//! 2. It jumps on (`side_exits.rs`). [`SideExit::Stop`](side_exits::SideExit::Stop) goes straight back to Rust. Any other
+//!    exit may first finish an update, an assignment or a selector thunk. Then it finds the next tree in a table, by the top
+//!    frame, the thunk's shape or the receiver's class. Where there is no tree, the table gives a stub that stores the
+//!    registers and the [`ReturnCause`], and returns to Rust (`stubs.rs`).
 //!
-//! Back in [`Native::run`], the interpreter goes on from that state, and its steps heat the place that lacked code.
+//! Back in Rust, [`Native::take_turns`] does one of three things. It returns to the walker, if fuel or room is short or the
+//! focus is for the plain rules. It links or compiles what was missing, and goes back into native code. Or it runs the
+//! interpreter, whose steps heat the place that lacked code.
 //!
 //! # An example
 //!

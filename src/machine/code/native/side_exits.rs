@@ -50,7 +50,7 @@ pub(super) struct SideExits {
     labels: [Option<Label>; Routine::ALL.len()],
 }
 
-/// In the order in which they are written. A side exit jumps only to those after it.
+/// The pieces of code that side exits share, in the order in which they are written. Each jumps only to those after it.
 #[derive(Clone, Copy)]
 enum Routine {
     Frame,
