@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use serde_json::{Value, json};
 
-use super::{document::Checked, run::strategies};
+use super::{document::Checked, stepper::strategies};
 use crate::{
     machine::Snapshot,
     render::{

@@ -8,8 +8,8 @@ mod document;
 mod editing;
 mod frame;
 mod practice;
-mod run;
 mod sequence;
+mod stepper;
 mod tabs;
 mod typing;
 
@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 
 use self::{
     document::{Checked, Document},
-    run::{Action, Position, Run},
+    stepper::{Action, Position, Run},
     tabs::{Derived, GrowthQuestion, PredicateQuestion},
 };
 use super::examples::Example;

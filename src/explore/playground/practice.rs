@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::{
     Refusal, Reply,
     document::Checked,
-    run::{Position, Run},
     sequence::{self, LINES, TERM_NODES},
+    stepper::{Position, Run},
 };
 use crate::{
     book::{

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{
     Reply,
-    run::{Position, Run},
+    stepper::{Position, Run},
 };
 use crate::{
     machine::{Limit, Limits, Snapshot, Status},

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::{
     Refusal, Reply,
     document::{Checked, LISTED_METHODS},
-    run::strategies,
+    stepper::strategies,
     stopped,
 };
 use crate::{

@@ -1,10 +1,10 @@
 //! The server of `play`. It is for one person on this computer, and must be of no use to anyone else there, or to a web
 //! page that they visit: it listens on loopback, every path starts with a secret, and `Host` and `Origin` must be its own.
 
-mod desk;
 mod files;
 mod http;
 pub(crate) mod page;
+mod worker;
 
 use std::{
     io,
@@ -20,8 +20,8 @@ use pfj_machine::{Book, Limits};
 
 pub(crate) use self::files::Files;
 use self::{
-    desk::Desk,
     http::{Request, Status},
+    worker::Desk,
 };
 
 /// The page checks, steps, and fills its tabs at the same time.

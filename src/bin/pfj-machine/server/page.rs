@@ -40,7 +40,7 @@ const PARTS: &[(&str, &str)] = &parts![
     "viz/playground/typing.js",
     "viz/playground/tabs.js",
     "viz/playground/disk.js",
-    "viz/playground/main.js",
+    "viz/playground/app.js",
     "LICENSE-MIT",
     "licences/crates.txt",
     "licences/graphviz-pure.txt",

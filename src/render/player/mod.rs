@@ -17,16 +17,16 @@ use crate::{
     term::print::{Piece, Style},
 };
 
-const PAGE: &str = include_str!("../../viz/player.html");
-const STYLES: [&str; 2] = [include_str!("../../viz/common.css"), include_str!("../../viz/player.css")];
+const PAGE: &str = include_str!("../../../viz/player.html");
+const STYLES: [&str; 2] = [include_str!("../../../viz/common.css"), include_str!("../../../viz/player.css")];
 const SCRIPTS: [&str; 7] = [
-    include_str!("../../viz/common.js"),
-    include_str!("../../viz/settings.js"),
-    include_str!("../../viz/stage.js"),
-    include_str!("../../viz/framing.js"),
-    include_str!("../../viz/camera.js"),
-    include_str!("../../viz/panel.js"),
-    include_str!("../../viz/player.js"),
+    include_str!("../../../viz/common.js"),
+    include_str!("../../../viz/settings.js"),
+    include_str!("../../../viz/stage.js"),
+    include_str!("../../../viz/framing.js"),
+    include_str!("../../../viz/camera.js"),
+    include_str!("../../../viz/panel.js"),
+    include_str!("../../../viz/player.js"),
 ];
 
 /// How many nodes of a term are written beside its picture.
