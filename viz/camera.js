@@ -1,7 +1,8 @@
 // Pan and zoom. Left alone, the camera keeps text readable and the next redex in view, and moves as little as it can.
-/* global button, centred, nudged, scaleToFit, select, tween, withFocus */
-/* exported Camera */
-"use strict";
+import { button, select, tween } from "./common.js";
+import { centred, nudged, scaleToFit, withFocus } from "./framing.js";
+/** @import { View } from "./framing.js" */
+/** @import { Bounds, Picture } from "./types.js" */
 
 /** The scales that the camera chooses between. At 1, the smallest text of a graph has 11 pixels. */
 const SCALES = { usual: { least: 1, most: 1.5 }, lecture: { least: 1.5, most: 2.6 } };
@@ -17,7 +18,7 @@ const EDGES = [
   { name: "right", arrow: "→", x: 1, y: 0 },
 ];
 
-class Camera {
+export class Camera {
   /**
    * @param {SVGSVGElement} svg
    * @param {Pick<Picture, "bounds" | "focus" | "items">[]} frames

@@ -1,8 +1,7 @@
 // What the player and the playground both need.
-/* exported ENDINGS, button, count, download, labelled, make, onClick, prose, reveal, ruleHeading, select, tween */
-"use strict";
+/** @import { Frame } from "./types.js" */
 
-const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
+export const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
 
 /**
  * @template {Element} T
@@ -11,7 +10,7 @@ const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck
  * @param {new () => T} type
  * @returns {T}
  */
-function select(parent, selector, type) {
+export function select(parent, selector, type) {
   const element = parent.querySelector(selector);
   if (!(element instanceof type)) throw new Error(`the page has no ${selector}`);
   return element;
@@ -22,7 +21,7 @@ function select(parent, selector, type) {
  * @param {(Node | string)[]} children
  * @param {string} [className]
  */
-function make(tag, children, className = "") {
+export function make(tag, children, className = "") {
   const made = Object.assign(document.createElement(tag), { className });
   made.append(...children);
   return made;
@@ -33,7 +32,7 @@ function make(tag, children, className = "") {
  * @param {() => void} action
  * @param {string} [className]
  */
-function button(words, action, className = "") {
+export function button(words, action, className = "") {
   const made = make("button", [words], className);
   made.addEventListener("click", action);
   return made;
@@ -43,12 +42,12 @@ function button(words, action, className = "") {
  * @param {ParentNode} root
  * @param {Record<string, () => void>} actions By selector.
  */
-function onClick(root, actions) {
+export function onClick(root, actions) {
   for (const [selector, action] of Object.entries(actions)) select(root, selector, HTMLElement).addEventListener("click", action);
 }
 
 /** @param {number} number */
-function count(number) {
+export function count(number) {
   return number.toLocaleString("en-US");
 }
 
@@ -58,7 +57,7 @@ function count(number) {
  * @param {string} text
  * @returns {(Node | string)[]}
  */
-function labelled(text) {
+export function labelled(text) {
   const chance = () => document.createElement("wbr");
   return text.split(/(#\d+\{?|\(\)|[().}<>])/).flatMap((part, index, parts) => {
     if (index % 2 === 0) return part ? [part] : [];
@@ -74,7 +73,7 @@ function labelled(text) {
  * @param {HTMLElement} box
  * @param {HTMLElement | null} child
  */
-function reveal(box, child) {
+export function reveal(box, child) {
   if (!child) return;
   const height = Math.min(child.offsetHeight, box.clientHeight);
   if (child.offsetTop < box.scrollTop || child.offsetTop + height > box.scrollTop + box.clientHeight) {
@@ -90,7 +89,7 @@ function reveal(box, child) {
  * @param {(progress: number) => void} draw
  * @returns {() => void} Stops it where it is.
  */
-function tween(duration, draw) {
+export function tween(duration, draw) {
   const start = performance.now();
   let request = 0;
   const tick = () => {
@@ -106,12 +105,12 @@ function tween(duration, draw) {
  * A sentence in which names stand between backticks.
  * @param {string} sentence
  */
-function prose(sentence) {
+export function prose(sentence) {
   return sentence.split("`").map((part, index) => (index & 1 ? make("code", [part]) : part));
 }
 
 /** @param {Frame["next"]} next */
-function ruleHeading(next) {
+export function ruleHeading(next) {
   return next ? ["Next: ", make("b", [`${next.rule} ${next.member}`]), ` at ${next.place}`] : ["Done"];
 }
 
@@ -120,7 +119,7 @@ function ruleHeading(next) {
  * @param {string} type
  * @param {string} text
  */
-function download(name, type, text) {
+export function download(name, type, text) {
   const href = URL.createObjectURL(new Blob([text], { type }));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -3,7 +3,9 @@ import globals from "globals";
 
 export default [
   js.configs.recommended,
-  // The pages' files are plain scripts that share one scope, so that they need no build step.
-  { files: ["*.js", "playground/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
+  // `linker/linker.rs` says which forms of import and export the pages' modules may use.
+  { files: ["*.js", "playground/*.js"], languageOptions: { sourceType: "module", globals: globals.browser } },
+  // The worker is not linked: it is started from its text, as a plain script.
+  { files: ["playground/worker.js"], languageOptions: { sourceType: "script" } },
   { files: ["**/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

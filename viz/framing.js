@@ -1,6 +1,5 @@
 // Where a camera should stand. These functions know nothing of the page.
-/* exported centred, nudged, scaleToFit, withFocus */
-"use strict";
+/** @import { Bounds, Picture } from "./types.js" */
 
 /** The room between a graph and the edge of its pane. */
 const PADDING = 4;
@@ -23,7 +22,7 @@ const AXES = /** @type {const} */ ([
  * @param {Bounds} bounds
  * @param {Size} size
  */
-function scaleToFit([left, top, right, bottom], { width, height }) {
+export function scaleToFit([left, top, right, bottom], { width, height }) {
   return Math.min((width - 2 * PADDING) / (right - left), (height - 2 * PADDING) / (bottom - top));
 }
 
@@ -47,7 +46,7 @@ function containing(view, { offset, extent, first, last }, bounds, size, margin)
  * @param {Subject} subject
  * @param {Size} size
  */
-function withFocus(view, { focus: [redex] }, size) {
+export function withFocus(view, { focus: [redex] }, size) {
   return AXES.reduce((moved, axis) => containing(moved, axis, redex, size, -HALO * view.scale), view);
 }
 
@@ -57,7 +56,7 @@ function withFocus(view, { focus: [redex] }, size) {
  * @param {Subject} subject
  * @param {Size} size
  */
-function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
+export function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
   for (const axis of AXES) {
     view = containing(view, axis, bounds, size, PADDING);
     const isTooLarge = (bounds[axis.last] - bounds[axis.first]) * view.scale > size[axis.extent] - 2 * PADDING + 0.5;
@@ -76,7 +75,7 @@ function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
  * @param {Subject} subject
  * @param {Size} size
  */
-function centred(bounds, scale, subject, size) {
+export function centred(bounds, scale, subject, size) {
   const [left, , right] = (bounds[2] - bounds[0]) * scale > size.width ? subject.focus[1] : bounds;
   return nudged({ x: (size.width - (left + right) * scale) / 2, y: PADDING - bounds[1] * scale, scale }, subject, size);
 }

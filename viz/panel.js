@@ -1,9 +1,8 @@
 // The words beside a graph: the rule, the term, the approximant, the source and the chart.
-/* global count, labelled, make, prose, reveal, ruleHeading, select */
-/* exported Panel */
-"use strict";
+import { count, labelled, make, prose, reveal, ruleHeading, select } from "./common.js";
+/** @import { Data, Frame, Run, SourceMark } from "./types.js" */
 
-class Panel {
+export class Panel {
   /**
    * @param {HTMLElement} root
    * @param {Data} data

@@ -1,6 +1,10 @@
 // The player: one position in time for all runs, and the controls that move it.
-/* global Camera, ENDINGS, Panel, Stage, count, download, followTheme, onClick, select, toggleTheme */
-"use strict";
+import { Camera } from "./camera.js";
+import { ENDINGS, count, download, onClick, select } from "./common.js";
+import { Panel } from "./panel.js";
+import { followTheme, toggleTheme } from "./settings.js";
+import { Stage } from "./stage.js";
+/** @import { Data, Frame, Run } from "./types.js" */
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
 const BEAT = 1100;

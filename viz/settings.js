@@ -1,6 +1,4 @@
 // What a person has chosen about the look of the pages. It is a convenience, so it is simply forgotten if storage is refused.
-/* exported followTheme, remember, settings, toggleTheme */
-"use strict";
 
 const SETTINGS_KEY = "pfj-machine/settings";
 const SETTINGS_VERSION = 1;
@@ -25,10 +23,10 @@ function storedSettings() {
   }
 }
 
-const settings = storedSettings();
+export const settings = storedSettings();
 
 /** @param {Settings} change */
-function remember(change) {
+export function remember(change) {
   Object.assign(settings, change);
   try {
     localStorage.setItem(SETTINGS_KEY, JSON.stringify({ ...storedSettings(), ...change, version: SETTINGS_VERSION }));
@@ -38,13 +36,13 @@ function remember(change) {
 }
 
 /** Takes the chosen theme or else the system's, now and whenever that changes. */
-function followTheme() {
+export function followTheme() {
   const prefersDark = matchMedia("(prefers-color-scheme: dark)");
   const follow = () => document.documentElement.classList.toggle("dark", settings.theme ? settings.theme === "dark" : prefersDark.matches);
   prefersDark.addEventListener("change", follow);
   follow();
 }
 
-function toggleTheme() {
+export function toggleTheme() {
   remember({ theme: document.documentElement.classList.toggle("dark") ? "dark" : "light" });
 }

@@ -1,9 +1,8 @@
 // The graph: shows a frame, and glides from the one before.
-/* global select, tween */
-/* exported SVG, Stage */
-"use strict";
+import { select, tween } from "./common.js";
+/** @import { Data, Picture } from "./types.js" */
 
-const SVG = "http://www.w3.org/2000/svg";
+export const SVG = "http://www.w3.org/2000/svg";
 /** The points on which a moving edge is drawn. */
 const SAMPLES = 24;
 
@@ -48,7 +47,7 @@ function element(markup, points, key) {
 
 /** @typedef {{elements: SVGElement[], at: number[], opacity: number}} Shown */
 
-class Stage {
+export class Stage {
   /**
    * @param {SVGSVGElement} svg
    * @param {Pick<Data, "strings" | "closing">} data

@@ -41,3 +41,5 @@
 /** @typedef {{strategy: string, frames: Frame[]}} Run */
 
 /** @typedef {{closing: string, strings: string[], runs: Run[]}} Data */
+
+export {};

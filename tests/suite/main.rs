@@ -18,6 +18,7 @@ mod hidden;
 mod layers;
 mod layout;
 mod limits;
+mod linker;
 mod lsp;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;

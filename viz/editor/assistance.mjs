@@ -2,8 +2,8 @@
 import { acceptCompletion, autocompletion, closeCompletion, completionKeymap, selectedCompletion } from "@codemirror/autocomplete";
 import { Prec, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap, showTooltip } from "@codemirror/view";
+/** @import { Completions, EditorHost, HoverText, SignatureText } from "../playground/types.js" */
 
-/** @import { Tooltip } from "@codemirror/view" */
 
 const WORD = /^[\p{ID_Continue}$]*$/u;
 /** The signature is asked for once the typing has paused for this many milliseconds. */

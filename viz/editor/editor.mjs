@@ -7,8 +7,8 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { assistance } from "./assistance.mjs";
 import { indentation } from "./indentation.mjs";
 import { layers, painted } from "./layers.mjs";
+/** @import { EditorHost, Stretch, TextEdit, TextEditor } from "../playground/types.js" */
 
-/** @import { Command } from "@codemirror/view" */
 
 /** Marks a change that the page made, and need not be told of. */
 const fromPage = Annotation.define();

@@ -1,8 +1,20 @@
 // The playground: where the work comes from, where it goes, and what happens when it changes.
-/* global Desk, Disk, FRAME_NAME, FileActions, IS_SERVED, Keeper, Panes, ProgramView, StepsView, Stopped, Tabs, WorkList */
-/* global adoptStyles, count, digest, followTheme, freshWork, fromLink, migrate, onClick, prose, remember, saveFile, select */
-/* global settings, showBlocked, showToCopy, toLink, toggleTheme, withNewlines */
-"use strict";
+import { count, onClick, prose, select } from "../common.js";
+import { remember, settings, toggleTheme } from "../settings.js";
+import { Disk } from "./disk.js";
+import { Desk, IS_SERVED, Stopped } from "./engine.js";
+import { FileActions } from "./files.js";
+import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy } from "./host.js";
+import { Keeper } from "./keeper.js";
+import { fromLink, toLink } from "./link.js";
+import { WorkList } from "./list.js";
+import { migrate } from "./migrate.js";
+import { Panes } from "./panes.js";
+import { ProgramView } from "./program.js";
+import { StepsView } from "./steps.js";
+import { Tabs } from "./tabs.js";
+import { digest, freshWork, withNewlines } from "./work.js";
+/** @import { Hello, Opened, Origin, SourceFile, Work } from "./types.js" */
 
 const FIRST_EXAMPLE = "peano";
 /** The first has `null`, which the books lack. */
@@ -13,7 +25,7 @@ const SLOW = 300;
 /** A browser cannot edit much more, in bytes. */
 const MAX_FILES_BYTES = 4 << 20;
 
-class App {
+export class App {
   constructor() {
     this.work = freshWork([{ name: "", text: "" }]);
     /** @type {Hello} */
@@ -350,8 +362,3 @@ class App {
     saveFile(name.split(/[/\\]/).pop() || "program.pfj", "application/octet-stream", text);
   }
 }
-
-adoptStyles();
-followTheme();
-const app = new App();
-app.start().catch((error) => app.fail(error));

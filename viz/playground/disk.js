@@ -1,13 +1,13 @@
 // Under `pfj-machine play`: following the files as they are saved in another editor, without losing edits made here.
-/* global onClick, prose, select */
-/* exported Disk */
-"use strict";
+import { onClick, prose, select } from "../common.js";
+/** @import { App } from "./app.js" */
+/** @import { SourceFile } from "./types.js" */
 
 /** How often the server is asked, in milliseconds. */
 const POLL_TIME = 400;
 const SERVER_GONE = "The server has stopped, so nothing can be run. Your text is still here. Start `pfj-machine play` again, and open the address that it prints.";
 
-class Disk {
+export class Disk {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

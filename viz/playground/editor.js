@@ -1,8 +1,7 @@
 // The plain editor: a text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
 // It holds the expression, and the program too where the page was built without CodeMirror.
-/* global make, select */
-/* exported Editor, withEdits */
-"use strict";
+import { make, select } from "../common.js";
+/** @import { EditorHost, Stretch, TextEdit, TextEditor } from "./types.js" */
 
 /** As in the style sheet, in pixels. */
 const LINE_HEIGHT = 20;
@@ -14,13 +13,13 @@ const LONGEST_LINE = 4000;
  * @param {string} text
  * @param {TextEdit[]} edits In order.
  */
-function withEdits(text, edits) {
+export function withEdits(text, edits) {
   const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
   return parts.join("") + text.slice(edits.at(-1)?.range[2] ?? 0);
 }
 
 /** @implements {TextEditor} */
-class Editor {
+export class Editor {
   /**
    * @param {HTMLElement} root
    * @param {EditorHost} host

@@ -1,13 +1,12 @@
 // Asking the library: in a worker if the page has the engine inside, and otherwise through the server that sent the page.
-/* global select */
-/* exported Desk, IS_SERVED, Stopped */
-"use strict";
+import { select } from "../common.js";
+/** @import { WorkDone } from "./types.js" */
 
 const PACKED_ENGINE = select(document, "#engine", HTMLScriptElement).text;
-const IS_SERVED = !/\S/.test(PACKED_ENGINE);
+export const IS_SERVED = !/\S/.test(PACKED_ENGINE);
 
 /** The work was stopped, or is no longer wanted. */
-class Stopped extends Error {}
+export class Stopped extends Error {}
 
 /**
  * Where requests go, for as long as nothing stops or breaks it. `hear` gets each line of JSON that comes back.
@@ -67,7 +66,7 @@ function crashMessage(cause) {
 }
 
 /** One line of work. It answers one request at a time, in order. */
-class Desk {
+export class Desk {
   /**
    * @param {string} name
    * @param {() => void} onChange Called when it starts or ends some work, or has made progress.

@@ -1,7 +1,9 @@
 // Adding, renaming and deleting the files of a program.
-/* global button, freshWork, onClick, onEnter, select */
-/* exported FileActions, askName */
-"use strict";
+import { button, onClick, select } from "../common.js";
+import { onEnter } from "./host.js";
+import { freshWork } from "./work.js";
+/** @import { App } from "./app.js" */
+/** @import { SourceFile } from "./types.js" */
 
 /** @type {(name: string) => string | undefined} What the dialog for a name does with its answer. */
 let acceptName = () => undefined;
@@ -11,7 +13,7 @@ let acceptName = () => undefined;
  * @param {string} suggestion
  * @param {(name: string) => string | undefined} accept It may give a reason to refuse the name.
  */
-function askName(question, suggestion, accept) {
+export function askName(question, suggestion, accept) {
   const dialog = select(document, "#naming", HTMLDialogElement);
   select(dialog, "label span", HTMLElement).textContent = question;
   select(dialog, "[role=alert]", HTMLElement).textContent = "";
@@ -20,7 +22,7 @@ function askName(question, suggestion, accept) {
   Object.assign(select(dialog, "input", HTMLInputElement), { value: suggestion }).select();
 }
 
-class FileActions {
+export class FileActions {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

@@ -1,12 +1,10 @@
 // The page around this one, and what it allows. A course page may embed the playground in a sandbox, under its own policy.
-/* global download, select */
-/* exported FRAME_NAME, adoptStyles, onEnter, saveFile, showBlocked, showToCopy */
-"use strict";
+import { download, select } from "../common.js";
 
 const IS_EMBEDDED = window !== window.parent;
 
 /** Tells this frame from the others on its page, which share its storage and may have its address. */
-const FRAME_NAME = (() => {
+export const FRAME_NAME = (() => {
   let name = "";
   for (let frame = /** @type {Window} */ (window); frame !== frame.parent; frame = frame.parent) {
     const siblings = Array.from({ length: frame.parent.length }, (_, index) => frame.parent[index]);
@@ -20,7 +18,7 @@ const refusals = new Set();
 document.addEventListener("securitypolicyviolation", (event) => refusals.add(event.effectiveDirective));
 
 /** A policy that forbids inline style sheets still allows those that a script makes. */
-function adoptStyles() {
+export function adoptStyles() {
   const refused = [...document.querySelectorAll("style")].filter((style) => !style.sheet);
   document.adoptedStyleSheets = refused.map((style) => {
     const sheet = new CSSStyleSheet();
@@ -33,7 +31,7 @@ function adoptStyles() {
  * Replaces the page by the reason why its engine did not start.
  * @param {string} cause
  */
-async function showBlocked(cause) {
+export async function showBlocked(cause) {
   // The browser reports a refusal a moment after the error that it causes.
   await new Promise((wake) => setTimeout(wake, 100));
   let words = `The playground's engine did not start: ${cause}`;
@@ -52,7 +50,7 @@ async function showBlocked(cause) {
  * @param {string} words
  * @param {string} text
  */
-function showToCopy(words, text) {
+export function showToCopy(words, text) {
   const dialog = select(document, "#copy", HTMLDialogElement);
   const [line, lines] = [select(dialog, "input", HTMLInputElement), select(dialog, "textarea", HTMLTextAreaElement)];
   const [shown, other] = text.includes("\n") ? [lines, line] : [line, lines];
@@ -68,7 +66,7 @@ function showToCopy(words, text) {
  * @param {string} type
  * @param {string} text
  */
-function saveFile(name, type, text) {
+export function saveFile(name, type, text) {
   download(name, type, text);
   const sandbox = window.frameElement?.getAttribute("sandbox");
   const isAllowed = !IS_EMBEDDED || sandbox === null || sandbox?.includes("allow-downloads");
@@ -80,7 +78,7 @@ function saveFile(name, type, text) {
  * @param {Element} group
  * @param {() => void} action
  */
-function onEnter(group, action) {
+export function onEnter(group, action) {
   group.querySelector(".submit")?.addEventListener("click", action);
   group.addEventListener("keydown", (event) => {
     if (!(event instanceof KeyboardEvent && event.key === "Enter" && event.target instanceof HTMLInputElement) || event.isComposing) return;

@@ -5,9 +5,12 @@
 //
 // No tab overwrites another. Each save gives a program a new revision. A tab that finds a revision that it has not seen
 // leaves that program alone, and goes on in a copy.
-/* global FRAME_NAME, IS_SERVED, STORAGE_VERSION, Shelf, isProgram, isText, isWork, readStored, sameProgram, uniqueToken, writeStored */
-/* exported Keeper */
-"use strict";
+import { IS_SERVED } from "./engine.js";
+import { FRAME_NAME } from "./host.js";
+import { STORAGE_VERSION, Shelf, readStored, uniqueToken, writeStored } from "./shelf.js";
+import { isProgram, isText, isWork, sameProgram } from "./work.js";
+/** @import { App } from "./app.js" */
+/** @import { Holding, Opened, Origin, ProgramText } from "./types.js" */
 
 /** A longer program is stored only when the typing pauses for this many milliseconds. */
 const LONG_PROGRAM = 100_000;
@@ -16,7 +19,7 @@ const TYPING_PAUSE = 250;
 /** `play` has a new address each time, but is the same place. */
 const BOOKMARK_KEY = `pfj-machine/${STORAGE_VERSION}/bookmark/${IS_SERVED ? "play" : location.pathname}${FRAME_NAME}`;
 
-class Keeper {
+export class Keeper {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

@@ -1,7 +1,6 @@
 // Work in a link: a version, and then the work as JSON, deflated, in base 64 for URLs. Every later page reads each version.
-/* global isWork */
-/* exported fromLink, toLink */
-"use strict";
+import { isWork } from "./work.js";
+/** @import { Work } from "./types.js" */
 
 /** Version 2 adds `view` and the `book`. A link that has no need of them is written as version 1, which older copies of the page open too. */
 const LINK_VERSION = 2;
@@ -13,7 +12,7 @@ const MAX_LINKED = 2_000_000;
  * The part of a link after `#`.
  * @param {Work} work
  */
-async function toLink({ program, runs, marks, view = {} }) {
+export async function toLink({ program, runs, marks, view = {} }) {
   const hasView = Object.keys(view).length > 0;
   const json = new Blob([JSON.stringify({ program, runs, marks, view: hasView ? view : undefined })]);
   const bytes = new Uint8Array(await new Response(json.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer());
@@ -26,7 +25,7 @@ async function toLink({ program, runs, marks, view = {} }) {
  * @param {string} fragment
  * @returns {Promise<Work>}
  */
-async function fromLink(fragment) {
+export async function fromLink(fragment) {
   const tooLarge = new Error("This link is larger than the playground ever writes, so it was not opened.");
   if (fragment.length > MAX_LINK) throw tooLarge;
   // A mail program may take the punctuation after a link for a part of it, so the letters end at the first other sign.

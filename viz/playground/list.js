@@ -1,7 +1,10 @@
 // "My work": the list of the person's programs, the warning when they cannot be stored, and the offer of an earlier version.
-/* global Shelf, askName, button, count, make, onClick, saveFile, select */
-/* exported WorkList */
-"use strict";
+import { button, count, make, onClick, select } from "../common.js";
+import { askName } from "./files.js";
+import { saveFile } from "./host.js";
+import { Shelf } from "./shelf.js";
+/** @import { App } from "./app.js" */
+/** @import { Opened, Origin, ProgramText, Saved } from "./types.js" */
 
 const TROUBLES = {
   blocked: "The browser does not let this page store anything, so your work is lost when the page closes.",
@@ -27,7 +30,7 @@ function glimpse({ files, expression }) {
   return (expression.trim() || (files[files.length - 1].text.trim().split("\n").pop() ?? "")).slice(0, 120);
 }
 
-class WorkList {
+export class WorkList {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

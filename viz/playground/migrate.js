@@ -1,8 +1,9 @@
 // Bringing over what version 1 stored: one work for each address, and one more called "earlier", in both kinds of storage.
 // Its keys are left as they are, since an older copy of the page on the same host may still use them.
-/* global STORAGE_VERSION, digest, isProgram, isWork, readStored, sameProgram, storedKeys, withNewlines, writeStored */
-/* exported migrate */
-"use strict";
+import { STORAGE_VERSION, readStored, storedKeys, writeStored } from "./shelf.js";
+import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
+/** @import { Shelf, Store } from "./shelf.js" */
+/** @import { Hello, Opened, Origin } from "./types.js" */
 
 const OLD_PREFIX = "pfj-machine:";
 /** The ids of what has been brought over, so that a program that is then deleted stays so. */
@@ -34,7 +35,7 @@ function readVersion1(store, key, examples) {
  * @param {Hello["examples"]} examples
  * @returns {Opened | undefined} What version 1 would have resumed at this address.
  */
-function migrate(shelf, examples) {
+export function migrate(shelf, examples) {
   /** @type {string[]} */
   const migrated = [readStored("localStorage", MIGRATED_KEY)?.ids ?? []].flat();
   const count = migrated.length;

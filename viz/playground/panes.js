@@ -1,7 +1,6 @@
 // How the window is shared out: the splitters, the editor that folds away, and the mode for a lecture.
-/* global onClick, remember, select, settings */
-/* exported Panes */
-"use strict";
+import { onClick, select } from "../common.js";
+import { remember, settings } from "../settings.js";
 
 /**
  * A bar between two panes. The size that it sets is a percentage, which the style sheet has as `property`.
@@ -22,7 +21,7 @@ const SPLITS = {
   words: { setting: "wordsShare", property: "--words", usual: 21, least: 8, most: 70, growKey: "ArrowUp", shrinkKey: "ArrowDown", share: ({ clientY }, { bottom, height }) => (bottom - clientY) / height },
 };
 
-class Panes {
+export class Panes {
   constructor() {
     Panes.wire(select(document, "#editor-splitter", HTMLElement), "editor");
     this.fold(settings.isEditorFolded === true);

@@ -1,12 +1,15 @@
 // The Practice tab: the student finds each step, by picking its redex or by typing the next term.
-/* global Stopped, labelled, make, onClick, onEnter, prose, select, sequenceLine */
-/* exported PracticeTab */
-"use strict";
+import { labelled, make, onClick, prose, select } from "../common.js";
+import { Stopped } from "./engine.js";
+import { onEnter } from "./host.js";
+import { sequenceLine } from "./sequence.js";
+/** @import { App } from "./app.js" */
+/** @import { Practice } from "./types.js" */
 
 /** @param {string} words */
 const capitalised = (words) => words.replace(/^[a-z]/, (letter) => letter.toUpperCase());
 
-class PracticeTab {
+export class PracticeTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

@@ -1,12 +1,15 @@
 // The left side of the page: the files, the expression and the variables, with what the checker says about them.
-/* global Editor, Refactoring, button, make, prose, select */
-/* exported ProgramView */
-"use strict";
+import { button, make, prose, select } from "../common.js";
+import { Editor } from "./editor.js";
+import { Refactoring } from "./refactoring.js";
+/** @import { App } from "./app.js" */
+/** @import { CheckReport, EditorHost, Message, ProgramText, TextEditor, TextRange } from "./types.js" */
 
-class ProgramView {
+export class ProgramView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
+    // CodeMirror needs Node.js to bundle, so a page may lack it. If it is there, its own script has set this global.
     const bundled = /** @type {{codeMirror?: {RichEditor: new (root: HTMLElement, host: EditorHost) => TextEditor}}} */ (globalThis).codeMirror;
     /** @type {TextEditor} */
     this.source = new (bundled?.RichEditor ?? Editor)(

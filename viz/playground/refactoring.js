@@ -1,9 +1,11 @@
 // The editor's commands that need the library: going to a declaration, finding uses, renaming and formatting.
-/* global askName, count, onClick, withEdits */
-/* exported Refactoring */
-"use strict";
+import { count, onClick } from "../common.js";
+import { withEdits } from "./editor.js";
+import { askName } from "./files.js";
+/** @import { ProgramView } from "./program.js" */
+/** @import { TextEdit, TextEditor, TextRange } from "./types.js" */
 
-class Refactoring {
+export class Refactoring {
   /** @param {ProgramView} view */
   constructor(view) {
     this.view = view;

@@ -1,12 +1,16 @@
 // One run: its graph and its term, in which each node can be pointed at and each redex clicked.
-/* global Camera, ENDINGS, Panes, SVG, Stage, count, labelled, make, onClick, prose, reveal, ruleHeading, saveFile, select */
-/* exported LiveRun */
-"use strict";
+import { Camera } from "../camera.js";
+import { ENDINGS, count, labelled, make, onClick, prose, reveal, ruleHeading, select } from "../common.js";
+import { SVG, Stage } from "../stage.js";
+import { saveFile } from "./host.js";
+import { Panes } from "./panes.js";
+/** @import { StepsView } from "./steps.js" */
+/** @import { LiveFrame, Spot, TermNode } from "./types.js" */
 
 /** How long nodes glide from one step to the next, in milliseconds. */
 const LIVE_GLIDE = 380;
 
-class LiveRun {
+export class LiveRun {
   /**
    * @param {StepsView} steps
    * @param {number} index

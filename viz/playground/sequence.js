@@ -1,14 +1,14 @@
 // The Sequence tab: the reduction so far, as one writes it on paper.
-/* global ENDINGS, count, labelled, make, onClick, select */
-/* exported SequenceTab, sequenceLine */
-"use strict";
+import { ENDINGS, count, labelled, make, onClick, select } from "../common.js";
+/** @import { App } from "./app.js" */
+/** @import { Position, Sequence, SequenceLine } from "./types.js" */
 
 /**
  * The cells of a line: its number and arrow, its term, and its rules.
  * @param {SequenceLine} line
  * @param {(Node | string)[]} [shown] The term, if it is not to be plain text.
  */
-function sequenceLine({ step, term, by }, shown = term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part)))) {
+export function sequenceLine({ step, term, by }, shown = term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part)))) {
   return [make("span", [by === null ? "" : `${count(step)} →`], "number"), make("code", shown), make("span", [by ?? ""], "by")];
 }
 
@@ -22,7 +22,7 @@ function rewound(position, step) {
   return { ...position, step, choices: position.choices.filter((choice) => ("redex" in choice ? choice.at < step : choice.at <= step)) };
 }
 
-class SequenceTab {
+export class SequenceTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

@@ -1,10 +1,9 @@
 // The person's programs, in the browser's storage. Each has a key of its own, so no tab ever writes the whole list, and
 // is plain JSON, so a person can rescue it. One that the browser refuses stays here in memory, and is tried again.
-/* global isList, isProgram, isText, isWork, sameProgram */
-/* exported STORAGE_VERSION, Shelf, readStored, storedKeys, uniqueToken, writeStored */
-"use strict";
+import { isList, isProgram, isText, isWork, sameProgram } from "./work.js";
+/** @import { Saved, StorageTrouble } from "./types.js" */
 
-const STORAGE_VERSION = 2;
+export const STORAGE_VERSION = 2;
 const PROGRAM_PREFIX = `pfj-machine/${STORAGE_VERSION}/program/`;
 const BUNDLE_FORMAT = "pfj-machine work";
 
@@ -15,7 +14,7 @@ const BUNDLE_FORMAT = "pfj-machine work";
  * @param {string} key
  * @returns {any} `undefined` if there is nothing, or the browser refuses.
  */
-function readStored(store, key) {
+export function readStored(store, key) {
   try {
     return JSON.parse(window[store].getItem(key) ?? "null") ?? undefined;
   } catch {
@@ -29,7 +28,7 @@ function readStored(store, key) {
  * @param {object | undefined} value Without one, the key is removed.
  * @returns {StorageTrouble | undefined}
  */
-function writeStored(store, key, value) {
+export function writeStored(store, key, value) {
   try {
     if (value) window[store].setItem(key, JSON.stringify(value));
     else window[store].removeItem(key);
@@ -43,7 +42,7 @@ function writeStored(store, key, value) {
  * @param {Store} store
  * @param {string} prefix
  */
-function storedKeys(store, prefix) {
+export function storedKeys(store, prefix) {
   try {
     return Object.keys(window[store]).filter((key) => key.startsWith(prefix));
   } catch {
@@ -51,7 +50,7 @@ function storedKeys(store, prefix) {
   }
 }
 
-function uniqueToken() {
+export function uniqueToken() {
   return Array.from(crypto.getRandomValues(new Uint32Array(2)), (number) => number.toString(36)).join("");
 }
 
@@ -65,7 +64,7 @@ function isSaved(saved) {
   return version === STORAGE_VERSION && texts.every(isText) && isProgram(original) && isWork(work);
 }
 
-class Shelf {
+export class Shelf {
   /** @param {() => void} onChange */
   constructor(onChange) {
     this.onChange = onChange;

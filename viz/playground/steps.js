@@ -1,12 +1,15 @@
 // The tab of steps: one run or two, and the controls that move them.
-/* global Desk, LiveRun, Stopped, count, onClick, onEnter, select */
-/* exported StepsView */
-"use strict";
+import { count, onClick, select } from "../common.js";
+import { Desk, Stopped } from "./engine.js";
+import { onEnter } from "./host.js";
+import { LiveRun } from "./run.js";
+/** @import { App } from "./app.js" */
+/** @import { LiveFrame, Position, TextRange } from "./types.js" */
 
 /** How long a step is shown while playing, in milliseconds. */
 const LIVE_BEAT = 900;
 
-class StepsView {
+export class StepsView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

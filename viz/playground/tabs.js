@@ -1,7 +1,13 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
-/* global Desk, PracticeTab, SequenceTab, Stopped, TypingTab, button, labelled, make, onClick, onEnter, prose, saveFile, select */
-/* exported Tabs, figure */
-"use strict";
+import { button, labelled, make, onClick, prose, select } from "../common.js";
+import { Desk, Stopped } from "./engine.js";
+import { figure } from "./figure.js";
+import { onEnter, saveFile } from "./host.js";
+import { PracticeTab } from "./practice.js";
+import { SequenceTab } from "./sequence.js";
+import { TypingTab } from "./typing.js";
+/** @import { App } from "./app.js" */
+/** @import { Analyses, DerivationSteps, Derived, Message, TabView } from "./types.js" */
 
 /** So many levels of a derivation are open at first. */
 const OPEN_LEVELS = 3;
@@ -10,20 +16,6 @@ const OPEN_LEVELS = 3;
 const field = (selector) => select(document, selector, HTMLInputElement);
 /** @param {string} text */
 const note = (text) => make("p", prose(text), "note");
-
-/**
- * An SVG document from the library, which has escaped all of the user's text in it.
- * @param {string} svg
- */
-function figure(svg) {
-  const holder = Object.assign(make("div", [], "figure"), { innerHTML: svg });
-  const picture = select(holder, "svg", SVGSVGElement);
-  const sizes = [...picture.querySelectorAll("[font-size]")].map((text) => Number(text.getAttribute("font-size")));
-  // It shrinks to fit its pane only until its smallest text has 11 pixels.
-  const smallest = sizes.reduce((least, size) => Math.min(least, size), 14);
-  holder.style.setProperty("--readable", `${Math.ceil((picture.viewBox.baseVal.width * 11) / smallest) + 1}px`);
-  return holder;
-}
 
 /**
  * @param {string[]} headings
@@ -48,7 +40,7 @@ function firstSettingOf(control) {
   return control.type === "checkbox" ? control.defaultChecked : control.defaultValue;
 }
 
-class Tabs {
+export class Tabs {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

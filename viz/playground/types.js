@@ -1,4 +1,5 @@
 // What `src/explore/playground/` reads and writes. This file is only for the type checker.
+/** @import { Picture } from "../types.js" */
 
 /** @typedef {{name: string, text: string}} SourceFile */
 
@@ -195,3 +196,5 @@
 /** @typedef {{range: TextRange, declaration: string | null, notes: string[]}} HoverText */
 
 /** @typedef {{label: string, active: [from: number, to: number] | null}} SignatureText */
+
+export {};

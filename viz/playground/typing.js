@@ -1,9 +1,10 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
-/* global figure, make, onClick, prose, select */
-/* exported TypingTab */
-"use strict";
+import { make, onClick, prose, select } from "../common.js";
+import { figure } from "./figure.js";
+/** @import { App } from "./app.js" */
+/** @import { ProofTree, TextRange, Typing } from "./types.js" */
 
-class TypingTab {
+export class TypingTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;

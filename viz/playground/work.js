@@ -1,19 +1,18 @@
 // A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
-/* exported digest, freshWork, isList, isProgram, isText, isWork, sameProgram, withNewlines */
-"use strict";
+/** @import { ProgramText, SourceFile, Work } from "./types.js" */
 
 /** @type {(value: unknown) => boolean} */
-const isText = (value) => typeof value === "string";
+export const isText = (value) => typeof value === "string";
 /** @type {(value: any) => boolean} */
 const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
 /** @type {(list: unknown, least: number, most: number, test: (item: any) => boolean) => boolean} */
-const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
+export const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
 
 /**
  * @param {any} program
  * @returns {program is ProgramText}
  */
-function isProgram(program) {
+export function isProgram(program) {
   const { files, expression, variables, main, book = "" } = program ?? {};
   return isList(files, 1, 1000, (file) => isText(file?.name) && isText(file.text)) && [expression, variables, book].every(isText) && isCount(main);
 }
@@ -22,7 +21,7 @@ function isProgram(program) {
  * @param {any} work
  * @returns {work is Work}
  */
-function isWork(work) {
+export function isWork(work) {
   /** @param {any} choice */
   const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy));
   /** @param {any} run */
@@ -35,7 +34,7 @@ function isWork(work) {
  * @param {string} [variables]
  * @returns {Work}
  */
-function freshWork(files, variables = "") {
+export function freshWork(files, variables = "") {
   return { program: { files, expression: "", variables, main: 0 }, runs: [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], marks: [] };
 }
 
@@ -44,7 +43,7 @@ function freshWork(files, variables = "") {
  * @param {ProgramText} program
  * @returns {ProgramText}
  */
-function withNewlines(program) {
+export function withNewlines(program) {
   /** @param {string} text */
   const plain = (text) => text.replace(/\r\n?/g, "\n");
   return { ...program, files: program.files.map(({ name, text }) => ({ name, text: plain(text) })), expression: plain(program.expression) };
@@ -62,7 +61,7 @@ function typedParts({ files, expression, variables }) {
  * @param {ProgramText} first
  * @param {ProgramText} second
  */
-function sameProgram(first, second) {
+export function sameProgram(first, second) {
   const [ours, theirs] = [first, second].map(typedParts);
   return ours.length === theirs.length && ours.every((part, index) => part === theirs[index]);
 }
@@ -71,7 +70,7 @@ function sameProgram(first, second) {
  * A short name for a program's text, from two polynomial hashes. A browser offers better ones only to secure pages.
  * @param {ProgramText} program
  */
-function digest(program) {
+export function digest(program) {
   const text = JSON.stringify(typedParts(program));
   return [0x01000193, 0x5bd1e995]
     .map((factor) => {

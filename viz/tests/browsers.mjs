@@ -57,8 +57,7 @@ export class Tab {
   async fill(selector, text) {
     const replace = (field, value) => {
       if (!field.isContentEditable) return Object.assign(field, { value }).dispatchEvent(new Event("input", { bubbles: true }));
-      // eslint-disable-next-line no-undef -- the page's own
-      const editor = app.program.source;
+      const { editor } = globalThis.pfjTestHooks;
       return editor.apply([{ range: [0, 0, editor.text.length], text: value }]);
     };
     await this.page.$eval(selector, replace, text);

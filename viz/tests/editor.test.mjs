@@ -46,7 +46,7 @@ async function type(page, text) {
 }
 
 /** Puts the caret in the first place that has these words. */
-const caretAt = (page, words) => page.evaluate(`{ const { source } = app.program, at = source.text.indexOf(${JSON.stringify(words)}) + 1; source.select(at, at); }`);
+const caretAt = (page, words) => page.evaluate(`{ const { editor } = pfjTestHooks, at = editor.text.indexOf(${JSON.stringify(words)}) + 1; editor.select(at, at); }`);
 const selected = (page) => page.evaluate(() => getSelection().toString());
 
 describe("CodeMirror", () => {
@@ -127,7 +127,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
     assert.equal(await source(page), `${LISTS}\n`);
     await caretAt(page, "tail.length");
     await act(page, "key", "F12");
-    assert.deepEqual([await selected(page), await page.evaluate("app.program.source.lineOf(app.program.source.caret)")], ["tail", 17]);
+    assert.deepEqual([await selected(page), await page.evaluate("pfjTestHooks.editor.lineOf(pfjTestHooks.editor.caret)")], ["tail", 17]);
     for (const name of ["append", "size"]) {
       await caretAt(page, "length()");
       await act(page, "key", "F2");

@@ -89,4 +89,4 @@ export const state = (page, run = 0) => page.locator(".state").nth(run).textCont
 export const SOURCE = '#source [aria-label="Program"]';
 
 /** CodeMirror draws only the lines in view, so the text is asked of the editor. */
-export const source = (page) => page.evaluate("app.program.source.text");
+export const source = (page) => page.evaluate("pfjTestHooks.editor.text");

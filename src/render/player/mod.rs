@@ -19,15 +19,8 @@ use crate::{
 
 const PAGE: &str = include_str!("../../../viz/player.html");
 const STYLES: [&str; 2] = [include_str!("../../../viz/common.css"), include_str!("../../../viz/player.css")];
-const SCRIPTS: [&str; 7] = [
-    include_str!("../../../viz/common.js"),
-    include_str!("../../../viz/settings.js"),
-    include_str!("../../../viz/stage.js"),
-    include_str!("../../../viz/framing.js"),
-    include_str!("../../../viz/camera.js"),
-    include_str!("../../../viz/panel.js"),
-    include_str!("../../../viz/player.js"),
-];
+/// `viz/player.js` with all that it imports, which `build.rs` has linked.
+const SCRIPT: &str = include_str!(concat!(env!("OUT_DIR"), "/player.js"));
 
 /// How many nodes of a term are written beside its picture.
 const TERM_NODES: usize = 250;
@@ -143,7 +136,7 @@ impl Player {
             "definitions" => svg::definitions(),
             "key" => key(),
             "data" => data.clone(),
-            _ => format!("<script>\n{}</script>", SCRIPTS.concat()),
+            _ => format!("<script>\n{SCRIPT}</script>"),
         };
         PAGE.split("@@").enumerate().map(fill).collect()
     }
