@@ -2,7 +2,7 @@
 import { count, onClick, prose, select } from "../common.js";
 import { remember, settings, toggleTheme } from "../settings.js";
 import { Disk } from "./disk.js";
-import { Desk, IS_SERVED, Stopped } from "./engine.js";
+import { RequestQueue, IS_SERVED, Stopped } from "./engine.js";
 import { FileActions } from "./files.js";
 import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy } from "./host.js";
 import { Keeper } from "./keeper.js";
@@ -30,7 +30,7 @@ export class App {
     this.work = freshWork([{ name: "", text: "" }]);
     /** @type {Hello} */
     this.hello = { examples: [], definitions: "", key: "", style: "" };
-    this.desk = new Desk("editor", () => this.showProgress());
+    this.queue = new RequestQueue("editor", () => this.showProgress());
     this.panes = new Panes();
     this.program = new ProgramView(this);
     this.files = new FileActions(this);
@@ -49,8 +49,8 @@ export class App {
     // The list needs no engine, so the work can be rescued even where that cannot start.
     this.list.refresh();
     try {
-      this.steps.desk.open();
-      [this.hello] = await Promise.all([this.desk.ask(() => ({ ask: "hello" })), IS_SERVED && this.disk.read()]);
+      this.steps.queue.open();
+      [this.hello] = await Promise.all([this.queue.ask(() => ({ ask: "hello" })), IS_SERVED && this.disk.read()]);
     } catch (error) {
       return showBlocked(error instanceof Error ? String(error.cause ?? error.message) : "");
     }
@@ -141,7 +141,7 @@ export class App {
     const { key, target } = event;
     if (document.querySelector("dialog[open]") || event.altKey) return false;
     if (!event.ctrlKey && !event.metaKey) {
-      if (key === "Escape" && this.desks.every((desk) => desk.busyFor <= SLOW)) this.panes.setLecture(false);
+      if (key === "Escape" && this.queues.every((queue) => queue.busyFor <= SLOW)) this.panes.setLecture(false);
       if (key === "Escape") this.stop();
       const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox]), #source *");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
@@ -172,17 +172,17 @@ export class App {
     if (error instanceof Error && error.message) this.say(error.message, error instanceof Stopped ? "news" : "alarm");
   }
 
-  get desks() {
-    return [this.steps.desk, this.tabs.desk, this.desk];
+  get queues() {
+    return [this.steps.queue, this.tabs.queue, this.queue];
   }
 
   showProgress() {
-    const slow = this.desks.find((desk) => desk.busyFor > SLOW);
+    const slow = this.queues.find((queue) => queue.busyFor > SLOW);
     const done = slow?.progress && `${count(slow.progress.steps)} steps, ${count(Math.round(slow.progress.bytes / 2 ** 20))} MiB, `;
     const progress = select(document, "#progress", HTMLElement);
     progress.textContent = slow ? `${done ?? ""}${Math.floor(slow.busyFor / 1000)} s` : "";
     progress.hidden = select(document, "#stop", HTMLElement).hidden = !slow;
-    const isBusy = this.desks.some((desk) => desk.jobs.length > 0);
+    const isBusy = this.queues.some((queue) => queue.jobs.length > 0);
     select(document, "main", HTMLElement).dataset.busy = String(isBusy);
     clearTimeout(this.progressTimer);
     if (isBusy) this.progressTimer = setTimeout(() => this.showProgress(), SLOW / 2);
@@ -190,7 +190,7 @@ export class App {
 
   stop() {
     this.steps.pause();
-    this.desks.filter((desk) => desk !== this.desk || desk.busyFor > SLOW).forEach((desk) => desk.stop());
+    this.queues.filter((queue) => queue !== this.queue || queue.busyFor > SLOW).forEach((queue) => queue.stop());
   }
 
   programChanged() {
@@ -202,9 +202,9 @@ export class App {
   }
 
   async check() {
-    this.desk.makeWay(2000);
+    this.queue.makeWay(2000);
     try {
-      this.program.showReport(await this.desk.ask(() => this.request("check")));
+      this.program.showReport(await this.queue.ask(() => this.request("check")));
       this.showResults();
     } catch (error) {
       this.fail(error);
@@ -300,7 +300,7 @@ export class App {
     /** @param {File} file */
     const decode = async (file) => {
       const bytes = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join("");
-      return this.desk.ask(() => ({ ask: { decode: { name: file.name, bytes } } }));
+      return this.queue.ask(() => ({ ask: { decode: { name: file.name, bytes } } }));
     };
     try {
       const sources = await this.list.takeBundles(files);

@@ -10,14 +10,14 @@ export class Stopped extends Error {}
 
 /**
  * Where requests go, for as long as nothing stops or breaks it. `hear` gets each line of JSON that comes back.
- * @typedef {{send: (request: string) => void, close: () => void}} Line
+ * @typedef {{send: (request: string) => void, close: () => void}} Connection
  */
 
 /**
  * @param {(line: string) => void} hear
- * @returns {Line}
+ * @returns {Connection}
  */
-function workerLine(hear) {
+function connectToWorker(hear) {
   const url = URL.createObjectURL(new Blob([select(document, "#worker", HTMLScriptElement).text], { type: "text/javascript" }));
   const worker = new Worker(url);
   worker.addEventListener("message", ({ data }) => hear(data));
@@ -38,9 +38,9 @@ function workerLine(hear) {
 /**
  * @param {string} name
  * @param {(line: string) => void} hear
- * @returns {Line}
+ * @returns {Connection}
  */
-function serverLine(name, hear) {
+function connectToServer(name, hear) {
   const hangUp = new AbortController();
   /** @param {string} body */
   const exchange = async (body) => {
@@ -65,8 +65,8 @@ function crashMessage(cause) {
   return /call stack|recursion/i.test(cause) ? `This is too deep for the browser. ${remedy}` : `The engine failed (${cause}), and will start again. ${remedy}`;
 }
 
-/** One line of work. It answers one request at a time, in order. */
-export class Desk {
+/** Sends requests to an engine of its own, one at a time and in order. So slow work in one queue holds up no other. */
+export class RequestQueue {
   /**
    * @param {string} name
    * @param {() => void} onChange Called when it starts or ends some work, or has made progress.
@@ -74,8 +74,8 @@ export class Desk {
   constructor(name, onChange) {
     this.name = name;
     this.onChange = onChange;
-    /** @type {Line | undefined} */
-    this.line = undefined;
+    /** @type {Connection | undefined} */
+    this.connection = undefined;
     /** @type {{request: () => object, resolve: (reply: any) => void, reject: (error: Error) => void}[]} */
     this.jobs = [];
     /** When the first job was sent, and how far it has come. */
@@ -86,9 +86,10 @@ export class Desk {
 
   open() {
     /** @param {string} text */
-    const hear = (text) => line === this.line && this.hear(JSON.parse(text));
-    const line = this.line ?? (IS_SERVED ? serverLine(this.name, hear) : workerLine(hear));
-    return (this.line = line);
+    const hear = (text) => connection === this.connection && this.hear(JSON.parse(text));
+    const connection = this.connection ?? (IS_SERVED ? connectToServer(this.name, hear) : connectToWorker(hear));
+    this.connection = connection;
+    return connection;
   }
 
   /**
@@ -97,7 +98,8 @@ export class Desk {
    */
   ask(request) {
     return new Promise((resolve, reject) => {
-      if (this.jobs.push({ request, resolve, reject }) === 1) this.begin();
+      this.jobs.push({ request, resolve, reject });
+      if (this.jobs.length === 1) this.begin();
     });
   }
 
@@ -150,8 +152,8 @@ export class Desk {
   }
 
   close() {
-    this.line?.close();
-    this.line = undefined;
+    this.connection?.close();
+    this.connection = undefined;
   }
 
   /** @param {Error} reason */

@@ -58,7 +58,7 @@ export class PracticeTab {
   async attempt(attempt) {
     const { steps, tabs, work } = this.app;
     // The term on the page is about to change.
-    if (steps.desk.jobs.length + tabs.desk.jobs.length > 0) return;
+    if (steps.queue.jobs.length + tabs.queue.jobs.length > 0) return;
     try {
       /** @type {{action: object} | {mistake: string, reason: string}} */
       const reply = await tabs.ask({ practice: { position: work.runs[0], attempt } });

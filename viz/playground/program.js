@@ -66,7 +66,7 @@ export class ProgramView {
    */
   async ask(editor, question, offset) {
     const edit = { text: this.indexOf(editor), offset, question };
-    return (await this.app.desk.ask(() => this.app.request({ edit }))).answer;
+    return (await this.app.queue.ask(() => this.app.request({ edit }))).answer;
   }
 
   /** @param {(program: ProgramText) => void} change */
@@ -159,7 +159,7 @@ export class ProgramView {
    */
   fixFor({ fix }) {
     // The offsets are those of the text that was checked.
-    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.desk.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
+    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.queue.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
   }
 
   /** @param {TextRange} range */

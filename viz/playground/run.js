@@ -135,7 +135,7 @@ export class LiveRun {
     const holder = clicked?.matches(".spot:not([role])") ? clicked.parentElement?.querySelector(".spot") : clicked;
     const node = holder && this.frame?.nodes[Number(holder.getAttribute("data-node"))];
     // While a step is on its way, the numbers of the redexes are about to change.
-    if (!node || this.steps.desk.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
+    if (!node || this.steps.queue.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
     if (holder.classList.contains("opens")) {
       this.opened.push(node.id);
       this.steps.act("show");

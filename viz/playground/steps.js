@@ -1,6 +1,6 @@
 // The tab of steps: one run or two, and the controls that move them.
 import { count, onClick, select } from "../common.js";
-import { Desk, Stopped } from "./engine.js";
+import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { LiveRun } from "./run.js";
 /** @import { App } from "./app.js" */
@@ -13,7 +13,7 @@ export class StepsView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.desk = new Desk("steps", () => app.showProgress());
+    this.queue = new RequestQueue("steps", () => app.showProgress());
     /** @type {LiveRun[]} */
     this.runs = [];
     /** The timer for the next step, while playing. */
@@ -45,7 +45,7 @@ export class StepsView {
   /** Has the picture folded again, if its pane has changed. */
   refit() {
     const isOutdated = this.runs[0]?.frame && this.room && JSON.stringify(this.room) !== this.drawnFor;
-    if (isOutdated && this.desk.jobs.length === 0) this.act("show");
+    if (isOutdated && this.queue.jobs.length === 0) this.act("show");
   }
 
   /** @param {number} count */
@@ -96,7 +96,7 @@ export class StepsView {
     const [first] = this.app.work.runs;
     const { strategy: taken, strategies = [] } = this.runs[0]?.frame ?? {};
     const strategy = ["name", "lazy", "strict"].find((name) => name !== taken && strategies.includes(name)) ?? first.strategy;
-    this.desk.makeWay(0);
+    this.queue.makeWay(0);
     this.app.work.runs = this.pair.checked ? [first, { ...first, strategy, choices: [] }] : [first];
     this.move("show");
   }
@@ -105,7 +105,7 @@ export class StepsView {
   move(action) {
     this.pause();
     // A key that is held down must not run ahead of the picture.
-    if (this.desk.jobs.length < 12) this.act(action);
+    if (this.queue.jobs.length < 12) this.act(action);
   }
 
   /** @param {string | object} action */
@@ -121,7 +121,7 @@ export class StepsView {
         return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room } });
       };
       /** @type {{frames: LiveFrame[], notice: string | null}} */
-      const { frames, notice } = await this.desk.ask(request);
+      const { frames, notice } = await this.queue.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
       this.show(frames, action !== "show");
       if (action !== "show") app.tabs.followRun();
@@ -189,7 +189,7 @@ export class StepsView {
   /** For another program. */
   reset() {
     this.pause();
-    this.desk.makeWay(150);
+    this.queue.makeWay(150);
     this.runs.forEach((run) => run.opened.splice(0));
     this.app.work.runs = this.starts();
     this.app.tabs.sequence.furthest = undefined;
@@ -197,7 +197,7 @@ export class StepsView {
 
   play() {
     const advance = () => {
-      if (this.desk.jobs.length === 0) this.act({ forward: 1 });
+      if (this.queue.jobs.length === 0) this.act({ forward: 1 });
       this.timer = setTimeout(advance, LIVE_BEAT);
     };
     select(document, "#play", HTMLElement).setAttribute("aria-label", "Pause");

@@ -1,6 +1,6 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
 import { button, labelled, make, onClick, prose, select } from "../common.js";
-import { Desk, Stopped } from "./engine.js";
+import { RequestQueue, Stopped } from "./engine.js";
 import { figure } from "./figure.js";
 import { onEnter, saveFile } from "./host.js";
 import { PracticeTab } from "./practice.js";
@@ -44,7 +44,7 @@ export class Tabs {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.desk = new Desk("tabs", () => app.showProgress());
+    this.queue = new RequestQueue("tabs", () => app.showProgress());
     this.current = "steps";
     this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((tab) => tab instanceof HTMLElement);
     this.sequence = new SequenceTab(app);
@@ -140,7 +140,7 @@ export class Tabs {
 
   /** @param {string | object} ask */
   ask(ask) {
-    return this.desk.ask(() => this.app.request(ask));
+    return this.queue.ask(() => this.app.request(ask));
   }
 
   /**
@@ -178,7 +178,7 @@ export class Tabs {
       analyses: () => this.analyses(),
     };
     const answer = answers[this.current];
-    this.desk.makeWay(300);
+    this.queue.makeWay(300);
     this.slice = "";
     for (const layer of ["dead", "verdicts"]) this.app.program.paint(layer, []);
     if (answer) this.fill(`#${this.current} .answer`, answer);

@@ -45,7 +45,7 @@ struct File {
 }
 
 #[derive(Debug)]
-pub(super) struct Checked {
+pub(super) struct CheckedDocument {
     pub(super) document: Document,
     /// Its texts are the files, and then the expression.
     pub(super) project: Project,
@@ -61,8 +61,8 @@ pub(super) fn reworded(diagnostics: Diagnostics) -> Diagnostics {
     })
 }
 
-impl Checked {
-    pub(super) fn new(document: Document) -> Checked {
+impl CheckedDocument {
+    pub(super) fn new(document: Document) -> CheckedDocument {
         let mut texts: Vec<_> = document.files.iter().map(|file| Text::new(&file.name, &file.text)).collect();
         let mut input = texts.iter().fold(Input::new(), |input, text| input.file(text.source.clone()));
         texts.push(Text::new("expression", &document.expression));
@@ -72,7 +72,7 @@ impl Checked {
         let variables = document.variables.split(';').filter(|text| !text.trim().is_empty());
         let input = variables.fold(input, |input, text| input.declaration(Source::new("variables", text)));
         let input = input.book(Book::named(&document.book));
-        Checked { document, project: Project::new(texts, input) }
+        CheckedDocument { document, project: Project::new(texts, input) }
     }
 
     pub(super) fn book(&self) -> Reply<Book> {

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Refusal, Reply, document::Checked};
+use super::{Refusal, Reply, document::CheckedDocument};
 use crate::ide::{Caret, Edit, Location, format};
 
 #[derive(Deserialize)]
@@ -29,7 +29,7 @@ enum Question {
 }
 
 /// The reply has one key, `answer`, which is `null` if there is nothing to say.
-pub(super) fn reply(checked: &Checked, Request { text: file, offset, question }: Request) -> Reply {
+pub(super) fn reply(checked: &CheckedDocument, Request { text: file, offset, question }: Request) -> Reply {
     let project = &checked.project;
     let text = project.texts.get(file).ok_or_else(|| Refusal("There is no such text.".into()))?;
     let (caret, stretch) = (Caret { file, offset: text.byte(offset) }, |at: &Location| checked.stretch(at));

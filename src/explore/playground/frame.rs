@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use serde_json::{Value, json};
 
-use super::{document::Checked, stepper::strategies};
+use super::{document::CheckedDocument, stepper::strategies};
 use crate::{
     machine::Snapshot,
     render::{
@@ -37,7 +37,7 @@ impl Mentioned {
     }
 }
 
-pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &Checked, style: Style) -> Value {
+pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &CheckedDocument, style: Style) -> Value {
     let (term, mut strings, mut mentioned) = (&snapshot.term, Strings::default(), Mentioned::default());
     let mut frame = player::frame(snapshot, drawing, &mut strings);
     let spot = |spot: crate::render::picture::drawing::Spot| json!({ "key": format!("n{}", spot.owner), "node": mentioned.number(spot.node), "opens": spot.can_open, "area": spot.area });

@@ -17,9 +17,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::{
-    document::{Checked, Document},
-    stepper::{Action, Position, Run},
-    tabs::{Derived, GrowthQuestion, PredicateQuestion},
+    document::{CheckedDocument, Document},
+    stepper::{Action, Position, Stepper},
+    tabs::{DerivationSearch, GrowthQuestion, PredicateQuestion},
 };
 use super::examples::Example;
 use crate::{
@@ -52,9 +52,9 @@ pub struct Playground {
 /// What has been worked out for one text.
 #[derive(Debug)]
 struct Cache {
-    checked: Checked,
-    runs: Vec<Run>,
-    derived: Option<Derived>,
+    checked: CheckedDocument,
+    steppers: Vec<Stepper>,
+    search: Option<DerivationSearch>,
 }
 
 #[derive(Deserialize)]
@@ -163,8 +163,11 @@ impl Playground {
     fn answer(&mut self, Request { program, ask, compact }: Request) -> Reply {
         let (limits, style) = (&self.limits, Style::default().compact(compact));
         self.cache.take_if(|cache| cache.checked.document != program);
-        let cache =
-            self.cache.get_or_insert_with(|| Cache { checked: Checked::new(program), runs: Vec::new(), derived: None });
+        let cache = self.cache.get_or_insert_with(|| Cache {
+            checked: CheckedDocument::new(program),
+            steppers: Vec::new(),
+            search: None,
+        });
         match ask {
             Ask::Hello => Ok(hello()),
             Ask::Decode { name, bytes } => {
@@ -176,15 +179,15 @@ impl Playground {
             Ask::Step(request) => cache.step(request, style, limits),
             Ask::Approximate { depth } => Ok(tabs::approximant(cache.checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => {
-                cache.derived.take_if(|derived| !derived.answers(&question));
-                let derived = match cache.derived.take() {
-                    Some(derived) => derived,
-                    None => match Derived::new(cache.checked.main()?, question, limits) {
-                        Ok(derived) => derived,
+                cache.search.take_if(|search| !search.answers(&question));
+                let search = match cache.search.take() {
+                    Some(search) => search,
+                    None => match DerivationSearch::new(cache.checked.main()?, question, limits) {
+                        Ok(search) => search,
                         Err(errors) => return tabs::without_derivation(&cache.checked, errors),
                     },
                 };
-                Ok(cache.derived.insert(derived).reply(&cache.checked, from, style))
+                Ok(cache.search.insert(search).reply(&cache.checked, from, style))
             }
             Ask::Paths => tabs::paths(cache.checked.main()?, style),
             Ask::Compare => Ok(tabs::comparison(cache.checked.main()?, style, limits)),
@@ -204,22 +207,22 @@ impl Cache {
             return Err(Refusal(format!("there is room for one run or {MAX_RUNS}")));
         }
         let (main, start, mut notice) = (self.checked.main()?, Instant::now(), None);
-        let mut known = std::mem::take(&mut self.runs);
+        let mut known = std::mem::take(&mut self.steppers);
         for position in positions {
             let run = match known.iter().position(|run| run.position == position) {
                 Some(index) => known.remove(index),
                 None => {
-                    let mut run = Run::new(main, &position, limits)?;
+                    let mut run = Stepper::new(main, &position, limits)?;
                     notice = run.replay(&position, limits, start).err().or(notice);
                     run
                 }
             };
-            self.runs.push(run);
+            self.steppers.push(run);
         }
         drop(known);
-        let furthest = self.runs.iter().map(|run| run.position.step).max().unwrap_or(0);
+        let furthest = self.steppers.iter().map(|run| run.position.step).max().unwrap_or(0);
         let mut frames = Vec::new();
-        for (index, run) in self.runs.iter_mut().enumerate() {
+        for (index, run) in self.steppers.iter_mut().enumerate() {
             notice = run.act(&action, index, furthest, limits).err().or(notice);
             frames.push(run.frame(&self.checked, room, opened.get(index).map_or(&[], Vec::as_slice), style));
         }

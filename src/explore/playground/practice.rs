@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::{
     Refusal, Reply,
-    document::Checked,
+    document::CheckedDocument,
     sequence::{self, LINES, TERM_NODES},
-    stepper::{Position, Run},
+    stepper::{Position, Stepper},
 };
 use crate::{
     book::{
@@ -32,13 +32,13 @@ pub(super) enum Attempt {
 }
 
 pub(super) fn reply(
-    checked: &Checked,
+    checked: &CheckedDocument,
     position: &Position,
     attempt: Option<Attempt>,
     style: Style,
     limits: &Limits,
 ) -> Reply {
-    let mut steps = Run::history(checked.main()?, position, if attempt.is_some() { 1 } else { LINES }, limits)?;
+    let mut steps = Stepper::history(checked.main()?, position, if attempt.is_some() { 1 } else { LINES }, limits)?;
     let (last, book) = (steps.len() - 1, checked.book()?);
     let current = steps[last].clone();
     if let Some(attempt) = attempt {
@@ -58,7 +58,7 @@ pub(super) fn reply(
 }
 
 /// The way to the redex, if the attempt is right.
-fn judge(checked: &Checked, term: &Term, attempt: Attempt) -> Reply<Result<Path, Mistake>> {
+fn judge(checked: &CheckedDocument, term: &Term, attempt: Attempt) -> Reply<Result<Path, Mistake>> {
     match attempt {
         Attempt::Pick(number) => {
             let node = term.nodes().nth(number).ok_or_else(|| Refusal("The term has no such part.".into()))?;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{
     Reply,
-    stepper::{Position, Run},
+    stepper::{Position, Stepper},
 };
 use crate::{
     machine::{Limit, Limits, Snapshot, Status},
@@ -18,7 +18,7 @@ pub(super) const LINES: u64 = 200;
 pub(super) const TERM_NODES: usize = 400;
 
 pub(super) fn reply(main: &Term, position: &Position, style: Style, limits: &Limits) -> Reply {
-    Ok(written(&Run::history(main, position, LINES, limits)?, style))
+    Ok(written(&Stepper::history(main, position, LINES, limits)?, style))
 }
 
 /// The lines for the page, and the same as text and as LaTeX for copying. There must be at least one step.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Refusal, Reply, document::Checked, frame, stopped};
+use super::{Refusal, Reply, document::CheckedDocument, frame, stopped};
 use crate::{
     explore::reduction::{Breakpoints, Reduction},
     machine::{Limit, Limits, Options, Snapshot, Strategy, clock::Instant},
@@ -66,7 +66,7 @@ pub(super) enum Action {
 }
 
 #[derive(Debug)]
-pub(super) struct Run {
+pub(super) struct Stepper {
     pub(super) position: Position,
     reduction: Reduction,
     /// What the page shows, which the next picture keeps its order from.
@@ -86,15 +86,15 @@ fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> Reply<T> {
     moved.map_err(|limit| Refusal(stopped(limit, limits)))
 }
 
-impl Run {
+impl Stepper {
     /// Step 0 of the run that `position` lies in.
-    pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> Reply<Run> {
+    pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> Reply<Stepper> {
         let (asked, allowed) = (strategy(&position.strategy)?, strategies(main));
         let strategy = if allowed.contains(&asked) { asked } else { allowed[0] };
         let reduction =
             within(Reduction::new(main, Options::from(strategy).seed(position.seed.into()), limits), limits)?;
         let position = Position { strategy: strategy.name().into(), seed: position.seed, choices: Vec::new(), step: 0 };
-        Ok(Run { position, reduction, drawing: None })
+        Ok(Stepper { position, reduction, drawing: None })
     }
 
     /// The last `count` steps on the way to `position`. Each has the redex that was in fact contracted next.
@@ -102,28 +102,28 @@ impl Run {
         let (first, start) = (position.step.saturating_sub(count - 1), Instant::now());
         let (earlier, later) =
             position.choices.split_at(position.choices.partition_point(|choice| choice.at() < first));
-        let mut run = Run::new(main, position, limits)?;
-        run.replay(&Position { choices: earlier.into(), step: first, ..position.clone() }, limits, start)?;
+        let mut stepper = Stepper::new(main, position, limits)?;
+        stepper.replay(&Position { choices: earlier.into(), step: first, ..position.clone() }, limits, start)?;
         let mut snapshots = Vec::new();
         loop {
             within(limits.expired(start).map_or(Ok(()), Err), limits)?;
-            let (now, mut chosen) = (run.position.step, None);
+            let (now, mut chosen) = (stepper.position.step, None);
             for choice in later.iter().filter(|choice| choice.at() == now) {
                 match choice {
                     Choice::Redex { redex, .. } => chosen = Some(*redex),
-                    Choice::Strategy { strategy, .. } => run.switch(strategy, limits)?,
+                    Choice::Strategy { strategy, .. } => stepper.switch(strategy, limits)?,
                 }
             }
-            let mut snapshot = run.reduction.current().clone();
-            if let Some(redex) = chosen.and_then(|number| run.reduction.current().term.redexes().nth(number)) {
+            let mut snapshot = stepper.reduction.current().clone();
+            if let Some(redex) = chosen.and_then(|number| stepper.reduction.current().term.redexes().nth(number)) {
                 snapshot.next = redex.step().map(|step| (redex.id(), step));
             }
             let is_last = now >= position.step || snapshot.next.is_none();
             snapshots.push(snapshot);
             match chosen {
                 _ if is_last => return Ok(snapshots),
-                Some(number) => run.contract(number, limits)?,
-                None => run.go_to(now + 1, limits)?,
+                Some(number) => stepper.contract(number, limits)?,
+                None => stepper.go_to(now + 1, limits)?,
             }
         }
     }
@@ -203,7 +203,13 @@ impl Run {
         Ok(())
     }
 
-    pub(super) fn frame(&mut self, checked: &Checked, room: Option<Room>, opened: &[u64], style: Style) -> Value {
+    pub(super) fn frame(
+        &mut self,
+        checked: &CheckedDocument,
+        room: Option<Room>,
+        opened: &[u64],
+        style: Style,
+    ) -> Value {
         let snapshot = self.reduction.current();
         let drawing = Picture::default().for_page(snapshot, self.drawing.as_ref(), room, opened);
         let mut frame = frame::frame(snapshot, self.drawing.insert(drawing), checked, style);

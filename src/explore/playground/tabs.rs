@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::{
     Refusal, Reply,
-    document::{Checked, LISTED_METHODS},
+    document::{CheckedDocument, LISTED_METHODS},
     stepper::strategies,
     stopped,
 };
@@ -79,20 +79,24 @@ pub(super) struct PredicateQuestion {
 }
 
 #[derive(Debug)]
-pub(super) struct Derived {
+pub(super) struct DerivationSearch {
     question: PredicateQuestion,
     answer: Answer,
     limits: Limits,
 }
 
-impl Derived {
-    pub(super) fn new(main: &Term, question: PredicateQuestion, limits: &Limits) -> Result<Derived, Diagnostics> {
+impl DerivationSearch {
+    pub(super) fn new(
+        main: &Term,
+        question: PredicateQuestion,
+        limits: &Limits,
+    ) -> Result<DerivationSearch, Diagnostics> {
         let asked = match question.goal.trim() {
             "" => Question::infer(question.depth),
             goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
         };
         let limits = at_most(limits, SEARCH_STEPS);
-        Ok(Derived {
+        Ok(DerivationSearch {
             answer: main.derive(&asked.system(System::named(&question.system).unwrap_or_default()), &limits)?,
             question,
             limits,
@@ -103,7 +107,7 @@ impl Derived {
         self.question == *question && !matches!(self.answer.limit, Some(Limit::Interrupt | Limit::Time))
     }
 
-    pub(super) fn reply(&self, checked: &Checked, from: Option<usize>, style: Style) -> Value {
+    pub(super) fn reply(&self, checked: &CheckedDocument, from: Option<usize>, style: Style) -> Value {
         let Answer { verdict, class, predicate, derivation, approximant, reason, limit, .. } = &self.answer;
         json!({
             "verdict": verdict.to_string(),
@@ -121,7 +125,7 @@ impl Derived {
 }
 
 /// A cast is no fault of the program, so the page is told where it is, and explains.
-pub(super) fn without_derivation(checked: &Checked, errors: Diagnostics) -> Reply {
+pub(super) fn without_derivation(checked: &CheckedDocument, errors: Diagnostics) -> Reply {
     let cast = errors.iter().find(|error| error.message() == NEEDS_CAST).map(|error| checked.message(error));
     cast.map(|cast| json!({ "cast": cast })).ok_or_else(|| errors.into())
 }
@@ -144,7 +148,7 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Valu
     steps
 }
 
-pub(super) fn analyses(checked: &Checked, depth: Option<u64>, limits: &Limits) -> Reply {
+pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> Reply {
     let (program, slicing) = (checked.program()?, at_most(limits, APPROXIMANT_STEPS));
     let range = |&span: &Span| checked.range(&program.scope.sources, span);
     let method = |it: Claims| {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Reply, document::Checked};
+use super::{Reply, document::CheckedDocument};
 use crate::{
     book::{claim::Claim, proof::Proof},
     render::{book::hierarchy, derivation::Outline},
@@ -13,7 +13,7 @@ use crate::{
 const MAX_CLAIMS: usize = 400;
 const MAX_DEPTH: usize = 40;
 
-pub(super) fn reply(checked: &Checked, judgement: &str, style: Style) -> Reply {
+pub(super) fn reply(checked: &CheckedDocument, judgement: &str, style: Style) -> Reply {
     let (program, main) = checked.untyped()?;
     let proof = match main.map(|main| main.typing()) {
         _ if !judgement.trim().is_empty() => Some(program.judge(judgement)?),
@@ -34,7 +34,7 @@ pub(super) fn reply(checked: &Checked, judgement: &str, style: Style) -> Reply {
 }
 
 struct TreeWriter<'a> {
-    checked: &'a Checked,
+    checked: &'a CheckedDocument,
     proof: &'a Proof,
     style: Style,
     room: usize,

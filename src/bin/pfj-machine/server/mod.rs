@@ -21,11 +21,11 @@ use pfj_machine::{Book, Limits};
 pub(crate) use self::files::Files;
 use self::{
     http::{Request, Status},
-    worker::Desk,
+    worker::Worker,
 };
 
 /// The page checks, steps, and fills its tabs at the same time.
-const DESKS: [&str; 3] = ["editor", "steps", "tabs"];
+const WORKERS: [&str; 3] = ["editor", "steps", "tabs"];
 /// A browser keeps a page's work by its port, so each run takes the first of these that is free.
 pub(crate) const USUAL_PORTS: RangeInclusive<u16> = 7350..=7359;
 const FORBIDDEN: Status = "403 Forbidden";
@@ -40,7 +40,7 @@ pub(crate) struct Server {
     port: u16,
     token: String,
     page: String,
-    desks: [Desk; DESKS.len()],
+    workers: [Worker; WORKERS.len()],
     files: Mutex<Files>,
     /// The declarations of free variables that the page starts with.
     variables: String,
@@ -67,7 +67,7 @@ impl Server {
             port,
             token,
             page: page::page(),
-            desks: DESKS.map(|_| Desk::new(limits)),
+            workers: WORKERS.map(|_| Worker::new(limits)),
             files: files.into(),
             variables,
             book,
@@ -133,10 +133,10 @@ impl Server {
                 files["book"] = self.book.map(Book::name).into();
                 http::respond(stream, "200 OK", "application/json", &files.to_string())
             }
-            ("POST", ("ask", desk)) => {
-                let desk = &self.desks[DESKS.iter().position(|&name| name == desk).ok_or("404 Not Found")?];
+            ("POST", ("ask", worker)) => {
+                let worker = &self.workers[WORKERS.iter().position(|&name| name == worker).ok_or("404 Not Found")?];
                 let body = request.body(stream, MAX_REQUEST_BYTES)?;
-                http::respond(stream, "200 OK", "application/x-ndjson", "").map(|()| desk.answer(stream, &body))
+                http::respond(stream, "200 OK", "application/x-ndjson", "").map(|()| worker.answer(stream, &body))
             }
             _ => return Err("404 Not Found"),
         };

@@ -1,5 +1,7 @@
-//! One of the page's lines of work. Its replies stream: a line of JSON for progress now and then, and one for the answer.
-//! The page stops the work by hanging up.
+//! Answers one of the page's request queues, as a web worker does in the page that has no server.
+//!
+//! Its replies stream: a line of JSON for progress now and then, and one for the answer. The page stops the work by
+//! hanging up.
 
 use std::{
     io::{Read, Write},
@@ -17,7 +19,7 @@ use serde_json::json;
 
 const PROGRESS_TIME: Duration = Duration::from_millis(100);
 
-pub(super) struct Desk {
+pub(super) struct Worker {
     playground: Mutex<Playground>,
     limits: Limits,
     caller: Arc<Mutex<Option<Caller>>>,
@@ -29,8 +31,8 @@ struct Caller {
     last_told: Instant,
 }
 
-impl Desk {
-    pub(super) fn new(limits: &Limits) -> Desk {
+impl Worker {
+    pub(super) fn new(limits: &Limits) -> Worker {
         let (caller, has_hung_up) = (Arc::new(Mutex::new(None::<Caller>)), Arc::new(AtomicBool::new(false)));
         let told = caller.clone();
         let limits = limits.clone().interrupt(has_hung_up.clone()).on_progress(move |progress| {
@@ -43,10 +45,10 @@ impl Desk {
                 *last_told = Instant::now();
             }
         });
-        Desk { playground: Mutex::new(Playground::new(&limits)), limits, caller, has_hung_up }
+        Worker { playground: Mutex::new(Playground::new(&limits)), limits, caller, has_hung_up }
     }
 
-    /// Waits until the desk is free, and answers.
+    /// Waits until the worker is free, and answers.
     pub(super) fn answer(&self, mut stream: &TcpStream, request: &str) {
         let mut playground = self.playground.lock().unwrap_or_else(PoisonError::into_inner);
         let call = |caller| *self.caller.lock().unwrap_or_else(PoisonError::into_inner) = caller;
