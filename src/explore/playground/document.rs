@@ -1,9 +1,11 @@
 //! The texts in the page's editor: checking them, colouring them, and pointing into them.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
-use super::{Refusal, Reply};
+use super::{
+    OrRefusal, Refusal,
+    replies::{CheckReply, EditorMessage, ListedMethod, QuickFix, RangeEdit, SourceFile, Stretch, TextRange},
+};
 use crate::{
     book::{Untyped, tree::Tree},
     ide::{
@@ -17,17 +19,18 @@ use crate::{
         lexer,
         source::{Source, SourceMap, Span},
     },
-    term::book::Book,
+    term::{book::Book, print::Style},
 };
 
 /// A longer text is not coloured, and no more methods are listed.
 const COLOURED_BYTES: usize = 300_000;
 pub(super) const LISTED_METHODS: usize = 5_000;
+const LISTED_MAINS: usize = 100;
 
 #[derive(Debug, Default, Deserialize, PartialEq)]
 #[serde(default)]
 pub(super) struct Document {
-    files: Vec<File>,
+    files: Vec<SourceFile>,
     /// Unless it is blank, it replaces the main expressions.
     expression: String,
     /// Declarations, set apart by `;`.
@@ -36,12 +39,6 @@ pub(super) struct Document {
     main: usize,
     /// The name of a textbook. Otherwise the rules are pFJ's.
     book: String,
-}
-
-#[derive(Debug, Deserialize, PartialEq)]
-struct File {
-    name: String,
-    text: String,
 }
 
 #[derive(Debug)]
@@ -75,7 +72,7 @@ impl CheckedDocument {
         CheckedDocument { document, project: Project::new(texts, input) }
     }
 
-    pub(super) fn book(&self) -> Reply<Book> {
+    pub(super) fn book(&self) -> OrRefusal<Book> {
         self.project
             .input
             .dialect
@@ -84,17 +81,17 @@ impl CheckedDocument {
     }
 
     /// The program, even if it is ill typed, and its chosen main expression.
-    pub(super) fn untyped(&self) -> Reply<(Untyped, Option<Tree>)> {
+    pub(super) fn untyped(&self) -> OrRefusal<(Untyped, Option<Tree>)> {
         let program = self.project.input.untyped(self.book()?)?;
         let mains = program.mains();
         Ok((program, mains.get(self.document.main).or(mains.first()).cloned()))
     }
 
-    pub(super) fn program(&self) -> Reply<&Program> {
+    pub(super) fn program(&self) -> OrRefusal<&Program> {
         self.project.outcome.as_ref().map_err(|errors| errors.clone().into())
     }
 
-    pub(super) fn main(&self) -> Reply<&Term> {
+    pub(super) fn main(&self) -> OrRefusal<&Term> {
         let mains = self.program()?.mains();
         let none =
             || Refusal("There is nothing to run yet. Type an expression, or write one after the last class.".into());
@@ -102,25 +99,23 @@ impl CheckedDocument {
     }
 
     /// Which of the editor's texts a span lies in, and where.
-    pub(super) fn range(&self, sources: &SourceMap, span: Span) -> Option<[usize; 3]> {
-        Some(self.stretch(&self.project.locate(sources, span)?))
+    pub(super) fn range(&self, sources: &SourceMap, span: Span) -> Option<TextRange> {
+        Some(self.text_range(&self.project.locate(sources, span)?))
     }
 
-    pub(super) fn stretch(&self, Location { file, range }: &Location) -> [usize; 3] {
+    pub(super) fn text_range(&self, Location { file, range }: &Location) -> TextRange {
         let units = self.project.texts[*file].units(range.clone());
-        [*file, units.start, units.end]
+        TextRange { text: *file, from: units.start, to: units.end }
     }
 
     /// Where each word or comment of a text starts and ends, and its class in the page's style sheet.
-    fn colours(&self, file: usize) -> Vec<(usize, usize, &'static str)> {
+    fn colours(&self, file: usize) -> Vec<Stretch> {
         let text = &self.project.texts[file];
-        let highlights = if self.project.texts.iter().any(|it| it.source.text().len() > COLOURED_BYTES) {
-            Vec::new()
-        } else {
-            self.project.highlights(file)
-        };
+        if self.project.texts.iter().any(|text| text.source.text().len() > COLOURED_BYTES) {
+            return Vec::new();
+        }
         let colour = |highlight: Highlight| {
-            let class = match highlight.role {
+            let look = match highlight.role {
                 Role::Keyword => "keyword",
                 Role::Comment => "comment",
                 Role::Class => "class",
@@ -128,38 +123,46 @@ impl CheckedDocument {
                 Role::Parameter | Role::Variable => "name",
             };
             let units = text.units(highlight.range);
-            (units.start, units.end, class)
+            Stretch { from: units.start, to: units.end, look }
         };
-        highlights.into_iter().map(colour).collect()
+        self.project.highlights(file).into_iter().map(colour).collect()
     }
 
-    pub(super) fn message(&self, diagnostic: &Diagnostic) -> Value {
+    pub(super) fn message(&self, diagnostic: &Diagnostic) -> EditorMessage {
         let (sources, span) = diagnostic.located();
-        json!({
-            "isError": diagnostic.is_error(),
-            "text": diagnostic.message(),
-            "hints": Vec::from_iter(diagnostic.label().into_iter().chain(diagnostic.hints().iter().map(String::as_str))),
-            "place": diagnostic.place().map(|place| place.short()),
-            "range": self.range(sources, span),
-            "fix": diagnostic.fix().and_then(|fix| Some(json!({ "title": fix.title, "range": self.range(sources, fix.span)?, "text": fix.text }))),
-        })
+        let fix = diagnostic.fix().and_then(|fix| {
+            let edit = RangeEdit { range: self.range(sources, fix.span)?, text: fix.text.clone() };
+            Some(QuickFix { title: fix.title.clone(), edit })
+        });
+        let label = diagnostic.label().map(String::from);
+        EditorMessage {
+            is_error: diagnostic.is_error(),
+            text: diagnostic.message().into(),
+            hints: label.into_iter().chain(diagnostic.hints().iter().cloned()).collect(),
+            place: diagnostic.place().map(|place| place.short()),
+            range: self.range(sources, span),
+            fix,
+        }
     }
 
-    /// All that the editor shows beside the text.
-    pub(super) fn report(&self) -> Value {
+    pub(super) fn report(&self) -> CheckReply {
         let messages = reworded(self.project.messages().clone());
-        let mut report = json!({
-            "colours": Vec::from_iter((0..self.project.texts.len()).map(|file| self.colours(file))),
-            "messages": Vec::from_iter(messages.iter().map(|message| self.message(message))),
-            "isValid": self.project.outcome.is_ok(),
-        });
-        if let Ok(Program { scope, .. }) = &self.project.outcome {
-            let method = |it: &Method| json!({ "name": scope.table.method_name(it), "range": self.range(&scope.sources, it.span) });
-            report["methods"] = scope.table.methods().iter().take(LISTED_METHODS).map(method).collect();
+        let program = self.project.outcome.as_ref().ok();
+        let mains = program.iter().flat_map(|program| program.mains()).take(LISTED_MAINS);
+        CheckReply {
+            colours: (0..self.project.texts.len()).map(|file| self.colours(file)).collect(),
+            messages: messages.iter().map(|message| self.message(message)).collect(),
+            is_valid: program.is_some(),
+            methods: program.map(|program| self.methods(program)),
+            mains: mains.map(|main| main.show(Style::BRIEF.compact(true))).collect(),
         }
-        let brief = |main: &Term| main.show(crate::term::print::Style::BRIEF.compact(true));
-        report["mains"] =
-            self.project.outcome.iter().flat_map(|program| program.mains()).take(100).map(brief).collect();
-        report
+    }
+
+    fn methods(&self, Program { scope, .. }: &Program) -> Vec<ListedMethod> {
+        let listed = |method: &Method| ListedMethod {
+            name: scope.table.method_name(method),
+            range: self.range(&scope.sources, method.span),
+        };
+        scope.table.methods().iter().take(LISTED_METHODS).map(listed).collect()
     }
 }

@@ -1,10 +1,16 @@
 //! The editor's questions. The answers are the language server's, with the page's offsets.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
-use super::{Refusal, Reply, document::CheckedDocument};
-use crate::ide::{Caret, Edit, Location, format};
+use super::{
+    OrRefusal, Refusal,
+    document::CheckedDocument,
+    replies::{Completions, EditAnswer, EditReply, HoverText, RangeEdit, SignatureText, SuggestedName},
+};
+use crate::{
+    ide::{Caret, Edit, Location, complete::Suggestion, format},
+    render::player::data::Offsets,
+};
 
 #[derive(Deserialize)]
 pub(super) struct Request {
@@ -28,37 +34,44 @@ enum Question {
     Format,
 }
 
-/// The reply has one key, `answer`, which is `null` if there is nothing to say.
-pub(super) fn reply(checked: &CheckedDocument, Request { text: file, offset, question }: Request) -> Reply {
+pub(super) fn reply(
+    checked: &CheckedDocument,
+    Request { text: file, offset, question }: Request,
+) -> OrRefusal<EditReply> {
     let project = &checked.project;
     let text = project.texts.get(file).ok_or_else(|| Refusal("There is no such text.".into()))?;
-    let (caret, stretch) = (Caret { file, offset: text.byte(offset) }, |at: &Location| checked.stretch(at));
-    let edit = |Edit { at, text }| json!({ "range": stretch(&at), "text": text });
-    let answer: Value = match question {
+    let caret = Caret { file, offset: text.byte(offset) };
+    let range = |at: &Location| checked.text_range(at);
+    let edit = |Edit { at, text }| RangeEdit { range: range(&at), text };
+    let answer = match question {
         Question::Complete => {
             let completion = project.complete(caret);
-            let suggestions = completion
-                .suggestions
-                .iter()
-                .map(|it| json!({ "name": it.name, "sort": it.sort, "detail": it.detail }));
-            json!({ "range": stretch(&completion.replaces), "suggestions": Vec::from_iter(suggestions) })
+            let suggested = |Suggestion { name, sort, detail }| SuggestedName { name, sort, detail };
+            let suggestions = completion.suggestions.into_iter().map(suggested).collect();
+            Some(EditAnswer::Completions(Completions { range: range(&completion.replaces), suggestions }))
         }
-        Question::Hover => {
-            let hover = project.hover(caret);
-            hover.map(|it| json!({ "range": stretch(&it.at), "declaration": it.declaration, "notes": it.notes })).into()
+        Question::Hover => project.hover(caret).map(|hover| {
+            EditAnswer::Hover(HoverText { range: range(&hover.at), declaration: hover.declaration, notes: hover.notes })
+        }),
+        Question::Signature => project.signature(caret).map(|signature| {
+            let active = signature.parameters.get(signature.active).map(|at| Offsets { from: at.start, to: at.end });
+            EditAnswer::Signature(SignatureText { label: signature.label, active })
+        }),
+        Question::Definition => project.definition(caret).map(|at| EditAnswer::Range(range(&at))),
+        Question::References => Some(EditAnswer::Ranges(project.references(caret, true).iter().map(range).collect())),
+        Question::Renamable => {
+            let name = project.renamable(caret).map_err(Refusal)?;
+            Some(EditAnswer::Range(range(&name)))
         }
-        Question::Signature => {
-            let signature = project.signature(caret);
-            signature.map(|it| json!({ "label": it.label, "active": it.parameters.get(it.active).map(|at| [at.start, at.end]) })).into()
+        Question::Rename(name) => {
+            let edits = project.rename(caret, &name).map_err(Refusal)?;
+            Some(EditAnswer::Edits(edits.into_iter().map(edit).collect()))
         }
-        Question::Definition => json!(project.definition(caret).as_ref().map(stretch)),
-        Question::References => json!(Vec::from_iter(project.references(caret, true).iter().map(stretch))),
-        Question::Renamable => json!(stretch(&project.renamable(caret).map_err(Refusal)?)),
-        Question::Rename(name) => project.rename(caret, &name).map_err(Refusal)?.into_iter().map(edit).collect(),
         Question::Format => {
             let changes = format::changes(&text.source)?.into_iter();
-            changes.map(|change| edit(Edit { at: Location { file, range: change.gap }, text: change.spaces })).collect()
+            let edits = changes.map(|change| Edit { at: Location { file, range: change.gap }, text: change.spaces });
+            Some(EditAnswer::Edits(edits.map(edit).collect()))
         }
     };
-    Ok(json!({ "answer": answer }))
+    Ok(EditReply { answer })
 }

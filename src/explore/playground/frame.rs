@@ -1,14 +1,17 @@
 //! One step for the page: what the player shows, and how its boxes, its term and the source belong together.
 
 use hashbrown::HashMap;
-use serde_json::{Value, json};
 
-use super::{document::CheckedDocument, stepper::strategies};
+use super::{
+    document::CheckedDocument,
+    replies::{LiveFrame, PictureSpot, Position, TermNode, TermPiece},
+    stepper::strategies,
+};
 use crate::{
     machine::Snapshot,
     render::{
         narration::{self, Wording},
-        picture::drawing::Drawing,
+        picture::drawing::{CLOSING, Drawing, Spot},
         player::{self, Strings},
     },
     term::{
@@ -37,19 +40,51 @@ impl Mentioned {
     }
 }
 
-pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &CheckedDocument, style: Style) -> Value {
-    let (term, mut strings, mut mentioned) = (&snapshot.term, Strings::default(), Mentioned::default());
-    let mut frame = player::frame(snapshot, drawing, &mut strings);
-    let spot = |spot: crate::render::picture::drawing::Spot| json!({ "key": format!("n{}", spot.owner), "node": mentioned.number(spot.node), "opens": spot.can_open, "area": spot.area });
-    frame["spots"] = drawing.spots().map(spot).collect();
-    frame["term"] = pieces(snapshot, drawing, style, &mut mentioned);
+pub(super) fn frame(
+    snapshot: &Snapshot,
+    position: Position,
+    drawing: &Drawing,
+    checked: &CheckedDocument,
+    style: Style,
+) -> LiveFrame {
+    let term = &snapshot.term;
+    let (mut strings, mut mentioned) = (Strings::default(), Mentioned::default());
+    let picture = player::step_picture(snapshot, drawing, &mut strings);
+    let spot = |spot: Spot| PictureSpot {
+        key: format!("n{}", spot.owner),
+        node: mentioned.number(spot.node),
+        opens: spot.can_open,
+        area: spot.area,
+    };
+    let spots = drawing.spots().map(spot).collect();
+    let pieces = pieces(snapshot, drawing, style, &mut mentioned);
+    let site = narration::site(snapshot);
+    let range = |span| checked.range(&term.scope.sources, span);
+    LiveFrame {
+        picture,
+        spots,
+        term: pieces,
+        nodes: nodes(snapshot, &mentioned, checked),
+        site: site.redex.and_then(range),
+        method: site.method.and_then(range),
+        approximant: term.approximant().show(style.max_nodes(APPROXIMANT_NODES)),
+        strategies: strategies(term).iter().map(|strategy| strategy.name()).collect(),
+        strategy: snapshot.strategy.name(),
+        dot: drawing.dot(),
+        strings: strings.into_vec(),
+        closing: CLOSING,
+        position,
+    }
+}
+
+fn nodes(snapshot: &Snapshot, mentioned: &Mentioned, checked: &CheckedDocument) -> Vec<TermNode> {
+    let term = &snapshot.term;
     let redexes: HashMap<_, _> = term
         .redexes()
         .zip(0..)
         .map(|(redex, number)| (redex.id(), number))
         .filter(|(node, _)| mentioned.numbers.contains_key(node))
         .collect();
-    let range = |span| checked.range(&term.scope.sources, span);
     let node = |&node: &NodeId| {
         // An object does not remember where it was made, so it points at its class.
         let span = if let Head::New(class) = term.graph.head(node) {
@@ -57,41 +92,32 @@ pub(super) fn frame(snapshot: &Snapshot, drawing: &Drawing, checked: &CheckedDoc
         } else {
             term.graph.span(node)
         };
-        json!({
-            "id": snapshot.ids[node.index()],
-            "range": range(span),
-            "redex": redexes.get(&node).copied(),
-            "step": term.step_at(node).map(|step| step.to_string()),
-            "isNext": snapshot.redex() == Some(node),
-        })
+        TermNode {
+            id: snapshot.ids[node.index()],
+            range: checked.range(&term.scope.sources, span),
+            redex: redexes.get(&node).copied(),
+            step: term.step_at(node).map(|step| step.to_string()),
+            is_next: snapshot.redex() == Some(node),
+        }
     };
-    frame["nodes"] = mentioned.nodes.iter().map(node).collect();
-    let site = narration::site(snapshot);
-    (frame["site"], frame["method"]) = (json!(site.redex.and_then(range)), json!(site.method.and_then(range)));
-    frame["approximant"] = term.approximant().show(style.max_nodes(APPROXIMANT_NODES)).into();
-    frame["strategies"] = strategies(term).iter().map(|strategy| strategy.name()).collect();
-    (frame["strategy"], frame["dot"]) = (snapshot.strategy.name().into(), drawing.dot().into());
-    (frame["strings"], frame["closing"]) = (strings.into_vec().into(), crate::render::picture::drawing::CLOSING.into());
-    frame
+    mentioned.nodes.iter().map(node).collect()
 }
 
-/// The term as a flat list: text, a node's number where it starts, and `null` where it ends.
-fn pieces(snapshot: &Snapshot, drawing: &Drawing, style: Style, mentioned: &mut Mentioned) -> Value {
+fn pieces(snapshot: &Snapshot, drawing: &Drawing, style: Style, mentioned: &mut Mentioned) -> Vec<TermPiece> {
+    let wording = Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled());
     let mut list = Vec::new();
-    for piece in Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled())
-        .pieces(Style { nodes: true, ..style.max_nodes(TERM_NODES) })
-    {
+    for piece in wording.pieces(Style { nodes: true, ..style.max_nodes(TERM_NODES) }) {
         match (piece, list.last_mut()) {
-            (Piece::NodeStart(node), _) => list.push(mentioned.number(node).into()),
-            (Piece::NodeEnd, _) => list.push(Value::Null),
+            (Piece::NodeStart(node), _) => list.push(TermPiece::NodeStart(mentioned.number(node))),
+            (Piece::NodeEnd, _) => list.push(TermPiece::NodeEnd),
             (Piece::MarkStart | Piece::MarkEnd, _) => {}
-            (_, Some(Value::String(text))) => piece.write(text),
+            (_, Some(TermPiece::Text(text))) => piece.write(text),
             _ => {
                 let mut text = String::new();
                 piece.write(&mut text);
-                list.push(text.into());
+                list.push(TermPiece::Text(text));
             }
         }
     }
-    list.into()
+    list
 }

@@ -2,23 +2,24 @@
 //!
 //! A request holds all that its answer depends on: the program's text, and each run's position with the choices that led
 //! there. What is kept here is only a cache. So the page can stop work by killing whoever does it, and loses nothing.
-//! `viz/playground/types.js` describes the replies.
+//! The requests are `Ask`, below, and the replies are in `replies.rs`.
 
 mod document;
 mod editing;
 mod frame;
 mod practice;
+mod replies;
 mod sequence;
 mod stepper;
 mod tabs;
 mod typing;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
 use self::{
     document::{CheckedDocument, Document},
-    stepper::{Action, Position, Stepper},
+    replies::{Action, ErrorReply, HelloReply, ListedExample, Position, Reply, SourceFile, StepReply},
+    stepper::Stepper,
     tabs::{DerivationSearch, GrowthQuestion, PredicateQuestion},
 };
 use super::examples::Example;
@@ -124,13 +125,16 @@ const MAX_RUNS: usize = 2;
 /// Why a request has no answer, in a sentence or two.
 struct Refusal(String);
 
-type Reply<T = Value> = Result<T, Refusal>;
+type OrRefusal<T> = Result<T, Refusal>;
 
 impl From<Diagnostics> for Refusal {
     fn from(diagnostics: Diagnostics) -> Self {
         let diagnostics = document::reworded(diagnostics);
-        let first = diagnostics.iter().find(|it| it.is_error());
-        Refusal(first.map(|it| [&[it.message().to_string()], it.hints()].concat().join(": ")).unwrap_or_default())
+        let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) else {
+            return Refusal(String::new());
+        };
+        let parts = [&[error.message().to_string()], error.hints()].concat();
+        Refusal(parts.join(": "))
     }
 }
 
@@ -152,93 +156,123 @@ impl Playground {
 
     /// The reply to `request`. If there is none, it is an object with just an `error`.
     pub fn reply(&mut self, request: &str) -> String {
-        let request =
-            serde_json::from_str(request).map_err(|error| Refusal(format!("the request is damaged: {error}")));
-        request
-            .and_then(|request| self.answer(request))
-            .unwrap_or_else(|Refusal(error)| json!({ "error": error }))
-            .to_string()
+        let reply = match serde_json::from_str(request) {
+            Ok(request) => self.answer(request),
+            Err(error) => Err(Refusal(format!("the request is damaged: {error}"))),
+        };
+        let reply = reply.unwrap_or_else(|Refusal(error)| Reply::Error(ErrorReply { error }));
+        serde_json::to_string(&reply).expect("a reply has only what JSON can hold")
     }
 
-    fn answer(&mut self, Request { program, ask, compact }: Request) -> Reply {
+    fn answer(&mut self, Request { program, ask, compact }: Request) -> OrRefusal<Reply> {
         let (limits, style) = (&self.limits, Style::default().compact(compact));
         self.cache.take_if(|cache| cache.checked.document != program);
-        let cache = self.cache.get_or_insert_with(|| Cache {
-            checked: CheckedDocument::new(program),
-            steppers: Vec::new(),
-            search: None,
-        });
-        match ask {
-            Ask::Hello => Ok(hello()),
-            Ask::Decode { name, bytes } => {
-                let source = Source::decode(name, &Vec::from_iter(bytes.chars().map(|byte| byte as u8)))?;
-                Ok(json!({ "name": source.name(), "text": source.as_written() }))
+        let cache = self.cache.get_or_insert_with(|| Cache::new(program));
+        let checked = &cache.checked;
+        Ok(match ask {
+            Ask::Hello => Reply::Hello(hello()),
+            Ask::Decode { name, bytes } => Reply::Decode(decode(name, &bytes)?),
+            Ask::Check => Reply::Check(checked.report()),
+            Ask::Edit(request) => Reply::Edit(editing::reply(checked, request)?),
+            Ask::Step(request) => Reply::Step(cache.step(request, style, limits)?),
+            Ask::Approximate { depth } => Reply::Approximate(tabs::approximant(checked.main()?, depth, style, limits)),
+            Ask::Derive { question, from } => cache.derive(question, from, style, limits)?,
+            Ask::Paths => Reply::Figure(tabs::paths(checked.main()?, style)?),
+            Ask::Compare => Reply::Compare(tabs::comparison(checked.main()?, style, limits)),
+            Ask::Analyse { depth } => Reply::Analyse(tabs::analyses(checked, depth, limits)?),
+            Ask::Grow(question) => Reply::Figure(tabs::growth(checked.program()?, &question, limits)?),
+            Ask::Sequence(position) => Reply::Sequence(sequence::reply(checked.main()?, &position, style, limits)?),
+            Ask::Practice { position, attempt: None } => {
+                Reply::Practice(practice::exercise(checked, &position, style, limits)?)
             }
-            Ask::Check => Ok(cache.checked.report()),
-            Ask::Edit(request) => editing::reply(&cache.checked, request),
-            Ask::Step(request) => cache.step(request, style, limits),
-            Ask::Approximate { depth } => Ok(tabs::approximant(cache.checked.main()?, depth, style, limits)),
-            Ask::Derive { question, from } => {
-                cache.search.take_if(|search| !search.answers(&question));
-                let search = match cache.search.take() {
-                    Some(search) => search,
-                    None => match DerivationSearch::new(cache.checked.main()?, question, limits) {
-                        Ok(search) => search,
-                        Err(errors) => return tabs::without_derivation(&cache.checked, errors),
-                    },
-                };
-                Ok(cache.search.insert(search).reply(&cache.checked, from, style))
+            Ask::Practice { position, attempt: Some(attempt) } => {
+                Reply::Attempt(practice::mark(checked, &position, attempt, limits)?)
             }
-            Ask::Paths => tabs::paths(cache.checked.main()?, style),
-            Ask::Compare => Ok(tabs::comparison(cache.checked.main()?, style, limits)),
-            Ask::Analyse { depth } => tabs::analyses(&cache.checked, depth, limits),
-            Ask::Grow(question) => tabs::growth(cache.checked.program()?, &question, limits),
-            Ask::Sequence(position) => sequence::reply(cache.checked.main()?, &position, style, limits),
-            Ask::Practice { position, attempt } => practice::reply(&cache.checked, &position, attempt, style, limits),
-            Ask::Typing { judgement } => typing::reply(&cache.checked, &judgement, style),
-        }
+            Ask::Typing { judgement } => Reply::Typing(typing::reply(checked, &judgement, style)?),
+        })
     }
 }
 
 impl Cache {
-    fn step(&mut self, request: StepRequest, style: Style, limits: &Limits) -> Reply {
+    fn new(document: Document) -> Cache {
+        Cache { checked: CheckedDocument::new(document), steppers: Vec::new(), search: None }
+    }
+
+    fn step(&mut self, request: StepRequest, style: Style, limits: &Limits) -> OrRefusal<StepReply> {
         let StepRequest { runs: positions, action, opened, room } = request;
         if !(1..=MAX_RUNS).contains(&positions.len()) {
             return Err(Refusal(format!("there is room for one run or {MAX_RUNS}")));
         }
-        let (main, start, mut notice) = (self.checked.main()?, Instant::now(), None);
+        let (main, start) = (self.checked.main()?, Instant::now());
+        let mut notice = None;
         let mut known = std::mem::take(&mut self.steppers);
         for position in positions {
-            let run = match known.iter().position(|run| run.position == position) {
+            let stepper = match known.iter().position(|stepper| stepper.position == position) {
                 Some(index) => known.remove(index),
                 None => {
-                    let mut run = Stepper::new(main, &position, limits)?;
-                    notice = run.replay(&position, limits, start).err().or(notice);
-                    run
+                    let mut stepper = Stepper::new(main, &position, limits)?;
+                    if let Err(Refusal(words)) = stepper.replay(&position, limits, start) {
+                        notice = Some(words);
+                    }
+                    stepper
                 }
             };
-            self.steppers.push(run);
+            self.steppers.push(stepper);
         }
         drop(known);
-        let furthest = self.steppers.iter().map(|run| run.position.step).max().unwrap_or(0);
+        let furthest = self.steppers.iter().map(|stepper| stepper.position.step).max().unwrap_or(0);
         let mut frames = Vec::new();
-        for (index, run) in self.steppers.iter_mut().enumerate() {
-            notice = run.act(&action, index, furthest, limits).err().or(notice);
-            frames.push(run.frame(&self.checked, room, opened.get(index).map_or(&[], Vec::as_slice), style));
+        for (index, stepper) in self.steppers.iter_mut().enumerate() {
+            if let Err(Refusal(words)) = stepper.act(&action, index, furthest, limits) {
+                notice = Some(words);
+            }
+            let opened = opened.get(index).map_or(&[][..], Vec::as_slice);
+            frames.push(stepper.frame(&self.checked, room, opened, style));
         }
-        Ok(json!({ "frames": frames, "notice": notice.map(|Refusal(notice)| notice) }))
+        Ok(StepReply { frames, notice })
+    }
+
+    fn derive(
+        &mut self,
+        question: PredicateQuestion,
+        from: Option<usize>,
+        style: Style,
+        limits: &Limits,
+    ) -> OrRefusal<Reply> {
+        let search = match self.search.take().filter(|search| search.answers(&question)) {
+            Some(search) => search,
+            None => match DerivationSearch::new(self.checked.main()?, question, limits) {
+                Ok(search) => search,
+                Err(errors) => return tabs::without_derivation(&self.checked, errors).map(Reply::NeedsCast),
+            },
+        };
+        let reply = search.reply(&self.checked, from, style);
+        self.search = Some(search);
+        Ok(Reply::Derive(reply))
     }
 }
 
-fn hello() -> Value {
-    let example = |it: &Example| {
-        let (source, is_fj) = (it.source(), Input::new().file(it.source()).book(Book::Tapl).check().is_ok());
-        json!({ "name": it.name(), "summary": it.summary(), "file": source.name(), "text": source.text(), "isFj": is_fj })
+fn decode(name: String, bytes: &str) -> OrRefusal<SourceFile> {
+    let bytes: Vec<_> = bytes.chars().map(|byte| byte as u8).collect();
+    let source = Source::decode(name, &bytes)?;
+    Ok(SourceFile { name: source.name().into(), text: source.as_written() })
+}
+
+fn hello() -> HelloReply {
+    let listed = |example: &Example| {
+        let source = example.source();
+        ListedExample {
+            name: example.name(),
+            summary: example.summary(),
+            file: source.name().into(),
+            text: source.text().into(),
+            is_fj: Input::new().file(source).book(Book::Tapl).check().is_ok(),
+        }
     };
-    json!({
-        "examples": Vec::from_iter(Example::ALL.iter().map(example)),
-        "definitions": crate::render::picture::svg::definitions(),
-        "key": player::key(),
-        "style": player::picture_style(),
-    })
+    HelloReply {
+        examples: Example::ALL.iter().map(listed).collect(),
+        definitions: crate::render::picture::svg::definitions(),
+        key: player::key(),
+        style: player::picture_style(),
+    }
 }

@@ -1,13 +1,13 @@
 //! Practice: a student says what the next step is, and hears what is wrong with that.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
 use super::{
-    Refusal, Reply,
+    OrRefusal, Refusal,
     document::CheckedDocument,
+    replies::{Action, AttemptReply, Position, PracticePiece, PracticeReply},
     sequence::{self, LINES, TERM_NODES},
-    stepper::{Position, Stepper},
+    stepper::Stepper,
 };
 use crate::{
     book::{
@@ -31,47 +31,58 @@ pub(super) enum Attempt {
     Term(String),
 }
 
-pub(super) fn reply(
+/// The steps so far, and what the student needs to find the next.
+pub(super) fn exercise(
     checked: &CheckedDocument,
     position: &Position,
-    attempt: Option<Attempt>,
     style: Style,
     limits: &Limits,
-) -> Reply {
-    let mut steps = Stepper::history(checked.main()?, position, if attempt.is_some() { 1 } else { LINES }, limits)?;
-    let (last, book) = (steps.len() - 1, checked.book()?);
+) -> OrRefusal<PracticeReply> {
+    let mut steps = Stepper::history(checked.main()?, position, LINES, limits)?;
+    let last = steps.len() - 1;
     let current = steps[last].clone();
-    if let Some(attempt) = attempt {
-        return Ok(match judge(checked, &current.term, attempt)? {
-            Ok(path) => json!({ "action": action(&current, &path) }),
-            Err(Mistake { kind, reason }) => json!({ "mistake": kind, "reason": reason }),
-        });
-    }
+    let mut reducts = Reducts::new(&current.term.scope, checked.book()?);
+    let root = reducts.add(&current.term.graph);
     // The next redex must not be given away, not even in the text for copying.
     steps[last].next = None;
-    let (mut reply, mut reducts) = (sequence::written(&steps, style), Reducts::new(&current.term.scope, book));
-    let root = reducts.add(&current.term.graph);
-    reply["ending"] = reducts.why_ended(root).into();
-    reply["choices"] = choices(&current.term, style);
-    reply["hints"] = hints(&current, style).into();
-    Ok(reply)
+    Ok(PracticeReply {
+        sequence: sequence::written(&steps, style),
+        ending: reducts.why_ended(root),
+        choices: choices(&current.term, style),
+        hints: hints(&current, style),
+    })
+}
+
+pub(super) fn mark(
+    checked: &CheckedDocument,
+    position: &Position,
+    attempt: Attempt,
+    limits: &Limits,
+) -> OrRefusal<AttemptReply> {
+    let steps = Stepper::history(checked.main()?, position, 1, limits)?;
+    let current = &steps[steps.len() - 1];
+    Ok(match judge(checked, &current.term, attempt)? {
+        Ok(path) => AttemptReply::Right { action: action(current, &path) },
+        Err(Mistake { kind, reason }) => AttemptReply::Wrong { mistake: kind, reason },
+    })
 }
 
 /// The way to the redex, if the attempt is right.
-fn judge(checked: &CheckedDocument, term: &Term, attempt: Attempt) -> Reply<Result<Path, Mistake>> {
+fn judge(checked: &CheckedDocument, term: &Term, attempt: Attempt) -> OrRefusal<Result<Path, Mistake>> {
+    let book = checked.book()?;
     match attempt {
         Attempt::Pick(number) => {
             let node = term.nodes().nth(number).ok_or_else(|| Refusal("The term has no such part.".into()))?;
             let path: Path = term.graph.turns_to(node.id()).iter().map(|turn| turn.operand).collect();
-            let mut reducts = Reducts::new(&term.scope, checked.book()?);
+            let mut reducts = Reducts::new(&term.scope, book);
             let root = reducts.add(&term.graph);
             Ok(reducts.judge_redex(root, &path).map(|()| path))
         }
         Attempt::Term(text) => {
             // The answer may be ill typed. It is read with the same numbers for all the names that the program has.
-            let reader = checked.program()?.untyped_for(checked.book()?, &text);
+            let reader = checked.program()?.untyped_for(book, &text);
             let answer = reader.with_main(Source::new("answer", &without_arrows(&text)))?.mains()[0].clone();
-            let mut reducts = Reducts::new(&answer.scope, checked.book()?);
+            let mut reducts = Reducts::new(&answer.scope, book);
             let (from, to) = (reducts.add(&term.graph), reducts.add(&answer.graph));
             Ok(reducts.judge_step(from, to))
         }
@@ -79,35 +90,36 @@ fn judge(checked: &CheckedDocument, term: &Term, attempt: Attempt) -> Reply<Resu
 }
 
 /// What the page must ask for, to take the step at `path`.
-fn action(current: &Snapshot, path: &[usize]) -> Value {
+fn action(current: &Snapshot, path: &[usize]) -> Action {
     let graph = &current.term.graph;
     let redex = path.iter().fold(graph.root(), |node, &operand| graph.operands(node)[operand]);
     match current.term.redexes().position(|node| node.id() == redex) {
-        Some(number) if current.redex() != Some(redex) => json!({ "contract": { "run": 0, "redex": number } }),
-        _ => json!({ "forward": 1 }),
+        Some(number) if current.redex() != Some(redex) => Action::Contract { run: 0, redex: number },
+        _ => Action::Forward(1),
     }
 }
 
-/// The term as a flat list: text, an object where a node starts, and `null` where it ends. Each access, call and cast has a
-/// `name`, whether it is a redex or not.
-fn choices(term: &Term, style: Style) -> Value {
-    let (mut numbers, mut list) = (vec![0; term.graph.len()], Vec::new());
-    term.graph.pre_order().into_iter().zip(0..).for_each(|(node, number)| numbers[node.index()] = number);
+fn choices(term: &Term, style: Style) -> Vec<PracticePiece> {
+    let mut numbers = vec![0; term.graph.len()];
+    for (number, node) in term.graph.pre_order().into_iter().enumerate() {
+        numbers[node.index()] = number;
+    }
+    let mut list = Vec::new();
     let style = Style { nodes: true, ..style.max_nodes(TERM_NODES) };
     term.printer().pieces(term.graph.root(), style, &mut |piece| match (piece, list.last_mut()) {
         (Piece::NodeStart(node), _) => {
             let name = term.graph.head(node).has_receiver().then(|| term.printer().string(node, Style::BRIEF));
-            list.push(json!({ "node": numbers[node.index()], "name": name }));
+            list.push(PracticePiece::NodeStart { node: numbers[node.index()], name });
         }
-        (Piece::NodeEnd, _) => list.push(Value::Null),
-        (_, Some(Value::String(text))) => piece.write(text),
+        (Piece::NodeEnd, _) => list.push(PracticePiece::NodeEnd),
+        (_, Some(PracticePiece::Text(text))) => piece.write(text),
         _ => {
             let mut text = String::new();
             piece.write(&mut text);
-            list.push(text.into());
+            list.push(PracticePiece::Text(text));
         }
     });
-    list.into()
+    list
 }
 
 /// Each gives more away than the one before.

@@ -1,10 +1,9 @@
 //! The reduction so far, as one writes it on paper.
 
-use serde_json::{Value, json};
-
 use super::{
-    Reply,
-    stepper::{Position, Stepper},
+    OrRefusal,
+    replies::{Position, SequenceLine, SequenceReply},
+    stepper::Stepper,
 };
 use crate::{
     machine::{Limit, Limits, Snapshot, Status},
@@ -17,12 +16,12 @@ use crate::{
 pub(super) const LINES: u64 = 200;
 pub(super) const TERM_NODES: usize = 400;
 
-pub(super) fn reply(main: &Term, position: &Position, style: Style, limits: &Limits) -> Reply {
+pub(super) fn reply(main: &Term, position: &Position, style: Style, limits: &Limits) -> OrRefusal<SequenceReply> {
     Ok(written(&Stepper::history(main, position, LINES, limits)?, style))
 }
 
-/// The lines for the page, and the same as text and as LaTeX for copying. There must be at least one step.
-pub(super) fn written(steps: &[Snapshot], style: Style) -> Value {
+/// There must be at least one step.
+pub(super) fn written(steps: &[Snapshot], style: Style) -> SequenceReply {
     let (style, last) = (style.max_nodes(TERM_NODES), &steps[steps.len() - 1]);
     let whole = |transcript: Transcript| {
         let closing = transcript.closing(last.end.unwrap_or(Status::Limit(Limit::Steps)));
@@ -30,15 +29,15 @@ pub(super) fn written(steps: &[Snapshot], style: Style) -> Value {
             transcript.opening().into_iter().chain(steps.iter().map(|step| transcript.step(step))).chain(closing);
         lines.map(|line| line + "\n").collect::<String>()
     };
-    json!({
-        "lines": Vec::from_iter(steps.iter().map(|step| line(step, style))),
-        "end": last.end.map(Status::name),
-        "text": whole(Transcript::text(&last.term, last.number, style)),
-        "latex": whole(Transcript::latex(style, true)),
-    })
+    SequenceReply {
+        lines: steps.iter().map(|step| line(step, style)).collect(),
+        end: last.end.map(Status::name),
+        text: whole(Transcript::text(&last.term, last.number, style)),
+        latex: whole(Transcript::latex(style, true)),
+    }
 }
 
-fn line(snapshot: &Snapshot, style: Style) -> Value {
+fn line(snapshot: &Snapshot, style: Style) -> SequenceLine {
     let (term, mut parts) = (&snapshot.term, vec![String::new()]);
     let style = term.writable(Style { shared: true, mark: snapshot.redex(), ..style });
     term.printer().pieces(term.graph.root(), style, &mut |piece| match (piece, parts.last_mut()) {
@@ -46,5 +45,5 @@ fn line(snapshot: &Snapshot, style: Style) -> Value {
         (piece, Some(part)) => piece.write(part),
     });
     let by = snapshot.last_step().map(|step| if term.book().is_some() { step.by_in_words() } else { step.to_string() });
-    json!({ "step": snapshot.number, "term": parts, "by": by })
+    SequenceLine { step: snapshot.number, term: parts, by }
 }

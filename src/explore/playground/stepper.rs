@@ -1,9 +1,12 @@
 //! One run on the page: where it stands, how it got there, and what can be done to it.
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
-use super::{Refusal, Reply, document::CheckedDocument, frame, stopped};
+use super::{
+    OrRefusal, Refusal,
+    document::CheckedDocument,
+    frame,
+    replies::{Action, Choice, LiveFrame, Position},
+    stopped,
+};
 use crate::{
     explore::reduction::{Breakpoints, Reduction},
     machine::{Limit, Limits, Options, Snapshot, Strategy, clock::Instant},
@@ -13,31 +16,6 @@ use crate::{
     words::grouped,
 };
 
-/// A place in a reduction, in terms of the calculus alone. Links store it, so its keys and their meanings stay.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Position {
-    /// The strategy at step 0.
-    strategy: String,
-    seed: u32,
-    /// In the order of their steps.
-    choices: Vec<Choice>,
-    pub(super) step: u64,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-enum Choice {
-    /// From step `at`, this one of the term's redexes was contracted, counting from 0, from the left and the outside.
-    Redex {
-        at: u64,
-        redex: usize,
-    },
-    Strategy {
-        at: u64,
-        strategy: String,
-    },
-}
-
 impl Choice {
     fn at(&self) -> u64 {
         let (Choice::Redex { at, .. } | Choice::Strategy { at, .. }) = *self;
@@ -45,26 +23,7 @@ impl Choice {
     }
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Action {
-    Show,
-    Forward(u64),
-    /// From the run that is furthest on, so that one which has ended waits for the other.
-    Back(u64),
-    Goto(u64),
-    End,
-    Until(Vec<String>),
-    Contract {
-        run: usize,
-        redex: usize,
-    },
-    Switch {
-        run: usize,
-        strategy: String,
-    },
-}
-
+/// Moves back and forth in one reduction, and keeps the `Position` that leads to where it stands.
 #[derive(Debug)]
 pub(super) struct Stepper {
     pub(super) position: Position,
@@ -73,7 +32,7 @@ pub(super) struct Stepper {
     drawing: Option<Drawing>,
 }
 
-fn strategy(name: &str) -> Reply<Strategy> {
+fn strategy(name: &str) -> OrRefusal<Strategy> {
     Strategy::named(name).ok_or_else(|| Refusal(format!("there is no strategy `{name}`")))
 }
 
@@ -82,23 +41,27 @@ pub(super) fn strategies(term: &Term) -> &'static [Strategy] {
     term.book().map_or(Strategy::ALL, Book::strategies)
 }
 
-fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> Reply<T> {
+fn within<T>(moved: Result<T, Limit>, limits: &Limits) -> OrRefusal<T> {
     moved.map_err(|limit| Refusal(stopped(limit, limits)))
+}
+
+fn check_time(limits: &Limits, start: Instant) -> OrRefusal<()> {
+    within(limits.expired(start).map_or(Ok(()), Err), limits)
 }
 
 impl Stepper {
     /// Step 0 of the run that `position` lies in.
-    pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> Reply<Stepper> {
+    pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> OrRefusal<Stepper> {
         let (asked, allowed) = (strategy(&position.strategy)?, strategies(main));
         let strategy = if allowed.contains(&asked) { asked } else { allowed[0] };
-        let reduction =
-            within(Reduction::new(main, Options::from(strategy).seed(position.seed.into()), limits), limits)?;
+        let options = Options::from(strategy).seed(position.seed.into());
+        let reduction = within(Reduction::new(main, options, limits), limits)?;
         let position = Position { strategy: strategy.name().into(), seed: position.seed, choices: Vec::new(), step: 0 };
         Ok(Stepper { position, reduction, drawing: None })
     }
 
     /// The last `count` steps on the way to `position`. Each has the redex that was in fact contracted next.
-    pub(super) fn history(main: &Term, position: &Position, count: u64, limits: &Limits) -> Reply<Vec<Snapshot>> {
+    pub(super) fn history(main: &Term, position: &Position, count: u64, limits: &Limits) -> OrRefusal<Vec<Snapshot>> {
         let (first, start) = (position.step.saturating_sub(count - 1), Instant::now());
         let (earlier, later) =
             position.choices.split_at(position.choices.partition_point(|choice| choice.at() < first));
@@ -106,7 +69,7 @@ impl Stepper {
         stepper.replay(&Position { choices: earlier.into(), step: first, ..position.clone() }, limits, start)?;
         let mut snapshots = Vec::new();
         loop {
-            within(limits.expired(start).map_or(Ok(()), Err), limits)?;
+            check_time(limits, start)?;
             let (now, mut chosen) = (stepper.position.step, None);
             for choice in later.iter().filter(|choice| choice.at() == now) {
                 match choice {
@@ -129,10 +92,10 @@ impl Stepper {
     }
 
     /// Goes from step 0 to `position`, or as far towards it as it can.
-    pub(super) fn replay(&mut self, position: &Position, limits: &Limits, start: Instant) -> Reply<()> {
+    pub(super) fn replay(&mut self, position: &Position, limits: &Limits, start: Instant) -> OrRefusal<()> {
         for choice in &position.choices {
             let at = choice.at();
-            within(limits.expired(start).map_or(Ok(()), Err), limits)?;
+            check_time(limits, start)?;
             self.go_to(at.max(self.position.step), limits)?;
             match choice {
                 _ if at != self.position.step => return Err(Refusal(format!("This run has no step {}.", grouped(at)))),
@@ -144,7 +107,7 @@ impl Stepper {
     }
 
     /// Does its part of `action`, as run number `index`.
-    pub(super) fn act(&mut self, action: &Action, index: usize, furthest: u64, limits: &Limits) -> Reply<()> {
+    pub(super) fn act(&mut self, action: &Action, index: usize, furthest: u64, limits: &Limits) -> OrRefusal<()> {
         match action {
             Action::Forward(count) => self.go_to(self.position.step.saturating_add(*count), limits),
             Action::Back(count) => self.go_to(self.position.step.min(furthest.saturating_sub(*count)), limits),
@@ -158,7 +121,7 @@ impl Stepper {
     }
 
     /// Going back forgets the choices further on, but keeps the strategy that was chosen last.
-    fn go_to(&mut self, step: u64, limits: &Limits) -> Reply<()> {
+    fn go_to(&mut self, step: u64, limits: &Limits) -> OrRefusal<()> {
         let chosen = self.reduction.options().strategy;
         within(self.reduction.go_to(step.min(limits.steps)), limits)?;
         let now = self.reduction.current().number;
@@ -168,10 +131,11 @@ impl Stepper {
             Choice::Strategy { at, .. } => at <= now,
         });
         self.switch(chosen.name(), limits)?;
-        within(if now < step && self.reduction.current().end.is_none() { Err(Limit::Steps) } else { Ok(()) }, limits)
+        let is_cut_short = now < step && self.reduction.current().end.is_none();
+        if is_cut_short { Err(Refusal(stopped(Limit::Steps, limits))) } else { Ok(()) }
     }
 
-    fn run_until(&mut self, methods: &[String], limits: &Limits) -> Reply<()> {
+    fn run_until(&mut self, methods: &[String], limits: &Limits) -> OrRefusal<()> {
         let breakpoints = Breakpoints::new(self.reduction.current().term(), methods.iter().map(String::as_str))?;
         let is_found = within(self.reduction.run_until(&breakpoints), limits)?;
         self.position.step = self.reduction.current().number;
@@ -179,8 +143,9 @@ impl Stepper {
         is_found.then_some(()).ok_or_else(|| Refusal(format!("Under {strategy}, no marked method is called again.")))
     }
 
-    fn contract(&mut self, number: usize, limits: &Limits) -> Reply<()> {
-        let (at, redex) = (self.position.step, self.reduction.current().term().redexes().nth(number).map(|it| it.id()));
+    fn contract(&mut self, number: usize, limits: &Limits) -> OrRefusal<()> {
+        let at = self.position.step;
+        let redex = self.reduction.current().term().redexes().nth(number).map(|node| node.id());
         let redex = redex.ok_or_else(|| Refusal(format!("Step {} has no such redex.", grouped(at))))?;
         within(self.reduction.contract(redex), limits)?;
         self.position.choices.push(Choice::Redex { at, redex: number });
@@ -188,7 +153,7 @@ impl Stepper {
         Ok(())
     }
 
-    fn switch(&mut self, name: &str, limits: &Limits) -> Reply<()> {
+    fn switch(&mut self, name: &str, limits: &Limits) -> OrRefusal<()> {
         let (at, options) = (self.position.step, self.reduction.options().strategy(strategy(name)?));
         if options == self.reduction.options() {
             return Ok(());
@@ -209,11 +174,10 @@ impl Stepper {
         room: Option<Room>,
         opened: &[u64],
         style: Style,
-    ) -> Value {
+    ) -> LiveFrame {
         let snapshot = self.reduction.current();
         let drawing = Picture::default().for_page(snapshot, self.drawing.as_ref(), room, opened);
-        let mut frame = frame::frame(snapshot, self.drawing.insert(drawing), checked, style);
-        frame["position"] = serde_json::json!(self.position);
-        frame
+        let drawing = self.drawing.insert(drawing);
+        frame::frame(snapshot, self.position.clone(), drawing, checked, style)
     }
 }

@@ -1,13 +1,19 @@
 //! The questions about a whole expression: its approximant, a derivation, all its reductions, what they cost, and the analyses.
 
-use std::{collections::VecDeque, time::Duration};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    time::Duration,
+};
 
 use serde::Deserialize;
-use serde_json::{Map, Value, json};
 
 use super::{
-    Refusal, Reply,
+    OrRefusal, Refusal,
     document::{CheckedDocument, LISTED_METHODS},
+    replies::{
+        AnalysesReply, ApproximantReply, CastReply, ComparisonReply, ComparisonRow, DerivationReply, DerivationStep,
+        FigureReply, GrowthSuggestion, MethodClaims,
+    },
     stepper::strategies,
     stopped,
 };
@@ -53,7 +59,7 @@ fn options_for(strategies: &[Strategy]) -> Vec<Options> {
     strategies.iter().map(|&strategy| strategy.into()).collect()
 }
 
-pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits) -> Value {
+pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits) -> ApproximantReply {
     let limits = at_most(limits, APPROXIMANT_STEPS);
     let found = main.approximate(depth, &limits);
     let mut notes: Vec<_> =
@@ -67,7 +73,7 @@ pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits
         Some(limit) => format!("Not exact. {}", stopped(limit, &limits)),
     });
     let chain: Vec<_> = found.chain(&limits).take(40).map(|term| term.show(style.max_nodes(60))).collect();
-    json!({ "approximant": found.term().show(style.max_nodes(2_000)), "notes": notes, "chain": chain })
+    ApproximantReply { approximant: found.term().show(style.max_nodes(2_000)), notes, chain }
 }
 
 #[derive(Debug, Deserialize, PartialEq)]
@@ -78,6 +84,7 @@ pub(super) struct PredicateQuestion {
     system: String,
 }
 
+/// A search that has ended. It is kept, since the page fetches a large derivation in parts.
 #[derive(Debug)]
 pub(super) struct DerivationSearch {
     question: PredicateQuestion,
@@ -96,51 +103,53 @@ impl DerivationSearch {
             goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
         };
         let limits = at_most(limits, SEARCH_STEPS);
-        Ok(DerivationSearch {
-            answer: main.derive(&asked.system(System::named(&question.system).unwrap_or_default()), &limits)?,
-            question,
-            limits,
-        })
+        let system = System::named(&question.system).unwrap_or_default();
+        let answer = main.derive(&asked.system(system), &limits)?;
+        Ok(DerivationSearch { question, answer, limits })
     }
 
     pub(super) fn answers(&self, question: &PredicateQuestion) -> bool {
         self.question == *question && !matches!(self.answer.limit, Some(Limit::Interrupt | Limit::Time))
     }
 
-    pub(super) fn reply(&self, checked: &CheckedDocument, from: Option<usize>, style: Style) -> Value {
+    pub(super) fn reply(&self, checked: &CheckedDocument, from: Option<usize>, style: Style) -> DerivationReply {
         let Answer { verdict, class, predicate, derivation, approximant, reason, limit, .. } = &self.answer;
-        json!({
-            "verdict": verdict.to_string(),
-            "class": class,
-            "predicate": predicate.as_ref().map(|predicate| predicate.store.show(predicate.root, 4_000)),
-            "reason": reason.as_ref().map(|reason| checked.message(reason)),
-            "isDueToLanguages": self.answer.is_due_to_languages && self.answer.system == System::Paper,
-            "caveat": self.answer.system.caveat(),
-            "limit": limit.map(|limit| stopped(limit, &self.limits)),
-            "approximant": approximant.as_ref().map(|(term, _)| term.show(style.max_nodes(200))),
-            "root": derivation.as_ref().map(|derivation| derivation.root),
-            "steps": derivation.as_ref().map(|derivation| steps(derivation, from.unwrap_or(derivation.root), style)),
-        })
+        DerivationReply {
+            verdict: verdict.to_string(),
+            class: class.clone(),
+            predicate: predicate.as_ref().map(|predicate| predicate.store.show(predicate.root, 4_000)),
+            reason: reason.as_ref().map(|reason| checked.message(reason)),
+            is_due_to_languages: self.answer.is_due_to_languages && self.answer.system == System::Paper,
+            caveat: self.answer.system.caveat(),
+            limit: limit.map(|limit| stopped(limit, &self.limits)),
+            approximant: approximant.as_ref().map(|(term, _)| term.show(style.max_nodes(200))),
+            root: derivation.as_ref().map(|derivation| derivation.root),
+            steps: derivation.as_ref().map(|derivation| steps(derivation, from.unwrap_or(derivation.root), style)),
+        }
     }
 }
 
 /// A cast is no fault of the program, so the page is told where it is, and explains.
-pub(super) fn without_derivation(checked: &CheckedDocument, errors: Diagnostics) -> Reply {
+pub(super) fn without_derivation(checked: &CheckedDocument, errors: Diagnostics) -> OrRefusal<CastReply> {
     let cast = errors.iter().find(|error| error.message() == NEEDS_CAST).map(|error| checked.message(error));
-    cast.map(|cast| json!({ "cast": cast })).ok_or_else(|| errors.into())
+    cast.map(|cast| CastReply { cast }).ok_or_else(|| errors.into())
 }
 
 /// The steps nearest above `from`, by their numbers.
-fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Value> {
-    let (outline, mut steps, mut pending) = (Outline::default().style(style), Map::new(), VecDeque::from([from]));
+fn steps(derivation: &Derivation, from: usize, style: Style) -> BTreeMap<usize, DerivationStep> {
+    let (outline, draft) = (Outline::default().style(style), &derivation.draft);
+    let mut steps = BTreeMap::new();
+    let mut pending = VecDeque::from([from]);
     while let Some(number) = pending.pop_front() {
-        let Some(line) = derivation.draft.lines.get(number).filter(|_| !steps.contains_key(&number.to_string())) else {
-            continue;
+        let Some(line) = draft.lines.get(number).filter(|_| !steps.contains_key(&number)) else { continue };
+        let step = DerivationStep {
+            rule: line.rule.name(),
+            brief: draft.judgement(line.conclusion, style.brief(), BRIEF_PREDICATE_BYTES),
+            judgement: outline.judgement(draft, number),
+            is_typing: line.conclusion.predicate.is_none(),
+            premises: line.premises.to_vec(),
         };
-        let (judgement, is_typing) =
-            (outline.judgement(&derivation.draft, number), line.conclusion.predicate.is_none());
-        let brief = derivation.draft.judgement(line.conclusion, style.brief(), BRIEF_PREDICATE_BYTES);
-        steps.insert(number.to_string(), json!({ "rule": line.rule.name(), "brief": brief, "judgement": judgement, "isTyping": is_typing, "premises": line.premises }));
+        steps.insert(number, step);
         if number == from || steps.len() + pending.len() + line.premises.len() <= DERIVATION_STEPS {
             pending.extend(&line.premises);
         }
@@ -148,12 +157,16 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> Map<String, Valu
     steps
 }
 
-pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> Reply {
+pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> OrRefusal<AnalysesReply> {
     let (program, slicing) = (checked.program()?, at_most(limits, APPROXIMANT_STEPS));
     let range = |&span: &Span| checked.range(&program.scope.sources, span);
-    let method = |it: Claims| {
-        let range = range(&it.span);
-        json!({ "method": it.method, "needs": it.needs, "ignores": it.ignores, "terminates": it.terminates.to_string(), "reason": it.reason, "range": range })
+    let method = |Claims { method, needs, ignores, terminates, reason, span, .. }| MethodClaims {
+        method,
+        needs,
+        ignores,
+        terminates: terminates.to_string(),
+        reason,
+        range: range(&span),
     };
     let methods: Vec<_> =
         program.analyse(&at_most(limits, SEARCH_STEPS)).into_iter().take(LISTED_METHODS).map(method).collect();
@@ -162,22 +175,24 @@ pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &L
     };
     Ok(match checked.main().and_then(|main| main.slice(depth, &slicing).map_err(unknown)) {
         Ok(slice) => {
-            let (dead, count) =
-                (Vec::from_iter(slice.spans.iter().filter_map(range)), counted(slice.spans.len(), "dead part"));
-            json!({ "methods": methods, "dead": dead, "slice": slice.text(), "words": format!("The editor dims what the result does not need: {count}.") })
+            let dead = slice.spans.iter().filter_map(range).collect();
+            let count = counted(slice.spans.len(), "dead part");
+            let words = format!("The editor dims what the result does not need: {count}.");
+            AnalysesReply { methods, dead, slice: Some(slice.text()), words }
         }
-        Err(Refusal(words)) => json!({ "methods": methods, "dead": [], "slice": null, "words": words }),
+        Err(Refusal(words)) => AnalysesReply { methods, dead: Vec::new(), slice: None, words },
     })
 }
 
-pub(super) fn paths(main: &Term, style: Style) -> Reply {
+pub(super) fn paths(main: &Term, style: Style) -> OrRefusal<FigureReply> {
     let svg = Paths::new(main, &options_for(strategies(main)), PATHS_TERMS)
         .svg(style, Graphviz::default())
         .map_err(|error| Refusal(error.to_string()))?;
-    Ok(json!({ "svg": svg[svg.find("<svg").unwrap_or(0)..] }))
+    let start = svg.find("<svg").unwrap_or(0);
+    Ok(FigureReply { svg: svg[start..].into() })
 }
 
-pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> Value {
+pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> ComparisonReply {
     let limits = limits.clone().time(limits.time.map_or(RUN_TIME, |time| time.min(RUN_TIME)));
     let row = |Run { strategy, status, stats, result, .. }: Run| {
         let (outcome, sign) = match status {
@@ -185,13 +200,15 @@ pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> Value {
             _ => (status.to_string(), ""),
         };
         let [steps, allocated, peak] = [stats.steps, stats.allocated, stats.peak_live].map(grouped);
-        json!([strategy.name(), outcome, steps, allocated, peak, format!("{sign}{}", result.show(style.max_nodes(12)))])
+        let result = format!("{sign}{}", result.show(style.max_nodes(12)));
+        ComparisonRow { strategy: strategy.name(), outcome, steps, allocated, peak, result }
     };
-    json!({ "rows": Vec::from_iter(Run::compare(main, &options_for(strategies(main)), &limits).into_iter().map(row)), "growth": suggestion(main) })
+    let runs = Run::compare(main, &options_for(strategies(main)), &limits);
+    ComparisonReply { rows: runs.into_iter().map(row).collect(), growth: suggestion(main) }
 }
 
 /// A way to grow the first input that looks like a number or a list: an object with an operand of its own class.
-fn suggestion(main: &Term) -> Option<Value> {
+fn suggestion(main: &Term) -> Option<GrowthSuggestion> {
     let graph = &main.graph;
     let smaller = |node: NodeId| {
         let is_alike =
@@ -210,7 +227,10 @@ fn suggestion(main: &Term) -> Option<Value> {
     let with_hole = |top: NodeId, hole: NodeId| {
         let (mut text, mut is_inside) = (String::new(), false);
         main.printer().pieces(top, Style::default().compact(true).mark(hole), &mut |piece| match piece {
-            Piece::MarkStart => (is_inside, _) = (true, text.push('?')),
+            Piece::MarkStart => {
+                is_inside = true;
+                text.push('?');
+            }
             Piece::MarkEnd => is_inside = false,
             _ if is_inside => {}
             _ => piece.write(&mut text),
@@ -218,9 +238,11 @@ fn suggestion(main: &Term) -> Option<Value> {
         text
     };
     let zero = main.printer().string(chain.last()?, Style::default().compact(true));
-    Some(
-        json!({ "expression": with_hole(graph.root(), input), "zero": zero, "succ": with_hole(input, graph.operands(input)[slot]) }),
-    )
+    Some(GrowthSuggestion {
+        expression: with_hole(graph.root(), input),
+        zero,
+        succ: with_hole(input, graph.operands(input)[slot]),
+    })
 }
 
 #[derive(Deserialize)]
@@ -233,11 +255,11 @@ pub(super) struct GrowthQuestion {
     measure: String,
 }
 
-pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> Reply {
+pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> OrRefusal<FigureReply> {
     let mut growth = Growth::new(Source::new("growth", &question.expression), &question.zero, &question.succ)?;
     let (mut options, start) = (options_for(Strategy::ALL), Instant::now());
-    for size in (1..=question.largest).step_by(question.largest.div_ceil(MAX_SIZES).clamp(1, u32::MAX.into()) as usize)
-    {
+    let stride = question.largest.div_ceil(MAX_SIZES).clamp(1, u32::MAX.into()) as usize;
+    for size in (1..=question.largest).step_by(stride) {
         if options.is_empty() || limits.expired(start).is_some() {
             break;
         }
@@ -245,13 +267,13 @@ pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limi
             Run::compare(&growth.term(program, size)?, &options, &at_most(&limits.remaining(start), GROWTH_STEPS));
         growth.record(size, &runs);
         // A larger input would only reach the same limit.
-        options
-            .retain(|it| runs.iter().any(|run| run.strategy == it.strategy && !matches!(run.status, Status::Limit(_))));
+        let has_ended = |run: &&Run| !matches!(run.status, Status::Limit(_));
+        options.retain(|option| runs.iter().filter(has_ended).any(|run| run.strategy == option.strategy));
     }
     let measure = match question.measure.as_str() {
         "allocated" => Measure::Allocated,
         "peak-live" => Measure::PeakLive,
         _ => Measure::Steps,
     };
-    Ok(json!({ "svg": growth.plot(measure) }))
+    Ok(FigureReply { svg: growth.plot(measure) })
 }

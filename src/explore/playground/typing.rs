@@ -1,8 +1,10 @@
 //! The Typing tab: a derivation in a book's rules, and the class hierarchy.
 
-use serde_json::{Value, json};
-
-use super::{Reply, document::CheckedDocument};
+use super::{
+    OrRefusal,
+    document::CheckedDocument,
+    replies::{ProofTree, TypingDerivation, TypingReply},
+};
 use crate::{
     book::{claim::Claim, proof::Proof},
     render::{book::hierarchy, derivation::Outline},
@@ -13,7 +15,7 @@ use crate::{
 const MAX_CLAIMS: usize = 400;
 const MAX_DEPTH: usize = 40;
 
-pub(super) fn reply(checked: &CheckedDocument, judgement: &str, style: Style) -> Reply {
+pub(super) fn reply(checked: &CheckedDocument, judgement: &str, style: Style) -> OrRefusal<TypingReply> {
     let (program, main) = checked.untyped()?;
     let proof = match main.map(|main| main.typing()) {
         _ if !judgement.trim().is_empty() => Some(program.judge(judgement)?),
@@ -23,14 +25,14 @@ pub(super) fn reply(checked: &CheckedDocument, judgement: &str, style: Style) ->
     let outline = Outline::default().style(style).fragment(true);
     let derivation = |proof: Proof| {
         let mut writer = TreeWriter { checked, proof: &proof, style: outline.expr_style(), room: MAX_CLAIMS };
-        json!({
-            "tree": writer.tree(proof.root, 0),
-            "failure": proof.failure().map(|failure| checked.message(&failure)),
-            "text": outline.book_text(&proof) + "\n",
-            "latex": outline.book_latex(&[proof]) + "\n",
-        })
+        TypingDerivation {
+            tree: writer.tree(proof.root, 0),
+            failure: proof.failure().map(|failure| checked.message(&failure)),
+            text: outline.book_text(&proof) + "\n",
+            latex: outline.book_latex(&[proof]) + "\n",
+        }
     };
-    Ok(json!({ "hierarchy": hierarchy::svg(&program.program.scope.table), "derivation": proof.map(derivation) }))
+    Ok(TypingReply { hierarchy: hierarchy::svg(&program.program.scope.table), derivation: proof.map(derivation) })
 }
 
 struct TreeWriter<'a> {
@@ -41,18 +43,19 @@ struct TreeWriter<'a> {
 }
 
 impl TreeWriter<'_> {
-    fn tree(&mut self, claim: Claim, depth: usize) -> Value {
+    fn tree(&mut self, claim: Claim, depth: usize) -> ProofTree {
         let (proof, inference) = (self.proof, self.proof.inference(claim));
-        let is_cut = inference.premises.len() > if depth < MAX_DEPTH { self.room } else { 0 };
+        let room = if depth < MAX_DEPTH { self.room } else { 0 };
+        let is_cut = inference.premises.len() > room;
         let premises = if is_cut { &[][..] } else { &inference.premises };
         self.room -= premises.len();
-        json!({
-            "rule": inference.has_bar().then_some(inference.label()),
-            "judgement": proof.judgement(claim, self.style, |subject| proof.environment(subject, self.style)),
-            "holds": proof.is_true(claim),
-            "range": self.checked.range(&proof.scope.sources, proof.span(claim)),
-            "isCut": is_cut,
-            "premises": Vec::from_iter(premises.iter().map(|&premise| self.tree(premise, depth + 1))),
-        })
+        ProofTree {
+            rule: inference.has_bar().then_some(inference.label()),
+            judgement: proof.judgement(claim, self.style, |subject| proof.environment(subject, self.style)),
+            holds: proof.is_true(claim),
+            range: self.checked.range(&proof.scope.sources, proof.span(claim)),
+            is_cut,
+            premises: Vec::from_iter(premises.iter().map(|&premise| self.tree(premise, depth + 1))),
+        }
     }
 }

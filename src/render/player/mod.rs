@@ -1,8 +1,12 @@
 //! The browser player: one HTML file that holds its runs, its styles and its scripts.
 
-use hashbrown::HashMap;
-use serde_json::{Value, json};
+pub(crate) mod data;
 
+use hashbrown::HashMap;
+
+use self::data::{
+    NextStep, Offsets, PictureItem, PixelBounds, RecordedFrame, RecordedRun, Recording, SourceMark, StepPicture,
+};
 use super::{
     markup::{MONOSPACE, PALETTE, SIGNATURE, escape},
     narration::{self, Site, Wording},
@@ -12,7 +16,7 @@ use super::{
     },
 };
 use crate::{
-    machine::{Snapshot, Status, Strategy},
+    machine::{Snapshot, Status},
     syntax::source::Span,
     term::print::{Piece, Style},
 };
@@ -41,14 +45,13 @@ const EXCERPT: usize = 2_000;
 /// assert!(player.page().starts_with("<!doctype html>"));
 /// # Ok::<(), LayoutError>(())
 /// ```
-// `viz/types.js` describes the data.
 #[derive(Debug)]
 pub struct Player {
     title: String,
     style: Style,
     strings: Strings,
-    /// Each run's strategy and its frames, as JSON.
-    runs: Vec<(Strategy, Vec<String>)>,
+    runs: Vec<RecordedRun>,
+    /// The size of their frames, as JSON.
     bytes: usize,
 }
 
@@ -67,16 +70,18 @@ impl Player {
     /// Adds a step to the run of its strategy.
     pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
-        let mut frame = frame(snapshot, drawing, &mut self.strings);
-        frame["term"] = self.term(snapshot, drawing).into();
-        frame["approximant"] = snapshot.term.approximant().show(self.style).into();
-        frame["source"] = self.source(snapshot).into();
-        if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
-            self.runs.push((snapshot.strategy, Vec::new()));
+        let frame = RecordedFrame {
+            picture: step_picture(snapshot, drawing, &mut self.strings),
+            term: self.term(snapshot, drawing),
+            approximant: snapshot.term.approximant().show(self.style),
+            source: self.source(snapshot),
+        };
+        self.bytes += json(&frame).len();
+        let strategy = snapshot.strategy.name();
+        match self.runs.last_mut() {
+            Some(run) if run.strategy == strategy => run.frames.push(frame),
+            _ => self.runs.push(RecordedRun { strategy, frames: vec![frame] }),
         }
-        let (frame, last) = (frame.to_string(), self.runs.len() - 1);
-        self.bytes += frame.len();
-        self.runs[last].1.push(frame);
     }
 
     /// The text before the next redex, the redex, and the text after it.
@@ -92,40 +97,33 @@ impl Player {
     }
 
     /// The method that the next step runs or stands in, and where that step's redex is written.
-    fn source(&mut self, snapshot: &Snapshot) -> Option<Value> {
-        let (Site { redex: site, method }, sources) = (narration::site(snapshot), &snapshot.term.scope.sources);
+    fn source(&mut self, snapshot: &Snapshot) -> Option<SourceMark> {
+        let Site { redex: site, method } = narration::site(snapshot);
+        let sources = &snapshot.term.scope.sources;
         let (source, around) = sources.locate(method.or(site).unwrap_or(Span { start: 1, end: 1 }))?;
         let text = source.text();
-        let shown =
-            source.around(around.start, 0..text.len(), if text.len() > WHOLE_SOURCE { EXCERPT } else { WHOLE_SOURCE });
+        let reach = if text.len() > WHOLE_SOURCE { EXCERPT } else { WHOLE_SOURCE };
+        let shown = source.around(around.start, 0..text.len(), reach);
         // JavaScript counts UTF-16 units.
         let offset = |at: usize| text[shown.start..at.clamp(shown.start, shown.end)].encode_utf16().count();
         let range = |span: Option<Span>| {
             let (_, range) = sources.locate(span?).filter(|(other, _)| std::sync::Arc::ptr_eq(other, source))?;
-            Some([offset(range.start), offset(range.end)])
+            Some(Offsets { from: offset(range.start), to: offset(range.end) })
         };
-        let (name, line) = (source.short_name(), source.line_at(shown.start).0 + 1);
-        Some(
-            json!({ "name": name, "text": self.strings.number(&text[shown.clone()]), "line": line, "method": range(method), "site": range(site) }),
-        )
+        Some(SourceMark {
+            name: source.short_name().into(),
+            text: self.strings.number(&text[shown.clone()]),
+            line: source.line_at(shown.start).0 + 1,
+            method: range(method),
+            site: range(site),
+        })
     }
 
     /// The page, under the name of the program's first file.
     pub fn page(self) -> String {
-        let strings = self.strings.into_vec();
-        let runs: Vec<_> = self
-            .runs
-            .iter()
-            .map(|(strategy, frames)| format!(r#"{{"strategy":"{strategy}","frames":[{}]}}"#, frames.join(",\n")))
-            .collect();
+        let recording = Recording { closing: drawing::CLOSING, strings: self.strings.into_vec(), runs: self.runs };
         // With no `<` in it, nothing in the data can end its script element or start a comment.
-        let data = format!(
-            r#"{{"closing":{},"strings":{},"runs":[{}]}}"#,
-            json!(drawing::CLOSING),
-            json!(strings),
-            runs.join(",")
-        )
-        .replace('<', "\\u003c");
+        let data = json(&recording).replace('<', "\\u003c");
         let style = picture_style() + &STYLES.concat();
         // One pass, so that text which is put in is never searched for further names.
         let fill = |(index, part): (usize, &str)| match part {
@@ -165,25 +163,42 @@ impl Strings {
     }
 }
 
+fn json(data: &impl serde::Serialize) -> String {
+    serde_json::to_string(data).expect("the data has only what JSON can hold")
+}
+
 /// What the player and the playground both show of a step.
-pub(crate) fn frame(snapshot: &Snapshot, drawing: &Drawing, strings: &mut Strings) -> Value {
-    let item = |item: &svg::Item| {
-        let points: Vec<_> = item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect();
-        json!([item.key, strings.number(&item.markup), item.fog.as_ref().map(|fog| strings.number(fog)), points])
+pub(crate) fn step_picture(snapshot: &Snapshot, drawing: &Drawing, strings: &mut Strings) -> StepPicture {
+    let item = |item: &svg::Item| PictureItem {
+        key: item.key.clone(),
+        markup: strings.number(&item.markup),
+        fog: item.fog.as_ref().map(|fog| strings.number(fog)),
+        points: item.points.iter().flat_map(|&(x, y)| [x as i64, y as i64]).collect(),
     };
-    let sides = |Bounds { left, top, right, bottom }| [left, top, right, bottom].map(|bound| bound as i64);
-    json!({
-        "items": Vec::from_iter(drawing.items().iter().map(item)),
-        "step": snapshot.number,
-        "bounds": sides(drawing.bounds()),
-        "focus": drawing.focus().map(sides),
-        "opening": drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect::<Vec<_>>(),
-        "size": snapshot.term.graph_size(),
-        "next": snapshot.next_step().map(|step| json!({ "rule": step.rule_name(), "isCall": step.method().is_some(), "member": step.member(), "place": step.short_place() })),
-        "end": snapshot.end.map(Status::name),
-        "sentence": narration::sentence(snapshot),
-        "by": snapshot.term.book().map(|_| snapshot.next_step().map(|step| step.by_in_words()).unwrap_or_default()),
-    })
+    let in_pixels = |Bounds { left, top, right, bottom }| PixelBounds {
+        left: left as i64,
+        top: top as i64,
+        right: right as i64,
+        bottom: bottom as i64,
+    };
+    let next = snapshot.next_step();
+    StepPicture {
+        items: drawing.items().iter().map(item).collect(),
+        step: snapshot.number,
+        bounds: in_pixels(drawing.bounds()),
+        focus: drawing.focus().map(in_pixels),
+        opening: drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect(),
+        size: snapshot.term.graph_size(),
+        next: next.map(|step| NextStep {
+            rule: step.rule_name(),
+            is_call: step.method().is_some(),
+            member: step.member(),
+            place: step.short_place(),
+        }),
+        end: snapshot.end.map(Status::name),
+        sentence: narration::sentence(snapshot),
+        by: snapshot.term.book().map(|_| next.map(|step| step.by_in_words()).unwrap_or_default()),
+    }
 }
 
 /// The font of pictures, and their colours in the dark theme, as CSS.

@@ -6,20 +6,20 @@ use std::{
 };
 
 use pfj_machine::{Diagnostics, Source};
-use serde_json::{Value, json};
 
+use super::replies::DiskFile;
 use crate::input::{self, ProgramFlags};
 
 /// An editor may save by removing and renaming, so a file counts as deleted only once it has been missing for this long.
 const GRACE: Duration = Duration::from_secs(1);
 
 pub(crate) struct Files {
-    files: Vec<File>,
+    files: Vec<WatchedFile>,
     /// Goes up with each change, so that the page need not fetch what it has.
     version: u64,
 }
 
-struct File {
+struct WatchedFile {
     /// An example, standard input and a pipe have none, and never change.
     path: Option<PathBuf>,
     stamp: Option<(SystemTime, u64)>,
@@ -34,7 +34,7 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
-impl File {
+impl WatchedFile {
     /// Says whether it has changed.
     fn refresh(&mut self) -> bool {
         let Some(path) = &self.path else { return false };
@@ -64,18 +64,25 @@ impl Files {
         // With no stamp yet, each is read once more, so a change just now is not missed.
         let file = |(source, path): (Source, Option<&PathBuf>)| {
             let path = path.filter(|&path| path != Path::new("-") && path.is_file()).cloned();
-            File { path, stamp: None, source, problem: None, missing_since: None }
+            WatchedFile { path, stamp: None, source, problem: None, missing_since: None }
         };
         Ok(Files { files: sources.into_iter().zip(paths).map(file).collect(), version: 1 })
     }
 
-    /// The version, and the files unless the page has `known` them.
-    pub(super) fn since(&mut self, known: u64) -> Value {
+    /// Looks for changes on disk, and gives the version.
+    pub(super) fn refresh(&mut self) -> u64 {
         for file in &mut self.files {
             self.version += u64::from(file.refresh());
         }
-        let file =
-            |it: &File| json!({ "name": it.source.name(), "text": it.source.as_written(), "problem": it.problem });
-        json!({ "version": self.version, "files": (known != self.version).then(|| Vec::from_iter(self.files.iter().map(file))) })
+        self.version
+    }
+
+    pub(super) fn contents(&self) -> Vec<DiskFile> {
+        let content = |file: &WatchedFile| DiskFile {
+            name: file.source.name().into(),
+            text: file.source.as_written(),
+            problem: file.problem.clone(),
+        };
+        self.files.iter().map(content).collect()
     }
 }

@@ -25,9 +25,10 @@ pub(super) struct Request {
 /// Reads some more, unless the client has gone or has taken too long since `start`.
 fn read_more(mut stream: &TcpStream, bytes: &mut Vec<u8>, start: Instant) -> Result<(), Status> {
     let mut buffer = [0; 16 << 10];
-    let count =
-        stream.set_read_timeout(Some(PATIENCE.saturating_sub(start.elapsed()))).and_then(|()| stream.read(&mut buffer));
-    bytes.extend(&buffer[..count.ok().filter(|&count| count > 0).ok_or("408 Request Timeout")?]);
+    let left = PATIENCE.saturating_sub(start.elapsed());
+    let read = stream.set_read_timeout(Some(left)).and_then(|()| stream.read(&mut buffer));
+    let count = read.ok().filter(|&count| count > 0).ok_or("408 Request Timeout")?;
+    bytes.extend(&buffer[..count]);
     Ok(())
 }
 
@@ -62,10 +63,9 @@ impl Request {
     pub(super) fn body(mut self, stream: &TcpStream, max_bytes: usize) -> Result<String, Status> {
         let length: u64 =
             self.header("content-length").next().and_then(|text| text.parse().ok()).ok_or("411 Length Required")?;
-        let (length, start) = (
-            usize::try_from(length).ok().filter(|&it| it <= max_bytes).ok_or("413 Content Too Large")?,
-            Instant::now(),
-        );
+        let length =
+            usize::try_from(length).ok().filter(|&length| length <= max_bytes).ok_or("413 Content Too Large")?;
+        let start = Instant::now();
         while self.body.len() < length {
             read_more(stream, &mut self.body, start)?;
         }

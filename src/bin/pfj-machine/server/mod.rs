@@ -4,6 +4,7 @@
 mod files;
 mod http;
 pub(crate) mod page;
+mod replies;
 mod worker;
 
 use std::{
@@ -21,6 +22,7 @@ use pfj_machine::{Book, Limits};
 pub(crate) use self::files::Files;
 use self::{
     http::{Request, Status},
+    replies::FilesReply,
     worker::Worker,
 };
 
@@ -120,6 +122,18 @@ impl Server {
         }
     }
 
+    /// The files are left out if the page has `known` their version.
+    fn files_since(&self, known: u64) -> FilesReply {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let version = files.refresh();
+        FilesReply {
+            version,
+            files: (version != known).then(|| files.contents()),
+            variables: self.variables.clone(),
+            book: self.book.map(Book::name),
+        }
+    }
+
     fn route(&self, request: Request, stream: &TcpStream) -> Result<(), Status> {
         let path = self.admit(&request).ok_or(FORBIDDEN)?;
         // A client that has gone needs no more.
@@ -128,13 +142,11 @@ impl Server {
             ("HEAD", ("", "")) => http::respond(stream, "200 OK", "text/html", ""),
             ("GET", ("files", known)) => {
                 let known = known.parse().map_err(|_| "404 Not Found")?;
-                let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner).since(known);
-                files["variables"] = self.variables.as_str().into();
-                files["book"] = self.book.map(Book::name).into();
-                http::respond(stream, "200 OK", "application/json", &files.to_string())
+                http::respond(stream, "200 OK", "application/json", &replies::json(&self.files_since(known)))
             }
-            ("POST", ("ask", worker)) => {
-                let worker = &self.workers[WORKERS.iter().position(|&name| name == worker).ok_or("404 Not Found")?];
+            ("POST", ("ask", queue)) => {
+                let index = WORKERS.iter().position(|&name| name == queue).ok_or("404 Not Found")?;
+                let worker = &self.workers[index];
                 let body = request.body(stream, MAX_REQUEST_BYTES)?;
                 http::respond(stream, "200 OK", "application/x-ndjson", "").map(|()| worker.answer(stream, &body))
             }

@@ -15,7 +15,8 @@ use std::{
 };
 
 use pfj_machine::{Limits, Playground};
-use serde_json::json;
+
+use super::replies::{WorkDone, WorkerNotice, json};
 
 const PROGRESS_TIME: Duration = Duration::from_millis(100);
 
@@ -37,10 +38,9 @@ impl Worker {
         let told = caller.clone();
         let limits = limits.clone().interrupt(has_hung_up.clone()).on_progress(move |progress| {
             let mut caller = told.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(Caller { stream, last_told }) =
-                caller.as_mut().filter(|it| it.last_told.elapsed() > PROGRESS_TIME)
-            {
-                let line = json!({ "progress": { "steps": progress.steps, "bytes": progress.bytes } });
+            let due = caller.as_mut().filter(|caller| caller.last_told.elapsed() > PROGRESS_TIME);
+            if let Some(Caller { stream, last_told }) = due {
+                let line = json(&WorkerNotice::Progress(WorkDone { steps: progress.steps, bytes: progress.bytes }));
                 _ = stream.write_all(format!("{line}\n").as_bytes());
                 *last_told = Instant::now();
             }
@@ -63,7 +63,7 @@ impl Worker {
         });
         let reply = reply.unwrap_or_else(|_| {
             *playground = Playground::new(&self.limits);
-            json!({ "error": "The engine failed, and has been started again. Your text is safe." }).to_string()
+            json(&WorkerNotice::Error("The engine failed, and has been started again. Your text is safe."))
         });
         call(None);
         drop(playground);
