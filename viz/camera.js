@@ -2,7 +2,7 @@
 import { button, select, tween } from "./common.js";
 import { centred, nudged, scaleToFit, withFocus } from "./framing.js";
 /** @import { View } from "./framing.js" */
-/** @import { Bounds, Picture } from "./types.js" */
+/** @import { PixelBounds, StepPicture } from "./protocol.js" */
 
 /** The scales that the camera chooses between. At 1, the smallest text of a graph has 11 pixels. */
 const SCALES = { usual: { least: 1, most: 1.5 }, lecture: { least: 1.5, most: 2.6 } };
@@ -21,7 +21,7 @@ const EDGES = [
 export class Camera {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Pick<Picture, "bounds" | "focus" | "items">[]} frames
+   * @param {Pick<StepPicture, "bounds" | "focus" | "items">[]} frames
    */
   constructor(svg, frames) {
     this.svg = svg;
@@ -145,7 +145,7 @@ export class Camera {
 
   /**
    * The scale at which `bounds` fit, unless the text would then be too small or needlessly large.
-   * @param {Bounds} bounds
+   * @param {PixelBounds} bounds
    */
   scaleFor(bounds) {
     return Math.max(this.scales.least, Math.min(this.scales.most, scaleToFit(bounds, this.size)));
@@ -164,7 +164,7 @@ export class Camera {
     for (const direction of [1, -1]) {
       for (let index = this.index + direction; this.frames[index]; index += direction) {
         const other = this.frames[index].bounds;
-        const wider = /** @type {Bounds} */ (bounds.map((side, at) => (at < 2 ? Math.min : Math.max)(side, other[at])));
+        const wider = /** @type {PixelBounds} */ (bounds.map((side, at) => (at < 2 ? Math.min : Math.max)(side, other[at])));
         if (scaleToFit(wider, size) < least) break;
         bounds = wider;
       }

@@ -1,6 +1,7 @@
 // What the player and the playground both need.
-/** @import { Frame } from "./types.js" */
+/** @import { NextStep } from "./protocol.js" */
 
+/** @type {Record<string, string>} */
 export const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
 
 /**
@@ -109,7 +110,7 @@ export function prose(sentence) {
   return sentence.split("`").map((part, index) => (index & 1 ? make("code", [part]) : part));
 }
 
-/** @param {Frame["next"]} next */
+/** @param {NextStep | null} next */
 export function ruleHeading(next) {
   return next ? ["Next: ", make("b", [`${next.rule} ${next.member}`]), ` at ${next.place}`] : ["Done"];
 }

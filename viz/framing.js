@@ -1,5 +1,5 @@
 // Where a camera should stand. These functions know nothing of the page.
-/** @import { Bounds, Picture } from "./types.js" */
+/** @import { PixelBounds, StepPicture } from "./protocol.js" */
 
 /** The room between a graph and the edge of its pane. */
 const PADDING = 4;
@@ -10,7 +10,7 @@ const HALO = 15;
 
 /** @typedef {{x: number, y: number, scale: number}} View */
 /** @typedef {{width: number, height: number}} Size */
-/** @typedef {Pick<Picture, "bounds" | "focus">} Subject */
+/** @typedef {Pick<StepPicture, "bounds" | "focus">} Subject */
 
 /** For each direction: the view's offset, the pane's extent, and where the two ends are in some bounds. */
 const AXES = /** @type {const} */ ([
@@ -19,7 +19,7 @@ const AXES = /** @type {const} */ ([
 ]);
 
 /**
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {Size} size
  */
 export function scaleToFit([left, top, right, bottom], { width, height }) {
@@ -30,7 +30,7 @@ export function scaleToFit([left, top, right, bottom], { width, height }) {
  * The view that is moved least along one axis so that `bounds` lie in the pane or, if they are too large, fill it.
  * @param {View} view
  * @param {typeof AXES[number]} axis
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {Size} size
  * @param {number} margin
  * @returns {View}
@@ -70,7 +70,7 @@ export function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
 
 /**
  * A view that has the root at the top and `bounds` in the middle, as far as the next redex allows.
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {number} scale
  * @param {Subject} subject
  * @param {Size} size

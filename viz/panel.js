@@ -1,12 +1,12 @@
 // The words beside a graph: the rule, the term, the approximant, the source and the chart.
 import { count, labelled, make, prose, reveal, ruleHeading, select } from "./common.js";
-/** @import { Data, Frame, Run, SourceMark } from "./types.js" */
+/** @import { RecordedFrame, RecordedRun, Recording, SourceMark } from "./protocol.js" */
 
 export class Panel {
   /**
    * @param {HTMLElement} root
-   * @param {Data} data
-   * @param {Run} run
+   * @param {Recording} data
+   * @param {RecordedRun} run
    * @param {{first: number, last: number, largest: number}} extent Of all runs, so that their charts compare.
    * @param {(step: number) => void} seek
    */
@@ -43,7 +43,7 @@ export class Panel {
     return box;
   }
 
-  /** @param {Frame} frame */
+  /** @param {RecordedFrame} frame */
   show({ next, sentence, term, approximant, by, source, size, step }) {
     this.fill(".rule h3", ruleHeading(next));
     this.fill(".sentence", prose(sentence));

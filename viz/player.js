@@ -4,7 +4,7 @@ import { ENDINGS, count, download, onClick, select } from "./common.js";
 import { Panel } from "./panel.js";
 import { followTheme, toggleTheme } from "./settings.js";
 import { Stage } from "./stage.js";
-/** @import { Data, Frame, Run } from "./types.js" */
+/** @import { RecordedFrame, RecordedRun, Recording } from "./protocol.js" */
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
 const BEAT = 1100;
@@ -14,7 +14,7 @@ const GLIDE = 520;
 class RunView {
   /**
    * @param {Player} player
-   * @param {Run} run
+   * @param {RecordedRun} run
    */
   constructor(player, run) {
     const template = select(document, "#run", HTMLTemplateElement).content;
@@ -61,7 +61,7 @@ class RunView {
 }
 
 class Player {
-  /** @param {Data} data */
+  /** @param {Recording} data */
   constructor(data) {
     const frames = data.runs.flatMap((run) => run.frames);
     this.data = data;
@@ -85,7 +85,7 @@ class Player {
 
   /**
    * Fills the list of rules and methods.
-   * @param {Frame[]} frames
+   * @param {RecordedFrame[]} frames
    * @returns {Map<string, number[]>} For each, the steps at which it comes next, in order.
    */
   listUses(frames) {
@@ -95,8 +95,10 @@ class Player {
     for (const { next, step } of frames) {
       const names = !next || step < this.first ? [] : next.isCall ? [next.rule, next.member] : [next.rule];
       names.forEach((name, group) => {
-        if (!uses.has(name)) groups[group].append(new Option(name));
-        uses.set(name, uses.get(name) ?? []).get(name)?.push(step);
+        const steps = uses.get(name) ?? [];
+        if (steps.length === 0) groups[group].append(new Option(name));
+        steps.push(step);
+        uses.set(name, steps);
       });
     }
     uses.forEach((steps) => steps.sort((a, b) => a - b));
@@ -117,7 +119,7 @@ class Player {
       ["#previous-use", "p", () => this.seek(this.use(-1) ?? this.step)],
       ["#next-use", "n", () => this.seek(this.use(1) ?? this.step)],
       ["#theme", "t", toggleTheme],
-      ["#lecture", "l", () => select(document, "#lecture", HTMLElement).setAttribute("aria-pressed", String(document.body.classList.toggle("lecture")))],
+      ["#lecture", "l", () => this.toggleLecture()],
       ["#help", "?", () => keys.showModal()],
     ];
     onClick(document, Object.fromEntries(controls.map(([selector, , action]) => [selector, () => action()])));
@@ -146,6 +148,11 @@ class Player {
     this.timeline.addEventListener("input", () => this.seek(this.timeline.valueAsNumber));
     this.target.addEventListener("change", () => this.enableControls());
     addEventListener("hashchange", () => this.seek(this.stepInUrl()));
+  }
+
+  toggleLecture() {
+    const isOn = document.body.classList.toggle("lecture");
+    select(document, "#lecture", HTMLElement).setAttribute("aria-pressed", String(isOn));
   }
 
   stepInUrl() {

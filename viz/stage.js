@@ -1,6 +1,6 @@
 // The graph: shows a frame, and glides from the one before.
 import { select, tween } from "./common.js";
-/** @import { Data, Picture } from "./types.js" */
+/** @import { Recording, StepPicture } from "./protocol.js" */
 
 export const SVG = "http://www.w3.org/2000/svg";
 /** The points on which a moving edge is drawn. */
@@ -50,7 +50,7 @@ function element(markup, points, key) {
 export class Stage {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Pick<Data, "strings" | "closing">} data
+   * @param {Pick<Recording, "strings" | "closing">} data
    */
   constructor(svg, data) {
     this.data = data;
@@ -73,7 +73,7 @@ export class Stage {
   }
 
   /**
-   * @param {Picture} frame
+   * @param {StepPicture} frame
    * @param {number} duration
    */
   show(frame, duration) {
@@ -120,7 +120,7 @@ export class Stage {
 
   /**
    * The frame as a file of its own.
-   * @param {Picture} frame
+   * @param {StepPicture} frame
    */
   document({ opening, items }) {
     const { strings, closing } = this.data;

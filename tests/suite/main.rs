@@ -28,6 +28,7 @@ mod play;
 mod printed;
 #[cfg(target_os = "linux")]
 mod processes;
+mod protocol;
 mod real_files;
 mod reduction;
 mod repl;

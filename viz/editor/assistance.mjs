@@ -2,7 +2,9 @@
 import { acceptCompletion, autocompletion, closeCompletion, completionKeymap, selectedCompletion } from "@codemirror/autocomplete";
 import { Prec, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap, showTooltip } from "@codemirror/view";
-/** @import { Completions, EditorHost, HoverText, SignatureText } from "../playground/types.js" */
+/** @import { EditorHost } from "../playground/types.js" */
+/** @import { Completions, HoverText, SignatureText } from "../protocol.js" */
+/** @import { Tooltip } from "@codemirror/view" */
 
 
 const WORD = /^[\p{ID_Continue}$]*$/u;

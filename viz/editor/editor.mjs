@@ -7,7 +7,9 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { assistance } from "./assistance.mjs";
 import { indentation } from "./indentation.mjs";
 import { layers, painted } from "./layers.mjs";
-/** @import { EditorHost, Stretch, TextEdit, TextEditor } from "../playground/types.js" */
+/** @import { EditorHost, TextEditor } from "../playground/types.js" */
+/** @import { RangeEdit, Stretch } from "../protocol.js" */
+/** @import { Command } from "@codemirror/view" */
 
 
 /** Marks a change that the page made, and need not be told of. */
@@ -92,7 +94,7 @@ export class RichEditor {
     if (text !== this.text) this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text }, annotations: fromPage.of(true) });
   }
 
-  /** @param {TextEdit[]} edits */
+  /** @param {RangeEdit[]} edits */
   apply(edits) {
     this.view.dispatch({ changes: edits.map(({ range: [, from, to], text }) => ({ from, to, insert: text })) });
   }

@@ -1,7 +1,8 @@
 // What the page paints on the text: colours, errors, the running method, dead code, and the marks in the margin.
 import { RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutterLineClass } from "@codemirror/view";
-/** @import { Stretch } from "../playground/types.js" */
+/** @import { Stretch } from "../protocol.js" */
+/** @import { EditorState, RangeValue } from "@codemirror/state" */
 
 
 /** These layers give a class to a line's number. `line` gives one to whole lines, and any other to stretches of text. */

@@ -14,7 +14,8 @@ import { ProgramView } from "./program.js";
 import { StepsView } from "./steps.js";
 import { Tabs } from "./tabs.js";
 import { digest, freshWork, withNewlines } from "./work.js";
-/** @import { Hello, Opened, Origin, SourceFile, Work } from "./types.js" */
+/** @import { HelloReply, SourceFile } from "../protocol.js" */
+/** @import { Opened, Origin, Work } from "./types.js" */
 
 const FIRST_EXAMPLE = "peano";
 /** The first has `null`, which the books lack. */
@@ -28,7 +29,7 @@ const MAX_FILES_BYTES = 4 << 20;
 export class App {
   constructor() {
     this.work = freshWork([{ name: "", text: "" }]);
-    /** @type {Hello} */
+    /** @type {HelloReply} */
     this.hello = { examples: [], definitions: "", key: "", style: "" };
     this.queue = new RequestQueue("editor", () => this.showProgress());
     this.panes = new Panes();
@@ -68,7 +69,8 @@ export class App {
 
   /** A reload keeps this tab's work. A new visit has the files or the book that `play` was given, or else the last work of any tab. */
   resume() {
-    const [old, hasFiles] = [migrate(this.keeper.shelf, this.hello.examples), this.disk.files.length > 0];
+    const old = migrate(this.keeper.shelf, this.hello.examples);
+    const hasFiles = this.disk.files.length > 0;
     const isGiven = hasFiles || this.disk.book !== "";
     const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(isGiven) ?? (this.disk.book ? undefined : old);
     this.work.program.book = this.disk.book || undefined;
@@ -297,7 +299,7 @@ export class App {
 
   /** @param {File[]} files */
   async openFiles(files) {
-    /** @param {File} file */
+    /** @type {(file: File) => Promise<SourceFile>} */
     const decode = async (file) => {
       const bytes = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join("");
       return this.queue.ask(() => ({ ask: { decode: { name: file.name, bytes } } }));
@@ -320,7 +322,8 @@ export class App {
     const wasEdited = this.keeper.holding?.isAuthor;
     try {
       const linked = await fromLink(fragment);
-      const [work, original] = [{ ...linked, view: linked.view ?? {} }, withNewlines(linked.program)];
+      const work = { ...linked, view: linked.view ?? {} };
+      const original = withNewlines(linked.program);
       /** @type {Origin} */
       const origin = { kind: "link", label: "", key: `link:${digest(original)}` };
       // A course page gives its frames their links again at each reload. The person has not asked to start again.

@@ -1,7 +1,7 @@
 // Under `pfj-machine play`: following the files as they are saved in another editor, without losing edits made here.
 import { onClick, prose, select } from "../common.js";
+/** @import { FilesReply, SourceFile } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { SourceFile } from "./types.js" */
 
 /** How often the server is asked, in milliseconds. */
 const POLL_TIME = 400;
@@ -30,7 +30,7 @@ export class Disk {
 
   /** Says whether anything has changed. */
   async read() {
-    /** @type {{version: number, variables: string, book: string | null, files: (SourceFile & {problem: string | null})[] | null}} */
+    /** @type {FilesReply} */
     const { version, variables, book, files } = await (await fetch(`files/${this.version}`)).json();
     [this.version, this.variables, this.book] = [version, variables, book ?? ""];
     this.files = files?.map(({ name, text }) => ({ name, text })) ?? this.files;

@@ -1,7 +1,8 @@
 // The plain editor: a text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
 // It holds the expression, and the program too where the page was built without CodeMirror.
 import { make, select } from "../common.js";
-/** @import { EditorHost, Stretch, TextEdit, TextEditor } from "./types.js" */
+/** @import { RangeEdit, Stretch } from "../protocol.js" */
+/** @import { EditorHost, TextEditor } from "./types.js" */
 
 /** As in the style sheet, in pixels. */
 const LINE_HEIGHT = 20;
@@ -11,7 +12,7 @@ const LONGEST_LINE = 4000;
 
 /**
  * @param {string} text
- * @param {TextEdit[]} edits In order.
+ * @param {RangeEdit[]} edits In order.
  */
 export function withEdits(text, edits) {
   const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
@@ -70,7 +71,7 @@ export class Editor {
     this.follow();
   }
 
-  /** @param {TextEdit[]} edits */
+  /** @param {RangeEdit[]} edits */
   apply(edits) {
     const text = withEdits(this.text, edits);
     this.select(0, this.text.length);

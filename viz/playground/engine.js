@@ -1,6 +1,6 @@
 // Asking the library: in a worker if the page has the engine inside, and otherwise through the server that sent the page.
 import { select } from "../common.js";
-/** @import { WorkDone } from "./types.js" */
+/** @import { WorkDone } from "../protocol.js" */
 
 const PACKED_ENGINE = select(document, "#engine", HTMLScriptElement).text;
 export const IS_SERVED = !/\S/.test(PACKED_ENGINE);

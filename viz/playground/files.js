@@ -2,8 +2,8 @@
 import { button, onClick, select } from "../common.js";
 import { onEnter } from "./host.js";
 import { freshWork } from "./work.js";
+/** @import { SourceFile } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { SourceFile } from "./types.js" */
 
 /** @type {(name: string) => string | undefined} What the dialog for a name does with its answer. */
 let acceptName = () => undefined;

@@ -2,8 +2,9 @@
 // Its keys are left as they are, since an older copy of the page on the same host may still use them.
 import { STORAGE_VERSION, readStored, storedKeys, writeStored } from "./shelf.js";
 import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
+/** @import { HelloReply } from "../protocol.js" */
 /** @import { Shelf, Store } from "./shelf.js" */
-/** @import { Hello, Opened, Origin } from "./types.js" */
+/** @import { Opened, Origin } from "./types.js" */
 
 const OLD_PREFIX = "pfj-machine:";
 /** The ids of what has been brought over, so that a program that is then deleted stays so. */
@@ -12,7 +13,7 @@ const MIGRATED_KEY = `pfj-machine/${STORAGE_VERSION}/migrated`;
 /**
  * @param {Store} store
  * @param {string} key
- * @param {Hello["examples"]} examples
+ * @param {HelloReply["examples"]} examples
  * @returns {Opened | undefined}
  */
 function readVersion1(store, key, examples) {
@@ -32,7 +33,7 @@ function readVersion1(store, key, examples) {
 /**
  * Puts on the shelf all that is not just an example.
  * @param {Shelf} shelf
- * @param {Hello["examples"]} examples
+ * @param {HelloReply["examples"]} examples
  * @returns {Opened | undefined} What version 1 would have resumed at this address.
  */
 export function migrate(shelf, examples) {

@@ -3,8 +3,8 @@ import { labelled, make, onClick, prose, select } from "../common.js";
 import { Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { sequenceLine } from "./sequence.js";
+/** @import { AttemptReply, PracticePiece, PracticeReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { Practice } from "./types.js" */
 
 /** @param {string} words */
 const capitalised = (words) => words.replace(/^[a-z]/, (letter) => letter.toUpperCase());
@@ -60,7 +60,7 @@ export class PracticeTab {
     // The term on the page is about to change.
     if (steps.queue.jobs.length + tabs.queue.jobs.length > 0) return;
     try {
-      /** @type {{action: object} | {mistake: string, reason: string}} */
+      /** @type {AttemptReply} */
       const reply = await tabs.ask({ practice: { position: work.runs[0], attempt } });
       if ("mistake" in reply) return this.tell("wrong", [`Not quite: ${reply.mistake}.`, `${capitalised(reply.reason)}.`]);
       [this.wasRight, this.field.value] = [true, ""];
@@ -72,7 +72,7 @@ export class PracticeTab {
 
   /**
    * The last term. Each access, call and cast is picked by its own name or brackets, and none looks like the redex.
-   * @param {Practice["choices"]} pieces
+   * @param {PracticePiece[]} pieces
    */
   choices(pieces) {
     /** @type {{whole: HTMLElement, node: number, name: string | null, isNamed: boolean}[]} */
@@ -97,7 +97,7 @@ export class PracticeTab {
     const hadFocus = document.activeElement?.matches("#practice .choice");
     this.wasRight = false;
     this.tell("advice", []);
-    /** @type {Practice} */
+    /** @type {PracticeReply} */
     const { lines, choices, ending, hints, text, latex } = await this.app.tabs.ask({ practice: { position: this.app.work.runs[0], attempt: null } });
     [this.hints, this.given, this.copies] = [hints, 0, { text, latex }];
     const last = lines[lines.length - 1];

@@ -2,8 +2,9 @@
 import { button, make, prose, select } from "../common.js";
 import { Editor } from "./editor.js";
 import { Refactoring } from "./refactoring.js";
+/** @import { CheckReply, EditorMessage, TextRange } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { CheckReport, EditorHost, Message, ProgramText, TextEditor, TextRange } from "./types.js" */
+/** @import { EditorHost, ProgramText, TextEditor } from "./types.js" */
 
 export class ProgramView {
   /** @param {App} app */
@@ -26,7 +27,7 @@ export class ProgramView {
     this.mains = select(document, "#mains", HTMLSelectElement);
     /** The file in the editor. */
     this.current = 0;
-    /** @type {CheckReport} */
+    /** @type {CheckReply} */
     this.report = { colours: [], messages: [], isValid: false, mains: [] };
     /**
      * What is painted, by layer, for all the texts.
@@ -66,7 +67,8 @@ export class ProgramView {
    */
   async ask(editor, question, offset) {
     const edit = { text: this.indexOf(editor), offset, question };
-    return (await this.app.queue.ask(() => this.app.request({ edit }))).answer;
+    const reply = await this.app.queue.ask(() => this.app.request({ edit }));
+    return reply.answer;
   }
 
   /** @param {(program: ProgramText) => void} change */
@@ -125,7 +127,7 @@ export class ProgramView {
     for (const editor of [this.source, this.expression]) editor.paint("colours", this.report.colours[this.indexOf(editor)] ?? []);
   }
 
-  /** @param {CheckReport} report */
+  /** @param {CheckReply} report */
   showReport(report) {
     this.report = report;
     this.paintColours();
@@ -140,7 +142,7 @@ export class ProgramView {
 
   /**
    * A button that leads to the message's place.
-   * @param {Message} message
+   * @param {EditorMessage} message
    */
   message({ isError, text, hints, place, range }) {
     const words = [...(place ? [make("b", [`${place} `])] : []), ...prose(text), ...hints.map((hint) => make("small", prose(hint)))];
@@ -155,7 +157,7 @@ export class ProgramView {
 
   /**
    * A button that does what the message's hint says, if that can be done.
-   * @param {Message} message
+   * @param {EditorMessage} message
    */
   fixFor({ fix }) {
     // The offsets are those of the text that was checked.
@@ -192,7 +194,7 @@ export class ProgramView {
   toggleMarks(line) {
     /** @param {TextRange} range */
     const covers = ([text, from, to]) => text === this.current && this.source.lineOf(from) <= line && line <= this.source.lineOf(to);
-    const names = (this.report.methods ?? []).filter(({ range }) => covers(range)).map(({ name }) => name);
+    const names = (this.report.methods ?? []).filter(({ range }) => range && covers(range)).map(({ name }) => name);
     const others = this.app.work.marks.filter((name) => !names.includes(name));
     const isMarking = others.length === this.app.work.marks.length;
     this.app.work.marks = isMarking ? [...others, ...names] : others;

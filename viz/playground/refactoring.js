@@ -2,8 +2,9 @@
 import { count, onClick } from "../common.js";
 import { withEdits } from "./editor.js";
 import { askName } from "./files.js";
+/** @import { RangeEdit, TextRange } from "../protocol.js" */
 /** @import { ProgramView } from "./program.js" */
-/** @import { TextEdit, TextEditor, TextRange } from "./types.js" */
+/** @import { TextEditor } from "./types.js" */
 
 export class Refactoring {
   /** @param {ProgramView} view */
@@ -33,7 +34,7 @@ export class Refactoring {
 
   /**
    * The file on show is changed through its editor, so that the change can be undone there.
-   * @param {TextEdit[]} edits
+   * @param {RangeEdit[]} edits
    */
   apply(edits) {
     const { view } = this;
@@ -75,7 +76,7 @@ export class Refactoring {
     const old = editor.text.slice(from, to);
     /** @param {string} name */
     const change = async (name) => {
-      /** @type {TextEdit[]} */
+      /** @type {RangeEdit[]} */
       const edits = await this.view.ask(editor, { rename: name }, from).catch((error) => {
         error.message &&= `\`${old}\` keeps its name: ${error.message}.`;
         throw error;
@@ -88,7 +89,7 @@ export class Refactoring {
 
   async format() {
     const { view } = this;
-    /** @type {TextEdit[]} */
+    /** @type {RangeEdit[]} */
     const edits = await view.ask(view.source, "format", 0).catch((error) => {
       error.message &&= `Only a file that parses can be formatted: ${error.message}`;
       throw error;

@@ -4,8 +4,8 @@ import { ENDINGS, count, labelled, make, onClick, prose, reveal, ruleHeading, se
 import { SVG, Stage } from "../stage.js";
 import { saveFile } from "./host.js";
 import { Panes } from "./panes.js";
+/** @import { LiveFrame, PictureSpot, TermNode } from "../protocol.js" */
 /** @import { StepsView } from "./steps.js" */
-/** @import { LiveFrame, Spot, TermNode } from "./types.js" */
 
 /** How long nodes glide from one step to the next, in milliseconds. */
 const LIVE_GLIDE = 380;
@@ -85,7 +85,7 @@ export class LiveRun {
 
   /**
    * A shape over a box or a value, to point at and to click.
-   * @param {Spot} spot
+   * @param {PictureSpot} spot
    * @param {TermNode} node
    */
   spot({ node: index, opens, area: [x, y, width, height] }, { redex, step, isNext }) {

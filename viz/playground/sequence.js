@@ -1,7 +1,7 @@
 // The Sequence tab: the reduction so far, as one writes it on paper.
 import { ENDINGS, count, labelled, make, onClick, select } from "../common.js";
+/** @import { Position, SequenceLine, SequenceReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { Position, Sequence, SequenceLine } from "./types.js" */
 
 /**
  * The cells of a line: its number and arrow, its term, and its rules.
@@ -57,7 +57,7 @@ export class SequenceTab {
     const [position] = this.app.work.runs;
     const isOnTheWay = this.furthest && position.step <= this.furthest.step && JSON.stringify(rewound(this.furthest, position.step)) === JSON.stringify(position);
     if (!isOnTheWay) this.furthest = position;
-    /** @type {Sequence} */
+    /** @type {SequenceReply} */
     const { lines, end, text, latex } = await this.app.tabs.ask({ sequence: this.furthest });
     this.copies = { text, latex };
     const rows = lines.map((line) => {

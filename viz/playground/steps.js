@@ -3,8 +3,8 @@ import { count, onClick, select } from "../common.js";
 import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { LiveRun } from "./run.js";
+/** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { LiveFrame, Position, TextRange } from "./types.js" */
 
 /** How long a step is shown while playing, in milliseconds. */
 const LIVE_BEAT = 900;
@@ -101,14 +101,14 @@ export class StepsView {
     this.move("show");
   }
 
-  /** @param {string | object} action */
+  /** @param {Action} action */
   move(action) {
     this.pause();
     // A key that is held down must not run ahead of the picture.
     if (this.queue.jobs.length < 12) this.act(action);
   }
 
-  /** @param {string | object} action */
+  /** @param {Action} action */
   async act(action) {
     const { app } = this;
     if (!app.program.report.isValid) return;
@@ -120,7 +120,7 @@ export class StepsView {
         this.drawnFor = JSON.stringify(room);
         return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room } });
       };
-      /** @type {{frames: LiveFrame[], notice: string | null}} */
+      /** @type {StepReply} */
       const { frames, notice } = await this.queue.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
       this.show(frames, action !== "show");

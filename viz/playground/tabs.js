@@ -6,8 +6,9 @@ import { onEnter, saveFile } from "./host.js";
 import { PracticeTab } from "./practice.js";
 import { SequenceTab } from "./sequence.js";
 import { TypingTab } from "./typing.js";
+/** @import { AnalysesReply, ApproximantReply, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { Analyses, DerivationSteps, Derived, Message, TabView } from "./types.js" */
+/** @import { TabView } from "./types.js" */
 
 /** So many levels of a derivation are open at first. */
 const OPEN_LEVELS = 3;
@@ -173,7 +174,7 @@ export class Tabs {
       typing: () => this.typing.answer(),
       approximant: () => this.approximant(),
       derivation: () => this.derivation(),
-      paths: async () => [figure((this.paths = (await this.ask("paths")).svg))],
+      paths: () => this.allPaths(),
       comparison: () => this.comparison(),
       analyses: () => this.analyses(),
     };
@@ -187,7 +188,7 @@ export class Tabs {
   async approximant() {
     const depth = field("#depth").valueAsNumber;
     select(document, "#approximant output", HTMLElement).textContent = String(depth);
-    /** @type {{approximant: string, notes: string[], chain: string[]}} */
+    /** @type {ApproximantReply} */
     const { approximant, notes, chain } = await this.ask({ approximate: { depth } });
     const cuts = Object.assign(make("ol", chain.map((term) => make("li", labelled(term)))), { start: 0 });
     return [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts];
@@ -196,10 +197,11 @@ export class Tabs {
   async derivation() {
     const depth = Math.max(0, Math.floor(field("#goal-depth").valueAsNumber || 0));
     const question = { goal: field("#goal").value, depth, system: select(document, "#system", HTMLSelectElement).value };
-    /** @type {(from?: number) => Promise<Derived>} */
+    /** @type {(from?: number) => Promise<DerivationReply>} */
     const derive = (from) => this.ask({ derive: { question, from } });
-    const { cast, verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = await derive();
-    if (cast) return this.withoutDerivation(cast);
+    const reply = /** @type {DerivationReply | CastReply} */ (await derive());
+    if ("cast" in reply) return this.withoutDerivation(reply.cast);
+    const { verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = reply;
     const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
     const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
     if (reason) parts.push(this.app.program.message(reason));
@@ -211,7 +213,7 @@ export class Tabs {
     return parts;
   }
 
-  /** @param {Message} cast */
+  /** @param {EditorMessage} cast */
   withoutDerivation({ place }) {
     return [
       make("p", ["This tab derives a predicate: a description of the value that an expression has, or of what its methods do."]),
@@ -222,15 +224,16 @@ export class Tabs {
 
   /**
    * A step of a derivation. Its premises are made, and if need be fetched, when it is first opened.
-   * @param {DerivationSteps} steps
+   * @param {Record<number, DerivationStep>} steps
    * @param {number} number
    * @param {number} levels
-   * @param {(from: number) => Promise<Derived>} derive
+   * @param {(from: number) => Promise<DerivationReply>} derive
    * @returns {HTMLElement}
    */
   branch(steps, number, levels, derive) {
     const { rule, brief, judgement, isTyping, premises } = steps[number];
-    const [words, look] = [[make("b", [rule]), make("span", labelled(brief), "brief"), make("span", labelled(judgement), "whole")], isTyping ? "typing" : ""];
+    const words = [make("b", [rule]), make("span", labelled(brief), "brief"), make("span", labelled(judgement), "whole")];
+    const look = isTyping ? "typing" : "";
     if (premises.length === 0) return make("div", words, `leaf ${look}`);
     const details = make("details", [make("summary", words)], look);
     const unfold = async () => {
@@ -242,9 +245,16 @@ export class Tabs {
     return details;
   }
 
+  async allPaths() {
+    /** @type {FigureReply} */
+    const { svg } = await this.ask("paths");
+    this.paths = svg;
+    return [figure(svg)];
+  }
+
   async comparison() {
     select(document, "#plot", HTMLElement).replaceChildren();
-    /** @type {{rows: string[][], growth: {expression: string, zero: string, succ: string} | null}} */
+    /** @type {ComparisonReply} */
     const { rows, growth } = await this.ask("compare");
     // What the person has typed stays.
     if (field("#grow").value === this.suggested) {
@@ -257,7 +267,7 @@ export class Tabs {
 
   async analyses() {
     const depth = Math.max(0, Math.floor(field("#slice-depth").valueAsNumber));
-    /** @type {Analyses} */
+    /** @type {AnalysesReply} */
     const { methods, dead, slice, words } = await this.ask({ analyse: { depth: Number.isSafeInteger(depth) ? depth : null } });
     this.slice = slice ?? "";
     this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
@@ -274,6 +284,11 @@ export class Tabs {
     const largest = Math.max(1, Math.floor(field("#largest").valueAsNumber || 1));
     const grow = { expression, zero, succ, largest, measure: select(document, "#measure", HTMLSelectElement).value };
     const help = "To plot how the cost grows, write an expression with `?` for its input, and say how that input is built.";
-    this.fill("#plot", async () => [expression.trim() ? figure((await this.ask({ grow })).svg) : note(help)]);
+    this.fill("#plot", async () => {
+      if (!expression.trim()) return [note(help)];
+      /** @type {FigureReply} */
+      const { svg } = await this.ask({ grow });
+      return [figure(svg)];
+    });
   }
 }

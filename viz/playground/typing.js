@@ -1,8 +1,8 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
 import { make, onClick, prose, select } from "../common.js";
 import { figure } from "./figure.js";
+/** @import { ProofTree, TextRange, TypingReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
-/** @import { ProofTree, TextRange, Typing } from "./types.js" */
 
 export class TypingTab {
   /** @param {App} app */
@@ -45,7 +45,7 @@ export class TypingTab {
   async answer() {
     const judgement = select(document, "#judgement", HTMLInputElement).value;
     this.copies = { text: "", latex: "" };
-    /** @type {Typing} */
+    /** @type {TypingReply} */
     const { derivation, hierarchy } = await this.app.tabs.ask({ typing: { judgement } });
     const classes = [make("h3", ["The classes"]), figure(hierarchy)];
     if (!derivation) return [make("p", ["Write an expression to see its typing, or ask for a judgement above."], "note"), ...classes];

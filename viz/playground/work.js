@@ -1,5 +1,6 @@
 // A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
-/** @import { ProgramText, SourceFile, Work } from "./types.js" */
+/** @import { SourceFile } from "../protocol.js" */
+/** @import { ProgramText, Work } from "./types.js" */
 
 /** @type {(value: unknown) => boolean} */
 export const isText = (value) => typeof value === "string";
