@@ -65,14 +65,17 @@ export class Camera {
    * @param {{x: number, y: number}} direction
    */
   turn(direction) {
-    const [{ width, height }, { x, y, scale }, { bounds }] = [this.size, this.goal, this.frames[this.index]];
+    const { width, height } = this.size;
+    const { x, y, scale } = this.goal;
+    const { bounds } = this.frames[this.index];
     const moved = { x: x - direction.x * width * 0.7, y: y - direction.y * height * 0.7, scale };
     this.move(nudged(moved, { bounds, focus: [bounds, bounds] }, this.size), 0);
   }
 
   /** Says at each edge how many boxes lie beyond it. */
   showSigns() {
-    const [{ width, height }, { x, y, scale }] = [this.size, this.goal];
+    const { width, height } = this.size;
+    const { x, y, scale } = this.goal;
     const anchors = (this.frames[this.index]?.items ?? []).map((item) => item[3]).filter((points) => points.length === 2);
     // The middle of a box's title is this far below its anchor.
     const titles = anchors.map(([left, top]) => ({ x: x + left * scale, y: y + (top + 13) * scale }));
@@ -179,7 +182,9 @@ export class Camera {
    */
   follow(index, duration) {
     this.index = index;
-    const [frame, size, { scale }] = [this.frames[index], this.size, this.goal];
+    const frame = this.frames[index];
+    const size = this.size;
+    const { scale } = this.goal;
     if (!frame || size.width === 0) return;
     const best = this.scaleFor(frame.bounds);
     if (this.isManual) this.move(withFocus(this.goal, frame, size), duration);

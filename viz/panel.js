@@ -62,7 +62,8 @@ export class Panel {
       let end = -1;
       this.text = text;
       this.lines = this.strings[text].trimEnd().split("\n").map((content, index) => {
-        const [start, row] = [end + 1, make("span", [content], "line")];
+        const start = end + 1;
+        const row = make("span", [content], "line");
         end = start + content.length;
         row.dataset.number = String(line + index);
         return { start, text: content, element: row };

@@ -278,7 +278,7 @@ export class App {
 
   /** @param {string} name An example's, or `:disk`. */
   pick(name) {
-    const example = this.hello.examples.find((it) => it.name === name);
+    const example = this.hello.examples.find((listed) => listed.name === name);
     if (example) {
       const work = this.fromFiles([{ name: example.file, text: example.text }]);
       const leavesBook = work.program.book && !example.isFj;

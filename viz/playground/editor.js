@@ -149,11 +149,14 @@ export class Editor {
     const { scrollTop, scrollLeft, clientHeight } = this.area;
     const first = Math.min(this.starts.length - 1, Math.max(0, Math.floor((scrollTop - TEXT_PADDING) / LINE_HEIGHT)));
     const lines = Array.from({ length: Math.min(this.starts.length - first, Math.ceil(clientHeight / LINE_HEIGHT) + 1) }, (_, index) => first + index);
-    const [start, end] = [this.starts[first], this.endOf(first + lines.length - 1)];
+    const start = this.starts[first];
+    const end = this.endOf(first + lines.length - 1);
     /** @param {Stretch[]} layer */
     const inView = (layer = []) => layer.filter(([from, to]) => to >= start && from <= end);
     const { line: bands, gutter: dots, verdicts, ...others } = this.layers;
-    const [stretches, banded, dotted] = [Object.values(others).flatMap(inView), inView(bands), [dots, verdicts].flatMap(inView)];
+    const stretches = Object.values(others).flatMap(inView);
+    const banded = inView(bands);
+    const dotted = [dots, verdicts].flatMap(inView);
     const top = TEXT_PADDING + first * LINE_HEIGHT - scrollTop;
     this.ink.style.transform = `translate(${-scrollLeft}px, ${top}px)`;
     this.ink.replaceChildren(
@@ -205,7 +208,8 @@ export class Editor {
    * @param {number} offset
    */
   reveal(offset) {
-    const [top, { scrollTop, clientHeight }] = [this.lineOf(offset) * LINE_HEIGHT, this.area];
+    const top = this.lineOf(offset) * LINE_HEIGHT;
+    const { scrollTop, clientHeight } = this.area;
     if (top < scrollTop || top + 2 * LINE_HEIGHT > scrollTop + clientHeight) this.area.scrollTop = top - clientHeight / 2;
   }
 }

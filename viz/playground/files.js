@@ -80,9 +80,12 @@ export class FileActions {
 
   /** The file goes among the deleted programs, so it can be had back after the chance to undo has passed. */
   delete() {
-    const [{ keeper }, files, index] = [this.app, this.files, this.app.program.current];
+    const { keeper } = this.app;
+    const files = this.files;
+    const index = this.app.program.current;
     const [file] = files.splice(index, 1);
-    const [work, time] = [freshWork([file]), new Date().toISOString()];
+    const work = freshWork([file]);
+    const time = new Date().toISOString();
     if (file.text.trim()) keeper.shelf.add({ name: file.name, time, deleted: time, origin: { ...keeper.origin, key: "" }, original: work.program, work });
     const blank = { name: "program.pfj", text: "" };
     if (files.length === 0) files.push(blank);

@@ -52,7 +52,8 @@ export async function showBlocked(cause) {
  */
 export function showToCopy(words, text) {
   const dialog = select(document, "#copy", HTMLDialogElement);
-  const [line, lines] = [select(dialog, "input", HTMLInputElement), select(dialog, "textarea", HTMLTextAreaElement)];
+  const line = select(dialog, "input", HTMLInputElement);
+  const lines = select(dialog, "textarea", HTMLTextAreaElement);
   const [shown, other] = text.includes("\n") ? [lines, line] : [line, lines];
   select(dialog, "p", HTMLElement).textContent = words;
   [shown.hidden, other.hidden, shown.value] = [false, true, text];

@@ -79,7 +79,9 @@ export class Keeper {
   }
 
   save() {
-    const [stored, { work }, { original, origin }] = [this.stored(), this.app, this];
+    const stored = this.stored();
+    const { work } = this.app;
+    const { original, origin } = this;
     const isOurs = stored && !stored.deleted && stored.revision === this.holding?.revision;
     if (isOurs && sameProgram(stored.work.program, work.program) && stored.work.program.book === work.program.book) return;
     const fresh = { time: new Date().toISOString(), origin, original, work };

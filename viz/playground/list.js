@@ -74,12 +74,14 @@ export class WorkList {
   refresh() {
     const { trouble } = this.shelf;
     select(document, "#unkept", HTMLElement).hidden = !trouble;
-    const [warning, words] = [select(document, "#unkept span", HTMLElement), trouble ? TROUBLES[trouble] : ""];
+    const warning = select(document, "#unkept span", HTMLElement);
+    const words = trouble ? TROUBLES[trouble] : "";
     // A screen reader would repeat it at each keystroke.
     if (warning.textContent !== words) warning.textContent = words;
     if (!this.dialog.open) return;
     const all = this.shelf.all();
-    const [live, deleted] = [all.filter((saved) => !saved.deleted), all.filter((saved) => saved.deleted)];
+    const live = all.filter((saved) => !saved.deleted);
+    const deleted = all.filter((saved) => saved.deleted);
     select(this.dialog, "#programs", HTMLElement).replaceChildren(...live.map((saved) => this.row(saved)));
     select(this.dialog, "#deleted ul", HTMLElement).replaceChildren(...deleted.map((saved) => this.row(saved)));
     select(this.dialog, "#deleted summary", HTMLElement).textContent = `Deleted (${deleted.length})`;

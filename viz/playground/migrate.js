@@ -45,7 +45,8 @@ export function migrate(shelf, examples) {
     for (const key of storedKeys(store, OLD_PREFIX)) {
       const old = readVersion1(store, key, examples);
       if (!old) continue;
-      const [id, name] = [`v1-${digest(old.work.program)}`, key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name];
+      const id = `v1-${digest(old.work.program)}`;
+      const name = key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name;
       const isOwn = old.origin.kind !== "example" || !sameProgram(old.work.program, old.original);
       const saved = isOwn && !migrated.includes(id) ? shelf.add({ ...old, id, name, time: new Date().toISOString() }) : shelf.get(id);
       if (saved && !shelf.unstored.has(saved.id) && !migrated.includes(id)) migrated.push(id);

@@ -67,7 +67,8 @@ export class Panes {
 
   /** @param {boolean} isFolded */
   fold(isFolded) {
-    const [toggle, words] = [select(document, "#fold", HTMLElement), isFolded ? "Show the editor" : "Hide the editor"];
+    const toggle = select(document, "#fold", HTMLElement);
+    const words = isFolded ? "Show the editor" : "Hide the editor";
     document.body.classList.toggle("folded", isFolded);
     toggle.title = words;
     toggle.setAttribute("aria-label", words);

@@ -60,7 +60,8 @@ export class Refactoring {
    * @param {TextEditor} editor
    */
   async nextUse(editor) {
-    const [text, { caret }] = [this.view.indexOf(editor), editor];
+    const text = this.view.indexOf(editor);
+    const { caret } = editor;
     /** @type {TextRange[]} */
     const uses = await this.view.ask(editor, "references", caret);
     if (uses.length === 0) return this.view.app.say("There is no declared name at the caret.");

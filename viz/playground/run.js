@@ -164,7 +164,8 @@ export class LiveRun {
     for (const index of indices) {
       const selector = `[data-node="${index}"]`;
       this.root.querySelectorAll(selector).forEach((element) => element.classList.add("pointed"));
-      let [span, spot] = [this.term.querySelector(selector), this.svg.querySelector(selector)];
+      let span = this.term.querySelector(selector);
+      let spot = this.svg.querySelector(selector);
       while (!spot && (span = LiveRun.holder(span?.parentElement ?? null))) {
         spot = this.svg.querySelector(`[data-node="${span.getAttribute("data-node")}"]`);
       }

@@ -112,7 +112,8 @@ export class Shelf {
     const rivals = this.all().filter((saved) => !saved.deleted || fresh.deleted);
     const twin = rivals.find((saved) => sameProgram(saved.work.program, fresh.work.program));
     if (twin) return twin;
-    const [stem, names] = [fresh.name.replace(/ \(\d+\)$/, ""), new Set(rivals.map(({ name }) => name))];
+    const stem = fresh.name.replace(/ \(\d+\)$/, "");
+    const names = new Set(rivals.map(({ name }) => name));
     let { name } = fresh;
     for (let number = 2; names.has(name); number++) name = `${stem} (${number})`;
     const id = fresh.id && !this.get(fresh.id) ? fresh.id : uniqueToken();
@@ -177,7 +178,8 @@ export class Shelf {
     if (bundle?.format !== BUNDLE_FORMAT || !isList(bundle.programs, 0, Infinity, () => true)) {
       throw new Error("This file is not one that “Download all” made. Nothing was changed.");
     }
-    const [before, sound] = [this.all().length, /** @type {unknown[]} */ (bundle.programs).filter(isSaved)];
+    const before = this.all().length;
+    const sound = /** @type {unknown[]} */ (bundle.programs).filter(isSaved);
     sound.forEach((saved) => this.add(saved));
     const added = this.all().length - before;
     return { added, known: sound.length - added, damaged: bundle.programs.length - sound.length };

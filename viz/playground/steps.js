@@ -144,7 +144,8 @@ export class StepsView {
     this.pair.checked = frames.length > 1;
     this.setStale(false);
     frames.forEach((frame, index) => this.runs[index].show(frame));
-    const [isAtStart, isAtEnd] = [frames.every(({ step }) => step === 0), frames.every(({ end }) => end)];
+    const isAtStart = frames.every(({ step }) => step === 0);
+    const isAtEnd = frames.every(({ end }) => end);
     for (const [selector, isDisabled] of Object.entries({ "#first, #back": isAtStart, "#forward, #play, #last, #until": isAtEnd })) {
       // They keep the focus, which a button that is really disabled would lose.
       document.querySelectorAll(selector).forEach((button) => button.setAttribute("aria-disabled", String(isDisabled)));

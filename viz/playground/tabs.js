@@ -131,7 +131,7 @@ export class Tabs {
   set view({ tab, compact, settings }) {
     this.open(this.buttons.find(({ dataset }) => dataset.tab === tab)?.dataset.tab ?? "steps");
     this.app.compact.checked ||= compact === true;
-    for (const control of this.controls.filter((it) => it.closest(`#${this.current}`))) {
+    for (const control of this.controls.filter((control) => control.closest(`#${this.current}`))) {
       const value = settings?.[control.id] ?? firstSettingOf(control);
       if (isCheckbox(control)) control.checked = value === true;
       else control.value = String(value);

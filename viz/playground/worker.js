@@ -42,7 +42,8 @@ addEventListener("message", async ({ data }) => {
     return;
   }
   try {
-    const [engine, request] = [await started, new TextEncoder().encode(data)];
+    const engine = await started;
+    const request = new TextEncoder().encode(data);
     const at = engine.room(request.length) >>> 0;
     new Uint8Array(engine.memory.buffer, at, request.length).set(request);
     engine.reply();

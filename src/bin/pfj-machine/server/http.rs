@@ -17,9 +17,15 @@ pub(super) type Status = &'static str;
 pub(super) struct Request {
     pub(super) method: String,
     pub(super) path: String,
-    headers: Vec<(String, String)>,
+    headers: Vec<Header>,
     /// What has been read of the body.
     body: Vec<u8>,
+}
+
+struct Header {
+    /// In lower case.
+    name: String,
+    value: String,
 }
 
 /// Reads some more, unless the client has gone or has taken too long since `start`.
@@ -41,7 +47,10 @@ impl Request {
             let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
             let mut head = httparse::Request::new(&mut headers);
             if let httparse::Status::Complete(end) = head.parse(&bytes).map_err(|_| "400 Bad Request")? {
-                let header = |it: &httparse::Header| (it.name.to_lowercase(), String::from_utf8_lossy(it.value).into());
+                let header = |header: &httparse::Header| Header {
+                    name: header.name.to_lowercase(),
+                    value: String::from_utf8_lossy(header.value).into(),
+                };
                 let [method, path]: [String; 2] = [head.method, head.path].map(|part| part.unwrap_or_default().into());
                 return Ok(Request {
                     method,
@@ -57,7 +66,7 @@ impl Request {
 
     /// The values of a header, whose name is in lower case.
     pub(super) fn header(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.headers.iter().filter(move |(other, _)| other == name).map(|(_, value)| value.as_str())
+        self.headers.iter().filter(move |header| header.name == name).map(|header| header.value.as_str())
     }
 
     pub(super) fn body(mut self, stream: &TcpStream, max_bytes: usize) -> Result<String, Status> {
