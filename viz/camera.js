@@ -1,7 +1,8 @@
 // Pan and zoom. Left alone, the camera keeps text readable and the next redex in view, and moves as little as it can.
-/* global button, centred, nudged, scaleToFit, select, tween, withFocus */
-/* exported Camera */
-"use strict";
+import { button, select, tween } from "./common.js";
+import { centred, nudged, scaleToFit, withFocus } from "./framing.js";
+/** @import { View } from "./framing.js" */
+/** @import { PixelBounds, StepPicture } from "./protocol.js" */
 
 /** The scales that the camera chooses between. At 1, the smallest text of a graph has 11 pixels. */
 const SCALES = { usual: { least: 1, most: 1.5 }, lecture: { least: 1.5, most: 2.6 } };
@@ -17,10 +18,10 @@ const EDGES = [
   { name: "right", arrow: "→", x: 1, y: 0 },
 ];
 
-class Camera {
+export class Camera {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Pick<Picture, "bounds" | "focus" | "items">[]} frames
+   * @param {Pick<StepPicture, "bounds" | "focus" | "items">[]} frames
    */
   constructor(svg, frames) {
     this.svg = svg;
@@ -64,14 +65,17 @@ class Camera {
    * @param {{x: number, y: number}} direction
    */
   turn(direction) {
-    const [{ width, height }, { x, y, scale }, { bounds }] = [this.size, this.goal, this.frames[this.index]];
+    const { width, height } = this.size;
+    const { x, y, scale } = this.goal;
+    const { bounds } = this.frames[this.index];
     const moved = { x: x - direction.x * width * 0.7, y: y - direction.y * height * 0.7, scale };
     this.move(nudged(moved, { bounds, focus: [bounds, bounds] }, this.size), 0);
   }
 
   /** Says at each edge how many boxes lie beyond it. */
   showSigns() {
-    const [{ width, height }, { x, y, scale }] = [this.size, this.goal];
+    const { width, height } = this.size;
+    const { x, y, scale } = this.goal;
     const anchors = (this.frames[this.index]?.items ?? []).map((item) => item[3]).filter((points) => points.length === 2);
     // The middle of a box's title is this far below its anchor.
     const titles = anchors.map(([left, top]) => ({ x: x + left * scale, y: y + (top + 13) * scale }));
@@ -144,7 +148,7 @@ class Camera {
 
   /**
    * The scale at which `bounds` fit, unless the text would then be too small or needlessly large.
-   * @param {Bounds} bounds
+   * @param {PixelBounds} bounds
    */
   scaleFor(bounds) {
     return Math.max(this.scales.least, Math.min(this.scales.most, scaleToFit(bounds, this.size)));
@@ -163,7 +167,7 @@ class Camera {
     for (const direction of [1, -1]) {
       for (let index = this.index + direction; this.frames[index]; index += direction) {
         const other = this.frames[index].bounds;
-        const wider = /** @type {Bounds} */ (bounds.map((side, at) => (at < 2 ? Math.min : Math.max)(side, other[at])));
+        const wider = /** @type {PixelBounds} */ (bounds.map((side, at) => (at < 2 ? Math.min : Math.max)(side, other[at])));
         if (scaleToFit(wider, size) < least) break;
         bounds = wider;
       }
@@ -178,7 +182,9 @@ class Camera {
    */
   follow(index, duration) {
     this.index = index;
-    const [frame, size, { scale }] = [this.frames[index], this.size, this.goal];
+    const frame = this.frames[index];
+    const size = this.size;
+    const { scale } = this.goal;
     if (!frame || size.width === 0) return;
     const best = this.scaleFor(frame.bounds);
     if (this.isManual) this.move(withFocus(this.goal, frame, size), duration);

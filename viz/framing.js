@@ -1,6 +1,5 @@
 // Where a camera should stand. These functions know nothing of the page.
-/* exported centred, nudged, scaleToFit, withFocus */
-"use strict";
+/** @import { PixelBounds, StepPicture } from "./protocol.js" */
 
 /** The room between a graph and the edge of its pane. */
 const PADDING = 4;
@@ -11,7 +10,7 @@ const HALO = 15;
 
 /** @typedef {{x: number, y: number, scale: number}} View */
 /** @typedef {{width: number, height: number}} Size */
-/** @typedef {Pick<Picture, "bounds" | "focus">} Subject */
+/** @typedef {Pick<StepPicture, "bounds" | "focus">} Subject */
 
 /** For each direction: the view's offset, the pane's extent, and where the two ends are in some bounds. */
 const AXES = /** @type {const} */ ([
@@ -20,10 +19,10 @@ const AXES = /** @type {const} */ ([
 ]);
 
 /**
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {Size} size
  */
-function scaleToFit([left, top, right, bottom], { width, height }) {
+export function scaleToFit([left, top, right, bottom], { width, height }) {
   return Math.min((width - 2 * PADDING) / (right - left), (height - 2 * PADDING) / (bottom - top));
 }
 
@@ -31,7 +30,7 @@ function scaleToFit([left, top, right, bottom], { width, height }) {
  * The view that is moved least along one axis so that `bounds` lie in the pane or, if they are too large, fill it.
  * @param {View} view
  * @param {typeof AXES[number]} axis
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {Size} size
  * @param {number} margin
  * @returns {View}
@@ -47,7 +46,7 @@ function containing(view, { offset, extent, first, last }, bounds, size, margin)
  * @param {Subject} subject
  * @param {Size} size
  */
-function withFocus(view, { focus: [redex] }, size) {
+export function withFocus(view, { focus: [redex] }, size) {
   return AXES.reduce((moved, axis) => containing(moved, axis, redex, size, -HALO * view.scale), view);
 }
 
@@ -57,7 +56,7 @@ function withFocus(view, { focus: [redex] }, size) {
  * @param {Subject} subject
  * @param {Size} size
  */
-function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
+export function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
   for (const axis of AXES) {
     view = containing(view, axis, bounds, size, PADDING);
     const isTooLarge = (bounds[axis.last] - bounds[axis.first]) * view.scale > size[axis.extent] - 2 * PADDING + 0.5;
@@ -71,12 +70,12 @@ function nudged(view, { bounds, focus: [redex, withReceiver] }, size) {
 
 /**
  * A view that has the root at the top and `bounds` in the middle, as far as the next redex allows.
- * @param {Bounds} bounds
+ * @param {PixelBounds} bounds
  * @param {number} scale
  * @param {Subject} subject
  * @param {Size} size
  */
-function centred(bounds, scale, subject, size) {
+export function centred(bounds, scale, subject, size) {
   const [left, , right] = (bounds[2] - bounds[0]) * scale > size.width ? subject.focus[1] : bounds;
   return nudged({ x: (size.width - (left + right) * scale) / 2, y: PADDING - bounds[1] * scale, scale }, subject, size);
 }

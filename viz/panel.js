@@ -1,13 +1,12 @@
 // The words beside a graph: the rule, the term, the approximant, the source and the chart.
-/* global count, labelled, make, prose, reveal, ruleHeading, select */
-/* exported Panel */
-"use strict";
+import { count, labelled, make, prose, reveal, ruleHeading, select } from "./common.js";
+/** @import { RecordedFrame, RecordedRun, Recording, SourceMark } from "./protocol.js" */
 
-class Panel {
+export class Panel {
   /**
    * @param {HTMLElement} root
-   * @param {Data} data
-   * @param {Run} run
+   * @param {Recording} data
+   * @param {RecordedRun} run
    * @param {{first: number, last: number, largest: number}} extent Of all runs, so that their charts compare.
    * @param {(step: number) => void} seek
    */
@@ -44,7 +43,7 @@ class Panel {
     return box;
   }
 
-  /** @param {Frame} frame */
+  /** @param {RecordedFrame} frame */
   show({ next, sentence, term, approximant, by, source, size, step }) {
     this.fill(".rule h3", ruleHeading(next));
     this.fill(".sentence", prose(sentence));
@@ -63,7 +62,8 @@ class Panel {
       let end = -1;
       this.text = text;
       this.lines = this.strings[text].trimEnd().split("\n").map((content, index) => {
-        const [start, row] = [end + 1, make("span", [content], "line")];
+        const start = end + 1;
+        const row = make("span", [content], "line");
         end = start + content.length;
         row.dataset.number = String(line + index);
         return { start, text: content, element: row };

@@ -1,9 +1,8 @@
 // The graph: shows a frame, and glides from the one before.
-/* global select, tween */
-/* exported SVG, Stage */
-"use strict";
+import { select, tween } from "./common.js";
+/** @import { Recording, StepPicture } from "./protocol.js" */
 
-const SVG = "http://www.w3.org/2000/svg";
+export const SVG = "http://www.w3.org/2000/svg";
 /** The points on which a moving edge is drawn. */
 const SAMPLES = 24;
 
@@ -48,10 +47,10 @@ function element(markup, points, key) {
 
 /** @typedef {{elements: SVGElement[], at: number[], opacity: number}} Shown */
 
-class Stage {
+export class Stage {
   /**
    * @param {SVGSVGElement} svg
-   * @param {Pick<Data, "strings" | "closing">} data
+   * @param {Pick<Recording, "strings" | "closing">} data
    */
   constructor(svg, data) {
     this.data = data;
@@ -74,7 +73,7 @@ class Stage {
   }
 
   /**
-   * @param {Picture} frame
+   * @param {StepPicture} frame
    * @param {number} duration
    */
   show(frame, duration) {
@@ -121,7 +120,7 @@ class Stage {
 
   /**
    * The frame as a file of its own.
-   * @param {Picture} frame
+   * @param {StepPicture} frame
    */
   document({ opening, items }) {
     const { strings, closing } = this.data;

@@ -18,6 +18,7 @@ mod hidden;
 mod layers;
 mod layout;
 mod limits;
+mod linker;
 mod lsp;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
@@ -27,6 +28,7 @@ mod play;
 mod printed;
 #[cfg(target_os = "linux")]
 mod processes;
+mod protocol;
 mod real_files;
 mod reduction;
 mod repl;

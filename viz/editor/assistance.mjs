@@ -2,8 +2,10 @@
 import { acceptCompletion, autocompletion, closeCompletion, completionKeymap, selectedCompletion } from "@codemirror/autocomplete";
 import { Prec, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap, showTooltip } from "@codemirror/view";
-
+/** @import { EditorHost } from "../playground/types.js" */
+/** @import { Completions, HoverText, SignatureText } from "../protocol.js" */
 /** @import { Tooltip } from "@codemirror/view" */
+
 
 const WORD = /^[\p{ID_Continue}$]*$/u;
 /** The signature is asked for once the typing has paused for this many milliseconds. */

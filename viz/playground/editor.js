@@ -1,8 +1,8 @@
 // The plain editor: a text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
 // It holds the expression, and the program too where the page was built without CodeMirror.
-/* global make, select */
-/* exported Editor, withEdits */
-"use strict";
+import { make, select } from "../common.js";
+/** @import { RangeEdit, Stretch } from "../protocol.js" */
+/** @import { EditorHost, TextEditor } from "./types.js" */
 
 /** As in the style sheet, in pixels. */
 const LINE_HEIGHT = 20;
@@ -12,15 +12,15 @@ const LONGEST_LINE = 4000;
 
 /**
  * @param {string} text
- * @param {TextEdit[]} edits In order.
+ * @param {RangeEdit[]} edits In order.
  */
-function withEdits(text, edits) {
+export function withEdits(text, edits) {
   const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
   return parts.join("") + text.slice(edits.at(-1)?.range[2] ?? 0);
 }
 
 /** @implements {TextEditor} */
-class Editor {
+export class Editor {
   /**
    * @param {HTMLElement} root
    * @param {EditorHost} host
@@ -71,7 +71,7 @@ class Editor {
     this.follow();
   }
 
-  /** @param {TextEdit[]} edits */
+  /** @param {RangeEdit[]} edits */
   apply(edits) {
     const text = withEdits(this.text, edits);
     this.select(0, this.text.length);
@@ -149,11 +149,14 @@ class Editor {
     const { scrollTop, scrollLeft, clientHeight } = this.area;
     const first = Math.min(this.starts.length - 1, Math.max(0, Math.floor((scrollTop - TEXT_PADDING) / LINE_HEIGHT)));
     const lines = Array.from({ length: Math.min(this.starts.length - first, Math.ceil(clientHeight / LINE_HEIGHT) + 1) }, (_, index) => first + index);
-    const [start, end] = [this.starts[first], this.endOf(first + lines.length - 1)];
+    const start = this.starts[first];
+    const end = this.endOf(first + lines.length - 1);
     /** @param {Stretch[]} layer */
     const inView = (layer = []) => layer.filter(([from, to]) => to >= start && from <= end);
     const { line: bands, gutter: dots, verdicts, ...others } = this.layers;
-    const [stretches, banded, dotted] = [Object.values(others).flatMap(inView), inView(bands), [dots, verdicts].flatMap(inView)];
+    const stretches = Object.values(others).flatMap(inView);
+    const banded = inView(bands);
+    const dotted = [dots, verdicts].flatMap(inView);
     const top = TEXT_PADDING + first * LINE_HEIGHT - scrollTop;
     this.ink.style.transform = `translate(${-scrollLeft}px, ${top}px)`;
     this.ink.replaceChildren(
@@ -205,7 +208,8 @@ class Editor {
    * @param {number} offset
    */
   reveal(offset) {
-    const [top, { scrollTop, clientHeight }] = [this.lineOf(offset) * LINE_HEIGHT, this.area];
+    const top = this.lineOf(offset) * LINE_HEIGHT;
+    const { scrollTop, clientHeight } = this.area;
     if (top < scrollTop || top + 2 * LINE_HEIGHT > scrollTop + clientHeight) this.area.scrollTop = top - clientHeight / 2;
   }
 }

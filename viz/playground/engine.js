@@ -1,24 +1,23 @@
 // Asking the library: in a worker if the page has the engine inside, and otherwise through the server that sent the page.
-/* global select */
-/* exported Desk, IS_SERVED, Stopped */
-"use strict";
+import { select } from "../common.js";
+/** @import { WorkDone } from "../protocol.js" */
 
 const PACKED_ENGINE = select(document, "#engine", HTMLScriptElement).text;
-const IS_SERVED = !/\S/.test(PACKED_ENGINE);
+export const IS_SERVED = !/\S/.test(PACKED_ENGINE);
 
 /** The work was stopped, or is no longer wanted. */
-class Stopped extends Error {}
+export class Stopped extends Error {}
 
 /**
  * Where requests go, for as long as nothing stops or breaks it. `hear` gets each line of JSON that comes back.
- * @typedef {{send: (request: string) => void, close: () => void}} Line
+ * @typedef {{send: (request: string) => void, close: () => void}} Connection
  */
 
 /**
  * @param {(line: string) => void} hear
- * @returns {Line}
+ * @returns {Connection}
  */
-function workerLine(hear) {
+function connectToWorker(hear) {
   const url = URL.createObjectURL(new Blob([select(document, "#worker", HTMLScriptElement).text], { type: "text/javascript" }));
   const worker = new Worker(url);
   worker.addEventListener("message", ({ data }) => hear(data));
@@ -39,9 +38,9 @@ function workerLine(hear) {
 /**
  * @param {string} name
  * @param {(line: string) => void} hear
- * @returns {Line}
+ * @returns {Connection}
  */
-function serverLine(name, hear) {
+function connectToServer(name, hear) {
   const hangUp = new AbortController();
   /** @param {string} body */
   const exchange = async (body) => {
@@ -66,8 +65,8 @@ function crashMessage(cause) {
   return /call stack|recursion/i.test(cause) ? `This is too deep for the browser. ${remedy}` : `The engine failed (${cause}), and will start again. ${remedy}`;
 }
 
-/** One line of work. It answers one request at a time, in order. */
-class Desk {
+/** Sends requests to an engine of its own, one at a time and in order. So slow work in one queue holds up no other. */
+export class RequestQueue {
   /**
    * @param {string} name
    * @param {() => void} onChange Called when it starts or ends some work, or has made progress.
@@ -75,8 +74,8 @@ class Desk {
   constructor(name, onChange) {
     this.name = name;
     this.onChange = onChange;
-    /** @type {Line | undefined} */
-    this.line = undefined;
+    /** @type {Connection | undefined} */
+    this.connection = undefined;
     /** @type {{request: () => object, resolve: (reply: any) => void, reject: (error: Error) => void}[]} */
     this.jobs = [];
     /** When the first job was sent, and how far it has come. */
@@ -87,9 +86,10 @@ class Desk {
 
   open() {
     /** @param {string} text */
-    const hear = (text) => line === this.line && this.hear(JSON.parse(text));
-    const line = this.line ?? (IS_SERVED ? serverLine(this.name, hear) : workerLine(hear));
-    return (this.line = line);
+    const hear = (text) => connection === this.connection && this.hear(JSON.parse(text));
+    const connection = this.connection ?? (IS_SERVED ? connectToServer(this.name, hear) : connectToWorker(hear));
+    this.connection = connection;
+    return connection;
   }
 
   /**
@@ -98,7 +98,8 @@ class Desk {
    */
   ask(request) {
     return new Promise((resolve, reject) => {
-      if (this.jobs.push({ request, resolve, reject }) === 1) this.begin();
+      this.jobs.push({ request, resolve, reject });
+      if (this.jobs.length === 1) this.begin();
     });
   }
 
@@ -151,8 +152,8 @@ class Desk {
   }
 
   close() {
-    this.line?.close();
-    this.line = undefined;
+    this.connection?.close();
+    this.connection = undefined;
   }
 
   /** @param {Error} reason */

@@ -1,7 +1,10 @@
 // "My work": the list of the person's programs, the warning when they cannot be stored, and the offer of an earlier version.
-/* global Shelf, askName, button, count, make, onClick, saveFile, select */
-/* exported WorkList */
-"use strict";
+import { button, count, make, onClick, select } from "../common.js";
+import { askName } from "./files.js";
+import { saveFile } from "./host.js";
+import { Shelf } from "./shelf.js";
+/** @import { App } from "./app.js" */
+/** @import { Opened, Origin, ProgramText, Saved } from "./types.js" */
 
 const TROUBLES = {
   blocked: "The browser does not let this page store anything, so your work is lost when the page closes.",
@@ -27,7 +30,7 @@ function glimpse({ files, expression }) {
   return (expression.trim() || (files[files.length - 1].text.trim().split("\n").pop() ?? "")).slice(0, 120);
 }
 
-class WorkList {
+export class WorkList {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
@@ -71,12 +74,14 @@ class WorkList {
   refresh() {
     const { trouble } = this.shelf;
     select(document, "#unkept", HTMLElement).hidden = !trouble;
-    const [warning, words] = [select(document, "#unkept span", HTMLElement), trouble ? TROUBLES[trouble] : ""];
+    const warning = select(document, "#unkept span", HTMLElement);
+    const words = trouble ? TROUBLES[trouble] : "";
     // A screen reader would repeat it at each keystroke.
     if (warning.textContent !== words) warning.textContent = words;
     if (!this.dialog.open) return;
     const all = this.shelf.all();
-    const [live, deleted] = [all.filter((saved) => !saved.deleted), all.filter((saved) => saved.deleted)];
+    const live = all.filter((saved) => !saved.deleted);
+    const deleted = all.filter((saved) => saved.deleted);
     select(this.dialog, "#programs", HTMLElement).replaceChildren(...live.map((saved) => this.row(saved)));
     select(this.dialog, "#deleted ul", HTMLElement).replaceChildren(...deleted.map((saved) => this.row(saved)));
     select(this.dialog, "#deleted summary", HTMLElement).textContent = `Deleted (${deleted.length})`;

@@ -1,8 +1,10 @@
 // Bringing over what version 1 stored: one work for each address, and one more called "earlier", in both kinds of storage.
 // Its keys are left as they are, since an older copy of the page on the same host may still use them.
-/* global STORAGE_VERSION, digest, isProgram, isWork, readStored, sameProgram, storedKeys, withNewlines, writeStored */
-/* exported migrate */
-"use strict";
+import { STORAGE_VERSION, readStored, storedKeys, writeStored } from "./shelf.js";
+import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
+/** @import { HelloReply } from "../protocol.js" */
+/** @import { Shelf, Store } from "./shelf.js" */
+/** @import { Opened, Origin } from "./types.js" */
 
 const OLD_PREFIX = "pfj-machine:";
 /** The ids of what has been brought over, so that a program that is then deleted stays so. */
@@ -11,7 +13,7 @@ const MIGRATED_KEY = `pfj-machine/${STORAGE_VERSION}/migrated`;
 /**
  * @param {Store} store
  * @param {string} key
- * @param {Hello["examples"]} examples
+ * @param {HelloReply["examples"]} examples
  * @returns {Opened | undefined}
  */
 function readVersion1(store, key, examples) {
@@ -31,10 +33,10 @@ function readVersion1(store, key, examples) {
 /**
  * Puts on the shelf all that is not just an example.
  * @param {Shelf} shelf
- * @param {Hello["examples"]} examples
+ * @param {HelloReply["examples"]} examples
  * @returns {Opened | undefined} What version 1 would have resumed at this address.
  */
-function migrate(shelf, examples) {
+export function migrate(shelf, examples) {
   /** @type {string[]} */
   const migrated = [readStored("localStorage", MIGRATED_KEY)?.ids ?? []].flat();
   const count = migrated.length;
@@ -43,7 +45,8 @@ function migrate(shelf, examples) {
     for (const key of storedKeys(store, OLD_PREFIX)) {
       const old = readVersion1(store, key, examples);
       if (!old) continue;
-      const [id, name] = [`v1-${digest(old.work.program)}`, key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name];
+      const id = `v1-${digest(old.work.program)}`;
+      const name = key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name;
       const isOwn = old.origin.kind !== "example" || !sameProgram(old.work.program, old.original);
       const saved = isOwn && !migrated.includes(id) ? shelf.add({ ...old, id, name, time: new Date().toISOString() }) : shelf.get(id);
       if (saved && !shelf.unstored.has(saved.id) && !migrated.includes(id)) migrated.push(id);

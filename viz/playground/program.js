@@ -1,12 +1,16 @@
 // The left side of the page: the files, the expression and the variables, with what the checker says about them.
-/* global Editor, Refactoring, button, make, prose, select */
-/* exported ProgramView */
-"use strict";
+import { button, make, prose, select } from "../common.js";
+import { Editor } from "./editor.js";
+import { Refactoring } from "./refactoring.js";
+/** @import { CheckReply, EditorMessage, TextRange } from "../protocol.js" */
+/** @import { App } from "./app.js" */
+/** @import { EditorHost, ProgramText, TextEditor } from "./types.js" */
 
-class ProgramView {
+export class ProgramView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
+    // CodeMirror needs Node.js to bundle, so a page may lack it. If it is there, its own script has set this global.
     const bundled = /** @type {{codeMirror?: {RichEditor: new (root: HTMLElement, host: EditorHost) => TextEditor}}} */ (globalThis).codeMirror;
     /** @type {TextEditor} */
     this.source = new (bundled?.RichEditor ?? Editor)(
@@ -23,7 +27,7 @@ class ProgramView {
     this.mains = select(document, "#mains", HTMLSelectElement);
     /** The file in the editor. */
     this.current = 0;
-    /** @type {CheckReport} */
+    /** @type {CheckReply} */
     this.report = { colours: [], messages: [], isValid: false, mains: [] };
     /**
      * What is painted, by layer, for all the texts.
@@ -63,7 +67,8 @@ class ProgramView {
    */
   async ask(editor, question, offset) {
     const edit = { text: this.indexOf(editor), offset, question };
-    return (await this.app.desk.ask(() => this.app.request({ edit }))).answer;
+    const reply = await this.app.queue.ask(() => this.app.request({ edit }));
+    return reply.answer;
   }
 
   /** @param {(program: ProgramText) => void} change */
@@ -122,7 +127,7 @@ class ProgramView {
     for (const editor of [this.source, this.expression]) editor.paint("colours", this.report.colours[this.indexOf(editor)] ?? []);
   }
 
-  /** @param {CheckReport} report */
+  /** @param {CheckReply} report */
   showReport(report) {
     this.report = report;
     this.paintColours();
@@ -137,7 +142,7 @@ class ProgramView {
 
   /**
    * A button that leads to the message's place.
-   * @param {Message} message
+   * @param {EditorMessage} message
    */
   message({ isError, text, hints, place, range }) {
     const words = [...(place ? [make("b", [`${place} `])] : []), ...prose(text), ...hints.map((hint) => make("small", prose(hint)))];
@@ -152,11 +157,11 @@ class ProgramView {
 
   /**
    * A button that does what the message's hint says, if that can be done.
-   * @param {Message} message
+   * @param {EditorMessage} message
    */
   fixFor({ fix }) {
     // The offsets are those of the text that was checked.
-    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.desk.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
+    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.queue.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
   }
 
   /** @param {TextRange} range */
@@ -189,7 +194,7 @@ class ProgramView {
   toggleMarks(line) {
     /** @param {TextRange} range */
     const covers = ([text, from, to]) => text === this.current && this.source.lineOf(from) <= line && line <= this.source.lineOf(to);
-    const names = (this.report.methods ?? []).filter(({ range }) => covers(range)).map(({ name }) => name);
+    const names = (this.report.methods ?? []).filter(({ range }) => range && covers(range)).map(({ name }) => name);
     const others = this.app.work.marks.filter((name) => !names.includes(name));
     const isMarking = others.length === this.app.work.marks.length;
     this.app.work.marks = isMarking ? [...others, ...names] : others;

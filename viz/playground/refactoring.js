@@ -1,9 +1,12 @@
 // The editor's commands that need the library: going to a declaration, finding uses, renaming and formatting.
-/* global askName, count, onClick, withEdits */
-/* exported Refactoring */
-"use strict";
+import { count, onClick } from "../common.js";
+import { withEdits } from "./editor.js";
+import { askName } from "./files.js";
+/** @import { RangeEdit, TextRange } from "../protocol.js" */
+/** @import { ProgramView } from "./program.js" */
+/** @import { TextEditor } from "./types.js" */
 
-class Refactoring {
+export class Refactoring {
   /** @param {ProgramView} view */
   constructor(view) {
     this.view = view;
@@ -31,7 +34,7 @@ class Refactoring {
 
   /**
    * The file on show is changed through its editor, so that the change can be undone there.
-   * @param {TextEdit[]} edits
+   * @param {RangeEdit[]} edits
    */
   apply(edits) {
     const { view } = this;
@@ -57,7 +60,8 @@ class Refactoring {
    * @param {TextEditor} editor
    */
   async nextUse(editor) {
-    const [text, { caret }] = [this.view.indexOf(editor), editor];
+    const text = this.view.indexOf(editor);
+    const { caret } = editor;
     /** @type {TextRange[]} */
     const uses = await this.view.ask(editor, "references", caret);
     if (uses.length === 0) return this.view.app.say("There is no declared name at the caret.");
@@ -73,7 +77,7 @@ class Refactoring {
     const old = editor.text.slice(from, to);
     /** @param {string} name */
     const change = async (name) => {
-      /** @type {TextEdit[]} */
+      /** @type {RangeEdit[]} */
       const edits = await this.view.ask(editor, { rename: name }, from).catch((error) => {
         error.message &&= `\`${old}\` keeps its name: ${error.message}.`;
         throw error;
@@ -86,7 +90,7 @@ class Refactoring {
 
   async format() {
     const { view } = this;
-    /** @type {TextEdit[]} */
+    /** @type {RangeEdit[]} */
     const edits = await view.ask(view.source, "format", 0).catch((error) => {
       error.message &&= `Only a file that parses can be formatted: ${error.message}`;
       throw error;

@@ -1,12 +1,16 @@
 // One run: its graph and its term, in which each node can be pointed at and each redex clicked.
-/* global Camera, ENDINGS, Panes, SVG, Stage, count, labelled, make, onClick, prose, reveal, ruleHeading, saveFile, select */
-/* exported LiveRun */
-"use strict";
+import { Camera } from "../camera.js";
+import { ENDINGS, count, labelled, make, onClick, prose, reveal, ruleHeading, select } from "../common.js";
+import { SVG, Stage } from "../stage.js";
+import { saveFile } from "./host.js";
+import { Panes } from "./panes.js";
+/** @import { LiveFrame, PictureSpot, TermNode } from "../protocol.js" */
+/** @import { StepsView } from "./steps.js" */
 
 /** How long nodes glide from one step to the next, in milliseconds. */
 const LIVE_GLIDE = 380;
 
-class LiveRun {
+export class LiveRun {
   /**
    * @param {StepsView} steps
    * @param {number} index
@@ -81,7 +85,7 @@ class LiveRun {
 
   /**
    * A shape over a box or a value, to point at and to click.
-   * @param {Spot} spot
+   * @param {PictureSpot} spot
    * @param {TermNode} node
    */
   spot({ node: index, opens, area: [x, y, width, height] }, { redex, step, isNext }) {
@@ -131,7 +135,7 @@ class LiveRun {
     const holder = clicked?.matches(".spot:not([role])") ? clicked.parentElement?.querySelector(".spot") : clicked;
     const node = holder && this.frame?.nodes[Number(holder.getAttribute("data-node"))];
     // While a step is on its way, the numbers of the redexes are about to change.
-    if (!node || this.steps.desk.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
+    if (!node || this.steps.queue.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
     if (holder.classList.contains("opens")) {
       this.opened.push(node.id);
       this.steps.act("show");
@@ -160,7 +164,8 @@ class LiveRun {
     for (const index of indices) {
       const selector = `[data-node="${index}"]`;
       this.root.querySelectorAll(selector).forEach((element) => element.classList.add("pointed"));
-      let [span, spot] = [this.term.querySelector(selector), this.svg.querySelector(selector)];
+      let span = this.term.querySelector(selector);
+      let spot = this.svg.querySelector(selector);
       while (!spot && (span = LiveRun.holder(span?.parentElement ?? null))) {
         spot = this.svg.querySelector(`[data-node="${span.getAttribute("data-node")}"]`);
       }

@@ -1,10 +1,9 @@
 // The person's programs, in the browser's storage. Each has a key of its own, so no tab ever writes the whole list, and
 // is plain JSON, so a person can rescue it. One that the browser refuses stays here in memory, and is tried again.
-/* global isList, isProgram, isText, isWork, sameProgram */
-/* exported STORAGE_VERSION, Shelf, readStored, storedKeys, uniqueToken, writeStored */
-"use strict";
+import { isList, isProgram, isText, isWork, sameProgram } from "./work.js";
+/** @import { Saved, StorageTrouble } from "./types.js" */
 
-const STORAGE_VERSION = 2;
+export const STORAGE_VERSION = 2;
 const PROGRAM_PREFIX = `pfj-machine/${STORAGE_VERSION}/program/`;
 const BUNDLE_FORMAT = "pfj-machine work";
 
@@ -15,7 +14,7 @@ const BUNDLE_FORMAT = "pfj-machine work";
  * @param {string} key
  * @returns {any} `undefined` if there is nothing, or the browser refuses.
  */
-function readStored(store, key) {
+export function readStored(store, key) {
   try {
     return JSON.parse(window[store].getItem(key) ?? "null") ?? undefined;
   } catch {
@@ -29,7 +28,7 @@ function readStored(store, key) {
  * @param {object | undefined} value Without one, the key is removed.
  * @returns {StorageTrouble | undefined}
  */
-function writeStored(store, key, value) {
+export function writeStored(store, key, value) {
   try {
     if (value) window[store].setItem(key, JSON.stringify(value));
     else window[store].removeItem(key);
@@ -43,7 +42,7 @@ function writeStored(store, key, value) {
  * @param {Store} store
  * @param {string} prefix
  */
-function storedKeys(store, prefix) {
+export function storedKeys(store, prefix) {
   try {
     return Object.keys(window[store]).filter((key) => key.startsWith(prefix));
   } catch {
@@ -51,7 +50,7 @@ function storedKeys(store, prefix) {
   }
 }
 
-function uniqueToken() {
+export function uniqueToken() {
   return Array.from(crypto.getRandomValues(new Uint32Array(2)), (number) => number.toString(36)).join("");
 }
 
@@ -65,7 +64,7 @@ function isSaved(saved) {
   return version === STORAGE_VERSION && texts.every(isText) && isProgram(original) && isWork(work);
 }
 
-class Shelf {
+export class Shelf {
   /** @param {() => void} onChange */
   constructor(onChange) {
     this.onChange = onChange;
@@ -113,7 +112,8 @@ class Shelf {
     const rivals = this.all().filter((saved) => !saved.deleted || fresh.deleted);
     const twin = rivals.find((saved) => sameProgram(saved.work.program, fresh.work.program));
     if (twin) return twin;
-    const [stem, names] = [fresh.name.replace(/ \(\d+\)$/, ""), new Set(rivals.map(({ name }) => name))];
+    const stem = fresh.name.replace(/ \(\d+\)$/, "");
+    const names = new Set(rivals.map(({ name }) => name));
     let { name } = fresh;
     for (let number = 2; names.has(name); number++) name = `${stem} (${number})`;
     const id = fresh.id && !this.get(fresh.id) ? fresh.id : uniqueToken();
@@ -178,7 +178,8 @@ class Shelf {
     if (bundle?.format !== BUNDLE_FORMAT || !isList(bundle.programs, 0, Infinity, () => true)) {
       throw new Error("This file is not one that “Download all” made. Nothing was changed.");
     }
-    const [before, sound] = [this.all().length, /** @type {unknown[]} */ (bundle.programs).filter(isSaved)];
+    const before = this.all().length;
+    const sound = /** @type {unknown[]} */ (bundle.programs).filter(isSaved);
     sound.forEach((saved) => this.add(saved));
     const added = this.all().length - before;
     return { added, known: sound.length - added, damaged: bundle.programs.length - sound.length };

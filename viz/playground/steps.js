@@ -1,16 +1,19 @@
 // The tab of steps: one run or two, and the controls that move them.
-/* global Desk, LiveRun, Stopped, count, onClick, onEnter, select */
-/* exported StepsView */
-"use strict";
+import { count, onClick, select } from "../common.js";
+import { RequestQueue, Stopped } from "./engine.js";
+import { onEnter } from "./host.js";
+import { LiveRun } from "./run.js";
+/** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.js" */
+/** @import { App } from "./app.js" */
 
 /** How long a step is shown while playing, in milliseconds. */
 const LIVE_BEAT = 900;
 
-class StepsView {
+export class StepsView {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.desk = new Desk("steps", () => app.showProgress());
+    this.queue = new RequestQueue("steps", () => app.showProgress());
     /** @type {LiveRun[]} */
     this.runs = [];
     /** The timer for the next step, while playing. */
@@ -42,7 +45,7 @@ class StepsView {
   /** Has the picture folded again, if its pane has changed. */
   refit() {
     const isOutdated = this.runs[0]?.frame && this.room && JSON.stringify(this.room) !== this.drawnFor;
-    if (isOutdated && this.desk.jobs.length === 0) this.act("show");
+    if (isOutdated && this.queue.jobs.length === 0) this.act("show");
   }
 
   /** @param {number} count */
@@ -93,19 +96,19 @@ class StepsView {
     const [first] = this.app.work.runs;
     const { strategy: taken, strategies = [] } = this.runs[0]?.frame ?? {};
     const strategy = ["name", "lazy", "strict"].find((name) => name !== taken && strategies.includes(name)) ?? first.strategy;
-    this.desk.makeWay(0);
+    this.queue.makeWay(0);
     this.app.work.runs = this.pair.checked ? [first, { ...first, strategy, choices: [] }] : [first];
     this.move("show");
   }
 
-  /** @param {string | object} action */
+  /** @param {Action} action */
   move(action) {
     this.pause();
     // A key that is held down must not run ahead of the picture.
-    if (this.desk.jobs.length < 12) this.act(action);
+    if (this.queue.jobs.length < 12) this.act(action);
   }
 
-  /** @param {string | object} action */
+  /** @param {Action} action */
   async act(action) {
     const { app } = this;
     if (!app.program.report.isValid) return;
@@ -117,8 +120,8 @@ class StepsView {
         this.drawnFor = JSON.stringify(room);
         return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room } });
       };
-      /** @type {{frames: LiveFrame[], notice: string | null}} */
-      const { frames, notice } = await this.desk.ask(request);
+      /** @type {StepReply} */
+      const { frames, notice } = await this.queue.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
       this.show(frames, action !== "show");
       if (action !== "show") app.tabs.followRun();
@@ -141,7 +144,8 @@ class StepsView {
     this.pair.checked = frames.length > 1;
     this.setStale(false);
     frames.forEach((frame, index) => this.runs[index].show(frame));
-    const [isAtStart, isAtEnd] = [frames.every(({ step }) => step === 0), frames.every(({ end }) => end)];
+    const isAtStart = frames.every(({ step }) => step === 0);
+    const isAtEnd = frames.every(({ end }) => end);
     for (const [selector, isDisabled] of Object.entries({ "#first, #back": isAtStart, "#forward, #play, #last, #until": isAtEnd })) {
       // They keep the focus, which a button that is really disabled would lose.
       document.querySelectorAll(selector).forEach((button) => button.setAttribute("aria-disabled", String(isDisabled)));
@@ -186,7 +190,7 @@ class StepsView {
   /** For another program. */
   reset() {
     this.pause();
-    this.desk.makeWay(150);
+    this.queue.makeWay(150);
     this.runs.forEach((run) => run.opened.splice(0));
     this.app.work.runs = this.starts();
     this.app.tabs.sequence.furthest = undefined;
@@ -194,7 +198,7 @@ class StepsView {
 
   play() {
     const advance = () => {
-      if (this.desk.jobs.length === 0) this.act({ forward: 1 });
+      if (this.queue.jobs.length === 0) this.act({ forward: 1 });
       this.timer = setTimeout(advance, LIVE_BEAT);
     };
     select(document, "#play", HTMLElement).setAttribute("aria-label", "Pause");

@@ -1,7 +1,14 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
-/* global Desk, PracticeTab, SequenceTab, Stopped, TypingTab, button, labelled, make, onClick, onEnter, prose, saveFile, select */
-/* exported Tabs, figure */
-"use strict";
+import { button, labelled, make, onClick, prose, select } from "../common.js";
+import { RequestQueue, Stopped } from "./engine.js";
+import { figure } from "./figure.js";
+import { onEnter, saveFile } from "./host.js";
+import { PracticeTab } from "./practice.js";
+import { SequenceTab } from "./sequence.js";
+import { TypingTab } from "./typing.js";
+/** @import { AnalysesReply, ApproximantReply, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply } from "../protocol.js" */
+/** @import { App } from "./app.js" */
+/** @import { TabView } from "./types.js" */
 
 /** So many levels of a derivation are open at first. */
 const OPEN_LEVELS = 3;
@@ -10,20 +17,6 @@ const OPEN_LEVELS = 3;
 const field = (selector) => select(document, selector, HTMLInputElement);
 /** @param {string} text */
 const note = (text) => make("p", prose(text), "note");
-
-/**
- * An SVG document from the library, which has escaped all of the user's text in it.
- * @param {string} svg
- */
-function figure(svg) {
-  const holder = Object.assign(make("div", [], "figure"), { innerHTML: svg });
-  const picture = select(holder, "svg", SVGSVGElement);
-  const sizes = [...picture.querySelectorAll("[font-size]")].map((text) => Number(text.getAttribute("font-size")));
-  // It shrinks to fit its pane only until its smallest text has 11 pixels.
-  const smallest = sizes.reduce((least, size) => Math.min(least, size), 14);
-  holder.style.setProperty("--readable", `${Math.ceil((picture.viewBox.baseVal.width * 11) / smallest) + 1}px`);
-  return holder;
-}
 
 /**
  * @param {string[]} headings
@@ -48,11 +41,11 @@ function firstSettingOf(control) {
   return control.type === "checkbox" ? control.defaultChecked : control.defaultValue;
 }
 
-class Tabs {
+export class Tabs {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.desk = new Desk("tabs", () => app.showProgress());
+    this.queue = new RequestQueue("tabs", () => app.showProgress());
     this.current = "steps";
     this.buttons = [...document.querySelectorAll('[role="tab"]')].filter((tab) => tab instanceof HTMLElement);
     this.sequence = new SequenceTab(app);
@@ -138,7 +131,7 @@ class Tabs {
   set view({ tab, compact, settings }) {
     this.open(this.buttons.find(({ dataset }) => dataset.tab === tab)?.dataset.tab ?? "steps");
     this.app.compact.checked ||= compact === true;
-    for (const control of this.controls.filter((it) => it.closest(`#${this.current}`))) {
+    for (const control of this.controls.filter((control) => control.closest(`#${this.current}`))) {
       const value = settings?.[control.id] ?? firstSettingOf(control);
       if (isCheckbox(control)) control.checked = value === true;
       else control.value = String(value);
@@ -148,7 +141,7 @@ class Tabs {
 
   /** @param {string | object} ask */
   ask(ask) {
-    return this.desk.ask(() => this.app.request(ask));
+    return this.queue.ask(() => this.app.request(ask));
   }
 
   /**
@@ -181,12 +174,12 @@ class Tabs {
       typing: () => this.typing.answer(),
       approximant: () => this.approximant(),
       derivation: () => this.derivation(),
-      paths: async () => [figure((this.paths = (await this.ask("paths")).svg))],
+      paths: () => this.allPaths(),
       comparison: () => this.comparison(),
       analyses: () => this.analyses(),
     };
     const answer = answers[this.current];
-    this.desk.makeWay(300);
+    this.queue.makeWay(300);
     this.slice = "";
     for (const layer of ["dead", "verdicts"]) this.app.program.paint(layer, []);
     if (answer) this.fill(`#${this.current} .answer`, answer);
@@ -195,7 +188,7 @@ class Tabs {
   async approximant() {
     const depth = field("#depth").valueAsNumber;
     select(document, "#approximant output", HTMLElement).textContent = String(depth);
-    /** @type {{approximant: string, notes: string[], chain: string[]}} */
+    /** @type {ApproximantReply} */
     const { approximant, notes, chain } = await this.ask({ approximate: { depth } });
     const cuts = Object.assign(make("ol", chain.map((term) => make("li", labelled(term)))), { start: 0 });
     return [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts];
@@ -204,10 +197,11 @@ class Tabs {
   async derivation() {
     const depth = Math.max(0, Math.floor(field("#goal-depth").valueAsNumber || 0));
     const question = { goal: field("#goal").value, depth, system: select(document, "#system", HTMLSelectElement).value };
-    /** @type {(from?: number) => Promise<Derived>} */
+    /** @type {(from?: number) => Promise<DerivationReply>} */
     const derive = (from) => this.ask({ derive: { question, from } });
-    const { cast, verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = await derive();
-    if (cast) return this.withoutDerivation(cast);
+    const reply = /** @type {DerivationReply | CastReply} */ (await derive());
+    if ("cast" in reply) return this.withoutDerivation(reply.cast);
+    const { verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = reply;
     const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
     const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
     if (reason) parts.push(this.app.program.message(reason));
@@ -219,7 +213,7 @@ class Tabs {
     return parts;
   }
 
-  /** @param {Message} cast */
+  /** @param {EditorMessage} cast */
   withoutDerivation({ place }) {
     return [
       make("p", ["This tab derives a predicate: a description of the value that an expression has, or of what its methods do."]),
@@ -230,15 +224,16 @@ class Tabs {
 
   /**
    * A step of a derivation. Its premises are made, and if need be fetched, when it is first opened.
-   * @param {DerivationSteps} steps
+   * @param {Record<number, DerivationStep>} steps
    * @param {number} number
    * @param {number} levels
-   * @param {(from: number) => Promise<Derived>} derive
+   * @param {(from: number) => Promise<DerivationReply>} derive
    * @returns {HTMLElement}
    */
   branch(steps, number, levels, derive) {
     const { rule, brief, judgement, isTyping, premises } = steps[number];
-    const [words, look] = [[make("b", [rule]), make("span", labelled(brief), "brief"), make("span", labelled(judgement), "whole")], isTyping ? "typing" : ""];
+    const words = [make("b", [rule]), make("span", labelled(brief), "brief"), make("span", labelled(judgement), "whole")];
+    const look = isTyping ? "typing" : "";
     if (premises.length === 0) return make("div", words, `leaf ${look}`);
     const details = make("details", [make("summary", words)], look);
     const unfold = async () => {
@@ -250,9 +245,16 @@ class Tabs {
     return details;
   }
 
+  async allPaths() {
+    /** @type {FigureReply} */
+    const { svg } = await this.ask("paths");
+    this.paths = svg;
+    return [figure(svg)];
+  }
+
   async comparison() {
     select(document, "#plot", HTMLElement).replaceChildren();
-    /** @type {{rows: string[][], growth: {expression: string, zero: string, succ: string} | null}} */
+    /** @type {ComparisonReply} */
     const { rows, growth } = await this.ask("compare");
     // What the person has typed stays.
     if (field("#grow").value === this.suggested) {
@@ -265,7 +267,7 @@ class Tabs {
 
   async analyses() {
     const depth = Math.max(0, Math.floor(field("#slice-depth").valueAsNumber));
-    /** @type {Analyses} */
+    /** @type {AnalysesReply} */
     const { methods, dead, slice, words } = await this.ask({ analyse: { depth: Number.isSafeInteger(depth) ? depth : null } });
     this.slice = slice ?? "";
     this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
@@ -282,6 +284,11 @@ class Tabs {
     const largest = Math.max(1, Math.floor(field("#largest").valueAsNumber || 1));
     const grow = { expression, zero, succ, largest, measure: select(document, "#measure", HTMLSelectElement).value };
     const help = "To plot how the cost grows, write an expression with `?` for its input, and say how that input is built.";
-    this.fill("#plot", async () => [expression.trim() ? figure((await this.ask({ grow })).svg) : note(help)]);
+    this.fill("#plot", async () => {
+      if (!expression.trim()) return [note(help)];
+      /** @type {FigureReply} */
+      const { svg } = await this.ask({ grow });
+      return [figure(svg)];
+    });
   }
 }

@@ -1,9 +1,10 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
-/* global figure, make, onClick, prose, select */
-/* exported TypingTab */
-"use strict";
+import { make, onClick, prose, select } from "../common.js";
+import { figure } from "./figure.js";
+/** @import { ProofTree, TextRange, TypingReply } from "../protocol.js" */
+/** @import { App } from "./app.js" */
 
-class TypingTab {
+export class TypingTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
@@ -44,7 +45,7 @@ class TypingTab {
   async answer() {
     const judgement = select(document, "#judgement", HTMLInputElement).value;
     this.copies = { text: "", latex: "" };
-    /** @type {Typing} */
+    /** @type {TypingReply} */
     const { derivation, hierarchy } = await this.app.tabs.ask({ typing: { judgement } });
     const classes = [make("h3", ["The classes"]), figure(hierarchy)];
     if (!derivation) return [make("p", ["Write an expression to see its typing, or ask for a judgement above."], "note"), ...classes];

@@ -1,10 +1,11 @@
 //! The server of `play`. It is for one person on this computer, and must be of no use to anyone else there, or to a web
 //! page that they visit: it listens on loopback, every path starts with a secret, and `Host` and `Origin` must be its own.
 
-mod desk;
 mod files;
 mod http;
 pub(crate) mod page;
+mod replies;
+mod worker;
 
 use std::{
     io,
@@ -20,12 +21,13 @@ use pfj_machine::{Book, Limits};
 
 pub(crate) use self::files::Files;
 use self::{
-    desk::Desk,
     http::{Request, Status},
+    replies::FilesReply,
+    worker::Worker,
 };
 
 /// The page checks, steps, and fills its tabs at the same time.
-const DESKS: [&str; 3] = ["editor", "steps", "tabs"];
+const WORKERS: [&str; 3] = ["editor", "steps", "tabs"];
 /// A browser keeps a page's work by its port, so each run takes the first of these that is free.
 pub(crate) const USUAL_PORTS: RangeInclusive<u16> = 7350..=7359;
 const FORBIDDEN: Status = "403 Forbidden";
@@ -40,7 +42,7 @@ pub(crate) struct Server {
     port: u16,
     token: String,
     page: String,
-    desks: [Desk; DESKS.len()],
+    workers: [Worker; WORKERS.len()],
     files: Mutex<Files>,
     /// The declarations of free variables that the page starts with.
     variables: String,
@@ -67,7 +69,7 @@ impl Server {
             port,
             token,
             page: page::page(),
-            desks: DESKS.map(|_| Desk::new(limits)),
+            workers: WORKERS.map(|_| Worker::new(limits)),
             files: files.into(),
             variables,
             book,
@@ -120,6 +122,18 @@ impl Server {
         }
     }
 
+    /// The files are left out if the page has `known` their version.
+    fn files_since(&self, known: u64) -> FilesReply {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let version = files.refresh();
+        FilesReply {
+            version,
+            files: (version != known).then(|| files.contents()),
+            variables: self.variables.clone(),
+            book: self.book.map(Book::name),
+        }
+    }
+
     fn route(&self, request: Request, stream: &TcpStream) -> Result<(), Status> {
         let path = self.admit(&request).ok_or(FORBIDDEN)?;
         // A client that has gone needs no more.
@@ -128,15 +142,13 @@ impl Server {
             ("HEAD", ("", "")) => http::respond(stream, "200 OK", "text/html", ""),
             ("GET", ("files", known)) => {
                 let known = known.parse().map_err(|_| "404 Not Found")?;
-                let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner).since(known);
-                files["variables"] = self.variables.as_str().into();
-                files["book"] = self.book.map(Book::name).into();
-                http::respond(stream, "200 OK", "application/json", &files.to_string())
+                http::respond(stream, "200 OK", "application/json", &replies::json(&self.files_since(known)))
             }
-            ("POST", ("ask", desk)) => {
-                let desk = &self.desks[DESKS.iter().position(|&name| name == desk).ok_or("404 Not Found")?];
+            ("POST", ("ask", queue)) => {
+                let index = WORKERS.iter().position(|&name| name == queue).ok_or("404 Not Found")?;
+                let worker = &self.workers[index];
                 let body = request.body(stream, MAX_REQUEST_BYTES)?;
-                http::respond(stream, "200 OK", "application/x-ndjson", "").map(|()| desk.answer(stream, &body))
+                http::respond(stream, "200 OK", "application/x-ndjson", "").map(|()| worker.answer(stream, &body))
             }
             _ => return Err("404 Not Found"),
         };

@@ -1,0 +1,367 @@
+// The playground: where the work comes from, where it goes, and what happens when it changes.
+import { count, onClick, prose, select } from "../common.js";
+import { remember, settings, toggleTheme } from "../settings.js";
+import { Disk } from "./disk.js";
+import { RequestQueue, IS_SERVED, Stopped } from "./engine.js";
+import { FileActions } from "./files.js";
+import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy } from "./host.js";
+import { Keeper } from "./keeper.js";
+import { fromLink, toLink } from "./link.js";
+import { WorkList } from "./list.js";
+import { migrate } from "./migrate.js";
+import { Panes } from "./panes.js";
+import { ProgramView } from "./program.js";
+import { StepsView } from "./steps.js";
+import { Tabs } from "./tabs.js";
+import { digest, freshWork, withNewlines } from "./work.js";
+/** @import { HelloReply, SourceFile } from "../protocol.js" */
+/** @import { Opened, Origin, Work } from "./types.js" */
+
+const FIRST_EXAMPLE = "peano";
+/** The first has `null`, which the books lack. */
+const FIRST_BOOK_EXAMPLE = "pair";
+const FIRST_HINT = "Press Step, or click any redex in the graph or in the term. Then edit the program, and watch it follow.";
+/** Work that has taken this many milliseconds shows its progress, and can be stopped. */
+const SLOW = 300;
+/** A browser cannot edit much more, in bytes. */
+const MAX_FILES_BYTES = 4 << 20;
+
+export class App {
+  constructor() {
+    this.work = freshWork([{ name: "", text: "" }]);
+    /** @type {HelloReply} */
+    this.hello = { examples: [], definitions: "", key: "", style: "" };
+    this.queue = new RequestQueue("editor", () => this.showProgress());
+    this.panes = new Panes();
+    this.program = new ProgramView(this);
+    this.files = new FileActions(this);
+    this.steps = new StepsView(this);
+    this.tabs = new Tabs(this);
+    this.disk = new Disk(this);
+    this.list = new WorkList(this);
+    this.keeper = new Keeper(this);
+    this.examples = select(document, "#examples", HTMLSelectElement);
+    this.book = select(document, "#book", HTMLSelectElement);
+    this.compact = Object.assign(select(document, "#compact", HTMLInputElement), { checked: settings.compact === true });
+    this.progressTimer = 0;
+  }
+
+  async start() {
+    // The list needs no engine, so the work can be rescued even where that cannot start.
+    this.list.refresh();
+    try {
+      this.steps.queue.open();
+      [this.hello] = await Promise.all([this.queue.ask(() => ({ ask: "hello" })), IS_SERVED && this.disk.read()]);
+    } catch (error) {
+      return showBlocked(error instanceof Error ? String(error.cause ?? error.message) : "");
+    }
+    // The library made this markup, and none of it is the user's.
+    select(document, ".definitions", SVGElement).innerHTML = this.hello.definitions;
+    select(document, ".key", HTMLElement).innerHTML = this.hello.key;
+    select(document, "#picture-style", HTMLElement).textContent = this.hello.style;
+    adoptStyles();
+    this.listen();
+    this.tabs.open("steps");
+    this.resume();
+    await this.openLink();
+    if (IS_SERVED) this.disk.follow();
+  }
+
+  /** A reload keeps this tab's work. A new visit has the files or the book that `play` was given, or else the last work of any tab. */
+  resume() {
+    const old = migrate(this.keeper.shelf, this.hello.examples);
+    const hasFiles = this.disk.files.length > 0;
+    const isGiven = hasFiles || this.disk.book !== "";
+    const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(isGiven) ?? (this.disk.book ? undefined : old);
+    this.work.program.book = this.disk.book || undefined;
+    if (resumed) this.take(resumed);
+    else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE);
+    if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
+  }
+
+  listen() {
+    const picker = select(document, "#picker", HTMLInputElement);
+    onClick(document, {
+      "#open": () => picker.click(),
+      "#save": () => this.save(),
+      "#link": () => this.copyLink().catch((error) => this.fail(error)),
+      "#stop": () => this.stop(),
+      "#theme": toggleTheme,
+      "#help": () => this.showHelp(),
+      "#learn": () => this.showHelp(),
+    });
+    this.examples.addEventListener("change", () => this.pick(this.examples.value));
+    this.book.addEventListener("change", () => this.chooseBook(this.book.value || undefined));
+    this.compact.addEventListener("change", () => {
+      remember({ compact: this.compact.checked });
+      this.showResults();
+    });
+    picker.addEventListener("change", () => this.openFiles([...(picker.files ?? [])]).finally(() => (picker.value = "")));
+    for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+      document.addEventListener(type, (event) => {
+        if (!event.dataTransfer?.types.includes("Files")) return;
+        event.preventDefault();
+        document.body.classList.toggle("dropping", type === "dragover");
+        if (type === "drop") this.openFiles([...event.dataTransfer.files]);
+      });
+    }
+    document.addEventListener("keydown", (event) => this.press(event) && event.preventDefault());
+    addEventListener("hashchange", () => this.openLink());
+  }
+
+  /** @param {string | undefined} book With none, the rules are pFJ's. */
+  chooseBook(book) {
+    const example = this.hello.examples.find(({ name }) => name === this.examples.value);
+    this.work.program.book = book;
+    // Under a book, the library takes that book's usual strategy for this one.
+    this.work.runs = freshWork([]).runs;
+    if (book && example && !example.isFj) {
+      this.pick(FIRST_BOOK_EXAMPLE);
+      return this.say(`The example \`${example.name}\` needs more than the book has, so this is \`${FIRST_BOOK_EXAMPLE}\`.`);
+    }
+    this.showRules();
+    this.programChanged();
+  }
+
+  showRules() {
+    this.book.value = this.work.program.book ?? "";
+    document.body.classList.toggle("book", this.book.value !== "");
+    this.tabs.followRules();
+  }
+
+  showHelp() {
+    const editorNotices = /\/\*!([^]*?)\*\//.exec(select(document, "#code-mirror", HTMLScriptElement).text)?.[1] ?? "";
+    select(document, "#licences", HTMLElement).textContent = select(document, "#notices", HTMLScriptElement).text + editorNotices;
+    select(document, "#keys", HTMLDialogElement).showModal();
+  }
+
+  /**
+   * Acts on a key, and says whether it did.
+   * @param {KeyboardEvent} event
+   */
+  press(event) {
+    const { key, target } = event;
+    if (document.querySelector("dialog[open]") || event.altKey) return false;
+    if (!event.ctrlKey && !event.metaKey) {
+      if (key === "Escape" && this.queues.every((queue) => queue.busyFor <= SLOW)) this.panes.setLecture(false);
+      if (key === "Escape") this.stop();
+      const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox]), #source *");
+      return !isInField && this.tabs.current === "steps" && this.steps.press(event);
+    }
+    if (key === "Enter" && this.tabs.current !== "practice") this.steps.move({ forward: 1 });
+    if (key === "s") this.save();
+    return key === "Enter" || key === "s";
+  }
+
+  /** @param {string | object} ask */
+  request(ask) {
+    return { program: this.work.program, compact: this.compact.checked, ask };
+  }
+
+  /**
+   * @param {string} words Names stand between backticks.
+   * @param {"news" | "alarm"} [tone]
+   * @param {HTMLElement} [action] A button.
+   */
+  say(words, tone = "news", action = undefined) {
+    const notice = select(document, "#notice", HTMLElement);
+    notice.replaceChildren(...(words ? prose(words) : []), ...(action ? [action] : []));
+    notice.className = tone;
+  }
+
+  /** @param {unknown} error */
+  fail(error) {
+    if (error instanceof Error && error.message) this.say(error.message, error instanceof Stopped ? "news" : "alarm");
+  }
+
+  get queues() {
+    return [this.steps.queue, this.tabs.queue, this.queue];
+  }
+
+  showProgress() {
+    const slow = this.queues.find((queue) => queue.busyFor > SLOW);
+    const done = slow?.progress && `${count(slow.progress.steps)} steps, ${count(Math.round(slow.progress.bytes / 2 ** 20))} MiB, `;
+    const progress = select(document, "#progress", HTMLElement);
+    progress.textContent = slow ? `${done ?? ""}${Math.floor(slow.busyFor / 1000)} s` : "";
+    progress.hidden = select(document, "#stop", HTMLElement).hidden = !slow;
+    const isBusy = this.queues.some((queue) => queue.jobs.length > 0);
+    select(document, "main", HTMLElement).dataset.busy = String(isBusy);
+    clearTimeout(this.progressTimer);
+    if (isBusy) this.progressTimer = setTimeout(() => this.showProgress(), SLOW / 2);
+  }
+
+  stop() {
+    this.steps.pause();
+    this.queues.filter((queue) => queue !== this.queue || queue.busyFor > SLOW).forEach((queue) => queue.stop());
+  }
+
+  programChanged() {
+    this.say("");
+    this.steps.reset();
+    this.keeper.edited();
+    this.showExample();
+    this.check();
+  }
+
+  async check() {
+    this.queue.makeWay(2000);
+    try {
+      this.program.showReport(await this.queue.ask(() => this.request("check")));
+      this.showResults();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  showResults() {
+    if (this.program.report.isValid) this.steps.act("show");
+    else {
+      this.steps.setStale(true);
+      if (!document.querySelector("#notice:not(:empty)")) this.say("The program has an error, which is shown under the editor.");
+    }
+    this.tabs.refresh();
+  }
+
+  /** The list names the example that is on the page. Once that is edited it names none, so that it can be picked again. */
+  showExample() {
+    const { origin, isEdited } = this.keeper;
+    if (this.examples.length === 0) {
+      const options = this.hello.examples.map(({ name, summary }) => Object.assign(new Option(name), { title: summary }));
+      if (this.disk.files.length > 0) options.unshift(new Option("The files on disk", ":disk"));
+      this.examples.append(Object.assign(new Option("Examples…", ""), { disabled: true }), ...options);
+    }
+    this.examples.value = origin.kind === "example" && !isEdited ? origin.label : "";
+  }
+
+  /**
+   * Puts other work on the page. What was there is on the shelf, if it was edited.
+   * @param {Opened} opened
+   */
+  take(opened) {
+    const { program, runs, marks, view } = structuredClone(opened.work);
+    this.keeper.flush();
+    this.steps.reset();
+    this.say("");
+    this.work = { program: withNewlines(program), runs, marks };
+    this.program.current = 0;
+    this.program.load();
+    this.steps.runs.forEach((run) => (run.frame = undefined));
+    if (view) this.tabs.view = view;
+    this.showRules();
+    this.keeper.begin(opened);
+    this.list.withdrawOffer();
+    this.showExample();
+    this.disk.merge();
+    this.check();
+  }
+
+  /**
+   * Opens something that comes from elsewhere, and offers the person's own version if they have edited it before.
+   * @param {Work} work
+   * @param {Origin} origin
+   */
+  takeOriginal(work, origin) {
+    const opened = { work, original: withNewlines(work.program), origin };
+    this.take(opened);
+    this.list.offer(opened);
+  }
+
+  /**
+   * Work at step 0, under the rules and the strategies that are chosen now.
+   * @param {SourceFile[]} files
+   * @param {string} [variables]
+   */
+  fromFiles(files, variables) {
+    const { program, marks } = freshWork(files, variables);
+    return { program: { ...program, book: this.work.program.book }, runs: this.steps.starts(), marks };
+  }
+
+  /** @param {string} name An example's, or `:disk`. */
+  pick(name) {
+    const example = this.hello.examples.find((listed) => listed.name === name);
+    if (example) {
+      const work = this.fromFiles([{ name: example.file, text: example.text }]);
+      const leavesBook = work.program.book && !example.isFj;
+      if (leavesBook) [work.program.book, work.runs] = [undefined, freshWork([]).runs];
+      this.takeOriginal(work, { kind: "example", label: name, key: `example:${name}` });
+      this.say(example.summary + (leavesBook ? " It needs more than the book has, so the rules are now pFJ's." : ""));
+    } else {
+      const label = this.disk.files.map((file) => file.name).join(", ");
+      this.takeOriginal(this.fromFiles(this.disk.files, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });
+    }
+  }
+
+  startAfresh() {
+    this.takeOriginal(this.fromFiles([{ name: "program.pfj", text: "" }]), { kind: "new", label: "", key: "" });
+    this.panes.fold(false);
+    this.program.source.select(0, 0);
+  }
+
+  /** @param {File[]} files */
+  async openFiles(files) {
+    /** @type {(file: File) => Promise<SourceFile>} */
+    const decode = async (file) => {
+      const bytes = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte)).join("");
+      return this.queue.ask(() => ({ ask: { decode: { name: file.name, bytes } } }));
+    };
+    try {
+      const sources = await this.list.takeBundles(files);
+      if (sources.reduce((size, file) => size + file.size, 0) > MAX_FILES_BYTES) throw new Error("The playground opens up to 4 MiB of text. The command line takes more.");
+      if (sources.length === 0) return;
+      const work = this.fromFiles(await Promise.all(sources.map(decode)));
+      this.takeOriginal(work, { kind: "file", label: sources.map(({ name }) => name).join(", "), key: `link:${digest(work.program)}` });
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** A link is opened once. From then on it is the person's own work, which a reload keeps. */
+  async openLink() {
+    const fragment = location.hash.slice(1);
+    if (!fragment) return;
+    const wasEdited = this.keeper.holding?.isAuthor;
+    try {
+      const linked = await fromLink(fragment);
+      const work = { ...linked, view: linked.view ?? {} };
+      const original = withNewlines(linked.program);
+      /** @type {Origin} */
+      const origin = { kind: "link", label: "", key: `link:${digest(original)}` };
+      // A course page gives its frames their links again at each reload. The person has not asked to start again.
+      if (FRAME_NAME && wasEdited && this.keeper.origin.key === origin.key) this.list.offer({ work, original, origin });
+      else this.takeOriginal(work, origin);
+    } catch (error) {
+      this.fail(error);
+    }
+    history.replaceState(null, "", location.href.split("#")[0]);
+  }
+
+  async copyLink() {
+    const link = `${location.href.split("#")[0]}#${await toLink({ ...this.work, view: this.tabs.view })}`;
+    try {
+      await navigator.clipboard.writeText(link);
+      const reach = IS_SERVED ? " It opens while this server runs; the part from # on works in any copy of the playground." : "";
+      this.say(`The link is copied. It holds the program, its rules, the step, the redexes that you chose and the open tab.${reach}`);
+    } catch {
+      showToCopy("Copy this link:", link);
+    }
+  }
+
+  /**
+   * @param {string} text
+   * @param {string} what How a sentence about it starts.
+   */
+  async copy(text, what) {
+    if (!text) return this.say("There is nothing to copy.");
+    try {
+      await navigator.clipboard.writeText(text);
+      this.say(`${what} is copied.`);
+    } catch {
+      showToCopy(`${what}, to copy:`, text);
+    }
+  }
+
+  save() {
+    const { name, text } = this.work.program.files[this.program.current];
+    saveFile(name.split(/[/\\]/).pop() || "program.pfj", "application/octet-stream", text);
+  }
+}
