@@ -10,7 +10,7 @@ use crate::render::markup::{FOG, GREEN, MUTED, text, text_width};
 const SIZE: f64 = 11.0;
 pub(super) const ROW_HEIGHT: f64 = 24.0;
 
-pub(crate) struct Entry {
+pub(crate) struct LegendItem {
     /// It is centred on the origin.
     pub(crate) sample: String,
     pub(crate) width: f64,
@@ -18,14 +18,22 @@ pub(crate) struct Entry {
 }
 
 /// The entries for which `has` finds a use in some scene.
-pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<Entry> {
+pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<LegendItem> {
     let kind = |kind: Kind, meaning| {
         let sample = badge((0.0, 0.0), kind.colours().0, kind.tag().unwrap_or_default());
-        has(&|scene| scene.nodes.iter().any(|node| node.kind == kind)).then_some(Entry { sample, width: 42.0, meaning })
+        has(&|scene| scene.nodes.iter().any(|node| node.kind == kind)).then_some(LegendItem {
+            sample,
+            width: 42.0,
+            meaning,
+        })
     };
     let change = |change: Change, meaning| {
         let sample = badge((0.0, 0.0), GREEN, change.sign().unwrap_or_default());
-        has(&|scene| scene.changes().any(|other| other == change)).then_some(Entry { sample, width: 16.0, meaning })
+        has(&|scene| scene.changes().any(|other| other == change)).then_some(LegendItem {
+            sample,
+            width: 16.0,
+            meaning,
+        })
     };
     let (colour, width) = Stroke::Shared.pen();
     let shared = format!(r#"<path d="M-11 0h22" stroke="{colour}" stroke-width="{width}"/>"#);
@@ -38,12 +46,12 @@ pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<Entr
         kind(Kind::Stuck, "no rule applies"),
         change(Change::Made, "just made"),
         change(Change::Result, "last result"),
-        has(&|scene| scene.edges.iter().any(|edge| edge.stroke == Stroke::Shared)).then_some(Entry {
+        has(&|scene| scene.edges.iter().any(|edge| edge.stroke == Stroke::Shared)).then_some(LegendItem {
             sample: shared,
             width: 22.0,
             meaning: "shared",
         }),
-        has(&|scene| scene.nodes.iter().any(|node| node.cover == Cover::Omega)).then_some(Entry {
+        has(&|scene| scene.nodes.iter().any(|node| node.cover == Cover::Omega)).then_some(LegendItem {
             sample: omega,
             width: 34.0,
             meaning: "covered by Ω",
@@ -53,9 +61,9 @@ pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<Entr
 }
 
 /// The entries in rows of at most `room`, from the origin down, and how many rows there are.
-pub(crate) fn rows(entries: &[Entry], room: f64) -> (String, usize) {
+pub(crate) fn rows(entries: &[LegendItem], room: f64) -> (String, usize) {
     let (mut out, mut x, mut rows) = (String::new(), 0.0, 0);
-    for Entry { sample, width, meaning } in entries {
+    for LegendItem { sample, width, meaning } in entries {
         let length = (width + 6.0 + text_width(meaning, SIZE)).ceil();
         if x == 0.0 || x + length > room {
             (x, rows) = (0.0, rows + 1);

@@ -211,7 +211,7 @@ pub(crate) fn picture_style() -> String {
 
 /// The whole key, as the items of a list.
 pub(crate) fn key() -> String {
-    let entry = |key::Entry { sample, width, meaning }| {
+    let entry = |key::LegendItem { sample, width, meaning }| {
         format!(
             r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
             -width / 2.0
