@@ -14,7 +14,7 @@ use lsp_types::{
     notification::{self as told, Notification},
     request::{self as asked, Request},
 };
-use serde::de::DeserializeOwned;
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
 use self::{answers::Document, workspace::Workspace};
@@ -72,14 +72,20 @@ fn parsed<T: DeserializeOwned>(params: Value) -> Result<T, Refusal> {
     serde_json::from_value(params).map_err(|error| Code::InvalidParams.because(error.to_string()))
 }
 
-fn response(id: &Value, outcome: Result<Value, Refusal>) -> String {
+/// A request's result, as JSON text. A large one is written in a fraction of the time that building a [`Value`] takes.
+struct Written(String);
+
+fn written(result: impl Serialize) -> Result<Written, Refusal> {
+    serde_json::to_string(&result).map(Written).map_err(|error| Code::InternalError.because(error.to_string()))
+}
+
+fn response(id: &Value, outcome: Result<Written, Refusal>) -> String {
     match outcome {
-        Ok(result) => json!({ "jsonrpc": "2.0", "id": id, "result": result }),
+        Ok(Written(result)) => format!(r#"{{"jsonrpc":"2.0","id":{id},"result":{result}}}"#),
         Err(Refusal { code, message }) => {
-            json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } })
+            json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } }).to_string()
         }
     }
-    .to_string()
 }
 
 fn notification<N: Notification>(params: N::Params) -> String {
@@ -124,13 +130,13 @@ impl LanguageServer {
         Some(u8::from(!was_shut_down))
     }
 
-    fn request(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn request(&mut self, method: &str, params: Value) -> Result<Written, Refusal> {
         match (self.phase, method) {
             (Phase::Uninitialised, asked::Initialize::METHOD) => {
                 self.workspace.configure(params.get("initializationOptions").unwrap_or(&Value::Null))?;
                 self.phase = Phase::Running;
                 let info = json!({ "name": "pfj-machine", "version": env!("CARGO_PKG_VERSION") });
-                Ok(json!({ "capabilities": answers::capabilities(), "serverInfo": info }))
+                written(json!({ "capabilities": answers::capabilities(), "serverInfo": info }))
             }
             (Phase::Uninitialised, _) => {
                 Err(Code::ServerNotInitialized.because("the first request must be `initialize`"))
@@ -140,14 +146,14 @@ impl LanguageServer {
             }
             (Phase::Running, asked::Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
-                Ok(Value::Null)
+                written(Value::Null)
             }
             (Phase::Running, _) => self.question(method, params),
             _ => Err(Code::InvalidRequest.because("the server has been shut down")),
         }
     }
 
-    fn question(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn question(&mut self, method: &str, params: Value) -> Result<Written, Refusal> {
         match method {
             asked::HoverRequest::METHOD => self.about::<asked::HoverRequest>(params, Document::hover),
             asked::Completion::METHOD => self.about::<asked::Completion>(params, Document::completion),
@@ -178,9 +184,9 @@ impl LanguageServer {
         &mut self,
         params: Value,
         answer: fn(&Document, R::Params) -> Result<R::Result, Refusal>,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Written, Refusal> {
         let uri = parsed(params.pointer("/textDocument/uri").cloned().unwrap_or_default())?;
-        Ok(json!(answer(&self.workspace.document(&uri)?, parsed(params)?)?))
+        written(answer(&self.workspace.document(&uri)?, parsed(params)?)?)
     }
 
     fn notified(&mut self, method: &str, params: Value) -> Result<Vec<String>, Refusal> {
