@@ -159,7 +159,9 @@ fn recursions(seed: u64) -> Context {
 #[test]
 fn the_reference_evaluator_refutes_no_claim() {
     let [mut needed, mut ignored, mut recursive, mut endless] = [0; 4];
-    for (seed, sample) in (0..).zip(samples(300).map(|sample| sample.context).chain(seeds(1_500).map(recursions))) {
+    for (seed, sample) in
+        (0..).zip(samples(300).map(|sample| sample.context.clone()).chain(seeds(1_500).map(recursions)))
+    {
         let (context, rng) = (&sample, &mut Rng::with_seed(seed));
         for claims in analyse(&context.to_string()) {
             let depth = if context.0[0].name == "N" { 5 } else { 2 };

@@ -1,5 +1,7 @@
 //! The books' steps and typing, held to a model, to the machine and to our checker on seeded programs.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use pfj_machine::{
     Book, Input, Limits, Line, Machine, Options, Rewriter, Source, Status, Strategy, Style, Target, Trace, Transcript,
@@ -61,15 +63,16 @@ fn mutate(rng: &mut Rng, expr: &mut Expr) {
 }
 
 /// Each sample with a change in its main expression, or in the body of a method.
-fn mutants(count: u64) -> impl Iterator<Item = Sample> {
-    featherweight(count).map(|mut sample| {
+fn mutants(count: u64) -> impl Iterator<Item = Arc<Sample>> {
+    featherweight(count).map(|sample| {
+        let mut sample = Arc::unwrap_or_clone(sample);
         let mut rng = Rng::with_seed(sample.seed);
         let class = rng.usize(..sample.context.0.len());
         match sample.seed % 3 {
             0 => mutate(&mut rng, &mut sample.context.0[class].methods[0].body),
             _ => mutate(&mut rng, &mut sample.main),
         }
-        sample
+        Arc::new(sample)
     })
 }
 

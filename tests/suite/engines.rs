@@ -110,7 +110,7 @@ fn wide_objects_and_crowded_calls_take_the_same_steps() {
 #[test]
 fn a_profile_of_compiled_code_is_that_of_the_plain_rules() {
     let mut calls = 0;
-    let random = samples(300).map(|sample| (sample.program, 200));
+    let random = samples(300).map(|sample| (sample.program.clone(), 200));
     for (program, limit) in random.chain(benchmarks().map(|(_, program)| (program, 50_000))) {
         for strategy in WALKERS {
             let [compiled, plain] = [Engine::Native, Engine::Rules].map(|engine| {

@@ -34,7 +34,7 @@ fn like(expr: &Expr, sliced: pfj_machine::Node) -> Expr {
 #[test]
 fn a_slice_keeps_the_answer_and_the_predicate_and_is_least() {
     let (mut tried, mut derived) = (0, 0);
-    for mut sample in samples(400) {
+    for mut sample in samples(400).map(std::sync::Arc::unwrap_or_clone) {
         let depth = 1 + sample.seed as usize % 4;
         let Some(answer) = cut(&sample.context, &sample.main, depth, 100) else { continue };
         let text = sample.term().slice(Some(depth as u64), &steps(100_000)).unwrap().text();

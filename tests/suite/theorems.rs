@@ -1,11 +1,16 @@
 //! The theorems of the paper's sections 3 and 4, in its system and in the complete one, on seeded random programs.
 
+use std::sync::Arc;
+
 use pfj_machine::{
     Answer, Derivation, Machine, Options, Predicate, Question, Status, Strategy, System, Target, Term, Verdict,
 };
 
 use crate::{
-    model::generate::{Sample, cast_free},
+    model::{
+        generate::{Sample, cast_free},
+        memo::Memo,
+    },
     reduction::steps,
 };
 
@@ -15,15 +20,19 @@ pub(crate) fn ask(sample: &Sample, term: &Term, question: Question) -> Answer {
 }
 
 /// Every normal predicate that is derived for some program, from random goals and from inference.
-pub(crate) fn derived(count: u64) -> impl Iterator<Item = (Sample, Vec<Answer>)> {
+pub(crate) fn derived(count: u64) -> impl Iterator<Item = (Arc<Sample>, Vec<Answer>)> {
+    static ANSWERS: Memo<usize, Vec<Answer>> = Memo::new();
     cast_free(count, false).chain(cast_free(count, true)).map(|sample| {
-        let goals =
-            sample.goals.iter().map(String::as_str).chain(["<>"]).map(|goal| Question::goal(goal.parse().unwrap()));
-        let questions = goals.chain([Question::infer(3)]).flat_map(|it| [it.clone(), it.system(System::Complete)]);
-        let mut answers: Vec<_> = questions.map(|question| ask(&sample, sample.term(), question)).collect();
-        answers.retain(|answer| answer.verdict == Verdict::Yes && predicate(answer).is_normal());
-        (sample, answers)
+        let answers = ANSWERS.get(sample.seed, sample.variables.len(), || normal_answers(&sample));
+        (sample, answers.to_vec())
     })
+}
+
+fn normal_answers(sample: &Sample) -> Vec<Answer> {
+    let goals = sample.goals.iter().map(String::as_str).chain(["<>"]).map(|goal| Question::goal(goal.parse().unwrap()));
+    let questions = goals.chain([Question::infer(3)]).flat_map(|it| [it.clone(), it.system(System::Complete)]);
+    let answers = questions.map(|question| ask(sample, sample.term(), question));
+    answers.filter(|answer| answer.verdict == Verdict::Yes && predicate(answer).is_normal()).collect()
 }
 
 fn predicate(answer: &Answer) -> &Predicate {

@@ -1,12 +1,14 @@
 //! Seeded random well-typed programs.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use pfj_machine::{Input, Program, Source, Term};
 
-use super::{Class, Context, Expr, Form, Method};
+use super::{Class, Context, Expr, Form, Method, memo::Memo};
 
 /// What a program may use besides objects, fields and calls.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Features {
     pub(crate) casts: bool,
     pub(crate) omega: bool,
@@ -18,7 +20,7 @@ pub(crate) struct Features {
 }
 
 /// Which labels the predicates of a sample may have.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Labels {
     Plain,
     /// Also the hidden ones that the complete system's languages have.
@@ -27,6 +29,7 @@ pub(crate) enum Labels {
     Any,
 }
 
+#[derive(Clone)]
 pub(crate) struct Sample {
     pub(crate) seed: u64,
     pub(crate) context: Context,
@@ -60,7 +63,7 @@ pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
 }
 
 /// Programs with every mix of features.
-pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
+pub(crate) fn samples(count: u64) -> impl Iterator<Item = Arc<Sample>> {
     seeds(count).map(|seed| {
         sample(
             seed,
@@ -76,31 +79,36 @@ pub(crate) fn samples(count: u64) -> impl Iterator<Item = Sample> {
 }
 
 /// Programs without casts, which the predicate system covers; with free variables, or closed.
-pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Sample> {
+pub(crate) fn cast_free(count: u64, variables: bool) -> impl Iterator<Item = Arc<Sample>> {
     seeds(count).map(move |seed| {
         sample(seed, Features { casts: false, omega: seed % 7 == 0, variables, tangles: seed % 2 == 1, is_fj: false })
     })
 }
 
 /// Programs that the textbooks take.
-pub(crate) fn featherweight(count: u64) -> impl Iterator<Item = Sample> {
+pub(crate) fn featherweight(count: u64) -> impl Iterator<Item = Arc<Sample>> {
     let features =
         |seed| Features { casts: true, omega: false, variables: seed % 5 == 0, tangles: seed % 7 == 0, is_fj: true };
     seeds(count).map(move |seed| sample(seed, features(seed)))
 }
 
 /// Open programs without casts, with hidden labels in the environment and the goals, method entries included.
-pub(crate) fn with_labels(count: u64, labels: Labels) -> impl Iterator<Item = Sample> {
+pub(crate) fn with_labels(count: u64, labels: Labels) -> impl Iterator<Item = Arc<Sample>> {
     let features =
         |seed| Features { casts: false, omega: false, variables: true, tangles: seed % 2 == 1, is_fj: false };
     seeds(count).map(move |seed| labelled_sample(seed, features(seed), labels))
 }
 
-fn sample(seed: u64, features: Features) -> Sample {
+fn sample(seed: u64, features: Features) -> Arc<Sample> {
     labelled_sample(seed, features, Labels::Plain)
 }
 
-fn labelled_sample(seed: u64, features: Features, labels: Labels) -> Sample {
+fn labelled_sample(seed: u64, features: Features, labels: Labels) -> Arc<Sample> {
+    static SAMPLES: Memo<(Features, Labels), Sample> = Memo::new();
+    SAMPLES.get(seed, (features, labels), || generate(seed, features, labels))
+}
+
+fn generate(seed: u64, features: Features, labels: Labels) -> Sample {
     let mut generator =
         Generator { rng: Rng::with_seed(seed), context: Context::default(), features, labels, methods: 0 };
     generator.declare();

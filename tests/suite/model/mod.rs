@@ -4,6 +4,7 @@ pub(crate) mod books;
 pub(crate) mod calls;
 pub(crate) mod generate;
 pub(crate) mod geometry;
+pub(crate) mod memo;
 pub(crate) mod shared;
 pub(crate) mod substitution;
 
@@ -46,6 +47,7 @@ pub(crate) struct Method {
     pub(crate) body: Expr,
 }
 
+#[derive(Clone)]
 pub(crate) struct Class {
     pub(crate) name: String,
     pub(crate) parent: String,
@@ -54,7 +56,7 @@ pub(crate) struct Class {
     pub(crate) methods: Vec<Method>,
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Context(pub(crate) Vec<Class>);
 
 impl Context {
