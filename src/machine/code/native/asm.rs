@@ -24,11 +24,11 @@ use super::{context::Field, pages::Refused};
 /// Plain x86-64, so that the code does not depend on the processor's extensions.
 static PROCESSOR: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
     let mut flags = settings::builder();
-    // The code is already as Cranelift's optimiser would leave it. SideExit calls need the frame pointer.
+    // The code is already as Cranelift's optimiser would leave it. Tail calls need the frame pointer.
     flags.set("opt_level", "none").ok()?;
     flags.set("preserve_frame_pointers", "true").ok()?;
     flags.set("unwind_info", "false").ok()?;
-    flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
+    flags.set("enable_verifier", "false").ok()?;
     isa::lookup_by_name("x86_64").ok()?.finish(settings::Flags::new(flags)).ok()
 });
 
@@ -130,8 +130,11 @@ impl Asm {
 
     /// The machine code, which can run at any address.
     pub(super) fn finish(self) -> Result<Vec<u8>, Refused> {
+        let processor = &**PROCESSOR.as_ref().ok_or(Refused)?;
+        // This checks what we wrote. The setting `enable_verifier` would check it again after each of Cranelift's passes.
+        debug_assert_eq!(cranelift_codegen::verify_function(&self.function, processor), Ok(()));
         let mut compilation = Compilation::for_function(self.function);
-        let compiled = compilation.compile(&**PROCESSOR.as_ref().ok_or(Refused)?, &mut ControlPlane::default());
+        let compiled = compilation.compile(processor, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{compiled:?}");
         Ok(compiled.map_err(|_| Refused)?.code_buffer().to_vec())
     }
