@@ -1,5 +1,7 @@
-//! Links the scripts of the player and the page of `play`. It takes the CodeMirror editor into `play`, if `PFJ_EDITOR`
-//! names its bundle. Otherwise `play` has the plain editor.
+//! Links the scripts of the player and the page of `play`, and takes in the two parts that Rust alone cannot build.
+//!
+//! `PFJ_EDITOR` names the bundle of the CodeMirror editor; without it `play` has the plain editor. `PFJ_ENGINE` names the
+//! packed WebAssembly engine; without it `page` is refused. `viz/build` makes both.
 
 #[path = "viz/linker/linker.rs"]
 mod linker;
@@ -13,12 +15,23 @@ fn main() {
         return;
     }
     write("playground.html", linker::page("viz/playground/page.html", &mut read));
-    println!("cargo::rerun-if-env-changed=PFJ_EDITOR");
-    let editor = match env::var("PFJ_EDITOR") {
-        Ok(path) if !path.is_empty() => read(&path).map_err(|problem| format!("PFJ_EDITOR: {problem}")),
+    write("editor.js", read_named_by("PFJ_EDITOR"));
+    write("engine.txt", read_named_by("PFJ_ENGINE"));
+    // Windows gives the main thread 1 MiB of stack, where Linux and macOS give 8.
+    match (env::var("CARGO_CFG_TARGET_OS").as_deref(), env::var("CARGO_CFG_TARGET_ENV").as_deref()) {
+        (Ok("windows"), Ok("msvc")) => println!("cargo::rustc-link-arg-bins=/STACK:{}", 8 << 20),
+        (Ok("windows"), _) => println!("cargo::rustc-link-arg-bins=-Wl,--stack,{}", 8 << 20),
+        _ => {}
+    }
+}
+
+/// The text of the file that an environment variable names, or nothing if it is not set.
+fn read_named_by(variable: &str) -> Result<String, String> {
+    println!("cargo::rerun-if-env-changed={variable}");
+    match env::var(variable) {
+        Ok(path) if !path.is_empty() => read(&path).map_err(|problem| format!("{variable}: {problem}")),
         _ => Ok(String::new()),
-    };
-    write("editor.js", editor);
+    }
 }
 
 fn read(path: &str) -> Result<String, String> {

@@ -2,7 +2,7 @@
 
 use std::{
     io::Write,
-    path::Path,
+    path::{Path, PathBuf},
     process::{Command, Stdio},
 };
 
@@ -36,8 +36,13 @@ impl Output {
     }
 }
 
+/// `tests/platforms` names a script here, which runs the binary of another platform.
+fn binary() -> PathBuf {
+    std::env::var_os("PFJ_TESTED").unwrap_or(env!("CARGO_BIN_EXE_pfj-machine").into()).into()
+}
+
 pub(crate) fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pfj-machine"));
+    let mut command = Command::new(binary());
     command.args(arguments).env_remove("CLICOLOR_FORCE").env_remove("CLICOLOR").env_remove("NO_COLOR");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     // The tests may be run as a background job, whose children would ignore the interrupts that they are sent.
@@ -110,7 +115,7 @@ pub(crate) fn fault(name: &str) -> String {
 /// Runs a line of the shell, with the binary on its path and both streams in `out`.
 #[cfg(unix)]
 pub(crate) fn shell(line: &str, folder: &Path) -> Output {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_pfj-machine")).parent().unwrap();
+    let binaries = binary().with_file_name("");
     let mut shell = Command::new("sh");
     shell
         .args(["-c", &format!("exec 2>&1; {line}")])

@@ -33,6 +33,7 @@ mod real_files;
 mod reduction;
 mod repl;
 mod run;
+mod shells;
 mod size;
 mod slice;
 mod slides;

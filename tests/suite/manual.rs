@@ -69,7 +69,7 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
-    assert_eq!(names.len(), 19);
+    assert_eq!(names.len(), 21);
     let mut lines = Vec::new();
     for name in names {
         let (help, before) = (pfj(&[name, "--help"]).out, lines.len());
@@ -86,6 +86,11 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
             continue;
         }
         let output = shell(&line, folder.path());
+        // `tests/install` and `release/archives` try a build that has the engine.
+        if line.contains("pfj-machine page") && option_env!("PFJ_ENGINE").is_none_or(str::is_empty) {
+            assert!(output.code == 1 && output.out.contains("node viz/build"), "{output:?}");
+            continue;
+        }
         assert!(matches!(output.code, 0 | 3 | 4), "{line}\n{}", output.out);
     }
 }
@@ -101,4 +106,21 @@ fn the_binary_names_the_layout_that_it_links_and_the_readme_the_rust_that_it_nee
         assert!(notices.contains(wanted), "{wanted}");
     }
     assert!(read("README.md").contains(&format!("Rust {}", env!("CARGO_PKG_RUST_VERSION"))));
+}
+
+#[test]
+fn the_manual_page_has_every_command_and_its_flags() {
+    let page = pfj(&["manpage"]).out;
+    assert!(page.contains("\n.TH pfj-machine 1"), "{page}");
+    let headings = Vec::from_iter(page.lines().filter_map(|line| line.strip_prefix(".SH ")));
+    assert_eq!(headings, ["NAME", "SYNOPSIS", "DESCRIPTION", "COMMANDS"]);
+    let subsections = Vec::from_iter(page.split("\n.SS \"").skip(1).map(|text| text.split_once('"').unwrap()));
+    assert_eq!(subsections.len(), 21 + 3);
+    for (name, text) in subsections {
+        let help = pfj(&Vec::from_iter(name.split(' ').chain(["--help"]))).out;
+        let flags = help.lines().filter_map(|line| line.split_whitespace().take(2).find(|word| word.starts_with("--")));
+        flags.for_each(|flag| {
+            assert!(text.replace("\\-", "-").contains(flag.trim_end_matches(['.', ','])), "{name} {flag}")
+        });
+    }
 }

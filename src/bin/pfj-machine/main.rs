@@ -123,11 +123,17 @@ fn plain(cause: impl Into<String>) -> Diagnostics {
     Diagnostic::error(cause).into()
 }
 
+fn run(console: &mut Console) -> Outcome {
+    let arguments = arguments::shell::arguments()?;
+    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| console::printable_usage(error).exit());
+    let exit = cli.command.run(console)?;
+    console.flush()?;
+    Ok(exit)
+}
+
 fn main() -> ExitCode {
     system::prepare();
-    let cli = Cli::try_parse().unwrap_or_else(|error| console::printable_usage(error).exit());
     let mut console = Console::new();
-    let outcome = cli.command.run(&mut console).and_then(|exit| Ok(console.flush().map(|()| exit)?));
-    let exit = outcome.unwrap_or_else(|failure| failure.report(&mut console));
+    let exit = run(&mut console).unwrap_or_else(|failure| failure.report(&mut console));
     leftovers::clear_and(|| std::process::exit(exit as i32))
 }

@@ -65,13 +65,43 @@ pub(super) fn membership(path: &Path, read: &Read, book: Option<Book>) -> Result
 
 /// The file that a `file:` URI names.
 pub(super) fn path_of(uri: &Uri) -> Option<PathBuf> {
-    let path = percent_decode_str(uri.as_str().strip_prefix("file://")?).decode_utf8().ok()?;
-    // On Windows the drive comes after a slash.
-    let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
-    Some(path.strip_prefix('/').map(|rest| if has_drive { rest } else { &path })?.into())
+    let place = percent_decode_str(uri.as_str().strip_prefix("file://")?).decode_utf8().ok()?;
+    if cfg!(windows) { Some(windows_path(&place).into()) } else { place.starts_with('/').then(|| (*place).into()) }
 }
 
 pub(super) fn uri_of(path: &Path) -> Option<Uri> {
-    let path = path.to_str()?.replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)).parse().ok()
+    let path = path.to_str()?;
+    let place = if cfg!(windows) { windows_place(path) } else { format!("/{}", path.trim_start_matches('/')) };
+    format!("file://{}", utf8_percent_encode(&place, ESCAPED)).parse().ok()
+}
+
+/// After `file://` comes a slash and a drive, or the name of a server.
+fn windows_path(place: &str) -> String {
+    match place.strip_prefix('/') {
+        Some(path) if path.get(1..2) == Some(":") => path.into(),
+        Some(_) => place.into(),
+        None => format!("//{place}"),
+    }
+}
+
+fn windows_place(path: &str) -> String {
+    let path = path.replace('\\', "/");
+    path.strip_prefix("//").map_or_else(|| format!("/{}", path.trim_start_matches('/')), String::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_uri_on_windows_names_a_drive_or_a_server() {
+        assert_eq!(
+            ["/c:/work/a.pfj", "server/share/a.pfj"].map(windows_path),
+            ["c:/work/a.pfj", "//server/share/a.pfj"]
+        );
+        assert_eq!(
+            [r"c:\work\a.pfj", r"\\server\share\a.pfj"].map(windows_place),
+            ["/c:/work/a.pfj", "server/share/a.pfj"]
+        );
+    }
 }

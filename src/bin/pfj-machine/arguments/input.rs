@@ -11,7 +11,7 @@ use pfj_machine::{Book, Diagnostics, Example, Input, Program, Source, Term};
 
 use crate::{
     Exit, Failure, Outcome,
-    arguments::flags,
+    arguments::{flags, shell},
     plain,
     report::console::{self, Console},
 };
@@ -66,6 +66,7 @@ impl InputFlags {
         if self.program.is_empty() && self.expressions.is_empty() {
             return Err(Failure::new(Exit::Usage, "no program is given", "name a file, or try `--example peano`"));
         }
+        self.expressions.iter().try_for_each(|expression| shell::refuse_single_quote(expression))?;
         Ok(self.expressions.iter().fold(self.program.read()?, |input, expression| input.expression(expression)))
     }
 
@@ -104,7 +105,7 @@ impl InputFlags {
 /// The main expressions, of which there must be some.
 pub(crate) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
     if mains.is_empty() {
-        let hint = "give one with -e, such as -e 'new Object()', or write it after the last class";
+        let hint = "give one with -e, such as -e \"new Object()\", or write it after the last class";
         return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
     }
     Ok(mains)
@@ -134,8 +135,13 @@ pub(crate) fn read_bytes(path: &Path, limit: usize) -> Result<Option<Vec<u8>>, D
         Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
     };
     read().map_err(|error: io::Error| {
-        let cause =
-            if path.is_dir() { "it is a directory; name the files in it".into() } else { console::describe(&error) };
+        let cause = if path.is_dir() {
+            "it is a directory; name the files in it".into()
+        } else if shell::is_unmatched_pattern(path) {
+            "no file matches this pattern".into()
+        } else {
+            console::describe(&error)
+        };
         plain(format!("cannot read {}: {cause}", name_of(path)))
     })
 }

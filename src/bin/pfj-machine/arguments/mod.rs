@@ -3,3 +3,4 @@
 pub(crate) mod drawing;
 pub(crate) mod flags;
 pub(crate) mod input;
+pub(crate) mod shell;

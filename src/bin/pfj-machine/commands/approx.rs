@@ -20,7 +20,7 @@ const LISTED: usize = 10;
 /// Find the largest approximant of an expression, to a depth
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine approx --example stream -e 'new Zero().from()' --depth 6 --compact"
+    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine approx --example stream -e \"new Zero().from()\" --depth 6 --compact"
 )]
 pub(crate) struct ApproxCommand {
     #[command(flatten)]

@@ -17,7 +17,7 @@ const SHOWN_FAILURES: usize = 5;
 /// Check a program, and print the class of each main expression
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  pfj-machine check --example pair -e 'new Pair(new A(), null).fst'\n  pfj-machine check --example pair --book tapl --judge 'setfst OK in Pair'"
+    after_help = "Examples:\n  pfj-machine check --example pair -e \"new Pair(new A(), null).fst\"\n  pfj-machine check --example pair --book tapl --judge \"setfst OK in Pair\""
 )]
 pub(crate) struct CheckCommand {
     #[command(flatten)]

@@ -11,6 +11,8 @@ mod examples;
 mod fmt;
 mod licences;
 mod lsp;
+mod manpage;
+mod page;
 mod paths;
 mod play;
 mod predicate;
@@ -26,6 +28,7 @@ use crate::{Outcome, report::console::Console};
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     Play(play::PlayCommand),
+    Page(page::PageCommand),
     Check(check::CheckCommand),
     Run(run::RunCommand),
     Trace(trace::TraceCommand),
@@ -44,6 +47,7 @@ pub(super) enum Command {
     Lsp(lsp::LspCommand),
     Examples(examples::ExamplesCommand),
     Completions(completions::CompletionsCommand),
+    Manpage(manpage::ManpageCommand),
     Licences(licences::LicencesCommand),
 }
 
@@ -51,6 +55,7 @@ impl Command {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         match self {
             Command::Play(command) => command.run(console),
+            Command::Page(command) => command.run(console),
             Command::Check(command) => command.run(console),
             Command::Run(command) => command.run(console),
             Command::Trace(command) => command.run(console),
@@ -62,6 +67,7 @@ impl Command {
             Command::Predicate(command) => command.run(console),
             Command::Compare(command) => command.run(console),
             Command::Completions(command) => command.run(console),
+            Command::Manpage(command) => command.run(console),
             Command::Licences(command) => command.run(console),
             Command::Analyse(command) => command.run(console),
             Command::Slice(command) => command.run(console),

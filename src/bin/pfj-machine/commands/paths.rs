@@ -15,7 +15,7 @@ use crate::{
 /// Draw all the reductions of a small term, and each strategy's route through them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  pfj-machine paths --example sharing -e 'new Succ(new Zero()).test()' --compact -o paths.svg"
+    after_help = "Example:\n  pfj-machine paths --example sharing -e \"new Succ(new Zero()).test()\" --compact -o paths.svg"
 )]
 pub(crate) struct PathsCommand {
     #[command(flatten)]

@@ -8,6 +8,7 @@ use crate::{
         flags::{BookFlag, LimitFlags},
         input::ProgramFlags,
     },
+    process::{browser, signals},
     report::console::{self, Console},
     server::{Files, Server, USUAL_PORTS},
 };
@@ -53,12 +54,10 @@ impl PlayCommand {
             let usual = USUAL_PORTS.start();
             console.note(format!("Port {usual} is in use. The browser keeps each port's list of programs apart."));
         }
-        if !self.no_open
-            && let Err(error) = open::that_detached(server.url())
-        {
-            console.note(format!("cannot start a browser ({}); open the address yourself", console::describe(&error)));
+        if !self.no_open {
+            browser::open_address(console, &server.url());
         }
-        crate::process::signals::watch();
+        signals::watch();
         server.serve();
         Ok(Exit::Done)
     }

@@ -9,7 +9,7 @@ use crate::{
 
 /// Compare predicates, join them, or test one against a class's language
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pfj-machine predicate sub '<f: null, g: <>>' '<g: <>>'")]
+#[command(after_help = "Example:\n  pfj-machine predicate sub \"<f: null, g: <>>\" \"<g: <>>\"")]
 pub(crate) struct PredicateCommand {
     #[command(subcommand)]
     operation: Operation,
@@ -22,7 +22,7 @@ pub(crate) struct PredicateCommand {
 #[derive(clap::Subcommand)]
 enum Operation {
     /// Ask whether P is a subpredicate of Q
-    #[command(after_help = "Example:\n  pfj-machine predicate sub '<f: null, g: <>>' '<g: <>>'")]
+    #[command(after_help = "Example:\n  pfj-machine predicate sub \"<f: null, g: <>>\" \"<g: <>>\"")]
     Sub {
         /// The predicate that says more
         p: String,
@@ -30,14 +30,14 @@ enum Operation {
         q: String,
     },
     /// Join object predicates
-    #[command(after_help = "Example:\n  pfj-machine predicate join '<f: null>' '<g: <>>'")]
+    #[command(after_help = "Example:\n  pfj-machine predicate join \"<f: null>\" \"<g: <>>\"")]
     Join {
         /// The predicates, in order
         #[arg(value_name = "P", required = true)]
         predicates: Vec<String>,
     },
     /// Ask whether P is in the language of a class
-    #[command(after_help = "Example:\n  pfj-machine predicate in '<f: null>' B --example paper-upcast")]
+    #[command(after_help = "Example:\n  pfj-machine predicate in \"<f: null>\" B --example paper-upcast")]
     In {
         /// The predicate
         p: String,

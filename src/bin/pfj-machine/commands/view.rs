@@ -10,10 +10,8 @@ use crate::{
         input::InputFlags,
     },
     files::output::{self, Destination},
-    report::{
-        console::{self, Console},
-        stepping::Stepping,
-    },
+    process::browser,
+    report::{console::Console, stepping::Stepping},
 };
 
 const DEFAULT_STEPS: u64 = 500;
@@ -88,11 +86,8 @@ impl ViewCommand {
             None => output::temporary_page(&page)?,
         };
         console.note(format!("wrote {} ({} kB)", path.display(), page.len().div_ceil(1000)));
-        if self.open
-            && exit != Exit::Interrupted
-            && let Err(error) = open::that_detached(&path)
-        {
-            console.note(format!("cannot start a browser ({}); open the file yourself", console::describe(&error)));
+        if self.open && exit != Exit::Interrupted {
+            browser::open_file(console, &path);
         }
         Ok(exit)
     }

@@ -9,6 +9,8 @@ use std::{
 use pfj_machine::Diagnostics;
 use tempfile::Builder;
 
+#[cfg(windows)]
+use crate::process::windows;
 use crate::{
     Exit, Failure, Outcome,
     arguments::{drawing::PictureFormat, input::ProgramFlags},
@@ -24,11 +26,26 @@ use crate::{
 const MAX_LINKS: usize = 40;
 
 pub(crate) fn failed(path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| plain(format!("cannot write {}: {}", path.display(), console::describe(&error))).into()
+    /// What Windows says of a file that another program has open: access is denied, or it is in use.
+    const MAY_BE_OPEN: [Option<i32>; 2] = [Some(5), Some(32)];
+    move |error| {
+        let cause = format!("cannot write {}: {}", path.display(), console::describe(&error));
+        if cfg!(windows) && MAY_BE_OPEN.contains(&error.raw_os_error()) && path.exists() {
+            let hint = "close it in any other program, such as a PDF viewer, and check that it is not read-only";
+            return Failure::new(Exit::Rejected, cause, hint);
+        }
+        plain(cause).into()
+    }
+}
+
+/// The one name of something that exists. Some shared and virtual drives of Windows cannot give it.
+fn real_path(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path)
+        .or_else(|error| if cfg!(windows) && path.exists() { std::path::absolute(path) } else { Err(error) })
 }
 
 pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
-    if fs::canonicalize(path).is_ok_and(|path| inputs.contains(&path) && path.is_file()) {
+    if real_path(path).is_ok_and(|path| inputs.contains(&path) && path.is_file()) {
         return Err(Failure::new(
             Exit::Rejected,
             format!("will not write over the input {}", path.display()),
@@ -39,8 +56,11 @@ pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Outcome<()> {
 }
 
 pub(crate) fn inputs(program: &ProgramFlags) -> Vec<PathBuf> {
-    let real =
-        |path: &PathBuf| fs::canonicalize(if path == Path::new("-") { Path::new("/dev/stdin") } else { path }).ok();
+    #[cfg(windows)]
+    let standard_input = windows::standard_input_path;
+    #[cfg(not(windows))]
+    let standard_input = || real_path("/dev/stdin".as_ref()).ok();
+    let real = |path: &PathBuf| if path == Path::new("-") { standard_input() } else { real_path(path).ok() };
     program.files.iter().filter_map(real).collect()
 }
 
@@ -49,8 +69,12 @@ pub(crate) struct Destination(Option<PathBuf>);
 
 impl Destination {
     pub(crate) fn new(path: Option<&Path>, program: &ProgramFlags) -> Outcome<Self> {
+        Self::apart_from(path, &inputs(program))
+    }
+
+    pub(crate) fn apart_from(path: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Self> {
         let Some(path) = path.filter(|&path| path != Path::new("-")) else { return Ok(Self(None)) };
-        refuse_input(path, &inputs(program))?;
+        refuse_input(path, inputs)?;
         if path.is_dir() {
             return Err(failed(path)(io::ErrorKind::IsADirectory.into()));
         }
@@ -102,10 +126,14 @@ pub(crate) enum Target {
 
 impl Target {
     pub(crate) fn of(path: &Path) -> io::Result<Target> {
+        #[cfg(windows)]
+        if windows::is_device(path) {
+            return Ok(Target::Device(path.into()));
+        }
         let descriptors = fs::canonicalize("/dev/fd").ok();
         let mut path = path.to_path_buf();
         for _ in 0..MAX_LINKS {
-            let folder = fs::canonicalize(folder_of(&path))?;
+            let folder = real_path(folder_of(&path))?;
             let number = path.file_name().and_then(|name| name.to_str()?.parse().ok());
             match (number.filter(|_| Some(&folder) == descriptors.as_ref()), fs::read_link(&path)) {
                 (Some(number), _) => return Ok(Target::Descriptor(number)),
@@ -120,6 +148,9 @@ impl Target {
     pub(crate) fn write(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Target::File(path) => replace(path, bytes),
+            #[cfg(windows)]
+            Target::Device(path) => windows::write_device(path, bytes),
+            #[cfg(not(windows))]
             Target::Device(path) => fs::write(path, bytes),
             Target::Descriptor(number) => system::duplicate(*number)?.write_all(bytes),
         }

@@ -45,6 +45,11 @@ fn run(dot: &str, format: &str) -> io::Result<Output> {
     // In a group of its own it does not get the terminal's Ctrl-C, whose effect would look like a failure.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    #[cfg(windows)]
+    {
+        const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
+    }
     let (listed, mut child) = Listed::new(|| command.spawn().map(|child| (Leftover::ProcessGroup(child.id()), child)))?;
     let (stdin, dot) = (child.stdin.take(), dot.to_string());
     // If it stops reading, its status or its reply says so.

@@ -60,8 +60,18 @@ fn start() {
     _ = is_ready.recv();
 }
 
-#[cfg(not(unix))]
+/// Ctrl-Break and closing the window end the process, as the other signals do on Unix.
+#[cfg(windows)]
 fn start() {
-    // SAFETY: Windows runs a handler for Ctrl-C in a thread of its own, where it may do anything.
-    _ = unsafe { signal_hook::low_level::register(signal_hook::consts::SIGINT, on_interrupt) };
+    use windows_sys::Win32::System::Console::{CTRL_C_EVENT, SetConsoleCtrlHandler};
+    const HANDLED: i32 = 1;
+    extern "system" fn on_event(event: u32) -> i32 {
+        match event {
+            CTRL_C_EVENT => on_interrupt(),
+            _ => leftovers::clear_and(|| std::process::exit(Exit::Interrupted as i32)),
+        }
+        HANDLED
+    }
+    // SAFETY: Windows runs the handler in a thread of its own, where it may do anything.
+    unsafe { SetConsoleCtrlHandler(Some(on_event), 1) };
 }

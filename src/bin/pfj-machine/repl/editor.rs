@@ -62,6 +62,20 @@ impl Hinter for Names {
 impl Highlighter for Names {}
 impl Helper for Names {}
 
+fn history_file() -> Option<PathBuf> {
+    let named = |variable| std::env::var_os(variable).map(PathBuf::from);
+    let at_home = std::env::home_dir().map(|home| home.join(".pfj_history"));
+    // A leading dot hides nothing on Windows, so the home folder is used there only if it has the file already.
+    let in_app_data = || {
+        let folder = named("LOCALAPPDATA")?.join("pfj-machine");
+        std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+    };
+    match named("PFJ_HISTORY") {
+        None if cfg!(windows) && !at_home.as_ref().is_some_and(|file| file.exists()) => in_app_data().or(at_home),
+        chosen => chosen.or(at_home),
+    }
+}
+
 pub(super) struct Editor {
     editor: rustyline::Editor<Names, DefaultHistory>,
     history: Option<PathBuf>,
@@ -72,9 +86,7 @@ impl Editor {
         let config =
             Config::builder().completion_type(CompletionType::List).auto_add_history(true).max_history_size(1000)?;
         let mut editor = rustyline::Editor::with_config(config.build())?;
-        let history = std::env::var_os("PFJ_HISTORY")
-            .map(PathBuf::from)
-            .or_else(|| Some(std::env::home_dir()?.join(".pfj_history")));
+        let history = history_file();
         // History is a convenience: there is none the first time, and a home that cannot be written is no error.
         history.iter().for_each(|path| _ = editor.load_history(path));
         Ok(Self { editor, history })

@@ -59,11 +59,13 @@ fn read_piped(console: &mut Console, shell: &mut Shell) -> Outcome {
     while !shell.has_quit {
         let line = lines.next().transpose().map_err(|error| plain(format!("cannot read standard input: {error}")))?;
         let text = String::from_utf8_lossy(line.as_deref().unwrap_or_default());
+        // What Windows pipes in may start with a byte-order mark, and has a carriage return on each line.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\r');
         // A command always starts a new entry, so that one open bracket does not swallow the rest.
         if text.starts_with(':') && !entry.is_empty() {
             exit = exit.max(enter(console, shell, &std::mem::take(&mut entry))?);
         }
-        entry += &text;
+        entry += text;
         if line.is_none() || !is_unfinished(&entry) {
             exit = exit.max(enter(console, shell, &std::mem::take(&mut entry))?);
         } else {

@@ -197,9 +197,11 @@ impl Shell {
             "load" if rest.is_empty() => refuse("`:load` needs a file", "write `:load FILE`"),
             "load" | "reload" => {
                 let mut flags = self.flags.clone();
-                flags
-                    .files
-                    .extend(Some(rest.into()).filter(|path| !rest.is_empty() && !self.flags.files.contains(path)));
+                // Completion and Windows' "Copy as path" put a name in quotes.
+                let name = rest.strip_prefix('"').map_or(rest, |name| name.strip_suffix('"').unwrap_or(name));
+                if !name.is_empty() && !flags.files.contains(&name.into()) {
+                    flags.files.push(name.into());
+                }
                 self.change(console, |session| session.set_files(flags.sources()?)).map(|()| self.flags = flags)
             }
             "let" => self.name(console, rest),

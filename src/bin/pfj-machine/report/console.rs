@@ -1,6 +1,7 @@
 //! The terminal: results on standard output; messages and progress on standard error.
 
 use std::{
+    borrow::Cow,
     fmt::Display,
     io::{self, BufWriter, IsTerminal, Write},
     sync::{Mutex, PoisonError},
@@ -10,7 +11,7 @@ use std::{
 use anstream::{AutoStream, ColorChoice};
 use clap::error::{ContextKind, ContextValue};
 use indicatif::{ProgressBar, ProgressStyle};
-use pfj_machine::{Diagnostics, Topic};
+use pfj_machine::{Diagnostics, Source, Topic};
 
 use crate::words::printable;
 
@@ -38,6 +39,9 @@ impl Console {
     /// A result that need not be text.
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.flush()?;
+        // A console on Windows takes only letters, and a program may be written back in its own encoding.
+        let text = (cfg!(windows) && io::stdout().is_terminal()).then(|| as_text(bytes));
+        let bytes = text.as_ref().map_or(bytes, |text| text.as_bytes());
         io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
     }
 
@@ -97,10 +101,20 @@ pub(crate) fn printable_usage(mut error: clap::Error) -> clap::Error {
     error
 }
 
-/// An error's cause, without its number.
+/// The letters of a result that is in any of the encodings that a program may have.
+pub(crate) fn as_text(bytes: &[u8]) -> Cow<'_, str> {
+    let decoded = || Source::decode("", bytes).ok().map(|source| source.text().to_string().into());
+    str::from_utf8(bytes).ok().map(Cow::from).or_else(decoded).unwrap_or_else(|| String::from_utf8_lossy(bytes))
+}
+
+/// An error's cause, without its number, and as part of a sentence.
 pub(crate) fn describe(error: &io::Error) -> String {
+    if error.kind() == io::ErrorKind::NotFound {
+        // Windows has several wordings of this, each in the user's language.
+        return "no such file or directory".into();
+    }
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+    text.split(" (os error").next().unwrap_or(&text).trim_end_matches('.').to_lowercase()
 }
 
 /// A line on the terminal that appears once work has taken a while, and vanishes at the next output.

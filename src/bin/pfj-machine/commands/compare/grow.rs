@@ -90,7 +90,7 @@ impl GrowFlags {
         let expression = self.grow.as_deref().unwrap_or_default();
         Growth::new(Source::new("--grow", expression), &self.zero, &self.succ).or_else(|_| {
             match expression.contains('?') {
-                false => usage("--grow has no hole", "write ? for the input, as in --grow '?.test()'"),
+                false => usage("--grow has no hole", "write ? for the input, as in --grow \"?.test()\""),
                 true => usage(
                     "--succ must have just one hole",
                     "write ? for the smaller input, as in --succ 'new Cons(null, ?)'",

@@ -23,7 +23,7 @@ use crate::{
 /// Run one expression under each strategy, and compare the costs
 #[derive(clap::Args)]
 #[command(
-    after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow '?.test()' --sizes 1..16 --plot growth.svg"
+    after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow \"?.test()\" --sizes 1..16 --plot growth.svg"
 )]
 pub(crate) struct CompareCommand {
     #[command(flatten)]
