@@ -182,6 +182,7 @@ impl Diagnostic {
     }
 
     /// The other places that bear on it, each with its words.
+    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn other_places(&self) -> &[(Span, String)] {
         &self.message.labels[1..]
     }
