@@ -190,6 +190,7 @@ impl Machine {
         let walks = strategy.walks();
         let mut heap = Heap::new(Shapes::new(term.table()), walks);
         heap.policy.eager = collect_always;
+        heap.policy.has_updates = strategy == Strategy::Lazy;
         heap.policy.peak_live = term.graph.len() as u64;
         heap.set_max_memory(Limits::default().memory);
         let mut machine = Machine {

@@ -2,6 +2,7 @@
 //!
 //! A minor collection moves all that lives in the nursery to the old generation. A full one copies everything, and so
 //! needs room for the old generation twice. Both drop indirections, and leave one behind in each node that they move.
+//! Both also squeeze out the update frames of thunks that nothing else refers to.
 
 use super::{
     BLOCK_WORDS, Heap, NURSERY,
@@ -30,10 +31,14 @@ pub(crate) struct Policy {
     threshold: usize,
     /// What the last full collection kept, in words, the stack included.
     kept: usize,
+    /// What the last minor collection moved, in words.
+    promoted: usize,
     /// Where a full collection copies to.
     spare: Vec<u32>,
     /// The bytes that the heap and a scheduler's tables take together, for each byte of the heap.
     pub(crate) overhead: u64,
+    /// Whether thunks are overwritten by their values.
+    pub(crate) has_updates: bool,
     /// Collect whenever anything has been allocated.
     pub(crate) eager: bool,
     pub(crate) collections: u64,
@@ -71,7 +76,7 @@ impl Heap {
     pub(crate) fn plan(&mut self) {
         (self.limit, self.policy.threshold) = (0, self.old_size());
         if !self.policy.eager {
-            self.limit = self.old.saturating_sub(BLOCK_WORDS).min(self.policy.max / 8);
+            self.limit = self.old.saturating_sub(BLOCK_WORDS).min(self.wanted_nursery());
             let twice = self.policy.kept * 2;
             self.policy.threshold = (twice + twice.min(HEADROOM)).max(MIN_THRESHOLD).min(self.old_capacity());
         }
@@ -117,8 +122,8 @@ impl Heap {
         }
         let policy = &self.policy;
         // A minor collection promotes whatever a dead old node points to, which for a stream is all of it.
-        // So while little is alive, a full collection is the cheaper one.
-        let is_small = self.next > self.limit && policy.kept < self.limit / 8;
+        // So while little is alive, or less than the last minor one moved, a full collection is the cheaper one.
+        let is_small = self.next > self.limit && policy.kept < (self.limit / 8).max(policy.promoted);
         if is_small || self.old_size() > policy.threshold {
             self.policy.collections += 1;
             self.collect_all(roots)?;
@@ -175,21 +180,34 @@ impl Heap {
         let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
         let (settled, free) = (self.old as Ref, start as Ref);
         let mut copier = Copier::<false> { from: words, to: words, sizes, weights, settled, bias: 0, free, live: 0 };
-        copier.slots(self.stack.young());
+        let has_updates = copier.slots(self.stack.young());
         roots.forward(&mut |node| copier.forward(node));
         self.remembered.drain(..).for_each(|at| copier.remembered(at));
+        if has_updates {
+            self.stack.squeeze(&mut copier);
+        }
         let end = copier.free as usize;
         // SAFETY: the copier wrote every word from the old length up to `end`.
         unsafe { self.words.set_len(end) };
         self.next = 0;
+        self.policy.promoted = end - start;
         self.stack.move_barrier();
         Ok(())
     }
 
+    /// The size of the nursery until the next full collection.
+    fn wanted_nursery(&self) -> usize {
+        let words = match self.policy.kept {
+            kept if kept < NURSERY.least / 8 => NURSERY.least,
+            kept if kept < NURSERY.most / 5 || !self.policy.has_updates => NURSERY.most,
+            _ => NURSERY.with_updates,
+        };
+        words.min(self.policy.max / 8)
+    }
+
     /// Where the old generation will start after a full collection, which moves everything and so can grow the nursery.
     fn next_boundary(&self) -> usize {
-        let wanted =
-            NURSERY[if self.policy.kept < NURSERY[1] / 8 { 1 } else { 2 }].min(self.policy.max / 8) + BLOCK_WORDS;
+        let wanted = self.wanted_nursery() + BLOCK_WORDS;
         if self.old == 0 || self.policy.eager || self.policy.collections == 0 { self.old } else { self.old.max(wanted) }
     }
 
@@ -206,8 +224,11 @@ impl Heap {
         let (sizes, weights) = (Raw::new(&mut self.shapes.sizes), Raw::new(&mut self.shapes.weights));
         let mut copier =
             Copier::<true> { from, to, sizes, weights, settled: end, bias: end, free: old as Ref, live: 0 };
-        copier.slots(self.stack.young());
+        let has_updates = copier.slots(self.stack.young());
         roots.forward(&mut |node| copier.forward(node));
+        if has_updates {
+            self.stack.squeeze(&mut copier);
+        }
         let (kept, live) = (copier.free as usize - old, copier.live);
         // SAFETY: the copier wrote the first `kept` words.
         unsafe { spare.set_len(kept) };
@@ -235,7 +256,10 @@ impl Heap {
 mod tests {
     use super::*;
     use crate::{
-        machine::heap::shapes::Shapes,
+        machine::heap::{
+            shapes::Shapes,
+            word::{TAGGED, UPDATE},
+        },
         program::Program,
         syntax::source::Span,
         term::{graph::Head, names::ClassId},
@@ -284,5 +308,26 @@ mod tests {
         let value = heap.follow(old);
         assert!(value as usize >= heap.old && heap.header(value) == pair);
         assert_eq!(heap.header(heap.operands(value)[1]), leaf);
+    }
+
+    #[test]
+    fn an_update_frame_stays_only_if_something_else_reaches_its_thunk() {
+        for is_full in [false, true] {
+            let (mut heap, leaf, pair) = heap();
+            heap.stack.words.resize(16, 0);
+            let [unshared, shared] = [(); 2].map(|()| {
+                let hole = heap.alloc(leaf, &[]);
+                heap.set_header(hole, TAGGED | heap.stack.top as u32);
+                heap.stack.push(hole, UPDATE);
+                hole
+            });
+            assert_eq!([unshared, shared].map(|hole| heap.header(hole) - TAGGED), [1, 3]);
+            let mut root = heap.alloc(pair, &[shared, shared]);
+            if is_full { heap.collect_all(&mut root).map(drop) } else { heap.collect_young(&mut root) }.unwrap();
+
+            let hole = heap.operands(root)[0];
+            assert_eq!(heap.stack.words[1..heap.stack.top], [hole, UPDATE]);
+            assert_eq!((heap.header(hole) - TAGGED, heap.old_size()), (1, 4));
+        }
     }
 }

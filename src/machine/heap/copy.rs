@@ -9,7 +9,7 @@
 
 use super::{
     raw::Raw,
-    word::{self, Ref, SELECTOR, TAGGED},
+    word::{self, Ref, SELECTOR, TAGGED, UPDATE},
 };
 
 /// No node. It also ends the list of unfinished nodes.
@@ -71,7 +71,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
 
     #[inline(always)]
     fn write_copy(&self, at: Ref, word: u32) {
-        // SAFETY: it is a word of a copy, for which there is room.
+        // SAFETY: it is a word of a copy, for which there is room, or of an old node, which a minor collection has in `to`.
         unsafe { self.to.set(at, word) }
     }
 
@@ -192,11 +192,44 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
         Operand { place, node: self.read_copy(place) }
     }
 
-    /// Forwards the addresses among the words of a stack.
-    pub(super) fn slots(&mut self, slots: &mut [u32]) {
-        for slot in slots.iter_mut().filter(|word| **word < TAGGED) {
-            *slot = self.forward(*slot);
+    /// Forwards the addresses among the words of a stack, but for those of update frames. Says whether there are any such.
+    pub(super) fn slots(&mut self, slots: &mut [u32]) -> bool {
+        let mut has_updates = false;
+        // The last word is a marker.
+        for at in 1..slots.len() {
+            if slots[at] == UPDATE {
+                has_updates = true;
+            } else if slots[at - 1] < TAGGED {
+                slots[at - 1] = self.forward(slots[at - 1]);
+            }
         }
+        has_updates
+    }
+
+    /// Once all else has been copied: forwards the black holes of the update frames in `stack` from `start` on, and
+    /// squeezes out the frames of those that nothing else has reached. Gives the stack's new height.
+    ///
+    /// Nobody will read the value of such a thunk. If it were kept it would grow old, and its update would then keep that
+    /// value alive through every minor collection.
+    pub(super) fn squeeze(&mut self, stack: &mut [u32], start: usize) -> usize {
+        let mut top = start;
+        for at in start..stack.len() {
+            let word = stack[at];
+            stack[top] = word;
+            top += 1;
+            if word != UPDATE {
+                continue;
+            }
+            let frame = top - 2;
+            match self.find(stack[frame]) {
+                Found::Settled(hole) => {
+                    stack[frame] = hole;
+                    self.write_copy(hole, TAGGED | frame as u32);
+                }
+                Found::Unmoved { .. } => top = frame,
+            }
+        }
+        top
     }
 
     /// Forwards an operand or an indirection that stays where it is.

@@ -21,9 +21,19 @@ use crate::{
     term::{graph::Head, rule::Rule},
 };
 
-/// The nursery's sizes in words. It starts small, so that a machine is cheap to make. The second size stays in the
-/// second-level cache. The third is for when much survives, and gives more of it time to die.
-const NURSERY: [usize; 3] = [4 << 10, 128 << 10, 1 << 20];
+/// The nursery's sizes, in words.
+struct NurserySizes {
+    /// A machine should be cheap to make.
+    first: usize,
+    /// While very little is alive. It stays in the processor's second-level cache.
+    least: usize,
+    /// While much is alive under call by need. Dead old thunks then keep the young alive, so waiting gains little.
+    with_updates: usize,
+    /// Otherwise. It gives more nodes time to die.
+    most: usize,
+}
+
+const NURSERY: NurserySizes = NurserySizes { first: 4 << 10, least: 128 << 10, with_updates: 256 << 10, most: 1 << 20 };
 /// What a compiled block may allocate after its one check for room.
 pub(crate) const BLOCK_WORDS: usize = 1024;
 
@@ -60,7 +70,7 @@ pub(crate) struct Heap {
 impl Heap {
     /// Without a nursery, nodes move only in full collections, which suits strategies that index tables by address.
     pub(crate) fn new(shapes: Shapes, with_nursery: bool) -> Self {
-        let (limit, old) = if with_nursery { (NURSERY[0], NURSERY[0] + BLOCK_WORDS) } else { (0, 0) };
+        let (limit, old) = if with_nursery { (NURSERY.first, NURSERY.first + BLOCK_WORDS) } else { (0, 0) };
         let (words, stack, policy) = (vec![0; old], Stack::new(), collect::Policy::default());
         let (remembered, addresses) = (Vec::new(), TAGGED as usize);
         Self { words, shapes, stack, next: 0, limit, old, remembered, stack_margin: 8, policy, addresses }

@@ -1,9 +1,12 @@
 //! The machine's own stack.
 
-use super::word::{BARRIER, BOTTOM, TAGGED, UPDATE};
+use super::{
+    copy::Copier,
+    word::{BARRIER, BOTTOM, TAGGED, UPDATE},
+};
 
 /// How far under the top the barrier is put, so that it is seldom met.
-const BARRIER_DEPTH: usize = 256;
+const BARRIER_DEPTH: usize = 1024;
 
 #[derive(Clone)]
 pub(crate) struct Stack {
@@ -79,7 +82,18 @@ impl Stack {
 
     /// The words that may hold young addresses.
     pub(super) fn young(&mut self) -> &mut [u32] {
-        &mut self.words[self.barrier.map_or(0, |(at, _)| at)..self.top]
+        let start = self.first_young();
+        &mut self.words[start..self.top]
+    }
+
+    fn first_young(&self) -> usize {
+        self.barrier.map_or(0, |(at, _)| at)
+    }
+
+    /// Drops the update frames among those words whose thunks `copier` has not reached.
+    pub(super) fn squeeze<const COUNT: bool>(&mut self, copier: &mut Copier<COUNT>) {
+        let start = self.first_young();
+        self.top = copier.squeeze(&mut self.words[..self.top], start);
     }
 
     pub(super) fn remove_barrier(&mut self) {

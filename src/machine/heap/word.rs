@@ -38,6 +38,7 @@
 //!
 //! If an update frame is on top already, the thunk becomes an indirection to that frame's node, and no second frame is
 //! pushed. So a loop of tail calls needs no stack. Under `name` nothing is shared, and there is no update at all.
+//! The collector drops an update frame whose thunk nothing else refers to (`Copier::squeeze`).
 //!
 //! The interpreter does this in `open` and `give` (`code/engine.rs`). Native code does it in `State::update` and `pop_update`,
 //! and the walker finishes an update in `deopt::pop_compiled`.
