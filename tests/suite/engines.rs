@@ -1,5 +1,7 @@
 //! Whatever takes the steps, they are those of the plain rules.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use pfj_machine::{
     Breakpoints, Engine, Limits, Machine, Options, Program, Reduction, Rule, Status, Strategy, Style, Term,
@@ -7,7 +9,7 @@ use pfj_machine::{
 
 use crate::{
     command::{pfj, read},
-    model::{calls::compiled, generate::samples},
+    model::{awkward, calls::compiled, generate::samples},
     reduction::steps,
 };
 
@@ -51,8 +53,8 @@ fn random_programs_stop_on_the_same_graph_with_nothing_native_with_everything_an
         let mut rng = Rng::with_seed(sample.seed);
         for strategy in WALKERS {
             let options = Options::from(strategy).collect_always(rng.u8(..4) == 0);
-            let options = [0, 1, 2, rng.u64(3..20)].map(|way| compiled(options, way));
-            let stops = [4, 30, 30, 200, 200, 500].map(|most| rng.usize(..most));
+            let options = [0, 1, 2, rng.u64(3..6)].map(|way| compiled(options, way));
+            let stops = [4, 30, 30, 200, 400, 900].map(|most| rng.usize(..most));
             let native = native_steps(sample.term(), options, &stops, &sample.to_string());
             totals = std::array::from_fn(|index| totals[index] + native[index]);
         }
@@ -67,7 +69,7 @@ fn the_benchmarks_stop_on_the_same_graph_deep_into_a_run() {
     for (name, program) in benchmarks() {
         for strategy in WALKERS {
             let options = Options::from(strategy);
-            let options = [options.engine(Engine::Portable), options.native_after(300), options.native_after(2000)];
+            let options = [options.engine(Engine::Portable), options.native_after(100), options.native_after(700)];
             let stops = [20_000, 100, 100_000, 100, 30_000].map(|most| rng.usize(most..2 * most));
             let native = native_steps(&program.mains()[0], options, &stops, name);
             assert!(native[0] == 0 && (native[1] > 25_000) == HAS_NATIVE, "{name} {strategy}: {native:?}");
@@ -79,7 +81,7 @@ fn the_benchmarks_stop_on_the_same_graph_deep_into_a_run() {
 fn native_code_survives_a_collection_at_every_chance() {
     for (name, program) in benchmarks() {
         for strategy in [Strategy::Lazy, Strategy::Strict] {
-            let options = Options::from(strategy).collect_always(true).native_after(40);
+            let options = Options::from(strategy).collect_always(true).native_after(3);
             let [native] = native_steps(&program.mains()[0], [options], &[1500, 1501], name);
             assert_eq!(native > 300, HAS_NATIVE, "{name} {strategy}: {native}");
         }
@@ -100,11 +102,62 @@ fn wide_objects_and_crowded_calls_take_the_same_steps() {
         }
         let term = Program::parse(&text).unwrap().term(&format!("{}.go()", object(0))).unwrap();
         for strategy in WALKERS {
-            let options = [0, 1, 3, 50].map(|way| compiled(Options::from(strategy), way));
+            let options = [0, 1, 2, 20].map(|way| compiled(Options::from(strategy), way));
             let native = native_steps(&term, options, &[700, 701, 702], &format!("{fields} fields"));
             assert_eq!(native[2] > 500, HAS_NATIVE, "{fields} fields, {strategy}: {native:?}");
         }
     }
+}
+
+/// These rest, come back, and end while a tree is still being compiled.
+#[test]
+fn programs_that_keep_leaving_native_code_take_the_same_steps_and_mostly_leave_it_alone() {
+    let programs = [
+        awkward::many_classes(300, 3),
+        awkward::many_mains(1, 3),
+        awkward::many_methods(100, 3),
+        awkward::null_casts(3),
+        awkward::omega_calls(3),
+    ];
+    for (program, strategy) in programs.iter().flat_map(|program| WALKERS.map(|strategy| (program, strategy))) {
+        let options = [10, 100].map(|hot| Options::from(strategy).native_after(hot));
+        native_steps(&Program::parse(program).unwrap().mains()[0], options, &[3_500, 1, 4_000, 7_001], program);
+    }
+    for program in [awkward::null_casts(200), awkward::omega_calls(200), awkward::many_methods(300, 250)] {
+        let mut machine = Machine::new(&Program::parse(&program).unwrap().mains()[0], Strategy::Lazy);
+        machine.run(&steps(900_000));
+        assert!(machine.stats().steps == 900_000 && machine.stats().native_steps < 45_000, "{machine:?}");
+    }
+}
+
+/// Cranelift's thread may be early or late.
+#[test]
+fn a_run_with_native_code_is_the_same_every_time() {
+    let (_, tree) = benchmarks().find(|&(name, _)| name == "wider/tree").unwrap();
+    let [first, second] = [Duration::ZERO, Duration::from_millis(10)].map(|pause| {
+        let mut machine = Machine::new(&tree.mains()[0], Options::default().native_after(500));
+        for _ in 0..20 {
+            machine.run(&steps(10_000));
+            std::thread::sleep(pause);
+        }
+        (machine.stats().native_steps, machine.stats().collections)
+    });
+    assert!(first == second && (first.0 > 0) == HAS_NATIVE, "{first:?} {second:?}");
+}
+
+/// Each move is a thunk that only its update frame refers to, between frames whose thunks are shared.
+#[test]
+fn update_frames_are_squeezed_out_without_changing_the_term() {
+    let hanoi = read("benches/programs/awkward/hanoi.pfj");
+    let program = Program::parse(&hanoi).unwrap();
+    let start = "Succ^9(Nat).solve(Peg, C, B, Pegs(Disc^9(Pile), Pile, Pile))";
+    let lazy = Options::default();
+    let options = [lazy.engine(Engine::Portable), lazy.native_after(0), lazy.native_after(20).collect_always(true)];
+    native_steps(&program.term(start).unwrap(), options, &[500, 1_000, 700, 2_000, 10_000], "hanoi");
+
+    // A million frames of three words fit, and would not if each had an update frame and a black hole too.
+    let mut machine = Machine::new(&program.term(&start.replace("^9", "^20")).unwrap(), lazy);
+    assert_eq!(machine.run(&Limits::default().memory(24 << 20)), Status::Normal);
 }
 
 #[test]
@@ -181,7 +234,7 @@ fn a_machine_with_native_code_goes_on_in_another_thread() {
     }
     let (_, program) = benchmarks().next().unwrap();
     let [mut moved, mut kept] = [(); 2].map(|_| shareable(Machine::new(&program.mains()[0], Strategy::Strict)));
-    assert_eq!(after(&mut moved, 400_000), after(&mut kept, 400_000));
+    assert_eq!(after(&mut moved, 900_000), after(&mut kept, 900_000));
     assert_eq!(moved.stats().native_steps > 0, HAS_NATIVE);
     assert_eq!(std::thread::spawn(move || after(&mut moved, 100_000)).join().unwrap(), after(&mut kept, 100_000));
 }
@@ -204,20 +257,21 @@ fn no_native_changes_only_the_time_and_the_collections() {
     assert_eq!(native, portable);
 }
 
-/// A filter of system calls refuses to make any page executable, as a hardened service's does.
+/// The report of a run under a filter of system calls, such as a hardened service has. The filter refuses the `calls`, if
+/// their third argument has one of the `bits`, or always if there are none. The result must be the usual one.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
-#[test]
-fn a_system_that_refuses_executable_memory_gives_the_same_result() {
+fn report_without(calls: [i64; 2], bits: u32) -> String {
     use std::os::unix::process::CommandExt;
 
-    use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
+    use libc::{BPF_ABS, BPF_JEQ, BPF_JGE, BPF_JMP, BPF_JSET, BPF_LD, BPF_RET, BPF_W};
 
     let rule = |code: u32, k: u32, jf: u8| libc::sock_filter { code: code as u16, jt: 0, jf, k };
     let mut rules = [
         rule(BPF_LD | BPF_W | BPF_ABS, std::mem::offset_of!(libc::seccomp_data, nr) as u32, 0),
-        rule(BPF_JMP | BPF_JEQ, libc::SYS_mprotect as u32, 3),
+        libc::sock_filter { jt: 1, ..rule(BPF_JMP | BPF_JEQ, calls[0] as u32, 0) },
+        rule(BPF_JMP | BPF_JEQ, calls[1] as u32, 3),
         rule(BPF_LD | BPF_W | BPF_ABS, std::mem::offset_of!(libc::seccomp_data, args) as u32 + 16, 0),
-        rule(BPF_JMP | BPF_JSET, libc::PROT_EXEC as u32, 1),
+        rule(BPF_JMP | if bits == 0 { BPF_JGE } else { BPF_JSET }, bits, 1),
         rule(BPF_RET, libc::SECCOMP_RET_ERRNO | libc::EPERM as u32, 0),
         rule(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
     ];
@@ -235,7 +289,20 @@ fn a_system_that_refuses_executable_memory_gives_the_same_result() {
     let refused = unsafe { command.args(QUEENS).pre_exec(install) }.output().unwrap();
     let (allowed, report) = (pfj(&QUEENS), String::from_utf8(refused.stderr).unwrap());
     assert_eq!((refused.status.code(), refused.stdout), (Some(allowed.code), allowed.out.into_bytes()));
-    assert!(report.contains("1,000,003") && !says_native(&report), "{report}");
+    assert!(report.contains("1,000,003"), "{report}");
+    report
+}
+
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn a_system_that_refuses_executable_memory_gives_the_same_result() {
+    assert!(!says_native(&report_without([libc::SYS_mprotect, libc::SYS_pkey_mprotect], libc::PROT_EXEC as u32)));
+}
+
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn a_system_that_refuses_threads_still_gets_native_code() {
+    assert_eq!(says_native(&report_without([libc::SYS_clone, libc::SYS_clone3], 0)), HAS_NATIVE);
 }
 
 #[test]

@@ -51,7 +51,7 @@ impl Code {
         watch: Option<&mut dyn Watch>,
     ) -> Ref {
         assert!(heap.stack_margin >= self.stack_margin);
-        let (fuel, shares, copied_bits) = (fuel.min(MAX_FUEL), self.shares(), self.copied_bits());
+        let (fuel, shares, copied_bits) = (fuel.min(MAX_FUEL), self.shares(), super::copied_bits(self.strategy));
         let (registers, bounds) = Registers::new(heap, &mut self.ops);
         let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
         let is_watched = watch.is_some();

@@ -75,6 +75,11 @@ pub(super) struct Code {
     pub(super) breakpoints: Vec<MethodId>,
 }
 
+/// The bits of an object's header that a copy with another field keeps. Only `strict` knows that field to be normal.
+fn copied_bits(strategy: Strategy) -> u32 {
+    if strategy == Strategy::Strict { u32::MAX } else { !NORMAL }
+}
+
 impl Code {
     pub(super) fn new(strategy: Strategy) -> Self {
         let (ops, blocks, frames, methods, dispatch, breakpoints) = Default::default();
@@ -87,11 +92,6 @@ impl Code {
 
     pub(super) fn shares(&self) -> bool {
         self.strategy != Strategy::Name
-    }
-
-    /// The bits of an object's header that a copy with another field keeps. Only `strict` knows that field to be normal.
-    fn copied_bits(&self) -> u32 {
-        if self.is_strict() { u32::MAX } else { !NORMAL }
     }
 
     /// Unlinks every method, if there are breakpoints. The others are linked again as they are called.

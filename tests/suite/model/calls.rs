@@ -41,7 +41,7 @@ pub(crate) fn try_calls(term: &Term, choose: Choose) -> u64 {
     let target = if choose(4) == 0 { Target::Head } else { Target::Normal };
     let strategy = Strategy::ALL[choose(Strategy::ALL.len() as u64) as usize];
     let plain = Options::from(strategy).seed(choose(3)).target(target).engine(Engine::Rules);
-    let options = compiled(plain, choose(3)).measure_peak(choose(2) == 0).collect_always(choose(4) == 0);
+    let options = compiled(plain, choose(6)).measure_peak(choose(2) == 0).collect_always(choose(4) == 0);
     let approximation = term.approximate(choose(4), &limits(choose(40), choose));
     assert!(approximation.steps() < 40 && approximation.term().is_approximate_normal_form());
     try_machine(term, plain, options, choose) + try_trace(term, plain, options, choose)

@@ -4,6 +4,7 @@
 //! (`heat.rs`), and notes which classes reach each frame (`feedback.rs`). A place that gets hot becomes the root of a *trace
 //! tree* (`trace_tree.rs`). The compiler follows the blocks from there, with calls inline behind guards on the classes that
 //! were seen. Nodes and frames stay *virtual*, in registers, and most die before they would have to be made (`state.rs`).
+//! Where all this costs more than it saves, the interpreter is left to run alone (`budget.rs`).
 //!
 //! # How native code exits
 //!
@@ -19,8 +20,14 @@
 //!    registers and the [`ReturnCause`], and returns to Rust (`stubs.rs`).
 //!
 //! Back in Rust, [`Native::take_turns`] does one of three things. It returns to the walker, if fuel or room is short or the
-//! focus is for the plain rules. It links or compiles what was missing, and goes back into native code. Or it runs the
-//! interpreter, whose steps heat the place that lacked code.
+//! focus is for the plain rules. It links what was missing, and goes back into native code. Or it runs the interpreter, whose
+//! steps heat the place that lacked code.
+//!
+//! # Who compiles, and when
+//!
+//! The machine's thread writes a tree, which is quick. Cranelift compiles it on another thread (`background.rs`) while the
+//! machine runs on. The result is taken at a step that was fixed beforehand, and waited for if it is late. So a run is the
+//! same every time, down to its collections, however the threads are scheduled.
 //!
 //! # An example
 //!
@@ -36,6 +43,8 @@
 //! At a `Zero`, the exit looks `last` up by the class of `p`. That leads to the tree of `Zero.last`, or else back to Rust.
 
 mod asm;
+mod background;
+mod budget;
 mod context;
 mod feedback;
 mod fork;
@@ -49,12 +58,14 @@ mod tables;
 mod trace_tree;
 
 use self::{
+    background::Background,
+    budget::Budget,
     context::ReturnCause,
     feedback::TypeFeedback,
     heat::{HOT, Heat},
     pages::Refused,
     tables::Tables,
-    trace_tree::Root,
+    trace_tree::{Root, Written},
 };
 use super::{
     COMPILER_STACK, Code, Watch,
@@ -79,6 +90,26 @@ pub(crate) struct Native {
     stage: Stage,
     feedback: TypeFeedback,
     heat: Heat,
+    budget: Budget,
+    /// Only one thing is compiled at a time, since each tree changes where the machine lands.
+    pending: Option<Pending>,
+}
+
+/// What Cranelift is working on.
+struct Pending {
+    /// The [time](budget::time) at which it is taken, whether it has long been ready or must be waited for.
+    due: u64,
+    result: Background<Result<Compiled, Refused>>,
+}
+
+enum Compiled {
+    /// The tables, with no tree yet.
+    Stubs(Box<Tables>),
+    Tree {
+        root: Root,
+        bytes: Vec<u8>,
+        height: usize,
+    },
 }
 
 enum Stage {
@@ -108,7 +139,13 @@ impl Native {
     }
 
     fn cold(hot: u64) -> Self {
-        Self { stage: Stage::Cold, feedback: TypeFeedback::default(), heat: Heat::new(hot) }
+        Self {
+            stage: Stage::Cold,
+            feedback: TypeFeedback::default(),
+            heat: Heat::new(hot),
+            budget: Budget::new(hot),
+            pending: None,
+        }
     }
 
     /// Drops all code.
@@ -119,9 +156,13 @@ impl Native {
     /// Like [`Code::run`], but it may stop sooner.
     pub(crate) fn run(&mut self, code: &mut Code, heap: &mut Heap, focus: Ref, fuel: u64, stats: &mut Stats) -> Ref {
         let until = stats.steps + fuel;
-        let focus = match (&self.stage, self.heat.rests_until.saturating_sub(stats.steps)) {
+        let focus = match (&self.stage, self.budget.rest(stats)) {
             (Stage::Refused, _) => return code.run(heap, focus, fuel, stats, None),
-            (_, 0) => self.take_turns(code, heap, focus, until, stats),
+            (_, 0) => {
+                let focus = self.take_turns(code, heap, focus, until, stats);
+                self.budget.settle(stats, self.pending.as_ref().map(|pending| pending.due));
+                focus
+            }
             // With too little fuel for one block, the engine would leave a step to the walker.
             (_, rest) => code.run(heap, focus, fuel.min(rest.max(self.heat.burst())), stats, None),
         };
@@ -132,25 +173,37 @@ impl Native {
     /// Runs native code for as long as there is some, and then the portable engine.
     fn take_turns(&mut self, code: &mut Code, heap: &mut Heap, mut focus: Ref, until: u64, stats: &mut Stats) -> Ref {
         let root = loop {
+            self.install_if_due(code, heap, stats);
             let mut exit = ReturnCause::Stopped;
-            if let Stage::Running(tables) = &mut self.stage {
+            if let Stage::Running(tables) = &mut self.stage
+                && !heap.needs_room()
+            {
                 (focus, exit) = tables.run(code, heap, focus, until - stats.steps, stats);
+                self.budget.switched();
             }
             if heap.needs_room() || stats.steps == until || is_for_walker(heap, focus) {
                 return focus;
             }
             let root = self.landing(code, heap, focus, exit);
-            if !root.is_some_and(|root| self.provide(code, heap, focus, root)) {
+            if !root.is_some_and(|root| self.provide(code, heap, focus, root, stats)) {
                 break root;
-            } else if heap.needs_room() {
-                return focus;
             }
         };
-        let before = stats.steps;
-        let mut watch =
-            FeedbackCollector { feedback: &mut self.feedback, tables: self.stage.tables(), has_moved: false };
-        focus = code.run(heap, focus, self.heat.burst().min(until - before), stats, Some(&mut watch));
-        self.heat.landed(root.map(|root| root.entry(&heap.shapes)), stats.steps - before, stats.steps);
+        let (before, fuel) = (stats.steps, self.heat.burst().min(until - stats.steps));
+        let weight = self.budget.weight();
+        let mut watch = FeedbackCollector {
+            feedback: &mut self.feedback,
+            heat: &mut self.heat,
+            weight,
+            tables: self.stage.tables(),
+            has_moved: false,
+        };
+        focus = code.run(heap, focus, fuel, stats, Some(&mut watch));
+        self.budget.watched(stats.steps - before);
+        // A tree that is on its way may take these steps.
+        if let Some(root) = root.filter(|_| self.pending.is_none()) {
+            self.heat.landed(root.entry(&heap.shapes), stats.steps - before, weight);
+        }
         focus
     }
 
@@ -167,8 +220,8 @@ impl Native {
         thunk.filter(lacks_code).or_else(|| if marker < UPDATE { frame() } else { None })
     }
 
-    /// Compiles or links what native code lacks at `root`, if that is hot. Says whether it did.
-    fn provide(&mut self, code: &mut Code, heap: &mut Heap, focus: Ref, root: Root) -> bool {
+    /// Links what native code lacks at `root`, or starts to compile it if it is hot. Says whether it did.
+    fn provide(&mut self, code: &Code, heap: &Heap, focus: Ref, root: Root, stats: &Stats) -> bool {
         let entry = root.entry(&heap.shapes);
         match (&mut self.stage, root) {
             (Stage::Refused, _) => return false,
@@ -180,26 +233,52 @@ impl Native {
             (Stage::Running(tables), _) if tables.has(entry) || tables.bytes() > MAX_BYTES => return false,
             _ => {}
         }
-        if !self.heat.is_hot(entry) {
-            return false;
+        let is_wanted = self.pending.is_none() && self.heat.is_hot(entry);
+        if is_wanted {
+            self.start_compiling(code, heap, root, stats);
         }
-        let compiled = with_stack(COMPILER_STACK, COMPILER_STACK, || self.compile(code, heap, root));
-        self.stage = compiled.map_or(Stage::Refused, Stage::Running);
-        true
+        is_wanted
+    }
+
+    /// Starts on the tree for `root`, or before that on the stubs that all trees need.
+    #[cold]
+    fn start_compiling(&mut self, code: &Code, heap: &Heap, root: Root, stats: &Stats) {
+        let Stage::Running(tables) = &mut self.stage else {
+            let strategy = code.strategy;
+            return self.start(stubs::SIZE, stats, move || Ok(Compiled::Stubs(Box::new(Tables::new(strategy)?))));
+        };
+        let write = || trace_tree::write(root, code, &heap.shapes, &self.feedback, tables);
+        let Written { asm, height } = with_stack(COMPILER_STACK, COMPILER_STACK, write);
+        self.start(asm.size(), stats, move || Ok(Compiled::Tree { root, bytes: asm.finish()?, height }));
+    }
+
+    fn start(&mut self, size: usize, stats: &Stats, work: impl FnOnce() -> Result<Compiled, Refused> + Send + 'static) {
+        self.heat.compiled(size);
+        let delay = self.budget.wrote(size);
+        let result = if delay == 0 { Background::here(work) } else { Background::start(work) };
+        self.pending = Some(Pending { due: budget::time(stats) + delay, result });
+    }
+
+    fn install_if_due(&mut self, code: &mut Code, heap: &mut Heap, stats: &Stats) {
+        if let Some(pending) = self.pending.take_if(|pending| pending.due <= budget::time(stats))
+            && pending.result.wait().and_then(|compiled| self.install(compiled, code, heap)).is_err()
+        {
+            self.stage = Stage::Refused;
+        }
     }
 
     #[cold]
-    fn compile(&mut self, code: &mut Code, heap: &mut Heap, root: Root) -> Result<Box<Tables>, Refused> {
-        let mut tables = match std::mem::replace(&mut self.stage, Stage::Refused) {
-            Stage::Running(tables) => tables,
-            _ => Box::new(Tables::new(code)?),
-        };
-        let written = trace_tree::write(root, code, &heap.shapes, &self.feedback, &mut tables);
-        self.heat.compiled(written.asm.size());
-        tables.install(root, written.asm, code, &heap.shapes)?;
-        code.stack_margin = code.stack_margin.max(written.height + super::STACK_SLACK);
-        heap.stack_margin = code.stack_margin;
-        Ok(tables)
+    fn install(&mut self, compiled: Compiled, code: &mut Code, heap: &mut Heap) -> Result<(), Refused> {
+        match (compiled, &mut self.stage) {
+            (Compiled::Stubs(tables), stage) => *stage = Stage::Running(tables),
+            (Compiled::Tree { root, bytes, height }, Stage::Running(tables)) => {
+                tables.install(root, &bytes, code, &heap.shapes)?;
+                code.stack_margin = code.stack_margin.max(height + super::STACK_SLACK);
+                heap.stack_margin = code.stack_margin;
+            }
+            (Compiled::Tree { .. }, _) => unreachable!("a tree is written for tables, and is forgotten with them"),
+        }
+        Ok(())
     }
 }
 
@@ -209,9 +288,11 @@ fn is_for_walker(heap: &Heap, focus: Ref) -> bool {
     word::kind_of(header) == ACCESS || header >= NEUTRAL && heap.stack.words[heap.stack.top - 1] >= WALKER
 }
 
-/// Notes the classes that the portable engine meets, and stops it where native code can take over.
+/// Notes the classes and the places that the portable engine meets, and stops it where native code can take over.
 struct FeedbackCollector<'a> {
     feedback: &'a mut TypeFeedback,
+    heat: &'a mut Heat,
+    weight: u64,
     tables: Option<&'a Tables>,
     /// Native code has just declined the first block.
     has_moved: bool,
@@ -219,6 +300,7 @@ struct FeedbackCollector<'a> {
 
 impl Watch for FeedbackCollector<'_> {
     fn stops_at(&mut self, entry: EntryPoint) -> bool {
+        self.heat.visited(entry, self.weight);
         self.has_moved && self.tables.is_some_and(|tables| tables.has(entry))
     }
 

@@ -6,9 +6,8 @@
 
 use super::{
     super::{
-        Code,
         block::{BlockCost, EntryPoint},
-        meter,
+        copied_bits, meter,
     },
     asm::{Asm, Is, Label, MachineRegisters, Value},
     context::Field,
@@ -45,7 +44,6 @@ pub(super) enum SideExit {
 pub(super) struct SideExits {
     stubs: Stubs,
     strategy: Strategy,
-    copied_bits: u32,
     /// By [`Routine`].
     labels: [Option<Label>; Routine::ALL.len()],
 }
@@ -77,8 +75,8 @@ impl Routine {
 }
 
 impl SideExits {
-    pub(super) fn new(stubs: Stubs, code: &Code) -> Self {
-        Self { stubs, strategy: code.strategy, copied_bits: code.copied_bits(), labels: Default::default() }
+    pub(super) fn new(stubs: Stubs, strategy: Strategy) -> Self {
+        Self { stubs, strategy, labels: Default::default() }
     }
 
     fn label(&mut self, asm: &mut Asm, kind: Routine) -> Label {
@@ -139,7 +137,8 @@ impl SideExits {
         let goes_on = asm.compare(next[1], Is::UnsignedLessThan, end);
         asm.branch(goes_on, copy, &next);
 
-        let (header, before, value) = (asm.mask(header, self.copied_bits), asm.sum(hp, slot), asm.slot(sp, -2));
+        let (header, before, value) =
+            (asm.mask(header, copied_bits(self.strategy)), asm.sum(hp, slot), asm.slot(sp, -2));
         asm.set_words(hp, 0, &[header.into()]);
         asm.set_words(before, 1, &[value.into()]);
         MachineRegisters { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, BlockCost::ASSIGN), focus: hp }
@@ -261,12 +260,12 @@ pub(super) fn is_no_selector(asm: &mut Asm, header: Value) -> Value {
 }
 
 /// Runs `Block::field` for a `this.f` with this header, and gives the field and the meter. That must have the fuel.
-pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, code: &Code) -> (Value, Value) {
+pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, strategy: Strategy) -> (Value, Value) {
     let (object, kind) = (asm.word(node, 1), asm.shift_right(header, word::KIND_SHIFT));
     let slot = asm.mask(kind, SELECTOR_SLOTS as u32 - 1);
     let before = asm.sum(object, slot);
     let field = asm.word(before, 1);
-    if code.shares() {
+    if strategy != Strategy::Name {
         // An old node's operands are old, so there is nothing to remember.
         asm.set_words(node, 0, &[field.into()]);
     }

@@ -312,6 +312,6 @@ impl State {
 #[derive(Clone, Copy)]
 pub(super) struct Layout<'a> {
     pub(super) shapes: &'a Shapes,
-    /// [`Code::copied_bits`](super::super::Code::copied_bits).
+    /// [`copied_bits`](super::super::copied_bits).
     pub(super) copied_bits: u32,
 }

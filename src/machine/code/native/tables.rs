@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     machine::{
-        Stats,
+        Stats, Strategy,
         heap::{
             BLOCK_WORDS, Heap,
             shapes::Shapes,
@@ -41,7 +41,7 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(code: &Code) -> Result<Self, Refused> {
+    pub(super) fn new(strategy: Strategy) -> Result<Self, Refused> {
         let (pages, stubs, entries, thunks, methods) = Default::default();
         let mut tables = Self {
             context: vec![Context::default()],
@@ -56,7 +56,7 @@ impl Tables {
         let context = tables.context();
         tables.stubs.stop = tables.add(stubs::exit_stub(context, ReturnCause::Stopped))?;
         tables.stubs.unlinked = tables.add(stubs::exit_stub(context, ReturnCause::Unlinked))?;
-        tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, code))?;
+        tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, strategy))?;
         tables.gate = tables.add(Asm::gate(context, tables.stubs.enter))?;
         Ok(tables)
     }
@@ -87,9 +87,9 @@ impl Tables {
         self.entries.get(entry.index()).is_some_and(|&address| address != self.stubs.stop)
     }
 
-    /// Compiles the trace tree for `root`, and lets the others find it. After a refusal the tables must be dropped.
-    pub(super) fn install(&mut self, root: Root, asm: Asm, code: &Code, shapes: &Shapes) -> Result<(), Refused> {
-        let address = self.add(asm)?;
+    /// Takes in the trace tree for `root`, and lets the others find it. After a refusal the tables must be dropped.
+    pub(super) fn install(&mut self, root: Root, bytes: &[u8], code: &Code, shapes: &Shapes) -> Result<(), Refused> {
+        let address = self.pages.add(bytes)?;
         self.grow(code, shapes);
         self.entries[root.entry(shapes).index()] = address;
         if let Root::Thunk(header) = root {

@@ -8,6 +8,7 @@ use super::{
     super::{
         Code,
         block::{Block, EntryPoint, Guard, Instruction},
+        copied_bits,
     },
     asm::{Asm, Is, Label, MachineRegisters},
     feedback::TypeFeedback,
@@ -106,7 +107,7 @@ pub(super) struct Written {
 
 pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, feedback: &TypeFeedback, tables: &mut Tables) -> Written {
     let (mut asm, registers) = Asm::trace_tree(tables.context());
-    let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code));
+    let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code.strategy));
     asm.jump(check.label(From::Stack), &registers.values());
     asm.place(check.body);
     let registers = MachineRegisters::from_values(&check.parameters(&asm));
@@ -191,7 +192,7 @@ impl TraceTree<'_> {
     }
 
     pub(super) fn run(&mut self, path: &mut Path, block: &Block, inputs: Vec<Id>) {
-        let layout = Layout { shapes: self.shapes, copied_bits: self.code.copied_bits() };
+        let layout = Layout { shapes: self.shapes, copied_bits: copied_bits(self.code.strategy) };
         path.state.run(&mut self.asm, block, inputs, layout);
         path.has_moved = true;
     }
