@@ -139,6 +139,7 @@ fn main() -> ExitCode {
         if measure(&mut shell(&format!("command -v {}", peer.tool), Path::new("."))).code == 0 {
             compare(peer, &programs_in("benches/programs"));
             compare(peer, &wider);
+            compare(peer, &["benches/programs/awkward/hanoi.pfj".into()]);
         } else {
             println!("\n{} is missing. On Debian, install it with: sudo apt-get install {}", peer.tool, peer.package);
             exit = ExitCode::FAILURE;
