@@ -20,8 +20,12 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 
             let options = Options::from(strategy).collect_always(chance.is_multiple_of(3));
             let mut plain = Machine::new(main, Options::from(strategy).engine(Engine::Rules));
-            let mut machines = [options.engine(Engine::Portable), options.native_after(0), options.native_after(1 + chance as u32 % 3)]
-                .map(|options| Machine::new(main, options));
+            let mut machines = [
+                options.engine(Engine::Portable),
+                options.native_after(0),
+                options.native_after(1 + chance as u32 % 3),
+            ]
+            .map(|options| Machine::new(main, options));
             for steps in STOPS.map(|most| Limits::default().steps(most - chance % 16)) {
                 let expected = (plain.run(&steps), plain.term(), plain.stats().steps);
                 for machine in &mut machines {
