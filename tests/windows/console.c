@@ -1,8 +1,8 @@
-// Runs a command line on a console of its own, and prints what the console then shows, in UTF-8, and the exit code.
+// Runs a command line on the console, and prints what the console then shows, in UTF-8, and the exit code.
 //
 //     console.exe ACTION COMMAND_LINE
 //
-// The action is `wait`, `ctrl-c`, `ctrl-break` or `type:TEXT`, in which `|` is Enter. It waits for the first output.
+// The action is `wait`, `ctrl-c` or `type:TEXT`, in which `|` is Enter. It waits for the first output.
 #include <stdio.h>
 #include <windows.h>
 
@@ -37,8 +37,7 @@ static void print_screen(HANDLE screen) {
 }
 
 int wmain(int count, wchar_t **arguments) {
-  FreeConsole();
-  if (count != 3 || !AllocConsole()) return 2;
+  if (count != 3) return 2;
   SECURITY_ATTRIBUTES inherited = {.nLength = sizeof inherited, .bInheritHandle = TRUE};
   DWORD both = GENERIC_READ | GENERIC_WRITE, shared = FILE_SHARE_READ | FILE_SHARE_WRITE, code;
   HANDLE keys = CreateFileW(L"CONIN$", both, shared, &inherited, OPEN_EXISTING, 0, NULL);
@@ -51,9 +50,9 @@ int wmain(int count, wchar_t **arguments) {
 
   const wchar_t *action = arguments[1];
   for (int waited = 0; wcscmp(action, L"wait") && !has_output(screen) && waited < PATIENCE_MS; waited += PAUSE_MS) Sleep(PAUSE_MS);
-  if (!wcsncmp(action, L"ctrl-", 5)) {
+  if (!wcscmp(action, L"ctrl-c")) {
     Sleep(5 * PAUSE_MS);
-    GenerateConsoleCtrlEvent(wcscmp(action, L"ctrl-c") ? CTRL_BREAK_EVENT : CTRL_C_EVENT, 0);
+    GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0);
   } else if (!wcsncmp(action, L"type:", 5)) {
     type(keys, action + 5);
   }
