@@ -3,7 +3,6 @@
 
 mod calls;
 mod demand;
-mod size_change;
 mod termination;
 
 use self::{calls::Calls, demand::Demand, termination::Termination};

@@ -3,14 +3,16 @@
 //! Under `strict` every argument is a finite value, so `x.f` is smaller than `x`. The exception is Ω, whose fields are Ω.
 //! So a method that may reach a body with Ω in it is held to a harder test, in which only the fields of `this` are smaller.
 
+mod checker;
+
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use self::checker::size_change::{self, Edge, Origin, Unproved};
 use super::{
     calls::{Callee, Calls, components},
     demand::{self, Demand, Strictly},
-    size_change::{self, Edge, Origin, Unproved},
 };
 use crate::{
     approx::Verdict,

@@ -16,23 +16,23 @@ use crate::machine::Limit;
 
 /// Where a variable's value comes from, if that is known.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Origin {
-    pub(super) variable: usize,
-    pub(super) is_smaller: bool,
+pub(crate) struct Origin {
+    pub(crate) variable: usize,
+    pub(crate) is_smaller: bool,
 }
 
 /// The origin of each variable of the callee.
-pub(super) type SizeChangeGraph = Rc<[Option<Origin>]>;
+pub(crate) type SizeChangeGraph = Rc<[Option<Origin>]>;
 
-pub(super) struct Edge<Call> {
-    pub(super) from: usize,
-    pub(super) to: usize,
-    pub(super) change: SizeChangeGraph,
+pub(crate) struct Edge<Call> {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) change: SizeChangeGraph,
     /// An edge from a choice to one of its options is no call.
-    pub(super) call: Option<Call>,
+    pub(crate) call: Option<Call>,
 }
 
-pub(super) enum Unproved<Call> {
+pub(crate) enum Unproved<Call> {
     /// The first calls of a cycle on which nothing gets smaller, and whether there are more.
     Cycle {
         calls: Vec<Call>,
@@ -62,7 +62,7 @@ struct Eliminator<Call, Charge> {
 }
 
 /// `charge` hears the width of each change that is composed, and may end the work.
-pub(super) fn prove<Call: Copy>(
+pub(crate) fn prove<Call: Copy>(
     count: usize,
     edges: Vec<Edge<Call>>,
     charge: impl FnMut(usize) -> Result<(), Limit>,
