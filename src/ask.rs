@@ -2,7 +2,7 @@
 
 use crate::{
     analysis::{
-        methods::{self, Claims},
+        methods::{self, Claims, Wanted},
         slice::{self, Slice},
     },
     approx::{
@@ -22,10 +22,15 @@ use crate::{
 };
 
 impl Program {
-    /// What can be proved of each method declaration, in the order of the text. The limit on steps is on the size changes that
-    /// are composed for each group of recursive methods; a million is plenty.
+    /// What can be proved of each method declaration, in the order of the text. The limit on steps is on the work for each
+    /// group of recursive methods; a million is plenty.
     pub fn analyse(&self, limits: &Limits) -> Vec<Claims> {
-        methods::analyse(self, limits)
+        methods::analyse(self, limits, Wanted::Claims)
+    }
+
+    /// [`Program::analyse`], with the [whole proof](Claims::proof) for each recursive method that ends.
+    pub fn analyse_with_proofs(&self, limits: &Limits) -> Vec<Claims> {
+        methods::analyse(self, limits, Wanted::ClaimsAndProofs)
     }
 }
 

@@ -38,6 +38,7 @@ impl Example {
         "combinators",
         "fixpoint",
         "analyses",
+        "ending",
         "upcast",
         "downcast",
         "stupid-cast",

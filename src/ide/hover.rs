@@ -8,6 +8,7 @@ use super::{
     outline::{MemberKind, range_of},
 };
 use crate::{
+    analysis::methods::{self, Wanted},
     approx::Verdict,
     machine::{Limits, Machine, Status, Strategy},
     syntax::{diagnostic::listed, lexer},
@@ -19,6 +20,8 @@ use crate::{
 const MAX_STEPS: u64 = 1_000_000;
 const MAX_MEMORY: u64 = 64 << 20;
 const MAX_TIME: Duration = Duration::from_millis(200);
+/// For a proof that is not structural, or a loop. `analyse` searches for longer.
+const SEARCH_TIME: Duration = Duration::from_millis(20);
 /// How many nodes of a result are read, and how many are written.
 const READ_NODES: usize = 20_000;
 const WRITTEN_NODES: usize = 60;
@@ -88,20 +91,24 @@ impl Project {
     /// What `analyse` says of the method whose name is declared there. That takes a program with no errors.
     fn what_is_proved(&self, name: &Location) -> Vec<String> {
         let Ok(program) = &self.outcome else { return Vec::new() };
-        let all = self.claims.get_or_init(|| program.analyse(&limits()));
-        let Some(claims) = all.iter().find(|it| self.locate(&program.scope.sources, it.span).as_ref() == Some(name))
-        else {
+        let is_here = |span| self.locate(&program.scope.sources, span).as_ref() == Some(name);
+        let Some(method) = program.scope.table.methods().iter().find(|it| is_here(it.name_span)) else {
             return Vec::new();
         };
+        let all =
+            methods::analyse(program, &limits(), Wanted::QuickAnswer { method: method.id, search_time: SEARCH_TIME });
+        let Some(claims) = all.iter().find(|it| it.span == method.name_span) else { return Vec::new() };
         let parameters =
             [("needs", &claims.needs), ("ignores", &claims.ignores)].into_iter().filter(|(_, names)| !names.is_empty());
         let ending = match claims.terminates {
             Verdict::Yes => "It terminates",
             Verdict::No => "It never terminates",
+            Verdict::Unknown if claims.loops_on.is_some() => "It does not always terminate",
             Verdict::Unknown => "Whether it terminates is unknown",
         };
         let notes = parameters.map(|(verb, names)| format!("It {verb} `{}`.", listed(names)));
-        notes.chain([format!("{ending}: {}.", claims.reason)]).collect()
+        let more = claims.limit.map(|_| "`pfj-machine analyse` searches for longer.".into());
+        notes.chain([format!("{ending}: {}.", claims.reason)]).chain(more).collect()
     }
 
     /// What the main expression at the caret reduces to.

@@ -23,7 +23,6 @@ use std::{ops::Range, sync::OnceLock};
 
 use self::{index::Index, text::Text};
 use crate::{
-    analysis::methods::Claims,
     program::{Input, Program},
     syntax::{
         diagnostic::Diagnostics,
@@ -65,13 +64,12 @@ pub(crate) struct Project {
     pub(crate) input: Input,
     pub(crate) outcome: Result<Program, Diagnostics>,
     index: OnceLock<Index>,
-    claims: OnceLock<Vec<Claims>>,
 }
 
 impl Project {
     /// The first sources of `input` must be `texts`, in order.
     pub(crate) fn new(texts: Vec<Text>, input: Input) -> Project {
-        Project { texts, outcome: input.check(), input, index: OnceLock::new(), claims: OnceLock::new() }
+        Project { texts, outcome: input.check(), input, index: OnceLock::new() }
     }
 
     /// The errors if there are any, and the warnings.

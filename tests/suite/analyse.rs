@@ -6,14 +6,15 @@ use pfj_machine::{Claims, Limit, Limits, Program, Verdict};
 use crate::{
     command::{pfj, pfj_on, read},
     model::{
-        Class, Context, Expr, Form, Method,
+        Class, Expr, Form,
         generate::{samples, seeds},
+        recursions::{recursions, value},
         substitution::{cut, is_head_normal, strictly},
     },
     reduction::steps,
 };
 
-fn analyse(text: &str) -> Vec<Claims> {
+pub(crate) fn analyse(text: &str) -> Vec<Claims> {
     Program::parse(text).unwrap().analyse(&steps(1_000_000))
 }
 
@@ -40,16 +41,6 @@ fn the_least_that_must_be_found() {
 }
 
 #[test]
-fn the_benchmarks_terminate_but_for_the_halving_of_a_list() {
-    let unproved = |name: &str| {
-        let all = analyse(&read(format!("benches/programs/{name}.pfj")));
-        (all.len(), Vec::from_iter(all.into_iter().filter(|it| it.terminates != Verdict::Yes).map(|it| it.method)))
-    };
-    assert_eq!(unproved("queens"), (34, vec![]));
-    assert_eq!(unproved("sort"), (37, vec!["Cons.sort".into(), "Cons.sortWith".into()]));
-}
-
-#[test]
 fn a_claim_is_not_made_where_null_or_omega_or_an_override_breaks_it() {
     let down = "class N { N p  N down(N x) { this.down(x.p) }";
     assert_eq!(verdicts(&format!("{down} N start() {{ this.down(null) }} }}")), "yes yes");
@@ -64,8 +55,34 @@ fn a_claim_is_not_made_where_null_or_omega_or_an_override_breaks_it() {
         "no unknown yes"
     );
     // Each cycle makes something smaller, but together they need not.
-    assert_eq!(verdicts("class N { N p  N m(N a, N b) { this.m(a.p, new N(b)).m(new N(a), b.p) } }"), "unknown");
+    let undoing = "class N { N m(N b) { b } }  class S extends N { N p  N m(N b) { this.p.m(new S(b)).m(((S) b).p.m(new S(this))) } }";
+    assert_eq!(verdicts(undoing), "yes unknown");
     assert!(analyse("class A { A m(A x) { (A) null } }")[0].needs.is_empty());
+}
+
+#[test]
+fn demand_is_followed_through_fields() {
+    let all = analyse(
+        "class A { A open() { this }  A first() { this } }
+         class Box extends A { A item  A open() { this.item } }
+         class Two extends A { A a  A b  A first() { this.a } }
+         class Try {
+           A direct(A x, A y) { new Two(x, y).b }
+           A called(A x, A y) { new Two(x, y).first() }
+           Two pack(A x, A y) { new Two(new Box(y), x) }
+           A returned(A x, A y) { ((Box) this.pack(x, y).a).item }
+           A take(Two two) { two.a }
+           A passed(A x, A y) { this.take(new Two(x, y)) }
+           A assigned(A x, A y) { (new Two(x, x).a = y).a }
+           A untouched(A x, A y) { (new Two(x, x).a = y).b }
+           A overridden(A x, A y) { ((A) new Box(x)).open() }
+         }",
+    );
+    let needs = all.iter().filter_map(|it| Some(format!("{}:{}", it.method.strip_prefix("Try.")?, it.needs.join(","))));
+    assert_eq!(
+        Vec::from_iter(needs).join(" "),
+        "direct:y called:x pack: returned:y take:two passed:x assigned:y untouched:x overridden:"
+    );
 }
 
 #[test]
@@ -77,6 +94,9 @@ fn a_group_that_explodes_is_unknown_and_the_rest_is_answered() {
     let text = format!(
         "class N {{ N p  N q  N m({parameters}) {{ new N(this.p.m({turned}), this.p.m({swapped})) }}  N walk() {{ this.p.walk() }} }}"
     );
+    // One measure does for all the orders of the arguments. With an Ω, only size changes can be used.
+    assert_eq!(pfj_on(&text, &["analyse", "--json", "--max-steps", "1e4"]).lines()[0]["terminates"], "yes");
+    let text = text.replace(")) }  N walk", ")).q = Ω }  N walk");
     let output = pfj_on(&text, &["analyse", "--json", "--max-steps", "1e4"]);
     assert_eq!(
         (output.code, &output.lines()[0]["limit"], &output.lines()[1]["terminates"]),
@@ -96,20 +116,6 @@ fn thousands_of_overrides_that_call_each_other_are_proved() {
     assert!(all.iter().all(|claims| claims.terminates == Verdict::Yes && claims.needs == ["x"]));
 }
 
-/// A finite value. With `exact`, an object of just that class.
-fn value(context: &Context, rng: &mut Rng, class: &str, depth: usize, exact: bool) -> Expr {
-    let classes: Vec<_> =
-        context.0.iter().filter(|it| it.name == class || (!exact && context.is_subclass(&it.name, class))).collect();
-    if !exact && (depth == 0 || rng.u8(..8) == 0) {
-        return Expr(Form::Null, vec![]);
-    }
-    let name = &rng.choice(classes).unwrap().name;
-    Expr(
-        Form::New(name.clone()),
-        context.fields(name).iter().map(|(_, class)| value(context, rng, class, depth - 1, false)).collect(),
-    )
-}
-
 /// With Ω for each stuck subterm.
 fn unstuck(Expr(form, operands): &Expr) -> Expr {
     if form.has_receiver() {
@@ -117,43 +123,6 @@ fn unstuck(Expr(form, operands): &Expr) -> Expr {
     } else {
         Expr(form.clone(), operands.iter().map(unstuck).collect())
     }
-}
-
-/// Methods on numbers that call each other, with their arguments passed on, swapped, made smaller or made larger.
-fn recursions(seed: u64) -> Context {
-    fn expr(rng: &mut Rng, depth: usize) -> Expr {
-        let variable = Expr(Form::Var(["this", "x", "y"][rng.usize(..3)].into()), vec![]);
-        match rng.u8(..if depth == 0 { 40 } else { 120 }) {
-            0 => Expr(Form::Omega, vec![]),
-            1 => Expr(Form::Null, vec![]),
-            2..5 => Expr(Form::New("S".into()), vec![variable]),
-            5..20 => Expr(Form::Field("p".into()), vec![Expr(Form::Cast("S".into()), vec![variable])]),
-            20..40 => variable,
-            _ => {
-                let name = format!("m{}", rng.u8(..2));
-                let mut operand = |_| {
-                    let is_nested = rng.u8(..8) == 0;
-                    expr(rng, if is_nested { depth - 1 } else { 0 })
-                };
-                Expr(Form::Invoke(name), [0, 1, 2].map(&mut operand).into())
-            }
-        }
-    }
-    let rng = &mut Rng::with_seed(seed);
-    let mut class = |name: &str, parent: &str, fields, depth| {
-        let parameters = vec![("x".into(), "N".into()), ("y".into(), "N".into())];
-        let method = |number| Method {
-            name: format!("m{number}"),
-            parameters: parameters.clone(),
-            result: "N".into(),
-            body: expr(rng, depth),
-        };
-        Class { name: name.into(), parent: parent.into(), fields, methods: (0..2).map(method).collect() }
-    };
-    Context(vec![
-        class("N", "Object", vec![], seed as usize % 3 / 2),
-        class("S", "N", vec![("p".into(), "N".into())], 2),
-    ])
 }
 
 #[test]

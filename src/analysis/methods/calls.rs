@@ -11,7 +11,7 @@ use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 use crate::{
     program::{
-        table::{ClassTable, Method},
+        table::{ClassTable, Method, MethodId},
         typing::{Choice, Type, Typist},
     },
     term::{
@@ -22,17 +22,17 @@ use crate::{
 
 /// What a call may run. The first ones are the methods' bodies, in the table's order, and each of the rest is a choice among
 /// earlier ones.
-pub(super) type Callee = usize;
+pub(crate) type Callee = usize;
 
-pub(super) struct Calls<'a> {
-    pub(super) table: &'a ClassTable,
+pub(crate) struct Calls<'a> {
+    pub(crate) table: &'a ClassTable,
     /// For each node of each body. A call whose receiver can never be an object runs nothing.
     targets: Vec<Vec<Option<Callee>>>,
     /// What each body may call, and what each choice is among.
-    pub(super) next: Vec<Vec<Callee>>,
+    pub(crate) next: Vec<Vec<Callee>>,
     /// The callees that may call each other. Each group comes after all that it calls.
-    pub(super) groups: Vec<Vec<Callee>>,
-    pub(super) group_of: Vec<usize>,
+    pub(crate) groups: Vec<Vec<Callee>>,
+    pub(crate) group_of: Vec<usize>,
 }
 
 struct Builder<'a> {
@@ -45,7 +45,7 @@ struct Builder<'a> {
 }
 
 /// The strongly connected parts of a graph, each after all that it leads to, and the part that each vertex is in.
-pub(super) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> (Vec<Vec<usize>>, Vec<usize>) {
+pub(crate) fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> (Vec<Vec<usize>>, Vec<usize>) {
     let mut graph = DiGraph::<(), ()>::new();
     let vertices: Vec<_> = (0..count).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(edges.map(|(from, to)| (vertices[from], vertices[to])));
@@ -60,7 +60,7 @@ pub(super) fn components(count: usize, edges: impl Iterator<Item = (usize, usize
 }
 
 impl<'a> Calls<'a> {
-    pub(super) fn new(table: &'a ClassTable) -> Self {
+    pub(crate) fn new(table: &'a ClassTable) -> Self {
         let (declarations, ranges, dispatches) = Default::default();
         let mut builder =
             Builder { table, declarations, next: vec![Vec::new(); table.methods().len()], ranges, dispatches };
@@ -80,21 +80,36 @@ impl<'a> Calls<'a> {
     }
 
     /// The method whose body `callee` is, if it is not a choice.
-    pub(super) fn method(&self, callee: Callee) -> Option<&'a Method> {
+    pub(crate) fn method(&self, callee: Callee) -> Option<&'a Method> {
         self.table.methods().get(callee)
     }
 
-    pub(super) fn target(&self, method: &Method, node: NodeId) -> Option<Callee> {
+    pub(crate) fn target(&self, method: &Method, node: NodeId) -> Option<Callee> {
         self.targets[method.id.0 as usize][node.index()]
     }
 
     /// The calls in a body that may run something.
-    pub(super) fn sites(&self, method: &'a Method) -> impl Iterator<Item = (NodeId, Callee)> {
+    pub(crate) fn sites(&self, method: &'a Method) -> impl Iterator<Item = (NodeId, Callee)> {
         method.body.nodes().filter_map(|node| Some((node, self.target(method, node)?)))
     }
 
+    /// For each group, whether a run of this method may get there.
+    pub(crate) fn groups_reached_from(&self, method: MethodId) -> Vec<bool> {
+        let mut is_reached = vec![false; self.groups.len()];
+        is_reached[self.group_of[method.0 as usize]] = true;
+        for (group, members) in self.groups.iter().enumerate().rev() {
+            if is_reached[group] {
+                members
+                    .iter()
+                    .flat_map(|&it| &self.next[it])
+                    .for_each(|&callee| is_reached[self.group_of[callee]] = true);
+            }
+        }
+        is_reached
+    }
+
     /// How many variables it has, `this` included.
-    pub(super) fn width(&self, mut callee: Callee) -> usize {
+    pub(crate) fn width(&self, mut callee: Callee) -> usize {
         loop {
             match self.method(callee) {
                 Some(method) => return method.variables.len(),

@@ -19,14 +19,14 @@ const MAX_ALTERNATIVES: usize = 8;
 type Parameters = BTreeSet<usize>;
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Demand {
+pub(crate) struct Demand {
     /// Whichever body runs, it needs all of one of these. A body has just one.
-    pub(super) needs: Vec<Parameters>,
+    pub(crate) needs: Vec<Parameters>,
     /// For each variable, whether its value may matter.
-    pub(super) uses: Vec<bool>,
-    pub(super) strictly: Strictly,
+    pub(crate) uses: Vec<bool>,
+    pub(crate) strictly: Strictly,
     /// The limit that ended the work on this.
-    pub(super) limit: Option<Limit>,
+    pub(crate) limit: Option<Limit>,
 }
 
 impl Demand {
@@ -39,13 +39,13 @@ impl Demand {
 
 /// What is certain of a run under `strict`, from the least to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Strictly {
+pub(crate) enum Strictly {
     MayBeStuck,
     NeverStuck,
     Loops,
 }
 
-pub(super) fn analyse(calls: &Calls, mut deadline: Deadline) -> Vec<Demand> {
+pub(crate) fn analyse(calls: &Calls, mut deadline: Deadline) -> Vec<Demand> {
     let start = |callee| {
         let width = calls.width(callee);
         Demand { needs: vec![(1..width).collect()], uses: vec![false; width], strictly: Strictly::Loops, limit: None }
@@ -179,7 +179,7 @@ fn uses<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> V
 }
 
 /// For each node. A parameter or a field may be null, so only `this` and a new object are known to be objects.
-pub(super) fn strictly<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<Strictly> {
+pub(crate) fn strictly<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<Strictly> {
     let body = &method.body;
     let is_object = body.bottom_up(|node, is_object: &[bool]| match body.head(node) {
         Head::Assign(_) => is_object[body.operands(node)[0].index()],

@@ -3,13 +3,19 @@
 
 mod calls;
 mod demand;
+mod projections;
 mod termination;
+
+use std::{sync::Arc, time::Duration};
 
 use self::{calls::Calls, demand::Demand, termination::Termination};
 use crate::{
     approx::Verdict,
     machine::{Deadline, Limit, Limits, clock::Instant},
-    program::{Program, table::Method},
+    program::{
+        Program,
+        table::{Method, MethodId},
+    },
     syntax::source::{Place, Span},
 };
 
@@ -36,30 +42,63 @@ pub struct Claims {
     pub ignores: Vec<String>,
     /// Yes if `strict` ends, on a value or stuck, whenever the receiver and the arguments are finite values. No if it never does.
     pub terminates: Verdict,
-    /// Why, in a sentence: what shrinks, or the cycle of calls on which nothing is known to.
+    /// Why, in a sentence: what shrinks, how a call loops, or the cycle of calls on which nothing is known to shrink.
     pub reason: String,
+    /// A call on finite values that runs this body and never ends under `strict`, if one was found. [`Program::term`] reads it.
+    pub loops_on: Option<String>,
+    /// The whole proof that a recursive method ends, from [`Program::analyse_with_proofs`]. Methods that call each other share
+    /// one. It takes for granted the other methods that they call, which have proofs of their own.
+    pub proof: Option<Arc<str>>,
     /// The limit that left termination unknown, or ended the search for what is needed and ignored.
     pub limit: Option<Limit>,
     pub(crate) span: Span,
 }
 
-pub(crate) fn analyse(program: &Program, limits: &Limits) -> Vec<Claims> {
+/// How much of the analysis is wanted.
+#[derive(Clone, Copy)]
+pub(crate) enum Wanted {
+    Claims,
+    ClaimsAndProofs,
+    /// What is cheap of every method, and what searches can add in this time about one of them.
+    QuickAnswer {
+        method: MethodId,
+        search_time: Duration,
+    },
+}
+
+pub(crate) fn analyse(program: &Program, limits: &Limits, wanted: Wanted) -> Vec<Claims> {
     let (start, scope, calls) = (Instant::now(), &*program.scope, Calls::new(&program.scope.table));
-    let demands = demand::analyse(&calls, Deadline::new(limits, start));
-    let termination = Termination::new(scope, &calls, limits, start);
+    let mut demands = demand::analyse(&calls, Deadline::new(limits, start));
+    let mut termination = Termination::new(scope, &calls, limits, start);
+    let (search_limits, search_start, is_wanted) = match wanted {
+        Wanted::QuickAnswer { method, search_time } => {
+            (limits.clone().time(search_time), Instant::now(), calls.groups_reached_from(method))
+        }
+        Wanted::Claims | Wanted::ClaimsAndProofs => (limits.clone(), start, vec![true; calls.groups.len()]),
+    };
+    projections::add_needs(&calls, &mut demands, &is_wanted, Deadline::new(&search_limits, search_start));
+    termination.search(&search_limits, search_start, |group| is_wanted[group]);
+    let proofs: Vec<Option<Arc<str>>> = match wanted {
+        Wanted::ClaimsAndProofs => {
+            (0..calls.groups.len()).map(|it| Some(termination.proof(it)?.join("\n").into())).collect()
+        }
+        Wanted::Claims | Wanted::QuickAnswer { .. } => vec![None; calls.groups.len()],
+    };
     let places =
         scope.sources.places(&Vec::<Span>::from_iter(scope.table.methods().iter().map(|method| method.name_span)));
     let claims = |((method, Demand { needs, uses, limit: unfinished, .. }), place): ((&Method, &Demand), _)| {
         let name = |variable: usize| method.variables[variable].name.clone();
-        let (terminates, reason, limit) = termination.verdict(method, &demands);
+        let ending = termination.ending(method, &demands);
         Claims {
             method: scope.table.method_name(method),
             place,
             needs: needs[0].iter().map(|&variable| name(variable)).collect(),
             ignores: (1..uses.len()).filter(|&variable| !uses[variable]).map(name).collect(),
-            terminates,
-            reason,
-            limit: limit.or(*unfinished),
+            terminates: ending.verdict,
+            reason: ending.reason,
+            loops_on: ending.loops_on,
+            proof: proofs[calls.group_of[method.id.0 as usize]].clone().filter(|_| ending.verdict == Verdict::Yes),
+            limit: ending.limit.or(*unfinished),
             span: method.name_span,
         }
     };

@@ -6,6 +6,8 @@ pub(crate) mod calls;
 pub(crate) mod generate;
 pub(crate) mod geometry;
 pub(crate) mod memo;
+pub(crate) mod parse;
+pub(crate) mod recursions;
 pub(crate) mod shared;
 pub(crate) mod substitution;
 

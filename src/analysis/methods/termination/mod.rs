@@ -1,67 +1,83 @@
-//! Whether each method ends under `strict`, and the reason in words.
+//! Whether each method ends under `strict`.
 //!
-//! Under `strict` every argument is a finite value, so `x.f` is smaller than `x`. The exception is Ω, whose fields are Ω.
-//! So a method that may reach a body with Ω in it is held to a harder test, in which only the fields of `this` are smaller.
+//! Methods that call each other are proved together, as a group. A method ends if its group and all those that it may call are
+//! proved. The work is done in passes over all groups, with the cheapest first, so that a limit leaves as much proved as it can:
+//! structural recursion, a short search for a loop or a certificate, and then a long one.
 
 mod checker;
-
-use std::rc::Rc;
+mod effort;
+mod explain;
+mod loops;
+mod search;
+mod verdict;
 
 use hashbrown::HashMap;
 
-use self::checker::size_change::{self, Edge, Origin, Unproved};
-use super::{
-    calls::{Callee, Calls, components},
-    demand::{self, Demand, Strictly},
-};
-use crate::{
-    approx::Verdict,
-    machine::{Deadline, Limit, Limits, clock::Instant},
-    program::{Scope, table::Method},
-    syntax::diagnostic::listed,
-    term::{
-        graph::{Head, NodeId},
-        print::{Printer, Style},
+use self::{
+    checker::{
+        Checked,
+        size_change::Unproved,
+        structural::{self, Structural, Values},
     },
-    words::counted,
+    effort::{Attempt, Effort, Failure},
+    explain::{
+        cycle::Cycle,
+        reason::{self, Statements},
+    },
+    loops::Loop,
+    search::{Library, Unsolved},
+};
+use super::calls::{Callee, Calls};
+use crate::{
+    machine::{Deadline, Limit, Limits, clock::Instant},
+    program::{
+        Scope,
+        table::{Method, MethodId},
+    },
+    term::graph::Head,
 };
 
-/// Each group may compose this many changes for each of its edges, besides what the limit on steps allows.
+/// Each group may compose this many size changes for each of its edges, besides what the limit on steps allows.
 const STEPS_PER_EDGE: u64 = 100;
-/// All groups together may use up the limit on steps so many times.
+/// All groups together may use up the limit on steps so many times: once over for size changes, and once for searches.
 const ALLOWANCES: u64 = 10;
 /// What a change that is kept takes besides its variables, and for each of them, in bytes.
 const CHANGE_BYTES: [u64; 2] = [100, 16];
-const MAX_DESCENTS: usize = 3;
+/// A search keeps no more than this, for each step that it takes.
+const SEARCH_BYTES_PER_STEP: u64 = 64;
 
+/// The steps that a pass gives to each method for a loop, and to each group for a certificate.
 #[derive(Clone, Copy)]
-struct Call<'a> {
-    method: &'a Method,
-    node: NodeId,
+struct Pass {
+    for_loop: u64,
+    for_certificate: u64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Values {
-    Finite,
-    MayBeOmega,
+const SHORT: Pass = Pass { for_loop: 1_000, for_certificate: 10_000 };
+const LONG: Pass = Pass { for_loop: 20_000, for_certificate: 150_000 };
+
+/// What is known of the cycles within one group. Only the checker can make either kind of proof.
+enum Standing {
+    Structural(Structural, Statements),
+    Certified(Checked, Statements),
+    Doubtful(Doubt),
 }
 
-/// Why a group is not known to end.
 struct Doubt {
-    group: usize,
-    /// One of its methods.
-    method: String,
-    words: String,
+    /// With none, a limit came first.
+    cycle: Option<Cycle>,
     limit: Option<Limit>,
+    /// Whether a longer search would be of no use.
+    is_settled: bool,
 }
 
-#[derive(Default)]
 struct Group {
+    /// Whether it, or anything that it may call, has Ω in its body.
     reaches_omega: bool,
-    /// By [`Values`].
-    doubts: [Option<Rc<Doubt>>; 2],
-    /// What gets smaller, by [`Values`], with the body that says so.
-    descents: [Vec<(Callee, String)>; 2],
+    /// By [`Values`]. There is a second only if the program has an Ω.
+    standings: Vec<Standing>,
+    /// For each of those, the group that is in doubt: one that this one may call, or else itself.
+    culprits: [Option<usize>; 2],
 }
 
 pub(super) struct Termination<'a> {
@@ -72,189 +88,186 @@ pub(super) struct Termination<'a> {
     /// The steps that are left for all groups.
     spare: u64,
     groups: Vec<Group>,
+    /// It is made when it is first needed, which for most programs is never.
+    library: Option<Library<'a>>,
+    loops: HashMap<MethodId, Result<Loop, Limit>>,
+}
+
+impl Standing {
+    fn doubt(&self) -> Option<&Doubt> {
+        if let Standing::Doubtful(doubt) = self { Some(doubt) } else { None }
+    }
+}
+
+impl Group {
+    /// The values that its calls may meet.
+    fn values(&self) -> Values {
+        if self.reaches_omega { Values::MayBeOmega } else { Values::Finite }
+    }
 }
 
 impl<'a> Termination<'a> {
+    /// Proves what is structural.
     pub(super) fn new(scope: &'a Scope, calls: &'a Calls<'a>, limits: &'a Limits, start: Instant) -> Self {
         let has_omega = |method: &Method| method.body.nodes().any(|node| method.body.head(node) == Head::Omega);
         let kinds =
             &[Values::Finite, Values::MayBeOmega][..1 + usize::from(scope.table.methods().iter().any(has_omega))];
-        let mut all =
-            Self { scope, calls, limits, start, spare: limits.steps.saturating_mul(ALLOWANCES), groups: Vec::new() };
-        for (index, members) in calls.groups.iter().enumerate() {
-            let mut group = Group {
-                reaches_omega: members.iter().filter_map(|&it| calls.method(it)).any(has_omega),
-                ..Group::default()
-            };
-            for &values in kinds {
-                let edges = all.edges(index, values);
-                group.descents[values as usize] = all.descents(members, &edges);
-                group.doubts[values as usize] = all.prove(index, edges, values).map(Rc::new);
-            }
-            for called in members
-                .iter()
-                .flat_map(|&member| &calls.next[member])
-                .filter_map(|&callee| all.groups.get(calls.group_of[callee]))
-            {
-                group.reaches_omega |= called.reaches_omega;
-                group
-                    .doubts
-                    .iter_mut()
-                    .zip(&called.doubts)
-                    .for_each(|(own, theirs)| *own = own.take().or(theirs.clone()));
-            }
-            all.groups.push(group);
+        let (spare, groups, library, loops) =
+            (limits.steps.saturating_mul(ALLOWANCES), Vec::new(), None, HashMap::new());
+        let mut all = Self { scope, calls, limits, start, spare, groups, library, loops };
+        for index in 0..calls.groups.len() {
+            let reaches_omega = all.methods(index).any(has_omega) || all.called(index).any(|it| it.reaches_omega);
+            let standings = kinds.iter().map(|&values| all.by_size_change(index, values)).collect();
+            all.groups.push(Group { reaches_omega, standings, culprits: [None; 2] });
+            all.blame(index);
         }
         all
     }
 
-    /// The edges within a group, between positions in its list.
-    fn edges(&self, group: usize, values: Values) -> Vec<Edge<Call<'a>>> {
-        let (calls, members, mut edges) = (self.calls, &self.calls.groups[group], Vec::new());
-        for (from, &member) in members.iter().enumerate() {
-            let Some(method) = calls.method(member) else {
-                let change: size_change::SizeChangeGraph =
-                    (0..calls.width(member)).map(|variable| Some(Origin { variable, is_smaller: false })).collect();
-                let options = calls.next[member].iter().filter_map(|option| members.binary_search(option).ok());
-                edges.extend(options.map(|to| Edge { from, to, change: change.clone(), call: None }));
-                continue;
-            };
-            let body = &method.body;
-            let origins = body.bottom_up(|node, origins: &[Option<Origin>]| match body.head(node) {
-                Head::Var(variable) => Some(Origin { variable: variable as usize, is_smaller: false }),
-                Head::Cast(_) => origins[body.operands(node)[0].index()],
-                Head::Field(_) => origins[body.operands(node)[0].index()]
-                    .map(|origin| Origin { is_smaller: values == Values::Finite || origin.variable == 0, ..origin }),
-                _ => None,
-            });
-            for (node, to) in
-                calls.sites(method).filter_map(|(node, callee)| Some((node, members.binary_search(&callee).ok()?)))
-            {
-                let change = body.operands(node).iter().map(|operand| origins[operand.index()]).collect();
-                edges.push(Edge { from, to, change, call: Some(Call { method, node }) });
+    /// Searches for loops and certificates, in the groups that are `wanted`.
+    pub(super) fn search(&mut self, limits: &'a Limits, start: Instant, wanted: impl Fn(usize) -> bool) {
+        (self.limits, self.start, self.spare) = (limits, start, limits.steps.saturating_mul(ALLOWANCES));
+        for pass in [SHORT, LONG] {
+            for index in 0..self.groups.len() {
+                self.blame(index);
+                if wanted(index) {
+                    self.search_group(index, pass);
+                }
             }
         }
-        edges
     }
 
-    fn prove(&mut self, group: usize, edges: Vec<Edge<Call<'a>>>, values: Values) -> Option<Doubt> {
-        let (members, limits) = (&self.calls.groups[group], self.limits);
+    fn methods(&self, group: usize) -> impl Iterator<Item = &'a Method> + use<'a> {
+        let calls = self.calls;
+        calls.groups[group].iter().filter_map(move |&member| calls.method(member))
+    }
+
+    /// The other groups that one may call directly.
+    fn called(&self, group: usize) -> impl Iterator<Item = &Group> {
+        let callees = self.calls.groups[group].iter().flat_map(|&member| &self.calls.next[member]);
+        callees
+            .map(|&callee: &Callee| self.calls.group_of[callee])
+            .filter(move |&it| it != group)
+            .map(|it| &self.groups[it])
+    }
+
+    fn blame(&mut self, group: usize) {
+        for kind in 0..self.groups[group].standings.len() {
+            let own = self.groups[group].standings[kind].doubt().map(|_| group);
+            let inherited = self.called(group).find_map(|called| called.culprits[kind]);
+            self.groups[group].culprits[kind] = inherited.or(own);
+        }
+    }
+
+    fn by_size_change(&mut self, group: usize, values: Values) -> Standing {
+        let (calls, limits) = (self.calls, self.limits);
         let mut deadline = Deadline::new(limits, self.start);
-        let (own, mut steps, mut bytes) = (STEPS_PER_EDGE * edges.len() as u64, 0u64, 0);
+        let edges = structural::edges(calls, group, values).len();
+        let (own, mut steps, mut bytes) = (STEPS_PER_EDGE * edges as u64, 0u64, 0);
         let allowed = own.saturating_add(limits.steps.min(self.spare));
-        let proved = size_change::prove(members.len(), edges, |width| {
+        let proved = structural::check(calls, group, values, |width| {
             (steps, bytes) = (steps + 1, bytes + CHANGE_BYTES[0] + CHANGE_BYTES[1] * width as u64);
             let passed = (steps > allowed).then_some(Limit::Steps).or((bytes > limits.memory).then_some(Limit::Memory));
             passed.map_or_else(|| deadline.spend(1 + width), Err)
         });
         self.spare = self.spare.saturating_sub(steps.saturating_sub(own));
-        let (words, limit) = match proved.err()? {
-            Unproved::Limit(limit) => {
-                let count = members.iter().filter_map(|&member| self.calls.method(member)).count();
-                (
-                    format!("the size changes of a group of {} reached the limit on {limit}", counted(count, "method")),
-                    Some(limit),
-                )
+        let (cycle, limit) = match proved {
+            Ok(proof) => {
+                let statements = reason::structural(self.scope, &proof);
+                return Standing::Structural(proof, statements);
             }
-            Unproved::Cycle { calls, has_more } => {
-                let calls = calls
-                    .iter()
-                    .map(|&call| format!("{} calls {}", self.scope.table.method_name(call.method), self.written(call)));
-                let omega = if values == Values::MayBeOmega { ", since an argument may be Ω" } else { "" };
-                (
-                    format!(
-                        "nothing is known to get smaller on this cycle{omega}: {}{}",
-                        Vec::from_iter(calls).join(", then "),
-                        if has_more { ", and so on" } else { "" }
-                    ),
-                    None,
-                )
-            }
+            Err(Unproved::Limit(limit)) => (None, Some(limit)),
+            Err(Unproved::Cycle { calls, has_more }) => (Some(Cycle { calls, has_more }), None),
         };
-        Some(Doubt { group, method: self.scope.table.method_name(self.calls.method(members[0])?), words, limit })
+        Standing::Doubtful(Doubt { cycle, limit, is_settled: false })
     }
 
-    /// The arguments that are smaller than a variable whose value can come round to them again, in the order of the members.
-    fn descents(&self, members: &[Callee], edges: &[Edge<Call>]) -> Vec<(Callee, String)> {
-        let (mut numbers, mut arcs) = (HashMap::new(), Vec::new());
-        for edge in edges {
-            for (index, origin) in
-                edge.change.iter().enumerate().filter_map(|(index, origin)| Some((index, (*origin)?)))
-            {
-                let ends = [(edge.from, origin.variable), (edge.to, index)].map(|end| {
-                    let next = numbers.len();
-                    *numbers.entry(end).or_insert(next)
-                });
-                arcs.push((ends, edge, index, origin));
+    /// Runs some work with at most `steps` steps. If the user's limits allow fewer, running out is that limit's doing.
+    fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self, &mut Effort) -> Attempt<T>) -> Attempt<T> {
+        let (by_steps, by_memory) = (self.limits.steps.min(self.spare), self.limits.memory / SEARCH_BYTES_PER_STEP);
+        let allowed = steps.min(by_steps).min(by_memory);
+        let mut effort = Effort::new(Deadline::new(self.limits, self.start), allowed);
+        let outcome =
+            self.limits.expired(self.start).map_or_else(|| work(self, &mut effort), |it| Err(Failure::Limit(it)));
+        self.spare -= allowed - effort.steps_left();
+        outcome.map_err(|failure| match failure {
+            Failure::OutOfEffort if allowed < steps => {
+                Failure::Limit(if by_memory < by_steps { Limit::Memory } else { Limit::Steps })
             }
+            failure => failure,
+        })
+    }
+
+    fn search_group(&mut self, index: usize, pass: Pass) {
+        let group = &self.groups[index];
+        if group.culprits[group.values() as usize].is_none() {
+            return;
         }
-        let (_, thread) = components(numbers.len(), arcs.iter().map(|&([from, to], ..)| (from, to)));
-        let mut descents = Vec::<(Callee, String)>::new();
-        for (_, edge, index, origin) in
-            arcs.into_iter().filter(|&([from, to], .., origin)| origin.is_smaller && thread[from] == thread[to])
-        {
-            let own = || descents.iter().rev().take_while(|(member, _)| *member == members[edge.from]);
-            let Some(Call { method, node }) = edge.call.filter(|_| own().count() < MAX_DESCENTS) else { continue };
-            let words = format!(
-                "`{}` is smaller than `{}`",
-                self.show(method, method.body.operands(node)[index]),
-                method.variables[origin.variable].name
-            );
-            if own().all(|(_, other)| *other != words) {
-                descents.push((members[edge.from], words));
+        let own_doubt = group.standings[0].doubt().filter(|_| !group.reaches_omega && group.culprits[0] == Some(index));
+        let is_open = own_doubt.is_some_and(|doubt| !doubt.is_settled);
+        // A loop saves the long search for a certificate, but the short one tells which cycle is to blame.
+        let loops = |all: &Self| all.methods(index).any(|method| matches!(all.loops.get(&method.id), Some(Ok(_))));
+        if is_open && !loops(self) {
+            self.search_certificate(index, pass.for_certificate);
+            self.blame(index);
+        }
+        let group = &self.groups[index];
+        if group.culprits[group.values() as usize].is_some() {
+            self.methods(index).for_each(|method| self.search_loop(method, pass.for_loop));
+        }
+        if let (true, Standing::Doubtful(doubt)) = (loops(self), &mut self.groups[index].standings[0]) {
+            doubt.limit = doubt.limit.filter(|_| doubt.cycle.is_none());
+        }
+    }
+
+    fn search_loop(&mut self, method: &Method, steps: u64) {
+        if let Some(Ok(_)) = self.loops.get(&method.id) {
+            return;
+        }
+        match self.within(steps, |all, effort| loops::find(all.calls.table, method, effort)) {
+            Ok(Some(found)) => drop(self.loops.insert(method.id, Ok(found))),
+            Err(Failure::Limit(limit @ (Limit::Time | Limit::Interrupt))) => {
+                drop(self.loops.insert(method.id, Err(limit)))
             }
+            Ok(None) | Err(_) => {}
         }
-        descents
     }
 
-    fn show(&self, method: &Method, node: NodeId) -> String {
-        Printer { graph: &method.body, table: &*self.scope.table, variables: &method.variables }
-            .string(node, Style::BRIEF)
-    }
-
-    /// A call and its place.
-    fn written(&self, Call { method, node }: Call) -> String {
-        format!(
-            "`{}` at {}",
-            self.show(method, node),
-            self.scope.sources.short_place(method.body.span(node)).unwrap_or_default()
-        )
-    }
-
-    pub(super) fn verdict(&self, method: &'a Method, demands: &[Demand]) -> (Verdict, String, Option<Limit>) {
-        let (callee, body) = (method.id.0 as usize, &method.body);
-        if demands[callee].strictly == Strictly::Loops {
-            let known = demand::strictly(method, |node| self.calls.target(method, node).map(|callee| &demands[callee]));
-            let node = body.nodes().find(|node| known[node.index()] == Strictly::Loops).unwrap_or(body.root());
-            return (
-                Verdict::No,
-                format!("it always calls {}, which never returns", self.written(Call { method, node })),
-                None,
-            );
+    fn search_certificate(&mut self, group: usize, steps: u64) {
+        let (scope, calls, mut left) = (self.scope, self.calls, None);
+        let found = self.within(steps, |all, effort| {
+            let library = all.library.get_or_insert_with(|| Library::new(calls));
+            match search::find(calls, group, library, effort) {
+                Ok(certificate) => Ok(Some(certificate)),
+                Err(Unsolved { failure, graph }) => {
+                    left = graph;
+                    failure.map_or(Ok(None), Err)
+                }
+            }
+        });
+        // Checking and wording repeat a small part of what the search did, so they are not counted.
+        let mut effort = Effort::new(Deadline::new(self.limits, self.start), LONG.for_certificate);
+        let proved = found.and_then(|certificate| {
+            let Some(certificate) = certificate else { return Ok(None) };
+            let checked = checker::check(calls, group, certificate, &mut effort)?;
+            let statements = reason::certified(scope, &checked, &mut effort)?;
+            Ok(Some(Standing::Certified(checked, statements)))
+        });
+        debug_assert!(!matches!(proved, Err(Failure::Refused(_))), "{:?}", proved.err());
+        let standing = &mut self.groups[group].standings[0];
+        match (proved, &mut *standing) {
+            (Ok(Some(proof)), _) => *standing = proof,
+            (outcome, Standing::Doubtful(doubt)) => {
+                let is_too_large = doubt.cycle.is_none();
+                let cycle = left.and_then(|graph| Cycle::shortest(&graph, calls.table, &mut effort).ok().flatten());
+                doubt.cycle = cycle.filter(|_| !is_too_large).or(doubt.cycle.take());
+                doubt.is_settled = !matches!(outcome, Err(Failure::OutOfEffort | Failure::Limit(_)));
+                doubt.limit = match outcome {
+                    Err(Failure::Limit(limit)) => Some(limit),
+                    _ => doubt.limit.filter(|_| is_too_large),
+                };
+            }
+            _ => unreachable!("only a group in doubt is searched"),
         }
-        let index = self.calls.group_of[callee];
-        let Group { reaches_omega, doubts, descents } = &self.groups[index];
-        if let Some(Doubt { group, method, words, limit }) =
-            doubts[0].as_deref().or(doubts[1].as_deref().filter(|_| *reaches_omega))
-        {
-            return (
-                Verdict::Unknown,
-                if *group == index { words.clone() } else { format!("it may call {method}, and {words}") },
-                *limit,
-            );
-        }
-        let descents = &descents[usize::from(*reaches_omega)];
-        let own = &descents[descents.partition_point(|(member, _)| *member < callee)
-            ..descents.partition_point(|(member, _)| *member <= callee)];
-        let elsewhere = |(member, words): &(Callee, String)| {
-            Some(format!("{words} in {}", self.scope.table.method_name(self.calls.method(*member)?)))
-        };
-        let reason = match (own, &descents[..]) {
-            (_, []) if self.calls.next[callee].is_empty() => "it runs no method".into(),
-            (_, []) => "it is not recursive, and all that it calls ends".into(),
-            ([], _) => listed(descents.iter().take(MAX_DESCENTS).filter_map(elsewhere)),
-            _ => listed(own.iter().map(|(_, words)| words)),
-        };
-        (Verdict::Yes, reason, None)
     }
 }

@@ -1,8 +1,10 @@
-use pfj_machine::{Claims, Limits, Place, Program, Status};
+use std::collections::HashMap;
+
+use pfj_machine::{Claims, Limits, Place, Status};
 use serde::Serialize;
 
 use crate::{
-    Exit, Outcome,
+    Exit, Failure, Outcome,
     arguments::{
         flags::LimitFlags,
         input::{InputFlags, ProgramFlags},
@@ -17,11 +19,15 @@ const MAX_COLUMN: usize = 40;
 /// Say what each method needs and ignores, and whether it terminates
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^6, counted in size changes for each group of methods.\n\nExample:\n  pfj-machine analyse --example analyses"
+    after_help = "The default for --max-steps is 10^6, and bounds the work on each group of methods.\n\nExample:\n  pfj-machine analyse --example analyses"
 )]
 pub(crate) struct AnalyseCommand {
     #[command(flatten)]
     program: ProgramFlags,
+
+    /// Show the whole proof that each recursive method ends, or only the proof for METHOD, written `m` or `C.m`
+    #[arg(long, value_name = "METHOD", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    proof: Option<String>,
 
     /// Print one JSON object a line
     #[arg(long)]
@@ -34,18 +40,28 @@ pub(crate) struct AnalyseCommand {
 impl AnalyseCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let program = InputFlags { program: self.program.clone(), expressions: Vec::new() }.check(console)?;
-        report(console, &program, &self.limits.limits(Limits::default().steps(DEFAULT_STEPS)), self.json)
+        let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
+        let Some(wanted) = &self.proof else { return report(console, program.analyse(&limits), &limits, self.json) };
+        let mut all = program.analyse_with_proofs(&limits);
+        if !wanted.is_empty() {
+            all.retain(|claims| claims.method == *wanted || claims.method.ends_with(&format!(".{wanted}")));
+            if all.is_empty() {
+                let cause = format!("the program declares no method `{wanted}`");
+                return Err(Failure::new(Exit::Rejected, cause, "`--proof` alone shows all the proofs"));
+            }
+        }
+        report(console, all, &limits, self.json)
     }
 }
 
-pub(crate) fn report(console: &mut Console, program: &Program, limits: &Limits, json: bool) -> Outcome {
-    let all = program.analyse(limits);
+pub(crate) fn report(console: &mut Console, all: Vec<Claims>, limits: &Limits, json: bool) -> Outcome {
     if json {
         for claims in &all {
             console.line(json::line(&ClaimsJson::new(claims)))?;
         }
     } else {
         console.line(claims_table(&all))?;
+        proofs(&all).into_iter().try_for_each(|proof| console.line(proof))?;
     }
     if all.is_empty() {
         console.note("the program has no methods");
@@ -69,6 +85,11 @@ struct ClaimsJson<'a> {
     terminates: String,
     reason: &'a str,
     place: Option<&'a Place>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loops_on: Option<&'a str>,
+    /// Its lines, with `--proof`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<Vec<&'a str>>,
     /// The limit that left a claim unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
@@ -83,6 +104,8 @@ impl<'a> ClaimsJson<'a> {
             terminates: claims.terminates.to_string(),
             reason: &claims.reason,
             place: claims.place.as_ref(),
+            loops_on: claims.loops_on.as_deref(),
+            proof: claims.proof.as_ref().map(|proof| proof.lines().collect()),
             limit: claims.limit.map(|limit| limit.to_string()),
         }
     }
@@ -96,4 +119,14 @@ fn claims_table(all: &[Claims]) -> String {
     };
     let header = ["method", "needs", "ignores", "terminates"].map(String::from).to_vec();
     table::aligned_within(&Vec::from_iter([header].into_iter().chain(all.iter().map(row))), 0..0, MAX_COLUMN)
+}
+
+/// Each proof once, under the names of the methods that share it.
+fn proofs(all: &[Claims]) -> Vec<String> {
+    let proved = || all.iter().filter_map(|claims| Some((claims.proof.as_deref()?, claims.method.as_str())));
+    let mut sharers = HashMap::<_, Vec<_>>::new();
+    proved().for_each(|(proof, method)| sharers.entry(proof.as_ptr()).or_default().push(method));
+    let titled =
+        |(proof, _): (&str, _)| Some(format!("\nProof for {}\n{proof}", sharers.remove(&proof.as_ptr())?.join(", ")));
+    proved().filter_map(titled).collect()
 }

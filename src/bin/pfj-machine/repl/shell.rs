@@ -178,8 +178,8 @@ impl Shell {
             "approx" => self.approximate(console, rest),
             "derive" => self.derive(console, rest),
             "analyse" => {
-                analyse::report(console, self.session.program(), &self.limits.clone().steps(self.search_steps), false)
-                    .map(drop)
+                let limits = self.limits.clone().steps(self.search_steps);
+                analyse::report(console, self.session.program().analyse(&limits), &limits, false).map(drop)
             }
             "slice" => {
                 let (depth, text) = depth_and_rest(rest);

@@ -24,6 +24,7 @@ pub(crate) struct Origin {
 /// The origin of each variable of the callee.
 pub(crate) type SizeChangeGraph = Rc<[Option<Origin>]>;
 
+#[derive(Clone)]
 pub(crate) struct Edge<Call> {
     pub(crate) from: usize,
     pub(crate) to: usize,
