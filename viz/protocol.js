@@ -328,6 +328,7 @@
  * @property {string[]} ignores
  * @property {string} terminates
  * @property {string} reason
+ * @property {string | null} loopsOn A call that never ends under `strict`.
  * @property {TextRange | null} range
  */
 

@@ -272,11 +272,27 @@ export class Tabs {
     this.slice = slice ?? "";
     this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
     this.app.program.paint("verdicts", methods.map(({ range, terminates }) => [range, terminates]));
-    const rows = methods.map(({ method, needs, ignores, terminates, reason }) => {
+    const rows = methods.map(({ method, needs, ignores, terminates, reason, loopsOn }) => {
       const verdict = make("span", [make("b", [terminates], terminates), ...prose(`: ${reason}`)]);
+      if (loopsOn) verdict.append(button("Step through this call", () => this.openLoop(loopsOn), "loop"));
       return [method, needs.join(", "), ignores.join(", "), verdict];
     });
     return [note(words), table(["method", "needs", "ignores", "terminates"], rows)];
+  }
+
+  /**
+   * Puts a call that never ends in the stepper, under the strategy for which that is claimed.
+   * @param {string} call
+   */
+  openLoop(call) {
+    const { app } = this;
+    const { expression } = app.program;
+    this.open("steps");
+    // As if it were typed, so that undoing brings the old expression back.
+    expression.apply([{ range: [app.program.indexOf(expression), 0, expression.text.length], text: call }]);
+    app.work.runs[0].strategy = "strict";
+    select(document, "#forward", HTMLElement).focus();
+    app.say("Under `strict`, this call never ends. To get your own expression back, undo in its field.");
   }
 
   plot() {

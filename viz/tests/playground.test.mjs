@@ -188,6 +188,20 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.equal(await downloaded(page, "#save-slice"), command(["slice", "--example", "analyses", "--depth", "1"])[0].program);
     });
 
+    test("a call that loops opens in the stepper, and the old expression can be had back", async (t) => {
+      const page = await start(t, fragment(example("ending"), { expression: "new Nat().pred()" }));
+      await act(page, "click", '[data-tab="analyses"]');
+      const loops = command(["analyse", "--example", "ending"]).flatMap((claims) => claims.loops_on ?? []);
+      assert.equal(await page.locator("#analyses .loop").count(), loops.length);
+      await act(page, "click", "#analyses .loop");
+      assert.equal(await page.inputValue("#expression-text"), loops[0]);
+      assert.equal(await page.inputValue(".strategy"), "strict");
+      await goTo(page, "200");
+      assert.equal(await state(page), "step 200");
+      await act(page, "press", "#expression-text", "Control+z");
+      assert.equal(await page.inputValue("#expression-text"), "new Nat().pred()");
+    });
+
     test("an endless run is stopped, and an exploding or deep term loses nothing", async (t) => {
       const page = await start(t, fragment(PAIRS, { expression: "new P(null, null).loop()" }));
       await act(page, "selectOption", ".strategy", "random");

@@ -362,12 +362,15 @@ pub(super) struct AnalysesReply {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct MethodClaims {
     pub(super) method: String,
     pub(super) needs: Vec<String>,
     pub(super) ignores: Vec<String>,
     pub(super) terminates: String,
     pub(super) reason: String,
+    /// A call that never ends under `strict`.
+    pub(super) loops_on: Option<String>,
     pub(super) range: Option<TextRange>,
 }
 

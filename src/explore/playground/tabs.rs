@@ -160,12 +160,13 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> BTreeMap<usize, 
 pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> OrRefusal<AnalysesReply> {
     let (program, slicing) = (checked.program()?, at_most(limits, APPROXIMANT_STEPS));
     let range = |&span: &Span| checked.range(&program.scope.sources, span);
-    let method = |Claims { method, needs, ignores, terminates, reason, span, .. }| MethodClaims {
+    let method = |Claims { method, needs, ignores, terminates, reason, loops_on, span, .. }| MethodClaims {
         method,
         needs,
         ignores,
         terminates: terminates.to_string(),
         reason,
+        loops_on,
         range: range(&span),
     };
     let methods: Vec<_> =
