@@ -38,6 +38,7 @@ mod size;
 mod slice;
 mod slides;
 mod strategies;
+mod termination;
 mod theorems;
 mod trace;
 mod verify;
