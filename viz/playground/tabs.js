@@ -55,6 +55,8 @@ export class Tabs {
     this.paths = "";
     this.suggested = "";
     this.slice = "";
+    /** @type {{call: string, expression: string} | undefined} */
+    this.displaced = undefined;
     this.buttons.forEach((tab) => {
       tab.setAttribute("aria-controls", tab.dataset.tab ?? "");
       tab.addEventListener("click", () => {
@@ -277,7 +279,7 @@ export class Tabs {
       if (loopsOn) verdict.append(button("Step through this call", () => this.openLoop(loopsOn), "loop"));
       return [method, needs.join(", "), ignores.join(", "), verdict];
     });
-    return [note(words), table(["method", "needs", "ignores", "terminates"], rows)];
+    return [note(words), ...this.wayBack(), table(["method", "needs", "ignores", "terminates"], rows)];
   }
 
   /**
@@ -286,13 +288,29 @@ export class Tabs {
    */
   openLoop(call) {
     const { app } = this;
-    const { expression } = app.program;
+    this.displaced = { call, expression: this.ownExpression ?? app.work.program.expression };
     this.open("steps");
-    // As if it were typed, so that undoing brings the old expression back.
-    expression.apply([{ range: [app.program.indexOf(expression), 0, expression.text.length], text: call }]);
+    this.setExpression(call);
     app.work.runs[0].strategy = "strict";
     select(document, "#forward", HTMLElement).focus();
-    app.say("Under `strict`, this call never ends. To get your own expression back, undo in its field.");
+    app.say("Under `strict`, this call never ends.", "news", this.wayBack()[0]);
+  }
+
+  /** What the person had in the field of the expression, for as long as a call that loops stands in its place. */
+  get ownExpression() {
+    return this.displaced?.call === this.app.work.program.expression ? this.displaced.expression : undefined;
+  }
+
+  wayBack() {
+    const own = this.ownExpression;
+    return own === undefined ? [] : [button("Back to my expression", () => this.setExpression(own))];
+  }
+
+  /** @param {string} text */
+  setExpression(text) {
+    this.app.work.program.expression = text;
+    this.app.program.load();
+    this.app.programChanged();
   }
 
   plot() {

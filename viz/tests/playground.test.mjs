@@ -198,7 +198,8 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.equal(await page.inputValue(".strategy"), "strict");
       await goTo(page, "200");
       assert.equal(await state(page), "step 200");
-      await act(page, "press", "#expression-text", "Control+z");
+      await act(page, "click", '[data-tab="analyses"]');
+      await act(page, "click", "#analyses :text('Back to my expression')");
       assert.equal(await page.inputValue("#expression-text"), "new Nat().pred()");
     });
 
