@@ -161,8 +161,12 @@ impl Writer<'_> {
             true => "there is a contradiction".into(),
             false => format!("`{}`", names::inequality(&relation.inequality, &names)),
         };
-        self.lines
-            .push(format!("R{}  {when}, then {claim}. By induction on the run, in each case:", self.relations[&id]));
+        let how = if proofs.is_empty() {
+            "No way through its bodies does so."
+        } else {
+            "By induction on the run, in each case:"
+        };
+        self.lines.push(format!("R{}  {when}, then {claim}. {how}", self.relations[&id]));
         for (rule, proof) in
             guarded(self.checked.cases(relation.family), relation.guard, bodies, effort)?.iter().zip(proofs)
         {
