@@ -1,0 +1,74 @@
+(** * What is proved
+
+    To read a statement, you need only the files in [definitions/]. Each holds for every context [ec] that is type consistent,
+    and where it has [sys], for both the paper's system and the complete one. *)
+
+From PFJ Require Import Expansion Soundness.
+
+Section Theorems.
+  Context {ec : context} {consistent : type_consistent ec}.
+
+  (** ** The paper's theorems *)
+
+  (** Theorem 1 *)
+  Theorem subject_reduction_for_types Γ e e' C :
+    well_formed_type_env Γ -> typed Γ e C -> step e e' -> typed Γ e' C.
+  Proof. eauto using typed_step. Qed.
+
+  (** Theorem 2.1 *)
+  Theorem predicable_iff_typed sys Π e C :
+    (exists φ, has sys Π e C φ) <-> typed (erase Π) e C.
+  Proof. split; [intros [] |]; eauto using has_typed, P_top. Qed.
+
+  (** Theorem 2.2 *)
+  Theorem predicate_in_language sys Π e C φ :
+    well_formed_env sys Π -> has sys Π e C φ -> in_language sys C φ.
+  Proof. eauto using has_language. Qed.
+
+  (** Theorem 2.3 *)
+  Theorem subject_reduction sys Π e e' C φ :
+    well_formed_env sys Π -> has sys Π e C φ -> step e e' -> has sys Π e' C φ.
+  Proof. eauto using has_step. Qed.
+
+  (** Theorem 3 *)
+  Theorem approximation sys Π e C φ :
+    well_formed_env sys Π -> has sys Π e C φ -> exists A, approximant A e /\ has sys Π A C φ.
+  Proof. eauto using has_approximant. Qed.
+
+  (** Theorem 4 *)
+  Theorem termination sys Π e C ν :
+    well_formed_env sys Π -> has sys Π e C ν -> normal ν -> exists H, reduces e H /\ head_normal H.
+  Proof.
+    intros wf derived is_normal. destruct (has_head_normal_form _ wf _ _ _ derived is_normal) as (H & ? & ?).
+    eauto using is_head_normal_sound.
+  Qed.
+
+  (** ** The complete system *)
+
+  Theorem complete_includes_paper Π e C φ :
+    (well_formed_env Paper Π -> well_formed_env Complete Π) /\ (has Paper Π e C φ -> has Complete Π e C φ).
+  Proof. split; [intros []; split; eauto using paper_language | apply paper_derivation]. Qed.
+
+  (** The redex must have the class, since a reduct may have more classes than it has. *)
+  Theorem subject_expansion e e' C φ :
+    typed [] e C -> reduces e e' -> has Complete [] e' C φ -> has Complete [] e C φ.
+  Proof. apply has_expands. Qed.
+
+  Theorem normal_predicate_iff_value e C :
+    typed [] e C ->
+    (exists ν, normal ν /\ has Complete [] e C ν) <-> (exists v, reduces e v /\ (v = Null \/ is_object v)).
+  Proof.
+    intros T. split; [intros (ν & ? & ?) | intros (v & ? & ?)]; eauto using closed_has_value, value_gives_normal_predicate.
+  Qed.
+End Theorems.
+
+(** ** The checker. It tests the context and the environment too, so the theorems above apply to whatever it accepts. *)
+
+Theorem checker_is_sound {ec : context} sys lines Π e C φ :
+  check sys lines Π e C φ = true -> type_consistent ec /\ well_formed_env sys Π /\ has sys Π e C φ.
+Proof. apply check_sound. Qed.
+
+(** How an exported file proves its theorem. *)
+Ltac by_checking program sys lines :=
+  apply (@checker_is_sound program sys lines); vm_compute;
+  first [reflexivity | fail 1 "The checker refuses this derivation, its program or its environment"].
