@@ -52,9 +52,9 @@ fn the_reasons_and_the_proofs_read_well() {
 fn a_proof_is_given_only_when_it_is_asked_for() {
     let line = |flags: &[&str]| pfj(&[&["analyse", "--example", "ending", "--json"], flags].concat());
     assert!(line(&[]).lines().iter().all(|line| line.get("proof").is_none()));
-    let lines = line(&["--proof=div"]).lines();
+    let lines = line(&["--proof", "--method", "div"]).lines();
     assert_eq!(Vec::from_iter(lines.iter().map(|line| line["proof"].is_array())), [false, true]);
-    assert_eq!(line(&["--proof=Nat.nothing"]).code, 1);
+    assert_eq!(line(&["--method", "Nat.nothing"]).code, 1);
 }
 
 #[test]

@@ -19,15 +19,19 @@ const MAX_COLUMN: usize = 40;
 /// Say what each method needs and ignores, and whether it terminates
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^6, and bounds the work on each group of methods.\n\nExample:\n  pfj-machine analyse --example analyses"
+    after_help = "The default for --max-steps is 10^6, and bounds the work on each group of methods.\n\nExamples:\n  pfj-machine analyse --example analyses\n  pfj-machine analyse --example ending --method div --proof"
 )]
 pub(crate) struct AnalyseCommand {
     #[command(flatten)]
     program: ProgramFlags,
 
-    /// Show the whole proof that each recursive method ends, or only the proof for METHOD, written `m` or `C.m`
-    #[arg(long, value_name = "METHOD", num_args = 0..=1, require_equals = true, default_missing_value = "")]
-    proof: Option<String>,
+    /// Show the whole proof that each recursive method ends
+    #[arg(long)]
+    proof: bool,
+
+    /// Show only the methods of this name, written `m` or `C.m`
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
 
     /// Print one JSON object a line
     #[arg(long)]
@@ -41,13 +45,12 @@ impl AnalyseCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let program = InputFlags { program: self.program.clone(), expressions: Vec::new() }.check(console)?;
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
-        let Some(wanted) = &self.proof else { return report(console, program.analyse(&limits), &limits, self.json) };
-        let mut all = program.analyse_with_proofs(&limits);
-        if !wanted.is_empty() {
+        let mut all = if self.proof { program.analyse_with_proofs(&limits) } else { program.analyse(&limits) };
+        if let Some(wanted) = &self.method {
             all.retain(|claims| claims.method == *wanted || claims.method.ends_with(&format!(".{wanted}")));
             if all.is_empty() {
                 let cause = format!("the program declares no method `{wanted}`");
-                return Err(Failure::new(Exit::Rejected, cause, "`--proof` alone shows all the proofs"));
+                return Err(Failure::new(Exit::Rejected, cause, "without --method, all the methods are listed"));
             }
         }
         report(console, all, &limits, self.json)
