@@ -1,4 +1,4 @@
-//! What can be asked of a term that takes more than its program to answer. Each question is passed to its folder.
+//! What can be asked of a program, a term or a derivation that takes more than its own folder to answer. Each question is passed to its folder.
 
 use crate::{
     analysis::{
@@ -10,9 +10,9 @@ use crate::{
         agreement::{self, Agreement},
     },
     machine::{Limit, Limits, trace},
-    predicate::derivation::Derivation,
+    predicate::{derivation::Derivation, system::System},
     program::{Program, Term},
-    render::latex,
+    render::{coq, latex},
     search::{
         question::{self, Answer, Question},
         typing,
@@ -82,8 +82,31 @@ impl Term {
         typing::derivation(self)
     }
 
+    /// Whether [`Derivation::to_coq`] will take a derivation for this term in that system. If not, the error has the place.
+    pub fn check_fits_coq(&self, system: System) -> Result<(), Diagnostics> {
+        coq::check_fit(self, system)
+    }
+
     /// The term for a LaTeX document, which must have the [`Transcript::MACROS`](crate::Transcript::MACROS).
     pub fn to_latex(&self, style: Style) -> String {
         latex::term(self, style)
+    }
+}
+
+impl Derivation {
+    /// A file for Coq with the program, this derivation, and a theorem that the checker in the repository's `proofs/` proves.
+    ///
+    /// It is an error if the program or the expression has a cast, if the system is [`System::Plain`], or if the derivation
+    /// gives only a class.
+    ///
+    /// ```
+    /// # use pfj_machine::*;
+    /// let term = Program::parse("class C { C f }")?.term("new C(null).f")?;
+    /// let derivation = term.derive(&Question::infer(1), &Limits::default())?.derivation.unwrap();
+    /// assert!(derivation.to_coq()?.contains(r#"(Field (New "C" [Null]) "f") "C" NullPred"#));
+    /// # Ok::<(), Diagnostics>(())
+    /// ```
+    pub fn to_coq(&self) -> Result<String, Diagnostics> {
+        coq::file(self)
     }
 }

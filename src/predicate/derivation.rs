@@ -62,6 +62,12 @@ pub(crate) struct Statement {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct EnvId(pub(super) usize);
 
+impl EnvId {
+    pub(crate) fn index(self) -> usize {
+        self.0
+    }
+}
+
 /// `Π ⊢ e : C : φ`, or without a predicate `Γ ⊢ e : C`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Judgement {

@@ -21,7 +21,7 @@ pub enum System {
     Paper,
     /// The paper's without its language conditions. The member is mentioned as before.
     Plain,
-    /// An extension, which is tested and not proved. The member gets a hidden label, such as `B.f`.
+    /// An extension, in which subject expansion holds. The member gets a hidden label, such as `B.f`.
     Complete,
 }
 
@@ -48,7 +48,7 @@ impl System {
         match self {
             System::Paper => None,
             System::Plain => Some("the language conditions are dropped, so this is not the paper's system"),
-            System::Complete => Some("this is the complete system: an extension of the paper's, tested and not proved"),
+            System::Complete => Some("this is the complete system: an extension of the paper's"),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Pure functions from terms, snapshots and derivations to text and pictures.
 
 pub(crate) mod book;
+pub(crate) mod coq;
 pub(crate) mod derivation;
 #[cfg(not(target_family = "wasm"))]
 pub(crate) mod export;

@@ -38,7 +38,7 @@ pub(super) fn latex(derivations: &[&Derivation], outline: Outline) -> String {
     for (index, derivation) in derivations.iter().enumerate() {
         out += match index {
             0 if derivation.system() == System::Complete => {
-                "\\noindent In the complete system: an extension of the paper's, tested and not proved.\\par\n"
+                "\\noindent In the complete system: an extension of the paper's.\\par\n"
             }
             0 if !derivation.languages() => {
                 "\\noindent Without the language conditions: this is not the paper's system.\\par\n"

@@ -9,6 +9,7 @@ mod check;
 mod command;
 mod compare;
 mod complete;
+mod coq;
 mod derive;
 mod engines;
 mod explore;

@@ -168,7 +168,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
 
       await page.selectOption("#examples", "sharing");
       await act(page, "selectOption", "#system", "complete");
-      assert.match(await page.textContent("#derivation .answer"), /^yes .*tested and not proved/);
+      assert.match(await page.textContent("#derivation .answer"), /^yes .*an extension of the paper/);
       await act(page, "click", '[data-tab="comparison"]');
       assert.deepEqual(await page.locator("#comparison td:nth-child(3)").allTextContents(), command(["compare", "--example", "sharing"]).map(({ steps }) => String(steps)));
       assert.match(await page.textContent("#plot svg"), /lazy/);

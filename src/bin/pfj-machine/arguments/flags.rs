@@ -167,11 +167,16 @@ pub(crate) enum Format {
     Latex,
 }
 
+/// What `--format` may name. A command can have forms of its own.
+pub(crate) trait Formats: clap::ValueEnum + Copy + Into<Format> + Send + Sync + 'static {}
+
+impl Formats for Format {}
+
 #[derive(Args, Clone)]
-pub(crate) struct FormatFlags {
+pub(crate) struct FormatFlags<F: Formats = Format> {
     /// The form of the output
-    #[arg(long, default_value = "text")]
-    format: Format,
+    #[arg(long, default_value = "text", value_enum)]
+    pub(crate) format: F,
 
     /// Leave out the LaTeX document around the output, for \input
     #[arg(long)]
@@ -182,9 +187,9 @@ pub(crate) struct FormatFlags {
     json: bool,
 }
 
-impl FormatFlags {
+impl<F: Formats> FormatFlags<F> {
     pub(crate) fn format(&self) -> Format {
-        if self.json { Format::Json } else { self.format }
+        if self.json { Format::Json } else { self.format.into() }
     }
 }
 

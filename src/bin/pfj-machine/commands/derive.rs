@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
-        flags::{self, Format, LimitFlags},
+        flags::{self, Format, Formats, LimitFlags},
         input::{self, InputFlags},
     },
     plain,
@@ -19,6 +19,27 @@ use crate::{
 
 /// More than a search writes within its default memory, since other tools may add spaces.
 const MAX_SAVED_BYTES: usize = 1 << 30;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum DeriveFormat {
+    Text,
+    Json,
+    Latex,
+    Coq,
+}
+
+impl Formats for DeriveFormat {}
+
+impl From<DeriveFormat> for Format {
+    fn from(format: DeriveFormat) -> Self {
+        match format {
+            DeriveFormat::Text => Format::Text,
+            DeriveFormat::Json => Format::Json,
+            // Both are documents, so all that is not the derivation goes to standard error.
+            DeriveFormat::Latex | DeriveFormat::Coq => Format::Latex,
+        }
+    }
+}
 
 /// Derive a predicate for an expression, or check a saved derivation
 #[derive(clap::Args)]
@@ -58,7 +79,7 @@ pub(crate) struct DeriveCommand {
     types: bool,
 
     #[command(flatten)]
-    display: DerivationFlags,
+    display: DerivationFlags<DeriveFormat>,
 
     #[command(flatten)]
     limits: LimitFlags,
@@ -75,7 +96,16 @@ impl DeriveCommand {
         let question = goal.map_or(Question::infer(self.depth), Question::goal).system(system);
         let question = self.class.iter().fold(question, Question::class);
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
-        self.display.display(self.types).answer(console, &main.derive(&question, &limits)?, &limits)
+        if self.is_for_coq() {
+            main.check_fits_coq(system)?;
+        }
+        let answer = main.derive(&question, &limits)?;
+        let file = answer.derivation.as_ref().filter(|_| self.is_for_coq()).map(Derivation::to_coq).transpose()?;
+        self.display.display(self.types).answer_or_file(console, &answer, file, &limits)
+    }
+
+    fn is_for_coq(&self) -> bool {
+        self.display.format.format == DeriveFormat::Coq
     }
 
     fn verify(&self, console: &mut Console, path: &Path) -> Outcome {
@@ -100,6 +130,10 @@ impl DeriveCommand {
                 let reason = format!("the derivation is in the {system} system, which is not the one asked for");
                 let details = DetailsJson::OtherSystem { reason: &reason, system: system.name() };
                 say(Verdict::No, details, format!("no: {reason}"))
+            }
+            Ok(derivation) if self.is_for_coq() => {
+                console.line(derivation.to_coq()?)?;
+                Ok(Exit::Done)
             }
             Ok(derivation) if display.format == Format::Latex => {
                 console.line(display.outline.latex(&[&derivation]))?;

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
-    arguments::flags::{self, CompactFlag, Format, FormatFlags},
+    arguments::flags::{self, CompactFlag, Format, FormatFlags, Formats},
     report::{console::Console, json, outcome},
 };
 
@@ -19,9 +19,9 @@ pub(crate) fn system() -> impl TypedValueParser<Value = System> {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct DerivationFlags {
+pub(crate) struct DerivationFlags<F: Formats = Format> {
     #[command(flatten)]
-    pub(crate) format: FormatFlags,
+    pub(crate) format: FormatFlags<F>,
 
     #[command(flatten)]
     compact: CompactFlag,
@@ -39,7 +39,7 @@ pub(crate) struct DerivationDisplay {
     pub(crate) outline: Outline,
 }
 
-impl DerivationFlags {
+impl<F: Formats> DerivationFlags<F> {
     pub(crate) fn display(&self, types: bool) -> DerivationDisplay {
         let display = DerivationDisplay::new(self.format.format(), self.compact.style());
         DerivationDisplay {
@@ -99,6 +99,17 @@ impl DerivationDisplay {
     }
 
     pub(crate) fn answer(self, console: &mut Console, answer: &Answer, limits: &Limits) -> Outcome {
+        self.answer_or_file(console, answer, None, limits)
+    }
+
+    /// With a `file`, that is written in the place of the derivation.
+    pub(crate) fn answer_or_file(
+        self,
+        console: &mut Console,
+        answer: &Answer,
+        file: Option<String>,
+        limits: &Limits,
+    ) -> Outcome {
         let Answer { verdict, derivation, approximant, .. } = answer;
         let limit = answer.limit.map(|limit| outcome::reached(limit, limits));
         let reason = match &answer.reason {
@@ -107,6 +118,7 @@ impl DerivationDisplay {
             None => None,
         };
         match self.format {
+            _ if let Some(file) = file => console.line(file)?,
             Format::Json => console.line(json::line_with_saved(&AnswerJson::new(answer, reason), &answer.to_json()))?,
             Format::Latex if derivation.is_some() => {
                 let derivations: Vec<_> =

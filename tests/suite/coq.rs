@@ -1,0 +1,127 @@
+//! Derivations written for Coq. These tests need only Rust, and leave their files in `tmp/coq` under the target folder, where
+//! `proofs/test` has Coq accept the good ones and refuse the damaged ones.
+
+use std::{collections::BTreeSet, fs, path::Path};
+
+use pfj_machine::{Example, Limits, Program, Question, System, Term, Verdict};
+
+use crate::{
+    command::{pfj, pfj_on},
+    model::generate::{Labels, cast_free, with_labels},
+    reduction::steps,
+    theorems::ask,
+};
+
+/// All the rules but `t-cast`.
+const RULES: usize = 21;
+
+fn keep(folder: &str, name: &str, text: &str) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("coq").join(folder);
+    fs::create_dir_all(&folder).unwrap();
+    fs::write(folder.join(format!("{name}.v")), text).unwrap();
+}
+
+fn exported(term: &Term, question: Question) -> String {
+    term.derive(&question, &steps(3_000)).unwrap().derivation.unwrap().to_coq().unwrap()
+}
+
+fn rules_in(text: &str) -> BTreeSet<&str> {
+    text.split("*) Line ").skip(1).map(|line| line.split(' ').next().unwrap()).collect()
+}
+
+#[test]
+fn the_examples_are_written_or_refused_for_a_cast() {
+    let mut refused = Vec::new();
+    for example in Example::ALL {
+        let main = &example.program().mains()[0].clone();
+        if main.check_fits_coq(System::Paper).is_err() {
+            refused.push(example.name());
+            continue;
+        }
+        for system in [System::Paper, System::Complete] {
+            keep("good", &format!("{}-{system}", example.name()), &exported(main, Question::infer(3).system(system)));
+        }
+    }
+    assert_eq!(refused, ["pair", "upcast", "downcast", "stupid-cast", "two-books"]);
+}
+
+#[test]
+fn random_derivations_use_every_rule_and_each_is_damaged_once() {
+    let (mut seen, mut count) = (BTreeSet::new(), 0);
+    let open = |labels, system| with_labels(25, labels).map(move |sample| (sample, system));
+    let closed = cast_free(40, false)
+        .map(|sample| (sample.clone(), [System::Paper, System::Complete][sample.seed as usize % 2]));
+    for (sample, system) in
+        closed.chain(open(Labels::Plain, System::Paper)).chain(open(Labels::Hidden, System::Complete))
+    {
+        let goals = sample.goals.iter().map(|goal| Question::goal(goal.parse().unwrap()));
+        let answers =
+            goals.chain([Question::infer(3)]).map(|question| ask(&sample, sample.term(), question.system(system)));
+        let texts =
+            answers.filter(|answer| answer.verdict == Verdict::Yes).map(|it| it.derivation.unwrap().to_coq().unwrap());
+        let Some(text) = texts.max_by_key(|text| rules_in(text).len()) else { continue };
+        count += 1;
+        keep("good", &format!("random-{count}"), &text);
+        for rule in rules_in(&text).into_iter().filter(|rule| seen.insert(rule.to_string())) {
+            // No two rules fit one line, and none takes a premise too many.
+            let other = if rule == "p_top" { "p_seq" } else { "p_top" };
+            keep(
+                "damaged",
+                &format!("not-{rule}"),
+                &text.replacen(&format!("Line {rule} "), &format!("Line {other} "), 1),
+            );
+            let line = text.lines().find(|line| line.contains(&format!("Line {rule} "))).unwrap();
+            let more =
+                if line.contains(") []") { line.replace(") []", ") [1]") } else { line.replace(") [", ") [1; ") };
+            keep("damaged", &format!("premise-{rule}"), &text.replacen(line, &more, 1));
+        }
+    }
+    assert_eq!(seen.len(), RULES, "{seen:?}");
+}
+
+#[test]
+fn a_file_is_damaged_in_its_program_its_system_and_its_theorem() {
+    let main = Example::named("paper-upcast").unwrap().program().mains()[0].clone();
+    let text = exported(&main, Question::goal("<>".parse().unwrap()).system(System::Complete));
+    let changes = [
+        ("system", "Complete", "Paper"),
+        ("theorem", "\"A\" (Obj []).\nProof", "\"A\" NullPred.\nProof"),
+        ("body", "[] (Field (Var \"this\") \"f\")", "[] (Var \"this\")"),
+        ("superclass", "Declare \"B\" \"A\"", "Declare \"B\" \"Object\""),
+        ("cycle", "Declare \"Sub\" \"Object\"", "Declare \"Sub\" \"Sub\""),
+        ("ill-typed", "\"m\" [] (Var \"this\")", "\"m\" [] (New \"Sub\" [])"),
+        ("declarer", "(Hidden \"B\")", "(Hidden \"A\")"),
+    ];
+    for (name, right, wrong) in changes {
+        assert!(text.contains(right), "{right}");
+        keep("damaged", name, &text.replace(right, wrong));
+    }
+}
+
+#[test]
+fn any_name_and_any_length_is_written() {
+    let nested = format!("{}null{}", "new Qed(".repeat(300), ")".repeat(300));
+    let text = format!(
+        "class Qed {{ Qed 名  Qed Admitted(Qed $x) {{ $x.名 = {nested} }} }}  new Qed(null).Admitted(new Qed(null)).名"
+    );
+    let term = Program::parse(&text).unwrap().mains()[0].clone();
+    let answer = term.derive(&Question::infer(2), &Limits::default()).unwrap();
+    let file = answer.derivation.unwrap().to_coq().unwrap();
+    assert!(file.contains("\"名\"") && file.contains("Definition body0_") && file.contains("Definition lines2 "));
+    keep("good", "names and lengths", &file);
+}
+
+#[test]
+fn the_command_writes_a_file_or_says_why_not() {
+    let coq = |flags: &[&str]| pfj(&[&["derive", "--format", "coq", "--example"], flags].concat());
+    let shown = [
+        coq(&["paper-field", "--goal", "null"]),
+        coq(&["paper-field", "--goal", "<>"]),
+        coq(&["paper-field", "--system", "plain"]),
+        coq(&["upcast", "--goal", "top"]),
+        pfj_on("class A { A m(Object x) { (A) x } }  new A()", &["derive", "--format", "coq"]),
+    ];
+    assert_eq!(shown.each_ref().map(|output| output.code), [0, 3, 1, 1, 1]);
+    insta::assert_snapshot!(shown.map(|output| output.shown()).join("\n\n"));
+    assert_eq!(pfj(&["trace", "--example", "peano", "--format", "coq"]).code, 2);
+}
