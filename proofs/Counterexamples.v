@@ -27,6 +27,17 @@ Proof.
   - apply null_does_not_approximate_object.
 Qed.
 
+(** The same lemma fails on an object too. That one is also computable of <>, so it does not matter whether the figure's
+    clause for a join is taken to ask for that. *)
+Theorem computability_lemma_fails_on_an_object :
+  let ec := identity in
+  in_language Paper "C" needs_null_field /\ Comp [] needs_null_field nested "C" /\ Comp [] (Obj []) nested "C" /\
+  ~ Appr [] nested "C" needs_null_field.
+Proof.
+  split; [computed | split; [apply nested_is_computable | split; [| apply nested_is_not_approximated]]].
+  split; [computed |]. apply (has_approximant (ec := identity) _ empty_env), P_newO. computed.
+Qed.
+
 (** The paper's lemma 3 says that replacing variables by computable expressions gives a computable expression. But
     [new C(new C(null))] is computable of x's predicate, only because its field is not null. After the assignment the field is
     null, and the call gives an object. *)

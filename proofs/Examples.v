@@ -10,21 +10,24 @@ Section FirstExample.
   Definition call := Invoke (New "C" [Null]) "m" [].
   Definition access := Field (New "C" [Null]) "f".
 
-  Example subject_reduction_for_types_example : typed [] access "C".
+  Corollary subject_reduction_for_types_example : typed [] access "C".
   Proof. apply (subject_reduction_for_types [] call); [apply empty_type_env | computed | apply getter_step]. Qed.
 
-  Example predicable_iff_typed_example sys : exists φ, has sys [] call "C" φ.
+  Corollary predicable_iff_typed_example sys : exists φ, has sys [] call "C" φ.
   Proof. apply predicable_iff_typed. computed. Qed.
 
-  Example subject_reduction_example sys : has sys [] access "C" NullPred.
+  Corollary subject_reduction_example sys : has sys [] access "C" NullPred.
   Proof. exact (subject_reduction sys _ _ _ _ _ empty_env (getter_derivation sys) getter_step). Qed.
 
-  Example complete_includes_paper_example : has Complete [] call "C" NullPred.
+  Corollary complete_includes_paper_example : has Complete [] call "C" NullPred.
   Proof. apply complete_includes_paper, getter_derivation. Qed.
+
+  Corollary direct_approximation_is_a_preorder_example : directly_approximates (New "C" [Omega]) (New "C" [Null]).
+  Proof. apply (direct_approximation_is_a_preorder _ (New "C" [Omega])); repeat constructor. Qed.
 
   Definition null_field := Obj [FieldEntry Plain "f" NullPred].
 
-  Example checker_is_sound_example : has Paper [] (New "C" [Null]) "C" null_field.
+  Corollary checker_is_sound_example : has Paper [] (New "C" [Null]) "C" null_field.
   Proof.
     apply (checker_is_sound Paper [Line p_null (Has [] Null "C" NullPred) []; Line p_newF (Has [] (New "C" [Null]) "C" null_field) [xH]]).
     reflexivity.
@@ -37,16 +40,16 @@ Section OpenExample.
 
   Definition Π : env := [("x", "C", needs_null_field)].
 
-  Lemma Π_is_well_formed sys : well_formed_env sys Π.
+  Example Π_is_well_formed sys : well_formed_env sys Π.
   Proof. destruct sys; computed. Qed.
 
-  Example predicate_in_language_example sys : in_language sys "C" needs_null_field.
+  Corollary predicate_in_language_example sys : in_language sys "C" needs_null_field.
   Proof. apply (predicate_in_language sys Π (Var "x")); [apply Π_is_well_formed | computed]. Qed.
 
-  Example approximation_example sys : exists A, approximant A (cleared (Var "x")) /\ has sys Π A "C" NullPred.
+  Corollary approximation_example sys : exists A, approximant A (cleared (Var "x")) /\ has sys Π A "C" NullPred.
   Proof. exact (approximation sys _ _ _ _ (Π_is_well_formed sys) (cleared_derivation sys)). Qed.
 
-  Example termination_example (sys : system) : exists H, reduces (cleared (Var "x")) H /\ head_normal H.
+  Corollary termination_example (sys : system) : exists H, reduces (cleared (Var "x")) H /\ head_normal H.
   Proof. now apply (termination sys _ _ _ _ (Π_is_well_formed sys) (cleared_derivation sys)). Qed.
 End OpenExample.
 
@@ -54,9 +57,9 @@ End OpenExample.
 Section SecondExample.
   Existing Instance upcasting.
 
-  Example subject_expansion_example : has Complete [] line1 "A" (Obj []).
+  Corollary subject_expansion_example : has Complete [] line1 "A" (Obj []).
   Proof. apply (subject_expansion line1 line4); [computed | apply line1_reduces | apply P_newO; computed]. Qed.
 
-  Example normal_predicate_iff_value_example : exists v, reduces line1 v /\ (v = Null \/ is_object v).
+  Corollary normal_predicate_iff_value_example : exists v, reduces line1 v /\ (v = Null \/ is_object v).
   Proof. apply (normal_predicate_iff_value line1 "A"); [computed |]. exists (Obj []). auto using subject_expansion_example. Qed.
 End SecondExample.

@@ -1,17 +1,17 @@
 (** * What is proved
 
-    To read a statement, you need only the files in [definitions/]. Each holds for every context [ec] that is type consistent,
-    and where it has [sys], for both the paper's system and the complete one. *)
+    To read a statement, you need only the files in [definitions/]. Each holds for every context [ec] that meets its hypotheses,
+    which for the paper's theorems are the paper's. With [sys], it holds for both the paper's system and the complete one. *)
 
-From PFJ Require Import Expansion Soundness.
+From PFJ Require Import Expansion Order Soundness.
 
 Section Theorems.
-  Context {ec : context} {consistent : type_consistent ec}.
+  Context {ec : context}.
 
   (** ** The paper's theorems *)
 
   (** Theorem 1 *)
-  Theorem subject_reduction_for_types Γ e e' C :
+  Theorem subject_reduction_for_types {consistent : type_consistent ec} Γ e e' C :
     well_formed_type_env Γ -> typed Γ e C -> step e e' -> typed Γ e' C.
   Proof. eauto using typed_step. Qed.
 
@@ -21,22 +21,22 @@ Section Theorems.
   Proof. split; [intros [] |]; eauto using has_typed, P_top. Qed.
 
   (** Theorem 2.2 *)
-  Theorem predicate_in_language sys Π e C φ :
+  Theorem predicate_in_language {wf_ec : well_formed ec} sys Π e C φ :
     well_formed_env sys Π -> has sys Π e C φ -> in_language sys C φ.
   Proof. eauto using has_language. Qed.
 
   (** Theorem 2.3 *)
-  Theorem subject_reduction sys Π e e' C φ :
+  Theorem subject_reduction {consistent : type_consistent ec} sys Π e e' C φ :
     well_formed_env sys Π -> has sys Π e C φ -> step e e' -> has sys Π e' C φ.
   Proof. eauto using has_step. Qed.
 
   (** Theorem 3 *)
-  Theorem approximation sys Π e C φ :
+  Theorem approximation {wf_ec : well_formed ec} sys Π e C φ :
     well_formed_env sys Π -> has sys Π e C φ -> exists A, approximant A e /\ has sys Π A C φ.
   Proof. eauto using has_approximant. Qed.
 
   (** Theorem 4 *)
-  Theorem termination sys Π e C ν :
+  Theorem termination {wf_ec : well_formed ec} sys Π e C ν :
     well_formed_env sys Π -> has sys Π e C ν -> normal ν -> exists H, reduces e H /\ head_normal H.
   Proof.
     intros wf derived is_normal. destruct (has_head_normal_form _ wf _ _ _ derived is_normal) as (H & ? & ?).
@@ -45,22 +45,28 @@ Section Theorems.
 
   (** ** The complete system *)
 
-  Theorem complete_includes_paper Π e C φ :
+  Theorem complete_includes_paper {wf_ec : well_formed ec} Π e C φ :
     (well_formed_env Paper Π -> well_formed_env Complete Π) /\ (has Paper Π e C φ -> has Complete Π e C φ).
   Proof. split; [intros []; split; eauto using paper_language | apply paper_derivation]. Qed.
 
   (** The redex must have the class, since a reduct may have more classes than it has. *)
-  Theorem subject_expansion e e' C φ :
+  Theorem subject_expansion {consistent : type_consistent ec} e e' C φ :
     typed [] e C -> reduces e e' -> has Complete [] e' C φ -> has Complete [] e C φ.
   Proof. apply has_expands. Qed.
 
-  Theorem normal_predicate_iff_value e C :
+  Theorem normal_predicate_iff_value {consistent : type_consistent ec} e C :
     typed [] e C ->
     (exists ν, normal ν /\ has Complete [] e C ν) <-> (exists v, reduces e v /\ (v = Null \/ is_object v)).
   Proof.
     intros T. split; [intros (ν & ? & ?) | intros (v & ? & ?)]; eauto using closed_has_value, value_gives_normal_predicate.
   Qed.
 End Theorems.
+
+(** ** The definition of direct approximation is the paper's *)
+
+Theorem direct_approximation_is_a_preorder A B e :
+  directly_approximates e e /\ (directly_approximates A B -> directly_approximates B e -> directly_approximates A e).
+Proof. split; [apply directly_approximates_refl | apply directly_approximates_trans]. Qed.
 
 (** ** The checker. It tests the context and the environment too, so the theorems above apply to whatever it accepts. *)
 

@@ -12,17 +12,6 @@ Fixpoint without {A} (i : nat) (items : list A) : list A :=
 Fixpoint is_unique (names : list name) : bool :=
   match names with [] => true | x :: rest => negb (existsb (String.eqb x) rest) && is_unique rest end.
 
-Section Pairwise.
-  Context {A B : Type} (test : A -> B -> bool).
-
-  Fixpoint pairwise (xs : list A) (ys : list B) : bool :=
-    match xs, ys with
-    | [], [] => true
-    | x :: xs, y :: ys => test x y &&& pairwise xs ys
-    | _, _ => false
-    end.
-End Pairwise.
-
 Definition is_normal (φ : pred) : bool := match φ with Top => false | _ => true end.
 
 Definition mentions_field (f : name) (σ : list entry) : bool :=
@@ -30,10 +19,6 @@ Definition mentions_field (f : name) (σ : list entry) : bool :=
 
 Section Decide.
   Context {ec : context}.
-
-  Definition is_valid (C : name) : bool := existsb (String.eqb C) (Object :: map class_name ec).
-
-  Definition is_subclass (C D : name) : bool := existsb (String.eqb D) (C :: map super (ancestry C)).
 
   Definition find_holder (sys : system) (C : name) (l : member) (h : visibility) : option name :=
     match h, sys with
@@ -78,26 +63,6 @@ Section Decide.
   Definition is_well_formed_env (sys : system) (Π : env) : bool :=
     is_unique (map fst (erase Π)) && forallb (fun '(_, C, φ) => is_valid C && is_in_language sys C φ) Π.
 
-  (** Where [null] or Ω leaves a receiver no least class, each class is tried. *)
-  Definition for_some_class (Γ : type_env) (e : expr) (test : name -> bool) : bool :=
-    match class_of Γ e with Some D => test D | None => existsb test (map class_name ec) end.
-
-  Fixpoint is_typed (Γ : type_env) (e : expr) (C : name) : bool :=
-    match e with
-    | Null | Omega => is_valid C
-    | Var x => match lookup x Γ with Some D => is_subclass D C | None => false end
-    | Field e f => for_some_class Γ e (fun D =>
-        match ftype D f with Some F => is_subclass F C &&& is_typed Γ e D | None => false end)
-    | Assign e f e' => for_some_class Γ e (fun D =>
-        match ftype D f with Some F => is_subclass D C &&& is_typed Γ e D &&& is_typed Γ e' F | None => false end)
-    | Invoke e m es => for_some_class Γ e (fun D =>
-        match mtype D m with
-        | Some (Cs, R) => is_subclass R C &&& is_typed Γ e D &&& pairwise (is_typed Γ) es Cs
-        | None => false
-        end)
-    | New D es => is_valid D &&& is_subclass D C &&& pairwise (is_typed Γ) es (map snd (fields D))
-    end.
-
   Definition is_good_method (d : class) (m : method) : bool :=
     match mtype (super d) (method_name m) with
     | Some (Cs, D) => same_list String.eqb (map snd (parameters m)) Cs && (result m =? D)
@@ -116,19 +81,9 @@ Section Decide.
 
   (** ** Each says [true] only of what holds *)
 
-  Lemma name_in x names : existsb (String.eqb x) names = true <-> In x names.
-  Proof. rewrite existsb_exists. setoid_rewrite String.eqb_eq. split; [now intros (? & ? & ->) | eauto]. Qed.
-
   Lemma is_unique_sound names : is_unique names = true -> NoDup names.
   Proof.
     induction names; simpl; intros H; constructor; passed; auto. rewrite <- name_in. now destruct (existsb _ names).
-  Qed.
-
-  Lemma pairwise_sound {A B} (test : A -> B -> bool) xs ys : pairwise test xs ys = true ->
-    length xs = length ys /\ forall i x y, xs !! i = Some x -> ys !! i = Some y -> test x y = true.
-  Proof.
-    revert ys. induction xs as [| x xs IH]; intros [| y ys] H; simpl in *; try easy; [split; auto; now intros [] |].
-    passed. destruct (IH ys); auto. split; auto. intros [| i]; simpl; eauto. congruence.
   Qed.
 
   Lemma is_normal_sound φ : is_normal φ = true -> normal φ.
@@ -138,15 +93,6 @@ Section Decide.
   Proof.
     intros H inside. apply in_map_iff in inside as (en & same & inside). apply negb_true_iff, not_true_iff_false in H.
     apply H, existsb_exists. exists en. destruct en; invert same. auto using String.eqb_refl.
-  Qed.
-
-  Lemma is_valid_sound C : is_valid C = true -> valid C.
-  Proof. apply name_in. Qed.
-
-  Lemma is_subclass_sound C D : is_subclass C D = true -> subclass C D.
-  Proof.
-    intros H. apply name_in in H as [<- | H]; auto. apply in_map_iff in H as (d & <- & inside).
-    apply in_ancestry in inside as []. eauto using subclass_trans, S_extends.
   Qed.
 
   Lemma find_holder_sound sys C l h B : find_holder sys C l h = Some B -> holder sys C l h B.
@@ -176,23 +122,6 @@ Section Decide.
     intros H. apply andb_prop in H as [unique each]. rewrite forallb_forall in each. repeat split; [now apply is_unique_sound | ..].
     - intros x C inside. apply in_erase in inside as (φ & inside). apply each in inside. passed. now apply is_valid_sound.
     - intros x C φ inside. apply each in inside. passed. now apply is_in_language_sound.
-  Qed.
-
-  Lemma for_some_class_sound Γ e test : for_some_class Γ e test = true -> exists D, test D = true.
-  Proof. unfold for_some_class. destruct (class_of Γ e); eauto. rewrite existsb_exists. intros (? & ? & ?). eauto. Qed.
-
-  Lemma is_typed_sound Γ e : forall C, is_typed Γ e C = true -> typed Γ e C.
-  Proof.
-    induction e as [x | | | e f IH | e f v IH IH' | e m es IH IHs | D es IHs] using expr_induction; intros C H; cbn [is_typed] in H;
-      try apply for_some_class_sound in H as (D & H); auto using is_valid_sound.
-    - destruct (lookup x Γ) as [D |] eqn:found; [| easy]. apply T_sub with D; auto using lookup_in, is_subclass_sound.
-    - destruct (ftype D f) as [F |] eqn:sig; [| easy]. passed. apply T_sub with F; eauto using is_subclass_sound.
-    - destruct (ftype D f) as [F |] eqn:sig; [| easy]. passed. apply T_sub with D; eauto using is_subclass_sound.
-    - destruct (mtype D m) as [[Cs R] |] eqn:sig; [| easy]. passed. apply T_sub with R; auto using is_subclass_sound.
-      edestruct @pairwise_sound as [? each]; eauto. rewrite Forall_forall in IHs. eapply T_invk; eauto using nth_error_In.
-    - passed. apply T_sub with D; auto using is_subclass_sound. edestruct @pairwise_sound as [count each]; eauto.
-      rewrite map_length in count. rewrite Forall_forall in IHs. apply T_new; auto using is_valid_sound.
-      intros i ? ? ? ? position. apply (map_nth_error snd) in position. eauto using nth_error_In.
   Qed.
 
   Lemma all_valid names : forallb is_valid names = true -> Forall valid names.

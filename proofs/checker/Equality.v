@@ -1,9 +1,6 @@
 (** * Tests for equality *)
 
-From PFJ Require Export Lists Labels.
-
-(** Unlike [&&], this does not compute its right side in vain. *)
-Notation "a &&& b" := (if a then b else false) (at level 40, left associativity).
+From PFJ Require Export TypeChecking Labels.
 
 Section Sequences.
   Context {A : Type} (same : A -> A -> bool).
@@ -17,8 +14,6 @@ Section Sequences.
 
   Definition includes (whole part : list A) : bool := forallb (fun x => existsb (same x) whole) part.
 End Sequences.
-
-Definition same_length {A B} (xs : list A) (ys : list B) : bool := Nat.eqb (length xs) (length ys).
 
 Fixpoint same_expr (a b : expr) : bool :=
   match a, b with
@@ -52,17 +47,6 @@ Definition same_statement (a b : name * name) : bool := (fst a =? fst b) &&& (sn
 Definition same_assumption (a b : name * name * pred) : bool := same_statement (fst a) (fst b) &&& same_pred (snd a) (snd b).
 
 (** ** Each says [true] only of equal things *)
-
-Lemma lazy_and (a b : bool) : a &&& b = true -> a = true /\ b = true.
-Proof. now destruct a. Qed.
-
-(** Takes apart each test that is known to have passed. *)
-Ltac passed := repeat match goal with
-  | H : _ &&& _ = true |- _ => apply lazy_and in H; destruct H
-  | H : _ && _ = true |- _ => apply andb_prop in H; destruct H
-  | H : (_ =? _) = true |- _ => apply String.eqb_eq in H; subst
-  | H : same_length _ _ = true |- _ => apply Nat.eqb_eq in H
-  end.
 
 Definition sound {A} (same : A -> A -> bool) (a : A) : Prop := forall b, same a b = true -> a = b.
 

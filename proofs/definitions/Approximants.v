@@ -18,7 +18,7 @@ Inductive approximate_normal : expr -> Prop :=
     approximate_normal (Invoke A m As).
 
 (** Direct approximation, A ⊑ e: the same expression, with Ω for some of its parts. The paper asks for the least preorder with
-    these clauses. These alone give no more than that, so a theorem that finds an approximant is no weaker for it. *)
+    these clauses. That is this relation, since it is a preorder: see [Theorems.direct_approximation_is_a_preorder]. *)
 Inductive directly_approximates : expr -> expr -> Prop :=
 | D_omega e : directly_approximates Omega e
 | D_var x : directly_approximates (Var x) (Var x)

@@ -1,4 +1,4 @@
-(** * The paper's computability predicate (its figure 4), as printed
+(** * The paper's computability predicate (its figure 4)
 
     No proof here uses it. It is defined only to state the two counterexamples. *)
 
@@ -11,7 +11,8 @@ Section PaperComputability.
   Definition Appr (e : expr) (C : name) (φ : pred) : Prop :=
     typed (erase Π) e C /\ exists A, approximant A e /\ has Paper Π A C φ.
 
-  (** Comp(Π, e, C, φ), with the predicate first. The figure's clause for a join is read as one about its entries. *)
+  (** Comp(Π, e, C, φ), with the predicate first. The figure's clause for a join is read as one about its entries, so that
+      being computable of an entry does not by itself include being computable of <>. *)
   Fixpoint Comp (φ : pred) (e : expr) (C : name) {struct φ} : Prop :=
     match φ with
     | Top | NullPred | Obj [] => Appr e C φ

@@ -1,6 +1,6 @@
 (** * The programs of the examples and the counterexamples *)
 
-From PFJ Require Export Syntax.
+From PFJ Require Export Predicates.
 
 (** The paper's first example: [class C { C f  C m() { this.f } }] *)
 Definition getter : context :=
@@ -9,6 +9,12 @@ Definition getter : context :=
 (** [class C { C f  C m() { this } }] *)
 Definition identity : context :=
   [Declare "C" Object [("f", "C")] [Method "C" "m" [] (Var this)]].
+
+(** For that program: <m: <> :: () → null>, <m: <f: null> :: () → null>, [(e.f = null).m()] and [new C(new C(null))]. *)
+Definition needs_object : pred := Obj [MethodEntry Plain "m" (Obj []) [] NullPred].
+Definition needs_null_field : pred := Obj [MethodEntry Plain "m" (Obj [FieldEntry Plain "f" NullPred]) [] NullPred].
+Definition cleared (e : expr) : expr := Invoke (Assign e "f" Null) "m" [].
+Definition nested : expr := New "C" [New "C" [Null]].
 
 (** The paper's second example, from its section 5. *)
 Definition upcasting : context :=

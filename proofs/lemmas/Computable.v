@@ -30,7 +30,7 @@ Ltac given H := apply (filter_use eventually_filter _ _ H).
 Ltac for_any_fuel := apply (filter_always eventually_filter); intros fuel.
 
 Section Computable.
-  Context {ec : context} {ok : type_consistent ec} {sys : system} (Π : env) (wf : well_formed_env sys Π).
+  Context {ec : context} {wf_ec : well_formed ec} {sys : system} (Π : env) (wf : well_formed_env sys Π).
 
   Definition approximated (e : expr) (C : name) (φ : pred) : Prop :=
     eventually (fun fuel => has sys Π (approximate fuel e) C φ).
@@ -105,7 +105,19 @@ Section Computable.
   Proof. intros one. apply computable_expands. eauto using head_next, head_refl. Qed.
 
   Lemma has_head_reduces e v C φ : has sys Π e C φ -> head_reduces e v -> has sys Π v C φ.
-  Proof. eauto using has_reduces, head_reduces_reduces. Qed.
+  Proof. intros H steps. induction steps; eauto using has_safe_step, head_step_is_safe. Qed.
+
+  Lemma described_body_is_typed C0 es D m ψ φs ν sig :
+    has sys Π (New C0 es) D (Obj [MethodEntry Plain m ψ φs ν]) -> mtype C0 m = Some sig -> length φs = length (fst sig) ->
+    is_body_typed C0 m = true.
+  Proof.
+    destruct sig as [Cs R]. intros H sig count. destruct (mtype_mbody _ _ _ _ sig) as (xs & e0 & found).
+    destruct (mbody_parameters _ _ _ _ _ _ sig found). destruct (typed_new_inv _ _ _ _ (has_typed _ _ _ _ H)) as (_ & ? & _).
+    pose proof (object_entry_inv _ _ _ _ _ _ wf H (or_introl eq_refl)) as rule. simpl in rule.
+    inversion rule as [| | | | ? ? ? ? ? ? _ body | | | |]; subst.
+    specialize (body _ _ _ _ sig found). apply has_typed in body. rewrite erase_method_env in body by (simpl in *; auto).
+    unfold is_body_typed. rewrite sig, found. apply is_typed_complete; eauto using method_type_env.
+  Qed.
 
   Lemma approximate_keeps_type fuel e C : typed (erase Π) e C -> typed (erase Π) (approximate fuel e) C.
   Proof. apply approximate_typed, wf. Qed.
@@ -239,7 +251,8 @@ Section Computable.
       + intros C0 es' steps T object. destruct (typed_new_inv _ _ _ _ T) as [sub _].
         pose proof (mtype_subclass _ _ _ _ sub H1) as sig. destruct (mtype_mbody _ _ _ _ sig) as (xs & e0 & found).
         destruct (mbody_parameters _ _ _ _ _ _ sig found) as [count _].
-        eapply computable_step; [cbn [head_step]; now rewrite found, map_length, count, H2, Nat.eqb_refl |].
+        pose proof (described_body_is_typed _ _ _ _ _ _ _ _ (has_head_reduces _ _ _ _ (moved _ _ _ H) steps) sig H3) as safe.
+        eapply computable_step; [cbn [head_step]; unfold same_length; now rewrite found, map_length, count, H2, Nat.eqb_refl, safe |].
         apply (proj1 (good_single _ _ _) object Cs); auto.
         * eapply has_at_own_class, has_head_reduces; eauto.
         * now apply (value_of _ _ _ _ self IHhas2 steps).

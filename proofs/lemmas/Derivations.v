@@ -109,7 +109,7 @@ Section Derivations.
       (forall i ei Ci φi, es !! i = Some ei -> Cs !! i = Some Ci -> φs !! i = Some φi -> has sys Π ei Ci φi) -> normal ν ->
       direct Π (Invoke e m es) C ν.
 
-  Context {ok : type_consistent ec}.
+  Context {wf_ec : well_formed ec}.
 
   Theorem has_language Π e C φ : has sys Π e C φ -> well_formed_env sys Π -> in_language sys C φ.
   Proof.

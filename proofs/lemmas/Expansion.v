@@ -279,10 +279,8 @@ Section Closed.
   Proof.
     intros object sig found arguments H is_normal. destruct (mbody_parameters _ _ _ _ _ _ sig found) as [count unique].
     assert (counts : length (this :: xs) = length (C0 :: Cs)) by (simpl; auto).
-    assert (wf : well_formed_type_env (combine (this :: xs) (C0 :: Cs))).
-    { split; [now rewrite firsts_combine |]. intros x C inside. apply in_combine_r in inside as [<- | inside].
-      - now apply typed_new_inv in object.
-      - apply mtype_valid in sig. rewrite Forall_forall in sig. auto with datatypes. }
+    destruct (typed_new_inv _ _ _ _ object) as (_ & is_valid_C0 & _).
+    pose proof (method_type_env _ _ _ _ _ _ is_valid_C0 sig found) as wf.
     pose proof (arguments_typed_cons _ _ _ _ _ object arguments) as operands.
     destruct (substitution_inverts _ _ wf (fun x C => operands_typed _ _ _ _ x C unique counts operands) _ _ _
                 (body_typed _ _ _ _ _ _ sig found) H) as (π & values & wf_env & premise).

@@ -3,7 +3,7 @@
     Head reduction is deterministic. So the approximants of one expression for several predicates need no join, and no proof
     of confluence: each predicate holds of [approximate k e] for every large enough k. *)
 
-From PFJ Require Export Types Approximants.
+From PFJ Require Export TypeChecking Approximants.
 
 (** A head normal form whose chain of receivers starts at a variable. *)
 Fixpoint neutral (e : expr) : bool :=
@@ -62,6 +62,13 @@ Section HeadReduction.
   Definition slot (C : name) (es : list expr) (f : name) : option nat :=
     if Nat.eqb (length es) (length (fields C)) then position_in f (fields C) else None.
 
+  Definition is_body_typed (C m : name) : bool :=
+    match mtype C m, mbody C m with
+    | Some (Cs, D), Some (xs, e) => is_typed (combine (this :: xs) (C :: Cs)) e D
+    | _, _ => false
+    end.
+
+  (** It stops at a call of an ill-typed body, which no derivation relies on. *)
   Fixpoint head_step (e : expr) : option expr :=
     match e with
     | Field (New C es) f => match slot C es f with Some i => es !! i | None => None end
@@ -69,7 +76,8 @@ Section HeadReduction.
     | Invoke (New C es) m args =>
         match mbody C m with
         | Some (xs, e0) =>
-            if Nat.eqb (length args) (length xs) then Some (subst (combine (this :: xs) (New C es :: args)) e0) else None
+            if same_length args xs && is_body_typed C m
+            then Some (subst (combine (this :: xs) (New C es :: args)) e0) else None
         | None => None
         end
     | Field e f => option_map (fun e => Field e f) (head_step e)
@@ -95,16 +103,21 @@ Section HeadReduction.
   Lemma slot_sound C es f i : slot C es f = Some i -> length es = length (fields C) /\ exists D, fields C !! i = Some (f, D).
   Proof. unfold slot. destruct (Nat.eqb_spec (length es) (length (fields C))); [auto using position_in_sound | easy]. Qed.
 
-  Lemma head_step_is_step e e' : head_step e = Some e' -> step e e'.
+  Lemma head_step_is_safe e e' : head_step e = Some e' -> safe_step e e'.
   Proof.
     revert e'. induction e as [| | | e IH f | e IH f v _ | e IH m args |]; try easy; intros e'; destruct e;
       try (cbn [head_step] in *; match goal with |- option_map _ ?r = _ -> _ => destruct r end;
            intros H; invert H; constructor; auto; fail).
-    - simpl. destruct (slot C es f) eqn:found; [| easy]. apply slot_sound in found as (? & ? & ?). eauto using R_field.
-    - simpl. destruct (slot C es f) eqn:found; intros H; invert H. apply slot_sound in found as (? & ? & ?). eauto using R_assign.
+    - simpl. destruct (slot C es f) eqn:found; [| easy]. apply slot_sound in found as (? & ? & ?). eauto using Safe_field.
+    - simpl. destruct (slot C es f) eqn:found; intros H; invert H. apply slot_sound in found as (? & ? & ?). eauto using Safe_assign.
     - cbn [head_step]. destruct (mbody C m) as [[xs e0] |] eqn:found; [| easy].
-      destruct (Nat.eqb_spec (length args) (length xs)); intros H; invert H. now apply R_invoke.
+      destruct (_ && _) eqn:tests; intros H; invert H. apply andb_prop in tests as [count body]. passed.
+      apply Safe_invoke; auto. intros Cs D ? ? sig found'. unfold is_body_typed in body. rewrite sig, found' in body.
+      now apply is_typed_sound.
   Qed.
+
+  Lemma head_step_is_step e e' : head_step e = Some e' -> step e e'.
+  Proof. auto using safe_step_is_step, head_step_is_safe. Qed.
 
   Lemma head_reduces_reduces e e' : head_reduces e e' -> reduces e e'.
   Proof. induction 1; econstructor; eauto using head_step_is_step. Qed.
@@ -211,11 +224,11 @@ Section HeadReduction.
     - apply T_new; eauto. intros. unmap. eauto.
   Qed.
 
-  Lemma approximate_typed {ok : type_consistent ec} Γ fuel e C :
+  Lemma approximate_typed {wf_ec : well_formed ec} Γ fuel e C :
     well_formed_type_env Γ -> typed Γ e C -> typed Γ (approximate fuel e) C.
   Proof.
     intros wf. revert e C. induction fuel as [| fuel IH]; intros e C T; simpl; eauto using typed_valid.
-    destruct (head_step e) eqn:one; eauto using typed_step, head_step_is_step.
+    destruct (head_step e) eqn:one; eauto using typed_safe_step, head_step_is_safe.
     destruct (is_head_normal e); eauto using cut_typed, typed_valid.
   Qed.
 

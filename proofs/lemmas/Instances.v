@@ -66,17 +66,11 @@ End Getter.
 Section Identity.
   Existing Instance identity.
 
-  Definition needs_object := Obj [MethodEntry Plain "m" (Obj []) [] NullPred].
-
   Lemma null_is_computable : Comp [] needs_object Null "C".
   Proof.
     constructor; [split; [computed |] | constructor]. exists [], "C". split; auto.
     intros es _ self. now apply null_does_not_approximate_object in self.
   Qed.
-
-  Definition needs_null_field := Obj [MethodEntry Plain "m" (Obj [FieldEntry Plain "f" NullPred]) [] NullPred].
-  Definition cleared (e : expr) := Invoke (Assign e "f" Null) "m" [].
-  Definition nested := New "C" [New "C" [Null]].
 
   Lemma cleared_derivation sys : has sys [("x", "C", needs_null_field)] (cleared (Var "x")) "C" NullPred.
   Proof.
@@ -92,6 +86,20 @@ Section Identity.
     apply Forall_inv in self as (_ & D & sig & field). invert sig. revert field.
     apply (object_does_not_approximate_null Paper _ _ []), P_fld with "C"; try computed.
     apply (has_newF _ _ _ 0 (New "C" [Null]) _ "C"); try computed. apply P_newO. computed.
+  Qed.
+
+  Lemma nested_is_not_approximated : ~ Appr [] nested "C" needs_null_field.
+  Proof.
+    intros (_ & A & (is_approximate & _) & H).
+    assert (other : A <> Null) by (intros ->; now apply null_is_no_object in H).
+    destruct (has_at_least_class _ _ _ _ H empty_env) as (C0 & least & _); try easy.
+    destruct (approximate_normal_object _ _ is_approximate least) as (C & es & ->).
+    destruct (typed_new_inv _ _ _ _ (has_typed _ _ _ _ H)) as (sub & [<- | [<- | []]] & _).
+    { apply is_subclass_complete in sub. discriminate. }
+    pose proof (object_entry_inv _ _ _ _ _ _ empty_env H (or_introl eq_refl)) as rule.
+    inversion rule as [| | | | ? ? ? ? ? ? _ body | | | |]; subst.
+    destruct (has_inv _ _ _ _ (body _ _ _ _ eq_refl eq_refl) _ (or_introl eq_refl)) as (? & ? & variable & _ & inside).
+    inversion variable as [| ? ? ? [same | []] | | | | | | |]; invert same. simpl in inside. intuition discriminate.
   Qed.
 
   Lemma cleared_is_not_computable : ~ Comp [] NullPred (cleared nested) "C".

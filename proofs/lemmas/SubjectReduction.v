@@ -3,7 +3,7 @@
 From PFJ Require Export Derivations.
 
 Section SubjectReduction.
-  Context {ec : context} {ok : type_consistent ec} {sys : system}.
+  Context {ec : context} {wf_ec : well_formed ec} {sys : system}.
 
   Definition arguments_have Π es Cs φs :=
     forall i e C φ, es !! i = Some e -> Cs !! i = Some C -> φs !! i = Some φ -> has sys Π e C φ.
@@ -44,10 +44,10 @@ Section SubjectReduction.
     intros ->. same_result. now apply (in_map member_of) in inside.
   Qed.
 
-  Theorem has_step Π e C φ : has sys Π e C φ -> well_formed_env sys Π -> forall e', step e e' -> has sys Π e' C φ.
+  Lemma has_safe_step Π e C φ : has sys Π e C φ -> well_formed_env sys Π -> forall e', safe_step e e' -> has sys Π e' C φ.
   Proof.
     intros H. pose proof H as whole. revert whole.
-    induction H; intros whole wf reduct one; pose proof (typed_step _ _ _ (proj1 wf) (has_typed _ _ _ _ whole) _ one) as T.
+    induction H; intros whole wf reduct one; pose proof (typed_safe_step _ _ _ (proj1 wf) (has_typed _ _ _ _ whole) _ one) as T.
     - invert one.
     - invert one.
     - invert one. now apply P_newO.
@@ -64,7 +64,7 @@ Section SubjectReduction.
       apply has_unrevealed with C0; eauto using has_language. eapply has_newF; eauto using typed_new_exactly, nth_replace_same.
     - invert one; [| now destruct (omega_has_only_top _ _ _ H) | eapply P_ass2; eauto ..].
       + eapply assigned_object_has; eauto.
-      + eapply typed_step; eauto. apply wf.
+      + eapply typed_safe_step; eauto. apply wf.
     - invert one; [| now destruct (omega_has_only_top _ _ _ H) | eapply P_invk; eauto ..].
       + eapply invoked_body_has; eauto.
       + intros. replaced; eauto.
@@ -73,7 +73,14 @@ Section SubjectReduction.
     - apply P_join; auto.
     - eapply P_seq; eauto.
   Qed.
+End SubjectReduction.
+
+Section Consistent.
+  Context {ec : context} {ok : type_consistent ec} {sys : system}.
+
+  Theorem has_step Π e C φ : has sys Π e C φ -> well_formed_env sys Π -> forall e', step e e' -> has sys Π e' C φ.
+  Proof. eauto using has_safe_step, step_is_safe. Qed.
 
   Lemma has_reduces Π e e' C φ : well_formed_env sys Π -> has sys Π e C φ -> reduces e e' -> has sys Π e' C φ.
   Proof. intros wf H steps. induction steps; eauto using has_step. Qed.
-End SubjectReduction.
+End Consistent.

@@ -58,7 +58,36 @@ Section Types.
     | Invoke e m _ => match class_of Γ e with Some D => option_map snd (mtype D m) | None => None end
     end.
 
-  Context {ok : type_consistent ec}.
+  (** The body that an object of class C runs for m has its declared class. *)
+  Definition body_is_typed (C m : name) : Prop := forall Cs D xs e,
+    mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) -> typed (combine (this :: xs) (C :: Cs)) e D.
+
+  (** A step that calls no ill-typed body. In a type-consistent context every step is one. The approximation theorem does not
+      assume such a context, and has no need of other steps. *)
+  Inductive safe_step : expr -> expr -> Prop :=
+  | Safe_field C es i f D e :
+      length es = length (fields C) -> fields C !! i = Some (f, D) -> es !! i = Some e -> safe_step (Field (New C es) f) e
+  | Safe_assign C es i f D e' :
+      length es = length (fields C) -> fields C !! i = Some (f, D) ->
+      safe_step (Assign (New C es) f e') (New C (replace i e' es))
+  | Safe_invoke C es m args xs e :
+      mbody C m = Some (xs, e) -> length args = length xs -> body_is_typed C m ->
+      safe_step (Invoke (New C es) m args) (subst (combine (this :: xs) (New C es :: args)) e)
+  | Safe_omega_field f : safe_step (Field Omega f) Omega
+  | Safe_omega_assign f e : safe_step (Assign Omega f e) Omega
+  | Safe_omega_invoke m es : safe_step (Invoke Omega m es) Omega
+  | Safe_in_field e e' f : safe_step e e' -> safe_step (Field e f) (Field e' f)
+  | Safe_in_assigned e e' f v : safe_step e e' -> safe_step (Assign e f v) (Assign e' f v)
+  | Safe_in_value e f v v' : safe_step v v' -> safe_step (Assign e f v) (Assign e f v')
+  | Safe_in_receiver e e' m es : safe_step e e' -> safe_step (Invoke e m es) (Invoke e' m es)
+  | Safe_in_argument e m es i a a' :
+      es !! i = Some a -> safe_step a a' -> safe_step (Invoke e m es) (Invoke e m (replace i a' es))
+  | Safe_in_new C es i a a' : es !! i = Some a -> safe_step a a' -> safe_step (New C es) (New C (replace i a' es)).
+
+  Lemma safe_step_is_step e e' : safe_step e e' -> step e e'.
+  Proof. induction 1; econstructor; eauto. Qed.
+
+  Context {wf_ec : well_formed ec}.
 
   Lemma class_of_least Γ e C : well_formed_type_env Γ -> typed Γ e C ->
     forall C0, class_of Γ e = Some C0 -> subclass C0 C /\ typed Γ e C0.
@@ -80,16 +109,6 @@ Section Types.
     apply mtype_valid in H0. now invert H0.
   Qed.
 
-  (** An inherited body is also typed with the subclass for [this]. *)
-  Lemma body_typed C m Cs D xs e :
-    mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) -> typed (combine (this :: xs) (C :: Cs)) e D.
-  Proof.
-    unfold mtype, mbody. destruct (method_of C m) eqn:found; intros H H'; invert H; invert H'.
-    apply method_declaration in found as (_ & d & inside & own). apply in_ancestry in inside as [inside sub].
-    simpl. rewrite combine_firsts_seconds. apply (typed_narrow _ _ _ _ (bodies_are_typed _ _ inside own)).
-    intros x D [same | parameter]; [invert same; apply T_sub with C; auto |]; apply T_var; simpl; auto.
-  Qed.
-
   Lemma operands_typed Γ xs vs Cs x C :
     NoDup xs -> length xs = length Cs -> arguments_typed Γ vs Cs -> In (x, C) (combine xs Cs) ->
     typed Γ (subst (combine xs vs) (Var x)) C.
@@ -102,11 +121,12 @@ Section Types.
   Proof. intros first [count each]. split; [simpl; auto |]. intros [| i]; simpl; eauto. congruence. Qed.
 
   Lemma invoked_body_typed Γ C es m args Cs D xs e :
-    typed Γ (New C es) C -> mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) -> arguments_typed Γ args Cs ->
+    body_is_typed C m -> typed Γ (New C es) C -> mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) ->
+    arguments_typed Γ args Cs ->
     typed Γ (subst (combine (this :: xs) (New C es :: args)) e) D.
   Proof.
-    intros receiver sig found arguments. destruct (mbody_parameters _ _ _ _ _ _ sig found).
-    apply (typed_subst _ _ _ _ _ (body_typed _ _ _ _ _ _ sig found)).
+    intros safe receiver sig found arguments. destruct (mbody_parameters _ _ _ _ _ _ sig found).
+    apply (typed_subst _ _ _ _ _ (safe _ _ _ _ sig found)).
     intros x E. apply operands_typed; auto using arguments_typed_cons. simpl. auto.
   Qed.
 
@@ -125,7 +145,7 @@ Section Types.
     apply position_ftype in position. apply (ftype_subclass _ _ _ _ sub) in above. congruence.
   Qed.
 
-  Theorem typed_step Γ e C : well_formed_type_env Γ -> typed Γ e C -> forall e', step e e' -> typed Γ e' C.
+  Lemma typed_safe_step Γ e C : well_formed_type_env Γ -> typed Γ e C -> forall e', safe_step e e' -> typed Γ e' C.
   Proof.
     intros wf H. pose proof (typed_valid _ _ _ wf H) as is_valid. revert is_valid.
     induction H; intros is_valid reduct one;
@@ -139,9 +159,37 @@ Section Types.
     - apply T_new; eauto. intros. replaced; eauto using typed_valid.
   Qed.
 
-  Lemma typed_reduces Γ e e' C : well_formed_type_env Γ -> typed Γ e C -> reduces e e' -> typed Γ e' C.
-  Proof. intros wf H steps. induction steps; eauto using typed_step. Qed.
+  Lemma method_type_env C m Cs D xs e :
+    valid C -> mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) -> well_formed_type_env (combine (this :: xs) (C :: Cs)).
+  Proof.
+    intros ? sig found. destruct (mbody_parameters _ _ _ _ _ _ sig found).
+    split; [rewrite firsts_combine; simpl; auto |]. intros x E inside. apply in_combine_r in inside as [<- | inside]; auto.
+    apply mtype_valid in sig. rewrite Forall_forall in sig. auto with datatypes.
+  Qed.
 
   Lemma empty_type_env : well_formed_type_env [].
   Proof. split; [constructor | easy]. Qed.
 End Types.
+
+Section Consistent.
+  Context {ec : context} {ok : type_consistent ec}.
+
+  (** An inherited body is also typed with the subclass for [this]. *)
+  Lemma body_typed C m Cs D xs e :
+    mtype C m = Some (Cs, D) -> mbody C m = Some (xs, e) -> typed (combine (this :: xs) (C :: Cs)) e D.
+  Proof.
+    unfold mtype, mbody. destruct (method_of C m) eqn:found; intros H H'; invert H; invert H'.
+    apply method_declaration in found as (_ & d & inside & own). apply in_ancestry in inside as [inside sub].
+    simpl. rewrite combine_firsts_seconds. apply (typed_narrow _ _ _ _ (bodies_are_typed _ _ inside own)).
+    intros x D [same | parameter]; [invert same; apply T_sub with C; auto |]; apply T_var; simpl; auto.
+  Qed.
+
+  Lemma step_is_safe e e' : step e e' -> safe_step e e'.
+  Proof. induction 1; econstructor; eauto. exact (body_typed _ _). Qed.
+
+  Theorem typed_step Γ e C : well_formed_type_env Γ -> typed Γ e C -> forall e', step e e' -> typed Γ e' C.
+  Proof. eauto using typed_safe_step, step_is_safe. Qed.
+
+  Lemma typed_reduces Γ e e' C : well_formed_type_env Γ -> typed Γ e C -> reduces e e' -> typed Γ e' C.
+  Proof. intros wf H steps. induction steps; eauto using typed_step. Qed.
+End Consistent.
