@@ -6,7 +6,7 @@ use std::{collections::BTreeSet, fs, path::Path};
 use pfj_machine::{Example, Limits, Program, Question, System, Term, Verdict};
 
 use crate::{
-    command::{pfj, pfj_on},
+    command::{pfj, pfj_on, read},
     model::generate::{Labels, cast_free, with_labels},
     reduction::steps,
     theorems::ask,
@@ -109,6 +109,15 @@ fn any_name_and_any_length_is_written() {
     let file = answer.derivation.unwrap().to_coq().unwrap();
     assert!(file.contains("\"名\"") && file.contains("Definition body0_") && file.contains("Definition lines2 "));
     keep("good", "names and lengths", &file);
+}
+
+#[test]
+fn the_manual_goes_on_in_an_exported_file() {
+    let page = read("docs/proofs.md");
+    let more = page.split("```coq\n").nth(1).unwrap().split("```").next().unwrap();
+    let main = Example::named("paper-field").unwrap().program().mains()[0].clone();
+    assert!(more.contains("termination"));
+    keep("good", "manual", &format!("{}\n{more}", exported(&main, Question::goal("null".parse().unwrap()))));
 }
 
 #[test]
