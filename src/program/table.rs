@@ -73,6 +73,8 @@ struct Declaration {
     index: u32,
     /// The declaration that this one overrides.
     above: Option<usize>,
+    /// Where that chain ends, which may be here.
+    first: usize,
 }
 
 impl Declarations {
@@ -91,7 +93,8 @@ impl Declarations {
 
     fn add(&mut self, classes: &[Class], owner: ClassId, index: usize) {
         let above = self.find(classes, owner);
-        self.0.push(Declaration { owner, index: index as u32, above });
+        let first = above.map_or(self.0.len(), |above| self.0[above].first);
+        self.0.push(Declaration { owner, index: index as u32, above, first });
     }
 
     /// What `class` has, or else what its subclasses first declare.
@@ -192,6 +195,13 @@ impl ClassTable {
     /// The paper's method table and method lookup.
     pub(crate) fn method(&self, class: ClassId, name: Name) -> Option<&Method> {
         Some(&self.methods[self.members[name.0 as usize].methods.visible(&self.classes, class)?])
+    }
+
+    /// The declaration that this method of `class` goes back to, and that overrides none.
+    pub(crate) fn first_method(&self, class: ClassId, name: Name) -> Option<&Method> {
+        let declarations = &self.members[name.0 as usize].methods;
+        let first = declarations.0[declarations.find(&self.classes, class)?].first;
+        Some(&self.methods[declarations.0[first].index as usize])
     }
 
     pub(crate) fn method_by_id(&self, id: MethodId) -> &Method {

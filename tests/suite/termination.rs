@@ -110,6 +110,20 @@ fn under_a_limit_what_is_cheap_is_kept() {
     assert_eq!(of(&late, "Succ.div").limit, Some(Limit::Time));
 }
 
+#[test]
+fn many_groups_in_doubt_reach_no_limit_and_spoil_no_other() {
+    let method = |n| format!("N m{n}(N x) {{ x.isNumber().m{n}(new S(x)) }}\n");
+    let text = format!(
+        "class N {{ B isNumber() {{ new T() }}  N pred() {{ this }}  N down() {{ this }} }}
+         class S extends N {{ N p  B isNumber() {{ this.p.isNumber() }}  N pred() {{ this.p }}  N down() {{ this.pred().down() }} }}
+         class B {{ {} }}  class T extends B {{ {} }}",
+        String::from_iter((0..12).map(|n| format!("N m{n}(N x) {{ x }}\n"))),
+        String::from_iter((0..12).map(method))
+    );
+    let all = Program::parse(&text).unwrap().analyse(&steps(150_000));
+    assert!(unproved(&all).len() == 12 && all.iter().all(|claims| claims.limit.is_none()));
+}
+
 /// What the model has confirmed.
 #[derive(Default, Debug)]
 struct Confirmed {

@@ -39,8 +39,10 @@ use crate::{
 
 /// Each group may compose this many size changes for each of its edges, besides what the limit on steps allows.
 const STEPS_PER_EDGE: u64 = 100;
-/// All groups together may use up the limit on steps so many times: once over for size changes, and once for searches.
-const ALLOWANCES: u64 = 10;
+/// All groups together may use up the limit on steps so many times: for size changes, for certificates, and for loops.
+const SIZE_CHANGE_ALLOWANCES: u64 = 10;
+const CERTIFICATE_ALLOWANCES: u64 = 3;
+const LOOP_ALLOWANCES: u64 = 1;
 /// What a change that is kept takes besides its variables, and for each of them, in bytes.
 const CHANGE_BYTES: [u64; 2] = [100, 16];
 /// A search keeps no more than this, for each step that it takes.
@@ -78,6 +80,15 @@ struct Group {
     standings: Vec<Standing>,
     /// For each of those, the group that is in doubt: one that this one may call, or else itself.
     culprits: [Option<usize>; 2],
+    /// The first of its methods for which a call that loops is known.
+    looping: Option<MethodId>,
+}
+
+/// The steps that are left for all groups, for each kind of work.
+struct Spare {
+    size_changes: u64,
+    certificates: u64,
+    loops: u64,
 }
 
 pub(super) struct Termination<'a> {
@@ -85,8 +96,7 @@ pub(super) struct Termination<'a> {
     calls: &'a Calls<'a>,
     limits: &'a Limits,
     start: Instant,
-    /// The steps that are left for all groups.
-    spare: u64,
+    spare: Spare,
     groups: Vec<Group>,
     /// It is made when it is first needed, which for most programs is never.
     library: Option<Library<'a>>,
@@ -112,13 +122,15 @@ impl<'a> Termination<'a> {
         let has_omega = |method: &Method| method.body.nodes().any(|node| method.body.head(node) == Head::Omega);
         let kinds =
             &[Values::Finite, Values::MayBeOmega][..1 + usize::from(scope.table.methods().iter().any(has_omega))];
+        let [size_changes, certificates, loops] =
+            [SIZE_CHANGE_ALLOWANCES, CERTIFICATE_ALLOWANCES, LOOP_ALLOWANCES].map(|it| limits.steps.saturating_mul(it));
         let (spare, groups, library, loops) =
-            (limits.steps.saturating_mul(ALLOWANCES), Vec::new(), None, HashMap::new());
+            (Spare { size_changes, certificates, loops }, Vec::new(), None, HashMap::new());
         let mut all = Self { scope, calls, limits, start, spare, groups, library, loops };
         for index in 0..calls.groups.len() {
             let reaches_omega = all.methods(index).any(has_omega) || all.called(index).any(|it| it.reaches_omega);
             let standings = kinds.iter().map(|&values| all.by_size_change(index, values)).collect();
-            all.groups.push(Group { reaches_omega, standings, culprits: [None; 2] });
+            all.groups.push(Group { reaches_omega, standings, culprits: [None; 2], looping: None });
             all.blame(index);
         }
         all
@@ -126,7 +138,7 @@ impl<'a> Termination<'a> {
 
     /// Searches for loops and certificates, in the groups that are `wanted`.
     pub(super) fn search(&mut self, limits: &'a Limits, start: Instant, wanted: impl Fn(usize) -> bool) {
-        (self.limits, self.start, self.spare) = (limits, start, limits.steps.saturating_mul(ALLOWANCES));
+        (self.limits, self.start) = (limits, start);
         for pass in [SHORT, LONG] {
             for index in 0..self.groups.len() {
                 self.blame(index);
@@ -164,13 +176,13 @@ impl<'a> Termination<'a> {
         let mut deadline = Deadline::new(limits, self.start);
         let edges = structural::edges(calls, group, values).len();
         let (own, mut steps, mut bytes) = (STEPS_PER_EDGE * edges as u64, 0u64, 0);
-        let allowed = own.saturating_add(limits.steps.min(self.spare));
+        let allowed = own.saturating_add(limits.steps.min(self.spare.size_changes));
         let proved = structural::check(calls, group, values, |width| {
             (steps, bytes) = (steps + 1, bytes + CHANGE_BYTES[0] + CHANGE_BYTES[1] * width as u64);
             let passed = (steps > allowed).then_some(Limit::Steps).or((bytes > limits.memory).then_some(Limit::Memory));
             passed.map_or_else(|| deadline.spend(1 + width), Err)
         });
-        self.spare = self.spare.saturating_sub(steps.saturating_sub(own));
+        self.spare.size_changes = self.spare.size_changes.saturating_sub(steps.saturating_sub(own));
         let (cycle, limit) = match proved {
             Ok(proof) => {
                 let statements = reason::structural(self.scope, &proof);
@@ -182,18 +194,25 @@ impl<'a> Termination<'a> {
         Standing::Doubtful(Doubt { cycle, limit, is_settled: false })
     }
 
-    /// Runs some work with at most `steps` steps. If the user's limits allow fewer, running out is that limit's doing.
-    fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self, &mut Effort) -> Attempt<T>) -> Attempt<T> {
-        let (by_steps, by_memory) = (self.limits.steps.min(self.spare), self.limits.memory / SEARCH_BYTES_PER_STEP);
-        let allowed = steps.min(by_steps).min(by_memory);
+    /// Runs some work with at most `steps` steps, taken from what is `spare`. If the user's limits allow fewer, running out
+    /// is that limit's doing.
+    fn within<T>(
+        &mut self,
+        steps: u64,
+        spare: fn(&mut Spare) -> &mut u64,
+        work: impl FnOnce(&mut Self, &mut Effort) -> Attempt<T>,
+    ) -> Attempt<T> {
+        let (by_steps, by_memory) = (self.limits.steps, self.limits.memory / SEARCH_BYTES_PER_STEP);
+        let allowed = steps.min(by_steps).min(by_memory).min(*spare(&mut self.spare));
         let mut effort = Effort::new(Deadline::new(self.limits, self.start), allowed);
-        let outcome =
-            self.limits.expired(self.start).map_or_else(|| work(self, &mut effort), |it| Err(Failure::Limit(it)));
-        self.spare -= allowed - effort.steps_left();
+        let outcome = match self.limits.expired(self.start) {
+            Some(limit) => Err(Failure::Limit(limit)),
+            None => effort.spend_on_numbers(0).and_then(|()| work(self, &mut effort)),
+        };
+        *spare(&mut self.spare) -= allowed - effort.steps_left();
         outcome.map_err(|failure| match failure {
-            Failure::OutOfEffort if allowed < steps => {
-                Failure::Limit(if by_memory < by_steps { Limit::Memory } else { Limit::Steps })
-            }
+            Failure::OutOfEffort if by_memory < steps.min(by_steps) => Failure::Limit(Limit::Memory),
+            Failure::OutOfEffort if by_steps < steps => Failure::Limit(Limit::Steps),
             failure => failure,
         })
     }
@@ -206,8 +225,7 @@ impl<'a> Termination<'a> {
         let own_doubt = group.standings[0].doubt().filter(|_| !group.reaches_omega && group.culprits[0] == Some(index));
         let is_open = own_doubt.is_some_and(|doubt| !doubt.is_settled);
         // A loop saves the long search for a certificate, but the short one tells which cycle is to blame.
-        let loops = |all: &Self| all.methods(index).any(|method| matches!(all.loops.get(&method.id), Some(Ok(_))));
-        if is_open && !loops(self) {
+        if is_open && group.looping.is_none() {
             self.search_certificate(index, pass.for_certificate);
             self.blame(index);
         }
@@ -215,7 +233,11 @@ impl<'a> Termination<'a> {
         if group.culprits[group.values() as usize].is_some() {
             self.methods(index).for_each(|method| self.search_loop(method, pass.for_loop));
         }
-        if let (true, Standing::Doubtful(doubt)) = (loops(self), &mut self.groups[index].standings[0]) {
+        let looping = self.methods(index).map(|method| method.id).find(|id| matches!(self.loops.get(id), Some(Ok(_))));
+        let group = &mut self.groups[index];
+        group.looping = looping;
+        // No larger limit would give a proof.
+        if let (Some(_), Standing::Doubtful(doubt)) = (looping, &mut group.standings[0]) {
             doubt.limit = doubt.limit.filter(|_| doubt.cycle.is_none());
         }
     }
@@ -224,7 +246,7 @@ impl<'a> Termination<'a> {
         if let Some(Ok(_)) = self.loops.get(&method.id) {
             return;
         }
-        match self.within(steps, |all, effort| loops::find(all.calls.table, method, effort)) {
+        match self.within(steps, |spare| &mut spare.loops, |all, effort| loops::find(all.calls.table, method, effort)) {
             Ok(Some(found)) => drop(self.loops.insert(method.id, Ok(found))),
             Err(Failure::Limit(limit @ (Limit::Time | Limit::Interrupt))) => {
                 drop(self.loops.insert(method.id, Err(limit)))
@@ -235,16 +257,20 @@ impl<'a> Termination<'a> {
 
     fn search_certificate(&mut self, group: usize, steps: u64) {
         let (scope, calls, mut left) = (self.scope, self.calls, None);
-        let found = self.within(steps, |all, effort| {
-            let library = all.library.get_or_insert_with(|| Library::new(calls));
-            match search::find(calls, group, library, effort) {
-                Ok(certificate) => Ok(Some(certificate)),
-                Err(Unsolved { failure, graph }) => {
-                    left = graph;
-                    failure.map_or(Ok(None), Err)
+        let found = self.within(
+            steps,
+            |spare| &mut spare.certificates,
+            |all, effort| {
+                let library = all.library.get_or_insert_with(|| Library::new(calls));
+                match search::find(calls, group, library, effort) {
+                    Ok(certificate) => Ok(Some(certificate)),
+                    Err(Unsolved { failure, graph }) => {
+                        left = graph;
+                        failure.map_or(Ok(None), Err)
+                    }
                 }
-            }
-        });
+            },
+        );
         // Checking and wording repeat a small part of what the search did, so they are not counted.
         let mut effort = Effort::new(Deadline::new(self.limits, self.start), LONG.for_certificate);
         let proved = found.and_then(|certificate| {

@@ -107,10 +107,11 @@ impl Termination<'_> {
     }
 
     fn doubting(&self, group: usize, culprit: usize, values: Values, doubt: &Doubt) -> String {
-        let looping =
-            self.methods(culprit).find_map(|method| Some((method, self.loops.get(&method.id)?.as_ref().ok()?)));
-        if let Some((method, found)) = looping {
-            return format!("it may call {}, which loops on `{}`", self.scope.table.method_name(method), found.call);
+        if let Some(id) = self.groups[culprit].looping
+            && let Some(Ok(found)) = self.loops.get(&id)
+        {
+            let name = self.scope.table.method_name(self.scope.table.method_by_id(id));
+            return format!("it may call {name}, which loops on `{}`", found.call);
         }
         let reached = doubt.limit.map(|limit| format!("reached the limit on {limit}"));
         let words = match &doubt.cycle {

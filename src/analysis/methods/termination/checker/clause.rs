@@ -44,9 +44,7 @@ pub(crate) struct Family(pub(crate) MethodId);
 
 impl Family {
     pub(crate) fn of(table: &ClassTable, class: ClassId, name: Name) -> Option<Family> {
-        let overridden =
-            |&id: &MethodId| Some(table.method(table.class(table.method_by_id(id).owner).parent?, name)?.id);
-        std::iter::successors(Some(table.method(class, name)?.id), overridden).last().map(Family)
+        Some(Family(table.first_method(class, name)?.id))
     }
 }
 

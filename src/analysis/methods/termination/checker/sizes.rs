@@ -9,6 +9,9 @@ use super::{
 };
 use crate::{program::table::ClassTable, term::names::ClassId};
 
+/// A class with more subclasses than this is not searched for one that has a size.
+const MAX_CONSTANTS: usize = 64;
+
 /// A constant, plus a multiple of each variable. As an inequality, it says that this sum is not negative.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Linear {
@@ -106,9 +109,11 @@ impl Norm {
         }
     }
 
-    /// Whether every value of this class or a subclass has the size 0, as a truth value has.
+    /// Whether every value of this class or a subclass is known to have the size 0, as a truth value has.
     pub(crate) fn ignores(&self, table: &ClassTable, bound: ClassId) -> bool {
-        subclasses(table, bound).all(|class| table.field_count(class) == 0 && self.weights(table, class).own == 0)
+        subclasses(table, bound).nth(MAX_CONSTANTS).is_none()
+            && subclasses(table, bound)
+                .all(|class| table.field_count(class) == 0 && self.weights(table, class).own == 0)
     }
 
     /// The size of each value of a clause, with a variable for the size of each unknown one.

@@ -11,7 +11,7 @@ use super::super::{
     effort::{Attempt, Effort},
 };
 use crate::{
-    analysis::methods::calls::{Callee, Calls, components},
+    analysis::methods::calls::{Calls, components},
     program::table::MethodId,
 };
 
@@ -29,13 +29,9 @@ impl Headers {
     pub(super) fn new(calls: &Calls) -> Self {
         let (table, mut family_of) = (calls.table, Vec::<usize>::new());
         for callee in 0..calls.next.len() {
-            let overridden = |callee: Callee| {
-                let method = calls.method(callee)?;
-                Some(table.method(table.class(method.owner).parent?, method.name)?.id.0 as usize)
-            };
-            // A superclass's methods come before a subclass's, and the options before their choice.
-            let earlier = if calls.method(callee).is_some() { overridden(callee) } else { Some(calls.next[callee][0]) };
-            family_of.push(earlier.map_or(callee, |earlier| family_of[earlier]));
+            // The options come before their choice.
+            let first = calls.method(callee).and_then(|method| table.first_method(method.owner, method.name));
+            family_of.push(first.map_or_else(|| family_of[calls.next[callee][0]], |first| first.id.0 as usize));
         }
         let mut next = vec![BTreeSet::new(); table.methods().len()];
         for (caller, callees) in calls.next.iter().enumerate().take(next.len()) {

@@ -28,6 +28,8 @@ pub(crate) struct Library<'a> {
     pub(super) bodies: Bodies<'a>,
     pub(super) headers: Headers,
     pub(super) cases: HashMap<Family, Rc<Cases>>,
+    /// Whether some class has a length that is not its size.
+    pub(super) has_items: bool,
     pub(super) norms: Vec<Norm>,
     pub(super) relations: Vec<Relation>,
     pub(super) found: HashMap<(NormId, Family), Vec<RelationId>>,
@@ -45,7 +47,17 @@ pub(super) struct Knowledge {
 impl<'a> Library<'a> {
     pub(crate) fn new(calls: &Calls<'a>) -> Self {
         let (cases, norms, relations, found) = Default::default();
-        Self { bodies: Bodies::new(calls.table), headers: Headers::new(calls), cases, norms, relations, found }
+        let differs = |class| Norm::Size.weights(calls.table, class) != Norm::Length.weights(calls.table, class);
+        let has_items = calls.table.classes().any(differs);
+        Self {
+            bodies: Bodies::new(calls.table),
+            headers: Headers::new(calls),
+            cases,
+            has_items,
+            norms,
+            relations,
+            found,
+        }
     }
 
     pub(super) fn number(&mut self, norm: &Norm) -> NormId {

@@ -141,19 +141,13 @@ impl Search<'_, '_, '_> {
             if search.rank(&problem, Floor::Natural)? {
                 return Ok(true);
             }
-            for norm in search.plain_norms() {
+            for norm in [Norm::Size].into_iter().chain(search.library.has_items.then_some(Norm::Length)) {
                 if search.remove_links(part, &norm, over)? {
                     return Ok(true);
                 }
             }
             Ok(false)
         })
-    }
-
-    fn plain_norms(&self) -> Vec<Norm> {
-        let table = self.library.bodies.table;
-        let differs = |class| Norm::Size.weights(table, class) != Norm::Length.weights(table, class);
-        [Norm::Size].into_iter().chain(table.classes().any(differs).then_some(Norm::Length)).collect()
     }
 
     /// `attempt` says whether it has removed a link of the part.
