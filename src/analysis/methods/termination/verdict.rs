@@ -116,7 +116,10 @@ impl Termination<'_> {
         let reached = doubt.limit.map(|limit| format!("reached the limit on {limit}"));
         let words = match &doubt.cycle {
             None => {
-                let count = counted(self.methods(culprit).count(), "method");
+                let count = counted(
+                    self.calls.groups[culprit].partition_point(|&it| self.calls.method(it).is_some()),
+                    "method",
+                );
                 format!("the size changes of a group of {count} {}", reached.unwrap_or_default())
             }
             Some(cycle) => {
