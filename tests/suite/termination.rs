@@ -55,6 +55,10 @@ fn a_proof_is_given_only_when_it_is_asked_for() {
     let lines = line(&["--proof", "--method", "div"]).lines();
     assert_eq!(Vec::from_iter(lines.iter().map(|line| line["proof"].is_array())), [false, true]);
     assert_eq!(line(&["--method", "Nat.nothing"]).code, 1);
+    let shared = pfj(&["analyse", "tests/cases/ending.pfj", "--json", "--proof", "--method", "euclid"]).lines();
+    assert!(
+        shared[0]["proof"].is_array() && shared[1].get("proof").is_none() && shared[1]["proof_at"] == "Bool.euclid"
+    );
 }
 
 #[test]

@@ -20,6 +20,20 @@ use crate::{
     words::counted,
 };
 
+/// No further statement is added to a reason of this many bytes. The whole proof has the rest.
+const LONG_REASON: usize = 250;
+
+fn briefly(statements: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut reason = String::new();
+    for statement in statements {
+        if reason.len() >= LONG_REASON {
+            return reason + separator + "and so on";
+        }
+        reason = if reason.is_empty() { statement } else { reason + separator + &statement };
+    }
+    reason
+}
+
 pub(crate) struct Ending {
     pub(crate) verdict: Verdict,
     pub(crate) reason: String,
@@ -93,8 +107,8 @@ impl Termination<'_> {
             }
             (_, [], _) if self.calls.next[method.id.0 as usize].is_empty() => "it runs no method".into(),
             (_, [], _) => "it is not recursive, and all that it calls ends".into(),
-            ([], all, _) => Vec::from_iter(all.iter().take(MAX_STATEMENTS).map(elsewhere)).join(separator),
-            (own, ..) => Vec::from_iter(own.iter().map(|it| it.words.as_str())).join(separator),
+            ([], all, _) => briefly(all.iter().take(MAX_STATEMENTS).map(elsewhere), separator),
+            (own, ..) => briefly(own.iter().map(|it| it.words.clone()), separator),
         }
     }
 

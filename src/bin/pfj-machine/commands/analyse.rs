@@ -59,8 +59,11 @@ impl AnalyseCommand {
 
 pub(crate) fn report(console: &mut Console, all: Vec<Claims>, limits: &Limits, json: bool) -> Outcome {
     if json {
+        let mut first_with = HashMap::new();
         for claims in &all {
-            console.line(json::line(&ClaimsJson::new(claims)))?;
+            let first =
+                claims.proof.as_ref().map(|proof| *first_with.entry(proof.as_ptr()).or_insert(claims.method.as_str()));
+            console.line(json::line(&ClaimsJson::new(claims, first.filter(|&first| first != claims.method))))?;
         }
     } else {
         console.line(claims_table(&all))?;
@@ -93,13 +96,16 @@ struct ClaimsJson<'a> {
     /// Its lines, with `--proof`.
     #[serde(skip_serializing_if = "Option::is_none")]
     proof: Option<Vec<&'a str>>,
+    /// In its place, the earlier method that shares the proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof_at: Option<&'a str>,
     /// The limit that left a claim unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
 }
 
 impl<'a> ClaimsJson<'a> {
-    fn new(claims: &'a Claims) -> Self {
+    fn new(claims: &'a Claims, proof_at: Option<&'a str>) -> Self {
         Self {
             method: &claims.method,
             needs: &claims.needs,
@@ -108,7 +114,8 @@ impl<'a> ClaimsJson<'a> {
             reason: &claims.reason,
             place: claims.place.as_ref(),
             loops_on: claims.loops_on.as_deref(),
-            proof: claims.proof.as_ref().map(|proof| proof.lines().collect()),
+            proof: claims.proof.as_ref().filter(|_| proof_at.is_none()).map(|proof| proof.lines().collect()),
+            proof_at,
             limit: claims.limit.map(|limit| limit.to_string()),
         }
     }

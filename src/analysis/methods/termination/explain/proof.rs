@@ -7,7 +7,7 @@ use super::{
         checker::{
             Checked,
             bodies::Bodies,
-            certificate::{Descent, Lemma, Passage, Proof, Ranking, RelationId, Step},
+            certificate::{Descent, Guard, Lemma, Measure, Passage, Proof, Ranking, RelationId, Step},
             clause::{Clause, End},
             dependency_pairs::{DependencyGraph, PairId},
             guarded,
@@ -19,7 +19,13 @@ use super::{
     },
     joined, names, text, written,
 };
-use crate::{analysis::methods::calls::Calls, program::Scope};
+use crate::{
+    analysis::methods::calls::Calls,
+    program::{
+        Scope,
+        table::{ClassTable, Method},
+    },
+};
 
 pub(crate) fn structural(scope: &Scope, proof: &Structural) -> Vec<String> {
     let mut lines =
@@ -73,6 +79,15 @@ pub(crate) fn certified(
         false => "No cycle is left.".into(),
     });
     Ok(writer.lines)
+}
+
+fn variables(method: &Method) -> Vec<String> {
+    method.variables.iter().map(|variable| variable.name.clone()).collect()
+}
+
+/// `this.minus(n)`
+fn any_call(method: &Method, table: &ClassTable) -> String {
+    format!("this.{}({})", table.text(method.name), variables(method)[1..].join(", "))
 }
 
 struct Writer<'a> {
@@ -147,26 +162,36 @@ impl Writer<'_> {
     ) -> Attempt<()> {
         self.measure_by(&relation.norm);
         let (table, method) = (&self.scope.table, self.scope.table.method_by_id(relation.family.0));
-        let mut names = Vec::from_iter(method.variables.iter().map(|variable| variable.name.clone()));
-        let call = format!("this.{}({})", table.text(method.name), names[1..].join(", "));
+        let (mut names, call) = (variables(method), any_call(method, table));
         names.push(call.clone());
-        let when = match relation.guard {
-            None => format!("If `{call}` gives a value"),
-            Some(guard) if guard.position == 0 => {
-                format!("If `this` has the class `{}` and `{call}` gives a value", table.class_name(guard.class))
-            }
-            Some(guard) => format!("If `{}` has the class `{}`", names[guard.position], table.class_name(guard.class)),
+        let inequality = names::inequality(&relation.inequality, &names);
+        let object = |guard: Guard| {
+            format!(
+                "`new {}({})`",
+                table.class_name(guard.class),
+                if table.field_count(guard.class) > 0 { "…" } else { "" }
+            )
         };
-        let claim = match relation.inequality.is_absurd() {
-            true => "there is a contradiction".into(),
-            false => format!("`{}`", names::inequality(&relation.inequality, &names)),
+        let claim = match (relation.guard, relation.inequality.is_absurd()) {
+            (None, true) => format!("`{call}` never gives a value"),
+            (None, false) => format!("If `{call}` gives a value, then `{inequality}`"),
+            (Some(guard), true) if guard.position == 0 => {
+                format!("If `this` is {}, then `{call}` never gives a value", object(guard))
+            }
+            (Some(guard), false) if guard.position == 0 => {
+                format!("If `this` is {} and `{call}` gives a value, then `{inequality}`", object(guard))
+            }
+            (Some(guard), true) => format!("`{}` never gives {}", names[guard.position], object(guard)),
+            (Some(guard), false) => {
+                format!("If `{}` gives {}, then `{inequality}`", names[guard.position], object(guard))
+            }
         };
         let how = if proofs.is_empty() {
-            "No way through its bodies does so."
+            "No way through its bodies does."
         } else {
             "By induction on the run, in each case:"
         };
-        self.lines.push(format!("R{}  {when}, then {claim}. {how}", self.relations[&id]));
+        self.lines.push(format!("R{}  {claim}. {how}", self.relations[&id]));
         for (rule, proof) in
             guarded(self.checked.cases(relation.family), relation.guard, bodies, effort)?.iter().zip(proofs)
         {
@@ -205,7 +230,22 @@ impl Writer<'_> {
 
     fn ranking(&mut self, ranking: &Ranking, effort: &mut Effort) -> Attempt<()> {
         self.measure_by(&ranking.norm);
-        self.lines.push("Ranking: this measure never grows, and is not negative where it falls. So those calls are on no endless cycle.".into());
+        let table = &self.scope.table;
+        let forms = match &ranking.measure {
+            Measure::OfCalls(forms) => Vec::from_iter(forms.iter().map(|(family, form)| {
+                let method = table.method_by_id(family.0);
+                format!("`{}` for `{}`", names::sum(form, &variables(method)), any_call(method, table))
+            })),
+            Measure::OfPairs(forms) => Vec::from_iter(forms.iter().map(|(&pair, form)| {
+                format!(
+                    "`{}` for {}",
+                    names::sum(form, &names::patterns(&self.checked.pairs()[pair], table)),
+                    self.pair(pair)
+                )
+            })),
+        };
+        self.lines.push(format!("Ranking: take the measure {}.", joined(forms)));
+        self.lines.push("It never grows, and is not negative where it falls. So it cannot fall for ever:".into());
         for (&passage, descent) in &ranking.descents {
             let compared = ranking.measure.ends(passage, self.checked.pairs(), &self.scope.table, effort)?;
             let names = names::patterns(&compared.clause, &self.scope.table);

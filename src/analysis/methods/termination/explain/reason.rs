@@ -43,7 +43,12 @@ impl Statements {
     fn add(&mut self, method: MethodId, words: impl FnOnce() -> String) {
         if self.of(method).len() < MAX_STATEMENTS {
             let words = words();
-            if self.of(method).iter().all(|other| other.words != words) {
+            // The same argument may come again after "by way of".
+            if !self.of(method).iter().any(|other| {
+                other.words == words
+                    || other.words.ends_with(&format!(", {words}"))
+                    || words.ends_with(&format!(", {}", other.words))
+            }) {
                 self.0.insert(self.0.partition_point(|it| it.method <= method), Statement { method, words });
             }
         }
@@ -83,17 +88,26 @@ pub(crate) fn certified(scope: &Scope, checked: &Checked, effort: &mut Effort) -
     let mut statements = Statements::default();
     for step in &checked.certificate().steps {
         let Step::Rank(ranking) = step else { continue };
+        let mut passages = Vec::new();
         for (&passage, descent) in &ranking.descents {
-            if let Descent::Smaller { falls, is_not_negative } = descent {
-                let compared = ranking.measure.ends(passage, checked.pairs(), &scope.table, effort)?;
-                // Then the premises contradict each other, and the measure has nothing to do with it.
-                if compared.before == compared.after {
-                    continue;
-                }
-                let names = names::expressions(&compared.clause, &scope.table);
-                let fall = Fall { scope, checked, ranking, passage, compared: &compared, names };
-                statements.add(compared.clause.method, || fall.words(falls, is_not_negative));
-            }
+            let compared = ranking.measure.ends(passage, checked.pairs(), &scope.table, effort)?;
+            let names = names::expressions(&compared.clause, &scope.table);
+            passages.push((Fall { scope, checked, ranking, passage, compared, names }, descent));
+        }
+        // The relation that matters may be used where the measure only stays level, so that its fall elsewhere says little.
+        let level = passages.iter().find_map(|(fall, descent)| match descent {
+            Descent::NoLarger(proof) => Some((fall, proof.uses.first()?)),
+            Descent::Smaller { .. } => None,
+        });
+        // Where nothing changes, the premises contradict each other, and the measure has nothing to do with it.
+        for (fall, descent) in passages.iter().filter(|(fall, _)| fall.compared.before != fall.compared.after) {
+            let Descent::Smaller { falls, is_not_negative } = descent else { continue };
+            let elsewhere = level.filter(|_| falls.uses.is_empty()).map(|(other, used)| {
+                let method = scope.table.method_name(scope.table.method_by_id(other.clause().method));
+                format!(", and in {method} nothing grows, since {}", other.fact(used))
+            });
+            statements
+                .add(fall.clause().method, || fall.words(falls, is_not_negative) + &elsewhere.unwrap_or_default());
         }
     }
     Ok(statements)
@@ -104,7 +118,7 @@ struct Fall<'a> {
     checked: &'a Checked,
     ranking: &'a Ranking,
     passage: Passage,
-    compared: &'a Comparison,
+    compared: Comparison,
     names: Vec<String>,
 }
 
@@ -154,7 +168,7 @@ impl Fall<'_> {
 
     /// The value before and the value after, if the measure is the size of just one.
     fn single(&self) -> Option<[Value; 2]> {
-        let Comparison { before, after, .. } = self.compared;
+        let Comparison { before, after, .. } = &self.compared;
         let only = |form: &Linear| match (&with_sign(form, 1)[..], with_sign(form, -1).is_empty()) {
             (&[value], true) => Some(value),
             _ => None,
@@ -187,7 +201,7 @@ impl Fall<'_> {
     }
 
     fn comparison(&self) -> String {
-        let (Comparison { before, after, .. }, names) = (self.compared, &self.names);
+        let (Comparison { before, after, .. }, names) = (&self.compared, &self.names);
         if let Some([old, new]) = self.single() {
             return format!("`{}` is smaller than `{}`", names[new], names[old]);
         }

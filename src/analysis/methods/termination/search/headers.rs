@@ -7,7 +7,7 @@
 use std::{cmp::Reverse, collections::BTreeSet};
 
 use super::super::{
-    checker::clause::Family,
+    checker::{bodies::subclasses, clause::Family, sizes::Norm},
     effort::{Attempt, Effort},
 };
 use crate::{
@@ -22,6 +22,8 @@ pub(super) struct Headers {
     undecided: Vec<Vec<usize>>,
     group_of: Vec<usize>,
     is_called_from_outside: Vec<bool>,
+    /// A method of a truth value is a branch. A cycle reads better if it starts at the test.
+    is_branch: Vec<bool>,
     is_header: Vec<bool>,
 }
 
@@ -41,7 +43,9 @@ impl Headers {
         let (undecided, group_of) = components(next.len(), edges());
         let mut is_called_from_outside = vec![false; next.len()];
         edges().for_each(|(from, to)| is_called_from_outside[to] |= group_of[from] != group_of[to]);
-        Self { is_header: vec![false; next.len()], next, undecided, group_of, is_called_from_outside }
+        let is_truth_value = |class| subclasses(table, class).nth(1).is_some() && Norm::Size.ignores(table, class);
+        let is_branch = table.methods().iter().map(|method| is_truth_value(method.owner)).collect();
+        Self { is_branch, is_header: vec![false; next.len()], next, undecided, group_of, is_called_from_outside }
     }
 
     pub(super) fn has(&mut self, Family(MethodId(family)): Family, effort: &mut Effort) -> Attempt<bool> {
@@ -67,7 +71,13 @@ impl Headers {
         edges.iter().filter(|&&(from, to)| part_of[from] == part_of[to]).for_each(|&(_, to)| callers[to] += 1);
         let merit = |&index: &usize| {
             let member = members[index];
-            (self.next[member].contains(&member), callers[index], self.is_called_from_outside[member], Reverse(member))
+            (
+                self.next[member].contains(&member),
+                !self.is_branch[member],
+                callers[index],
+                self.is_called_from_outside[member],
+                Reverse(member),
+            )
         };
         Ok((0..members.len()).filter(|&index| callers[index] > 0).max_by_key(merit).map(|index| members[index]))
     }

@@ -49,8 +49,9 @@ enum Rung {
 /// The early rungs are cheap, and keep the pairs close to the text, so that the reasons are easy to read.
 const LADDER: &[Rung] = &[
     Rung::Rank(Over::Calls),
-    Rung::Narrow(Unfold::OnlyHelpers),
+    Rung::ChainThroughHelpers,
     Rung::Rank(Over::Calls),
+    Rung::Narrow(Unfold::OnlyHelpers),
     Rung::ChainThroughHelpers,
     Rung::Rank(Over::Calls),
     Rung::Narrow(Unfold::BuiltReceivers),
