@@ -9,6 +9,8 @@ use std::{
 use serde_json::Value;
 
 pub(crate) const EDGES: &str = "tests/cases/edges.pfj";
+/// `compare` stops a run after 2 s unless it is told otherwise, and on a busy computer any run may take that long.
+pub(crate) const NO_CLOCK: &str = "--timeout=1h";
 
 #[derive(Debug)]
 pub(crate) struct Output {

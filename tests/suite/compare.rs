@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::command::{on_edges, pfj, read};
+use crate::command::{NO_CLOCK, on_edges, pfj, read};
 
 fn column(rows: &[Value], key: &str) -> Value {
     rows.iter().map(|row| row[key].clone()).collect()
@@ -10,7 +10,7 @@ fn column(rows: &[Value], key: &str) -> Value {
 
 #[test]
 fn each_strategy_gets_the_line_that_run_gives() {
-    let rows = pfj(&["compare", "--example", "sharing", "--json"]).lines();
+    let rows = pfj(&["compare", NO_CLOCK, "--example", "sharing", "--json"]).lines();
     assert_eq!(column(&rows, "strategy"), json!(["lazy", "name", "strict", "parallel", "random"]));
     for row in &rows {
         let run = pfj(&["run", "--example", "sharing", "--json", "-s", row["strategy"].as_str().unwrap()]).json();
@@ -26,7 +26,7 @@ fn each_strategy_gets_the_line_that_run_gives() {
 fn a_strategy_that_diverges_shows_its_limit_and_approximant_in_an_aligned_row() {
     let output = on_edges(
         "new Pair(null, new Lib().first(null, new Lib().loop()))",
-        &["compare", "-s", "lazy,strict", "--max-steps", "1000"],
+        &["compare", NO_CLOCK, "-s", "lazy,strict", "--max-steps", "1000"],
     );
     let lines: Vec<_> = output.out.lines().collect();
     assert!(
@@ -41,7 +41,7 @@ fn a_strategy_that_diverges_shows_its_limit_and_approximant_in_an_aligned_row() 
 
 #[test]
 fn csv_quotes_its_terms() {
-    let csv = on_edges("new Lib().twice(null)", &["compare", "-s", "name", "--csv"]).out;
+    let csv = on_edges("new Lib().twice(null)", &["compare", NO_CLOCK, "-s", "name", "--csv"]).out;
     let rows: Vec<_> = csv::Reader::from_reader(csv.as_bytes())
         .deserialize::<std::collections::BTreeMap<String, String>>()
         .map(Result::unwrap)
@@ -55,6 +55,7 @@ fn growth_is_linear_under_lazy_and_exponential_under_name() {
     let plot = folder.path().join("growth.svg");
     let grow = [
         "compare",
+        NO_CLOCK,
         "--example",
         "sharing",
         "--grow",
@@ -84,7 +85,7 @@ fn growth_is_linear_under_lazy_and_exponential_under_name() {
 #[test]
 fn growth_takes_other_inputs_and_says_what_is_wrong_with_them() {
     let grow = |more: &[&str]| {
-        pfj(&[&["compare", "--example", "lists", "-s", "strict", "--sizes", "2..3", "--grow"], more].concat())
+        pfj(&[&["compare", NO_CLOCK, "--example", "lists", "-s", "strict", "--sizes", "2..3", "--grow"], more].concat())
     };
     let lists = grow(&["?.reverse()", "--zero", "new Nil()", "--succ", "new Cons(null, ?)"]);
     assert_eq!(lists.out, "steps by size\nsize  strict\n   2       8\n   3      11\n");

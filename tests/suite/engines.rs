@@ -1,7 +1,5 @@
 //! Whatever takes the steps, they are those of the plain rules.
 
-use std::time::Duration;
-
 use fastrand::Rng;
 use pfj_machine::{
     Breakpoints, Engine, Limits, Machine, Options, Program, Reduction, Rule, Status, Strategy, Style, Term,
@@ -13,12 +11,15 @@ use crate::{
     reduction::steps,
 };
 
-const WALKERS: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
-const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "x86_64", target_pointer_width = "64"));
+pub(crate) const WALKERS: [Strategy; 3] = [Strategy::Lazy, Strategy::Name, Strategy::Strict];
+pub(crate) const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "x86_64", target_pointer_width = "64"));
+
+/// In `benches/programs/`.
+pub(crate) const BENCHMARKS: &str =
+    "combinators fib power queens sieve sort wider/binary wider/formulas wider/record wider/tree";
 
 fn benchmarks() -> impl Iterator<Item = (&'static str, Program)> {
-    let names = "combinators fib power queens sieve sort wider/binary wider/formulas wider/record wider/tree";
-    names.split(' ').map(|name| (name, Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap()))
+    BENCHMARKS.split(' ').map(|name| (name, Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap()))
 }
 
 /// All that can be seen of a machine that has taken `more` steps.
@@ -128,21 +129,6 @@ fn programs_that_keep_leaving_native_code_take_the_same_steps_and_mostly_leave_i
         machine.run(&steps(900_000));
         assert!(machine.stats().steps == 900_000 && machine.stats().native_steps < 45_000, "{machine:?}");
     }
-}
-
-/// Cranelift's thread may be early or late.
-#[test]
-fn a_run_with_native_code_is_the_same_every_time() {
-    let (_, tree) = benchmarks().find(|&(name, _)| name == "wider/tree").unwrap();
-    let [first, second] = [Duration::ZERO, Duration::from_millis(10)].map(|pause| {
-        let mut machine = Machine::new(&tree.mains()[0], Options::default().native_after(500));
-        for _ in 0..20 {
-            machine.run(&steps(10_000));
-            std::thread::sleep(pause);
-        }
-        (machine.stats().native_steps, machine.stats().collections)
-    });
-    assert!(first == second && (first.0 > 0) == HAS_NATIVE, "{first:?} {second:?}");
 }
 
 /// Each move is a thunk that only its update frame refers to, between frames whose thunks are shared.

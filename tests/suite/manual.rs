@@ -6,7 +6,7 @@
 use std::path::Path;
 
 use crate::{
-    command::{pfj, read, shell},
+    command::{NO_CLOCK, pfj, read, shell},
     play::Server,
 };
 
@@ -29,7 +29,7 @@ fn follow(page: &Path) -> (tempfile::TempDir, usize) {
         }
         for session in format!("\n{block}").split("\n$ ").skip(1).filter(|_| info == "console") {
             let lines: Vec<_> = session.lines().collect();
-            let printed = shell(lines[0], folder.path()).out;
+            let printed = shell(&lines[0].replace(" compare ", &format!(" compare {NO_CLOCK} ")), folder.path()).out;
             assert!(
                 matches(&lines[1..], &Vec::from_iter(printed.lines())),
                 "{}: $ {}\n{printed}",

@@ -19,8 +19,9 @@ use crate::{
 
 const DRAW: &str = "pfj-machine draw --example pair --step 0 --format dot";
 
-fn wait_for(what: &str, is_done: impl Fn() -> bool) {
-    let mut turns = (0..6000).map(|_| std::thread::sleep(Duration::from_millis(10)));
+/// It gives up after five minutes, only so that a fault is a failure and not a hang.
+fn wait_for(what: &str, mut is_done: impl FnMut() -> bool) {
+    let mut turns = (0..30_000).map(|_| std::thread::sleep(Duration::from_millis(10)));
     assert!(turns.any(|()| is_done()), "{what}");
 }
 
@@ -84,13 +85,15 @@ fn a_reply_that_is_no_picture_changes_nothing() {
 }
 
 /// A `dot` that never answers, and notes the number of a child of its own.
-const SLOW: &str = "sleep 600 & echo $! >> ids; wait";
+const SLOW: &str = "sleep 900 & echo $! >> ids; wait";
 
-fn start_slow(arguments: &str) -> (tempfile::TempDir, Child) {
+/// Waits until `dot` has started. It gives nothing if the command ends before that.
+fn start_slow(arguments: &str) -> Option<(tempfile::TempDir, Child)> {
     let (folder, mut command) = with_dot(SLOW, arguments);
-    let child = command.process_group(0).spawn().unwrap();
-    wait_for("`dot` starts", || fs::read_to_string(folder.path().join("ids")).is_ok_and(|ids| ids.ends_with('\n')));
-    (folder, child)
+    let mut child = command.process_group(0).spawn().unwrap();
+    let has_started = || fs::read_to_string(folder.path().join("ids")).is_ok_and(|ids| ids.ends_with('\n'));
+    wait_for("`dot` starts, or the command ends", || has_started() || child.try_wait().unwrap().is_some());
+    has_started().then_some((folder, child))
 }
 
 fn assert_nothing_is_left(folder: &Path) {
@@ -104,12 +107,14 @@ fn assert_nothing_is_left(folder: &Path) {
 
 #[test]
 fn no_child_and_no_folder_outlives_a_limit_or_a_signal() {
-    let (folder, mut child) = start_slow("draw -o steps --timeout 2s");
+    // On a busy computer, a short time can run out before `dot` has started.
+    let mut attempts = (0..8).map(|doublings| format!("draw -o steps --timeout {}ms", 500 << doublings));
+    let (folder, mut child) = attempts.find_map(|arguments| start_slow(&arguments)).expect("`dot` starts");
     assert_eq!(child.wait().unwrap().code(), Some(4));
     assert_nothing_is_left(folder.path());
     for arguments in ["draw -o steps", "paths -o old.svg", "view --open"] {
         for (name, code, number) in [("INT", Some(130), None), ("TERM", None, Some(15))] {
-            let (folder, child) = start_slow(arguments);
+            let (folder, child) = start_slow(arguments).expect("`dot` starts");
             // As a terminal does, to the whole group.
             signal(name, format!("-{}", child.id()));
             let output = child.wait_with_output().unwrap();
@@ -205,14 +210,17 @@ fn every_output_takes_its_colour_from_the_same_settings() {
             };
             assert_eq!(made, 0);
             // SAFETY: both are open, and nothing else owns them.
-            let [mut master, slave] =
+            let [master, mut slave] =
                 terminal.map(|number| unsafe { <fs::File as std::os::fd::FromRawFd>::from_raw_fd(number) });
             let mut command = command(&Vec::from_iter(line.split(' ')));
             command.current_dir(&folder).env("TERM", "xterm").env_remove("CI").envs(setting.split_once('='));
-            command.stdout(slave.try_clone().unwrap()).stderr(slave).status().unwrap();
-            let mut shown = vec![0; 4096];
-            let length = std::io::Read::read(&mut master, &mut shown).unwrap();
-            assert_eq!(shown[..length].contains(&0x1b), is_coloured, "{setting} {line}");
+            command.stdout(slave.try_clone().unwrap()).stderr(slave.try_clone().unwrap());
+            // A terminal hands its text on in its own time, so all is read up to a mark that follows it.
+            let reader = std::thread::spawn(|| BufReader::new(master).split(0).next().unwrap().unwrap());
+            command.status().unwrap();
+            slave.write_all(&[0]).unwrap();
+            let shown = reader.join().unwrap();
+            assert!(shown.len() > 20 && shown.contains(&0x1b) == is_coloured, "{setting} {line}");
         }
     }
 }

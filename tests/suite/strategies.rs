@@ -121,6 +121,6 @@ fn parallel_does_not_walk_a_doubled_chain_again_in_every_round() {
     let program =
         "class P { P l  P r  P two(P x) { new P(x, x) }  P go() { this.two(this.go()) } } new P(null, null).go()";
     // It takes a moment, and walking the chain in each round takes hours. The time limit only makes that a failure.
-    let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000", "--timeout", "2m"]);
+    let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000", "--timeout", "20m"]);
     assert!(run.err.contains("200,000 steps in 200,000 rounds"), "{}", run.err);
 }

@@ -47,6 +47,14 @@ async function type(page, text) {
 
 /** Puts the caret in the first place that has these words. */
 const caretAt = (page, words) => page.evaluate(`{ const { editor } = pfjTestHooks, at = editor.text.indexOf(${JSON.stringify(words)}) + 1; editor.select(at, at); }`);
+
+/** Waits until the list of completions is these names, and is not about to be replaced. */
+const offered = (page, names) =>
+  page.waitForFunction((wanted) => {
+    const labels = document.querySelectorAll(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) .cm-completionLabel");
+    return Array.from(labels, (label) => label.textContent).join() === wanted;
+  }, names.join());
+
 const selected = (page) => page.evaluate(() => getSelection().toString());
 
 describe("CodeMirror", () => {
@@ -70,13 +78,13 @@ describe("CodeMirror", () => {
     await page.click(SOURCE);
     await page.keyboard.press("Control+End");
     await type(page, "; new Cons(null, ");
-    assert.equal(await page.textContent(".tip b"), "List tail");
+    await page.waitForSelector('.tip b:text-is("List tail")');
     await type(page, "null).");
-    await page.waitForSelector(".cm-tooltip-autocomplete");
-    assert.deepEqual(await page.locator(".cm-completionLabel").allTextContents(), ["append", "head", "length", "tail"]);
+    await offered(page, ["append", "head", "length", "tail"]);
     await type(page, "ta");
-    // The list takes no key in its first moments, so that nothing is accepted unseen.
-    await page.waitForTimeout(200);
+    await offered(page, ["tail"]);
+    // The list takes no key in its first moments, so that nothing is accepted unseen. Its clock is put forward.
+    await page.evaluate(() => void (Date.now = () => new Date().getTime() + 1000));
     await act(page, "key", "Enter");
     assert.ok((await source(page)).endsWith("new Cons(null, null).tail"));
   });
@@ -84,7 +92,8 @@ describe("CodeMirror", () => {
   test("each file has its own history, and the keyboard can leave", async (t) => {
     const page = await start(t, "class A { }\n");
     await page.click(SOURCE);
-    await type(page, "new A()");
+    // In one piece, since a pause between two keys would make them two steps of the history.
+    await page.keyboard.insertText("new A()");
     await page.click("#new-file");
     await act(page, "key", "Enter");
     await page.click(SOURCE);

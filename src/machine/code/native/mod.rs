@@ -312,3 +312,31 @@ impl Watch for FeedbackCollector<'_> {
         self.feedback.count(frame, header);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Background, Pending};
+    use crate::{Limits, Machine, Options, Program};
+
+    fn is_compiling(machine: &Machine) -> bool {
+        let pending = machine.native.as_ref().and_then(|native| native.pending.as_ref());
+        matches!(pending, Some(Pending { result: Background::Running(thread), .. }) if !thread.is_finished())
+    }
+
+    /// One machine pauses until each piece of code is ready, and the other runs on until it is due.
+    #[test]
+    fn a_run_is_the_same_whether_cranelift_is_early_or_late() {
+        let program = Program::parse(include_str!("../../../../benches/programs/wider/tree.pfj")).unwrap();
+        let [early, late] = [true, false].map(|waits| {
+            let mut machine = Machine::new(&program.mains()[0], Options::default().native_after(500));
+            for _ in 0..200 {
+                machine.run(&Limits::default().steps(1_000));
+                while waits && is_compiling(&machine) {
+                    std::thread::yield_now();
+                }
+            }
+            (machine.stats().native_steps, machine.stats().collections)
+        });
+        assert!(early == late && early.0 > 0, "{early:?} {late:?}");
+    }
+}
