@@ -1,4 +1,4 @@
-//! Large inputs: every command answers, or names the limit that it reached.
+//! Large inputs: every command answers, but for the few that must name a limit.
 
 use crate::command::{Output, pfj_on};
 
@@ -17,33 +17,54 @@ const COMMANDS: [&str; 15] = [
     "derive --goal top --json",
     "analyse",
     "slice --json",
-    "compare -s lazy,strict --timeout 100",
+    "compare -s lazy,strict --timeout 1h",
 ];
 
-fn try_every_command(program: &str, result: &str) {
+/// The command that starts with these words must stop with exit code 4, and give this reason.
+struct Stop {
+    command: &'static str,
+    reason: &'static str,
+}
+
+const TOO_LARGE_FOR_PATHS: Stop = Stop { command: "paths", reason: "does not follow terms of over 300 nodes" };
+
+/// Each command must answer, unless it is one of the `stops`.
+fn try_every_command(program: &str, result: &str, stops: &[Stop]) {
     let run = pfj_on(program, &["run", "--compact"]);
     assert!(run.code == 0 && run.out.starts_with(result), "{}", run.err);
     let drawing = cfg!(feature = "layout").then_some("view --steps 0..2 -o -");
+    let mut stopped = 0;
     for command in COMMANDS.into_iter().chain(drawing) {
         let Output { code, out, err } = pfj_on(program, &Vec::from_iter(command.split(' ')));
-        let names_limit = code == 4 && (err.contains("--max-") || err.contains("does not follow terms of over"));
-        assert!((code == 0 && !out.is_empty()) || names_limit, "{command}: {code}, {err}");
+        match stops.iter().find(|stop| command.starts_with(stop.command)) {
+            Some(stop) => {
+                assert!(code == 4 && err.contains(stop.reason), "{command}: {code}, {err}");
+                stopped += 1;
+            }
+            None => assert!(code == 0 && !out.is_empty(), "{command}: {code}, {err}"),
+        }
     }
+    assert_eq!(stopped, stops.len());
 }
 
+/// It is a normal form, so even `paths` has nothing to follow.
 #[test]
 fn a_term_nested_a_hundred_thousand_deep() {
     try_every_command(
         &format!("class S {{ S p }} {}null{}", "new S(".repeat(100_000), ")".repeat(100_000)),
         "S^100000(null)",
+        &[],
     );
 }
 
 #[test]
 fn a_hundred_thousand_calls_in_a_row() {
+    // The search takes more than three steps for each call.
+    let search = Stop { command: "derive --depth", reason: "300,000 steps; raise it with --max-steps" };
     try_every_command(
         &format!("class A {{ A m() {{ this }}  A all() {{ this{} }} }} new A().all()", ".m()".repeat(100_000)),
         "A\n",
+        &[TOO_LARGE_FOR_PATHS, search],
     );
 }
 
@@ -51,20 +72,29 @@ fn a_hundred_thousand_calls_in_a_row() {
 fn twenty_thousand_classes() {
     let classes: String =
         (0..20_000).map(|n| format!("class C{n} {{ Object f{n}  Object m{n}() {{ this.f{n} }} }}\n")).collect();
-    try_every_command(&format!("{classes} new C19999(new C7(null)).m19999()"), "C7(null)");
+    try_every_command(&format!("{classes} new C19999(new C7(null)).m19999()"), "C7(null)", &[]);
 }
 
 #[test]
 fn a_thousand_superclasses() {
     let classes: String =
         (1..=1000).map(|n| format!("class C{n} extends C{} {{ C0 f{n}  C0 m{n}() {{ this.f1 }} }}\n", n - 1)).collect();
-    try_every_command(&format!("class C0 {{ }} {classes} new C1000(new C0(){}).m1()", ", null".repeat(999)), "C0\n");
+    try_every_command(
+        &format!("class C0 {{ }} {classes} new C1000(new C0(){}).m1()", ", null".repeat(999)),
+        "C0\n",
+        &[TOO_LARGE_FOR_PATHS],
+    );
 }
 
 #[test]
 fn a_small_graph_with_a_huge_tree() {
     let term = format!("{}null{}", "new P(null, null).two(".repeat(60), ")".repeat(60));
-    try_every_command(&format!("class P {{ P l  P r  P two(P x) {{ new P(x, x) }} }} {term}"), "P(#1{P(#2{");
+    // Under `name` there are 2^60 calls to make, and the 60 calls can be made in many orders.
+    let stops = [
+        Stop { command: "run --json -s name", reason: "1,000,000 steps; raise it with --max-steps" },
+        Stop { command: "paths", reason: "5 terms; raise the cap with --max-nodes" },
+    ];
+    try_every_command(&format!("class P {{ P l  P r  P two(P x) {{ new P(x, x) }} }} {term}"), "P(#1{P(#2{", &stops);
 }
 
 #[test]
