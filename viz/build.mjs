@@ -2,7 +2,7 @@
 // It installs Rust's wasm32-unknown-unknown target through rustup or, failing that, from Debian.
 // It leaves `editor.js` and `engine.txt` in `target/wasm`, for `PFJ_EDITOR` and `PFJ_ENGINE`.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -64,21 +64,21 @@ function buildEngine() {
   return keep("engine.txt", packed.toString("base64").replace(/.{1,76}/g, "$&\n"));
 }
 
-/** @returns {string} */
-function bundleEditor() {
+/** @type {(scratch: string) => string} */
+function bundleEditor(scratch) {
   const changed = (/** @type {string} */ path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   // On Windows, npm is a batch file, which only a shell can start.
   if (changed("viz/node_modules/.package-lock.json") <= changed("viz/package-lock.json")) {
     run("npm ci --no-audit --no-fund", [], { cwd: join(root, "viz"), shell: true });
   }
-  const bundle = join(folder, "bundle.js");
+  const bundle = join(scratch, "bundle.js");
   run(process.execPath, ["viz/editor/bundle.mjs", bundle]);
   return keep("editor.js", readFileSync(bundle, "utf8"));
 }
 
-/** @returns {string} The page as `build.rs` links it, so that it has the same scripts as that of `play`. */
-function linkPage() {
-  const linker = join(folder, process.platform === "win32" ? "linker.exe" : "linker");
+/** @type {(scratch: string) => string} The page as `build.rs` links it, so that it has the same scripts as that of `play`. */
+function linkPage(scratch) {
+  const linker = join(scratch, process.platform === "win32" ? "linker.exe" : "linker");
   run("rustc", ["--edition", "2024", "viz/linker/main.rs", "-o", linker]);
   return outputOf(linker, []);
 }
@@ -88,16 +88,18 @@ function main(name) {
   if (!name) throw new Error("name the file to write, such as playground.html");
   const out = resolve(name);
   if (!existsSync(dirname(out))) throw new Error(`there is no folder ${dirname(out)}`);
-  const [engine, editor] = [buildEngine(), bundleEditor()];
-  const page = linkPage().replace(/^@@(engine|editor)@@\r?\n/gm, (_, part) => (part === "engine" ? engine : editor));
-  const draft = `${out}.${process.pid}.part`;
+  const engine = buildEngine();
+  // These are its own, since two builds may run side by side.
+  const [scratch, draft] = [mkdtempSync(join(folder, "scratch-")), `${out}.${process.pid}.part`];
   try {
+    const editor = bundleEditor(scratch);
+    const page = linkPage(scratch).replace(/^@@(engine|editor)@@\r?\n/gm, (_, part) => (part === "engine" ? engine : editor));
     writeFileSync(draft, page);
     renameSync(draft, out);
+    console.error(`wrote ${out} (${Math.ceil(Buffer.byteLength(page) / 1000)} kB)`);
   } finally {
-    rmSync(draft, { force: true });
+    [scratch, draft].forEach((path) => rmSync(path, { force: true, recursive: true }));
   }
-  console.error(`wrote ${out} (${Math.ceil(Buffer.byteLength(page) / 1000)} kB)`);
 }
 
 try {

@@ -1,5 +1,5 @@
-//! Derivations written for Coq. These tests need only Rust, and leave their files in `tmp/coq` under the target folder, where
-//! `proofs/test` has Coq accept the good ones and refuse the damaged ones.
+//! Derivations written for Coq. These tests need only Rust. They leave their files in the folder `PFJ_COQ_EXPORTS`, where
+//! `proofs/test` has Coq accept the good ones and refuse the damaged ones. Without that, it is `tmp/coq` in the target folder.
 
 use std::{collections::BTreeSet, fs, path::Path};
 
@@ -16,7 +16,8 @@ use crate::{
 const RULES: usize = 21;
 
 fn keep(folder: &str, name: &str, text: &str) {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("coq").join(folder);
+    let exports = std::env::var_os("PFJ_COQ_EXPORTS");
+    let folder = exports.map_or(Path::new(env!("CARGO_TARGET_TMPDIR")).join("coq"), Into::into).join(folder);
     fs::create_dir_all(&folder).unwrap();
     fs::write(folder.join(format!("{name}.v")), text).unwrap();
 }
