@@ -7,7 +7,8 @@
 // leaves that program alone, and goes on in a copy.
 import { IS_SERVED } from "./engine.js";
 import { FRAME_NAME } from "./host.js";
-import { STORAGE_VERSION, Shelf, readStored, uniqueToken, writeStored } from "./shelf.js";
+import { STORAGE_VERSION, Shelf } from "./shelf.js";
+import { readStored, uniqueToken, writeStored } from "./storage.js";
 import { isProgram, isText, isWork, sameProgram } from "./work.js";
 /** @import { App } from "./app.js" */
 /** @import { Holding, Opened, Origin, ProgramText } from "./types.js" */

@@ -1,9 +1,11 @@
 // Bringing over what version 1 stored: one work for each address, and one more called "earlier", in both kinds of storage.
 // Its keys are left as they are, since an older copy of the page on the same host may still use them.
-import { STORAGE_VERSION, readStored, storedKeys, writeStored } from "./shelf.js";
+import { STORAGE_VERSION } from "./shelf.js";
+import { readStored, storedKeys, writeStored } from "./storage.js";
 import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
 /** @import { HelloReply } from "../protocol.js" */
-/** @import { Shelf, Store } from "./shelf.js" */
+/** @import { Shelf } from "./shelf.js" */
+/** @import { Store } from "./storage.js" */
 /** @import { Opened, Origin } from "./types.js" */
 
 const OLD_PREFIX = "pfj-machine:";
