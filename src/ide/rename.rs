@@ -1,9 +1,11 @@
 //! Renaming a class, a member with all its overrides, or a parameter.
 
+use std::ops::Range;
+
 use super::{
     Caret, Edit, Location, Project,
     index::{Index, Occurrence, Symbol},
-    outline::MemberKind,
+    outline::{MemberKind, range_of},
 };
 use crate::syntax::{beyond, encoding::tidy, lexer, spelling::MODIFIERS};
 
@@ -56,6 +58,31 @@ impl Project {
         edits.sort_by_key(|edit| (edit.at.file, edit.at.range.start));
         Ok(edits)
     }
+
+    /// Where the name at the caret stands in `declarations` of free variables, such as `x:C; y:D:<f: null, B.g: <>>`.
+    pub(crate) fn uses_in_declarations(&self, caret: Caret, declarations: &str) -> Result<Vec<Range<usize>>, String> {
+        let (index, Occurrence { at, symbol, .. }) = (self.index(), self.renamable_occurrence(caret)?);
+        let (old, tokens) = (&self.text(at.file)[at.range.clone()], Vec::from_iter(lexer::tokens(declarations)));
+        let mut uses = Vec::new();
+        for declaration in tokens.split(|token| token.text == ";") {
+            // The variable and a colon come before its class. In a predicate, a class has a dot after it.
+            for (position, token) in declaration.iter().enumerate().skip(2).filter(|(_, token)| token.text == old) {
+                let is_class = position == 2 || declaration.get(position + 1).is_some_and(|next| next.text == ".");
+                match *symbol {
+                    Symbol::Class(_) if is_class => uses.push(range_of(token)),
+                    Symbol::Member(member) if !is_class && index.has_name_alone(member) => uses.push(range_of(token)),
+                    Symbol::Member(_) if !is_class => {
+                        let variable = declaration[0].text;
+                        return Err(format!(
+                            "the label in `{variable}`'s predicate could mean this or another of its name"
+                        ));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(uses)
+    }
 }
 
 impl Index {
@@ -96,6 +123,14 @@ impl Index {
             Symbol::Variable(_) => None,
         };
         clash.map_or(Ok(()), Err)
+    }
+
+    /// Whether no field or method but a member's own overrides has its name.
+    fn has_name_alone(&self, member: usize) -> bool {
+        let name = &self.member(member).name.text;
+        let mut named =
+            [MemberKind::Field, MemberKind::Method].into_iter().flat_map(|kind| self.members_named(kind, name));
+        named.all(|other| self.family(other) == self.family(member))
     }
 
     fn ambiguous_use(&self, symbol: Symbol) -> Option<&Location> {

@@ -34,7 +34,7 @@ pub(super) struct Document {
     /// Unless it is blank, it replaces the main expressions.
     expression: String,
     /// Declarations, set apart by `;`.
-    variables: String,
+    pub(super) variables: String,
     /// Which of several main expressions is meant.
     main: usize,
     /// The name of a textbook. Otherwise the rules are pFJ's.

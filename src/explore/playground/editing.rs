@@ -5,10 +5,10 @@ use serde::Deserialize;
 use super::{
     OrRefusal, Refusal,
     document::CheckedDocument,
-    replies::{Completions, EditAnswer, EditReply, HoverText, RangeEdit, SignatureText, SuggestedName},
+    replies::{Completions, EditAnswer, EditReply, HoverText, RangeEdit, SignatureText, SuggestedName, TextRange},
 };
 use crate::{
-    ide::{Caret, Edit, Location, complete::Suggestion, format},
+    ide::{Caret, Edit, Location, complete::Suggestion, format, text::Text},
     render::player::data::Offsets,
 };
 
@@ -65,7 +65,9 @@ pub(super) fn reply(
         }
         Question::Rename(name) => {
             let edits = project.rename(caret, &name).map_err(Refusal)?;
-            Some(EditAnswer::Edits(edits.into_iter().map(edit).collect()))
+            let in_variables = edits.first().map(|first| renamed_in_variables(checked, caret, &first.text));
+            let in_variables = in_variables.transpose()?.unwrap_or_default();
+            Some(EditAnswer::Edits(edits.into_iter().map(edit).chain(in_variables).collect()))
         }
         Question::Format => {
             let changes = format::changes(&text.source)?.into_iter();
@@ -74,4 +76,17 @@ pub(super) fn reply(
         }
     };
     Ok(EditReply { answer })
+}
+
+/// The page numbers the text of its variables after the files and the expression.
+fn renamed_in_variables(checked: &CheckedDocument, caret: Caret, name: &str) -> OrRefusal<Vec<RangeEdit>> {
+    let (project, variables) = (&checked.project, Text::new("variables", &checked.document.variables));
+    let edit = |bytes| {
+        let units = variables.units(bytes);
+        RangeEdit {
+            range: TextRange { text: project.texts.len(), from: units.start, to: units.end },
+            text: name.into(),
+        }
+    };
+    Ok(project.uses_in_declarations(caret, variables.source.text()).map_err(Refusal)?.into_iter().map(edit).collect())
 }
