@@ -61,7 +61,7 @@ function buildEngine() {
     throw new Error(`Rust cannot build for WebAssembly here. Run: rustup target add ${TARGET}`);
   }
   const packed = gzipSync(readFileSync(join(folder, TARGET, "wasm/examples/engine.wasm")), { level: 9 });
-  return keep("engine.txt", packed.toString("base64").replace(/.{1,76}/g, "$&\n"));
+  return keep("engine.txt", packed.toString("base64").replace(/.{1,4000}/g, "$&\n"));
 }
 
 /** @type {(scratch: string) => string} */

@@ -52,6 +52,11 @@ export function count(number) {
   return number.toLocaleString("en-US");
 }
 
+/** @type {(number: number, noun: string) => string} */
+export function counted(number, noun) {
+  return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+}
+
 /**
  * A term's text, with its sharing labels standing out. A line may end after a bracket or before a member, so that it
  * need never end inside a name.

@@ -1,14 +1,16 @@
 // The program's editor, on CodeMirror. It has the interface of the plain one, which stands in where this is not bundled.
-import { defaultKeymap, history, historyKeymap, indentLess, indentMore } from "@codemirror/commands";
+// It has no history of its own: the page undoes, since one step may change several files.
+import { defaultKeymap, indentLess, indentMore } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { search, searchKeymap } from "@codemirror/search";
 import { Annotation, EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { changedStretch } from "../playground/difference.js";
 import { assistance } from "./assistance.mjs";
 import { indentation } from "./indentation.mjs";
 import { layers, painted } from "./layers.mjs";
 /** @import { EditorHost, TextEditor } from "../playground/types.js" */
-/** @import { RangeEdit, Stretch } from "../protocol.js" */
+/** @import { Stretch } from "../protocol.js" */
 /** @import { Command } from "@codemirror/view" */
 
 
@@ -30,13 +32,12 @@ export class RichEditor {
     const indenting = (indent) => (view) => !this.isPassingThrough && indent(view);
     this.extensions = [
       assistance(host),
-      history(),
       indentation,
       bracketMatching(),
       search({ top: true }),
       layers,
       lineNumbers({ domEventHandlers: { click: (view, line) => (host.mark(this.lineOf(line.from)), true) } }),
-      keymap.of([...defaultKeymap.filter(({ key }) => key !== STEP_KEY), ...historyKeymap, ...searchKeymap]),
+      keymap.of([...defaultKeymap.filter(({ key }) => key !== STEP_KEY), ...searchKeymap]),
       keymap.of([{ key: "Tab", run: indenting(indentMore), shift: indenting(indentLess) }]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ class: "ink", "aria-label": "Program", "aria-describedby": "leaving" }),
@@ -58,11 +59,11 @@ export class RichEditor {
     /** @type {EditorView} */
     this.view = new EditorView({ parent: root, extensions: this.extensions });
     // A message that appears below makes the editor shorter, which must not hide what is being typed.
-    new ResizeObserver(() => this.hasFocus && this.reveal(this.caret)).observe(root);
+    new ResizeObserver(() => this.view.hasFocus && this.reveal(this.caret)).observe(root);
     /** The file on show. */
     this.file = {};
     /**
-     * Each file that has been on show keeps its history, its selection and its scroll.
+     * Each file that has been on show keeps its selection and its scroll.
      * @type {WeakMap<object, {state: EditorState, scroll: ReturnType<EditorView["scrollSnapshot"]>}>}
      */
     this.others = new WeakMap();
@@ -76,10 +77,6 @@ export class RichEditor {
     return this.view.state.selection.main.head;
   }
 
-  get hasFocus() {
-    return this.view.hasFocus;
-  }
-
   /**
    * @param {object} file
    * @param {string} text
@@ -91,12 +88,8 @@ export class RichEditor {
       this.view.setState(known?.state ?? EditorState.create({ doc: text, extensions: this.extensions }));
       this.view.dispatch({ effects: known?.scroll ?? EditorView.scrollIntoView(0) });
     }
-    if (text !== this.text) this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text }, annotations: fromPage.of(true) });
-  }
-
-  /** @param {RangeEdit[]} edits */
-  apply(edits) {
-    this.view.dispatch({ changes: edits.map(({ range: [, from, to], text }) => ({ from, to, insert: text })) });
+    const { from, removed, inserted } = changedStretch(this.text, text);
+    if (removed || inserted) this.view.dispatch({ changes: { from, to: from + removed.length, insert: inserted }, annotations: fromPage.of(true) });
   }
 
   /**

@@ -4,18 +4,24 @@ import { remember, settings, toggleTheme } from "../settings.js";
 import { Disk } from "./disk.js";
 import { RequestQueue, IS_SERVED, Stopped } from "./engine.js";
 import { FileActions } from "./files.js";
+import { HistoryView } from "./history.js";
 import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy } from "./host.js";
 import { Keeper } from "./keeper.js";
 import { fromLink, toLink } from "./link.js";
 import { WorkList } from "./list.js";
 import { migrate } from "./migrate.js";
+import { BLANK_FILE } from "./names.js";
+import { Offers } from "./offers.js";
 import { Panes } from "./panes.js";
 import { ProgramView } from "./program.js";
+import { Safety } from "./safety.js";
 import { StepsView } from "./steps.js";
 import { Tabs } from "./tabs.js";
-import { digest, freshWork, withNewlines } from "./work.js";
+import { UndoStack } from "./undo.js";
+import { TYPING } from "./versions.js";
+import { digest, freshRun, freshWork, withNewlines } from "./work.js";
 /** @import { HelloReply, SourceFile } from "../protocol.js" */
-/** @import { Opened, Origin, Work } from "./types.js" */
+/** @import { Opened, Origin, ProgramText, Work, WorkChange } from "./types.js" */
 
 const FIRST_EXAMPLE = "peano";
 /** The first has `null`, which the books lack. */
@@ -28,7 +34,8 @@ const MAX_FILES_BYTES = 4 << 20;
 
 export class App {
   constructor() {
-    this.work = freshWork([{ name: "", text: "" }]);
+    this.keeper = new Keeper(this);
+    this.undoStack = new UndoStack();
     /** @type {HelloReply} */
     this.hello = { examples: [], definitions: "", key: "", style: "" };
     this.queue = new RequestQueue("editor", () => this.showProgress());
@@ -39,11 +46,18 @@ export class App {
     this.tabs = new Tabs(this);
     this.disk = new Disk(this);
     this.list = new WorkList(this);
-    this.keeper = new Keeper(this);
+    this.history = new HistoryView(this);
+    this.offers = new Offers(this);
+    this.safety = new Safety(this);
     this.examples = select(document, "#examples", HTMLSelectElement);
     this.book = select(document, "#book", HTMLSelectElement);
     this.compact = Object.assign(select(document, "#compact", HTMLInputElement), { checked: settings.compact === true });
     this.progressTimer = 0;
+  }
+
+  /** @returns {Work} */
+  get work() {
+    return this.keeper.work;
   }
 
   async start() {
@@ -72,10 +86,10 @@ export class App {
     const old = migrate(this.keeper.shelf, this.hello.examples);
     const hasFiles = this.disk.files.length > 0;
     const isGiven = hasFiles || this.disk.book !== "";
-    const resumed = this.keeper.resumeTab() ?? this.keeper.resumeLast(isGiven) ?? (this.disk.book ? undefined : old);
-    this.work.program.book = this.disk.book || undefined;
+    const { bookmarks } = this.keeper;
+    const resumed = bookmarks.ofTab() ?? bookmarks.last(isGiven) ?? (this.disk.book || FRAME_NAME ? undefined : old);
     if (resumed) this.take(resumed);
-    else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE);
+    else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE, this.disk.book || undefined);
     if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
   }
 
@@ -90,7 +104,7 @@ export class App {
       "#help": () => this.showHelp(),
       "#learn": () => this.showHelp(),
     });
-    this.examples.addEventListener("change", () => this.pick(this.examples.value));
+    this.examples.addEventListener("change", () => this.pick(this.examples.value, this.work.program.book));
     this.book.addEventListener("change", () => this.chooseBook(this.book.value || undefined));
     this.compact.addEventListener("change", () => {
       remember({ compact: this.compact.checked });
@@ -107,20 +121,23 @@ export class App {
     }
     document.addEventListener("keydown", (event) => this.press(event) && event.preventDefault());
     addEventListener("hashchange", () => this.openLink());
+    // A frame that is given another link, or goes back to an earlier one, is in another place. This comes before `hashchange`.
+    addEventListener("popstate", () => {
+      this.keeper.flush();
+      if (this.keeper.bookmarks.followAddress()) this.resume();
+    });
   }
 
   /** @param {string | undefined} book With none, the rules are pFJ's. */
   chooseBook(book) {
     const example = this.hello.examples.find(({ name }) => name === this.examples.value);
-    this.work.program.book = book;
     // Under a book, the library takes that book's usual strategy for this one.
-    this.work.runs = freshWork([]).runs;
+    this.work.runs = [freshRun()];
     if (book && example && !example.isFj) {
-      this.pick(FIRST_BOOK_EXAMPLE);
+      this.pick(FIRST_BOOK_EXAMPLE, book);
       return this.say(`The example \`${example.name}\` needs more than the book has, so this is \`${FIRST_BOOK_EXAMPLE}\`.`);
     }
-    this.showRules();
-    this.programChanged();
+    this.edit({ book }, "other rules were chosen");
   }
 
   showRules() {
@@ -148,6 +165,9 @@ export class App {
       const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox]), #source *");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
     }
+    // On a keyboard for another script, the key is known by its place.
+    const letter = /^[a-z]$/i.test(key) ? key.toLowerCase() : event.code.replace("Key", "").toLowerCase();
+    if (letter === "z" || letter === "y") return this.program.travel(letter === "y" || event.shiftKey ? "redo" : "undo", target);
     if (key === "Enter" && this.tabs.current !== "practice") this.steps.move({ forward: 1 });
     if (key === "s") this.save();
     return key === "Enter" || key === "s";
@@ -195,11 +215,56 @@ export class App {
     this.queues.filter((queue) => queue !== this.queue || queue.busyFor > SLOW).forEach((queue) => queue.stop());
   }
 
-  programChanged() {
-    this.say("");
+  /**
+   * Changes the program as one step of Undo.
+   * @param {Partial<ProgramText>} change
+   * @param {string} reason
+   * @param {WorkChange} [more]
+   */
+  edit(change, reason, more) {
+    const program = { ...this.work.program, ...change };
+    this.undoStack.note(this.work.program, program, reason);
+    this.changeWork({ program, ...more }, reason);
+  }
+
+  /**
+   * Gives the program after one step of Undo or Redo, if there is one.
+   * @param {"undo" | "redo"} direction
+   * @param {string} part The text that the person is in.
+   */
+  travel(direction, part) {
+    const program = this.undoStack.travel(direction, this.work.program, part);
+    if (program) this.changeWork({ program }, direction === "undo" ? "Undo" : "Redo");
+    return program;
+  }
+
+  /** @param {Work} version From the history of the program on the page. */
+  restore({ program, runs, ownSteps, detour }) {
+    this.edit({ book: undefined, ...withNewlines(program) }, "a version was restored", { runs: ownSteps ? [ownSteps] : runs, ownSteps, detour });
+    this.say("That version is restored. What was here before is in the History too.");
+    this.program.focus();
+  }
+
+  /**
+   * The runs start again, unless the change says where they stand.
+   * @param {WorkChange} change
+   * @param {string} reason
+   */
+  changeWork(change, reason) {
+    const hadSteps = this.work.ownSteps && !change.ownSteps && !change.detour;
+    this.say(hadSteps ? "The run starts again. Your own steps are in the History, with the program as it was." : "");
     this.steps.reset();
-    this.keeper.edited();
+    this.keeper.write({ runs: this.steps.starts(), ownSteps: undefined, ...change }, reason);
+    if (reason !== TYPING) this.program.load();
+    this.showWork();
+  }
+
+  /** Brings the page up to date with work that is new, or has changed. */
+  showWork() {
+    this.showRules();
     this.showExample();
+    this.offers.withdrawVersion();
+    this.offers.refresh();
     this.check();
   }
 
@@ -238,21 +303,17 @@ export class App {
    * @param {Opened} opened
    */
   take(opened) {
-    const { program, runs, marks, view } = structuredClone(opened.work);
-    this.keeper.flush();
-    this.steps.reset();
     this.say("");
-    this.work = { program: withNewlines(program), runs, marks };
-    this.program.current = 0;
-    this.program.load();
+    this.keeper.open(opened);
+    this.undoStack = new UndoStack();
+    this.steps.reset();
     this.steps.runs.forEach((run) => (run.frame = undefined));
-    if (view) this.tabs.view = view;
-    this.showRules();
-    this.keeper.begin(opened);
-    this.list.withdrawOffer();
-    this.showExample();
+    this.program.reset();
+    if (opened.work.view) this.tabs.view = opened.work.view;
+    this.showWork();
+    this.keeper.mark(true);
+    this.list.refresh();
     this.disk.merge();
-    this.check();
   }
 
   /**
@@ -263,38 +324,40 @@ export class App {
   takeOriginal(work, origin) {
     const opened = { work, original: withNewlines(work.program), origin };
     this.take(opened);
-    this.list.offer(opened);
+    this.offers.offerVersion(opened);
   }
 
   /**
-   * Work at step 0, under the rules and the strategies that are chosen now.
+   * Work at step 0, under the strategies that are chosen now.
    * @param {SourceFile[]} files
+   * @param {string | undefined} book
    * @param {string} [variables]
+   * @returns {Work}
    */
-  fromFiles(files, variables) {
+  fromFiles(files, book, variables) {
     const { program, marks } = freshWork(files, variables);
-    return { program: { ...program, book: this.work.program.book }, runs: this.steps.starts(), marks };
+    return { program: { ...program, book }, runs: this.steps.starts(), marks };
   }
 
-  /** @param {string} name An example's, or `:disk`. */
-  pick(name) {
+  /**
+   * @param {string} name An example's, or `:disk`.
+   * @param {string | undefined} book
+   */
+  pick(name, book) {
     const example = this.hello.examples.find((listed) => listed.name === name);
     if (example) {
-      const work = this.fromFiles([{ name: example.file, text: example.text }]);
-      const leavesBook = work.program.book && !example.isFj;
-      if (leavesBook) [work.program.book, work.runs] = [undefined, freshWork([]).runs];
-      this.takeOriginal(work, { kind: "example", label: name, key: `example:${name}` });
+      const [files, leavesBook] = [[{ name: example.file, text: example.text }], book && !example.isFj];
+      this.takeOriginal(leavesBook ? freshWork(files) : this.fromFiles(files, book), { kind: "example", label: name, key: `example:${name}` });
       this.say(example.summary + (leavesBook ? " It needs more than the book has, so the rules are now pFJ's." : ""));
     } else {
       const label = this.disk.files.map((file) => file.name).join(", ");
-      this.takeOriginal(this.fromFiles(this.disk.files, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });
+      this.takeOriginal(this.fromFiles(this.disk.files, book, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });
     }
   }
 
   startAfresh() {
-    this.takeOriginal(this.fromFiles([{ name: "program.pfj", text: "" }]), { kind: "new", label: "", key: "" });
-    this.panes.fold(false);
-    this.program.source.select(0, 0);
+    this.takeOriginal(this.fromFiles([BLANK_FILE], this.work.program.book), { kind: "new", label: "", key: "" });
+    this.program.focus();
   }
 
   /** @param {File[]} files */
@@ -308,7 +371,7 @@ export class App {
       const sources = await this.list.takeBundles(files);
       if (sources.reduce((size, file) => size + file.size, 0) > MAX_FILES_BYTES) throw new Error("The playground opens up to 4 MiB of text. The command line takes more.");
       if (sources.length === 0) return;
-      const work = this.fromFiles(await Promise.all(sources.map(decode)));
+      const work = this.fromFiles(await Promise.all(sources.map(decode)), this.work.program.book);
       this.takeOriginal(work, { kind: "file", label: sources.map(({ name }) => name).join(", "), key: `link:${digest(work.program)}` });
     } catch (error) {
       this.fail(error);
@@ -319,20 +382,18 @@ export class App {
   async openLink() {
     const fragment = location.hash.slice(1);
     if (!fragment) return;
-    const wasEdited = this.keeper.holding?.isAuthor;
     try {
-      const linked = await fromLink(fragment);
-      const work = { ...linked, view: linked.view ?? {} };
-      const original = withNewlines(linked.program);
+      const work = await fromLink(fragment);
+      const original = withNewlines(work.program);
       /** @type {Origin} */
       const origin = { kind: "link", label: "", key: `link:${digest(original)}` };
       // A course page gives its frames their links again at each reload. The person has not asked to start again.
-      if (FRAME_NAME && wasEdited && this.keeper.origin.key === origin.key) this.list.offer({ work, original, origin });
+      if (FRAME_NAME && this.keeper.holding && this.keeper.origin.key === origin.key) this.offers.offerVersion({ work, original, origin });
       else this.takeOriginal(work, origin);
     } catch (error) {
       this.fail(error);
     }
-    history.replaceState(null, "", location.href.split("#")[0]);
+    history.replaceState(history.state, "", location.href.split("#")[0]);
   }
 
   async copyLink() {

@@ -1,11 +1,22 @@
 // Under `pfj-machine play`: following the files as they are saved in another editor, without losing edits made here.
 import { onClick, prose, select } from "../common.js";
+import { withLineFeeds } from "./work.js";
 /** @import { FilesReply, SourceFile } from "../protocol.js" */
 /** @import { App } from "./app.js" */
+/** @import { ProgramText } from "./types.js" */
 
 /** How often the server is asked, in milliseconds. */
 const POLL_TIME = 400;
 const SERVER_GONE = "The server has stopped, so nothing can be run. Your text is still here. Start `pfj-machine play` again, and open the address that it prints.";
+
+/**
+ * The files of `program`, with the texts that those of the same name have in `saved`.
+ * @param {ProgramText} program
+ * @param {SourceFile[]} saved
+ */
+function updated({ files }, saved) {
+  return files.map((file) => saved.find(({ name }) => name === file.name) ?? file);
+}
 
 export class Disk {
   /** @param {App} app */
@@ -33,7 +44,7 @@ export class Disk {
     /** @type {FilesReply} */
     const { version, variables, book, files } = await (await fetch(`files/${this.version}`)).json();
     [this.version, this.variables, this.book] = [version, variables, book ?? ""];
-    this.files = files?.map(({ name, text }) => ({ name, text })) ?? this.files;
+    this.files = files?.map(({ name, text }) => ({ name, text: withLineFeeds(text) })) ?? this.files;
     this.problems = files?.flatMap(({ problem }) => problem ?? []).join(" ") ?? this.problems;
     this.warn(this.problems);
     return files !== null;
@@ -66,8 +77,7 @@ export class Disk {
   /** Takes what would overwrite no edit, and asks about the rest. */
   merge() {
     const taken = this.changed().filter(({ saved, shown, original }) => [original.text, saved.text].includes(shown.text));
-    taken.forEach(({ saved, shown, original }) => (shown.text = original.text = saved.text));
-    if (taken.length > 0) this.reload();
+    if (taken.length > 0) this.rebase(taken.map(({ saved }) => saved), true);
     const names = this.changed().map(({ saved }) => saved.name);
     this.question.hidden = names.length === 0;
     select(this.question, "span", HTMLElement).textContent = `${names.join(", ")} was saved in another editor, and has also been edited here.`;
@@ -75,19 +85,20 @@ export class Disk {
 
   /** @param {boolean} takesSaved */
   settle(takesSaved) {
-    if (takesSaved) this.app.keeper.release();
-    for (const { saved, shown, original } of this.changed()) {
-      original.text = saved.text;
-      if (takesSaved) shown.text = saved.text;
-    }
     this.question.hidden = true;
-    if (!takesSaved) return this.app.keeper.mark(true);
-    this.reload();
-    this.app.say("Your edits are in My work.");
+    this.rebase(this.changed().map(({ saved }) => saved), takesSaved);
+    if (takesSaved) this.app.say("Your edits are in this program's History.");
   }
 
-  reload() {
-    this.app.program.load();
-    this.app.programChanged();
+  /**
+   * From now on, edits are measured from these files.
+   * @param {SourceFile[]} saved
+   * @param {boolean} takesSaved Whether they also replace those on the page.
+   */
+  rebase(saved, takesSaved) {
+    const { keeper, work } = this.app;
+    const [original, reason] = [{ ...keeper.original, files: updated(keeper.original, saved) }, "a file was loaded from disk"];
+    if (takesSaved) this.app.edit({ files: updated(work.program, saved) }, reason, { original });
+    else keeper.write({ original }, reason);
   }
 }

@@ -1,7 +1,7 @@
-// The plain editor: a text area, which brings undo and input methods with it, over a coloured copy of the lines in view.
+// The plain editor: a text area, which brings input methods with it, over a coloured copy of the lines in view.
 // It holds the expression, and the program too where the page was built without CodeMirror.
 import { make, select } from "../common.js";
-/** @import { RangeEdit, Stretch } from "../protocol.js" */
+/** @import { Stretch } from "../protocol.js" */
 /** @import { EditorHost, TextEditor } from "./types.js" */
 
 /** As in the style sheet, in pixels. */
@@ -9,15 +9,6 @@ const LINE_HEIGHT = 20;
 const TEXT_PADDING = 6;
 /** A text with a longer line is shown without colours. */
 const LONGEST_LINE = 4000;
-
-/**
- * @param {string} text
- * @param {RangeEdit[]} edits In order.
- */
-export function withEdits(text, edits) {
-  const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
-  return parts.join("") + text.slice(edits.at(-1)?.range[2] ?? 0);
-}
 
 /** @implements {TextEditor} */
 export class Editor {
@@ -56,10 +47,6 @@ export class Editor {
     return this.area.selectionStart;
   }
 
-  get hasFocus() {
-    return document.activeElement === this.area;
-  }
-
   /**
    * @param {object} file
    * @param {string} text
@@ -69,15 +56,6 @@ export class Editor {
     if (file !== this.file) this.area.scrollTo(0, 0);
     this.file = file;
     this.follow();
-  }
-
-  /** @param {RangeEdit[]} edits */
-  apply(edits) {
-    const text = withEdits(this.text, edits);
-    this.select(0, this.text.length);
-    document.execCommand("insertText", false, text);
-    this.select(edits[0].range[1], edits[0].range[1]);
-    this.reveal(edits[0].range[1]);
   }
 
   /**
@@ -96,7 +74,7 @@ export class Editor {
   enter(event) {
     event.preventDefault();
     const before = this.text.slice(this.starts[this.lineOf(this.area.selectionStart)], this.area.selectionStart);
-    // This is the one way to insert text that can be undone.
+    // Unlike setting the value, this is typing: it keeps the caret in view, and the page hears of it.
     if (this.gutter) document.execCommand("insertText", false, `\n${/^[ \t]*/.exec(before)?.[0]}${/\{\s*$/.test(before) ? "  " : ""}`);
   }
 

@@ -13,6 +13,20 @@ export const FRAME_NAME = (() => {
   return name;
 })();
 
+/** Whether a page around this one is another site's. */
+export const IS_FOREIGN_FRAME = IS_EMBEDDED && window.frameElement === null;
+
+/**
+ * The address of the page around this one, if it can be known. Another site mostly tells only its name.
+ * Some sites keep the page's path after `#`, but an ordinary anchor there is a part of the same page.
+ */
+export const HOST_PAGE = (() => {
+  const address = IS_FOREIGN_FRAME ? document.referrer : window.parent.location.href;
+  const { origin, pathname, search, hash } = new URL(address || "about:blank");
+  const isTold = !IS_FOREIGN_FRAME || (address !== "" && pathname + search !== "/");
+  return isTold ? origin + pathname + search + (/^#[/!]/.test(hash) ? hash : "") : "";
+})();
+
 /** The directives of the host's content security policy that have refused something. */
 const refusals = new Set();
 document.addEventListener("securitypolicyviolation", (event) => refusals.add(event.effectiveDirective));

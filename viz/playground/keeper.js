@@ -1,180 +1,169 @@
-// Keeping the work that is on the page.
+// The work that is on the page. Its program changes only in `open` and `write`: to the type checker it is read-only.
 //
-// Two things are stored. An edited program goes on the *shelf*, and only an edit writes it. The *bookmark* says what this
-// tab has open and at which step. Each tab has its own, for a reload, and there is a shared one for a new visit.
+// Work goes on the shelf as soon as it has something of the person's own, which is an edit or a step taken by hand.
 //
-// No tab overwrites another. Each save gives a program a new revision. A tab that finds a revision that it has not seen
-// leaves that program alone, and goes on in a copy.
-import { IS_SERVED } from "./engine.js";
-import { FRAME_NAME } from "./host.js";
-import { STORAGE_VERSION, Shelf } from "./shelf.js";
-import { readStored, uniqueToken, writeStored } from "./storage.js";
-import { isProgram, isText, isWork, sameProgram } from "./work.js";
+// No tab overwrites another. Each such change gives the program a new revision. A tab that finds a revision that it has not
+// seen leaves that program alone, and goes on in a copy.
+import { Bookmarks } from "./bookmarks.js";
+import { firstName } from "./names.js";
+import { Shelf } from "./shelf.js";
+import { TYPING, reasonForTyping } from "./versions.js";
+import { freshWork, isOwn, sameEffort, sameProgram, withNewlines } from "./work.js";
 /** @import { App } from "./app.js" */
-/** @import { Holding, Opened, Origin, ProgramText } from "./types.js" */
+/** @import { Holding, Opened, Origin, Saved, WorkChange } from "./types.js" */
 
 /** A longer program is stored only when the typing pauses for this many milliseconds. */
 const LONG_PROGRAM = 100_000;
 const TYPING_PAUSE = 250;
 
-/** `play` has a new address each time, but is the same place. */
-const BOOKMARK_KEY = `pfj-machine/${STORAGE_VERSION}/bookmark/${IS_SERVED ? "play" : location.pathname}${FRAME_NAME}`;
-
 export class Keeper {
+  #work = freshWork([{ name: "", text: "" }]);
+  #original = this.#work.program;
+
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.shelf = new Shelf(() => this.shelfChanged());
-    /** Tells this tab's shared bookmark from another's. */
-    this.tab = uniqueToken();
-    /** The program as it came, and from where. */
-    this.original = structuredClone(app.work.program);
+    this.shelf = new Shelf((byAnotherTab) => (byAnotherTab ? this.followOtherTabs() : app.list.refresh()));
+    this.bookmarks = new Bookmarks(this.shelf);
     /** @type {Origin} */
     this.origin = { kind: "new", label: "", key: "" };
     /** @type {Holding | undefined} */
     this.holding = undefined;
     this.timer = 0;
-    this.isSaving = false;
     addEventListener("pagehide", () => this.flush());
     document.addEventListener("visibilitychange", () => this.flush());
-    addEventListener("pageshow", ({ persisted }) => persisted && this.shelfChanged());
+    addEventListener("pageshow", ({ persisted }) => persisted && this.followOtherTabs());
     addEventListener("beforeunload", (event) => {
       this.flush();
-      if ([...this.shelf.unstored.values()].some((saved) => !saved.deleted)) event.preventDefault();
+      if (this.shelf.store.waiting.size > 0) event.preventDefault();
     });
   }
 
-  get isEdited() {
-    return !sameProgram(this.app.work.program, this.original);
+  get work() {
+    return this.#work;
   }
 
-  /**
-   * From now on, the work on the page is this.
-   * @param {Opened} opened
-   */
-  begin({ original, origin, id, revision, isAuthor = false }) {
-    [this.original, this.origin] = [structuredClone(original), origin];
-    this.holding = id && revision ? { id, revision, isAuthor } : undefined;
-    // A tab's bookmark may have text that the shelf has lost, or never had room for.
-    if (this.isEdited && (!this.holding || isAuthor) && !this.stored()?.deleted) this.save();
-    this.mark(true);
+  /** The program as it came. */
+  get original() {
+    return this.#original;
+  }
+
+  get isEdited() {
+    return !sameProgram(this.work.program, this.original);
+  }
+
+  /** What a bookmark or the shelf is given. */
+  get opened() {
+    return { origin: this.origin, original: this.original, work: { ...this.work, view: this.app.tabs.view } };
   }
 
   stored() {
     return this.holding && this.shelf.get(this.holding.id);
   }
 
-  edited() {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.flush(), TYPING_PAUSE);
-    if (this.app.work.program.files.reduce((length, { text }) => length + text.length, 0) < LONG_PROGRAM) this.flush();
+  /** The stored program, unless another tab has changed it or it has been deleted. */
+  ours() {
+    const stored = this.stored();
+    return stored && !stored.deleted && stored.revision === this.holding?.revision ? stored : undefined;
   }
 
-  /** Stores an edit that is waiting. */
+  /**
+   * Puts other work on the page. What was there stays on the shelf, if it was the person's own.
+   * @param {Opened} opened
+   */
+  open({ work, original, origin, id, revision, isAuthor = false }) {
+    this.flush();
+    const { program, runs, marks, ownSteps, detour } = structuredClone(work);
+    this.#work = { program: withNewlines(program), runs, marks, ownSteps, detour };
+    this.#original = withNewlines(original);
+    this.origin = origin;
+    this.holding = id && revision ? { id, revision, isAuthor } : undefined;
+    // A tab's bookmark may have work that the shelf has lost, or never had room for.
+    if (isOwn(this.work, this.original) && (isAuthor || !this.stored())) this.hold();
+  }
+
+  /**
+   * Changes the work, and stores it.
+   * @param {WorkChange} change
+   * @param {string} reason What the history is to say, if it keeps the work as it was.
+   */
+  write({ original = this.original, ...change }, reason) {
+    const next = { ...this.work, ...change };
+    const why = reason === TYPING ? reasonForTyping(this.work.program, next.program) : reason;
+    if (why !== TYPING) this.flush();
+    const isStored = this.timer !== 0 || this.ours() !== undefined;
+    const mustStore = isStored || (!sameEffort(this.work, next) && (isOwn(this.work, this.original) || isOwn(next, original)));
+    // The old work goes on the shelf first, so that the change passes through the shelf's door.
+    if (mustStore && !isStored) this.hold();
+    [this.#work, this.#original] = [next, original];
+    clearTimeout(this.timer);
+    const isLong = next.program.files.reduce((length, { text }) => length + text.length, 0) >= LONG_PROGRAM;
+    this.timer = mustStore && why === TYPING && isLong ? setTimeout(() => this.flush(), TYPING_PAUSE) : 0;
+    if (this.timer) return;
+    if (mustStore) this.save(why);
+    this.mark(true);
+  }
+
+  /** Stores typing that is waiting. */
   flush() {
     if (!this.timer) return;
     clearTimeout(this.timer);
     this.timer = 0;
-    if (this.holding || this.isEdited) this.save();
+    this.save(TYPING);
     this.mark(true);
   }
 
-  save() {
-    const stored = this.stored();
-    const { work } = this.app;
-    const { original, origin } = this;
-    const isOurs = stored && !stored.deleted && stored.revision === this.holding?.revision;
-    if (isOurs && sameProgram(stored.work.program, work.program) && stored.work.program.book === work.program.book) return;
-    const fresh = { time: new Date().toISOString(), origin, original, work };
-    this.isSaving = true;
-    const saved = isOurs ? { ...stored, ...fresh, revision: uniqueToken() } : this.shelf.add({ ...fresh, name: stored?.name ?? this.firstName() });
-    if (isOurs) this.shelf.put(saved);
-    this.isSaving = false;
-    this.holding = { id: saved.id, revision: saved.revision, isAuthor: true };
-    if (stored && !stored.deleted && saved.id !== stored.id) {
-      this.app.say(`Another tab has changed “${stored.name}”, so this one goes on as “${saved.name}”. Both are in My work.`);
-    }
-    this.app.list.refresh();
+  /** @param {string} reason */
+  save(reason) {
+    const saved = this.shelf.revise(this.hold(), this.opened, reason);
+    if (saved.revision !== this.holding?.revision) this.become(saved);
   }
 
-  firstName() {
-    return this.origin.kind === "example" ? this.origin.label : this.app.work.program.files[0].name.split(/[/\\]/).pop() || "program";
+  /** The work's place on the shelf. If it has none that is still its own, it is given a new one. */
+  hold() {
+    const ours = this.ours();
+    if (ours) return ours;
+    const other = this.stored();
+    const saved = this.addCopy();
+    if (other && !other.deleted) this.app.say(`“${other.name}” has changed in another tab, so this one goes on as “${saved.name}”. Both are in My work.`);
+    return saved;
   }
 
-  /** Leaves the program on the shelf as it is, so that the page can show something else under the same origin. */
-  release() {
+  /** Goes on in a new program on the shelf, which starts as the work now is. */
+  addCopy() {
+    const name = this.stored()?.name ?? firstName(this.origin, this.original);
+    const saved = this.shelf.add({ ...this.opened, name });
+    this.become(saved);
+    this.app.safety.ask();
+    return saved;
+  }
+
+  /** @param {Saved} saved */
+  become({ id, revision }) {
+    const isNew = id !== this.holding?.id;
+    this.holding = { id, revision, isAuthor: true };
+    if (isNew) this.app.list.refresh();
+  }
+
+  duplicate() {
     this.flush();
-    this.holding = undefined;
+    const copy = this.addCopy();
+    this.mark(true);
+    return copy;
   }
 
   /** What was typed here is never replaced, not even by a tab that started from it. */
-  shelfChanged() {
-    if (this.isSaving) return;
+  followOtherTabs() {
     const stored = this.stored();
     if (this.holding?.isAuthor && stored && !stored.deleted && stored.revision !== this.holding.revision) {
-      this.save();
+      this.hold();
       this.mark(false);
     }
     this.app.list.refresh();
   }
 
-  /**
-   * Writes the bookmarks. Merely stepping does not take the shared one from a tab that has been used since.
-   * @param {boolean} isLatest
-   */
+  /** @param {boolean} isLatest Whether a new visit should start here, even if another tab has been used since. */
   mark(isLatest) {
-    const { holding, original, origin, tab } = this;
-    const work = { ...this.app.work, view: this.app.tabs.view };
-    const bookmark = { version: STORAGE_VERSION, tab, address: location.pathname, ...holding, origin, original, work };
-    // One that is too large must not leave an older one to be resumed.
-    if (writeStored("sessionStorage", BOOKMARK_KEY, bookmark)) writeStored("sessionStorage", BOOKMARK_KEY, undefined);
-    if (!isLatest && readStored("localStorage", BOOKMARK_KEY)?.tab !== tab) return;
-    const isShelved = holding && !this.shelf.unstored.has(holding.id);
-    writeStored("localStorage", BOOKMARK_KEY, isShelved ? { ...bookmark, original: undefined, work: { ...work, program: undefined } } : bookmark);
-  }
-
-  /**
-   * What this tab had open before a reload.
-   * @returns {Opened | undefined}
-   */
-  resumeTab() {
-    const bookmark = readStored("sessionStorage", BOOKMARK_KEY);
-    if (bookmark?.address !== location.pathname) return undefined;
-    const opened = this.resume(bookmark);
-    if (opened) this.tab = bookmark.tab;
-    return opened;
-  }
-
-  /**
-   * What was last open in any tab.
-   * @param {boolean} atThisAddress Whether to pass over what an earlier run of `play` had open.
-   */
-  resumeLast(atThisAddress) {
-    const bookmark = readStored("localStorage", BOOKMARK_KEY);
-    return atThisAddress && bookmark?.address !== location.pathname ? undefined : this.resume({ ...bookmark, isAuthor: false });
-  }
-
-  /**
-   * @param {any} bookmark
-   * @returns {Opened | undefined}
-   */
-  resume(bookmark) {
-    if (bookmark?.version !== STORAGE_VERSION || !isText(bookmark.origin?.key)) return undefined;
-    const { id, revision, isAuthor, origin, original, work } = bookmark;
-    const stored = isText(id) ? this.shelf.get(id) : undefined;
-    const hasText = isWork(work) && isProgram(original);
-    if (stored?.deleted) return undefined;
-    if (!stored || (isAuthor && hasText)) return hasText ? { id, revision, isAuthor, origin, original, work } : undefined;
-    const resumed = { ...work, program: stored.work.program };
-    return { ...stored, work: stored.revision === revision && isWork(resumed) ? resumed : stored.work };
-  }
-
-  /**
-   * The person's versions of what has just been opened, the newest first.
-   * @param {Origin} origin
-   * @param {ProgramText} original
-   */
-  versionsOf(origin, original) {
-    return this.shelf.live().filter((saved) => origin.key !== "" && saved.origin.key === origin.key && !sameProgram(saved.work.program, original));
+    this.bookmarks.write({ ...this.holding, ...this.opened }, isLatest);
   }
 }

@@ -40,7 +40,7 @@ export async function fromLink(fragment) {
       if (json.length > MAX_LINKED) throw tooLarge;
     }
     const work = JSON.parse(json);
-    if (isWork(work)) return work;
+    if (isWork(work)) return { program: work.program, runs: work.runs, marks: work.marks, view: work.view ?? {} };
   } catch (error) {
     if (error === tooLarge) throw error;
   }

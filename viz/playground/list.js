@@ -1,58 +1,35 @@
-// "My work": the list of the person's programs, the warning when they cannot be stored, and the offer of an earlier version.
-import { button, count, make, onClick, select } from "../common.js";
+// "My work": the list of the person's programs, and the bar that names the one on the page.
+import { button, count, counted, make, onClick, select } from "../common.js";
+import { fromBundle, isBundle, toBundle } from "./bundle.js";
 import { askName } from "./files.js";
 import { saveFile } from "./host.js";
-import { Shelf } from "./shelf.js";
+import { firstName, glimpse, moment, provenance } from "./names.js";
 /** @import { App } from "./app.js" */
-/** @import { Opened, Origin, ProgramText, Saved } from "./types.js" */
-
-const TROUBLES = {
-  blocked: "The browser does not let this page store anything, so your work is lost when the page closes.",
-  full: "The browser's storage is full, so your latest work is lost when the page closes. Make room under My work.",
-};
-
-/** @param {string} time */
-function moment(time) {
-  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
-}
-
-/** @param {Origin} origin */
-function provenance({ kind, label }) {
-  const words = { example: `the example ${label}`, link: "a link", file: `the file ${label}`, disk: `${label} on disk`, earlier: "an earlier playground" };
-  return kind === "new" ? "started here" : `from ${words[kind] ?? "elsewhere"}`;
-}
-
-/**
- * Enough of a program to tell it from its neighbours: what it runs.
- * @param {ProgramText} program
- */
-function glimpse({ files, expression }) {
-  return (expression.trim() || (files[files.length - 1].text.trim().split("\n").pop() ?? "")).slice(0, 120);
-}
+/** @import { Saved } from "./types.js" */
 
 export class WorkList {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
     this.dialog = select(document, "#work", HTMLDialogElement);
-    this.offered = select(document, "#offer", HTMLElement);
     const picker = select(document, "#bundle", HTMLInputElement);
     onClick(document, {
       "#my-work": () => this.open(),
       "#download-all": () => this.downloadAll(),
-      "#rescue": () => this.downloadAll(),
       "#restore-all": () => picker.click(),
-      "#new-program": () => {
-        this.dialog.close();
-        app.startAfresh();
-      },
-      "#purge": () => this.say("They cannot be brought back.", button("Remove them for good", () => this.purge())),
+      "#new-program": () => app.startAfresh(),
+      "#duplicate": () => this.duplicate(),
+      "#purge": () => this.askToPurge(),
     });
     picker.addEventListener("change", async () => {
       const [file] = picker.files ?? [];
       if (file) this.restore(await file.text());
       picker.value = "";
     });
+    // The second half of a double click would land on whatever the first has moved into that place.
+    /** @param {MouseEvent} event */
+    const isRepeat = ({ detail, target }) => detail > 1 && target instanceof Element && target.closest("#work button, #delete-file, #duplicate");
+    document.addEventListener("click", (event) => isRepeat(event) && event.stopPropagation(), true);
   }
 
   get shelf() {
@@ -72,12 +49,11 @@ export class WorkList {
   }
 
   refresh() {
-    const { trouble } = this.shelf;
-    select(document, "#unkept", HTMLElement).hidden = !trouble;
-    const warning = select(document, "#unkept span", HTMLElement);
-    const words = trouble ? TROUBLES[trouble] : "";
-    // A screen reader would repeat it at each keystroke.
-    if (warning.textContent !== words) warning.textContent = words;
+    const { keeper, safety } = this.app;
+    safety.refresh();
+    const held = keeper.stored();
+    const title = select(document, "#program-name", HTMLElement);
+    title.title = title.textContent = held ? held.name + (held.deleted ? " (deleted)" : "") : firstName(keeper.origin, keeper.original);
     if (!this.dialog.open) return;
     const all = this.shelf.all();
     const live = all.filter((saved) => !saved.deleted);
@@ -92,27 +68,46 @@ export class WorkList {
   /** @param {Saved} saved */
   row(saved) {
     const { id, name, time, origin, work } = saved;
-    const facts = [moment(time), provenance(origin)];
+    const home = saved.home === undefined ? undefined : this.shelf.get(saved.home);
+    const facts = [moment(time), home ? `a file of “${home.name}”` : provenance(origin)];
+    if (work.ownSteps) facts.push(`your steps up to ${count(work.ownSteps.step)}`);
     if (id === this.app.keeper.holding?.id) facts.push("open now");
-    if (this.shelf.unstored.has(id)) facts.push("not stored");
+    if (!this.shelf.isStored(id)) facts.push("not stored");
     const words = make("div", [make("b", [name]), make("small", [facts.join(" · ")]), make("code", [glimpse(work.program)])]);
     const actions = saved.deleted
-      ? [button("Restore", () => this.undelete(id))]
-      : [button("Open", () => this.openProgram(id), "open"), button("Rename", () => this.rename(saved)), button("Delete", () => this.delete(saved), "delete")];
+      ? [home ? button("Put back", () => this.putBack(id)) : button("Restore", () => this.undelete(id))]
+      : [
+          button("Open", () => this.openProgram(id), "open"),
+          button("History", () => this.app.history.open(id), "history"),
+          button("Rename", () => this.rename(saved)),
+          button("Delete", () => this.delete(saved), "delete"),
+        ];
     actions.forEach((action) => action.setAttribute("aria-label", `${action.textContent} ${name}`));
     return make("li", [words, ...actions]);
   }
 
-  /** @param {string} id */
+  /**
+   * Says whether the program is still there.
+   * @param {string} id
+   */
   openProgram(id) {
+    this.app.keeper.flush();
     const saved = this.shelf.get(id);
     this.dialog.close();
     if (saved) this.app.take(saved);
+    else this.app.say("That program has been removed in another tab.", "alarm");
+    return saved !== undefined;
+  }
+
+  duplicate() {
+    const { name } = this.app.keeper.duplicate();
+    this.app.offers.withdrawVersion();
+    this.app.say(`You are now in a copy, “${name}”. It is in My work.`);
   }
 
   /** @param {Saved} saved */
   rename({ id, name }) {
-    askName("The program's name", name, (chosen) => void this.shelf.amend(id, { name: chosen }));
+    askName("The program's name", name, { accept: (chosen) => this.shelf.amend(id, { name: chosen }) });
   }
 
   /** @param {Saved} saved */
@@ -125,31 +120,48 @@ export class WorkList {
 
   /** @param {string} id */
   undelete(id) {
-    this.shelf.amend(id, { deleted: undefined });
+    this.shelf.amend(id, { deleted: undefined, home: undefined });
     this.say(`“${this.shelf.get(id)?.name}” is back.`);
   }
 
-  purge() {
-    const { keeper } = this.app;
-    const isOpenDeleted = keeper.stored()?.deleted;
-    this.shelf.purge();
-    // Otherwise this tab's bookmark would bring it back.
-    if (isOpenDeleted) this.app.startAfresh();
-    this.say("The deleted programs are gone.");
+  /**
+   * Opens the program that a deleted file came from, and adds the file to it.
+   * @param {string} id
+   */
+  putBack(id) {
+    const { home, work } = this.shelf.get(id) ?? {};
+    if (!home || !work) return;
+    if (this.shelf.get(home)?.deleted) this.undelete(home);
+    this.dialog.close();
+    if (home !== this.app.keeper.holding?.id && !this.openProgram(home)) return;
+    this.app.files.insert(work.program.files[0], id);
+  }
+
+  /** Only those that are listed now are removed, whatever another tab deletes meanwhile. */
+  askToPurge() {
+    const listed = new Set(this.shelf.all().filter(({ deleted }) => deleted).map(({ id }) => id));
+    const purge = () => {
+      const ids = [...listed].filter((id) => this.shelf.get(id)?.deleted);
+      this.shelf.remove(ids);
+      if (ids.some((id) => id === this.app.keeper.holding?.id)) this.app.startAfresh();
+      this.say("The deleted programs are gone.");
+    };
+    this.say("They and their histories cannot be brought back.", button("Remove them for good", purge));
   }
 
   downloadAll() {
     this.app.keeper.flush();
-    saveFile("pfj-machine-work.json", "application/json", this.shelf.toBundle());
+    saveFile("pfj-machine-work.json", "application/json", toBundle(this.shelf));
   }
 
   /** @param {string} text */
   restore(text) {
     this.open();
     try {
-      const { added, known, damaged } = this.shelf.fromBundle(text);
-      const others = [known > 0 && `${count(known)} already here`, damaged > 0 && `${count(damaged)} damaged`].filter(Boolean);
-      this.say(`Brought back ${count(added)} program${added === 1 ? "" : "s"}${others.length > 0 ? ` (${others.join(", ")})` : ""}.`);
+      const { added, deleted, known, damaged } = fromBundle(this.shelf, text);
+      const others = Object.entries({ "more under Deleted": deleted, "already here": known, damaged }).filter(([, number]) => number > 0);
+      const rest = others.map(([words, number]) => `${count(number)} ${words}`).join(", ");
+      this.say(`Brought back ${counted(added, "program")}${rest && ` (${rest})`}.`);
     } catch (error) {
       this.say(error instanceof Error ? error.message : "");
     }
@@ -162,32 +174,9 @@ export class WorkList {
   async takeBundles(files) {
     const others = [];
     for (const file of files) {
-      if (Shelf.isBundle(await file.slice(0, 200).text())) this.restore(await file.text());
+      if (isBundle(await file.slice(0, 200).text())) this.restore(await file.text());
       else others.push(file);
     }
     return others;
-  }
-
-  /**
-   * Lets the person choose between what they have opened and their own version of it, if they have one.
-   * @param {Opened} original
-   */
-  offer(original) {
-    const versions = this.app.keeper.versionsOf(original.origin, original.original);
-    const held = versions.find(({ id }) => id === this.app.keeper.holding?.id);
-    const mine = held ?? versions[0];
-    this.offered.hidden = !mine;
-    if (!mine) return;
-    const more = versions.length > 1 ? ` My work has ${versions.length - 1} more.` : "";
-    const dismiss = () => this.withdrawOffer();
-    this.offered.replaceChildren(
-      make("span", [held ? `This is your version, from ${moment(mine.time)}.${more}` : `This is the original. You have your own version, from ${moment(mine.time)}.${more}`]),
-      held ? button("Keep my version", dismiss, "mine") : button("Open my version", () => this.openProgram(mine.id), "mine"),
-      held ? button("Open the original", () => this.app.take(original), "original") : button("Keep the original", dismiss, "original"),
-    );
-  }
-
-  withdrawOffer() {
-    this.offered.hidden = true;
   }
 }

@@ -1,6 +1,6 @@
 // Bringing over what version 1 stored: one work for each address, and one more called "earlier", in both kinds of storage.
 // Its keys are left as they are, since an older copy of the page on the same host may still use them.
-import { STORAGE_VERSION } from "./shelf.js";
+import { PROGRAM_VERSION } from "./shelf.js";
 import { readStored, storedKeys, writeStored } from "./storage.js";
 import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
 /** @import { HelloReply } from "../protocol.js" */
@@ -10,7 +10,7 @@ import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js"
 
 const OLD_PREFIX = "pfj-machine:";
 /** The ids of what has been brought over, so that a program that is then deleted stays so. */
-const MIGRATED_KEY = `pfj-machine/${STORAGE_VERSION}/migrated`;
+const MIGRATED_KEY = `pfj-machine/${PROGRAM_VERSION}/migrated`;
 
 /**
  * @param {Store} store
@@ -50,11 +50,11 @@ export function migrate(shelf, examples) {
       const id = `v1-${digest(old.work.program)}`;
       const name = key === `${OLD_PREFIX}earlier` ? "My earlier edits" : old.work.program.files[0].name;
       const isOwn = old.origin.kind !== "example" || !sameProgram(old.work.program, old.original);
-      const saved = isOwn && !migrated.includes(id) ? shelf.add({ ...old, id, name, time: new Date().toISOString() }) : shelf.get(id);
-      if (saved && !shelf.unstored.has(saved.id) && !migrated.includes(id)) migrated.push(id);
-      if (key === OLD_PREFIX + location.pathname) resumed ??= { ...old, id: saved?.id, revision: saved?.revision };
+      const saved = shelf.get(id) ?? (isOwn && !migrated.includes(id) ? shelf.add({ ...old, id, name }) : undefined);
+      if (saved && shelf.isStored(saved.id) && !migrated.includes(id)) migrated.push(id);
+      if (key === OLD_PREFIX + location.pathname && !saved?.deleted) resumed ??= isOwn ? saved : old;
     }
   }
-  if (migrated.length > count) writeStored("localStorage", MIGRATED_KEY, { version: STORAGE_VERSION, ids: migrated });
+  if (migrated.length > count) writeStored("localStorage", MIGRATED_KEY, { version: PROGRAM_VERSION, ids: migrated });
   return resumed;
 }

@@ -64,7 +64,7 @@ export class PracticeTab {
       const reply = await tabs.ask({ practice: { position: work.runs[0], attempt } });
       if ("mistake" in reply) return this.tell("wrong", [`Not quite: ${reply.mistake}.`, `${capitalised(reply.reason)}.`]);
       [this.wasRight, this.field.value] = [true, ""];
-      steps.move(reply.action);
+      steps.move(reply.action, 0);
     } catch (error) {
       if (error instanceof Error && !(error instanceof Stopped)) this.tell("wrong", [`That is not a term of this program: ${error.message}`]);
     }

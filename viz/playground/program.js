@@ -1,7 +1,10 @@
 // The left side of the page: the files, the expression and the variables, with what the checker says about them.
 import { button, make, prose, select } from "../common.js";
+import { changedStretch } from "./difference.js";
 import { Editor } from "./editor.js";
 import { Refactoring } from "./refactoring.js";
+import { TYPING } from "./versions.js";
+import { EXPRESSION, VARIABLES, fileParts, textsOf } from "./work.js";
 /** @import { CheckReply, EditorMessage, TextRange } from "../protocol.js" */
 /** @import { App } from "./app.js" */
 /** @import { EditorHost, ProgramText, TextEditor } from "./types.js" */
@@ -15,18 +18,23 @@ export class ProgramView {
     /** @type {TextEditor} */
     this.source = new (bundled?.RichEditor ?? Editor)(
       select(document, "#source", HTMLElement),
-      this.hostFor(() => this.source, (program) => (program.files[this.current].text = this.source.text)),
+      this.hostFor(() => this.source, ({ files }) => ({ files: files.with(this.current, { ...files[this.current], text: this.source.text }) })),
     );
     /** @type {TextEditor} */
     this.expression = new Editor(
       select(document, "#expression", HTMLElement),
-      this.hostFor(() => this.expression, (program) => (program.expression = this.expression.text)),
+      this.hostFor(() => this.expression, () => ({ expression: this.expression.text })),
     );
     this.refactoring = new Refactoring(this);
     this.variables = select(document, "#variables", HTMLInputElement);
     this.mains = select(document, "#mains", HTMLSelectElement);
     /** The file in the editor. */
     this.current = 0;
+    /**
+     * For each text that has been on show, the object by which an editor knows it.
+     * @type {Map<string, object>}
+     */
+    this.identities = new Map();
     /** @type {CheckReply} */
     this.report = { colours: [], messages: [], isValid: false, mains: [] };
     /**
@@ -35,24 +43,68 @@ export class ProgramView {
      */
     this.layers = {};
 
-    this.variables.addEventListener("input", () => this.edit((program) => (program.variables = this.variables.value)));
-    this.mains.addEventListener("change", () => this.edit((program) => (program.main = this.mains.selectedIndex)));
+    this.variables.addEventListener("input", () => app.edit({ variables: this.variables.value }, TYPING));
+    this.mains.addEventListener("change", () => app.edit({ main: this.mains.selectedIndex }, "another main expression was chosen"));
     for (const [selector, editor] of Object.entries({ "#source": this.source, "#expression": this.expression })) {
       const root = select(document, selector, HTMLElement);
       root.addEventListener("keyup", ({ key }) => key.startsWith("Arrow") && app.steps.pointFromSource(this.indexOf(editor), editor.caret));
       root.addEventListener("keydown", (event) => this.refactoring.press(event, editor) && event.preventDefault());
     }
+    // A menu or a gesture asks for this, where a keyboard has Ctrl+Z.
+    document.addEventListener("beforeinput", (event) => {
+      const direction = /** @type {const} */ ({ historyUndo: "undo", historyRedo: "redo" })[event.inputType];
+      if (direction && this.travel(direction, event.target)) event.preventDefault();
+    });
+  }
+
+  /**
+   * Undoes or redoes a step, unless `target` is a field with a history of its own. Says whether it was for the program.
+   * @param {"undo" | "redo"} direction
+   * @param {EventTarget | null} target
+   */
+  travel(direction, target) {
+    const field = target instanceof Element ? target.closest("input:not([type=checkbox]), textarea") : null;
+    if (field && !field.matches("#variables, .paper textarea")) return false;
+    const before = this.app.work.program;
+    const part = field === this.variables ? VARIABLES : field?.id === "expression-text" ? EXPRESSION : fileParts(before)[this.current];
+    const after = this.app.travel(direction, part);
+    if (after) this.showChange(before, after, part);
+    return true;
+  }
+
+  /**
+   * Puts the caret after what has changed: in `preferred` if that has, and otherwise in the first part that has.
+   * @param {ProgramText} before
+   * @param {ProgramText} after
+   * @param {string} preferred
+   */
+  showChange(before, after, preferred) {
+    const [old, texts] = [before, after].map(textsOf);
+    const part = [preferred, ...texts.keys()].find((it) => texts.has(it) && texts.get(it) !== old.get(it));
+    const file = fileParts(after).indexOf(part ?? preferred);
+    if (file >= 0) this.showFile(file);
+    if (!part || !old.has(part)) return this.focus();
+    const { from, inserted } = changedStretch(old.get(part) ?? "", texts.get(part) ?? "");
+    const caret = from + inserted.length;
+    if (part !== VARIABLES) return (part === EXPRESSION ? this.expression : this.source).select(caret, caret);
+    this.variables.focus();
+    this.variables.setSelectionRange(caret, caret);
+  }
+
+  focus() {
+    this.app.panes.fold(false);
+    this.source.select(this.source.caret, this.source.caret);
   }
 
   /**
    * What an editor tells the page, and asks of it.
    * @param {() => TextEditor} editor
-   * @param {(program: ProgramText) => void} store
+   * @param {(program: ProgramText) => Partial<ProgramText>} typed The part of the program that the editor holds.
    * @returns {EditorHost}
    */
-  hostFor(editor, store) {
+  hostFor(editor, typed) {
     return {
-      edited: () => this.edit(store),
+      edited: () => this.app.edit(typed(this.app.work.program), TYPING),
       point: (offset) => this.app.steps.pointFromSource(this.indexOf(editor()), offset),
       mark: (line) => this.toggleMarks(line),
       // A later edit withdraws the question.
@@ -71,15 +123,23 @@ export class ProgramView {
     return reply.answer;
   }
 
-  /** @param {(program: ProgramText) => void} change */
-  edit(change) {
-    change(this.app.work.program);
-    this.app.programChanged();
-  }
-
   /** @param {TextEditor} editor */
   indexOf(editor) {
     return editor === this.source ? this.current : this.app.work.program.files.length;
+  }
+
+  /** For another program. */
+  reset() {
+    this.current = 0;
+    this.identities.clear();
+    this.load();
+  }
+
+  /** @param {string} part */
+  identityOf(part) {
+    const identity = this.identities.get(part) ?? {};
+    this.identities.set(part, identity);
+    return identity;
   }
 
   /** Shows the work's texts, which have come from somewhere else than the keyboard. */
@@ -93,10 +153,8 @@ export class ProgramView {
       return tab;
     });
     select(document, "#files", HTMLElement).replaceChildren(...tabs);
-    this.source.show(files[this.current], files[this.current].text);
-    this.expression.show(this.app.work.program, expression);
-    // A text area has its own line endings, and offsets must be those of what it holds.
-    [files[this.current].text, this.app.work.program.expression] = [this.source.text, this.expression.text];
+    this.source.show(this.identityOf(fileParts(this.app.work.program)[this.current]), files[this.current].text);
+    this.expression.show(this.identityOf(EXPRESSION), expression);
     this.variables.value = variables;
   }
 
@@ -161,20 +219,25 @@ export class ProgramView {
    */
   fixFor({ fix }) {
     // The offsets are those of the text that was checked.
-    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.queue.jobs.length === 0 && this.refactoring.apply([fix]), "fix")] : [];
+    return fix ? [button(fix.title.replaceAll("`", ""), () => this.app.queue.jobs.length === 0 && this.refactoring.fix(fix), "fix")] : [];
   }
 
   /** @param {TextRange} range */
-  goTo(range) {
-    this.reveal(range).select(range[1], range[2]);
-  }
-
-  /** @param {TextRange} range */
-  reveal([text, from]) {
-    if (text >= this.app.work.program.files.length) return this.expression;
+  goTo([text, from, to]) {
+    if (text >= this.app.work.program.files.length) return this.expression.select(from, to);
     this.showFile(text);
     this.source.reveal(from);
-    return this.source;
+    this.source.select(from, to);
+  }
+
+  /**
+   * Brings a place into view that the person has not asked for. So the editor stays as it is while the caret is in it.
+   * @param {TextRange} range
+   */
+  reveal([text, from]) {
+    if (text >= this.app.work.program.files.length || document.activeElement?.closest("#source")) return;
+    this.showFile(text);
+    this.source.reveal(from);
   }
 
   /** The marks whose methods the program still has. */

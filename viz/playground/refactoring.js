@@ -1,10 +1,28 @@
 // The editor's commands that need the library: going to a declaration, finding uses, renaming and formatting.
-import { count, onClick } from "../common.js";
-import { withEdits } from "./editor.js";
+import { count, counted, onClick } from "../common.js";
 import { askName } from "./files.js";
 /** @import { RangeEdit, TextRange } from "../protocol.js" */
 /** @import { ProgramView } from "./program.js" */
 /** @import { TextEditor } from "./types.js" */
+
+/**
+ * @param {string} text
+ * @param {RangeEdit[]} edits In order.
+ */
+function withEdits(text, edits) {
+  const parts = edits.map(({ range: [, from], text: inserted }, index) => text.slice(edits[index - 1]?.range[2] ?? 0, from) + inserted);
+  return parts.join("") + text.slice(edits.at(-1)?.range[2] ?? 0);
+}
+
+/**
+ * Where an offset is after the edits. One that is inside an edit goes to its end.
+ * @param {number} offset
+ * @param {RangeEdit[]} edits In order.
+ */
+function moved(offset, edits) {
+  const passed = edits.filter(({ range: [, from] }) => from < offset);
+  return passed.reduce((at, { range: [, from, to], text }) => at + text.length - (to - from), Math.max(offset, passed.at(-1)?.range[2] ?? 0));
+}
 
 export class Refactoring {
   /** @param {ProgramView} view */
@@ -33,18 +51,31 @@ export class Refactoring {
   }
 
   /**
-   * The file on show is changed through its editor, so that the change can be undone there.
-   * @param {RangeEdit[]} edits
+   * Makes the edits as one step, and leaves the caret in `editor`, by the same text as before.
+   * @param {RangeEdit[]} edits The texts are numbered: the files, the expression, the variables.
+   * @param {string} reason
+   * @param {TextEditor} editor
    */
-  apply(edits) {
+  apply(edits, reason, editor = this.view.source) {
     const { view } = this;
     /** @param {number} text */
     const editsOf = (text) => edits.filter(({ range }) => range[0] === text);
-    const { files } = view.app.work.program;
-    files.forEach((file, index) => index !== view.current && (file.text = withEdits(file.text, editsOf(index))));
-    const touched = [view.expression, view.source].filter((editor) => editsOf(view.indexOf(editor)).length > 0);
-    touched.forEach((editor) => editor.apply(editsOf(view.indexOf(editor))));
-    if (touched.length === 0 && edits.length > 0) view.app.programChanged();
+    const { files, expression, variables } = view.app.work.program;
+    const caret = moved(editor.caret, editsOf(view.indexOf(editor)));
+    const edited = {
+      files: files.map(({ name, text }, index) => ({ name, text: withEdits(text, editsOf(index)) })),
+      expression: withEdits(expression, editsOf(files.length)),
+      variables: withEdits(variables, editsOf(files.length + 1)),
+    };
+    if (edits.length > 0) view.app.edit(edited, reason);
+    editor.select(caret, caret);
+  }
+
+  /** @param {RangeEdit} fix */
+  fix(fix) {
+    const [text, from] = fix.range;
+    this.apply([fix], "a quick fix");
+    this.view.goTo([text, from + fix.text.length, from + fix.text.length]);
   }
 
   /** @param {TextEditor} editor */
@@ -82,10 +113,10 @@ export class Refactoring {
         error.message &&= `\`${old}\` keeps its name: ${error.message}.`;
         throw error;
       });
-      this.apply(edits);
-      this.view.app.say(`\`${old}\` is now \`${name}\`, in ${count(edits.length)} ${edits.length === 1 ? "place" : "places"}.`);
+      this.apply(edits, `${old} was renamed`, editor);
+      this.view.app.say(`\`${old}\` is now \`${name}\`, in ${counted(edits.length, "place")}.`);
     };
-    askName(`Rename ${old}, wherever it is used, to`, old, (name) => void this.attempt(change(name)));
+    askName(`Rename ${old}, wherever it is used, to`, old, { accept: (name) => this.attempt(change(name)) });
   }
 
   async format() {
@@ -95,7 +126,7 @@ export class Refactoring {
       error.message &&= `Only a file that parses can be formatted: ${error.message}`;
       throw error;
     });
-    if (edits.length > 0) this.apply(edits);
-    else view.app.say("This file has the standard layout already.");
+    this.apply(edits, "Format");
+    if (edits.length === 0) view.app.say("This file has the standard layout already.");
   }
 }

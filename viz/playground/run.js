@@ -140,7 +140,7 @@ export class LiveRun {
       this.opened.push(node.id);
       this.steps.act("show");
     } else if (node.redex !== null) {
-      this.steps.act({ contract: { run: this.index, redex: node.redex } });
+      this.steps.act({ contract: { run: this.index, redex: node.redex } }, this.index);
     }
     return true;
   }

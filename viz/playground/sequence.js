@@ -35,7 +35,7 @@ export class SequenceTab {
     this.copies = { text: "", latex: "" };
     onClick(this.root, {
       ".next": () => this.next(),
-      ".all": () => app.steps.move("end"),
+      ".all": () => this.all(),
       ".copy-text": () => app.copy(this.copies.text, "The sequence"),
       ".copy-latex": () => app.copy(this.copies.latex, "The sequence's LaTeX"),
     });
@@ -47,10 +47,15 @@ export class SequenceTab {
     else this.app.steps.move({ forward: 1 });
   }
 
+  /** It goes on from the last line, and so keeps the redexes that were chosen on the way there. */
+  all() {
+    if (this.furthest) this.app.work.runs = this.app.work.runs.with(0, this.furthest);
+    this.app.steps.move("end");
+  }
+
   /** @param {number} step */
   goTo(step) {
-    if (this.furthest) this.app.work.runs[0] = rewound(this.furthest, step);
-    this.app.steps.move({ goto: step });
+    if (this.furthest) this.app.steps.jumpTo(rewound(this.furthest, step));
   }
 
   async answer() {

@@ -3,6 +3,7 @@ import { count, onClick, select } from "../common.js";
 import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { LiveRun } from "./run.js";
+import { leadsTo } from "./work.js";
 /** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.js" */
 /** @import { App } from "./app.js" */
 
@@ -101,15 +102,35 @@ export class StepsView {
     this.move("show");
   }
 
-  /** @param {Action} action */
-  move(action) {
+  /**
+   * @param {Action} action
+   * @param {number} [byHand] The run in which the person has found this step, or chosen it.
+   */
+  move(action, byHand) {
     this.pause();
     // A key that is held down must not run ahead of the picture.
-    if (this.queue.jobs.length < 12) this.act(action);
+    if (this.queue.jobs.length < 12) this.act(action, byHand);
   }
 
-  /** @param {Action} action */
-  async act(action) {
+  /** @param {Position} position Where the first run is to stand. */
+  jumpTo(position) {
+    this.queue.makeWay(150);
+    this.app.work.runs = this.app.work.runs.with(0, position);
+    this.move({ goto: position.step });
+  }
+
+  /** @param {Position} position */
+  keepOwn(position) {
+    const { ownSteps } = this.app.work;
+    if (!ownSteps || !leadsTo(position, ownSteps)) this.app.keeper.write({ ownSteps: position }, "you took other steps");
+    this.app.offers.withdrawVersion();
+  }
+
+  /**
+   * @param {Action} action
+   * @param {number} [byHand]
+   */
+  async act(action, byHand) {
     const { app } = this;
     if (!app.program.report.isValid) return;
     if (action !== "show") app.say("");
@@ -123,6 +144,8 @@ export class StepsView {
       /** @type {StepReply} */
       const { frames, notice } = await this.queue.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
+      if (byHand !== undefined) this.keepOwn(app.work.runs[byHand]);
+      app.offers.refresh();
       this.show(frames, action !== "show");
       if (action !== "show") app.tabs.followRun();
       if (notice) app.say(notice, "alarm");
@@ -153,7 +176,7 @@ export class StepsView {
     if (isAtEnd) this.pause();
     if (hasMoved || document.activeElement !== this.target) this.target.value = count(Math.max(...frames.map(({ step }) => step)));
     const shown = this.paintSite();
-    if (hasMoved && shown && !this.app.program.source.hasFocus) this.app.program.reveal(shown);
+    if (hasMoved && shown) this.app.program.reveal(shown);
   }
 
   /** Marks the next step in the editor, unless the person is to find it or is looking at a typing, and gives its place. */
@@ -192,7 +215,6 @@ export class StepsView {
     this.pause();
     this.queue.makeWay(150);
     this.runs.forEach((run) => run.opened.splice(0));
-    this.app.work.runs = this.starts();
     this.app.tabs.sequence.furthest = undefined;
   }
 

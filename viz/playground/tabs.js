@@ -55,8 +55,6 @@ export class Tabs {
     this.paths = "";
     this.suggested = "";
     this.slice = "";
-    /** @type {{call: string, expression: string} | undefined} */
-    this.displaced = undefined;
     this.buttons.forEach((tab) => {
       tab.setAttribute("aria-controls", tab.dataset.tab ?? "");
       tab.addEventListener("click", () => {
@@ -220,7 +218,7 @@ export class Tabs {
     return [
       make("p", ["This tab derives a predicate: a description of the value that an expression has, or of what its methods do."]),
       make("p", [`The predicate system has no rule for casts, and this expression needs the one at ${place}. So there is no derivation to show, though nothing is wrong with the program.`]),
-      button("Open an example that has one", () => this.app.pick("paper-field")),
+      button("Open an example that has one", () => this.app.pick("paper-field", undefined)),
     ];
   }
 
@@ -279,38 +277,14 @@ export class Tabs {
       if (loopsOn) verdict.append(button("Step through this call", () => this.openLoop(loopsOn), "loop"));
       return [method, needs.join(", "), ignores.join(", "), verdict];
     });
-    return [note(words), ...this.wayBack(), table(["method", "needs", "ignores", "terminates"], rows)];
+    return [note(words), table(["method", "needs", "ignores", "terminates"], rows)];
   }
 
-  /**
-   * Puts a call that never ends in the stepper, under the strategy for which that is claimed.
-   * @param {string} call
-   */
+  /** @param {string} call */
   openLoop(call) {
-    const { app } = this;
-    this.displaced = { call, expression: this.ownExpression ?? app.work.program.expression };
     this.open("steps");
-    this.setExpression(call);
-    app.work.runs[0].strategy = "strict";
+    this.app.offers.startDetour(call);
     select(document, "#forward", HTMLElement).focus();
-    app.say("Under `strict`, this call never ends.", "news", this.wayBack()[0]);
-  }
-
-  /** What the person had in the field of the expression, for as long as a call that loops stands in its place. */
-  get ownExpression() {
-    return this.displaced?.call === this.app.work.program.expression ? this.displaced.expression : undefined;
-  }
-
-  wayBack() {
-    const own = this.ownExpression;
-    return own === undefined ? [] : [button("Back to my expression", () => this.setExpression(own))];
-  }
-
-  /** @param {string} text */
-  setExpression(text) {
-    this.app.work.program.expression = text;
-    this.app.program.load();
-    this.app.programChanged();
   }
 
   plot() {

@@ -1,13 +1,9 @@
 // What the page keeps, and what it needs of an editor. This file is only for the type checker. `../protocol.js` has the replies.
-/** @import { Position, RangeEdit, SourceFile, Stretch } from "../protocol.js" */
+/** @import { Position, SourceFile, Stretch } from "../protocol.js" */
 
 /**
- * @typedef {object} ProgramText
- * @property {SourceFile[]} files
- * @property {string} expression
- * @property {string} variables
- * @property {number} main
- * @property {string} [book] `tapl` or `ipw`. Without one, the rules are pFJ's.
+ * It is never changed in place. `book` is `tapl` or `ipw`; without one, the rules are pFJ's.
+ * @typedef {Readonly<{files: readonly Readonly<SourceFile>[], expression: string, variables: string, main: number, book?: string}>} ProgramText
  */
 
 /**
@@ -16,8 +12,19 @@
  */
 
 /**
- * What a link holds.
- * @typedef {{program: ProgramText, runs: Position[], marks: string[], view?: TabView}} Work
+ * Where the person was before a `call` that loops took the place of their expression.
+ * @typedef {{call: string, expression: string, runs: Position[], ownSteps?: Position}} Detour
+ */
+
+/**
+ * What is stored. `ownSteps` is the furthest that the person has come by finding or choosing steps themselves, wherever
+ * the `runs` stand now. A link holds all but that and the `detour`.
+ * @typedef {{readonly program: ProgramText, runs: Position[], marks: string[], view?: TabView, readonly ownSteps?: Position, readonly detour?: Detour}} Work
+ */
+
+/**
+ * What is to be different. Only files on disk get a new `original`.
+ * @typedef {Partial<Work> & {original?: ProgramText}} WorkChange
  */
 
 /**
@@ -30,13 +37,19 @@
  * @typedef {object} Saved
  * @property {number} version
  * @property {string} id
- * @property {string} revision It changes whenever the text does.
+ * @property {string} revision It changes whenever the text does, or the person's own steps.
  * @property {string} name
  * @property {string} time Of the last edit, in ISO 8601.
  * @property {string} [deleted] The time at which it was.
+ * @property {string} [home] For a deleted file, the id of its program.
  * @property {Origin} origin
  * @property {ProgramText} original As it was before any edit.
  * @property {Work} work
+ */
+
+/**
+ * An entry of a program's history: its `work` at that `revision`, until at that `time` something else took its place.
+ * @typedef {{version: number, revision: string, time: string, reason: string, work: Work}} Version
  */
 
 /**
@@ -53,9 +66,7 @@
  * @typedef {object} TextEditor
  * @property {string} text
  * @property {number} caret
- * @property {boolean} hasFocus
  * @property {(file: object, text: string) => void} show Shows a text, which is no edit. The `file` tells it from others.
- * @property {(edits: RangeEdit[]) => void} apply Makes some edits, as if they were typed.
  * @property {(name: string, stretches: Stretch[]) => void} paint Replaces one layer of what is drawn on the text.
  * @property {(offset: number) => number} lineOf
  * @property {(offset: number) => void} reveal

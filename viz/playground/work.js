@@ -1,5 +1,5 @@
 // A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
-/** @import { SourceFile } from "../protocol.js" */
+/** @import { Position, SourceFile } from "../protocol.js" */
 /** @import { ProgramText, Work } from "./types.js" */
 
 /** @type {(value: unknown) => boolean} */
@@ -7,7 +7,7 @@ export const isText = (value) => typeof value === "string";
 /** @type {(value: any) => boolean} */
 const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
 /** @type {(list: unknown, least: number, most: number, test: (item: any) => boolean) => boolean} */
-export const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
+const isList = (list, least, most, test) => Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
 
 /**
  * @param {any} program
@@ -27,17 +27,29 @@ export function isWork(work) {
   const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy));
   /** @param {any} run */
   const isRun = (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice);
-  return isProgram(work?.program) && isList(work.marks, 0, 10_000, isText) && isList(work.runs, 1, 2, isRun);
+  /** @param {any} place */
+  const hasRuns = (place) => isList(place?.runs, 1, 2, isRun) && (place.ownSteps === undefined || isRun(place.ownSteps));
+  /** @param {any} detour */
+  const isDetour = (detour) => detour === undefined || (hasRuns(detour) && isText(detour.call) && isText(detour.expression));
+  return isProgram(work?.program) && isList(work.marks, 0, 10_000, isText) && hasRuns(work) && isDetour(work.detour);
+}
+
+/** @returns {Position} */
+export function freshRun() {
+  return { strategy: "lazy", seed: 0, choices: [], step: 0 };
 }
 
 /**
- * @param {SourceFile[]} files
+ * @param {readonly SourceFile[]} files
  * @param {string} [variables]
  * @returns {Work}
  */
 export function freshWork(files, variables = "") {
-  return { program: { files, expression: "", variables, main: 0 }, runs: [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], marks: [] };
+  return { program: { files, expression: "", variables, main: 0 }, runs: [freshRun()], marks: [] };
 }
+
+/** @param {string} text */
+export const withLineFeeds = (text) => text.replace(/\r\n?/g, "\n");
 
 /**
  * A copy with the line endings that an editor would give it, so that merely showing a program does not edit it.
@@ -45,9 +57,7 @@ export function freshWork(files, variables = "") {
  * @returns {ProgramText}
  */
 export function withNewlines(program) {
-  /** @param {string} text */
-  const plain = (text) => text.replace(/\r\n?/g, "\n");
-  return { ...program, files: program.files.map(({ name, text }) => ({ name, text: plain(text) })), expression: plain(program.expression) };
+  return { ...program, files: program.files.map(({ name, text }) => ({ name, text: withLineFeeds(text) })), expression: withLineFeeds(program.expression) };
 }
 
 /**
@@ -67,17 +77,73 @@ export function sameProgram(first, second) {
   return ours.length === theirs.length && ours.every((part, index) => part === theirs[index]);
 }
 
+export const EXPRESSION = "expression";
+export const VARIABLES = "variables";
+
 /**
- * A short name for a program's text, from two polynomial hashes. A browser offers better ones only to secure pages.
+ * A key for each file, which stays while others come and go. Files that were opened together may have one name.
  * @param {ProgramText} program
  */
-export function digest(program) {
-  const text = JSON.stringify(typedParts(program));
+export function fileParts({ files }) {
+  /** @type {Map<string, number>} */
+  const seen = new Map();
+  return files.map(({ name }) => `file ${seen.set(name, (seen.get(name) ?? 0) + 1).get(name)} ${name}`);
+}
+
+/**
+ * Each text of a program, by the key of its *part*: a file, the expression or the variables.
+ * @param {ProgramText} program
+ * @returns {Map<string, string>}
+ */
+export function textsOf(program) {
+  const texts = new Map(fileParts(program).map((part, index) => [part, program.files[index].text]));
+  return texts.set(EXPRESSION, program.expression).set(VARIABLES, program.variables);
+}
+
+/**
+ * Whether the run that stands at `later` has passed through `earlier`.
+ * @param {Position} earlier
+ * @param {Position} later
+ */
+export function leadsTo(earlier, later) {
+  /** @param {Position} position */
+  const way = ({ strategy, seed, choices }) => JSON.stringify([strategy, seed, choices.filter(({ at }) => at < earlier.step)]);
+  return earlier.step <= later.step && way(earlier) === way(later);
+}
+
+/**
+ * Whether the person has put the same into both: the same text, and the same steps by hand.
+ * @param {Work} first
+ * @param {Work} second
+ */
+export function sameEffort(first, second) {
+  return sameProgram(first.program, second.program) && JSON.stringify(first.ownSteps) === JSON.stringify(second.ownSteps);
+}
+
+/**
+ * Whether the person has put anything into it.
+ * @param {Work} work
+ * @param {ProgramText} original
+ */
+export function isOwn(work, original) {
+  return work.ownSteps !== undefined || !sameProgram(work.program, original);
+}
+
+/**
+ * A short name for a text, from two polynomial hashes. A browser offers better ones only to secure pages.
+ * @param {string} text
+ */
+export function hash(text) {
   return [0x01000193, 0x5bd1e995]
     .map((factor) => {
-      let hash = text.length;
-      for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), factor) ^ (hash >>> 15);
-      return (hash >>> 0).toString(36);
+      let sum = text.length;
+      for (let at = 0; at < text.length; at++) sum = Math.imul(sum ^ text.charCodeAt(at), factor) ^ (sum >>> 15);
+      return (sum >>> 0).toString(36);
     })
     .join("");
+}
+
+/** @param {ProgramText} program */
+export function digest(program) {
+  return hash(JSON.stringify(typedParts(program)));
 }

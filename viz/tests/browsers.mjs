@@ -57,8 +57,8 @@ export class Tab {
   async fill(selector, text) {
     const replace = (field, value) => {
       if (!field.isContentEditable) return Object.assign(field, { value }).dispatchEvent(new Event("input", { bubbles: true }));
-      const { editor } = globalThis.pfjTestHooks;
-      return editor.apply([{ range: [0, 0, editor.text.length], text: value }]);
+      const { view } = globalThis.pfjTestHooks.editor;
+      return view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert: value } });
     };
     await this.page.$eval(selector, replace, text);
     await this.idle();

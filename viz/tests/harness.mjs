@@ -28,9 +28,9 @@ export function command(args, input) {
 }
 
 /** The part of a link from `#` on. */
-export function fragment(text, { expression = "", runs = [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], name = "a.pfj" } = {}) {
-  const work = { program: { files: [{ name, text }], expression, variables: "", main: 0 }, runs, marks: [] };
-  return `#v1.${deflateSync(JSON.stringify(work)).toString("base64url")}`;
+export function fragment(text, { expression = "", runs = [{ strategy: "lazy", seed: 0, choices: [], step: 0 }], name = "a.pfj", program, view } = {}) {
+  const work = { program: { files: [{ name, text }], expression, variables: "", main: 0, ...program }, runs, marks: [], view };
+  return `#v${view || program?.book ? 2 : 1}.${deflateSync(JSON.stringify(work)).toString("base64url")}`;
 }
 
 /** Waits until the page has had nothing to do for two frames. */

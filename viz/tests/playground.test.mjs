@@ -198,9 +198,10 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       assert.equal(await page.inputValue(".strategy"), "strict");
       await goTo(page, "200");
       assert.equal(await state(page), "step 200");
-      await act(page, "click", '[data-tab="analyses"]');
-      await act(page, "click", "#analyses :text('Back to my expression')");
-      assert.equal(await page.inputValue("#expression-text"), "new Nat().pred()");
+      await act(page, "reload");
+      await act(page, "click", "#detour :text('Back to my expression')");
+      assert.deepEqual([await page.inputValue("#expression-text"), await page.inputValue(".strategy")], ["new Nat().pred()", "lazy"]);
+      assert.equal(await page.isVisible("#detour"), false);
     });
 
     test("an endless run is stopped, and an exploding or deep term loses nothing", async (t) => {
