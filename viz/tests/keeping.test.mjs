@@ -142,6 +142,47 @@ inEachBrowser((visitor) => {
     assert.deepEqual(await Promise.all((await embedded()).map((tab) => tab.text(SOURCE))), [0, 1, 2, 3].map(answer));
   });
 
+  for (const site of ["its own", "another"]) {
+    test(`exercises on two course pages of ${site} site never show each other's answers`, async (t) => {
+      const origin = site === "another" ? hosted.origin.replace("127.0.0.1", "localhost") : hosted.origin;
+      const frame = (link) => `<iframe width="1000" height="600" src="${hosted.url}${link}"></iframe>`;
+      for (const week of [1, 2]) hosted.pages.set(`/week${week}.html`, frame(fragment(exercise(week))) + frame(""));
+      const { page } = await (await visitor(t))(`${origin}/week1.html`, { waits: false });
+      const embedded = async () => Promise.all((await page.$$("iframe")).map(async (it) => new Tab(await it.contentFrame()).idle()));
+      const texts = async () => Promise.all((await embedded()).map((tab) => tab.text(SOURCE)));
+      const [, example] = await texts();
+      for (const [index, tab] of (await embedded()).entries()) await tab.fill(SOURCE, answer(10 + index));
+      // A page that is kept whole for Back would prove nothing.
+      await page.evaluate(() => addEventListener("unload", () => {}));
+      await page.goto(`${origin}/week2.html`);
+      assert.deepEqual(await texts(), [exercise(2), example]);
+      await (await embedded())[1].fill(SOURCE, answer(12));
+      await page.evaluate(() => history.back());
+      await page.waitForFunction(() => location.pathname === "/week1.html" && document.readyState === "complete");
+      assert.deepEqual(await texts(), [answer(10), answer(11)]);
+      assert.match(await (await embedded())[0].text("#promise"), site === "another" ? /frame from another site/ : /this browser only/);
+    });
+  }
+
+  test("what version 2 stored is resumed, and has a history from then on", async (t) => {
+    const tab = await (await visitor(t))(urls.static);
+    await tab.page.evaluate((stored) => {
+      [localStorage, sessionStorage].forEach((store) => store.clear());
+      for (const [key, value] of Object.entries(stored)) localStorage.setItem(key, value);
+    }, JSON.parse(fixture("storage-v2.json")));
+    await tab.reload();
+    assert.deepEqual([await tab.text(SOURCE), await tab.text(".state"), await tab.text("#program-name")], [answer(8), "step 1", "a.pfj"]);
+    await tab.fill(SOURCE, answer(9));
+    await tab.click("#show-history");
+    await tab.click("#restore-version");
+    assert.equal(await tab.text(SOURCE), answer(8));
+    await tab.click("#my-work");
+    await tab.click("#deleted summary");
+    await tab.click('[aria-label="Restore gone.pfj"]');
+    await tab.click("#work .close");
+    assert.deepEqual(await tab.programs(), [answer(8), "class Gone { }"]);
+  });
+
   test("all the work is downloaded and brought back, and deleting can be undone", async (t) => {
     const tab = await (await visitor(t))(urls.static);
     for (const [number, example] of ["pair", "lists"].entries()) {
@@ -160,7 +201,12 @@ inEachBrowser((visitor) => {
     assert.equal(await restore(other, bundle), "Brought back 0 programs (2 already here).");
     assert.match(await restore(other, bundle.slice(0, -20)), /damaged/);
     assert.equal(await restore(other, fixture("work-v2.json")), "Brought back 1 program.");
-    assert.deepEqual(await other.programs(), [0, 1, 2, 7].map(answer));
+    assert.equal(await restore(other, fixture("work-v3.json")), "Brought back 1 program (1 more under Deleted).");
+    assert.deepEqual(await other.programs(), [0, 1, 2, 5, 7].map(answer));
+    await other.click("#my-work");
+    await other.click('[aria-label="History exercise 5"]');
+    await other.click("#versions button:nth-child(3)");
+    assert.match(await other.text("#differences ins"), /my first try/);
   });
 
   test("files are added, renamed, deleted and brought back", async (t) => {
