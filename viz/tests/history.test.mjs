@@ -121,11 +121,11 @@ test("the only file of a program is deleted, and goes back from Deleted or from 
 
   await act(page, "evaluate", (link) => (location.hash = link), fragment("", { program: TWO_FILES }));
   await page.dblclick("#delete-file");
-  await page.keyboard.insertText("// new\n");
+  await page.keyboard.insertText("/* new */");
   await page.click("#show-history");
   await page.click("#versions button >> nth=-1");
   await act(page, "click", "#differences button");
-  assert.deepEqual((await program(page)).slice(0, 2), [`// new\n${TWO_FILES.files[1].text}`, LIBRARY]);
+  assert.deepEqual((await program(page)).slice(0, 2), [`/* new */${TWO_FILES.files[1].text}`, LIBRARY]);
 });
 
 test("programs with equal texts stay apart, and a copy can be made on purpose", async (t) => {

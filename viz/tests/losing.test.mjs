@@ -139,10 +139,12 @@ class Person {
   }
 }
 
-/** An action after which the text that was on show is owed. */
+/** The text that was on show is owed: either the action replaces it at once, or it stands through the pause that follows. */
 const command = (act) => async (person, number) => {
   await person.owe();
   await act(person, number);
+  await idle(person.view);
+  await person.context.addCookies([{ name: "ahead", value: String((person.ahead += 10_000)), url: hosted.origin }]);
 };
 
 /** A command that may lead to any of the person's programs. */
@@ -166,10 +168,7 @@ const ACTIONS = {
   copy: async (person) => (person.clipboard = await source(person.view)),
   paste: command((person) => insert(person, "Control+a", person.clipboard)),
   undo: command((person, number) => person.view.press(SOURCE, number % 3 > 0 ? "Control+z" : "Control+y")),
-  async wait(person) {
-    await person.owe();
-    await person.context.addCookies([{ name: "ahead", value: String((person.ahead += 10_000)), url: hosted.origin }]);
-  },
+  wait: command(() => {}),
   format: command((person) => person.press("#format")),
   addFile: command(async (person) => {
     await person.press("#new-file");
