@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
+use hashbrown::HashSet;
+
 use super::{
     Caret, Location, Project,
-    index::{OBJECT, Symbol},
+    index::{OBJECT, Occurrence, Symbol},
     outline::{MemberKind, range_of},
 };
 use crate::{
-    analysis::methods::{self, Wanted},
+    analysis::methods::{self, Claims, Wanted},
     approx::Verdict,
     machine::{Limits, Machine, Status, Strategy},
     syntax::{diagnostic::listed, lexer},
@@ -25,6 +27,8 @@ const SEARCH_TIME: Duration = Duration::from_millis(20);
 /// How many nodes of a result are read, and how many are written.
 const READ_NODES: usize = 20_000;
 const WRITTEN_NODES: usize = 60;
+/// Of the bodies that a call may run, so many are described.
+const MAX_BODIES: usize = 5;
 
 pub(crate) struct Hover {
     pub(crate) at: Location,
@@ -36,6 +40,21 @@ pub(crate) struct Hover {
 
 fn limits() -> Limits {
     Limits::default().steps(MAX_STEPS).memory(MAX_MEMORY).time(MAX_TIME)
+}
+
+/// What is claimed of one body. Without a `name`, it is called "it".
+fn sentences(claims: &Claims, name: Option<&str>) -> Vec<String> {
+    let [subject, object] = ["It", "it"].map(|pronoun| name.map_or(pronoun.into(), |name| format!("`{name}`")));
+    let parameters = [("needs", &claims.needs), ("ignores", &claims.ignores)];
+    let ending = match claims.terminates {
+        Verdict::Yes => format!("{subject} terminates"),
+        Verdict::No => format!("{subject} never terminates"),
+        Verdict::Unknown if claims.loops_on.is_some() => format!("{subject} does not always terminate"),
+        Verdict::Unknown => format!("Whether {object} terminates is unknown"),
+    };
+    let parameters = parameters.into_iter().filter(|(_, names)| !names.is_empty());
+    let notes = parameters.map(|(verb, names)| format!("{subject} {verb} `{}`.", listed(names)));
+    notes.chain([format!("{ending}: {}.", claims.reason)]).collect()
 }
 
 impl Project {
@@ -50,15 +69,15 @@ impl Project {
             hover.notes.push(format!("`{}` has every class.", token.text));
         }
         if let Some(occurrence) = index.occurrence_at(caret).filter(|occurrence| occurrence.at == hover.at) {
-            self.describe(occurrence.symbol, &mut hover);
+            self.describe(occurrence, &mut hover);
         }
         hover.notes.extend(self.result(caret));
         (hover.declaration.is_some() || !hover.notes.is_empty()).then_some(hover)
     }
 
-    fn describe(&self, symbol: Symbol, hover: &mut Hover) {
+    fn describe(&self, occurrence: &Occurrence, hover: &mut Hover) {
         let index = self.index();
-        hover.declaration = Some(match symbol {
+        hover.declaration = Some(match occurrence.symbol {
             Symbol::Class(OBJECT) => "class Object".into(),
             Symbol::Class(class) => {
                 let fields = listed(index.fields(class).into_iter().map(|field| index.signature(field)));
@@ -80,7 +99,7 @@ impl Project {
                     index.class(it.owner).name.text,
                     overrides.unwrap_or_default()
                 ));
-                hover.notes.extend(self.what_is_proved(&it.name.at));
+                hover.notes.extend(self.what_is_proved(&self.bodies_meant(occurrence, member)));
                 index.signature(member)
             }
             Symbol::Parameter { member, position } => index.parameters(member).swap_remove(position),
@@ -88,27 +107,46 @@ impl Project {
         });
     }
 
-    /// What `analyse` says of the method whose name is declared there. That takes a program with no errors.
-    fn what_is_proved(&self, name: &Location) -> Vec<String> {
+    /// A declaration means its own body. A call means that one, and each override that its receiver's class allows.
+    fn bodies_meant(&self, occurrence: &Occurrence, member: usize) -> Vec<usize> {
+        let (index, Location { file, range }) = (self.index(), &occurrence.at);
+        let it = index.member(member);
+        if occurrence.is_declaration {
+            return vec![member];
+        }
+        let dots = index.uses.dots.iter().filter(|dot| dot.at.file == *file && dot.at.range.end <= range.start);
+        let receiver = dots.max_by_key(|dot| dot.at.range.end).and_then(|dot| dot.class).unwrap_or(it.owner);
+        let may_run = |&other: &usize| other != member && index.is_subclass(index.member(other).owner, receiver);
+        [member].into_iter().chain(index.members_named(it.kind, &it.name.text).filter(may_run)).collect()
+    }
+
+    /// What `analyse` says of these methods. That takes a program with no errors.
+    fn what_is_proved(&self, members: &[usize]) -> Vec<String> {
         let Ok(program) = &self.outcome else { return Vec::new() };
-        let is_here = |span| self.locate(&program.scope.sources, span).as_ref() == Some(name);
-        let Some(method) = program.scope.table.methods().iter().find(|it| is_here(it.name_span)) else {
+        let names = HashSet::<_>::from_iter(members.iter().map(|&member| &self.index().member(member).name.at));
+        let is_meant = |span| self.locate(&program.scope.sources, span).is_some_and(|name| names.contains(&name));
+        let ids =
+            Vec::from_iter(program.scope.table.methods().iter().filter(|it| is_meant(it.name_span)).map(|it| it.id));
+        if ids.is_empty() {
             return Vec::new();
+        }
+        let mut all =
+            methods::analyse(program, &limits(), Wanted::QuickAnswer { methods: &ids, search_time: SEARCH_TIME });
+        all.retain(|claims| is_meant(claims.span));
+        // Those that may not end come first, so that they are never among the ones left out.
+        all.sort_by_key(|claims| (claims.terminates == Verdict::Yes, claims.loops_on.is_none()));
+        let mut notes = match &all[..] {
+            [only] => sentences(only, None),
+            _ => {
+                let each = all.iter().take(MAX_BODIES).map(|claims| sentences(claims, Some(&claims.method)).join(" "));
+                let rest = (all.len() > MAX_BODIES).then(|| "`pfj-machine analyse` lists the rest.".into());
+                let opening = format!("By the class of its receiver, this call may run any of {} bodies.", all.len());
+                [opening].into_iter().chain(each).chain(rest).collect()
+            }
         };
-        let all =
-            methods::analyse(program, &limits(), Wanted::QuickAnswer { method: method.id, search_time: SEARCH_TIME });
-        let Some(claims) = all.iter().find(|it| it.span == method.name_span) else { return Vec::new() };
-        let parameters =
-            [("needs", &claims.needs), ("ignores", &claims.ignores)].into_iter().filter(|(_, names)| !names.is_empty());
-        let ending = match claims.terminates {
-            Verdict::Yes => "It terminates",
-            Verdict::No => "It never terminates",
-            Verdict::Unknown if claims.loops_on.is_some() => "It does not always terminate",
-            Verdict::Unknown => "Whether it terminates is unknown",
-        };
-        let notes = parameters.map(|(verb, names)| format!("It {verb} `{}`.", listed(names)));
-        let more = claims.limit.map(|_| "`pfj-machine analyse` searches for longer.".into());
-        notes.chain([format!("{ending}: {}.", claims.reason)]).chain(more).collect()
+        let was_hurried = all.iter().any(|claims| claims.limit.or(claims.search_cut_short).is_some());
+        notes.extend(was_hurried.then(|| "`pfj-machine analyse` searches for longer.".into()));
+        notes
     }
 
     /// What the main expression at the caret reduces to.

@@ -31,7 +31,7 @@ use crate::{
 };
 
 /// A stretch of one of a program's texts.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Location {
     pub(crate) file: usize,
     pub(crate) range: Range<usize>,

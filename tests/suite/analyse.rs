@@ -177,3 +177,19 @@ fn the_reference_evaluator_refutes_no_claim() {
         "{needed}, {ignored}, {recursive}, {endless}"
     );
 }
+
+/// The release before these searches gave 0 for each of these.
+#[test]
+fn a_search_that_is_cut_short_leaves_an_ordinary_unknown() {
+    for (flag, value, limit) in
+        [("--max-steps", "1000", "steps"), ("--max-memory", "8M", "memory"), ("--timeout", "1ns", "time")]
+    {
+        let output = crate::command::pfj(&["analyse", "--example", "combinators", "--json", flag, value]);
+        let lines = output.lines();
+        assert!(output.code == 0 && lines.iter().all(|line| line.get("limit").is_none()), "{output:?}");
+        assert!(
+            lines.iter().any(|line| line["terminates"] == "unknown" && line["search_cut_short"] == limit),
+            "{output:?}"
+        );
+    }
+}

@@ -106,12 +106,14 @@ fn under_a_limit_what_is_cheap_is_kept() {
     for limit in [0, 300, 1_000_000] {
         let all = program.analyse(&steps(limit));
         assert_eq!(of(&all, "Cons.append").terminates, Verdict::Yes);
-        assert!(all.iter().all(|it| (it.terminates == Verdict::Unknown) == (it.limit == Some(Limit::Steps))));
+        assert!(
+            all.iter().all(|it| (it.terminates == Verdict::Unknown) == (it.search_cut_short == Some(Limit::Steps)))
+        );
         counts.push(unproved(&all).len());
     }
     assert!(counts[0] > counts[1] && counts[1] > counts[2], "{counts:?}");
     let late = program.analyse(&Limits::default().time(Duration::ZERO));
-    assert_eq!(of(&late, "Succ.div").limit, Some(Limit::Time));
+    assert_eq!(of(&late, "Succ.div").search_cut_short, Some(Limit::Time));
 }
 
 #[test]

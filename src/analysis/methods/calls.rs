@@ -93,10 +93,10 @@ impl<'a> Calls<'a> {
         method.body.nodes().filter_map(|node| Some((node, self.target(method, node)?)))
     }
 
-    /// For each group, whether a run of this method may get there.
-    pub(crate) fn groups_reached_from(&self, method: MethodId) -> Vec<bool> {
+    /// For each group, whether a run of one of these methods may get there.
+    pub(crate) fn groups_reached_from(&self, methods: &[MethodId]) -> Vec<bool> {
         let mut is_reached = vec![false; self.groups.len()];
-        is_reached[self.group_of[method.0 as usize]] = true;
+        methods.iter().for_each(|method| is_reached[self.group_of[method.0 as usize]] = true);
         for (group, members) in self.groups.iter().enumerate().rev() {
             if is_reached[group] {
                 members

@@ -15,6 +15,12 @@ use crate::{
 /// A choice tells apart so many sets of needs. Past that it keeps only what they have in common.
 const MAX_ALTERNATIVES: usize = 8;
 
+/// A body's claims can change about twice for each parameter, and each change costs a pass over all of them. So only a method
+/// that hands over fifty parameters along, a place at a time, changes more often than this. Its group is then worked out from
+/// the safe side, in a few rounds, which finds less.
+const MAX_CHANGES: usize = 100;
+const SAFE_ROUNDS: usize = 4;
+
 /// Parameters, by their numbers among the variables.
 type Parameters = BTreeSet<usize>;
 
@@ -31,9 +37,9 @@ pub(crate) struct Demand {
 
 impl Demand {
     /// What is true of any callee with `width` variables.
-    fn unknown(width: usize, limit: Limit) -> Demand {
+    fn unknown(width: usize, limit: Option<Limit>) -> Demand {
         let (needs, uses) = (vec![Parameters::new()], vec![true; width]);
-        Demand { needs, uses, strictly: Strictly::MayBeStuck, limit: Some(limit) }
+        Demand { needs, uses, strictly: Strictly::MayBeStuck, limit }
     }
 }
 
@@ -45,52 +51,86 @@ pub(crate) enum Strictly {
     Loops,
 }
 
-pub(crate) fn analyse(calls: &Calls, mut deadline: Deadline) -> Vec<Demand> {
+pub(crate) fn analyse<'a>(calls: &'a Calls<'a>, deadline: Deadline<'a>) -> Vec<Demand> {
     let start = |callee| {
         let width = calls.width(callee);
         Demand { needs: vec![(1..width).collect()], uses: vec![false; width], strictly: Strictly::Loops, limit: None }
     };
-    let (mut demands, mut callers) =
-        (Vec::from_iter((0..calls.next.len()).map(start)), vec![Vec::new(); calls.next.len()]);
+    let (demands, mut callers) = (Vec::from_iter((0..calls.next.len()).map(start)), vec![Vec::new(); calls.next.len()]);
     for (caller, next) in calls.next.iter().enumerate() {
         next.iter()
             .filter(|&&callee| calls.group_of[callee] == calls.group_of[caller])
             .for_each(|&callee| callers[callee].push(caller));
     }
-    let mut is_waiting = vec![true; demands.len()];
+    let (is_waiting, changes) = (vec![true; demands.len()], vec![0; demands.len()]);
+    let mut solver = Solver { calls, deadline, demands, callers, is_waiting, changes };
     for group in &calls.groups {
-        let mut waiting = VecDeque::from(group.clone());
+        if let Err(limit) = solver.settle(group) {
+            // Until the fixed point is reached, no claim of the group is proved.
+            solver.forget(group, Some(limit));
+        }
+    }
+    solver.demands
+}
+
+/// Each list is by callee.
+struct Solver<'a> {
+    calls: &'a Calls<'a>,
+    deadline: Deadline<'a>,
+    demands: Vec<Demand>,
+    /// Those in the same group.
+    callers: Vec<Vec<Callee>>,
+    is_waiting: Vec<bool>,
+    changes: Vec<usize>,
+}
+
+impl Solver<'_> {
+    fn forget(&mut self, group: &[Callee], limit: Option<Limit>) {
+        group.iter().for_each(|&member| self.demands[member] = Demand::unknown(self.calls.width(member), limit));
+    }
+
+    fn settle(&mut self, group: &[Callee]) -> Result<(), Limit> {
+        let mut waiting = VecDeque::from(group.to_vec());
         while let Some(callee) = waiting.pop_front() {
-            is_waiting[callee] = false;
-            let demand = match revised(calls, callee, &demands, &mut deadline) {
-                Ok(demand) => demand,
-                Err(limit) => {
-                    // Until the fixed point is reached, no claim of the group is proved.
-                    group.iter().for_each(|&member| demands[member] = Demand::unknown(calls.width(member), limit));
-                    break;
-                }
-            };
-            if std::mem::replace(&mut demands[callee], demand) != demands[callee] {
-                waiting.extend(
-                    callers[callee].iter().filter(|&&caller| !std::mem::replace(&mut is_waiting[caller], true)),
-                );
+            self.is_waiting[callee] = false;
+            let mut demand = self.implied(callee)?;
+            if self.calls.method(callee).is_some() {
+                demand = either(&self.demands[callee], &demand, 1);
+            }
+            if std::mem::replace(&mut self.demands[callee], demand) == self.demands[callee] {
+                continue;
+            }
+            self.changes[callee] += usize::from(self.calls.method(callee).is_some());
+            if self.changes[callee] > MAX_CHANGES {
+                return self.settle_safely(group);
+            }
+            let callers = self.callers[callee].iter();
+            waiting.extend(callers.filter(|&&caller| !std::mem::replace(&mut self.is_waiting[caller], true)));
+        }
+        Ok(())
+    }
+
+    /// What follows from true claims is true, so this can stop after any round.
+    fn settle_safely(&mut self, group: &[Callee]) -> Result<(), Limit> {
+        self.forget(group, None);
+        for &callee in std::iter::repeat_n(group, SAFE_ROUNDS).flatten() {
+            self.demands[callee] = self.implied(callee)?;
+        }
+        Ok(())
+    }
+
+    /// What follows for `callee` from the present claims about all that it calls.
+    fn implied(&mut self, callee: Callee) -> Result<Demand, Limit> {
+        let (demands, options) = (&self.demands, &self.calls.next[callee]);
+        self.deadline.spend(demands[callee].uses.len() * (1 + options.len()))?;
+        match self.calls.method(callee) {
+            Some(method) => of_body(self.calls, method, demands, &mut self.deadline),
+            None => {
+                let first = demands[options[0]].clone();
+                Ok(options[1..].iter().fold(first, |all, &option| either(&all, &demands[option], MAX_ALTERNATIVES)))
             }
         }
     }
-    demands
-}
-
-/// What can still be claimed of `callee`, given the present claims about all that it calls.
-fn revised(calls: &Calls, callee: Callee, demands: &[Demand], deadline: &mut Deadline) -> Result<Demand, Limit> {
-    let (own, options) = (&demands[callee], &calls.next[callee]);
-    deadline.spend(own.uses.len() * (1 + options.len()))?;
-    Ok(match calls.method(callee) {
-        Some(method) => either(own, &of_body(calls, method, demands, deadline)?, 1),
-        None => {
-            let first = demands[options[0]].clone();
-            options[1..].iter().fold(first, |all, &option| either(&all, &demands[option], MAX_ALTERNATIVES))
-        }
-    })
 }
 
 /// What holds whichever of the two runs.
@@ -139,21 +179,38 @@ fn needs<'a>(
             // `(C) null` is not stuck.
             Head::Cast(_) => needs[body.operands(node)[0].index()].take(),
             Head::Field(_) | Head::Assign(_) => of_receiver(),
-            Head::Invoke(_) => of_receiver().zip(target(node)).and_then(|(mut own, demand)| {
-                let through = |needed: &Parameters| {
-                    let arguments = needed.iter().map(|&index| needs[body.operands(node)[index].index()].as_ref());
-                    arguments
-                        .collect::<Option<Vec<_>>>()
-                        .map(|sets| Parameters::from_iter(sets.into_iter().flatten().copied()))
-                };
-                own.extend(demand.needs.iter().filter_map(through).reduce(|a, b| &a & &b)?);
-                Some(own)
+            Head::Invoke(_) => of_receiver().zip(target(node)).and_then(|(own, demand)| {
+                Some(union(own, through_arguments(&demand.needs, body.operands(node), &mut needs)?))
             }),
         };
-        deadline.spend(1 + own.as_ref().map_or(0, Parameters::len))?;
+        deadline.spend(1 + body.operands(node).len())?;
         needs.push(own);
     }
     Ok(needs.pop().flatten())
+}
+
+/// The smaller goes into the larger, so that a body of nested calls does not copy its needs at each level.
+fn union(first: Parameters, second: Parameters) -> Parameters {
+    let (mut larger, smaller) = if first.len() < second.len() { (second, first) } else { (first, second) };
+    larger.extend(smaller);
+    larger
+}
+
+/// What a call needs through its arguments, whichever of the callee's `alternatives` holds. It uses up their `needs`.
+fn through_arguments(
+    alternatives: &[Parameters],
+    operands: &[NodeId],
+    needs: &mut [Option<Parameters>],
+) -> Option<Parameters> {
+    let node_of = |&variable: &usize| operands[variable].index();
+    let may_return = |needed: &&Parameters| needed.iter().all(|variable| needs[node_of(variable)].is_some());
+    let alternatives = Vec::from_iter(alternatives.iter().filter(may_return));
+    let common = alternatives.iter().map(|&needed| needed.clone()).reduce(|a, b| &a & &b)?;
+    let besides = |needed: &&Parameters| -> Parameters {
+        needed.difference(&common).flat_map(|variable| needs[node_of(variable)].iter().flatten()).copied().collect()
+    };
+    let shared = alternatives.iter().map(besides).reduce(|a, b| &a & &b)?;
+    Some(common.iter().filter_map(|variable| needs[node_of(variable)].take()).fold(shared, union))
 }
 
 fn uses<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> Vec<bool> {

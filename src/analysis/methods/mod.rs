@@ -49,19 +49,23 @@ pub struct Claims {
     /// The whole proof that a recursive method ends, from [`Program::analyse_with_proofs`]. Methods that call each other share
     /// one. It takes for granted the other methods that they call, which have proofs of their own.
     pub proof: Option<Arc<str>>,
-    /// The limit that left termination unknown, or ended the search for what is needed and ignored.
+    /// The limit that ended the analysis itself: that of structural recursion, or of what is needed and ignored. An interrupt
+    /// is given here whatever it ended.
     pub limit: Option<Limit>,
+    /// The limit that ended one of the further searches: for a proof, for a loop, or for what is needed through fields. They
+    /// are extra work, so what they leave is an ordinary unknown.
+    pub search_cut_short: Option<Limit>,
     pub(crate) span: Span,
 }
 
 /// How much of the analysis is wanted.
 #[derive(Clone, Copy)]
-pub(crate) enum Wanted {
+pub(crate) enum Wanted<'a> {
     Claims,
     ClaimsAndProofs,
-    /// What is cheap of every method, and what searches can add in this time about one of them.
+    /// What is cheap of every method, and what searches can add in this time about some of them.
     QuickAnswer {
-        method: MethodId,
+        methods: &'a [MethodId],
         search_time: Duration,
     },
 }
@@ -71,12 +75,13 @@ pub(crate) fn analyse(program: &Program, limits: &Limits, wanted: Wanted) -> Vec
     let mut demands = demand::analyse(&calls, Deadline::new(limits, start));
     let mut termination = Termination::new(scope, &calls, limits, start);
     let (search_limits, search_start, is_wanted) = match wanted {
-        Wanted::QuickAnswer { method, search_time } => {
-            (limits.clone().time(search_time), Instant::now(), calls.groups_reached_from(method))
+        Wanted::QuickAnswer { methods, search_time } => {
+            (limits.clone().time(search_time), Instant::now(), calls.groups_reached_from(methods))
         }
         Wanted::Claims | Wanted::ClaimsAndProofs => (limits.clone(), start, vec![true; calls.groups.len()]),
     };
-    projections::add_needs(&calls, &mut demands, &is_wanted, Deadline::new(&search_limits, search_start));
+    let needs_cut_short =
+        projections::add_needs(&calls, &mut demands, &is_wanted, Deadline::new(&search_limits, search_start));
     termination.search(&search_limits, search_start, |group| is_wanted[group]);
     let proofs: Vec<Option<Arc<str>>> = match wanted {
         Wanted::ClaimsAndProofs => {
@@ -89,6 +94,7 @@ pub(crate) fn analyse(program: &Program, limits: &Limits, wanted: Wanted) -> Vec
     let claims = |((method, Demand { needs, uses, limit: unfinished, .. }), place): ((&Method, &Demand), _)| {
         let name = |variable: usize| method.variables[variable].name.clone();
         let ending = termination.ending(method, &demands);
+        let search_cut_short = ending.cut_short.or(needs_cut_short[method.id.0 as usize]);
         Claims {
             method: scope.table.method_name(method),
             place,
@@ -98,7 +104,8 @@ pub(crate) fn analyse(program: &Program, limits: &Limits, wanted: Wanted) -> Vec
             reason: ending.reason,
             loops_on: ending.loops_on,
             proof: proofs[calls.group_of[method.id.0 as usize]].clone().filter(|_| ending.verdict == Verdict::Yes),
-            limit: ending.limit.or(*unfinished),
+            limit: search_cut_short.filter(|&limit| limit == Limit::Interrupt).or(ending.limit).or(*unfinished),
+            search_cut_short,
             span: method.name_span,
         }
     };

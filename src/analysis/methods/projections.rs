@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     deep::deep,
-    machine::Deadline,
+    machine::{Deadline, Limit},
     program::table::Method,
     term::{
         graph::{Head, NodeId},
@@ -61,8 +61,8 @@ struct Entry {
     is_waiting: bool,
 }
 
-/// The work or the time has run out.
-struct GivenUp;
+/// The work has run out, or else this limit was reached.
+struct GivenUp(Option<Limit>);
 
 struct Solver<'a> {
     calls: &'a Calls<'a>,
@@ -73,8 +73,14 @@ struct Solver<'a> {
     waiting: VecDeque<usize>,
 }
 
-/// Adds to the needs of the methods in each group that is wanted.
-pub(super) fn add_needs<'a>(calls: &'a Calls<'a>, demands: &mut [Demand], is_wanted: &[bool], deadline: Deadline<'a>) {
+/// Adds to the needs of the methods in each group that is wanted. Gives, for each callee, the limit that prevented it.
+pub(super) fn add_needs<'a>(
+    calls: &'a Calls<'a>,
+    demands: &mut [Demand],
+    is_wanted: &[bool],
+    deadline: Deadline<'a>,
+) -> Vec<Option<Limit>> {
+    let mut cut_short = vec![None; demands.len()];
     let (entries, numbers, waiting) = Default::default();
     let mut solver = Solver { calls, deadline, work_left: 0, entries, numbers, waiting };
     for (members, _) in calls.groups.iter().zip(is_wanted).filter(|(_, is_wanted)| **is_wanted) {
@@ -87,7 +93,8 @@ pub(super) fn add_needs<'a>(calls: &'a Calls<'a>, demands: &mut [Demand], is_wan
         let (open, first) = (Vec::from_iter(members.iter().copied().filter(may_gain)), solver.entries.len());
         let asked = Vec::from_iter(open.iter().map(|&callee| solver.number(Question { callee, path: Path::new() })));
         solver.work_left = WORK[0] + WORK[1] * members.len();
-        if solver.settle().is_err() {
+        if let Err(GivenUp(limit)) = solver.settle() {
+            open.iter().for_each(|&callee| cut_short[callee] = limit);
             solver.forget_from(first);
             continue;
         }
@@ -100,12 +107,13 @@ pub(super) fn add_needs<'a>(calls: &'a Calls<'a>, demands: &mut [Demand], is_wan
             );
         }
     }
+    cut_short
 }
 
 impl Solver<'_> {
     fn spend(&mut self, work: usize) -> Result<(), GivenUp> {
-        self.work_left = self.work_left.checked_sub(work).ok_or(GivenUp)?;
-        self.deadline.spend(work).or(Err(GivenUp))
+        self.work_left = self.work_left.checked_sub(work).ok_or(GivenUp(None))?;
+        self.deadline.spend(work).map_err(|limit| GivenUp(Some(limit)))
     }
 
     fn number(&mut self, question: Question) -> usize {

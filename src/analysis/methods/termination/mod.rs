@@ -68,7 +68,10 @@ enum Standing {
 struct Doubt {
     /// With none, a limit came first.
     cycle: Option<Cycle>,
+    /// The limit that ended the work on size changes.
     limit: Option<Limit>,
+    /// The limit that ended the search for a certificate.
+    cut_short: Option<Limit>,
     /// Whether a longer search would be of no use.
     is_settled: bool,
 }
@@ -191,7 +194,7 @@ impl<'a> Termination<'a> {
             Err(Unproved::Limit(limit)) => (None, Some(limit)),
             Err(Unproved::Cycle { calls, has_more }) => (Some(Cycle { calls, has_more }), None),
         };
-        Standing::Doubtful(Doubt { cycle, limit, is_settled: false })
+        Standing::Doubtful(Doubt { cycle, limit, cut_short: None, is_settled: false })
     }
 
     /// Runs some work with at most `steps` steps, taken from what is `spare`. If the user's limits allow fewer, running out
@@ -238,7 +241,7 @@ impl<'a> Termination<'a> {
         group.looping = looping;
         // No larger limit would give a proof.
         if let (Some(_), Standing::Doubtful(doubt)) = (looping, &mut group.standings[0]) {
-            doubt.limit = doubt.limit.filter(|_| doubt.cycle.is_none());
+            doubt.cut_short = None;
         }
     }
 
@@ -248,9 +251,7 @@ impl<'a> Termination<'a> {
         }
         match self.within(steps, |spare| &mut spare.loops, |all, effort| loops::find(all.calls.table, method, effort)) {
             Ok(Some(found)) => drop(self.loops.insert(method.id, Ok(found))),
-            Err(Failure::Limit(limit @ (Limit::Time | Limit::Interrupt))) => {
-                drop(self.loops.insert(method.id, Err(limit)))
-            }
+            Err(Failure::Limit(limit)) => drop(self.loops.insert(method.id, Err(limit))),
             Ok(None) | Err(_) => {}
         }
     }
@@ -288,10 +289,7 @@ impl<'a> Termination<'a> {
                 let cycle = left.and_then(|graph| Cycle::shortest(&graph, calls.table, &mut effort).ok().flatten());
                 doubt.cycle = cycle.filter(|_| !is_too_large).or(doubt.cycle.take());
                 doubt.is_settled = !matches!(outcome, Err(Failure::OutOfEffort | Failure::Limit(_)));
-                doubt.limit = match outcome {
-                    Err(Failure::Limit(limit)) => Some(limit),
-                    _ => doubt.limit.filter(|_| is_too_large),
-                };
+                doubt.cut_short = if let Err(Failure::Limit(limit)) = outcome { Some(limit) } else { None };
             }
             _ => unreachable!("only a group in doubt is searched"),
         }

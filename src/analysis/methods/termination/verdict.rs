@@ -39,22 +39,28 @@ pub(crate) struct Ending {
     pub(crate) reason: String,
     pub(crate) loops_on: Option<String>,
     pub(crate) limit: Option<Limit>,
+    pub(crate) cut_short: Option<Limit>,
 }
 
 impl Termination<'_> {
     pub(crate) fn ending(&self, method: &Method, demands: &[Demand]) -> Ending {
         let (callee, searched) = (method.id.0 as usize, self.loops.get(&method.id));
         let (index, found) = (self.calls.group_of[callee], searched.and_then(|it| it.as_ref().ok()));
-        let ending =
-            |verdict, reason, limit| Ending { verdict, reason, loops_on: found.map(|it| it.call.clone()), limit };
+        let ending = |verdict, reason| Ending {
+            verdict,
+            reason,
+            loops_on: found.map(|it| it.call.clone()),
+            limit: None,
+            cut_short: None,
+        };
         if demands[callee].strictly == Strictly::Loops {
             let known = demand::strictly(method, |node| self.calls.target(method, node).map(|callee| &demands[callee]));
             let node =
                 method.body.nodes().find(|node| known[node.index()] == Strictly::Loops).unwrap_or(method.body.root());
             let call = written(self.scope, Site { method: method.id, node });
-            return ending(Verdict::No, format!("it always calls {call}, which never returns"), None);
+            return ending(Verdict::No, format!("it always calls {call}, which never returns"));
         } else if let Some(found) = found {
-            return ending(Verdict::Unknown, self.looping(found), None);
+            return ending(Verdict::Unknown, self.looping(found));
         }
         let group = &self.groups[index];
         let blamed = |values: Values| {
@@ -62,11 +68,15 @@ impl Termination<'_> {
             Some((culprit, values, self.groups[culprit].standings[values as usize].doubt()?))
         };
         if blamed(group.values()).is_none() {
-            return ending(Verdict::Yes, self.why_it_ends(method, &group.standings[group.values() as usize]), None);
+            return ending(Verdict::Yes, self.why_it_ends(method, &group.standings[group.values() as usize]));
         }
         let (culprit, values, doubt) = blamed(Values::Finite).or(blamed(group.values())).expect("there is a doubt");
-        let limit = doubt.limit.or(searched.and_then(|it| it.as_ref().err().copied()));
-        ending(Verdict::Unknown, self.doubting(index, culprit, values, doubt), limit)
+        let cut_short = doubt.cut_short.or(searched.and_then(|it| it.as_ref().err().copied()));
+        Ending {
+            limit: doubt.limit,
+            cut_short,
+            ..ending(Verdict::Unknown, self.doubting(index, culprit, values, doubt))
+        }
     }
 
     /// The whole proof for the cycles within a group, if it has any and they are proved.
@@ -127,7 +137,7 @@ impl Termination<'_> {
             let name = self.scope.table.method_name(self.scope.table.method_by_id(id));
             return format!("it may call {name}, which loops on `{}`", found.call);
         }
-        let reached = doubt.limit.map(|limit| format!("reached the limit on {limit}"));
+        let reached = doubt.limit.or(doubt.cut_short).map(|limit| format!("reached the limit on {limit}"));
         let words = match &doubt.cycle {
             None => {
                 let count = counted(

@@ -72,6 +72,10 @@ pub(crate) fn report(console: &mut Console, all: Vec<Claims>, limits: &Limits, j
     if all.is_empty() {
         console.note("the program has no methods");
     }
+    let cut_short = all.iter().find_map(|claims| claims.search_cut_short.filter(|_| claims.limit.is_none()));
+    if let Some(limit) = cut_short {
+        console.note(format!("a longer search may find more: {}", outcome::reached(limit, limits)));
+    }
     let Some(limit) =
         all.iter().filter_map(|claims| claims.limit).max_by_key(|&limit| Exit::from(Status::Limit(limit)))
     else {
@@ -102,6 +106,9 @@ struct ClaimsJson<'a> {
     /// The limit that left a claim unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<String>,
+    /// The limit that ended a further search. It does not change the exit code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    search_cut_short: Option<String>,
 }
 
 impl<'a> ClaimsJson<'a> {
@@ -117,6 +124,7 @@ impl<'a> ClaimsJson<'a> {
             proof: claims.proof.as_ref().filter(|_| proof_at.is_none()).map(|proof| proof.lines().collect()),
             proof_at,
             limit: claims.limit.map(|limit| limit.to_string()),
+            search_cut_short: claims.search_cut_short.map(|limit| limit.to_string()),
         }
     }
 }

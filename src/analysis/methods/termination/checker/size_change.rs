@@ -145,6 +145,11 @@ impl<Call: Copy, Charge: FnMut(usize) -> Result<(), Limit>> Eliminator<Call, Cha
             if let Some((_, &way)) = newest.iter().find(|(change, _)| !descends(change)) {
                 return Err(self.cycle(way));
             }
+            // The variables that come back to themselves under a change do so under its powers, by the same ways. So the
+            // powers of a single change descend if it does, and are needed only for paths that pass through this vertex.
+            if once.len() == 1 && (into.is_empty() || out.is_empty()) {
+                break;
+            }
             newest = self.compose(&newest, &once, &mut cycles)?;
         }
         out.keys().for_each(|&to| _ = self.into[to].remove(&vertex));
@@ -239,7 +244,7 @@ mod tests {
 
     #[test]
     fn a_limit_ends_the_work() {
-        let found = prove(1, vec![call('a', 0, 0, &[smaller(0)])], |_| Err(Limit::Steps));
+        let found = prove(2, vec![call('a', 0, 1, &[smaller(0)]), call('b', 1, 0, &[same(0)])], |_| Err(Limit::Steps));
         assert!(matches!(found, Err(Unproved::Limit(Limit::Steps))));
     }
 }
