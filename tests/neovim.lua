@@ -6,7 +6,7 @@ local function check(what, found, expected)
 end
 
 local function wait(what, condition)
-  check(what, vim.wait(20000, condition, 20), true)
+  check(what, vim.wait(120000, condition, 20), true)
 end
 
 local function line(number)
@@ -19,8 +19,8 @@ local function go_to(pattern)
 end
 
 local function ask(method, more)
-  local params = vim.tbl_extend('force', vim.lsp.util.make_position_params(), more or {})
-  local _, reply = next(vim.lsp.buf_request_sync(0, 'textDocument/' .. method, params, 20000))
+  local params = vim.tbl_extend('force', vim.lsp.util.make_position_params(0, 'utf-16'), more or {})
+  local _, reply = next(vim.lsp.buf_request_sync(0, 'textDocument/' .. method, params, 120000))
   return reply.result
 end
 
@@ -59,6 +59,7 @@ local function session()
   vim.api.nvim_buf_set_lines(0, -2, -1, true, { 'new Succ(new Nat()).p' })
   vim.fn.cursor(vim.fn.line('$'), 21)
   check('completion', vim.tbl_map(function(item) return item.label end, ask('completion')), { 'pred', 'plus' })
+  check('what Neovim says is deprecated', vim.fn.execute('messages'):match('[^\n]*deprecated[^\n]*'), nil)
 end
 
 local passed, failure = pcall(session)

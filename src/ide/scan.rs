@@ -3,6 +3,8 @@
 //! It checks nothing, and takes any tokens at all. An operand's class is known as soon as the operand ends, and that is all
 //! that the dot after it needs.
 
+use hashbrown::HashMap;
+
 use super::{
     Location,
     index::{Call, Callee, Index, Occurrence, Symbol, Typed, Uses},
@@ -28,6 +30,8 @@ struct Scanner<'a> {
     uses: &'a mut Uses,
     /// The method or constructor that this is the body of.
     member: Option<usize>,
+    /// The position of each of its parameters, by name.
+    parameters: HashMap<&'a str, usize>,
     file: usize,
     tokens: &'a [Token<'a>],
     next: usize,
@@ -39,8 +43,21 @@ struct Scanner<'a> {
 
 pub(super) fn expression(index: &Index, uses: &mut Uses, member: Option<usize>, code: &Code, tokens: &[Token]) {
     let (file, tokens) = (code.at.file, &tokens[code.tokens.clone()]);
-    let mut scanner =
-        Scanner { index, uses, member, file, tokens, next: 0, open: Vec::new(), operand: None, receiver: None };
+    // Of two with one name, the first stays.
+    let declared = member.iter().flat_map(|&member| index.member(member).parameters.iter().enumerate().rev());
+    let parameters = declared.map(|(position, it)| (it.name.text.as_str(), position)).collect();
+    let mut scanner = Scanner {
+        index,
+        uses,
+        member,
+        parameters,
+        file,
+        tokens,
+        next: 0,
+        open: Vec::new(),
+        operand: None,
+        receiver: None,
+    };
     while let Some(token) = scanner.advance() {
         scanner.token(token);
     }
@@ -121,13 +138,9 @@ impl<'a> Scanner<'a> {
     fn name(&mut self, token: &Token) {
         let index = self.index;
         let variable = match self.member {
-            Some(member) => index
-                .member(member)
-                .parameters
-                .iter()
-                .enumerate()
-                .find(|(_, it)| it.name.text == token.text)
-                .map(|(position, parameter)| (Symbol::Parameter { member, position }, &parameter.class.text)),
+            Some(member) => self.parameters.get(token.text).map(|&position| {
+                (Symbol::Parameter { member, position }, &index.member(member).parameters[position].class.text)
+            }),
             None => index
                 .variables
                 .iter()

@@ -40,13 +40,22 @@ impl Editor {
     }
 
     fn with_disk(marked: &str, disk: &[(&'static str, &'static str)]) -> Editor {
+        let capabilities = json!({ "textDocument": {
+            "hover": { "contentFormat": ["markdown"] },
+            "codeAction": { "codeActionLiteralSupport": {} },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+        } });
+        Editor::of_kind(&capabilities, marked, disk)
+    }
+
+    fn of_kind(capabilities: &Value, marked: &str, disk: &[(&'static str, &'static str)]) -> Editor {
         let disk = disk.to_vec();
         let read = move |path: &Path| {
             disk.iter().find(|(name, _)| path == Path::new(name)).map(|(name, text)| Source::new(*name, text))
         };
         let mut editor =
             Editor { server: LanguageServer::new(read), text: String::new(), caret: Value::Null, messages: Vec::new() };
-        editor.send(json!({ "id": 0, "method": "initialize", "params": { "capabilities": {} } }));
+        editor.send(json!({ "id": 0, "method": "initialize", "params": { "capabilities": capabilities } }));
         editor.open(marked);
         editor
     }
@@ -62,7 +71,7 @@ impl Editor {
             "{sent:?}\n{}",
             self.text
         );
-        sent.last().cloned().unwrap_or_default()
+        sent.first().cloned().unwrap_or_default()
     }
 
     fn open(&mut self, marked: &str) {
@@ -170,6 +179,78 @@ fn hover_gives_classes_declarations_proofs_and_results() {
         let hover = editor.ask("hover");
         assert!(hover["contents"]["value"].as_str().unwrap().contains(words), "{hover}");
     }
+}
+
+#[test]
+fn hover_on_a_call_speaks_of_each_body_that_it_may_run() {
+    let classes = "class A { A m() { this } } class B extends A { A m() { this.m() } } class C extends A { }";
+    let hover = |method: &str| {
+        let hover = Editor::new(&format!("{classes} class User {{ {method} }}")).ask("hover");
+        hover["contents"]["value"].as_str().unwrap().to_string()
+    };
+    let any = hover("A go(A a) { a.|m() }");
+    assert!(any.contains("any of 2 bodies.\n\n`B.m` never terminates") && any.contains("`A.m` terminates"), "{any}");
+    assert!(!any.contains("It terminates"), "{any}");
+    assert!(hover("A go(C c) { c.|m() }").ends_with("It terminates: it runs no method."));
+    assert!(hover("A go(B b) { b.|m() }").contains("It never terminates"));
+}
+
+#[test]
+fn an_editor_gets_only_the_forms_that_it_has_said_it_reads() {
+    let plain = |marked: &str| Editor::of_kind(&json!({}), &format!("{NATS}{marked}"), &[]);
+    let hover = plain("new Zero().a|dd(null)").ask("hover");
+    assert!(hover["contents"]["kind"] == "plaintext" && !hover.to_string().contains('`'), "{hover}");
+    let symbols = plain("").ask("documentSymbol");
+    assert_eq!(
+        json!([symbols[1]["name"], symbols[1]["containerName"], symbols[1]["location"]["uri"]]),
+        json!(["add", "Nat", URI])
+    );
+    assert_eq!(
+        plain("new Succ(|").ask("signatureHelp")["signatures"][0],
+        json!({ "label": "new Succ(Nat pred)", "parameters": [{ "label": "Nat pred" }] })
+    );
+    assert_eq!(plain("new Zer|()").ask("codeAction"), json!([]));
+    assert!(plain("class Bag { }").messages[0].get("relatedInformation").is_none());
+
+    let start = |capabilities: Value| {
+        let mut server = LanguageServer::new(|_| None);
+        let messages = [
+            json!({ "id": 0, "method": "initialize", "params": { "capabilities": capabilities } }),
+            json!({ "method": "initialized" }),
+        ];
+        let sent = messages.iter().flat_map(|message| server.handle(message.to_string().as_bytes()));
+        Vec::from_iter(sent.map(|text| serde_json::from_str::<Value>(&text).unwrap()))
+    };
+    let options = |sent: &[Value]| {
+        json!(["renameProvider", "codeActionProvider"].map(|key| &sent[0]["result"]["capabilities"][key]))
+    };
+    assert_eq!((start(json!({})).len(), options(&start(json!({})))), (1, json!([true, false])));
+    let full = start(json!({
+        "textDocument": { "rename": { "prepareSupport": true }, "codeAction": { "codeActionLiteralSupport": {} } },
+        "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } },
+    }));
+    assert_eq!(options(&full), json!([{ "prepareProvider": true }, { "codeActionKinds": ["quickfix"] }]));
+    assert_eq!(full[1]["params"]["registrations"][0]["method"], "workspace/didChangeWatchedFiles");
+}
+
+#[test]
+fn a_quick_fix_comes_only_if_its_kind_is_wanted_and_as_a_command_where_need_be() {
+    let mut editor = nats("new Succ", "new Su|c");
+    let range = json!({ "start": editor.caret, "end": editor.caret });
+    for (only, count) in [(json!(["refactor", "source"]), 0), (json!(["quickfix"]), 1), (json!([""]), 1)] {
+        let actions =
+            editor.ask_with("codeAction", json!({ "range": range, "context": { "diagnostics": [], "only": only } }));
+        assert_eq!(actions.as_array().unwrap().len(), count, "{only}");
+    }
+    let capabilities = json!({ "workspace": { "applyEdit": true, "workspaceEdit": { "documentChanges": true } } });
+    let mut editor = Editor::of_kind(&capabilities, &NATS.replacen("new Succ", "new Su|c", 1), &[]);
+    let command = json!({ "id": 2, "method": "workspace/executeCommand", "params": editor.ask("codeAction")[0] });
+    let request: Value = serde_json::from_str(&editor.server.handle(command.to_string().as_bytes())[1]).unwrap();
+    let change = &request["params"]["edit"]["documentChanges"][0];
+    assert_eq!(
+        (&change["textDocument"], editor.edited(&change["edits"])),
+        (&json!({ "uri": URI, "version": 1 }), NATS.into())
+    );
 }
 
 #[test]
@@ -372,7 +453,7 @@ fn the_command_answers_a_bad_message_with_an_error_and_goes_on() {
         request("textDocument/hover"),
         exit.clone(),
     ];
-    let output = finish(&mut command(&["lsp", "--stdio"]), messages.concat());
+    let output = finish(&mut command(&["lsp", "--stdio", "--clientProcessId=1"]), messages.concat());
     let replies = output.out.split("Content-Length: ").skip(1).map(|part| {
         let (length, body) = part.split_once("\r\n\r\n").unwrap();
         assert_eq!(length, body.len().to_string());

@@ -1,17 +1,17 @@
 //! The answers about one document, in the protocol's types.
 
-// A `Uri` caches a part of its parse in a cell, which never changes its hash.
-#![allow(clippy::mutable_key_type)]
-
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use lsp_types as lsp;
-use serde_json::{Value, json};
 
-use super::{Code, Refusal};
+use super::{
+    Code, Refusal,
+    client::Client,
+    workspace::{Member, Reading},
+};
 use crate::{
     ide::{
-        Caret, Edit, Location, Project,
+        Caret, Location, Project,
         complete::{Completion, Signature, Sort, Suggestion},
         format,
         highlight::Highlight,
@@ -21,33 +21,10 @@ use crate::{
     syntax::diagnostic::{Diagnostic, Topic},
 };
 
-/// In the order of [`Role`](crate::ide::highlight::Role).
-const TOKEN_TYPES: [&str; 7] = ["keyword", "comment", "class", "property", "method", "parameter", "variable"];
-
-pub(super) fn capabilities() -> Value {
-    json!({
-        "positionEncoding": "utf-16",
-        "textDocumentSync": { "openClose": true, "change": lsp::TextDocumentSyncKind::FULL, "save": true },
-        "hoverProvider": true,
-        "completionProvider": { "triggerCharacters": ["."] },
-        "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
-        "definitionProvider": true,
-        "implementationProvider": true,
-        "referencesProvider": true,
-        "documentSymbolProvider": true,
-        "semanticTokensProvider": { "full": true, "legend": { "tokenTypes": TOKEN_TYPES, "tokenModifiers": ["declaration"] } },
-        "codeActionProvider": { "codeActionKinds": [lsp::CodeActionKind::QUICKFIX] },
-        "renameProvider": { "prepareProvider": true },
-        "documentFormattingProvider": true,
-    })
-}
-
-/// A program, and the address of each of its texts.
+/// A program, and what it was made from.
 pub(super) struct Files {
     pub(super) project: Project,
-    pub(super) uris: Vec<lsp::Uri>,
-    /// What is wrong with the settings.
-    pub(super) problems: Vec<String>,
+    pub(super) reading: Reading,
 }
 
 /// One file of a program.
@@ -55,25 +32,30 @@ pub(super) struct Files {
 pub(super) struct Document {
     pub(super) files: Arc<Files>,
     pub(super) file: usize,
+    pub(super) client: Client,
 }
 
-type Answer<T> = Result<Option<T>, Refusal>;
+pub(super) type Answer<T> = Result<Option<T>, Refusal>;
 
 pub(super) fn line_column(position: lsp::Position) -> LineColumn {
     LineColumn { line: position.line as usize, column: position.character as usize }
 }
 
 impl Document {
-    fn project(&self) -> &Project {
+    pub(super) fn project(&self) -> &Project {
         &self.files.project
     }
 
-    fn caret(&self, position: lsp::Position) -> Caret {
+    pub(super) fn members(&self) -> &[Member] {
+        &self.files.reading.members
+    }
+
+    pub(super) fn caret(&self, position: lsp::Position) -> Caret {
         let text = &self.project().texts[self.file];
         Caret { file: self.file, offset: text.byte(text.unit(line_column(position))) }
     }
 
-    fn range(&self, at: &Location) -> lsp::Range {
+    pub(super) fn range(&self, at: &Location) -> lsp::Range {
         let text = &self.project().texts[at.file];
         let position = |unit| {
             let LineColumn { line, column } = text.line_column(unit);
@@ -84,21 +66,11 @@ impl Document {
     }
 
     fn location(&self, at: &Location) -> lsp::Location {
-        lsp::Location::new(self.files.uris[at.file].clone(), self.range(at))
-    }
-
-    fn workspace_edit(&self, edits: Vec<Edit>) -> lsp::WorkspaceEdit {
-        let mut by_file = BTreeMap::<usize, Vec<_>>::new();
-        for Edit { at, text } in edits {
-            by_file.entry(at.file).or_default().push(lsp::TextEdit::new(self.range(&at), text));
-        }
-        lsp::WorkspaceEdit::new(
-            by_file.into_iter().map(|(file, edits)| (self.files.uris[file].clone(), edits)).collect(),
-        )
+        lsp::Location::new(self.members()[at.file].uri.clone(), self.range(at))
     }
 
     /// The message in the protocol's form, if it is about this file. One with no place is put at the start.
-    fn diagnostic(&self, message: &Diagnostic) -> Option<lsp::Diagnostic> {
+    pub(super) fn diagnostic(&self, message: &Diagnostic) -> Option<lsp::Diagnostic> {
         let (sources, span) = message.located();
         let at = self.project().locate(sources, span).unwrap_or(Location { file: self.file, range: 0..0 });
         let related = message.other_places().iter().filter_map(|(span, words)| {
@@ -116,7 +88,8 @@ impl Document {
             }),
             source: Some("pfj-machine".into()),
             message: Vec::from_iter(lines).join("\n"),
-            related_information: Some(Vec::from_iter(related)).filter(|related| !related.is_empty()),
+            related_information: Some(Vec::from_iter(related))
+                .filter(|related| self.client.has_related_places && !related.is_empty()),
             ..Default::default()
         })
     }
@@ -136,34 +109,18 @@ impl Document {
         let elsewhere = messages.iter().find(|message| message.is_error()).filter(|_| own.is_empty());
         let elsewhere =
             elsewhere.and_then(|error| Some(format!("{} has an error: {}", error.place()?.short(), error.message())));
-        self.files.problems.iter().cloned().chain(elsewhere).map(warning).chain(own).collect()
-    }
-
-    pub(super) fn fixes(&self, params: lsp::CodeActionParams) -> Answer<lsp::CodeActionResponse> {
-        let action = |message: &Diagnostic| {
-            let (diagnostic, fix) = (self.diagnostic(message)?, message.fix()?);
-            let at = self.project().locate(message.located().0, fix.span)?;
-            // Some editors send only the caret, so anywhere on the lines of the edit will do.
-            let edited = self.range(&at);
-            (edited.start.line <= params.range.end.line && params.range.start.line <= edited.end.line).then(|| {
-                lsp::CodeActionOrCommand::CodeAction(lsp::CodeAction {
-                    title: fix.title,
-                    kind: Some(lsp::CodeActionKind::QUICKFIX),
-                    diagnostics: Some(vec![diagnostic]),
-                    edit: Some(self.workspace_edit(vec![Edit { at, text: fix.text }])),
-                    is_preferred: Some(true),
-                    ..Default::default()
-                })
-            })
-        };
-        Ok(Some(self.project().messages().iter().filter_map(action).collect()))
+        self.files.reading.problems.iter().cloned().chain(elsewhere).map(warning).chain(own).collect()
     }
 
     pub(super) fn hover(&self, params: lsp::HoverParams) -> Answer<lsp::Hover> {
         Ok(self.project().hover(self.caret(params.text_document_position_params.position)).map(|hover| {
-            let declaration = hover.declaration.map(|declaration| format!("```java\n{declaration}\n```"));
-            let value = Vec::from_iter(declaration.into_iter().chain(hover.notes)).join("\n\n");
-            let contents = lsp::HoverContents::Markup(lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value });
+            let (kind, declaration) = match self.client.has_markdown {
+                true => (lsp::MarkupKind::Markdown, hover.declaration.map(|text| format!("```java\n{text}\n```"))),
+                false => (lsp::MarkupKind::PlainText, hover.declaration),
+            };
+            let mut value = Vec::from_iter(declaration.into_iter().chain(hover.notes)).join("\n\n");
+            value.retain(|letter| self.client.has_markdown || letter != '`');
+            let contents = lsp::HoverContents::Markup(lsp::MarkupContent { kind, value });
             lsp::Hover { contents, range: Some(self.range(&hover.at)) }
         }))
     }
@@ -191,13 +148,21 @@ impl Document {
     pub(super) fn signature(&self, params: lsp::SignatureHelpParams) -> Answer<lsp::SignatureHelp> {
         let found = self.project().signature(self.caret(params.text_document_position_params.position));
         Ok(found.map(|Signature { label, parameters, active }| {
+            let units = Vec::from_iter(label.encode_utf16());
             let parameter = |range: std::ops::Range<usize>| lsp::ParameterInformation {
-                label: lsp::ParameterLabel::LabelOffsets([range.start as u32, range.end as u32]),
+                label: match self.client.has_label_offsets {
+                    true => lsp::ParameterLabel::LabelOffsets([range.start as u32, range.end as u32]),
+                    false => lsp::ParameterLabel::Simple(String::from_utf16_lossy(&units[range])),
+                },
                 documentation: None,
             };
-            let (parameters, active_parameter) =
-                (Some(parameters.into_iter().map(parameter).collect()), Some(active as u32));
-            let signature = lsp::SignatureInformation { label, documentation: None, parameters, active_parameter };
+            let active_parameter = Some(active as u32);
+            let signature = lsp::SignatureInformation {
+                parameters: Some(parameters.into_iter().map(parameter).collect()),
+                label,
+                documentation: None,
+                active_parameter: active_parameter.filter(|_| self.client.has_active_parameter),
+            };
             lsp::SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter }
         }))
     }
@@ -250,7 +215,25 @@ impl Document {
                 (it.extends.as_ref().map(|name| format!("extends {}", name.text)), it.members.clone().map(member));
             symbol(&it.name.text, lsp::SymbolKind::CLASS, detail, [&it.whole, &it.name.at], Some(members.collect()))
         });
-        Ok(Some(lsp::DocumentSymbolResponse::Nested(classes.collect())))
+        Ok(Some(match self.client.has_nested_symbols {
+            true => lsp::DocumentSymbolResponse::Nested(classes.collect()),
+            false => lsp::DocumentSymbolResponse::Flat(classes.flat_map(|class| self.flattened(class)).collect()),
+        }))
+    }
+
+    /// A class, and then its members.
+    fn flattened(&self, class: lsp::DocumentSymbol) -> Vec<lsp::SymbolInformation> {
+        #[expect(deprecated, reason = "the struct has a field that the protocol has given up")]
+        let flat = |symbol: &lsp::DocumentSymbol, container_name| lsp::SymbolInformation {
+            name: symbol.name.clone(),
+            kind: symbol.kind,
+            tags: None,
+            deprecated: None,
+            location: lsp::Location::new(self.members()[self.file].uri.clone(), symbol.range),
+            container_name,
+        };
+        let members = class.children.iter().flatten().map(|member| flat(member, Some(class.name.clone())));
+        [flat(&class, None)].into_iter().chain(members).collect()
     }
 
     /// A token may not span lines, and each is placed from the one before.
@@ -283,11 +266,6 @@ impl Document {
             .renamable(self.caret(params.position))
             .map_err(|cause| Code::RequestFailed.because(cause))?;
         Ok(Some(lsp::PrepareRenameResponse::Range(self.range(&at))))
-    }
-
-    pub(super) fn rename(&self, params: lsp::RenameParams) -> Answer<lsp::WorkspaceEdit> {
-        let edits = self.project().rename(self.caret(params.text_document_position.position), &params.new_name);
-        Ok(Some(self.workspace_edit(edits.map_err(|cause| Code::RequestFailed.because(cause))?)))
     }
 
     /// A file that does not parse is left as it is. Its errors are on show already, and editors format at each save.

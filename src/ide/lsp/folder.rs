@@ -1,19 +1,28 @@
 //! `pfj.json`: which files of a folder are one program, and whose rules they follow.
 
-use std::path::{Path, PathBuf};
+use std::{
+    collections::VecDeque,
+    path::{Component, Path, PathBuf},
+};
 
-use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use hashbrown::HashSet;
 use serde::Deserialize;
 
 use crate::{syntax::source::Source, term::book::Book};
 
 const FILE_NAME: &str = "pfj.json";
 const VERSION: u64 = 1;
-const ESCAPED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
+/// A search of the editor's workspace looks into so many folders, the nearest first.
+const MAX_FOLDERS: usize = 5_000;
 
-pub(super) type Read = Box<dyn Fn(&Path) -> Option<Source> + Send>;
+type Lookup<T> = Box<dyn Fn(&Path) -> T + Send>;
+
+/// All that the server knows of files that are not open.
+pub(super) struct Disk {
+    pub(super) read: Lookup<Option<Source>>,
+    pub(super) resolve: Lookup<Option<PathBuf>>,
+    pub(super) subfolders: Lookup<Vec<PathBuf>>,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,12 +34,23 @@ struct Settings {
     programs: Vec<Vec<PathBuf>>,
 }
 
-/// What the settings say about one file.
-#[derive(Default)]
-pub(super) struct Membership {
+/// A program, as the settings give it.
+pub(super) struct Listing {
     pub(super) book: Option<Book>,
-    /// All the files of its program, unless it is one on its own.
-    pub(super) files: Vec<PathBuf>,
+    /// There are none for a file that is a program on its own.
+    pub(super) files: Vec<ListedFile>,
+}
+
+pub(super) struct ListedFile {
+    pub(super) path: PathBuf,
+    /// The same, whichever way leads to the file.
+    pub(super) real: PathBuf,
+}
+
+/// What one `pfj.json` says.
+struct Folder {
+    book: Option<Book>,
+    programs: Vec<Listing>,
 }
 
 pub(super) fn book_named(name: &str) -> Result<Option<Book>, String> {
@@ -40,68 +60,71 @@ pub(super) fn book_named(name: &str) -> Result<Option<Book>, String> {
     }
 }
 
-/// What the nearest `pfj.json`, in the file's folder or above it, says. `book` is for where it names none.
-pub(super) fn membership(path: &Path, read: &Read, book: Option<Book>) -> Result<Membership, String> {
-    let Some((folder, text)) =
-        path.ancestors().skip(1).find_map(|folder| Some((folder, read(&folder.join(FILE_NAME))?)))
-    else {
-        return Ok(Membership { book, files: Vec::new() });
-    };
-    let wrong = |cause: String| format!("{} is ignored: {cause}", folder.join(FILE_NAME).display());
-    let settings: Settings = serde_json::from_str(text.text()).map_err(|error| wrong(error.to_string()))?;
-    if settings.version > VERSION {
-        return Err(wrong(format!("it has version {}, and needs a newer pfj-machine", settings.version)));
+/// Without `.` and `..`, as if there were no links.
+fn tidied(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for component in path.components() {
+        if component != Component::ParentDir || !tidy.pop() {
+            tidy.push(component);
+        }
     }
-    // Collecting the components drops each `.`.
-    let placed = |names: &Vec<PathBuf>| {
-        Vec::from_iter(names.iter().map(|name| PathBuf::from_iter(folder.join(name).components())))
-    };
-    let mut files =
-        settings.programs.iter().map(placed).find(|files| files.iter().any(|file| file == path)).unwrap_or_default();
-    let mut seen = hashbrown::HashSet::new();
-    files.retain(|file| seen.insert(file.clone()));
-    Ok(Membership { book: settings.book.map_or(Ok(book), |name| book_named(&name)).map_err(wrong)?, files })
+    tidy
 }
 
-/// The file that a `file:` URI names.
-pub(super) fn path_of(uri: &Uri) -> Option<PathBuf> {
-    let place = percent_decode_str(uri.as_str().strip_prefix("file://")?).decode_utf8().ok()?;
-    if cfg!(windows) { Some(windows_path(&place).into()) } else { place.starts_with('/').then(|| (*place).into()) }
-}
-
-pub(super) fn uri_of(path: &Path) -> Option<Uri> {
-    let path = path.to_str()?;
-    let place = if cfg!(windows) { windows_place(path) } else { format!("/{}", path.trim_start_matches('/')) };
-    format!("file://{}", utf8_percent_encode(&place, ESCAPED)).parse().ok()
-}
-
-/// After `file://` comes a slash and a drive, or the name of a server.
-fn windows_path(place: &str) -> String {
-    match place.strip_prefix('/') {
-        Some(path) if path.get(1..2) == Some(":") => path.into(),
-        Some(_) => place.into(),
-        None => format!("//{place}"),
+impl Listing {
+    pub(super) fn has(&self, real: &Path) -> bool {
+        self.files.iter().any(|file| file.real == real)
     }
 }
 
-fn windows_place(path: &str) -> String {
-    let path = path.replace('\\', "/");
-    path.strip_prefix("//").map_or_else(|| format!("/{}", path.trim_start_matches('/')), String::from)
-}
+impl Disk {
+    /// The one name of a file, which need not have been saved yet.
+    pub(super) fn real_path(&self, path: &Path) -> PathBuf {
+        let by_folder = || Some((self.resolve)(path.parent()?)?.join(path.file_name()?));
+        (self.resolve)(path).or_else(by_folder).unwrap_or_else(|| tidied(path))
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    fn listed(&self, path: &Path) -> ListedFile {
+        let (tidy, real) = (tidied(path), self.real_path(path));
+        ListedFile { path: if self.real_path(&tidy) == real { tidy } else { real.clone() }, real }
+    }
 
-    #[test]
-    fn a_uri_on_windows_names_a_drive_or_a_server() {
-        assert_eq!(
-            ["/c:/work/a.pfj", "server/share/a.pfj"].map(windows_path),
-            ["c:/work/a.pfj", "//server/share/a.pfj"]
-        );
-        assert_eq!(
-            [r"c:\work\a.pfj", r"\\server\share\a.pfj"].map(windows_place),
-            ["/c:/work/a.pfj", "server/share/a.pfj"]
-        );
+    /// The `pfj.json` of just this folder, if it has one. `book` is for where that names none.
+    fn settings(&self, folder: &Path, book: Option<Book>) -> Option<Result<Folder, String>> {
+        let path = folder.join(FILE_NAME);
+        let parse = |text: Source| {
+            let settings: Settings = serde_json::from_str(text.text()).map_err(|error| error.to_string())?;
+            if settings.version > VERSION {
+                return Err(format!("it has version {}, and needs a newer pfj-machine", settings.version));
+            }
+            let book = settings.book.map_or(Ok(book), |name| book_named(&name))?;
+            let listing = |names: &Vec<PathBuf>| {
+                let (files, mut seen) = (names.iter().map(|name| self.listed(&folder.join(name))), HashSet::new());
+                Listing { book, files: files.filter(|file| seen.insert(file.real.clone())).collect() }
+            };
+            Ok(Folder { book, programs: settings.programs.iter().map(listing).collect() })
+        };
+        Some(parse((self.read)(&path)?).map_err(|cause| format!("{} is ignored: {cause}", path.display())))
+    }
+
+    /// The first program that has a file, in the nearest `pfj.json` in its folder or above it.
+    pub(super) fn program_of(&self, path: &Path, book: Option<Book>) -> Result<Listing, String> {
+        let real = self.real_path(path);
+        let nearest = path.ancestors().skip(1).chain(real.ancestors().skip(1)).find_map(|it| self.settings(it, book));
+        let Folder { book, programs } = nearest.unwrap_or(Ok(Folder { book, programs: Vec::new() }))?;
+        Ok(programs.into_iter().find(|listing| listing.has(&real)).unwrap_or(Listing { book, files: Vec::new() }))
+    }
+
+    /// Every program that is listed above one of `files`, or below one of `roots`.
+    pub(super) fn all_programs(&self, files: &[PathBuf], roots: &[PathBuf], book: Option<Book>) -> Vec<Listing> {
+        let (mut folders, mut pending) = (Vec::new(), VecDeque::from(roots.to_vec()));
+        while let Some(folder) = pending.pop_front().filter(|_| folders.len() < MAX_FOLDERS) {
+            pending.extend((self.subfolders)(&folder));
+            folders.push(folder);
+        }
+        folders.extend(files.iter().flat_map(|file| file.ancestors().skip(1)).map(PathBuf::from));
+        folders.sort();
+        folders.dedup();
+        folders.iter().filter_map(|folder| self.settings(folder, book)?.ok()).flat_map(|it| it.programs).collect()
     }
 }

@@ -1,13 +1,16 @@
 //! The Language Server Protocol: which messages are answered, and what the server remembers between them.
 
 mod answers;
+mod client;
+mod edits;
 mod folder;
+mod uri;
 mod workspace;
 
 use std::{
     fmt,
     panic::{AssertUnwindSafe, catch_unwind},
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 use lsp_types::{
@@ -17,7 +20,7 @@ use lsp_types::{
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
-use self::{answers::Document, workspace::Workspace};
+use self::{answers::Document, folder::Disk, uri::Spellings, workspace::Workspace};
 use crate::syntax::source::Source;
 
 /// A language server, without its input and output: it turns each message of the protocol into those that answer it.
@@ -35,7 +38,15 @@ use crate::syntax::source::Source;
 pub struct LanguageServer {
     phase: Phase,
     workspace: Workspace,
+    spellings: Spellings,
+    /// What is to be sent besides the reply to the message at hand.
+    outbox: Vec<String>,
+    /// How many requests the server itself has made.
+    requests: u64,
 }
+
+/// The editor is asked to say when these change. Files of other names are still read afresh for each answer.
+const WATCHED: [&str; 3] = ["**/*.fj", "**/*.pfj", "**/pfj.json"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Phase {
@@ -95,33 +106,68 @@ fn notification<N: Notification>(params: N::Params) -> String {
 impl LanguageServer {
     /// A server that gets from `read` the files that are not open in the editor: `pfj.json`, and those that it names.
     pub fn new(read: impl Fn(&Path) -> Option<Source> + Send + 'static) -> LanguageServer {
-        LanguageServer { phase: Phase::Uninitialised, workspace: Workspace::new(Box::new(read)) }
+        let disk = Disk { read: Box::new(read), resolve: Box::new(|_| None), subfolders: Box::new(|_| Vec::new()) };
+        let (workspace, spellings) = (Workspace::new(disk), Spellings::default());
+        LanguageServer { phase: Phase::Uninitialised, workspace, spellings, outbox: Vec::new(), requests: 0 }
     }
 
-    /// The messages to send after `message`, as JSON without the protocol's headers. A bad message gets an error in reply.
+    /// Gives the server the one name of each file, as [`std::fs::canonicalize`] does. Without it, a file that is reached through
+    /// a symbolic link is taken for another.
+    #[must_use]
+    pub fn real_paths(mut self, resolve: impl Fn(&Path) -> Option<PathBuf> + Send + 'static) -> LanguageServer {
+        self.workspace.disk.resolve = Box::new(resolve);
+        self
+    }
+
+    /// Gives the server the folders within a folder, so that a rename finds each `pfj.json` in the editor's workspace. Without
+    /// it, only those above the open files and their programs are found.
+    #[must_use]
+    pub fn subfolders(mut self, list: impl Fn(&Path) -> Vec<PathBuf> + Send + 'static) -> LanguageServer {
+        self.workspace.disk.subfolders = Box::new(list);
+        self
+    }
+
+    /// The messages to send after `message`, as JSON without the protocol's headers. A reply comes first, and a bad message
+    /// gets an error for one.
     pub fn handle(&mut self, message: &[u8]) -> Vec<String> {
+        let reply = self.reply(message);
+        reply.into_iter().chain(self.outbox.drain(..)).map(|message| self.spellings.restore(message)).collect()
+    }
+
+    fn reply(&mut self, message: &[u8]) -> Option<String> {
         let mut message = match serde_json::from_slice::<Value>(message) {
             Ok(message) => message,
-            Err(error) => return vec![response(&Value::Null, Err(Code::ParseError.because(error.to_string())))],
+            Err(error) => return Some(response(&Value::Null, Err(Code::ParseError.because(error.to_string())))),
         };
+        message.pointer_mut("/params/textDocument/uri").into_iter().for_each(|uri| self.spellings.mend(uri));
+        message.pointer_mut("/params/arguments/0/uri").into_iter().for_each(|uri| self.spellings.mend(uri));
         let (id, params) = (message.get("id").cloned(), message.get_mut("params").map(Value::take).unwrap_or_default());
         let Some(method) = message.get("method").and_then(Value::as_str) else {
             let is_response = message.get("result").or(message.get("error")).is_some();
             let refusal = Err(Code::InvalidRequest.because("a message must be an object with a `method`"));
-            return Vec::from_iter((!is_response).then(|| response(&id.unwrap_or_default(), refusal)));
+            return (!is_response).then(|| response(&id.unwrap_or_default(), refusal));
         };
         let failed = || Code::InternalError.because(format!("the server failed on {method}"));
         if let Some(id) = id {
             let outcome = catch_unwind(AssertUnwindSafe(|| self.request(method, params)));
-            return vec![response(&id, outcome.unwrap_or_else(|_| Err(failed())))];
+            return Some(response(&id, outcome.unwrap_or_else(|_| Err(failed()))));
         }
         // The protocol has no reply to a notification, so a bad one is logged.
-        catch_unwind(AssertUnwindSafe(|| self.notified(method, params)))
-            .unwrap_or_else(|_| Err(failed()))
-            .unwrap_or_else(|refusal| {
-                let (typ, message) = (lsp_types::MessageType::ERROR, format!("{method}: {}", refusal.message));
-                vec![notification::<told::LogMessage>(lsp_types::LogMessageParams { typ, message })]
-            })
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.notified(method, params)));
+        let refusal = outcome.unwrap_or_else(|_| Err(failed())).err()?;
+        let (typ, message) = (lsp_types::MessageType::ERROR, format!("{method}: {}", refusal.message));
+        Some(notification::<told::LogMessage>(lsp_types::LogMessageParams { typ, message }))
+    }
+
+    /// Makes a request of the editor. Its answer is of no use to the server.
+    fn ask<R: Request>(&mut self, params: Value) {
+        self.requests += 1;
+        let request = json!({ "jsonrpc": "2.0", "id": self.requests, "method": R::METHOD, "params": params });
+        self.outbox.push(request.to_string());
+    }
+
+    fn refresh(&mut self) {
+        self.outbox.extend(self.workspace.refresh().into_iter().map(notification::<told::PublishDiagnostics>));
     }
 
     /// Once the editor has said `exit`, the code that the protocol asks the process to end with.
@@ -133,10 +179,10 @@ impl LanguageServer {
     fn request(&mut self, method: &str, params: Value) -> Result<Written, Refusal> {
         match (self.phase, method) {
             (Phase::Uninitialised, asked::Initialize::METHOD) => {
-                self.workspace.configure(params.get("initializationOptions").unwrap_or(&Value::Null))?;
+                self.workspace.configure(&params)?;
                 self.phase = Phase::Running;
                 let info = json!({ "name": "pfj-machine", "version": env!("CARGO_PKG_VERSION") });
-                written(json!({ "capabilities": answers::capabilities(), "serverInfo": info }))
+                written(json!({ "capabilities": self.workspace.client.offer(), "serverInfo": info }))
             }
             (Phase::Uninitialised, _) => {
                 Err(Code::ServerNotInitialized.because("the first request must be `initialize`"))
@@ -169,11 +215,16 @@ impl LanguageServer {
             asked::SemanticTokensFullRequest::METHOD => {
                 self.about::<asked::SemanticTokensFullRequest>(params, Document::tokens)
             }
-            asked::CodeActionRequest::METHOD => self.about::<asked::CodeActionRequest>(params, Document::fixes),
+            asked::CodeActionRequest::METHOD => self.across::<asked::CodeActionRequest>(params, Workspace::fixes),
             asked::PrepareRenameRequest::METHOD => {
                 self.about::<asked::PrepareRenameRequest>(params, Document::renamable)
             }
-            asked::Rename::METHOD => self.about::<asked::Rename>(params, Document::rename),
+            asked::Rename::METHOD => self.across::<asked::Rename>(params, Workspace::rename),
+            asked::ExecuteCommand::METHOD => {
+                let edit = self.workspace.commanded(parsed(params)?)?;
+                self.ask::<asked::ApplyWorkspaceEdit>(json!({ "edit": edit }));
+                written(Value::Null)
+            }
             asked::Formatting::METHOD => self.about::<asked::Formatting>(params, Document::format),
             _ => Err(Code::MethodNotFound.because(format!("there is no method {method}"))),
         }
@@ -185,24 +236,41 @@ impl LanguageServer {
         params: Value,
         answer: fn(&Document, R::Params) -> Result<R::Result, Refusal>,
     ) -> Result<Written, Refusal> {
-        let uri = parsed(params.pointer("/textDocument/uri").cloned().unwrap_or_default())?;
-        written(answer(&self.workspace.document(&uri)?, parsed(params)?)?)
+        self.across::<R>(params, |_, document, params| answer(document, params))
     }
 
-    fn notified(&mut self, method: &str, params: Value) -> Result<Vec<String>, Refusal> {
-        let published = match method {
-            told::Exit::METHOD => {
-                self.phase = Phase::Exited { was_shut_down: self.phase == Phase::ShutDown };
-                Vec::new()
+    /// The same, where other programs that have the file matter too.
+    fn across<R: Request>(
+        &mut self,
+        params: Value,
+        answer: impl Fn(&Workspace, &Document, R::Params) -> Result<R::Result, Refusal>,
+    ) -> Result<Written, Refusal> {
+        let uri = parsed(params.pointer("/textDocument/uri").cloned().unwrap_or_default())?;
+        self.refresh();
+        written(answer(&self.workspace, &self.workspace.document(&uri)?, parsed(params)?)?)
+    }
+
+    fn notified(&mut self, method: &str, params: Value) -> Result<(), Refusal> {
+        match method {
+            told::Exit::METHOD => self.phase = Phase::Exited { was_shut_down: self.phase == Phase::ShutDown },
+            _ if self.phase != Phase::Running => {}
+            told::Initialized::METHOD if self.workspace.client.can_watch_files => {
+                let options = json!({ "watchers": WATCHED.map(|pattern| json!({ "globPattern": pattern })) });
+                let wanted =
+                    json!({ "id": "files", "method": told::DidChangeWatchedFiles::METHOD, "registerOptions": options });
+                self.ask::<asked::RegisterCapability>(json!({ "registrations": [wanted] }));
             }
-            _ if self.phase != Phase::Running => Vec::new(),
             told::DidOpenTextDocument::METHOD => self.workspace.open(parsed(params)?),
             told::DidChangeTextDocument::METHOD => self.workspace.change(parsed(params)?)?,
-            told::DidCloseTextDocument::METHOD => self.workspace.close(parsed(params)?),
-            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => self.workspace.check_all(),
-            _ => Vec::new(),
-        };
-        Ok(published.into_iter().map(notification::<told::PublishDiagnostics>).collect())
+            told::DidCloseTextDocument::METHOD => {
+                self.outbox.push(notification::<told::PublishDiagnostics>(self.workspace.close(parsed(params)?)));
+            }
+            _ => {}
+        }
+        if self.phase == Phase::Running {
+            self.refresh();
+        }
+        Ok(())
     }
 }
 

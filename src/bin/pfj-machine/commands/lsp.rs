@@ -1,4 +1,8 @@
-use std::io::{self, BufRead, Read};
+use std::{
+    fs,
+    io::{self, BufRead, Read},
+    path::{Path, PathBuf},
+};
 
 use pfj_machine::LanguageServer;
 
@@ -23,12 +27,17 @@ pub(crate) struct LspCommand {
     /// Accepted because many editors pass it
     #[arg(long, hide = true)]
     stdio: bool,
+
+    /// Accepted because the protocol lets an editor pass it. The server ends with its input, and so with the editor
+    #[arg(long = "clientProcessId", hide = true, value_name = "PID")]
+    client_process_id: Option<u32>,
 }
 
 impl LspCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         // Opening a pipe that has the name of a file would block the server.
-        let mut server = LanguageServer::new(|path| path.is_file().then(|| input::read_source(path).ok()).flatten());
+        let read = |path: &Path| path.is_file().then(|| input::read_source(path).ok()).flatten();
+        let mut server = LanguageServer::new(read).real_paths(|path| path.canonicalize().ok()).subfolders(subfolders);
         let mut input = io::stdin().lock();
         let failed = |error| plain(format!("cannot read standard input: {}", console::describe(&error)));
         while let Some(message) = next_message(&mut input).map_err(failed)? {
@@ -43,6 +52,16 @@ impl LspCommand {
         }
         Ok(Exit::Done)
     }
+}
+
+/// Without links, which could lead round in a circle, and without the large folders that tools make.
+fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let is_wanted = |entry: &fs::DirEntry| {
+        let name = entry.file_name();
+        let is_made = name.as_encoded_bytes().starts_with(b".") || name == "node_modules" || name == "target";
+        entry.file_type().is_ok_and(|kind| kind.is_dir()) && !is_made
+    };
+    fs::read_dir(folder).into_iter().flatten().flatten().filter(is_wanted).map(|entry| entry.path()).collect()
 }
 
 /// The next message, or `None` at the end of the input. One whose headers are wrong is empty, which the server refuses.
