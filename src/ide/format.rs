@@ -68,7 +68,7 @@ pub(crate) fn changes(source: &Source) -> Result<Vec<Change>, Diagnostics> {
     let tokens: Vec<_> = lexer::tokens(text).collect();
     let (items, mut layout) = (items(text, &tokens), Layout::new(text, &tokens));
     let first_line = source.original().reader().excerpt(0..text.find('\n').map_or(0, |end| end + 1)).text;
-    let newline = if first_line.contains("\r\n") { "\r\n" } else { "\n" };
+    let newline = ["\r\n", "\r"].into_iter().find(|ending| first_line.contains(ending)).unwrap_or("\n");
     let (mut changes, mut previous) = (Vec::new(), None);
     let mut change = |gap: Range<usize>, spaces: String| {
         changes.extend((text[gap.clone()] != spaces).then(|| Change { gap, spaces: spaces.replace('\n', newline) }));

@@ -97,3 +97,12 @@ fn the_command_rewrites_what_parses_and_leaves_the_rest() {
     let deep = format!("{}null{}", "new A(\n".repeat(100_000), ")".repeat(100_000));
     assert!(pfj_on(&deep, &["fmt"]).out.len() < 10 * deep.len());
 }
+
+#[test]
+fn new_lines_end_as_the_files_own_do() {
+    for ending in ["\n", "\r\n", "\r"] {
+        let formatted =
+            pfj_machine::Source::new("a", &"class A {\nA f; A g; }".replace('\n', ending)).formatted().unwrap();
+        assert_eq!(formatted.bytes, "class A {\n  A f;\n  A g;\n}\n".replace('\n', ending).into_bytes());
+    }
+}

@@ -22,6 +22,8 @@ mod layout;
 mod limits;
 mod linker;
 mod lsp;
+#[cfg(unix)]
+mod lsp_files;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
 mod model;
@@ -34,6 +36,8 @@ mod protocol;
 mod real_files;
 mod reduction;
 mod repl;
+#[cfg(unix)]
+mod replacing;
 mod run;
 mod shells;
 mod shipped;

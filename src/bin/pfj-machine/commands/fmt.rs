@@ -1,5 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use pfj_machine::Source;
+
 use crate::{
     Exit, Failure, Outcome,
     arguments::input,
@@ -47,8 +49,19 @@ impl FmtCommand {
         if path == Path::new("-") || !path.is_file() {
             console.bytes(&formatted.bytes)?;
         } else if formatted.is_changed {
+            refuse_too_long(path, &formatted.bytes)?;
             Target::of(path).and_then(|target| target.write(&formatted.bytes)).map_err(output::failed(path))?;
         }
         Ok(Exit::Done)
     }
+}
+
+/// The limit is both on a file's bytes and on its text, which is longer if the file is in another encoding.
+fn refuse_too_long(path: &Path, bytes: &[u8]) -> Outcome<()> {
+    if bytes.len() <= Source::MAX_BYTES && Source::decode("", bytes)?.text().len() <= Source::MAX_BYTES {
+        return Ok(());
+    }
+    let (name, limit) = (path.display(), Source::MAX_BYTES >> 20);
+    let cause = format!("in the standard layout, {name} would be past the limit of {limit} MiB of text");
+    Err(Failure::new(Exit::Rejected, cause, "it is left as it was"))
 }

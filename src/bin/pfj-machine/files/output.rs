@@ -1,5 +1,7 @@
 //! Writing files: whole or not at all, and never over an input.
 
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::{
     fs,
     io::{self, IsTerminal, Write},
@@ -78,7 +80,7 @@ impl Destination {
         if path.is_dir() {
             return Err(failed(path)(io::ErrorKind::IsADirectory.into()));
         }
-        Target::of(path).map_err(failed(path))?;
+        Target::of(path).and_then(|target| target.check()).map_err(failed(path))?;
         Ok(Self(Some(path.into())))
     }
 
@@ -145,6 +147,11 @@ impl Target {
         Err(io::Error::other("its links go round in a circle"))
     }
 
+    /// Refuses a file that must not be replaced.
+    pub(crate) fn check(&self) -> io::Result<()> {
+        if let Target::File(path) = self { replaceable(path).map(drop) } else { Ok(()) }
+    }
+
     pub(crate) fn write(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Target::File(path) => replace(path, bytes),
@@ -157,15 +164,44 @@ impl Target {
     }
 }
 
+/// The file that is at `path` now, if any, unless a new one cannot take its place with nothing lost.
+///
+/// A file is replaced by renaming a new one over it, since only that is never half done. But renaming asks nothing of the old
+/// file's permissions, and parts it from its other names.
+fn replaceable(path: &Path) -> io::Result<Option<fs::Metadata>> {
+    let Some(old) = path.metadata().ok().filter(fs::Metadata::is_file) else { return Ok(None) };
+    // The superuser can open any file, so the permissions are read too.
+    if old.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    fs::OpenOptions::new().write(true).open(path)?;
+    #[cfg(unix)]
+    if old.nlink() > 1 {
+        return Err(io::Error::other("it has another name, a hard link, which would keep the old contents"));
+    }
+    Ok(Some(old))
+}
+
+/// Writes `file`, which is new and is to take the place of whatever is at `path`. It gets that file's owner and permissions
+/// before it has anything to keep private.
+pub(crate) fn write_successor(mut file: &fs::File, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if let Some(old) = replaceable(path)? {
+        #[cfg(unix)]
+        if file.metadata().map(|new| (new.uid(), new.gid()))? != (old.uid(), old.gid()) {
+            std::os::unix::fs::fchown(file, Some(old.uid()), Some(old.gid()))
+                .map_err(|_| io::Error::other("it has an owner or a group that you cannot give to its new contents"))?;
+        }
+        file.set_permissions(old.permissions())?;
+    }
+    file.write_all(bytes)
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let (listed, mut file) = Listed::new(|| {
+    let (listed, file) = Listed::new(|| {
         let file = temporary().make_in(folder_of(path), |path| fs::File::create_new(path))?;
         Ok((Leftover::File(file.path().into()), file))
     })?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Ok(old) = path.metadata() {
-        file.as_file().set_permissions(old.permissions())?;
-    }
+    write_successor(file.as_file(), path, bytes)?;
     file.as_file().sync_all()?;
     file.persist(path).map_err(|error| error.error)?;
     listed.release();

@@ -12,7 +12,7 @@ use pfj_machine::Picture;
 use crate::{
     Outcome,
     arguments::{drawing::PictureFormat, input::ProgramFlags},
-    files::output::{Target, failed, inputs, refuse_input, temporary},
+    files::output::{Target, failed, inputs, refuse_input, temporary, write_successor},
     process::leftovers::{self, Leftover, Listed},
 };
 
@@ -59,7 +59,7 @@ impl StepFolder {
             return Err(failed(&path)(io::ErrorKind::IsADirectory.into()));
         }
         let staged = self.staging.join(&name);
-        leftovers::undisturbed(|| fs::write(&staged, bytes)).map_err(failed(&path))?;
+        leftovers::undisturbed(|| write_successor(&fs::File::create(&staged)?, &path, bytes)).map_err(failed(&path))?;
         self.written.push(name);
         Ok(())
     }
@@ -93,7 +93,11 @@ impl StepFolder {
             leftovers::undisturbed(|| plain.iter().try_for_each(|(from, to)| fs::rename(from, to)))?;
             let mut stale = fs::read_dir(&self.path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
             stale.retain(|path| {
-                !current.contains(path) && is_drawn_step(path) && refuse_input(path, &self.inputs).is_ok()
+                let is_writable = || path.metadata().is_ok_and(|it| !it.permissions().readonly());
+                !current.contains(path)
+                    && is_drawn_step(path)
+                    && is_writable()
+                    && refuse_input(path, &self.inputs).is_ok()
             });
             stale.iter().try_for_each(fs::remove_file).map(|()| stale.len())
         };
