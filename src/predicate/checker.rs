@@ -33,12 +33,18 @@ fn require(condition: bool, cause: &str) -> Checked {
     if condition { Ok(()) } else { Err(cause.into()) }
 }
 
-/// Checks every line, premises first.
-pub(super) fn check(draft: &mut Draft) -> Result<(), Fault> {
+/// Checks every line, premises first, unless `go_on` stops it.
+pub(super) fn check<Stop>(
+    draft: &mut Draft,
+    mut go_on: impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<Result<(), Stop>, Fault> {
     let (table, languages) = (draft.table.clone(), Languages::new(draft.system));
     let mut checker = Checker { table: &table, draft, languages, envs: HashMap::new(), bodies: HashMap::new() };
     for line in 0..checker.draft.lines.len() {
         let Line { rule, conclusion, premises } = &checker.draft.lines[line];
+        if let Err(stop) = go_on(premises.len()) {
+            return Ok(Err(stop));
+        }
         let premises: Vec<_> = premises.iter().map(|&premise| checker.draft.lines[premise].conclusion).collect();
         let (rule, conclusion) = (*rule, *conclusion);
         checker.line(rule, conclusion, &premises).map_err(|cause| Fault {
@@ -47,7 +53,7 @@ pub(super) fn check(draft: &mut Draft) -> Result<(), Fault> {
             cause,
         })?;
     }
-    Ok(())
+    Ok(Ok(()))
 }
 
 struct Checker<'a> {

@@ -180,9 +180,18 @@ impl Draft {
     }
 
     /// The only way to a [`Derivation`]: every line goes through the checker.
-    pub(crate) fn check(mut self, root: usize) -> Result<Derivation, Fault> {
-        super::checker::check(&mut self)?;
-        Ok(Derivation { draft: Arc::new(self), root })
+    pub(crate) fn check(self, root: usize) -> Result<Derivation, Fault> {
+        let Ok(derivation) = self.check_while(root, |_| Ok::<(), std::convert::Infallible>(()))?;
+        Ok(derivation)
+    }
+
+    /// The same, but `go_on` hears the number of each line's premises, and may end the work with no derivation.
+    pub(crate) fn check_while<Stop>(
+        mut self,
+        root: usize,
+        go_on: impl FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<Result<Derivation, Stop>, Fault> {
+        Ok(super::checker::check(&mut self, go_on)?.map(|()| Derivation { draft: Arc::new(self), root }))
     }
 }
 

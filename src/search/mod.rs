@@ -58,7 +58,7 @@ pub(crate) mod question;
 mod salvage;
 pub(crate) mod typing;
 
-use std::{borrow::Cow, rc::Rc};
+use std::{borrow::Cow, rc::Rc, time::Duration};
 
 use hashbrown::HashMap;
 
@@ -239,10 +239,15 @@ impl<'a> Search<'a> {
         *self = Self { start: self.start, steps: self.steps + fresh.items, met_language: self.met_language, ..fresh };
     }
 
+    /// Leaves half of the time that is left for later, and gives the limit to go back to.
+    fn halve_time(&mut self) -> Option<Duration> {
+        let halved = self.limits.time.map(|time| time - time.saturating_sub(self.start.elapsed()) / 2);
+        std::mem::replace(&mut self.limits.time, halved)
+    }
+
     /// Leaves time for what comes after `work`.
     fn in_half_the_time<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let time = self.limits.time;
-        self.limits.time = time.map(|time| time - time.saturating_sub(self.start.elapsed()) / 2);
+        let time = self.halve_time();
         let done = work(self);
         self.limits.time = time;
         done

@@ -23,6 +23,8 @@ pub(super) const FAIR_DEPTH: usize = 6;
 
 /// Merging so many entries counts as a step.
 const ENTRIES_PER_STEP: usize = 32;
+/// So does writing so many typing premises. An object needs one for each of its fields, for each field that is described.
+const TYPINGS_PER_STEP: usize = 128;
 
 /// Each once, in order.
 pub(super) fn distinct(predicates: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
@@ -229,6 +231,10 @@ impl<'a> Search<'a> {
             let results: Vec<_> = singles.iter().map(|&single| self.store.entry(single).result).collect();
             let of_argument = self.prove_all(arguments[slot], fields[slot].class, &results)?;
             for (single, proof) in singles.into_iter().zip(of_argument) {
+                if fields.len() >= TYPINGS_PER_STEP {
+                    self.steps += (fields.len() / TYPINGS_PER_STEP) as u64;
+                    self.tick()?;
+                }
                 let others = fields
                     .iter()
                     .filter(|other| other.slot != slot)

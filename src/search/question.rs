@@ -173,11 +173,17 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
             }
         }
     };
-    answer.derivation = Some(search.derivation(root, proof)?);
+    match search.derivation(root, proof)? {
+        Ok(derivation) => answer.derivation = Some(derivation),
+        Err(limit) => return Ok(Answer { verdict: Verdict::Unknown, limit: Some(limit), ..answer }),
+    }
     if predicate != Pred::TOP {
         search.renew();
         match search.least_approximant(root, class, predicate) {
-            Ok((graph, at, proof)) => answer.approximant = Some((term.with(graph), search.derivation(at, proof)?)),
+            Ok((graph, at, proof)) => match search.derivation(at, proof)? {
+                Ok(derivation) => answer.approximant = Some((term.with(graph), derivation)),
+                Err(limit) => answer.limit = Some(limit),
+            },
             Err(Fail::Limit(limit)) => answer.limit = Some(limit),
             Err(_) => return Err(Diagnostics::plain("internal error: no approximant has the derived predicate")),
         }

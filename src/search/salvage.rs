@@ -53,7 +53,11 @@ impl Search<'_> {
             done => return done,
         }
         let all = steps.saturating_mul(ATTEMPT_SHARE - 1);
-        let kept = salvage.parts(whole, all)?;
+        // What is kept must still be proved as a whole.
+        let time = salvage.search.halve_time();
+        let kept = salvage.parts(whole, all);
+        salvage.search.limits.time = time;
+        let kept = kept?;
         salvage.attempt(kept, all).or_else(|_| salvage.kind(whole, steps).and_then(|kind| salvage.attempt(kind, steps)))
     }
 }
@@ -102,7 +106,15 @@ impl Salvage<'_, '_> {
         let entries: Vec<_> = self.store.entries(predicate).cloned().collect();
         for (index, entry) in entries.iter().enumerate() {
             let share = end.saturating_sub(self.search.steps) / (entries.len() - index) as u64;
-            self.path.push(entry.clone());
+            // An attempt that is sure to fail would still cost a restart, which takes as long as the term is large.
+            match self.search.limits.expired(self.search.start).or((share < ATTEMPT_SHARE).then_some(Limit::Steps)) {
+                Some(Limit::Interrupt) => return Err(Fail::Limit(Limit::Interrupt)),
+                Some(limit) => {
+                    self.limit = Some(limit);
+                    continue;
+                }
+                None => self.path.push(entry.clone()),
+            }
             let found = deep(|| self.part(entry.result, share));
             self.path.pop();
             match found {

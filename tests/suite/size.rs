@@ -127,3 +127,45 @@ fn under_a_cap_on_memory_the_end_is_clean() {
     capped("run --max-memory 8G", growing.into());
     capped("check", format!("class A {{ A f }} null{}", ".f".repeat(10_000_000)));
 }
+
+/// One class with so many fields, and an object of it that has a step to take in each.
+fn wide(fields: usize) -> String {
+    let declared = String::from_iter((0..fields).map(|field| format!("Z f{field} ")));
+    format!(
+        "class Z {{ Z id() {{ this }} }} class W {{ {declared} }} new W({})",
+        vec!["new Z().id()"; fields].join(", ")
+    )
+}
+
+/// A copy for each field would fill the nursery thousands of times.
+#[test]
+fn under_name_a_wide_object_is_copied_once() {
+    let run = pfj_on(wide(20_000), &["run", "-s", "name", "--json"]).json();
+    assert!(run["steps"] == 20_000 && run["collections"].as_u64().unwrap() < 30, "{}", run["collections"]);
+    assert!(run["term"] == format!("new W({})", vec!["new Z()"; 20_000].join(", ")));
+}
+
+#[test]
+fn the_typings_of_a_wide_object_count_as_steps_of_the_search() {
+    let answer = |steps| pfj_on(wide(1_500), &["derive", "--max-steps", steps, "--max-nodes", "3"]);
+    let (cut, whole) = (answer("8000"), answer("1e6"));
+    assert!(cut.shown().contains("8,000 steps") && cut.out.starts_with("yes: W : <"), "{}", cut.err);
+    assert!(whole.code == 0 && !whole.shown().contains("--max-steps"), "{}", whole.err);
+}
+
+#[test]
+fn thousands_of_parameters_are_analysed_however_they_are_handed_on() {
+    let names = Vec::from_iter((0..3_000).map(|number| format!("x{number}")));
+    let claims = |body: String| {
+        let program = format!("class Z {{ Z p  Z a(Z x) {{ x }}  Z m(Z {}) {{ {body} }} }}", names.join(", Z "));
+        let output = pfj_on(program, &["analyse", "--json", "--method", "m", "--max-memory", "8M"]);
+        assert_eq!(output.code, 0, "{}", output.err);
+        output.json()
+    };
+    let rotated = claims(format!("x0.a(this.p.m({}, x0))", names[1..].join(", ")));
+    assert!(
+        rotated["terminates"] == "yes" && rotated["needs"][0] == "x0" && rotated["ignores"] == serde_json::json!([])
+    );
+    let nested = claims(format!("{}{}", names.join(".a("), ")".repeat(names.len() - 1)));
+    assert_eq!(nested["needs"], serde_json::json!(names));
+}

@@ -235,9 +235,19 @@ impl Heap {
 
     /// Makes `node` an indirection, so that all who share it see what it has become.
     pub(crate) fn redirect(&mut self, node: Ref, to: Ref) {
-        self.words[node as usize] = to;
-        if node as usize >= self.old && (to as usize) < self.old {
-            self.remembered.push(node);
+        self.store(node, to);
+    }
+
+    /// Changes a plain node that nothing shares.
+    pub(crate) fn set_operand(&mut self, node: Ref, index: usize, operand: Ref) {
+        self.store(node + 1 + index as Ref, operand);
+    }
+
+    #[inline]
+    fn store(&mut self, at: Ref, address: Ref) {
+        self.words[at as usize] = address;
+        if at as usize >= self.old && (address as usize) < self.old {
+            self.remembered.push(at);
         }
     }
 }

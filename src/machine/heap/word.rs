@@ -104,10 +104,17 @@ pub(crate) const WALKER: u32 = 0b11 << 30;
 pub(crate) const RECEIVER: u32 = WALKER;
 /// `[node]`: operand `marker - OPERAND` of the node is being brought to normal form.
 pub(crate) const OPERAND: u32 = WALKER + 1;
+/// Added to an [`OPERAND`] marker under `name`, if the node is a copy that only this frame refers to.
+pub(crate) const OWNED: u32 = 1 << 29;
 /// The one word at the bottom of the stack.
 pub(crate) const BOTTOM: u32 = u32::MAX - 1;
 /// The collector's stack barrier. It stands in for a marker below which the stack holds no young address.
 pub(crate) const BARRIER: u32 = u32::MAX;
+
+/// The operand that one of the walker's frames waits for.
+pub(crate) const fn awaited(marker: u32) -> usize {
+    (marker & !OWNED).saturating_sub(OPERAND) as usize
+}
 
 #[cfg(test)]
 mod tests {

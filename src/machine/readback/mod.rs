@@ -182,7 +182,7 @@ impl<'a> Readback<'a> {
                 let (marker, above) = (stack.word(end), Cursor::Stack(end as u32 + 1));
                 if marker >= word::WALKER {
                     let opened = self.open_unresolved(Cursor::Heap(stack.word(start as usize)), operands);
-                    operands[marker.saturating_sub(OPERAND) as usize] = above;
+                    operands[word::awaited(marker)] = above;
                     return opened;
                 }
                 let frame = self.machine.code.frame(marker);

@@ -9,7 +9,7 @@ use crate::{
         Allowance, Machine, Pause, Strategy, Target, breakpoints, coverage, effort,
         heap::{
             OutOfMemory, Redex,
-            word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, RECEIVER, Ref, WALKER},
+            word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, OWNED, RECEIVER, Ref, WALKER, awaited},
         },
         readback::deopt,
         rules,
@@ -80,15 +80,15 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
 
 fn descend(machine: &mut Machine, node: Ref, marker: u32) {
     machine.heap.stack.push(node, marker);
-    machine.focus = machine.heap.operand(node, marker.saturating_sub(OPERAND) as usize);
+    machine.focus = machine.heap.operand(node, awaited(marker));
 }
 
 /// Hands the value in focus to the node that waits for it. Gives that node if it is the next redex.
 fn ascend(machine: &mut Machine, marker: u32) -> Option<Redex> {
-    let (index, node) = (marker.saturating_sub(OPERAND) as usize, pop_walker(machine, marker));
+    let (waiting, node) = (machine.heap.stack.node(), pop_walker(machine, marker));
     machine.focus = node;
-    if marker != RECEIVER && index + 1 < machine.heap.operands(node).len() {
-        descend(machine, node, marker + 1);
+    if marker != RECEIVER && awaited(marker) + 1 < machine.heap.operands(node).len() {
+        descend(machine, node, (marker + 1) | if node == waiting { 0 } else { OWNED });
         return None;
     }
     let redex = machine.redex(node);
@@ -108,11 +108,14 @@ fn ascend(machine: &mut Machine, marker: u32) -> Option<Redex> {
 
 /// Pops one of the walker's frames, and gives its node with the focus as the operand that it waited for.
 pub(in crate::machine) fn pop_walker(machine: &mut Machine, marker: u32) -> Ref {
-    let (index, node) = (marker.saturating_sub(OPERAND) as usize, machine.heap.stack.pop());
+    let (index, node) = (awaited(marker), machine.heap.stack.pop());
     if machine.shares() || machine.heap.operand(node, index) == machine.focus {
         return node;
+    } else if marker & OWNED != 0 {
+        machine.heap.set_operand(node, index, machine.focus);
+        return node;
     }
-    // Only this occurrence has changed.
+    // Only this occurrence has changed. The one copy then takes its other operands' results too, however many there are.
     let copy = rules::copy_with(machine, node, index, machine.focus);
     if let Some(identities) = &mut machine.external.identities {
         identities.copied(node, copy);
