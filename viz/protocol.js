@@ -86,7 +86,6 @@
 /**
  * @typedef {object} HelloReply
  * @property {ListedExample[]} examples
- * @property {string} definitions The SVG definitions that every picture uses.
  * @property {string} key The key to the pictures, as the items of an HTML list.
  * @property {string} style CSS for the pictures.
  */

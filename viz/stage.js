@@ -45,6 +45,16 @@ function element(markup, points, key) {
   return points.length === 2 ? `<g${start}>${markup}</g>\n` : `<path${start} ${markup}/>\n`;
 }
 
+/**
+ * The head of an arrow, as SVG text. A box has none.
+ * @param {string} markup
+ * @param {number[]} points
+ */
+function arrowhead(markup, points) {
+  const [, place] = placement(points.slice(-2), "C");
+  return points.length === 2 ? "" : `<path transform="${place}" d="M-4-1h8L0 8z" fill="${/stroke="(.*?)"/.exec(markup)?.[1]}"/>\n`;
+}
+
 /** @typedef {{elements: SVGElement[], at: number[], opacity: number}} Shown */
 
 export class Stage {
@@ -62,13 +72,12 @@ export class Stage {
 
   /**
    * @param {number} layer
-   * @param {number} markup
-   * @param {number[]} points
+   * @param {string} text
    */
-  add(layer, markup, points) {
+  add(layer, text) {
     const holder = document.createElementNS(SVG, "g");
     // The program escaped all of the user's text in this markup.
-    holder.innerHTML = element(this.data.strings[markup], points);
+    holder.innerHTML = text;
     return this.layers[layer].appendChild(select(holder, "*", SVGElement));
   }
 
@@ -92,20 +101,24 @@ export class Stage {
     const moves = frame.items.map(([key, markup, fog, points]) => {
       const to = sample(points);
       const from = before.get(key) ?? { at: origin ? to.map((_, index) => origin[index & 1]) : to, opacity: 0 };
-      const elements = [this.add(points.length === 2 ? 2 : 1, markup, points)];
+      const { strings } = this.data;
+      const elements = [this.add(points.length === 2 ? 2 : 1, element(strings[markup], points))];
       elements[0].dataset.key = key;
-      if (fog !== null) elements.push(this.add(0, fog, points));
+      if (fog !== null) elements.push(this.add(0, element(strings[fog], points)));
+      const head = points.length > 2 ? this.add(1, arrowhead(strings[markup], points)) : undefined;
+      if (head) elements.push(head);
       const shown = { elements, at: to, opacity: 1 };
       this.shown.set(key, shown);
-      return { shown, from, to, points };
+      return { shown, from, to, points, head };
     });
 
     this.stop = tween(duration, (progress) => {
-      for (const { shown, from, to, points } of moves) {
+      for (const { shown, from, to, points, head } of moves) {
         shown.at = to.map((value, index) => from.at[index] + (value - from.at[index]) * progress);
         shown.opacity = from.opacity + (1 - from.opacity) * progress;
         for (const part of shown.elements) {
-          part.setAttribute(...(progress < 1 ? placement(shown.at, "L") : placement(points, "C")));
+          const at = progress < 1 ? shown.at : points;
+          part.setAttribute(...placement(part === head ? at.slice(-2) : at, progress < 1 ? "L" : "C"));
           part.style.opacity = String(shown.opacity);
         }
       }
@@ -125,7 +138,7 @@ export class Stage {
   document({ opening, items }) {
     const { strings, closing } = this.data;
     const fog = items.map(([, , markup, points]) => (markup === null ? "" : element(strings[markup], points)));
-    const rest = items.map(([key, markup, , points]) => element(strings[markup], points, key));
+    const rest = items.map(([key, markup, , points]) => element(strings[markup], points, key) + arrowhead(strings[markup], points));
     return [...opening.map((index) => strings[index]), ...fog, ...rest, closing].join("");
   }
 }

@@ -231,7 +231,7 @@ impl Slides {
         (0..runs.iter().map(|run| run.len()).max().unwrap_or(0)).map(move |index| {
             let panels: Vec<_> = runs.iter().map(|run| &run[index.min(run.len() - 1)]).collect();
             let title = Vec::from_iter(panels.iter().map(|panel| panel.drawing.caption.title.as_str())).join("; ");
-            let mut out = markup::document(WIDTH, HEIGHT, &title, "") + &svg::definitions() + "\n";
+            let mut out = markup::document(WIDTH, HEIGHT, &title, "") + "\n";
             panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel));
             out += &format!("<g transform=\"translate({MARGIN} {}) scale(1.15)\">{key}</g>\n</svg>\n", HEIGHT - 46.0);
             (panels.iter().map(|panel| panel.step).max().unwrap_or(0), out)

@@ -37,7 +37,7 @@ export class App {
     this.keeper = new Keeper(this);
     this.undoStack = new UndoStack();
     /** @type {HelloReply} */
-    this.hello = { examples: [], definitions: "", key: "", style: "" };
+    this.hello = { examples: [], key: "", style: "" };
     this.queue = new RequestQueue("editor", () => this.showProgress());
     this.panes = new Panes();
     this.program = new ProgramView(this);
@@ -70,7 +70,6 @@ export class App {
       return showBlocked(error instanceof Error ? String(error.cause ?? error.message) : "");
     }
     // The library made this markup, and none of it is the user's.
-    select(document, ".definitions", SVGElement).innerHTML = this.hello.definitions;
     select(document, ".key", HTMLElement).innerHTML = this.hello.key;
     select(document, "#picture-style", HTMLElement).textContent = this.hello.style;
     adoptStyles();

@@ -271,7 +271,6 @@ fn hello() -> HelloReply {
     };
     HelloReply {
         examples: Example::ALL.iter().map(listed).collect(),
-        definitions: crate::render::picture::svg::definitions(),
         key: player::key(),
         style: player::picture_style(),
     }

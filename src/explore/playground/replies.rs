@@ -39,8 +39,6 @@ pub(super) struct ErrorReply {
 #[derive(Serialize)]
 pub(super) struct HelloReply {
     pub(super) examples: Vec<ListedExample>,
-    /// The SVG definitions that every picture uses.
-    pub(super) definitions: String,
     /// The key to the pictures, as the items of an HTML list.
     pub(super) key: String,
     /// CSS for the pictures.

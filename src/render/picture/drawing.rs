@@ -118,9 +118,8 @@ impl Page {
         let (width, height) =
             (self.inner + 2.0 * MARGIN, graph_bottom + self.key_rows as f64 * key::ROW_HEIGHT + MARGIN);
         format!(
-            "{}{}\n{words}<g transform=\"translate({MARGIN} {graph_bottom})\">{}</g>\n<g transform=\"translate({} {})\">\n",
+            "{}\n{words}<g transform=\"translate({MARGIN} {graph_bottom})\">{}</g>\n<g transform=\"translate({} {})\">\n",
             markup::document(width, height, &caption.title, ""),
-            svg::definitions(),
             self.key,
             ((width - self.graph.left - self.graph.right) / 2.0).round(),
             self.graph_top - self.graph.top,

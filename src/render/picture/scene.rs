@@ -87,8 +87,6 @@ pub(crate) enum Stroke {
 }
 
 impl Stroke {
-    pub(super) const ALL: [Stroke; 4] = [Stroke::Plain, Stroke::Shared, Stroke::Redex, Stroke::Bridge];
-
     pub(super) fn pen(self) -> (Colour, f64) {
         match self {
             Stroke::Plain | Stroke::Bridge => (markup::LINE, 1.2),

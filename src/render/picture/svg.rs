@@ -1,4 +1,5 @@
 //! Boxes and arrows as SVG. It uses only attributes, no style sheet, so that slide programs draw it as browsers do.
+//! Nothing in it refers to anything else, not even an arrow to its head, so any number of pictures can share a page.
 
 use super::{
     frame::{Cell, Frame, LEAF_SIZE, NAME_SIZE, STUB_HEIGHT, Shape, TITLE_HEIGHT, TITLE_SIZE},
@@ -116,20 +117,14 @@ fn fog(frame: &Frame) -> String {
 fn pen(stroke: Stroke) -> String {
     let (colour, width) = stroke.pen();
     let dashes = if stroke == Stroke::Bridge { r#" stroke-dasharray="5 4""# } else { "" };
-    format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{dashes} marker-end="url(#arrow{})""#, stroke as u8)
+    format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{dashes}"#)
 }
 
-/// The arrowheads. Each points straight down, into the top of a box.
-pub(crate) fn definitions() -> String {
-    let marker = |stroke: Stroke| {
-        let size = r#"markerUnits="userSpaceOnUse" markerWidth="10" markerHeight="10" refX="5" refY="1""#;
-        format!(
-            r#"<marker id="arrow{}" {size}><path d="M1 0h8L5 9z" fill="{}"/></marker>"#,
-            stroke as u8,
-            stroke.pen().0
-        )
-    };
-    format!("<defs>{}</defs>", Stroke::ALL.map(marker).concat())
+/// The head of an arrow that ends at a point, in the colour of its `pen`. It points straight down, into the top of a box.
+/// `viz/stage.js` draws the same.
+fn arrowhead((x, y): Point, pen: &str) -> String {
+    let colour = pen.split("stroke=\"").nth(1).and_then(|rest| rest.split('"').next()).unwrap_or_default();
+    format!("<path transform=\"translate({x} {y})\" d=\"M-4-1h8L0 8z\" fill=\"{colour}\"/>\n")
 }
 
 /// The arrows, and then the boxes in the order of the scene.
@@ -163,5 +158,9 @@ pub(crate) fn elements(items: &[Item], prefix: &str) -> String {
         }
     };
     let fog = items.iter().filter_map(|item| Some(element(item, item.fog.as_ref()?, "")));
-    fog.chain(items.iter().map(|item| element(item, &item.markup, &format!(r#" id="{prefix}{}""#, item.key)))).collect()
+    let drawn = |item: &Item| {
+        let head = if let [_, .., end] = item.points[..] { arrowhead(end, &item.markup) } else { String::new() };
+        element(item, &item.markup, &format!(r#" id="{prefix}{}""#, item.key)) + &head
+    };
+    fog.chain(items.iter().map(drawn)).collect()
 }

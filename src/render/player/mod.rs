@@ -131,7 +131,6 @@ impl Player {
             "signature" => SIGNATURE.into(),
             "title" => escape(&self.title),
             "style" => format!("<style>\n{style}</style>"),
-            "definitions" => svg::definitions(),
             "key" => key(),
             "data" => data.clone(),
             _ => format!("<script>\n{SCRIPT}</script>"),
