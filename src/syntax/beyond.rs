@@ -19,6 +19,10 @@ pub(crate) fn generics(span: Span) -> Message {
     refuse(span, "generics", "drop `<...>`, use `Object` for the type parameter, and cast the result: `(A) box.item`")
 }
 
+pub(crate) fn lambda(span: Span) -> Message {
+    refuse(span, "lambdas", "declare a class with one method, such as `app`")
+}
+
 pub(crate) fn local_variable(span: Span) -> Message {
     refuse(span, "local variables", "write the value where it is used, or pass it to another method as a parameter")
 }
@@ -112,7 +116,7 @@ pub(crate) fn token(token: Token) -> Option<Message> {
         (Kind::Symbol, "…") => Message::error(span, "this term was shortened, and `…` does not say what was there"),
         (Kind::Symbol, "[") => refuse(span, "arrays", "use a list of objects").about(Topic::Example("lists")),
         (Kind::Symbol, "?") => refuse(span, "conditional operator `?:`", CHOICE),
-        (Kind::Symbol, "->" | "::") => refuse(span, "lambdas", "declare a class with one method, such as `app`"),
+        (Kind::Symbol, "->" | "::") => lambda(span),
         (Kind::Symbol, "+" | "-" | "*" | "/" | "%" | "<" | ">" | "==" | "!" | "&" | "|" | "~") => {
             refuse(span, &format!("operators such as `{}`", token.text), "call a method instead: `a.add(b)`, `a.eq(b)`")
         }

@@ -36,6 +36,15 @@ impl<'a> Parser<'a> {
             || (self.reads_printed && matches!(token.text, "#" | "["))
     }
 
+    /// Just after a `(`: the `->` of a lambda, if these are its parameters.
+    fn arrow_after_parameters(&self) -> Option<Span> {
+        let mut ahead = self.clone();
+        while ahead.token.is_name() || ahead.at(",") {
+            ahead.advance();
+        }
+        (ahead.eat(")") && ahead.at("->")).then_some(ahead.token.span)
+    }
+
     pub(crate) fn expr(&mut self, arena: &'a Arena<'a>) -> Parsed<Expr<'a>> {
         let mut parser = ExprParser { tokens: self, arena, open: Vec::new(), operands: Vec::new() };
         loop {
@@ -76,6 +85,9 @@ impl<'a> ExprParser<'_, 'a> {
                 return self.begin_object(Form::Compact, name, token.span);
             }
             "(" => {
+                if let Some(arrow) = self.tokens.arrow_after_parameters() {
+                    return Err(beyond::lambda(token.span.to(arrow)));
+                }
                 let [close, next] = self.tokens.ahead();
                 if self.tokens.token.is_name() && close.text == ")" && self.tokens.starts_expr(next) {
                     let class = self.tokens.class_name()?;

@@ -136,3 +136,11 @@ fn a_misspelt_keyword_is_named() {
     )
     .unwrap();
 }
+
+#[test]
+fn a_lambda_is_named_however_its_parameters_are_written() {
+    for lambda in ["x -> x", "(x) -> x", "() -> null", "(A x) -> x", "(x, y) -> x", "(final A x, A y) -> x"] {
+        let output = crate::command::pfj_on(format!("class A {{ A m(A f) {{ this.m({lambda}) }} }}"), &["check"]);
+        assert!(output.err.starts_with("error: Featherweight Java has no lambdas"), "{lambda}: {}", output.err);
+    }
+}

@@ -338,3 +338,33 @@ fn paths_measures_every_script_by_its_columns() {
     let [ours, theirs] = [cyrillic.clone(), latin(&cyrillic)].map(|program| pfj_on(program, &["paths"]).out);
     assert!(ours.contains("Следующее") && latin(&ours) == theirs, "{ours}");
 }
+
+#[test]
+fn a_picture_refers_to_nothing_so_that_many_can_share_a_page() {
+    for line in ["draw --step 4", "draw --step 4 --slides -s lazy,name"] {
+        let svg = crate::command::pfj(&Vec::from_iter(line.split(' ').chain(["--example", "sharing"]))).out;
+        assert!(!svg.contains("url(") && !svg.contains("href"), "{svg}");
+        let arrows = svg.matches("<path id=").count();
+        assert!(arrows > 0 && svg.matches("d=\"M-4-1h8L0 8z\" fill=\"#").count() == arrows, "{svg}");
+    }
+}
+
+#[test]
+fn wrong_usage_of_draw_gets_the_remedy_that_fits() {
+    let folder = tempfile::tempdir().unwrap();
+    let draw = |flags: &str| {
+        let mut command = crate::command::command(&["draw", "--example", "pair"]);
+        crate::command::finish(command.args(flags.split(' ')).current_dir(&folder), "")
+    };
+    for (flags, remedy) in [
+        ("-o run.mp4", "SVG, PDF, PNG or DOT, not MP4"),
+        ("-o run.html", "`view` records a run"),
+        ("--step 1 -o run.MOV", "not MOV"),
+        ("--step 1 -e null -e null", "give -e only once"),
+    ] {
+        let output = draw(flags);
+        assert!(output.code == 2 && output.err.contains(remedy), "{output:?}");
+    }
+    assert_eq!([draw("-o run.mp4/").code, draw("-o run.v2").code], [0, 0]);
+    assert_eq!(crate::files::listing(folder.path()), ["run.mp4", "run.v2"]);
+}

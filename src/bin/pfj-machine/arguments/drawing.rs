@@ -18,6 +18,35 @@ pub(crate) enum PictureFormat {
     Png,
 }
 
+/// The endings of pictures and films that are not written. A name that has one would promise what it does not hold.
+const FOREIGN_FORMATS: &str =
+    "jpg jpeg gif webp eps apng avif bmp emf heic ico ps tif tiff wmf avi m4v mkv mov mp4 mpeg mpg ogv webm wmv";
+/// Those of other documents. One picture may have any name, but nobody means a folder by these.
+const DOCUMENTS: &str = "doc docx htm html json odp ppt pptx tex tikz txt zip";
+
+fn foreign(extension: &str) -> Failure {
+    let cause = format!("pictures are SVG, PDF, PNG or DOT, not {}", extension.to_uppercase());
+    Failure::new(
+        Exit::Usage,
+        cause,
+        "draw a PNG or a PDF, and convert that; `view` records a run that plays in a browser",
+    )
+}
+
+fn extension_of(path: &Path) -> Option<String> {
+    path.extension()?.to_str().map(str::to_lowercase)
+}
+
+/// Whether `path` is meant as a folder, with a file for each step. A `/` at its end says that it is.
+pub(crate) fn is_folder(path: &Path) -> Outcome<bool> {
+    let has_slash = path.to_string_lossy().ends_with(std::path::is_separator);
+    match extension_of(path) {
+        _ if has_slash || path.is_dir() => Ok(true),
+        Some(extension) if DOCUMENTS.split(' ').any(|it| it == extension) => Err(foreign(&extension)),
+        _ => Ok(path != Path::new("-") && PictureFormat::of(path)?.is_none()),
+    }
+}
+
 impl PictureFormat {
     pub(crate) fn extension(self) -> &'static str {
         ["svg", "dot", "pdf", "png"][self as usize]
@@ -25,16 +54,12 @@ impl PictureFormat {
 
     /// The format that a file's name asks for.
     pub(crate) fn of(path: &Path) -> Outcome<Option<PictureFormat>> {
-        match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
+        match extension_of(path).as_deref() {
             Some("svg") => Ok(Some(PictureFormat::Svg)),
             Some("dot" | "gv") => Ok(Some(PictureFormat::Dot)),
             Some("pdf") => Ok(Some(PictureFormat::Pdf)),
             Some("png") => Ok(Some(PictureFormat::Png)),
-            Some(other @ ("jpg" | "jpeg" | "gif" | "webp" | "eps")) => Err(Failure::new(
-                Exit::Usage,
-                format!("pictures are SVG, PDF, PNG or DOT, not {}", other.to_uppercase()),
-                "draw a PNG or a PDF, and convert that",
-            )),
+            Some(other) if FOREIGN_FORMATS.split(' ').any(|it| it == other) => Err(foreign(other)),
             _ => Ok(None),
         }
     }
@@ -49,7 +74,10 @@ pub(crate) struct PictureFormatFlag {
 
 impl PictureFormatFlag {
     pub(crate) fn for_file(&self, path: Option<&Path>) -> Outcome<PictureFormat> {
-        Ok(self.format.or(path.map(PictureFormat::of).transpose()?.flatten()).unwrap_or(PictureFormat::Svg))
+        match (self.format, path) {
+            (None, Some(path)) => Ok(PictureFormat::of(path)?.unwrap_or(PictureFormat::Svg)),
+            (format, _) => Ok(format.unwrap_or(PictureFormat::Svg)),
+        }
     }
 }
 

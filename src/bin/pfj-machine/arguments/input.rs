@@ -93,12 +93,23 @@ impl InputFlags {
     /// The program and its one main expression.
     pub(crate) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
         let program = self.check(console)?;
-        Ok((program.clone(), one_main(program.mains())?.clone()))
+        Ok((program.clone(), self.one_main(program.mains())?.clone()))
     }
 
     /// The one main expression, under a book if there is one.
     pub(crate) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
-        one_main(self.checked(console, &self.read()?.book(book))?.mains()).cloned()
+        self.one_main(self.checked(console, &self.read()?.book(book))?.mains()).cloned()
+    }
+
+    pub(crate) fn one_main<'a, T>(&self, mains: &'a [T]) -> Outcome<&'a T> {
+        let (subject, hint) = match self.expressions.len() {
+            _ if some_mains(mains)?.len() == 1 => return Ok(&mains[0]),
+            0 => ("the program has", "give the one you want with -e"),
+            1 => ("-e gives", "give just one expression, with no `;` after which another follows"),
+            _ => ("-e gives", "give -e only once; `run` and `check` take several"),
+        };
+        let cause = format!("{subject} {} main expressions, and this command takes one", mains.len());
+        Err(Failure::new(Exit::Usage, cause, hint))
     }
 }
 
@@ -109,16 +120,6 @@ pub(crate) fn some_mains<T>(mains: &[T]) -> Outcome<&[T]> {
         return Err(Failure::new(Exit::Rejected, "the program has no main expression", hint));
     }
     Ok(mains)
-}
-
-pub(crate) fn one_main<T>(mains: &[T]) -> Outcome<&T> {
-    match some_mains(mains)? {
-        [main] => Ok(main),
-        mains => {
-            let cause = format!("the program has {} main expressions, and this command takes one", mains.len());
-            Err(Failure::new(Exit::Usage, cause, "give the one you want with -e"))
-        }
-    }
 }
 
 fn name_of(path: &Path) -> String {

@@ -5,7 +5,7 @@ use pfj_machine::{Drawing, Slides, Style, Term};
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
-        drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags},
+        drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags, is_folder},
         flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
         input::InputFlags,
     },
@@ -75,9 +75,6 @@ fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
 impl DrawCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (path, strategies) = (self.output.as_deref(), self.strategies.options(self.book.book)?);
-        let is_folder = |path: &Path| {
-            Ok::<_, Failure>(path.is_dir() || (path != Path::new("-") && PictureFormat::of(path)?.is_none()))
-        };
         let folder = match path {
             Some(path) if self.step.is_none() && is_folder(path)? => Some(path),
             _ => None,

@@ -8,7 +8,7 @@ use crate::{
     Exit, Outcome,
     arguments::{
         flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
-        input::{self, InputFlags},
+        input::InputFlags,
     },
     report::{console::Console, json, proofs, stepping::Stepping, untyped},
 };
@@ -73,10 +73,10 @@ impl TraceCommand {
         }
         let input = self.input.read()?.book(book);
         if let Some(program) = untyped::if_ill_typed(console, &input, book.filter(|_| self.untyped))? {
-            return self.trace_untyped(console, input::one_main(&program.mains())?, options, range);
+            return self.trace_untyped(console, self.input.one_main(&program.mains())?, options, range);
         }
         let program = self.input.checked(console, &input)?;
-        let main = input::one_main(program.mains())?;
+        let main = self.input.one_main(program.mains())?;
         let mut stepping = Stepping::start(main, options, range, &self.limits, DEFAULT_STEPS);
         let last = stepping.limits.max_steps();
         let mut printer = self.printer(console, |style| Transcript::text(main, last, style))?;

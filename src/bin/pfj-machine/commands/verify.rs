@@ -39,7 +39,7 @@ impl Verify<'_> {
         let program =
             self.input.expressions.iter().fold(files, |input, text| input.expression(text)).untyped(self.book)?;
         let mains = program.mains();
-        let start = (!self.input.expressions.is_empty()).then(|| input::one_main(&mains)).transpose()?;
+        let start = (!self.input.expressions.is_empty()).then(|| self.input.one_main(&mains)).transpose()?;
         let (sequence, limits) = (input::read_source(path)?, limits.limits(Limits::default()));
         let marking = program.verify(sequence, start, &limits)?;
         let steps = counted(marking.steps, "step");
