@@ -193,3 +193,9 @@ fn a_search_that_is_cut_short_leaves_an_ordinary_unknown() {
         );
     }
 }
+
+#[test]
+fn a_method_that_never_ends_has_a_call_to_show_it() {
+    let from = crate::command::pfj(&["analyse", "--example", "stream", "--method", "Nat.from", "--json"]).json();
+    assert!(from["terminates"] == "no" && from["loops_on"] == "new Nat().from()", "{from}");
+}

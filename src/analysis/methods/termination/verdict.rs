@@ -1,7 +1,7 @@
 //! What is said of one method, from what is known of the groups.
 
 use super::{
-    Doubt, LONG, Standing, Termination,
+    Doubt, LONG, SHORT, Standing, Termination,
     checker::{clause::Site, structural::Values},
     effort::Effort,
     explain::{
@@ -10,7 +10,7 @@ use super::{
         reason::{MAX_STATEMENTS, Statement},
         written,
     },
-    loops::Loop,
+    loops::{self, Loop},
 };
 use crate::{
     analysis::methods::demand::{self, Demand, Strictly},
@@ -58,7 +58,10 @@ impl Termination<'_> {
             let node =
                 method.body.nodes().find(|node| known[node.index()] == Strictly::Loops).unwrap_or(method.body.root());
             let call = written(self.scope, Site { method: method.id, node });
-            return ending(Verdict::No, format!("it always calls {call}, which never returns"));
+            let mut never = ending(Verdict::No, format!("it always calls {call}, which never returns"));
+            let mut effort = Effort::new(Deadline::new(self.limits, self.start), SHORT.for_loop);
+            never.loops_on = never.loops_on.or_else(|| loops::any_call(self.calls.table, method, &mut effort).ok());
+            return never;
         } else if let Some(found) = found {
             return ending(Verdict::Unknown, self.looping(found));
         }

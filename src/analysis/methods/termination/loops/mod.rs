@@ -5,7 +5,7 @@
 
 mod run;
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::Range};
 
 use self::run::{Input, OMEGA, Outcome, Recurrence};
 use super::{
@@ -98,8 +98,19 @@ fn put_object(shapes: &mut Vec<Shape>, part: Value, class: ClassId, table: &Clas
     shapes[part] = Shape::Object { class, fields: (first..shapes.len()).collect() };
 }
 
-fn written(input: &Input, found: Recurrence, table: &ClassTable, effort: &mut Effort) -> Attempt<Loop> {
-    let (mut shapes, mut level) = (found.shapes, 0..input.shapes.len());
+/// Some small call that runs this body. It will do for a method that ends on no input at all.
+pub(super) fn any_call(table: &ClassTable, method: &Method, effort: &mut Effort) -> Attempt<String> {
+    let mut shapes = Vec::from_iter(method.variables.iter().map(|variable| Shape::Unknown(variable.class)));
+    let operands = Vec::from_iter(0..shapes.len());
+    effort.spend_on_values(shapes.len() + table.field_count(method.owner))?;
+    put_object(&mut shapes, 0, method.owner, table);
+    let all = 0..shapes.len();
+    fill_in(&mut shapes, all, table, effort)?;
+    Ok(call_text(method.name, &operands, &shapes, table, Style::default()))
+}
+
+/// Puts examples in the place of the parts in `level` that are still unknown.
+fn fill_in(shapes: &mut Vec<Shape>, mut level: Range<usize>, table: &ClassTable, effort: &mut Effort) -> Attempt<()> {
     for depth in 0..=MAX_EXAMPLE_DEPTH {
         let first = shapes.len();
         for part in level {
@@ -108,12 +119,18 @@ fn written(input: &Input, found: Recurrence, table: &ClassTable, effort: &mut Ef
             let is_small = depth < MAX_EXAMPLE_DEPTH && shapes.len() - first + table.field_count(class) <= MAX_VALUES;
             let is_endless = table.fields(class).iter().any(|field| field.class == bound);
             match table.field_count(class) == 0 || (is_small && !is_endless) {
-                true => put_object(&mut shapes, part, class, table),
+                true => put_object(shapes, part, class, table),
                 false => shapes[part] = Shape::Null,
             }
         }
         level = first..shapes.len();
     }
+    Ok(())
+}
+
+fn written(input: &Input, found: Recurrence, table: &ClassTable, effort: &mut Effort) -> Attempt<Loop> {
+    let mut shapes = found.shapes;
+    fill_in(&mut shapes, 0..input.shapes.len(), table, effort)?;
     let show = |name, operands, style| call_text(name, operands, &shapes, table, style);
     let short = Style::default().max_nodes(SHOWN_NODES);
     Ok(Loop {
