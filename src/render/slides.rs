@@ -25,14 +25,15 @@ const HEIGHT: f64 = 720.0;
 const MARGIN: f64 = 32.0;
 /// A graph is folded until it fits at a scale that keeps its smallest text above 1/75 of the height.
 const MIN_SCALE: f64 = 0.88;
-/// A graph that has room grows to one of these scales. They are few, so that most steps leave the scale as it is.
-const SCALES: [f64; 6] = [MIN_SCALE, 1.1, 1.4, 1.75, 2.2, 2.75];
+/// The graphs of a deck grow together until the largest fills its place, but no further than this.
+const MAX_SCALE: f64 = 2.75;
 const _: () = assert!(NAME_SIZE * MIN_SCALE >= HEIGHT / 75.0);
 
 /// A run as slides, or several side by side.
 ///
-/// All the slides have one size. A small graph grows to fill its place, and a large one is folded as much as it must be, so
-/// that no text is smaller than 1/75 of the height. Add all the steps of one strategy before those of the next.
+/// All the slides have one size, all the graphs one scale, and all the terms one form, so that only the step moves. A graph is
+/// folded only as much as it must be for no text to be smaller than 1/75 of the height. Add all the steps of one strategy
+/// before those of the next.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -57,8 +58,23 @@ pub struct Slides {
 struct Panel {
     step: u64,
     drawing: Drawing,
-    /// Everything but the graph, from the run's left edge.
-    words: String,
+    /// Everything but the graph, from the run's left edge, with the terms in compact form.
+    compact_words: String,
+    /// The same with the terms in full, if they fit.
+    full_words: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Full,
+    Compact,
+}
+
+/// What all the slides have in common.
+#[derive(Clone, Copy)]
+struct Deck {
+    scale: f64,
+    form: Form,
 }
 
 /// Where the parts of a run go, from its left edge.
@@ -108,18 +124,24 @@ impl Plan {
     }
 
     /// Alone, a run has room for a heading above each block. Otherwise a short word stands before it.
-    fn block(&self, block: Block, [long, short]: [&str; 2], lines: impl FnOnce(usize) -> Lines) -> String {
+    fn block(
+        &self,
+        block: Block,
+        [long, short]: [&str; 2],
+        lines: impl FnOnce(usize) -> Option<Lines>,
+    ) -> Option<String> {
         let (Block { baseline, lines: count }, indent) = (block, text_width(short, self.size).round());
         let (heading, indent) = match self.runs {
             _ if long.is_empty() => (String::new(), 0.0),
             1 => (text((self.left, baseline - 26.0), 14.0, MUTED, BOLD, &clipped(long, 50)), 0.0),
             _ => (text((self.left, baseline), self.size, MUTED, "", short.trim_end()), indent),
         };
-        let lines = lines(self.columns(self.width - indent)).cut(count);
-        heading + &lines.svg((self.left + indent, baseline), self.size, (self.size * 1.36).round())
+        let lines = lines(self.columns(self.width - indent))?.cut(count);
+        Some(heading + &lines.svg((self.left + indent, baseline), self.size, (self.size * 1.36).round()))
     }
 
-    fn words(&self, snapshot: &Snapshot, drawing: &Drawing, is_compact: bool) -> String {
+    /// A compact term can always be shortened until it fits. One in full is given whole, or not at all.
+    fn words(&self, snapshot: &Snapshot, drawing: &Drawing, form: Form) -> Option<String> {
         let [rule, sentence, term, source, approximant] = self.blocks;
         let room = if self.runs == 1 { self.graph.right } else { self.width };
         let title = clipped(&drawing.caption.title, (room / text_width(" ", self.title_size)) as usize);
@@ -130,43 +152,43 @@ impl Plan {
             None => Paragraph::default().with("done", Ink::Name, false),
         };
         let mut out = text((0.0, 50.0), self.title_size, INK, BOLD, &title);
-        out += &self.block(rule, ["", ""], |columns| next.lines(columns));
-        out += &self
-            .block(sentence, ["", ""], |columns| Paragraph::sentence(&narration::sentence(snapshot)).lines(columns));
-        out += &self.block(term, ["Term", "term   "], |columns| {
-            let wording = Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled());
-            shortened(&wording, is_compact, columns, term.lines)
-        });
+        out += &self.block(rule, ["", ""], |columns| Some(next.lines(columns)))?;
+        let told = Paragraph::sentence(&narration::sentence(snapshot));
+        out += &self.block(sentence, ["", ""], |columns| Some(told.lines(columns)))?;
+        let wording = Wording::new(&snapshot.term, snapshot.redex(), drawing.labelled());
+        out += &self.block(term, ["Term", "term   "], |columns| form.lines(&wording, columns, term.lines))?;
         if let Some((place, line)) = source_line(snapshot) {
-            out += &self.block(source, [&format!("Source, {place}"), "source "], |columns| line.lines(columns));
+            out +=
+                &self.block(source, [&format!("Source, {place}"), "source "], |columns| Some(line.lines(columns)))?;
         }
         // The books have no approximants, so their rules have that place.
         if snapshot.term.book().is_some() {
-            let Some(step) = snapshot.next_step() else { return out };
-            return out
-                + &self.block(approximant, ["By the rules", "by     "], |columns| {
-                    Paragraph::sentence(&step.by_in_words()).lines(columns)
-                });
+            let Some(step) = snapshot.next_step() else { return Some(out) };
+            let rules = Paragraph::sentence(&step.by_in_words());
+            out += &self.block(approximant, ["By the rules", "by     "], |columns| Some(rules.lines(columns)))?;
+        } else {
+            let known = snapshot.term.approximant();
+            let lines = |columns| form.lines(&Wording::new(&known, None, &[]), columns, approximant.lines);
+            out += &self.block(approximant, ["Approximant", "approx "], lines)?;
         }
-        let known = snapshot.term.approximant();
-        out + &self.block(approximant, ["Approximant", "approx "], |columns| {
-            shortened(&Wording::new(&known, None, &[]), is_compact, columns, approximant.lines)
-        })
+        Some(out)
     }
 }
 
-/// As much of a term as fits in `count` lines. One that does not fit whole is first made compact.
-fn shortened(wording: &Wording, is_compact: bool, columns: usize, count: usize) -> Lines {
-    let whole = wording.pieces(Style::default().compact(is_compact).max_nodes(columns * count));
-    let lines = Paragraph::term(&whole).lines(columns);
-    if lines.len() <= count && !whole.contains(&Piece::Text("…")) {
-        return lines;
+impl Form {
+    /// A term in at most `count` lines. In compact form that is as much of it as fits.
+    fn lines(self, wording: &Wording, columns: usize, count: usize) -> Option<Lines> {
+        let pieces = |nodes| wording.pieces(Style::default().compact(self == Form::Compact).max_nodes(nodes));
+        let lines = |pieces: &[Piece]| Paragraph::term(pieces).lines(columns);
+        let whole = pieces(columns * count);
+        let fitting = Some(lines(&whole)).filter(|lines| lines.len() <= count && !whole.contains(&Piece::Text("…")));
+        if fitting.is_some() || self == Form::Full {
+            return fitting;
+        }
+        let budgets = std::iter::successors(Some(columns * count / 2), |nodes| Some(nodes * 4 / 5));
+        let mut shorter = budgets.take_while(|&nodes| nodes > 1).map(|nodes| lines(&pieces(nodes)));
+        shorter.find(|lines| lines.len() <= count).or_else(|| Some(lines(&pieces(1))))
     }
-    let lines =
-        |nodes| Paragraph::term(&wording.pieces(Style::default().compact(true).max_nodes(nodes))).lines(columns);
-    let budgets =
-        std::iter::successors(Some(columns * count / 2), |nodes| Some(nodes * 4 / 5)).take_while(|&nodes| nodes > 1);
-    budgets.map(lines).find(|lines| lines.len() <= count).unwrap_or_else(|| lines(1))
 }
 
 /// The method that is about to run, or else the line on which the redex is written, with its name marked.
@@ -203,7 +225,8 @@ impl Slides {
         Self { picture, is_compact: false, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new() }
     }
 
-    /// Writes the terms of the steps that are added from now on in compact form. Otherwise only those are that would not fit.
+    /// Writes the terms of the steps that are added from now on in compact form. Otherwise all the terms are written
+    /// in full, unless one of them would not fit.
     pub fn compact(self, is_compact: bool) -> Self {
         Self { is_compact, ..self }
     }
@@ -217,8 +240,10 @@ impl Slides {
         let room = Room { width: room.width() / MIN_SCALE, height: room.height() / MIN_SCALE };
         let panels = &mut self.runs[last].1;
         let drawing = self.picture.for_slide(snapshot, panels.last().map(|panel| &panel.drawing), room)?;
-        let words = self.plan.words(snapshot, &drawing, self.is_compact);
-        panels.push(Panel { step: snapshot.number, words, drawing });
+        let words = |form| self.plan.words(snapshot, &drawing, form);
+        let compact_words = words(Form::Compact).expect("a compact term is shortened until it fits");
+        let full_words = if self.is_compact { Some(compact_words.clone()) } else { words(Form::Full) };
+        panels.push(Panel { step: snapshot.number, drawing, compact_words, full_words });
         Ok(())
     }
 
@@ -228,24 +253,32 @@ impl Slides {
             self.runs.iter().map(|(_, panels)| panels).filter(|it| !it.is_empty()).take(self.plan.runs).collect();
         let drawings = || runs.iter().copied().flatten().map(|panel| &panel.drawing);
         let (key, _) = key::rows(&key::entries(|test| drawings().any(|drawing| test(&drawing.scene))), WIDTH);
+        let room = self.plan.graph;
+        let fits =
+            drawings().map(Drawing::bounds).map(|own| (room.width() / own.width()).min(room.height() / own.height()));
+        let is_full = runs.iter().copied().flatten().all(|panel| panel.full_words.is_some());
+        let scale = (fits.fold(MAX_SCALE, f64::min) * 1000.0).floor() / 1000.0;
+        let deck = Deck { scale, form: if is_full { Form::Full } else { Form::Compact } };
+        let extent =
+            |run: &&Vec<Panel>| run.iter().map(|it| it.drawing.bounds()).fold(Bounds::default(), Bounds::union);
+        let extents = Vec::from_iter(runs.iter().map(extent));
         (0..runs.iter().map(|run| run.len()).max().unwrap_or(0)).map(move |index| {
             let panels: Vec<_> = runs.iter().map(|run| &run[index.min(run.len() - 1)]).collect();
             let title = Vec::from_iter(panels.iter().map(|panel| panel.drawing.caption.title.as_str())).join("; ");
             let mut out = markup::document(WIDTH, HEIGHT, &title, "") + "\n";
-            panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel));
+            panels.iter().enumerate().for_each(|(run, panel)| out += &self.panel(run, panel, extents[run], deck));
             out += &format!("<g transform=\"translate({MARGIN} {}) scale(1.15)\">{key}</g>\n</svg>\n", HEIGHT - 46.0);
             (panels.iter().map(|panel| panel.step).max().unwrap_or(0), out)
         })
     }
 
-    /// The root stays in the middle, unless its graph would then stick out.
-    fn panel(&self, run: usize, Panel { drawing, words, .. }: &Panel) -> String {
-        let (Plan { graph: room, runs, pitch, left, .. }, own) = (&self.plan, drawing.bounds());
-        let fit = (room.width() / own.width()).min(room.height() / own.height());
-        let scale = SCALES.into_iter().rfind(|&scale| scale <= fit).unwrap_or((fit * 1000.0).floor() / 1000.0);
-        let centred = (room.left + room.right) / 2.0;
+    /// The root stays where the `extent` of its whole run is in the middle, unless its graph would then stick out.
+    fn panel(&self, run: usize, panel: &Panel, extent: Bounds, Deck { scale, form }: Deck) -> String {
+        let (Plan { graph: room, runs, pitch, left, .. }, drawing) = (&self.plan, &panel.drawing);
+        let words = panel.full_words.as_ref().filter(|_| form == Form::Full).unwrap_or(&panel.compact_words);
+        let (own, centred) = (drawing.bounds(), (room.left + room.right - (extent.left + extent.right) * scale) / 2.0);
         let x = centred.max(room.left - own.left * scale).min(room.right - own.right * scale).round();
-        let y = (room.top - own.top * scale).round();
+        let y = (room.top - extent.top * scale).min(room.bottom - own.bottom * scale).round();
         let prefix = if *runs > 1 { format!("{}-", self.runs[run].0) } else { String::new() };
         let rule = if run > 0 || *runs == 1 {
             format!(r#"<path d="M{} 32V672" stroke="{TINT}"/>"#, left - 16.0)

@@ -1,6 +1,6 @@
 //! Slides, PDF and PNG.
 
-use pfj_machine::{Example, Picture, Program, Slides, Trace};
+use pfj_machine::{Example, Picture, Program, Slides, Strategy, Term, Trace};
 
 use crate::{
     command::{command, finish, pfj, svg_texts},
@@ -144,12 +144,47 @@ fn terms_are_compact_only_where_they_would_not_fit() {
     assert!(words.contains("TermSucc^90(Zero).add(Zero)"), "{words}");
 }
 
+fn deck(term: &Term, strategies: &[Strategy]) -> Vec<String> {
+    let mut slides = Slides::new(Picture::default(), strategies.len());
+    strategies.iter().flat_map(|&it| Trace::new(term, it, &steps(50))).for_each(|it| slides.add(&it).unwrap());
+    slides.pages().map(|(_, svg)| svg).collect()
+}
+
+/// The scale of each graph in some slides.
+fn scales(pages: &[String], runs: usize) -> Vec<f64> {
+    let graphs = pages.iter().flat_map(|svg| svg.split("scale(").skip(1).take(runs));
+    graphs.map(|rest| numbers(rest.split(')').next().unwrap())[0]).collect()
+}
+
 #[test]
-fn a_small_graph_grows_though_another_of_its_run_is_large() {
-    let svg = pfj(&["draw", "--example", "sharing", "--slides", "-s", "lazy,name", "--step", "13"]).out;
-    let scales: Vec<_> =
-        svg.split("scale(").skip(1).take(2).map(|rest| numbers(rest.split(')').next().unwrap())[0]).collect();
-    assert!(scales[0] > 2.0 && scales[1] < scales[0], "{scales:?}");
+fn a_deck_has_one_scale_and_one_form_of_terms() {
+    let program = Example::named("peano").unwrap().program();
+    let both = [Strategy::Lazy, Strategy::Name];
+    let [large, small] =
+        [program.mains()[0].clone(), program.term("Zero.add(Zero)").unwrap()].map(|it| deck(&it, &both));
+    for (pages, is_small) in [(large, false), (small, true)] {
+        let scales = scales(&pages, 2);
+        assert!(scales.len() >= 4 && scales.iter().all(|&it| it == scales[0]), "{scales:?}");
+        let is_full = |svg: &String| svg_texts(svg).concat().split("term").nth(1).unwrap().starts_with("new ");
+        assert_eq!(
+            (scales[0] > 2.0, is_full(&pages[0]), is_full(&pages[pages.len() - 1])),
+            (is_small, is_small, is_small)
+        );
+    }
+}
+
+#[test]
+fn a_chain_is_seen_whole_while_there_is_room() {
+    let program = Program::parse(&crate::command::read("tests/cases/leak.pfj")).unwrap();
+    let boxes = |term: &Term| {
+        let counts = deck(term, &[Strategy::Lazy])
+            .into_iter()
+            .map(|svg| (svg.matches(">.not()<").count(), svg.contains(".not() ×")));
+        counts.reduce(|a, b| (a.0.max(b.0), a.1 || b.1)).unwrap()
+    };
+    let (most, is_joined) = boxes(&program.mains()[0]);
+    assert!(most >= 4 && !is_joined, "{most}");
+    assert!(boxes(&program.term("False.not()^30").unwrap()).1);
 }
 
 #[test]

@@ -61,18 +61,29 @@ impl Picture {
     ) -> Result<Drawing, LayoutError> {
         let (marks, whole) = (Marks::new(snapshot, self.approximant), Detail { chain: 2, ..self.detail() });
         let sketcher = Sketcher::new(self, snapshot, &marks, previous, Shape::Tall);
+        // While there is room, each node of a chain has its own box. Then long chains are joined, and then all.
+        for chain in [usize::MAX, self.detail().chain] {
+            let sketch = sketcher.sketch(Detail { chain, ..whole });
+            if sketch.scene.hidden == 0
+                && let Some(placed) = self.placed_within(&sketch, room)?
+            {
+                return Ok(placed);
+            }
+        }
         let mut last = sketcher.sketch(whole);
         let harshly_less = HARSH.into_iter().flat_map(|it| [it.of(whole, FEW_ON_A_SLIDE), it.of(whole, 0)]);
         for detail in gently_less(whole, &last, FEW_ON_A_SLIDE).chain(harshly_less) {
-            if room.holds(&last)
-                && let placed = self.placed(last.clone())?
-                && room.holds(&placed)
-            {
+            if let Some(placed) = self.placed_within(&last, room)? {
                 return Ok(placed);
             }
             last = sketcher.sketch(detail);
         }
         self.placed(last)
+    }
+
+    fn placed_within(&self, sketch: &Drawing, room: Room) -> Result<Option<Drawing>, LayoutError> {
+        let placed = room.holds(sketch).then(|| self.placed(sketch.clone())).transpose()?;
+        Ok(placed.filter(|placed| room.holds(placed)))
     }
 
     /// The picture for a pane of the playground, with the folds and values that have these identities `opened`.
@@ -94,7 +105,6 @@ impl Picture {
             }
             (detail, drawing) = (less, sketcher.sketch(less));
         }
-        // What is opened by hand comes on top of that, so that opening one thing closes no other.
         if opened.is_empty() { drawing } else { sketcher.sketch(Detail { opened, ..detail }) }
     }
 }
