@@ -74,13 +74,15 @@ impl<'a> Folding<'a> {
     pub(super) fn new(marks: &'a Marks, detail: Detail<'a>) -> Self {
         let mut budget = detail.boxes;
         let mut folding = loop {
-            let folding = Folding::within(marks, detail, budget);
+            let folding = Folding::within(marks, Detail { opened: &[], ..detail }, budget);
             // Opening the folds that would hide a single node can cost boxes, and so can what is always shown.
             match folding.boxes.len().saturating_sub(detail.boxes) {
                 excess @ 1.. if budget > 0 => budget = budget.saturating_sub(excess),
                 _ => break folding,
             }
         };
+        // What is opened by hand comes on top of the budget. Otherwise its new boxes could close the one that it was in.
+        folding.detail = detail;
         folding.open_by_hand();
         folding
     }
@@ -114,15 +116,25 @@ impl<'a> Folding<'a> {
     }
 
     fn open_by_hand(&mut self) {
-        let is_wanted = |folding: &Self, node_box: &NodeBox| {
-            node_box.shown == Shown::Closed
-                && folding.detail.opened.contains(&folding.marks.ids[node_box.first.index()])
-        };
-        while let Some(first) =
-            self.boxes.iter().find(|node_box| is_wanted(self, node_box)).map(|node_box| node_box.first)
-        {
+        while let Some(first) = self.boxes.iter().find_map(|node_box| self.still_to_open(node_box)) {
+            let index = self.add(first);
+            self.boxes[index].shown = Shown::Closed;
             self.open_from(&[first], self.boxes.len() + BOXES_BY_HAND);
             self.account();
+        }
+    }
+
+    /// The node of this box, or of a value in one of its ports, that has been opened by hand and is not yet shown so.
+    fn still_to_open(&self, NodeBox { first, shown, .. }: &NodeBox) -> Option<NodeId> {
+        let is_wanted = |node: &NodeId| {
+            self.detail.opened.contains(&self.marks.ids[node.index()]) && !self.graph.operands(*node).is_empty()
+        };
+        match *shown {
+            Shown::Closed | Shown::Value(_) | Shown::Open { count: 2.., .. } if is_wanted(first) => Some(*first),
+            Shown::Closed | Shown::Value(_) => None,
+            Shown::Open { last, .. } => {
+                self.split(last).0.iter().copied().find(|node| is_wanted(node) && !self.box_of.contains_key(node))
+            }
         }
     }
 
