@@ -18,14 +18,14 @@ fn a_module_runs_once_after_its_imports_and_in_a_scope_of_its_own() {
         "note.txt\nA note.\n",
         "app/main.js\nimport { B } from \"./b.js\";\nimport { a } from \"../a.js\";\nconst own = new B(a);",
         "app/b.js\n// B.\nimport { a } from \"../a.js\";\nexport class B {}",
-        "a.js\nconst own = 1;\nexport async function a() {}",
+        "a.js\n/** One. */\n/** @type {1} */ const own = 1;\n/**\n * Two.\n */\nexport async function a() {}",
     ];
     let expected = r#"<script>
 "use strict";
 {
 const linkedModules = {};
 linkedModules["a.js"] = (() => {
-const own = 1;
+/** @type {1} */ const own = 1;
 async function a() {}
 return { a };
 })();

@@ -9,7 +9,8 @@
 //! ```
 //!
 //! Each module becomes a function that returns its exports, and runs after those that it imports. So its other names
-//! stay its own, as in a real module. An import is a copy, which is why `export let` and cycles are refused.
+//! stay its own, as in a real module. An import is a copy, which is why `export let` and cycles are refused. Lines of
+//! JSDoc are left out, since they are a large part of the scripts.
 
 /// Gives the text of a file, by its path from the repository's root, or says why it cannot.
 pub(crate) type Read<'a> = &'a mut dyn FnMut(&str) -> Result<String, String>;
@@ -88,7 +89,11 @@ struct Import {
 impl Module {
     fn parse(path: &str, text: &str) -> Result<Module, String> {
         let mut module = Module { path: path.into(), ..Module::default() };
+        let mut is_in_doc = false;
         for (line, number) in text.lines().zip(1..) {
+            if is_only_doc(line, &mut is_in_doc) {
+                continue;
+            }
             let plain = module.take_line(line).map_err(|problem| format!("{path}:{number}: {problem}"))?;
             module.body += &plain;
             module.body.push('\n');
@@ -169,6 +174,14 @@ fn resolve(importer: &str, target: &str) -> Option<String> {
         }
     }
     Some(parts.join("/"))
+}
+
+/// Whether a line has nothing but a JSDoc comment, or a part of one. `is_in_doc` carries that from one line to the next.
+fn is_only_doc(line: &str, is_in_doc: &mut bool) -> bool {
+    let (text, end) = (line.trim(), line.trim().find("*/"));
+    let is_doc = *is_in_doc || (text.starts_with("/**") && end.is_none_or(|end| end + 2 == text.len()));
+    *is_in_doc = is_doc && end.is_none();
+    is_doc
 }
 
 fn declared_name(line: &str) -> Option<&str> {
