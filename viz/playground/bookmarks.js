@@ -13,12 +13,12 @@ import { hash, isProgram, isText, isWork } from "./work.js";
 /** Starts the place of a frame that has nothing to tell it from those of other pages. It lasts only as long as its tab. */
 const UNNAMED = "#unnamed-";
 
-/** A frame's link is taken out of its address once it is open. So the place is noted in the browser's history, for Back. */
+/** A frame's link is taken out of its address once it is open. So it is noted in the browser's history with the place, for Back. */
 function placeOfFrame() {
   const link = location.hash.slice(1);
   if (!link && isText(history.state?.place)) return history.state.place;
   const place = link || HOST_PAGE || window.name ? `${FRAME_NAME}#${hash(JSON.stringify([HOST_PAGE, window.name, link]))}` : UNNAMED + uniqueToken();
-  history.replaceState({ place }, "");
+  history.replaceState({ place, link }, "");
   return place;
 }
 

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { after, describe, test } from "node:test";
 import { compareLines } from "../playground/difference.js";
 import { takeLeastMissed } from "../playground/versions.js";
+import { host } from "./browsers.mjs";
 import { SOURCE, STATIC_URL, act, fragment, idle, launch, open, serve, source, state, term } from "./harness.mjs";
 
 const [browser, server] = [await launch(), await serve()];
@@ -45,8 +46,8 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       const page = await start(t, "", { expression: "(A) x.m()", program: { ...TWO_FILES, variables: "x:A:<f: null>; A:B" } });
       const before = await program(page);
       await page.click("#files button >> nth=0");
-      await rename(page, "A", "Box");
       await rename(page, "f", "item");
+      await rename(page, "A", "Box");
       assert.ok(await isInEditor(page));
       const renamed = before.map((text) => text.replace(/\bA\b(?!:B)/g, "Box").replace(/\bf\b/g, "item"));
       assert.deepEqual([await program(page), await page.textContent("#messages")], [renamed, ""]);
@@ -194,6 +195,20 @@ test("an order of one's own outlasts All lines, and is offered after a run from 
   await act(page, "click", "[data-tab=steps]");
   for (const button of ["#first", "#last", "#own-steps"]) await act(page, "click", button);
   assert.deepEqual([await state(page), await term(page)], ["step 1", chosen]);
+});
+
+test("a frame that may store nothing still has its exercise after Back", async (t) => {
+  const [hosted, page] = [await host(), await browser.newPage()];
+  t.after(() => page.close().then(hosted.end));
+  hosted.pages.set("/course.html", `<iframe src="${hosted.url}${fragment("null // the exercise")}"></iframe>`).set("/next.html", "");
+  // Another site, whose frames a private window denies storage.
+  const site = hosted.origin.replace("127.0.0.1", "localhost");
+  for (const arrive of [() => page.goto(`${site}/course.html`), () => page.goto(`${site}/next.html`).then(() => page.goBack())]) {
+    await arrive();
+    const frame = page.frames()[1];
+    await frame.waitForFunction(() => document.querySelector(".term")?.textContent === "null", null, { timeout: 120_000 });
+    assert.ok(await frame.isVisible("#unkept"));
+  }
 });
 
 test("the chosen main expression outlasts a restart", async (t) => {

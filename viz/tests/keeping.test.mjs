@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, describe, test } from "node:test";
-import { SOURCE, Tab, bothForms, inEachBrowser } from "./browsers.mjs";
+import { SOURCE, Tab, bothForms, host, inEachBrowser } from "./browsers.mjs";
 import { fragment } from "./harness.mjs";
 
 const { hosted, urls, end } = await bothForms();
@@ -144,9 +144,12 @@ inEachBrowser((visitor) => {
 
   for (const site of ["its own", "another"]) {
     test(`exercises on two course pages of ${site} site never show each other's answers`, async (t) => {
-      const origin = site === "another" ? hosted.origin.replace("127.0.0.1", "localhost") : hosted.origin;
+      // Another port hides the page's address from its frames, as another site does, but leaves them their storage.
+      const course = site === "another" ? await host() : hosted;
+      if (course !== hosted) t.after(course.end);
+      const { origin } = course;
       const frame = (link) => `<iframe width="1000" height="600" src="${hosted.url}${link}"></iframe>`;
-      for (const week of [1, 2]) hosted.pages.set(`/week${week}.html`, frame(fragment(exercise(week))) + frame(""));
+      for (const week of [1, 2]) course.pages.set(`/week${week}.html`, frame(fragment(exercise(week))) + frame(""));
       const { page } = await (await visitor(t))(`${origin}/week1.html`, { waits: false });
       const embedded = async () => Promise.all((await page.$$("iframe")).map(async (it) => new Tab(await it.contentFrame()).idle()));
       const texts = async () => Promise.all((await embedded()).map((tab) => tab.text(SOURCE)));

@@ -249,8 +249,16 @@ const ACTIONS = {
   freeStorage: (person) => person.observer.evaluate(() => Object.keys(localStorage).forEach((key) => key.startsWith("filler") && localStorage.removeItem(key))),
 };
 
+/** A common way to start on the next exercise, which the single actions would seldom happen to make. */
+ACTIONS.carryOver = async (person, number) => {
+  for (const name of ["copy", "link", "paste"]) {
+    await ACTIONS[name](person, number);
+    await person.assertLaws();
+  }
+};
+
 /** The others have a weight of 1. */
-const WEIGHTS = { type: 7, wait: 3, typeOver: 2, link: 2, otherTab: 3, paste: 2, copy: 2, deleteProgram: 2, freeStorage: 2 };
+const WEIGHTS = { type: 7, wait: 3, typeOver: 2, link: 2, otherTab: 3, deleteProgram: 2, freeStorage: 2 };
 
 test("no sequence of actions loses work", async () => {
   const names = Object.keys(ACTIONS).filter((name) => isChosen("PFJ_ACTIONS", name));
@@ -269,7 +277,7 @@ test("no sequence of actions loses work", async () => {
         person.owed.forEach((text) => owed.add(text));
       }
     } finally {
-      await person.context.close();
+      await person.context?.close();
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 8 * Number(process.env.PFJ_SEEDS ?? 1), unbiased: true, endOnFailure: Boolean(process.env.CI), includeErrorInReport: true });
