@@ -57,7 +57,9 @@ export class Camera {
   }
 
   get scales() {
-    return document.body.classList.contains("lecture") ? SCALES.lecture : SCALES.usual;
+    // A small window is a phone, or a projector whose picture the browser has enlarged already.
+    const isRoomy = innerWidth > 860 && innerHeight > 520;
+    return !document.body.classList.contains("lecture") ? SCALES.usual : isRoomy ? SCALES.lecture : { ...SCALES.lecture, least: SCALES.usual.least };
   }
 
   /**
@@ -94,6 +96,8 @@ export class Camera {
 
   /** @param {WheelEvent} event */
   wheel(event) {
+    // Where the style sheet lets a swipe scroll the page, so does the wheel. A pinch on a touch pad comes with Ctrl.
+    if (!event.ctrlKey && getComputedStyle(this.svg).touchAction !== "none") return;
     event.preventDefault();
     const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * 20;
     this.zoom(Math.exp(-pixels / (event.ctrlKey ? 100 : 500)), this.locate(event));

@@ -132,7 +132,8 @@ class Player {
       s: (view) => view.save(),
     };
     document.addEventListener("keydown", (event) => {
-      const key = event.key.toLowerCase();
+      // A clicker for slides sends these.
+      const key = { PageDown: "arrowright", PageUp: "arrowleft" }[event.key] ?? event.key.toLowerCase();
       // A focused button or list keeps the space bar, unless it got the focus from a click.
       const ownsKey = key === " " && event.target instanceof Element && event.target.matches("select, button:not(.clicked)");
       const action = controls.find((control) => control[1] === key)?.[2];

@@ -75,7 +75,7 @@
 
 /**
  * The page knows what it asked, so a reply does not say which kind it is.
- * @typedef {ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | ComparisonReply | AnalysesReply | SequenceReply | PracticeReply | AttemptReply | TypingReply} Reply
+ * @typedef {ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | ComparisonReply | AnalysesReply | SliceReply | PathsReply | SequenceReply | PracticeReply | AttemptReply | TypingReply} Reply
  */
 
 /**
@@ -313,8 +313,27 @@
  */
 
 /**
+ * The picture of all reductions. Its caption is also given apart, so that the page can keep that in view.
+ * @typedef {object} PathsReply
+ * @property {string} svg
+ * @property {string} title
+ * @property {RouteKey[]} routes
+ */
+
+/**
+ * @typedef {object} RouteKey
+ * @property {string} letter
+ * @property {string} colour
+ * @property {string} words
+ */
+
+/**
  * @typedef {object} AnalysesReply
  * @property {MethodClaims[]} methods
+ */
+
+/**
+ * @typedef {object} SliceReply
  * @property {TextRange[]} dead
  * @property {string | null} slice The program with Ω for what is dead.
  * @property {string} words What is said of the slice.

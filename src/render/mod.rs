@@ -12,7 +12,7 @@ pub(crate) mod latex;
 pub(crate) mod markup;
 pub(crate) mod narration;
 mod paragraph;
-mod paths;
+pub(crate) mod paths;
 pub(crate) mod picture;
 pub(crate) mod player;
 mod plot;

@@ -20,8 +20,12 @@ use crate::{
 const COLUMNS: usize = 34;
 
 /// A route is told by its initial as well as by its colour.
+pub(crate) fn letter(strategy: Strategy) -> String {
+    strategy.name()[..1].to_uppercase()
+}
+
 fn initial(strategy: Strategy) -> String {
-    format!(r#"<font color="{}"><b>{}</b></font>"#, strategy_colour(strategy), strategy.name()[..1].to_uppercase())
+    format!(r#"<font color="{}"><b>{}</b></font>"#, strategy_colour(strategy), letter(strategy))
 }
 
 impl Paths {
@@ -98,22 +102,30 @@ fn look(index: usize, stop: &Stop) -> (String, &'static str) {
     }
 }
 
-fn caption(paths: &Paths) -> String {
+pub(crate) fn title(paths: &Paths) -> String {
     let (terms, steps) = (counted(paths.stops.len(), "term"), counted(paths.moves.len(), "step"));
-    let title = match paths.is_complete() {
-        true => format!("<b>All reductions: {terms}, {steps}</b>"),
-        false if paths.stops.len() == paths.cap => format!("<b>Reductions, capped at {terms}</b>"),
-        false => format!("<b>Reductions: {terms}, some too large to follow</b>"),
-    };
-    let routes = paths.routes.iter().map(|&(strategy, steps, is_whole)| {
+    match paths.is_complete() {
+        true => format!("All reductions: {terms}, {steps}"),
+        false if paths.stops.len() == paths.cap => format!("Reductions, capped at {terms}"),
+        false => format!("Reductions: {terms}, some too large to follow"),
+    }
+}
+
+/// Each strategy, and what the key says of its route.
+pub(crate) fn key(paths: &Paths) -> impl Iterator<Item = (Strategy, String)> {
+    paths.routes.iter().map(|&(strategy, steps, is_whole)| {
         let course = match steps {
             _ if is_whole => counted(steps, "step"),
             0 => "its first step leads out of this picture".into(),
             _ => format!("not finished after the {} shown", counted(steps, "step")),
         };
-        format!("{} {strategy}: {course}", initial(strategy))
-    });
-    graphviz::caption([title].into_iter().chain(routes))
+        (strategy, format!("{strategy}: {course}"))
+    })
+}
+
+fn caption(paths: &Paths) -> String {
+    let routes = key(paths).map(|(strategy, words)| format!("{} {words}", initial(strategy)));
+    graphviz::caption([format!("<b>{}</b>", title(paths))].into_iter().chain(routes))
 }
 
 /// Breaks a term into lines before a `.`, or after a comma or an opening bracket.

@@ -1,16 +1,19 @@
 //! How cost grows with size, as an SVG chart.
 
-use super::markup::{FOG, INK, LINE, MUTED, document, escape, strategy_colour};
+use super::{
+    markup::{FOG, INK, LINE, MUTED, document, escape, strategy_colour},
+    picture::fit::Room,
+};
 use crate::{
     analysis::growth::{Growth, Measure, Series},
     machine::{Stats, Strategy},
     words::{clipped, grouped},
 };
 
-const WIDTH: f64 = 760.0;
-const HEIGHT: f64 = 470.0;
-/// The plotting area: left, top, right, bottom.
-const AREA: [f64; 4] = [96.0, 72.0, 596.0, 410.0];
+const USUAL_SIZE: Room = Room { width: 760.0, height: 470.0 };
+const LEAST_SIZE: Room = Room { width: 480.0, height: 280.0 };
+/// Around the plotting area: left, top, right, bottom.
+const MARGINS: [f64; 4] = [96.0, 72.0, 164.0, 60.0];
 /// Past this ratio between the largest and the smallest value, the axis is logarithmic.
 const LOGARITHMIC: f64 = 100.0;
 
@@ -82,12 +85,18 @@ fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
 impl Growth {
     /// A chart of one cost by size, as SVG, with a line for each strategy.
     pub fn plot(&self, measure: Measure) -> String {
-        plot(self, measure)
+        plot(self, measure, USUAL_SIZE)
+    }
+
+    /// The same, made smaller to fit a pane. Its text keeps its size.
+    pub(crate) fn plot_within(&self, measure: Measure, room: Room) -> String {
+        let width = room.width.clamp(LEAST_SIZE.width, USUAL_SIZE.width);
+        plot(self, measure, Room { width, height: room.height.clamp(LEAST_SIZE.height, USUAL_SIZE.height) })
     }
 }
 
-fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure) -> String {
-    let [left, top, right, bottom] = AREA;
+fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure, Room { width, height }: Room) -> String {
+    let [left, top, right, bottom] = [MARGINS[0], MARGINS[1], width - MARGINS[2], height - MARGINS[3]];
     let subtitle = format!("{}, where ? grows from {zero} by {succ}", expression.text());
     // The least that the measure can grow by.
     let unit = if measure == Measure::Time { 1e-6 } else { 1.0 };
@@ -99,9 +108,10 @@ fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure) ->
     let across = Axis::linear(first as f64, last as f64, 1.0);
     let up = if most / least > LOGARITHMIC { Axis::logarithmic(least, most) } else { Axis::linear(0.0, most, unit) };
 
-    let mut out = document(WIDTH, HEIGHT, &format!("{measure} by size"), &format!(r#" font-size="12" fill="{INK}""#));
+    let mut out = document(width, height, &format!("{measure} by size"), &format!(r#" font-size="12" fill="{INK}""#));
     out += &text(left, 30.0, r#"font-size="15" font-weight="bold""#, &format!("{measure} by size"));
-    out += &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(&subtitle, 88)));
+    out +=
+        &text(left, 50.0, &format!(r#"fill="{MUTED}""#), &escape(&clipped(&subtitle, ((width - left) / 7.5) as usize)));
     for &tick in &up.ticks {
         let y = up.place(tick, bottom, top);
         out += &format!("<path d=\"M{left} {y}H{right}\" stroke=\"{FOG}\"/>\n");

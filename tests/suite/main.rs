@@ -29,6 +29,7 @@ mod manual;
 mod model;
 mod pictures;
 mod play;
+mod playground;
 mod printed;
 #[cfg(target_os = "linux")]
 mod processes;

@@ -86,7 +86,9 @@ export class RichEditor {
       this.others.set(this.file, { state: this.view.state, scroll: this.view.scrollSnapshot() });
       const known = this.others.get((this.file = file));
       this.view.setState(known?.state ?? EditorState.create({ doc: text, extensions: this.extensions }));
-      this.view.dispatch({ effects: known?.scroll ?? EditorView.scrollIntoView(0) });
+      // CodeMirror's own way to the top would scroll the page too, and a course page around it.
+      if (known) this.view.dispatch({ effects: known.scroll });
+      else this.view.scrollDOM.scrollTo(0, 0);
     }
     const { from, removed, inserted } = changedStretch(this.text, text);
     if (removed || inserted) this.view.dispatch({ changes: { from, to: from + removed.length, insert: inserted }, annotations: fromPage.of(true) });

@@ -5,7 +5,7 @@ import { Disk } from "./disk.js";
 import { RequestQueue, IS_SERVED, Stopped } from "./engine.js";
 import { FileActions } from "./files.js";
 import { HistoryView } from "./history.js";
-import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy } from "./host.js";
+import { FRAME_NAME, adoptStyles, saveFile, showBlocked, showToCopy, toClipboard } from "./host.js";
 import { Keeper } from "./keeper.js";
 import { fromLink, toLink } from "./link.js";
 import { WorkList } from "./list.js";
@@ -75,12 +75,14 @@ export class App {
     adoptStyles();
     this.listen();
     this.tabs.open("steps");
-    this.resume();
-    await this.openLink();
+    await this.openLink(this.resume());
     if (IS_SERVED) this.disk.follow();
   }
 
-  /** A reload keeps this tab's work. A new visit has the files or the book that `play` was given, or else the last work of any tab. */
+  /**
+   * A reload keeps this tab's work. A new visit has the files or the book that `play` was given, or else the last work of any tab.
+   * Says whether there was any work to go on with.
+   */
   resume() {
     const old = migrate(this.keeper.shelf, this.hello.examples);
     const hasFiles = this.disk.files.length > 0;
@@ -90,6 +92,7 @@ export class App {
     if (resumed) this.take(resumed);
     else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE, this.disk.book || undefined);
     if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
+    return resumed !== undefined;
   }
 
   listen() {
@@ -119,11 +122,11 @@ export class App {
       });
     }
     document.addEventListener("keydown", (event) => this.press(event) && event.preventDefault());
-    addEventListener("hashchange", () => this.openLink());
+    addEventListener("hashchange", () => this.openLink(true));
     // A frame that is given another link, or goes back to an earlier one, is in another place. This comes before `hashchange`.
     addEventListener("popstate", () => {
       this.keeper.flush();
-      if (this.keeper.bookmarks.followAddress()) this.resume();
+      if (this.keeper.bookmarks.followAddress() && !this.resume() && !location.hash) this.openLink(false);
     });
   }
 
@@ -161,7 +164,8 @@ export class App {
     if (!event.ctrlKey && !event.metaKey) {
       if (key === "Escape" && this.queues.every((queue) => queue.busyFor <= SLOW)) this.panes.setLecture(false);
       if (key === "Escape") this.stop();
-      const isInField = target instanceof Element && target.matches("textarea, select, input:not([type=checkbox]), #source *");
+      // A list keeps the focus after a choice. It needs only the up and down arrows, which are not among these keys.
+      const isInField = target instanceof Element && target.matches("textarea, input:not([type=checkbox]), #source *");
       return !isInField && this.tabs.current === "steps" && this.steps.press(event);
     }
     // On a keyboard for another script, the key is known by its place.
@@ -260,6 +264,8 @@ export class App {
 
   /** Brings the page up to date with work that is new, or has changed. */
   showWork() {
+    this.steps.setStale(true);
+    this.tabs.expire();
     this.showRules();
     this.showExample();
     this.offers.withdrawVersion();
@@ -278,11 +284,11 @@ export class App {
   }
 
   showResults() {
-    if (this.program.report.isValid) this.steps.act("show");
-    else {
-      this.steps.setStale(true);
-      if (!document.querySelector("#notice:not(:empty)")) this.say("The program has an error, which is shown under the editor.");
-    }
+    const { fault } = this.program;
+    const line = select(document, "#fault", HTMLElement);
+    line.replaceChildren(...prose(fault ? `The program has an error. ${fault}` : ""));
+    line.hidden = !fault;
+    this.steps.act("show");
     this.tabs.refresh();
   }
 
@@ -308,6 +314,7 @@ export class App {
     this.steps.reset();
     this.steps.runs.forEach((run) => (run.frame = undefined));
     this.program.reset();
+    this.tabs.reset();
     if (opened.work.view) this.tabs.view = opened.work.view;
     this.showWork();
     this.keeper.mark(true);
@@ -377,9 +384,12 @@ export class App {
     }
   }
 
-  /** A link is opened once. From then on it is the person's own work, which a reload keeps. */
-  async openLink() {
-    const fragment = location.hash.slice(1);
+  /**
+   * A link is opened once. From then on it is the person's own work, which a reload keeps.
+   * @param {boolean} hasResumed If not, a frame opens the link that it once had. The browser may let it store nothing.
+   */
+  async openLink(hasResumed) {
+    const fragment = location.hash.slice(1) || (hasResumed ? "" : String(history.state?.link ?? ""));
     if (!fragment) return;
     try {
       const work = await fromLink(fragment);
@@ -396,12 +406,12 @@ export class App {
   }
 
   async copyLink() {
-    const link = `${location.href.split("#")[0]}#${await toLink({ ...this.work, view: this.tabs.view })}`;
-    try {
-      await navigator.clipboard.writeText(link);
+    const making = toLink({ ...this.work, view: this.tabs.view }).then((part) => `${location.href.split("#")[0]}#${part}`);
+    const [link, isCopied] = await Promise.all([making, toClipboard(making)]);
+    if (isCopied) {
       const reach = IS_SERVED ? " It opens while this server runs; the part from # on works in any copy of the playground." : "";
       this.say(`The link is copied. It holds the program, its rules, the step, the redexes that you chose and the open tab.${reach}`);
-    } catch {
+    } else {
       showToCopy("Copy this link:", link);
     }
   }
@@ -411,13 +421,8 @@ export class App {
    * @param {string} what How a sentence about it starts.
    */
   async copy(text, what) {
-    if (!text) return this.say("There is nothing to copy.");
-    try {
-      await navigator.clipboard.writeText(text);
-      this.say(`${what} is copied.`);
-    } catch {
-      showToCopy(`${what}, to copy:`, text);
-    }
+    if (await toClipboard(text)) this.say(`${what} is copied.`);
+    else showToCopy(`${what}, to copy:`, text);
   }
 
   save() {

@@ -60,6 +60,21 @@ export async function showBlocked(cause) {
 }
 
 /**
+ * Says whether the text was copied. Safari allows that only during the click itself, so a text that is still being made is
+ * promised to the clipboard at once.
+ * @param {string | Promise<string>} text
+ */
+export async function toClipboard(text) {
+  try {
+    if (typeof text === "string" || !window.ClipboardItem) await navigator.clipboard.writeText(typeof text === "string" ? text : await text);
+    else await navigator.clipboard.write([new ClipboardItem({ "text/plain": text.then((made) => new Blob([made], { type: "text/plain" })) })]);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
  * Shows some text that the page could not hand over in another way.
  * @param {string} words
  * @param {string} text

@@ -82,6 +82,6 @@ export class Panes {
   /** @param {boolean} isLecture */
   setLecture(isLecture) {
     document.body.classList.toggle("lecture", isLecture);
-    select(document, "#lecture", HTMLElement).setAttribute("aria-pressed", String(isLecture));
+    select(document, "#lecture", HTMLElement).textContent = isLecture ? "Leave" : "Lecture";
   }
 }

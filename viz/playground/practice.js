@@ -24,14 +24,11 @@ export class PracticeTab {
     this.given = 0;
     /** Whether the run has moved because an attempt was right. */
     this.wasRight = false;
-    this.copies = { text: "", latex: "" };
     onEnter(select(this.root, ".attempt", HTMLElement), () => this.submit());
     onClick(this.root, {
       ".hint": () => this.hint(),
       ".undo": () => app.steps.move({ back: 1 }),
       ".again": () => app.steps.move({ goto: 0 }),
-      ".copy-text": () => app.copy(this.copies.text, "Your sequence"),
-      ".copy-latex": () => app.copy(this.copies.latex, "Your sequence's LaTeX"),
     });
   }
 
@@ -59,6 +56,7 @@ export class PracticeTab {
     const { steps, tabs, work } = this.app;
     // The term on the page is about to change.
     if (steps.queue.jobs.length + tabs.queue.jobs.length > 0) return;
+    if (!tabs.panes.practice.products.exercise) return this.app.say(tabs.panes.practice.whyNot, "alarm");
     try {
       /** @type {AttemptReply} */
       const reply = await tabs.ask({ practice: { position: work.runs[0], attempt } });
@@ -96,10 +94,9 @@ export class PracticeTab {
     const { wasRight } = this;
     const hadFocus = document.activeElement?.matches("#practice .choice");
     this.wasRight = false;
-    this.tell("advice", []);
     /** @type {PracticeReply} */
     const { lines, choices, ending, hints, text, latex } = await this.app.tabs.ask({ practice: { position: this.app.work.runs[0], attempt: null } });
-    [this.hints, this.given, this.copies] = [hints, 0, { text, latex }];
+    [this.hints, this.given] = [hints, 0];
     const last = lines[lines.length - 1];
     const praise = wasRight ? [`Right: that step is by ${last.by}.`] : [];
     if (ending) this.tell("right", [...praise, `Finished: ${ending}.`]);
@@ -108,6 +105,6 @@ export class PracticeTab {
     const rows = lines.map((line) => make("div", sequenceLine(line, line === last && !ending ? [this.choices(choices)] : undefined), "line"));
     rows[rows.length - 1].setAttribute("aria-current", "step");
     if (hadFocus) select(this.root, ".answer", HTMLElement).focus();
-    return rows;
+    return { nodes: rows, products: { text, latex, exercise: ending ? undefined : text }, start: rows.at(-1) };
   }
 }

@@ -198,6 +198,12 @@ export class ProgramView {
     for (const part of [this.mains, ...this.mains.labels]) part.hidden = report.mains.length < 2;
   }
 
+  /** The first error of the program as it was last checked, if it has one. */
+  get fault() {
+    const error = this.report.messages.find(({ isError }) => isError);
+    return error && `${error.place ? `${error.place}: ` : ""}${error.text}`;
+  }
+
   /**
    * A button that leads to the message's place.
    * @param {EditorMessage} message

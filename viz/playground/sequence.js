@@ -3,6 +3,9 @@ import { ENDINGS, count, labelled, make, onClick, select } from "../common.js";
 /** @import { Position, SequenceLine, SequenceReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
 
+/** "All lines" takes no more, since the run may never end. */
+const STEPS_AT_ONCE = 1_000;
+
 /**
  * The cells of a line: its number and arrow, its term, and its rules.
  * @param {SequenceLine} line
@@ -32,13 +35,7 @@ export class SequenceTab {
      * @type {Position | undefined}
      */
     this.furthest = undefined;
-    this.copies = { text: "", latex: "" };
-    onClick(this.root, {
-      ".next": () => this.next(),
-      ".all": () => this.all(),
-      ".copy-text": () => app.copy(this.copies.text, "The sequence"),
-      ".copy-latex": () => app.copy(this.copies.latex, "The sequence's LaTeX"),
-    });
+    onClick(this.root, { ".next": () => this.next(), ".all": () => this.all() });
   }
 
   next() {
@@ -48,9 +45,13 @@ export class SequenceTab {
   }
 
   /** It goes on from the last line, and so keeps the redexes that were chosen on the way there. */
-  all() {
-    if (this.furthest) this.app.work.runs = this.app.work.runs.with(0, this.furthest);
-    this.app.steps.move("end");
+  async all() {
+    const { app } = this;
+    if (this.furthest) app.work.runs = app.work.runs.with(0, this.furthest);
+    const goal = app.work.runs[0].step + STEPS_AT_ONCE;
+    await app.steps.move({ goto: goal });
+    const isUnfinished = app.work.runs[0].step === goal && !app.steps.runs[0].frame?.end;
+    if (isUnfinished) app.say(`The run has not ended after ${count(goal)} steps. Press again for more, or run it to the end under Steps.`);
   }
 
   /** @param {number} step */
@@ -64,7 +65,6 @@ export class SequenceTab {
     if (!isOnTheWay) this.furthest = position;
     /** @type {SequenceReply} */
     const { lines, end, text, latex } = await this.app.tabs.ask({ sequence: this.furthest });
-    this.copies = { text, latex };
     const rows = lines.map((line) => {
       const row = make("button", sequenceLine(line), line.step > position.step ? "line later" : "line");
       if (line.step === position.step) row.setAttribute("aria-current", "step");
@@ -73,6 +73,7 @@ export class SequenceTab {
       return row;
     });
     const before = lines[0].step > 0 ? [make("p", [`Only the last ${lines.length} lines are shown.`], "note")] : [];
-    return [...before, ...rows, make("p", [end ? `The run has ended: ${ENDINGS[end]}.` : "The run goes on."], "note ending")];
+    const ending = make("p", [end ? `The run has ended: ${ENDINGS[end]}.` : "The run goes on."], "note ending");
+    return { nodes: [...before, ...rows, ending], products: { text, latex }, start: rows.find((row) => row.hasAttribute("aria-current")) };
   }
 }

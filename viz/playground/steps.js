@@ -1,5 +1,7 @@
 // The tab of steps: one run or two, and the controls that move them.
 import { count, onClick, select } from "../common.js";
+import { toggleTheme } from "../settings.js";
+import { markStale } from "./answer.js";
 import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { LiveRun } from "./run.js";
@@ -34,6 +36,7 @@ export class StepsView {
     onEnter(select(document, "#goto", HTMLElement), () => this.goTo(this.target.value));
     /** The size of the pane that the last picture was made for, as JSON. */
     this.drawnFor = "";
+    this.isStale = true;
   }
 
   /** The size that a graph may have without being cut off, in its own units. A pane that is hidden has none. */
@@ -45,7 +48,7 @@ export class StepsView {
 
   /** Has the picture folded again, if its pane has changed. */
   refit() {
-    const isOutdated = this.runs[0]?.frame && this.room && JSON.stringify(this.room) !== this.drawnFor;
+    const isOutdated = !this.isStale && this.runs[0]?.frame && this.room && JSON.stringify(this.room) !== this.drawnFor;
     if (isOutdated && this.queue.jobs.length === 0) this.act("show");
   }
 
@@ -65,6 +68,10 @@ export class StepsView {
     const action = new Map([
       ["arrowright", () => this.move({ forward: shiftKey ? 10 : 1 })],
       ["arrowleft", () => this.move({ back: shiftKey ? 10 : 1 })],
+      // A clicker for slides sends these.
+      ["pagedown", () => this.move({ forward: 1 })],
+      ["pageup", () => this.move({ back: 1 })],
+      ["t", toggleTheme],
       ["home", () => this.move({ goto: 0 })],
       ["end", () => this.move("end")],
       ["l", () => this.app.panes.setLecture(!this.app.panes.isLecture)],
@@ -81,9 +88,9 @@ export class StepsView {
   /** @param {string} text */
   goTo(text) {
     const written = text.trim().replace(/[,_ ](?=\d{3}(?!\d))/g, "").replace(/^10\^/, "1e");
-    const step = /^\d+(e\d+)?$/i.test(written) ? Number(written) : NaN;
+    const step = /^\d+((\.\d+)?e\+?\d+)?$/i.test(written) ? Number(written) : NaN;
     if (Number.isSafeInteger(step)) this.move({ goto: step });
-    else this.app.say("Give the number of a step, such as 12, 5,000 or 1e8.", "alarm");
+    else this.app.say("Give the number of a step, such as 12, 5,000 or 1.5e6.", "alarm");
   }
 
   runToMark() {
@@ -106,10 +113,10 @@ export class StepsView {
    * @param {Action} action
    * @param {number} [byHand] The run in which the person has found this step, or chosen it.
    */
-  move(action, byHand) {
+  async move(action, byHand) {
     this.pause();
     // A key that is held down must not run ahead of the picture.
-    if (this.queue.jobs.length < 12) this.act(action, byHand);
+    if (this.queue.jobs.length < 12) await this.act(action, byHand);
   }
 
   /** @param {Position} position Where the first run is to stand. */
@@ -132,7 +139,7 @@ export class StepsView {
    */
   async act(action, byHand) {
     const { app } = this;
-    if (!app.program.report.isValid) return;
+    if (!app.program.report.isValid) return void (action !== "show" && app.program.fault && app.say("Nothing can run until the error is mended.", "alarm"));
     if (action !== "show") app.say("");
     try {
       const request = () => {
@@ -155,7 +162,19 @@ export class StepsView {
       this.pause();
       if (action === "show" && !(error instanceof Stopped)) this.setStale(true);
       app.fail(error);
+      if (error instanceof Stopped && error.message && this.isStale) this.startOver();
     }
+  }
+
+  /** After a stop on the way to this program's first picture, there is none to stay at. */
+  async startOver() {
+    const { app } = this;
+    const goal = Math.max(...app.work.runs.map(({ step }) => step));
+    if (goal === 0) return;
+    app.work.runs = this.starts();
+    await this.act("show");
+    app.tabs.followRun();
+    app.say(`Stopped on the way to step ${count(goal)}, so this is step 0.`);
   }
 
   /**
@@ -181,7 +200,7 @@ export class StepsView {
 
   /** Marks the next step in the editor, unless the person is to find it or is looking at a typing, and gives its place. */
   paintSite() {
-    const isShown = !["practice", "typing"].includes(this.app.tabs.current) && this.app.program.report.isValid;
+    const isShown = !["practice", "typing"].includes(this.app.tabs.current) && !this.isStale;
     const { site, method } = (isShown && this.runs[0]?.frame) || {};
     this.app.program.paint("site", [[site, "site"]]);
     this.app.program.paint("line", [[method, "running"]]);
@@ -189,13 +208,13 @@ export class StepsView {
   }
 
   /**
-   * While the program has errors, the last picture stays, dimmed.
+   * Until there is a picture of the program as it is, the last one stays, dimmed.
    * @param {boolean} isStale
    */
   setStale(isStale) {
     const runs = select(document, "#runs", HTMLElement);
-    runs.classList.toggle("stale", isStale);
-    runs.inert = isStale;
+    markStale(runs, isStale);
+    runs.inert = this.isStale = isStale;
     if (isStale) ["site", "line", "pointed"].forEach((layer) => this.app.program.paint(layer, []));
   }
 

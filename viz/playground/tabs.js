@@ -1,12 +1,14 @@
 // The tabs, and what those other than the steps show. Each asks its question only while it is open.
-import { button, labelled, make, onClick, prose, select } from "../common.js";
+import { button, labelled, make, prose, select } from "../common.js";
+import { AnswerPane } from "./answer.js";
 import { RequestQueue, Stopped } from "./engine.js";
-import { figure } from "./figure.js";
+import { figure, withoutCaption } from "./figure.js";
 import { onEnter, saveFile } from "./host.js";
 import { PracticeTab } from "./practice.js";
 import { SequenceTab } from "./sequence.js";
 import { TypingTab } from "./typing.js";
-/** @import { AnalysesReply, ApproximantReply, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply } from "../protocol.js" */
+/** @import { AnalysesReply, ApproximantReply, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply, PathsReply, SliceReply } from "../protocol.js" */
+/** @import { Answer } from "./answer.js" */
 /** @import { App } from "./app.js" */
 /** @import { TabView } from "./types.js" */
 
@@ -51,10 +53,22 @@ export class Tabs {
     this.sequence = new SequenceTab(app);
     this.practice = new PracticeTab(app);
     this.typing = new TypingTab(app);
-    /** The picture of all reductions, the growth that was last suggested, and the sliced program. */
-    this.paths = "";
+    /** The growth that was last suggested. */
     this.suggested = "";
-    this.slice = "";
+    /** @type {Record<string, () => Promise<Answer>>} What each tab asks. */
+    this.questions = {
+      sequence: () => this.sequence.answer(),
+      practice: () => this.practice.answer(),
+      typing: () => this.typing.answer(),
+      approximant: () => this.approximant(),
+      derivation: () => this.derivation(),
+      paths: () => this.allPaths(),
+      comparison: () => this.comparison(),
+      analyses: () => this.analyses(),
+    };
+    /** @type {Record<string, AnswerPane>} One for each of those tabs, and two for answers that come after a tab's first. */
+    this.panes = { plot: this.makePane("#plot"), slice: this.makePane("#slice", "#analyses") };
+    for (const name of Object.keys(this.questions)) this.panes[name] = this.makePane(`#${name} .answer`, name === "analyses" ? undefined : `#${name}`);
     this.buttons.forEach((tab) => {
       tab.setAttribute("aria-controls", tab.dataset.tab ?? "");
       tab.addEventListener("click", () => {
@@ -79,10 +93,35 @@ export class Tabs {
     }
     for (const selector of ["#depth", "#goal-depth", "#system", "#slice-depth"]) select(document, selector, HTMLElement).addEventListener("input", () => this.refresh());
     select(document, "#measure", HTMLElement).addEventListener("input", () => this.plot());
-    onClick(document, {
-      "#save-paths": () => this.paths && saveFile("reductions.svg", "image/svg+xml", this.paths),
-      "#save-slice": () => this.slice && saveFile("slice.pfj", "application/octet-stream", this.slice),
-    });
+  }
+
+  /**
+   * @param {string} selector
+   * @param {string} [tab] The one whose buttons take its products. Each says in its markup what to copy or to save.
+   */
+  makePane(selector, tab) {
+    const buttons = tab ? [...document.querySelectorAll(`${tab} [data-needs]`)].filter((it) => it instanceof HTMLElement) : [];
+    const pane = new AnswerPane(selector, buttons, (words) => this.app.say(words, "alarm"));
+    for (const taker of buttons) {
+      const { needs, copies, saves } = taker.dataset;
+      const product = () => Object.entries(pane.products).find(([name]) => name === needs)?.[1] ?? "";
+      if (copies) taker.addEventListener("click", () => this.app.copy(product(), copies));
+      if (saves) taker.addEventListener("click", () => saveFile(saves, needs === "svg" ? "image/svg+xml" : "application/octet-stream", product()));
+    }
+    return pane;
+  }
+
+  /** No answer holds any longer. */
+  expire() {
+    this.queue.makeWay(300);
+    Object.values(this.panes).forEach((pane) => pane.expire());
+    for (const layer of ["dead", "verdicts"]) this.app.program.paint(layer, []);
+  }
+
+  /** For another program: what was typed about the last one would mean nothing. */
+  reset() {
+    for (const input of document.querySelectorAll("input[data-about-program]")) if (input instanceof HTMLInputElement) input.value = input.defaultValue;
+    this.suggested = "";
   }
 
   /** @param {string} name */
@@ -144,45 +183,20 @@ export class Tabs {
     return this.queue.ask(() => this.app.request(ask));
   }
 
-  /**
-   * Puts an answer in its place. Until it comes, the old one is dimmed.
-   * @param {string} selector
-   * @param {() => Promise<Node[]>} answer
-   */
-  async fill(selector, answer) {
-    const place = select(document, selector, HTMLElement);
-    const dim = setTimeout(() => place.classList.add("stale"), 200);
-    try {
-      place.replaceChildren(...(await answer()));
-      // What is larger than its pane starts at its first term, or at its current line.
-      place.querySelector("#t0, [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
-      place.classList.remove("stale");
-    } catch (error) {
-      if (!(error instanceof Error) || (error instanceof Stopped && !error.message)) return;
-      place.replaceChildren(make("p", prose(error.message), "message error"));
-      place.classList.remove("stale");
-    } finally {
-      clearTimeout(dim);
-    }
-  }
-
-  refresh() {
-    /** @type {Record<string, (() => Promise<Node[]>) | undefined>} */
-    const answers = {
-      sequence: () => this.sequence.answer(),
-      practice: () => this.practice.answer(),
-      typing: () => this.typing.answer(),
-      approximant: () => this.approximant(),
-      derivation: () => this.derivation(),
-      paths: () => this.allPaths(),
-      comparison: () => this.comparison(),
-      analyses: () => this.analyses(),
-    };
-    const answer = answers[this.current];
-    this.queue.makeWay(300);
-    this.slice = "";
-    for (const layer of ["dead", "verdicts"]) this.app.program.paint(layer, []);
-    if (answer) this.fill(`#${this.current} .answer`, answer);
+  async refresh() {
+    const { current: tab, app } = this;
+    this.expire();
+    if (tab === "steps") return;
+    const { fault } = app.program;
+    // Typing has something to show even for a program that is ill typed.
+    const ask = fault && tab !== "typing" ? () => Promise.reject(new Error(`The program has an error. ${fault}`)) : this.questions[tab];
+    const { plot, slice } = this.panes;
+    [plot, slice].forEach(({ place }) => place.replaceChildren());
+    if (tab === "practice") this.practice.tell("advice", []);
+    const hasAnswer = await this.panes[tab].fill(ask);
+    if (hasAnswer && tab === "comparison") this.plot();
+    if (hasAnswer && tab === "analyses") this.slice();
+    if (!hasAnswer && tab === "analyses") slice.offer({}, this.panes.analyses.whyNot);
   }
 
   async approximant() {
@@ -191,7 +205,7 @@ export class Tabs {
     /** @type {ApproximantReply} */
     const { approximant, notes, chain } = await this.ask({ approximate: { depth } });
     const cuts = Object.assign(make("ol", chain.map((term) => make("li", labelled(term)))), { start: 0 });
-    return [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts];
+    return { nodes: [make("pre", labelled(approximant)), ...notes.map(note), make("h3", ["Each depth says more than the one before"]), cuts] };
   }
 
   async derivation() {
@@ -200,17 +214,19 @@ export class Tabs {
     /** @type {(from?: number) => Promise<DerivationReply>} */
     const derive = (from) => this.ask({ derive: { question, from } });
     const reply = /** @type {DerivationReply | CastReply} */ (await derive());
-    if ("cast" in reply) return this.withoutDerivation(reply.cast);
+    if ("cast" in reply) return { nodes: this.withoutDerivation(reply.cast) };
     const { verdict, class: name, predicate, reason, isDueToLanguages, caveat, limit, approximant, root, steps } = reply;
     const claim = predicate === null ? "" : `  ${name} : ${predicate}${verdict === "no" ? " is not derivable" : ""}`;
-    const parts = [make("p", [make("b", [verdict], verdict), claim], "verdict")];
+    const isEmpty = verdict === "yes" && predicate === "top";
+    const parts = [make("p", [make("b", [isEmpty ? "only" : verdict], isEmpty ? "unknown" : verdict), claim], "verdict")];
+    if (isEmpty) parts.push(make("p", prose("Every expression has the predicate `top`, so it means that nothing is known.")));
     if (reason) parts.push(this.app.program.message(reason));
     if (isDueToLanguages) parts.push(note("Only the language conditions stand in the way. Try the complete system."));
     if (caveat) parts.push(note(`(${caveat})`));
     if (limit) parts.push(note(limit));
     if (steps && root !== null) parts.push(make("div", [this.branch(steps, root, OPEN_LEVELS, derive)], "tree"));
     if (approximant) parts.push(note(`So it has a head normal form, and this least approximant has the same predicate: \`${approximant}\``));
-    return parts;
+    return { nodes: parts };
   }
 
   /** @param {EditorMessage} cast */
@@ -246,14 +262,19 @@ export class Tabs {
   }
 
   async allPaths() {
-    /** @type {FigureReply} */
-    const { svg } = await this.ask("paths");
-    this.paths = svg;
-    return [figure(svg)];
+    /** @type {PathsReply} */
+    const { svg, title, routes } = await this.ask("paths");
+    const key = routes.map(({ letter, colour, words }) => {
+      const mark = make("b", [letter]);
+      mark.style.background = colour;
+      return make("li", [mark, words]);
+    });
+    const picture = withoutCaption(figure(svg));
+    const caption = make("div", [make("b", [title]), make("ul", key)], "caption");
+    return { nodes: [caption, picture], products: { svg }, start: picture.querySelector("#t0") };
   }
 
   async comparison() {
-    select(document, "#plot", HTMLElement).replaceChildren();
     /** @type {ComparisonReply} */
     const { rows, growth } = await this.ask("compare");
     // What the person has typed stays.
@@ -261,23 +282,33 @@ export class Tabs {
       field("#grow").value = this.suggested = growth?.expression ?? "";
       if (growth) [field("#zero").value, field("#succ").value] = [growth.zero, growth.succ];
     }
-    this.plot();
-    return [table(["strategy", "outcome", "steps", "allocated", "peak live", "result"], rows)];
+    return { nodes: [table(["strategy", "outcome", "steps", "allocated", "peak live", "result"], rows)] };
   }
 
   async analyses() {
-    const depth = Math.max(0, Math.floor(field("#slice-depth").valueAsNumber));
     /** @type {AnalysesReply} */
-    const { methods, dead, slice, words } = await this.ask({ analyse: { depth: Number.isSafeInteger(depth) ? depth : null } });
-    this.slice = slice ?? "";
-    this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
+    const { methods } = await this.ask("analyse");
     this.app.program.paint("verdicts", methods.map(({ range, terminates }) => [range, terminates]));
     const rows = methods.map(({ method, needs, ignores, terminates, reason, loopsOn }) => {
       const verdict = make("span", [make("b", [terminates], terminates), ...prose(`: ${reason}`)]);
       if (loopsOn) verdict.append(button("Step through this call", () => this.openLoop(loopsOn), "loop"));
       return [method, needs.join(", "), ignores.join(", "), verdict];
     });
-    return [note(words), table(["method", "needs", "ignores", "terminates"], rows)];
+    return { nodes: [table(["method", "needs", "ignores", "terminates"], rows)] };
+  }
+
+  /** It may take long, so the verdicts are on show before it is asked for, and stay if it is stopped. */
+  slice() {
+    const depth = Math.max(0, Math.floor(field("#slice-depth").valueAsNumber));
+    const pane = this.panes.slice;
+    pane.place.replaceChildren(note("Looking for dead code…"));
+    const ask = async () => {
+      /** @type {SliceReply} */
+      const { dead, slice, words } = await this.ask({ slice: { depth: Number.isSafeInteger(depth) ? depth : null } });
+      this.app.program.paint("dead", dead.map((range) => [range, "dead"]));
+      return { nodes: [note(words)], products: { slice: slice ?? undefined } };
+    };
+    pane.fill(ask, (error) => note(error instanceof Stopped ? "The search for dead code was stopped. If the result is endless, give a depth." : error.message));
   }
 
   /** @param {string} call */
@@ -290,13 +321,15 @@ export class Tabs {
   plot() {
     const [expression, zero, succ] = ["#grow", "#zero", "#succ"].map((selector) => field(selector).value);
     const largest = Math.max(1, Math.floor(field("#largest").valueAsNumber || 1));
-    const grow = { expression, zero, succ, largest, measure: select(document, "#measure", HTMLSelectElement).value };
+    const { place } = this.panes.plot;
+    const room = { width: place.clientWidth, height: place.clientHeight };
+    const grow = { expression, zero, succ, largest, measure: select(document, "#measure", HTMLSelectElement).value, room };
     const help = "To plot how the cost grows, write an expression with `?` for its input, and say how that input is built.";
-    this.fill("#plot", async () => {
-      if (!expression.trim()) return [note(help)];
+    this.panes.plot.fill(async () => {
+      if (!expression.trim()) return { nodes: [note(help)] };
       /** @type {FigureReply} */
       const { svg } = await this.ask({ grow });
-      return [figure(svg)];
+      return { nodes: [figure(svg)] };
     });
   }
 }

@@ -1,19 +1,40 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
-import { make, onClick, prose, select } from "../common.js";
+import { make, prose, select } from "../common.js";
 import { figure } from "./figure.js";
 /** @import { ProofTree, TextRange, TypingReply } from "../protocol.js" */
 /** @import { App } from "./app.js" */
+
+/** The width that a premise's frame takes, in pixels. */
+const FRAME_WIDTH = 16;
+
+/**
+ * Premises stand in one row above their bar. If that row wrapped, they would read as premises of each other. So an inference
+ * that is too wide is *stacked*: it has no bar, but its conclusion, and under that each premise in a numbered frame.
+ * @param {Element} proof
+ */
+function fit(proof) {
+  if (!(proof instanceof HTMLElement) || proof.dataset.width === String(proof.clientWidth)) return;
+  proof.dataset.width = String(proof.clientWidth);
+  const all = [...proof.querySelectorAll(".inference")];
+  all.forEach((inference) => inference.classList.remove("stacked"));
+  const widths = new Map(all.map((inference) => [inference, inference.getBoundingClientRect().width]));
+  /** @type {(inference: Element, room: number) => void} */
+  const stack = (inference, room) => {
+    if ((widths.get(inference) ?? 0) + FRAME_WIDTH <= room) return;
+    const premises = [...(inference.querySelector(":scope > .premises")?.children ?? [])];
+    inference.classList.toggle("stacked", premises.length > 0);
+    premises.forEach((premise) => stack(premise, room - FRAME_WIDTH));
+  };
+  stack(proof.children[0], proof.clientWidth);
+}
 
 export class TypingTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
     this.root = select(document, "#typing", HTMLElement);
-    this.copies = { text: "", latex: "" };
-    onClick(this.root, {
-      ".copy-text": () => app.copy(this.copies.text, "The derivation"),
-      ".copy-latex": () => app.copy(this.copies.latex, "The derivation's LaTeX"),
-    });
+    /** A tree is fitted when it comes, and again whenever its pane has another width. */
+    this.watcher = new ResizeObserver(([{ target }]) => requestAnimationFrame(() => fit(target)));
   }
 
   /**
@@ -44,13 +65,14 @@ export class TypingTab {
 
   async answer() {
     const judgement = select(document, "#judgement", HTMLInputElement).value;
-    this.copies = { text: "", latex: "" };
     /** @type {TypingReply} */
     const { derivation, hierarchy } = await this.app.tabs.ask({ typing: { judgement } });
     const classes = [make("h3", ["The classes"]), figure(hierarchy)];
-    if (!derivation) return [make("p", ["Write an expression to see its typing, or ask for a judgement above."], "note"), ...classes];
-    this.copies = derivation;
+    if (!derivation) return { nodes: [make("p", ["Write an expression to see its typing, or ask for a judgement above."], "note"), ...classes] };
     const failure = derivation.failure ? [this.app.program.message(derivation.failure)] : [];
-    return [...failure, make("div", [this.inference(derivation.tree)], "proof"), ...classes];
+    const [proof, { text, latex }] = [make("div", [this.inference(derivation.tree)], "proof"), derivation];
+    this.watcher.disconnect();
+    this.watcher.observe(proof);
+    return { nodes: [...failure, proof, ...classes], products: { text, latex } };
   }
 }

@@ -1,7 +1,7 @@
 // The textbooks' exercises in the playground, from a teacher's link to the last step.
 import assert from "node:assert/strict";
 import { after, describe, test } from "node:test";
-import { STATIC_URL, act, command, launch, open, serve, state, term } from "./harness.mjs";
+import { STATIC_URL, act, command, copied, launch, open, serve, state, term } from "./harness.mjs";
 
 const [browser, server] = [await launch(), await serve()];
 after(async () => {
@@ -17,14 +17,6 @@ const pick = (page, name) => act(page, "click", `#practice .choice[aria-label="C
 async function answer(page, text) {
   await page.getByLabel("The next term").fill(text);
   await act(page, "key", "Enter");
-}
-
-/** What a button would put on the clipboard. */
-async function copied(page, selector) {
-  await page.evaluate(() => void (navigator.clipboard.writeText = async (text) => (window.copied = text)));
-  await page.click(selector);
-  await page.waitForFunction(() => window.copied);
-  return page.evaluate(() => [window.copied, (window.copied = "")][0]);
 }
 
 for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.url })) {

@@ -90,3 +90,16 @@ export const SOURCE = '#source [aria-label="Program"]';
 
 /** CodeMirror draws only the lines in view, so the text is asked of the editor. */
 export const source = (page) => page.evaluate("pfjTestHooks.editor.text");
+
+/** What a button puts on the clipboard. As in Safari, it must do so during the click itself. */
+export async function copied(page, selector) {
+  await page.evaluate(() => {
+    const take = (text) => (window.copying = window.event?.type === "click" ? text : Promise.reject(new Error("the click is over")));
+    navigator.clipboard.writeText = async (text) => take(text);
+    navigator.clipboard.write = async ([item]) => take(item.getType("text/plain").then((blob) => blob.text()));
+    window.copying = undefined;
+  });
+  await page.click(selector);
+  await page.waitForFunction(() => window.copying !== undefined);
+  return page.evaluate(() => window.copying);
+}

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, renameSync, rmSync, statSync, writeFileSync 
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, describe, test } from "node:test";
-import { SOURCE, STATIC_FILE, STATIC_URL, act, command, fragment, idle, launch, open, serve, source, state, term } from "./harness.mjs";
+import { SOURCE, STATIC_FILE, STATIC_URL, act, command, copied, fragment, idle, launch, open, serve, source, state, term } from "./harness.mjs";
 
 const [browser, server, folder] = [await launch(), await serve(["--max-memory", "256M"]), mkdtempSync(join(tmpdir(), "pfj-playground-"))];
 after(async () => {
@@ -79,7 +79,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       await idle(page);
       assert.equal(await term(page), chosen);
 
-      await page.evaluate(() => (navigator.clipboard.writeText = () => Promise.reject(new Error("refused"))));
+      await page.evaluate(() => (navigator.clipboard.write = () => Promise.reject(new Error("refused"))));
       await page.click("#link");
       await page.waitForSelector("#copy[open]");
       const other = await start(t, new URL(await page.inputValue("#copy input")).hash);
@@ -247,9 +247,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       await act(page, "selectOption", "#system", "complete");
       await page.fill("#goal", "null");
       await page.check("#typings");
-      await page.evaluate(() => (navigator.clipboard.writeText = async (text) => (window.copied = text)));
-      await page.click("#link");
-      const { hash } = new URL(await (await page.waitForFunction(() => window.copied)).jsonValue());
+      const { hash } = new URL(await copied(page, "#link"));
       const kept = readFileSync(new URL("link-v2.txt", import.meta.url), "utf8").trim();
       for (const link of [`${hash}.`, `${hash}),`, `${hash}%3E`, kept]) {
         const other = await start(t, link);

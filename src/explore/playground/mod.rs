@@ -91,8 +91,10 @@ enum Ask {
     },
     Paths,
     Compare,
-    /// The claims about each method, and the dead code.
-    Analyse {
+    /// The claims about each method.
+    Analyse,
+    /// The dead code. It is asked for apart from the claims, which never take long.
+    Slice {
         depth: Option<u64>,
     },
     Grow(GrowthQuestion),
@@ -177,9 +179,10 @@ impl Playground {
             Ask::Step(request) => Reply::Step(cache.step(request, style, limits)?),
             Ask::Approximate { depth } => Reply::Approximate(tabs::approximant(checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => cache.derive(question, from, style, limits)?,
-            Ask::Paths => Reply::Figure(tabs::paths(checked.main()?, style)?),
+            Ask::Paths => Reply::Paths(tabs::paths(checked.main()?, style)?),
             Ask::Compare => Reply::Compare(tabs::comparison(checked.main()?, style, limits)),
-            Ask::Analyse { depth } => Reply::Analyse(tabs::analyses(checked, depth, limits)?),
+            Ask::Analyse => Reply::Analyse(tabs::analyses(checked, limits)?),
+            Ask::Slice { depth } => Reply::Slice(tabs::slice(checked, depth, limits)),
             Ask::Grow(question) => Reply::Figure(tabs::growth(checked.program()?, &question, limits)?),
             Ask::Sequence(position) => Reply::Sequence(sequence::reply(checked.main()?, &position, style, limits)?),
             Ask::Practice { position, attempt: None } => {
@@ -211,7 +214,8 @@ impl Cache {
                 Some(index) => known.remove(index),
                 None => {
                     let mut stepper = Stepper::new(main, &position, limits)?;
-                    if let Err(Refusal(words)) = stepper.replay(&position, limits, start) {
+                    let goal = if let Action::Goto(step) = action { step } else { position.step };
+                    if let Err(Refusal(words)) = stepper.replay_until(goal, &position, limits, start) {
                         notice = Some(words);
                     }
                     stepper

@@ -25,6 +25,8 @@ pub(super) enum Reply {
     Figure(FigureReply),
     Compare(ComparisonReply),
     Analyse(AnalysesReply),
+    Slice(SliceReply),
+    Paths(PathsReply),
     Sequence(SequenceReply),
     Practice(PracticeReply),
     Attempt(AttemptReply),
@@ -349,9 +351,28 @@ pub(super) struct GrowthSuggestion {
     pub(super) succ: String,
 }
 
+/// The picture of all reductions. Its caption is also given apart, so that the page can keep that in view.
+#[derive(Serialize)]
+pub(super) struct PathsReply {
+    pub(super) svg: String,
+    pub(super) title: String,
+    pub(super) routes: Vec<RouteKey>,
+}
+
+#[derive(Serialize)]
+pub(super) struct RouteKey {
+    pub(super) letter: String,
+    pub(super) colour: String,
+    pub(super) words: String,
+}
+
 #[derive(Serialize)]
 pub(super) struct AnalysesReply {
     pub(super) methods: Vec<MethodClaims>,
+}
+
+#[derive(Serialize)]
+pub(super) struct SliceReply {
     pub(super) dead: Vec<TextRange>,
     /// The program with Ω for what is dead.
     pub(super) slice: Option<String>,

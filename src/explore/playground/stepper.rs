@@ -106,6 +106,26 @@ impl Stepper {
         self.go_to(position.step, limits)
     }
 
+    /// The same, but no further than `step`, where it stands just as if it had gone back there.
+    pub(super) fn replay_until(
+        &mut self,
+        step: u64,
+        position: &Position,
+        limits: &Limits,
+        start: Instant,
+    ) -> OrRefusal<()> {
+        if step >= position.step {
+            return self.replay(position, limits, start);
+        }
+        let (earlier, later) = position.choices.split_at(position.choices.partition_point(|choice| choice.at() < step));
+        self.replay(&Position { choices: earlier.into(), step, ..position.clone() }, limits, start)?;
+        let chosen = later.iter().rev().find_map(|choice| match choice {
+            Choice::Strategy { strategy, .. } => Some(strategy),
+            Choice::Redex { .. } => None,
+        });
+        chosen.map_or(Ok(()), |strategy| self.switch(strategy, limits))
+    }
+
     /// Does its part of `action`, as run number `index`.
     pub(super) fn act(&mut self, action: &Action, index: usize, furthest: u64, limits: &Limits) -> OrRefusal<()> {
         match action {

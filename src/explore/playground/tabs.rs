@@ -12,7 +12,7 @@ use super::{
     document::{CheckedDocument, LISTED_METHODS},
     replies::{
         AnalysesReply, ApproximantReply, CastReply, ComparisonReply, ComparisonRow, DerivationReply, DerivationStep,
-        FigureReply, GrowthSuggestion, MethodClaims,
+        FigureReply, GrowthSuggestion, MethodClaims, PathsReply, RouteKey, SliceReply,
     },
     stepper::strategies,
     stopped,
@@ -26,12 +26,9 @@ use crate::{
     machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
-    render::{derivation::Outline, graphviz::Graphviz},
+    render::{self, derivation::Outline, graphviz::Graphviz, markup::strategy_colour, picture::fit::Room},
     search::question::{Answer, NEEDS_CAST, Question},
-    syntax::{
-        diagnostic::Diagnostics,
-        source::{Source, Span},
-    },
+    syntax::{diagnostic::Diagnostics, source::Source},
     term::{
         graph::{Head, NodeId},
         print::{Piece, Style},
@@ -157,9 +154,8 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> BTreeMap<usize, 
     steps
 }
 
-pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> OrRefusal<AnalysesReply> {
-    let (program, slicing) = (checked.program()?, at_most(limits, APPROXIMANT_STEPS));
-    let range = |&span: &Span| checked.range(&program.scope.sources, span);
+pub(super) fn analyses(checked: &CheckedDocument, limits: &Limits) -> OrRefusal<AnalysesReply> {
+    let program = checked.program()?;
     let method = |Claims { method, needs, ignores, terminates, reason, loops_on, span, .. }| MethodClaims {
         method,
         needs,
@@ -167,30 +163,58 @@ pub(super) fn analyses(checked: &CheckedDocument, depth: Option<u64>, limits: &L
         terminates: terminates.to_string(),
         reason,
         loops_on,
-        range: range(&span),
+        range: checked.range(&program.scope.sources, span),
     };
-    let methods: Vec<_> =
-        program.analyse(&at_most(limits, SEARCH_STEPS)).into_iter().take(LISTED_METHODS).map(method).collect();
-    let unknown = |limit| {
-        Refusal(format!("The slice is not known. {} If the result is endless, give a depth.", stopped(limit, &slicing)))
-    };
-    Ok(match checked.main().and_then(|main| main.slice(depth, &slicing).map_err(unknown)) {
-        Ok(slice) => {
-            let dead = slice.spans.iter().filter_map(range).collect();
-            let count = counted(slice.spans.len(), "dead part");
-            let words = format!("The editor dims what the result does not need: {count}.");
-            AnalysesReply { methods, dead, slice: Some(slice.text()), words }
-        }
-        Err(Refusal(words)) => AnalysesReply { methods, dead: Vec::new(), slice: None, words },
-    })
+    let methods = program.analyse(&at_most(limits, SEARCH_STEPS)).into_iter().take(LISTED_METHODS).map(method);
+    Ok(AnalysesReply { methods: methods.collect() })
 }
 
-pub(super) fn paths(main: &Term, style: Style) -> OrRefusal<FigureReply> {
-    let svg = Paths::new(main, &options_for(strategies(main)), PATHS_TERMS)
-        .svg(style, Graphviz::default())
-        .map_err(|error| Refusal(error.to_string()))?;
-    let start = svg.find("<svg").unwrap_or(0);
-    Ok(FigureReply { svg: svg[start..].into() })
+pub(super) fn slice(checked: &CheckedDocument, depth: Option<u64>, limits: &Limits) -> SliceReply {
+    let limits = at_most(limits, APPROXIMANT_STEPS);
+    let unknown = |limit| {
+        Refusal(format!("The slice is not known. {} If the result is endless, give a depth.", stopped(limit, &limits)))
+    };
+    let sliced = |main: &Term| {
+        let slice = main.slice(depth, &limits).map_err(unknown)?;
+        let dead = slice.spans.iter().filter_map(|&span| checked.range(&main.scope.sources, span)).collect();
+        let words = why_all_is_dead(main, depth, &limits).unwrap_or_else(|| {
+            format!(
+                "The editor strikes out what the result does not need: {}.",
+                counted(slice.spans.len(), "dead part")
+            )
+        });
+        Ok(SliceReply { dead, slice: Some(slice.text()), words })
+    };
+    checked.main().and_then(sliced).unwrap_or_else(|Refusal(words)| SliceReply { dead: Vec::new(), slice: None, words })
+}
+
+/// An answer that is just Ω needs nothing at all.
+fn why_all_is_dead(main: &Term, depth: Option<u64>, limits: &Limits) -> Option<String> {
+    let cause = match depth {
+        Some(0) => "at depth 0 nothing of the result is asked for".into(),
+        _ => {
+            let head = main.approximate(1, limits);
+            let is_omega = head.term().graph.head(head.term().graph.root()) == Head::Omega;
+            let gap = head.gaps().next().filter(|_| is_omega)?;
+            format!("the main expression never gives a result. It {}", gap.describe(Style::default()))
+        }
+    };
+    Some(format!("All is struck out as dead, because {cause}. So Ω would do as well."))
+}
+
+pub(super) fn paths(main: &Term, style: Style) -> OrRefusal<PathsReply> {
+    let paths = Paths::new(main, &options_for(strategies(main)), PATHS_TERMS);
+    let svg = paths.svg(style, Graphviz::default()).map_err(|error| Refusal(error.to_string()))?;
+    let route = |(strategy, words)| RouteKey {
+        letter: render::paths::letter(strategy),
+        colour: strategy_colour(strategy).to_string(),
+        words,
+    };
+    Ok(PathsReply {
+        svg: svg[svg.find("<svg").unwrap_or(0)..].into(),
+        title: render::paths::title(&paths),
+        routes: render::paths::key(&paths).map(route).collect(),
+    })
 }
 
 pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> ComparisonReply {
@@ -254,6 +278,8 @@ pub(super) struct GrowthQuestion {
     /// The sizes go from 1 to this.
     largest: u64,
     measure: String,
+    /// The size of the pane, in pixels.
+    room: Room,
 }
 
 pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> OrRefusal<FigureReply> {
@@ -276,5 +302,5 @@ pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limi
         "peak-live" => Measure::PeakLive,
         _ => Measure::Steps,
     };
-    Ok(FigureReply { svg: growth.plot(measure) })
+    Ok(FigureReply { svg: growth.plot_within(measure, question.room) })
 }
