@@ -170,6 +170,8 @@ fn a_rename_reaches_every_program_that_has_the_file_or_is_refused() {
     );
     let refusal = session.rename("one.fj", "Box", "Bag").unwrap_err();
     assert!(refusal.contains("in the program of lib.fj, two.fj, there is already a class `Bag`"), "{refusal}");
+    session.save(elsewhere.0, &elsewhere.1.replace("]]", "]],"));
+    assert!(session.rename("one.fj", "Box", "Crate").unwrap_err().contains("week/pfj.json is ignored"));
 }
 
 #[test]

@@ -84,7 +84,7 @@ impl Workspace {
     }
 
     fn renamed(&self, document: &Document, caret: Caret, name: &str) -> Result<BTreeMap<Place, FileEdit>, String> {
-        let (mut others, mut edits) = (self.programs_near(document), BTreeMap::new());
+        let (mut others, mut edits) = (self.programs_near(document)?, BTreeMap::new());
         let mut reached = vec![Reached { program: document.clone(), covered: BTreeSet::new() }];
         self.rename_in(&mut reached[0], caret, name, &mut edits)?;
         loop {
@@ -136,7 +136,9 @@ impl Workspace {
         };
         let (mut fixes, own) =
             (Vec::from_iter(document.quick_fixes().filter(is_near)), &document.members()[document.file]);
-        let others = if fixes.is_empty() { Vec::new() } else { self.programs_near(document) };
+        let Some(Ok(others)) = (!fixes.is_empty()).then(|| self.programs_near(document)) else {
+            return Ok(Some(Vec::new()));
+        };
         for other in others.iter().filter(|it| it.has(&own.real)).filter_map(|it| self.other_program(it, document)) {
             let theirs = Vec::from_iter(other.quick_fixes().map(|fix| fix.edit));
             fixes.retain(|fix| theirs.contains(&fix.edit));

@@ -115,8 +115,14 @@ impl Disk {
         Ok(programs.into_iter().find(|listing| listing.has(&real)).unwrap_or(Listing { book, files: Vec::new() }))
     }
 
-    /// Every program that is listed above one of `files`, or below one of `roots`.
-    pub(super) fn all_programs(&self, files: &[PathBuf], roots: &[PathBuf], book: Option<Book>) -> Vec<Listing> {
+    /// Every program that is listed above one of `files`, or below one of `roots`. A `pfj.json` that cannot be read may
+    /// list any file at all, so then they are not known.
+    pub(super) fn all_programs(
+        &self,
+        files: &[PathBuf],
+        roots: &[PathBuf],
+        book: Option<Book>,
+    ) -> Result<Vec<Listing>, String> {
         let (mut folders, mut pending) = (Vec::new(), VecDeque::from(roots.to_vec()));
         while let Some(folder) = pending.pop_front().filter(|_| folders.len() < MAX_FOLDERS) {
             pending.extend((self.subfolders)(&folder));
@@ -125,6 +131,8 @@ impl Disk {
         folders.extend(files.iter().flat_map(|file| file.ancestors().skip(1)).map(PathBuf::from));
         folders.sort();
         folders.dedup();
-        folders.iter().filter_map(|folder| self.settings(folder, book)?.ok()).flat_map(|it| it.programs).collect()
+        let found: Vec<_> =
+            folders.iter().filter_map(|folder| self.settings(folder, book)).collect::<Result<_, _>>()?;
+        Ok(found.into_iter().flat_map(|folder| folder.programs).collect())
     }
 }

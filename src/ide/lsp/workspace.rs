@@ -211,7 +211,7 @@ impl Workspace {
     }
 
     /// Every program that can be found from a document, from the other open ones and from the editor's folders.
-    pub(super) fn programs_near(&self, document: &Document) -> Vec<Listing> {
+    pub(super) fn programs_near(&self, document: &Document) -> Result<Vec<Listing>, String> {
         let uris = document.members().iter().map(|member| &member.uri).chain(self.open.iter().map(|open| &open.uri));
         let paths = uris.filter_map(|uri| path_of(uri.as_str()));
         let files = Vec::from_iter(paths.flat_map(|path| [self.disk.real_path(&path), path]));
