@@ -166,6 +166,7 @@ fn thousands_of_parameters_are_analysed_however_they_are_handed_on() {
     assert!(
         rotated["terminates"] == "yes" && rotated["needs"][0] == "x0" && rotated["ignores"] == serde_json::json!([])
     );
+    assert_eq!(claims(format!("this.m({}, this)", names[1..].join(", ")))["terminates"], "no");
     let nested = claims(format!("{}{}", names.join(".a("), ")".repeat(names.len() - 1)));
     assert_eq!(nested["needs"], serde_json::json!(names));
 }

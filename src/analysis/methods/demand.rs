@@ -67,7 +67,7 @@ pub(crate) fn analyse<'a>(calls: &'a Calls<'a>, deadline: Deadline<'a>) -> Vec<D
     for group in &calls.groups {
         if let Err(limit) = solver.settle(group) {
             // Until the fixed point is reached, no claim of the group is proved.
-            solver.forget(group, Some(limit));
+            group.iter().for_each(|&member| solver.demands[member] = Demand::unknown(calls.width(member), Some(limit)));
         }
     }
     solver.demands
@@ -85,10 +85,6 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    fn forget(&mut self, group: &[Callee], limit: Option<Limit>) {
-        group.iter().for_each(|&member| self.demands[member] = Demand::unknown(self.calls.width(member), limit));
-    }
-
     fn settle(&mut self, group: &[Callee]) -> Result<(), Limit> {
         let mut waiting = VecDeque::from(group.to_vec());
         while let Some(callee) = waiting.pop_front() {
@@ -110,11 +106,21 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// What follows from true claims is true, so this can stop after any round.
+    /// Needs and uses that follow from true ones are true, so their work can stop after any round. What is certain under
+    /// `strict` depends on neither, and goes on down to its own fixed point.
     fn settle_safely(&mut self, group: &[Callee]) -> Result<(), Limit> {
-        self.forget(group, None);
-        for &callee in std::iter::repeat_n(group, SAFE_ROUNDS).flatten() {
-            self.demands[callee] = self.implied(callee)?;
+        for &member in group {
+            let strictly = self.demands[member].strictly;
+            self.demands[member] = Demand { strictly, ..Demand::unknown(self.calls.width(member), None) };
+        }
+        let mut rounds_left = SAFE_ROUNDS;
+        while rounds_left > 0 {
+            rounds_left -= 1;
+            for &callee in group {
+                let (before, implied) = (self.demands[callee].strictly, self.implied(callee)?);
+                rounds_left = rounds_left.max(usize::from(implied.strictly < before));
+                self.demands[callee] = Demand { strictly: implied.strictly.min(before), ..implied };
+            }
         }
         Ok(())
     }
