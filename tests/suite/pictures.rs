@@ -365,6 +365,16 @@ fn wrong_usage_of_draw_gets_the_remedy_that_fits() {
         let output = draw(flags);
         assert!(output.code == 2 && output.err.contains(remedy), "{output:?}");
     }
+    let plot = crate::command::pfj(&[
+        "compare",
+        "--example",
+        "sharing",
+        "--grow",
+        "?",
+        "--plot",
+        folder.path().join("a.mp4").to_str().unwrap(),
+    ]);
+    assert!(plot.code == 2 && plot.err.contains("not MP4"), "{plot:?}");
     assert_eq!([draw("-o run.mp4/").code, draw("-o run.v2").code], [0, 0]);
     assert_eq!(crate::files::listing(folder.path()), ["run.mp4", "run.v2"]);
 }

@@ -19,9 +19,8 @@ pub(crate) enum PictureFormat {
 }
 
 /// The endings of pictures and films that are not written. A name that has one would promise what it does not hold.
-const FOREIGN_FORMATS: &str =
-    "jpg jpeg gif webp eps apng avif bmp emf heic ico ps tif tiff wmf avi m4v mkv mov mp4 mpeg mpg ogv webm wmv";
-/// Those of other documents. One picture may have any name, but nobody means a folder by these.
+const FOREIGN_FORMATS: &str = "jpg jpeg gif webp eps apng avif bmp emf heic ico ps tif tiff wmf svgz avi flv m4v mkv mov mp4 mpeg mpg ogv webm wmv";
+/// Those of other documents. One picture may have any name, but without `--format` nobody means a folder by these.
 const DOCUMENTS: &str = "doc docx htm html json odp ppt pptx tex tikz txt zip";
 
 fn foreign(extension: &str) -> Failure {
@@ -29,22 +28,12 @@ fn foreign(extension: &str) -> Failure {
     Failure::new(
         Exit::Usage,
         cause,
-        "draw a PNG or a PDF, and convert that; `view` records a run that plays in a browser",
+        "draw a PNG or a PDF, and convert that; `view` records a run for a browser, and a name that ends in / is a folder",
     )
 }
 
 fn extension_of(path: &Path) -> Option<String> {
     path.extension()?.to_str().map(str::to_lowercase)
-}
-
-/// Whether `path` is meant as a folder, with a file for each step. A `/` at its end says that it is.
-pub(crate) fn is_folder(path: &Path) -> Outcome<bool> {
-    let has_slash = path.to_string_lossy().ends_with(std::path::is_separator);
-    match extension_of(path) {
-        _ if has_slash || path.is_dir() => Ok(true),
-        Some(extension) if DOCUMENTS.split(' ').any(|it| it == extension) => Err(foreign(&extension)),
-        _ => Ok(path != Path::new("-") && PictureFormat::of(path)?.is_none()),
-    }
 }
 
 impl PictureFormat {
@@ -73,6 +62,16 @@ pub(crate) struct PictureFormatFlag {
 }
 
 impl PictureFormatFlag {
+    /// Whether `path` is meant as a folder, with a file for each step. A `/` at its end says that it is.
+    pub(crate) fn is_folder(&self, path: &Path) -> Outcome<bool> {
+        let has_slash = path.to_string_lossy().ends_with(std::path::is_separator);
+        match extension_of(path).filter(|_| self.format.is_none()) {
+            _ if has_slash || path.is_dir() => Ok(true),
+            Some(extension) if DOCUMENTS.split(' ').any(|it| it == extension) => Err(foreign(&extension)),
+            _ => Ok(path != Path::new("-") && PictureFormat::of(path)?.is_none()),
+        }
+    }
+
     pub(crate) fn for_file(&self, path: Option<&Path>) -> Outcome<PictureFormat> {
         match (self.format, path) {
             (None, Some(path)) => Ok(PictureFormat::of(path)?.unwrap_or(PictureFormat::Svg)),

@@ -5,7 +5,7 @@ use pfj_machine::{Drawing, Slides, Style, Term};
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
-        drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags, is_folder},
+        drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags},
         flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
         input::InputFlags,
     },
@@ -76,7 +76,7 @@ impl DrawCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (path, strategies) = (self.output.as_deref(), self.strategies.options(self.book.book)?);
         let folder = match path {
-            Some(path) if self.step.is_none() && is_folder(path)? => Some(path),
+            Some(path) if self.step.is_none() && self.format.is_folder(path)? => Some(path),
             _ => None,
         };
         let format = self.format.for_file(path.filter(|_| folder.is_none()))?;

@@ -118,7 +118,7 @@ impl CompareCommand {
         let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;
-        let format = grow.plot.as_deref().and_then(|path| PictureFormat::of(path).ok()?).unwrap_or(PictureFormat::Svg);
+        let format = grow.plot.as_deref().map(PictureFormat::of).transpose()?.flatten().unwrap_or(PictureFormat::Svg);
         let mut converter = grow.png.converter(format)?;
         // A fault shows best in a small input.
         let mut growth = grow.growth()?;
