@@ -73,6 +73,11 @@ export class App {
     select(document, ".key", HTMLElement).innerHTML = this.hello.key;
     select(document, "#picture-style", HTMLElement).textContent = this.hello.style;
     adoptStyles();
+    const options = this.hello.examples.map(({ name, summary }) => Object.assign(new Option(name), { title: summary }));
+    if (this.disk.files.length > 0) options.unshift(new Option("The files on disk", ":disk"));
+    this.examples.append(Object.assign(new Option("Examples…", ""), { disabled: true }), ...options);
+    // Until now there has been no program to edit.
+    select(document, "#program", HTMLElement).inert = false;
     this.listen();
     this.tabs.open("steps");
     await this.openLink(this.resume());
@@ -164,9 +169,10 @@ export class App {
     if (!event.ctrlKey && !event.metaKey) {
       if (key === "Escape" && this.queues.every((queue) => queue.busyFor <= SLOW)) this.panes.setLecture(false);
       if (key === "Escape") this.stop();
-      // A list keeps the focus after a choice. It needs only the up and down arrows, which are not among these keys.
+      // A list keeps the focus after a choice. It needs only the up and down arrows, so it does not get the keys for stepping.
+      if (this.tabs.current !== "steps") return target instanceof Element && target.matches("header select") && /^(Page.*|ArrowLeft|ArrowRight|l)$/.test(key);
       const isInField = target instanceof Element && target.matches("textarea, input:not([type=checkbox]), #source *");
-      return !isInField && this.tabs.current === "steps" && this.steps.press(event);
+      return (!isInField || (target === this.steps.target && key.startsWith("Page"))) && this.steps.press(event);
     }
     // On a keyboard for another script, the key is known by its place.
     const letter = /^[a-z]$/i.test(key) ? key.toLowerCase() : event.code.replace("Key", "").toLowerCase();
@@ -250,11 +256,12 @@ export class App {
 
   /**
    * The runs start again, unless the change says where they stand.
-   * @param {WorkChange} change
+   * @param {WorkChange & {program: ProgramText}} edit
    * @param {string} reason
    */
-  changeWork(change, reason) {
-    const hadSteps = this.work.ownSteps && !change.ownSteps && !change.detour;
+  changeWork(edit, reason) {
+    const change = "detour" in edit ? edit : { ...this.offers.detourAfter(edit.program), ...edit };
+    const hadSteps = this.work.ownSteps && !change.ownSteps && !change.detour?.ownSteps;
     this.say(hadSteps ? "The run starts again. Your own steps are in the History, with the program as it was." : "");
     this.steps.reset();
     this.keeper.write({ runs: this.steps.starts(), ownSteps: undefined, ...change }, reason);
@@ -285,21 +292,21 @@ export class App {
 
   showResults() {
     const { fault } = this.program;
-    const line = select(document, "#fault", HTMLElement);
-    line.replaceChildren(...prose(fault ? `The program has an error. ${fault}` : ""));
-    line.hidden = !fault;
+    this.showFault(fault ? `The program has an error. ${fault}` : "");
     this.steps.act("show");
     this.tabs.refresh();
+  }
+
+  /** @param {string} words Why there is no picture. Unlike a notice, they stay until there is one. */
+  showFault(words) {
+    const line = select(document, "#fault", HTMLElement);
+    line.replaceChildren(...prose(words));
+    line.hidden = !words;
   }
 
   /** The list names the example that is on the page. Once that is edited it names none, so that it can be picked again. */
   showExample() {
     const { origin, isEdited } = this.keeper;
-    if (this.examples.length === 0) {
-      const options = this.hello.examples.map(({ name, summary }) => Object.assign(new Option(name), { title: summary }));
-      if (this.disk.files.length > 0) options.unshift(new Option("The files on disk", ":disk"));
-      this.examples.append(Object.assign(new Option("Examples…", ""), { disabled: true }), ...options);
-    }
     this.examples.value = origin.kind === "example" && !isEdited ? origin.label : "";
   }
 

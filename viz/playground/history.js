@@ -48,7 +48,7 @@ export class HistoryView {
     const { keeper } = this.app;
     keeper.flush();
     const saved = id === undefined ? undefined : keeper.shelf.get(id);
-    this.subject = { id, work: saved && id !== keeper.holding?.id ? saved.work : keeper.work };
+    this.subject = { id, work: saved && id !== keeper.ours()?.id ? saved.work : keeper.work };
     /** @type {Row[]} */
     const rows = (saved ? keeper.shelf.history(saved.id) : []).map(({ time, reason, work }) => {
       const steps = work.ownSteps ? `, with your steps up to ${work.ownSteps.step}` : "";
@@ -112,7 +112,7 @@ export class HistoryView {
   act(change) {
     document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
     const { id } = this.subject;
-    if (id !== undefined && id !== this.app.keeper.holding?.id && !this.app.list.openProgram(id)) return;
+    if (id !== undefined && id !== this.app.keeper.ours()?.id && !this.app.list.openProgram(id)) return;
     change();
   }
 }

@@ -133,7 +133,7 @@ export class WorkList {
     if (!home || !work) return;
     if (this.shelf.get(home)?.deleted) this.undelete(home);
     this.dialog.close();
-    if (home !== this.app.keeper.holding?.id && !this.openProgram(home)) return;
+    if (home !== this.app.keeper.ours()?.id && !this.openProgram(home)) return;
     this.app.files.insert(work.program.files[0], id);
   }
 

@@ -1,9 +1,9 @@
 // Ways back to the person's own work, whenever the page shows something else: their version, their steps, their expression.
 import { button, count, make, onClick, select } from "../common.js";
 import { moment } from "./names.js";
-import { freshRun, isOwn, leadsTo } from "./work.js";
+import { freshRun, isOwn, leadsTo, sameProgram } from "./work.js";
 /** @import { App } from "./app.js" */
-/** @import { Opened } from "./types.js" */
+/** @import { Opened, ProgramText, WorkChange } from "./types.js" */
 
 export class Offers {
   /** @param {App} app */
@@ -61,10 +61,25 @@ export class Offers {
     const own = detour?.call === program.expression ? detour : { expression: program.expression, runs, ownSteps };
     const strict = [{ ...freshRun(), strategy: "strict" }];
     this.app.edit({ expression: call }, "a call was stepped through", { runs: strict, detour: { ...own, call } });
+    this.app.say("Under `strict`, this call never ends.");
   }
 
   endDetour() {
     const { detour } = this.app.work;
-    if (detour) this.app.edit({ expression: detour.expression }, "the way back to your expression", { runs: detour.runs, ownSteps: detour.ownSteps, detour: undefined });
+    if (detour) this.app.edit({ expression: detour.expression }, "the way back to your expression");
+  }
+
+  /**
+   * What an edit does to a detour. It ends when the person's expression is back, by whatever means. Any other change leaves
+   * only that expression to go back to, since the steps were those of another program.
+   * @param {ProgramText} next
+   * @returns {WorkChange}
+   */
+  detourAfter(next) {
+    const { detour, program } = this.app.work;
+    if (!detour) return {};
+    const isBack = program.expression === detour.call && next.book === program.book && sameProgram(next, { ...program, expression: detour.expression });
+    if (isBack) return { runs: detour.runs, ownSteps: detour.ownSteps, detour: undefined };
+    return { detour: { ...detour, runs: this.app.steps.starts(detour.runs), ownSteps: undefined } };
   }
 }

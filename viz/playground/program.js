@@ -237,11 +237,12 @@ export class ProgramView {
   }
 
   /**
-   * Brings a place into view that the person has not asked for. So the editor stays as it is while the caret is in it.
+   * Brings a place into view that the person has not asked for. So the editor stays as it is while the caret is in it,
+   * or a dialog is asking about it.
    * @param {TextRange} range
    */
   reveal([text, from]) {
-    if (text >= this.app.work.program.files.length || document.activeElement?.closest("#source")) return;
+    if (text >= this.app.work.program.files.length || document.activeElement?.closest("#source, dialog")) return;
     this.showFile(text);
     this.source.reveal(from);
   }

@@ -151,6 +151,7 @@ export class StepsView {
       /** @type {StepReply} */
       const { frames, notice } = await this.queue.ask(request);
       app.work.runs = frames.map((frame) => frame.position);
+      app.showFault("");
       if (byHand !== undefined) this.keepOwn(app.work.runs[byHand]);
       app.offers.refresh();
       this.show(frames, action !== "show");
@@ -160,10 +161,21 @@ export class StepsView {
       setTimeout(() => this.refit());
     } catch (error) {
       this.pause();
-      if (action === "show" && !(error instanceof Stopped)) this.setStale(true);
+      if (action === "show" && error instanceof Error && !(error instanceof Stopped)) {
+        this.setStale(true);
+        return app.showFault(error.message);
+      }
       app.fail(error);
-      if (error instanceof Stopped && error.message && this.isStale) this.startOver();
+      if (error instanceof Stopped && error.message) await (this.isStale ? this.startOver() : this.stay());
     }
+  }
+
+  /** After a stop, the runs stand where the pictures show them, wherever they were asked to go. */
+  stay() {
+    const frames = this.runs.flatMap(({ frame }) => frame ?? []);
+    this.app.work.runs = frames.map(({ position }) => position);
+    this.show(frames, false);
+    this.app.offers.refresh();
   }
 
   /** After a stop on the way to this program's first picture, there is none to stay at. */
@@ -219,11 +231,12 @@ export class StepsView {
   }
 
   /**
-   * Step 0, under the strategies that are chosen now.
+   * Step 0, under the strategies that were chosen last.
+   * @param {Position[]} runs
    * @returns {Position[]}
    */
-  starts() {
-    return this.app.work.runs.map(({ strategy, seed, choices }) => {
+  starts(runs = this.app.work.runs) {
+    return runs.map(({ strategy, seed, choices }) => {
       const last = choices.findLast((choice) => "strategy" in choice);
       return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0 };
     });

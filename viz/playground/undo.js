@@ -12,6 +12,8 @@ const PAUSE = 700;
 const MAX_LETTERS = 30_000_000;
 /** Stands for the list of files, among the parts that a step changes. */
 const FILE_LIST = "files";
+/** Stands for the rules and the choice of a main expression, which a restored version brings with its texts. */
+const CHOICES = "choices";
 
 /**
  * @typedef {object} Change
@@ -34,7 +36,8 @@ function withParts(program, parts, source) {
   const [ours, theirs] = [program, source].map(fileParts);
   const files = program.files.filter((_, index) => !parts.has(ours[index]));
   source.files.forEach((file, index) => parts.has(theirs[index]) && files.splice(index, 0, file));
-  return { ...program, files, expression: (parts.has(EXPRESSION) ? source : program).expression, variables: (parts.has(VARIABLES) ? source : program).variables };
+  const { book, main } = parts.has(CHOICES) ? source : program;
+  return { book, main, files, expression: (parts.has(EXPRESSION) ? source : program).expression, variables: (parts.has(VARIABLES) ? source : program).variables };
 }
 
 /**
@@ -69,6 +72,7 @@ export class UndoStack {
     const changed = [...new Set([...old.keys(), ...next.keys()])].filter((part) => old.get(part) !== next.get(part));
     if (changed.length === 0) return;
     const parts = new Set(changed.every((part) => old.has(part) && next.has(part)) ? changed : [...changed, FILE_LIST]);
+    if (before.book !== after.book || before.main !== after.main) parts.add(CHOICES);
     const [last, time, isCommand] = [this.done.at(-1), Date.now(), reason !== TYPING];
     const goesOn = last && !last.isCommand && !isCommand && this.undone.length === 0 && last.parts.has(changed[0]) && time - last.time < PAUSE;
     this.undone = [];

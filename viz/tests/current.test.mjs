@@ -49,6 +49,20 @@ test("a stop on the way to a link's late step leaves that link's own first step"
   assert.match(await notice(page), /on the way to step 900,000,000/);
 });
 
+test("a stop on the way to one's own step leaves the run where its picture is", async (t) => {
+  const page = await start(t, LOOP, { runs: [{ strategy: "random", seed: 0, choices: [], step: 1 }] });
+  await act(page, "click", ".spot.next", { position: { x: 8, y: 8 } });
+  await page.evaluate(() => {
+    for (const key of Object.keys(sessionStorage)) sessionStorage.setItem(key, sessionStorage.getItem(key).replace(/("ownSteps":.*?"step":)2/, (_, start) => `${start}900000000`));
+  });
+  await act(page, "reload");
+  await page.click("#own-steps");
+  await page.waitForSelector("#progress:has-text('steps')");
+  await act(page, "click", "#stop");
+  await act(page, "click", "#forward");
+  assert.equal(await state(page), "step 3");
+});
+
 test("what was typed about one example does not follow to the next", async (t) => {
   const page = await start(t);
   await act(page, "click", "[data-tab=comparison]");
@@ -99,4 +113,6 @@ test("a clicker steps, the keys work after a choice from a list, and Go takes a 
   await page.fill("#target", "1.5e6");
   await act(page, "press", "#target", "Enter");
   assert.equal(await state(page), "step 1,500,000");
+  await act(page, "key", "PageDown");
+  assert.equal(await state(page), "step 1,500,001");
 });

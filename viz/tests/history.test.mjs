@@ -112,7 +112,8 @@ test("the only file of a program is deleted, and goes back from Deleted or from 
   const page = await start(t, "null");
   await page.click("#new-program");
   await page.keyboard.insertText(LIBRARY);
-  await page.dblclick("#delete-file");
+  await act(page, "dblclick", "#delete-file");
+  assert.match(await page.textContent("#notice"), /is deleted.*Undo/);
   await act(page, "selectOption", "#examples", "pair");
   await act(page, "reload");
   await page.click("#my-work");
@@ -209,6 +210,39 @@ test("a frame that may store nothing still has its exercise after Back", async (
     await frame.waitForFunction(() => document.querySelector(".term")?.textContent === "null", null, { timeout: 120_000 });
     assert.ok(await frame.isVisible("#unkept"));
   }
+});
+
+test("Undo of a detour or of a restore also brings back the strategy, the steps and the rules", async (t) => {
+  const page = await start(t, `class L { L m() { return this.m(); } } ${REDEXES}`);
+  await act(page, "click", ".spot.redex", { position: { x: 8, y: 8 } });
+  const chosen = await term(page);
+  await act(page, "click", "[data-tab=analyses]");
+  await act(page, "click", "#analyses .loop");
+  await act(page, "key", "Control+z");
+  assert.deepEqual([await term(page), await page.inputValue(".strategy"), await page.isVisible("#detour")], [chosen, "lazy", false]);
+  await act(page, "selectOption", "#book", "tapl");
+  await act(page, "fill", SOURCE, "new Object()");
+  await page.click("#show-history");
+  await page.click("#versions button >> nth=-1");
+  await act(page, "click", "#restore-version");
+  assert.equal(await page.inputValue("#book"), "");
+  await act(page, "key", "Control+z");
+  assert.deepEqual([await source(page), await page.inputValue("#book")], ["new Object()", "tapl"]);
+});
+
+test("a tab that is behind puts a deleted file into the program as it now is", async (t) => {
+  const context = await browser.newContext();
+  t.after(() => context.close());
+  const [ahead, behind] = [await context.newPage(), await context.newPage()];
+  await act(ahead, "goto", STATIC_URL + fragment("", { program: TWO_FILES }));
+  await act(ahead, "fill", "#expression-text", "null");
+  await act(behind, "goto", STATIC_URL);
+  await act(ahead, "click", "#delete-file");
+  await ahead.close();
+  await behind.click("#my-work");
+  await behind.click("#deleted summary");
+  await act(behind, "click", '[aria-label="Put back lib.pfj"]');
+  assert.deepEqual([await texts(behind, "#files button"), await myWork(behind)], [["main.pfj", "lib.pfj"], ["lib.pfj"]]);
 });
 
 test("the chosen main expression outlasts a restart", async (t) => {
