@@ -60,6 +60,7 @@ mod machine;
 mod predicate;
 mod program;
 mod render;
+mod rules;
 mod search;
 mod syntax;
 mod term;
@@ -99,7 +100,6 @@ pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError, syste
 pub use program::{
     Input, Program, Term,
     node::{Form, Node},
-    step::Step,
 };
 #[cfg(not(target_family = "wasm"))]
 pub use render::export::{ExportError, Exporter};
@@ -111,6 +111,7 @@ pub use render::{
     slides::Slides,
     transcript::Transcript,
 };
+pub use rules::step::Step;
 pub use search::question::{Answer, Question};
 pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics, Topic},

@@ -1,7 +1,7 @@
 //! One line of a reduction sequence.
 
 use super::{proof::Proof, tree::Tree};
-use crate::{machine::Snapshot, program::step::Step, term::graph::NodeId};
+use crate::{machine::Snapshot, rules::step::Step, term::graph::NodeId};
 
 /// A term of a reduction sequence, with the step that led to it. A [`Snapshot`] converts into one.
 ///

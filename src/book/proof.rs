@@ -14,9 +14,9 @@ use super::{
 use crate::{
     program::{
         Scope, Term,
-        step::Occurrence,
         table::{ClassTable, Method},
     },
+    rules::step::Occurrence,
     syntax::{
         diagnostic::{Diagnostic, Message},
         source::Span,

@@ -9,7 +9,8 @@ use hashbrown::HashSet;
 
 use super::rules;
 use crate::{
-    program::{Scope, reducibility::Reducibility},
+    program::Scope,
+    rules::Reducibility,
     term::{
         book::Book,
         graph::{Graph, NodeId, Turn},

@@ -8,7 +8,8 @@ use crate::{
     machine::{
         Deadline, Limit, Limits, Options, Stats, Status, Strategy, Target, clock::Instant, trace::SNAPSHOT_BYTES,
     },
-    program::{Term, step::Step},
+    program::Term,
+    rules::step::Step,
     syntax::diagnostic::{Diagnostic, Message},
     term::{
         graph::{Graph, Head, NodeId, Turn},

@@ -4,7 +4,8 @@
 //! for the way up to the root. So two occurrences can be stored as one node, and a step still changes only one.
 
 use crate::{
-    program::{reducibility::Reducibility, table::ClassTable},
+    program::table::ClassTable,
+    rules::Reducibility,
     syntax::source::Span,
     term::{
         graph::{Graph, Head, NodeId, Turn},

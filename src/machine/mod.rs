@@ -22,8 +22,8 @@ mod control;
 mod counts;
 mod demand;
 mod heap;
+mod plain;
 mod readback;
-mod rules;
 mod strategy;
 pub(crate) mod trace;
 
@@ -36,16 +36,17 @@ use self::{
     counts::{census::Census, profile},
     coverage::Coverage,
     heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
-    readback::{Cursor, Readback},
-    rules::{
+    plain::{
         bodies::{Bases, Bodies},
         members::Members,
     },
+    readback::{Cursor, Readback},
     strategy::{Scheduler, Spine, scheduler, walker},
     trace::Identities,
 };
 use crate::{
-    program::{Scope, Term, dialect::Typing, reducibility::Reducibility, step::Step, stuck, table::MethodId},
+    program::{Scope, Term, dialect::Typing, table::MethodId},
+    rules::{Reducibility, step::Step, stuck},
     syntax::diagnostic::Diagnostic,
     term::{graph::Graph, print::MAX_WRITTEN},
 };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Term, step::Step};
+use super::Term;
 use crate::{
     syntax::source::Place,
     term::graph::{Head, NodeId},
@@ -25,7 +25,7 @@ use crate::{
 /// ```
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    term: &'a Term,
+    pub(crate) term: &'a Term,
     id: NodeId,
 }
 
@@ -63,7 +63,7 @@ pub enum Form {
 }
 
 impl<'a> Node<'a> {
-    pub(super) fn new(term: &'a Term, id: NodeId) -> Self {
+    pub(crate) fn new(term: &'a Term, id: NodeId) -> Self {
         Self { term, id }
     }
 
@@ -100,11 +100,6 @@ impl<'a> Node<'a> {
     /// Where it is written. An object that has been through a machine has no place.
     pub fn place(self) -> Option<Place> {
         self.term.scope.sources.place(self.term.graph.span(self.id))
-    }
-
-    /// The step that contracts it, if it is a redex.
-    pub fn step(self) -> Option<Step> {
-        self.term.step_at(self.id)
     }
 
     /// The subterm that starts here.

@@ -2,25 +2,14 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{
-    Scope,
-    node::Node,
-    reducibility::Reducibility,
-    step::{Occurrence, Step},
-    stuck,
-    table::ClassTable,
-    typing,
-};
-use crate::{
-    syntax::diagnostic::Diagnostic,
-    term::{
-        book::Book,
-        graph::{Graph, Head, NodeId},
-        intern::Interner,
-        lockstep::first_where,
-        names::ClassId,
-        print::{MAX_WRITTEN, Printer, Style},
-    },
+use super::{Scope, node::Node, table::ClassTable, typing};
+use crate::term::{
+    book::Book,
+    graph::{Graph, Head, NodeId},
+    intern::Interner,
+    lockstep::first_where,
+    names::ClassId,
+    print::{MAX_WRITTEN, Printer, Style},
 };
 
 /// A well-typed expression of a [`Program`](crate::Program), with its sharing. Cloning it is cheap.
@@ -140,40 +129,6 @@ impl Term {
         self.graph.pre_order().into_iter().map(|id| Node::new(self, id))
     }
 
-    /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once. Under
-    /// [`Book::Tapl`] there is at most one.
-    pub fn redexes(&self) -> impl Iterator<Item = Node<'_>> {
-        let mut nodes = self.graph.pre_order();
-        if self.book() == Some(Book::Tapl) {
-            // Call by value takes the leftmost innermost redex, unless it meets a stuck term first.
-            let is_active = |&node: &NodeId| self.reducibility(node) != Reducibility::Inert;
-            nodes = Vec::from_iter(self.graph.post_order(self.graph.root()).into_iter().find(is_active));
-        }
-        nodes.into_iter().filter(|&node| self.reducibility(node).rule().is_some()).map(|node| Node::new(self, node))
-    }
-
-    pub(crate) fn reducibility(&self, node: NodeId) -> Reducibility {
-        let of = |receiver| Reducibility::of(self.table(), self.graph.head(node), self.graph.head(receiver));
-        self.graph.receiver(node).map_or(Reducibility::Inert, of)
-    }
-
-    pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
-        let (head, receiver) = (self.graph.head(node), self.graph.head(self.graph.receiver(node)?));
-        let mut step = Step::at(&self.scope, head, self.graph.span(node), receiver)?;
-        step.occurrence = self.book().map(|_| Occurrence { term: self.clone(), redex: node });
-        Some(step)
-    }
-
-    /// Which null is dereferenced or which cast fails, in the leftmost innermost subterm that is stuck.
-    pub fn why_stuck(&self) -> Option<Diagnostic> {
-        stuck::first(self).map(|node| stuck::explain(self, node))
-    }
-
-    /// Whether this is an approximate normal form: it has no redex, and no access on Ω.
-    pub fn is_approximate_normal_form(&self) -> bool {
-        self.graph.nodes().all(|node| self.reducibility(node).rule().is_none())
-    }
-
     /// Whether this is a head normal form: an object, `null`, or a variable under accesses, assignments, calls and casts.
     pub fn is_head_normal_form(&self) -> bool {
         matches!(self.graph.head(self.graph.root()), Head::New(_) | Head::Null)
@@ -191,25 +146,6 @@ impl Term {
         let is_unknown = |term: &Term, node| matches!(term.graph.head(node), Head::Omega | Head::Elided);
         first_where(&self.graph, &other.graph, |a, b| (is_unknown(self, a) || is_unknown(other, b)).then_some(false))
             .is_none()
-    }
-
-    /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
-    pub fn approximant(&self) -> Term {
-        self.with(self.approximant_with_origins().0)
-    }
-
-    /// The approximant's graph, and the node that each of its nodes came from.
-    pub(crate) fn approximant_with_origins(&self) -> (Graph, Vec<NodeId>) {
-        let covered = self.covered();
-        self.graph.extract(self.graph.root(), |node| covered[node.index()])
-    }
-
-    /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
-    pub(crate) fn covered(&self) -> Vec<bool> {
-        self.graph.bottom_up(|node, covered: &[bool]| {
-            self.reducibility(node).rule().is_some()
-                || self.graph.receiver(node).is_some_and(|inner| covered[inner.index()])
-        })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use crate::{
     machine::{Snapshot, Status},
-    program::{Term, stuck},
+    program::Term,
+    rules::stuck,
     syntax::{diagnostic::listed, source::Span},
     term::{
         graph::{Head, NodeId},

@@ -17,7 +17,8 @@ use self::{
     word::{Ref, TAGGED},
 };
 use crate::{
-    program::{reducibility::Reducibility, table::ClassTable},
+    program::table::ClassTable,
+    rules::Reducibility,
     term::{graph::Head, rule::Rule},
 };
 

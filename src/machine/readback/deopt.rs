@@ -6,14 +6,14 @@
 use crate::machine::{
     Machine,
     heap::word::{Ref, UPDATE},
-    rules,
+    plain,
 };
 
 /// Builds the nodes that a thunk stands for.
 pub(in crate::machine) fn expand(machine: &mut Machine, thunk: Ref) -> Ref {
     let part = machine.heap.shapes.get(machine.heap.header(thunk)).thunk.cloned().expect("only a thunk is expanded");
     let values = machine.heap.operands(thunk).to_vec();
-    let node = rules::substitute(machine, &part, part.node, &values);
+    let node = plain::substitute(machine, &part, part.node, &values);
     machine.heap.redirect(thunk, node);
     node
 }
@@ -33,7 +33,7 @@ pub(in crate::machine) fn pop_compiled(machine: &mut Machine, marker: u32) -> Re
     if frame.is_pending() {
         let values = operands.split_off(frame.hole);
         for &operand in &body.operands(node)[frame.hole + 1..] {
-            operands.push(rules::substitute(machine, &frame.part, operand, &values));
+            operands.push(plain::substitute(machine, &frame.part, operand, &values));
         }
     }
     operands.insert(frame.hole, machine.focus);

@@ -43,7 +43,7 @@ use super::{
     },
 };
 use crate::{
-    program::reducibility::Reducibility,
+    rules::Reducibility,
     syntax::source::Span,
     term::graph::{Graph, Head, NodeId},
 };

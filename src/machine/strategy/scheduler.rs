@@ -5,9 +5,9 @@ use crate::{
     machine::{
         Allowance, Machine, Options, Pause, Strategy, breakpoints,
         heap::{OutOfMemory, word::Ref},
-        rules,
+        plain,
     },
-    program::reducibility::Reducibility,
+    rules::Reducibility,
 };
 
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl Scheduler {
                 return Some(Pause::Breakpoint);
             }
             let first_made = machine.heap.words.len() as Ref;
-            let result = rules::contract(machine, redex, false);
+            let result = plain::contract(machine, redex, false);
             match self {
                 Scheduler::Parallel(parallel) => machine.stats.rounds += u64::from(parallel.contracted()),
                 Scheduler::Random(random) => random.contracted(machine, result, first_made),

@@ -11,10 +11,10 @@ use crate::{
             OutOfMemory, Redex,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, OWNED, RECEIVER, Ref, WALKER, awaited},
         },
+        plain,
         readback::deopt,
-        rules,
     },
-    program::reducibility::Reducibility,
+    rules::Reducibility,
 };
 
 /// Walks until the machine has used up its allowance and faces another step, or is done.
@@ -70,7 +70,7 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
             // The spine is watched as plain nodes.
             let compile =
                 machine.compiles && !machine.external.spine.as_ref().is_some_and(|spine| spine.ends_at(machine.focus));
-            machine.focus = rules::contract(machine, redex, compile);
+            machine.focus = plain::contract(machine, redex, compile);
             declined = false;
         } else if strict && machine.stuck.is_some() {
             return Ok(Pause::Done);
@@ -116,7 +116,7 @@ pub(in crate::machine) fn pop_walker(machine: &mut Machine, marker: u32) -> Ref 
         return node;
     }
     // Only this occurrence has changed. The one copy then takes its other operands' results too, however many there are.
-    let copy = rules::copy_with(machine, node, index, machine.focus);
+    let copy = plain::copy_with(machine, node, index, machine.focus);
     if let Some(identities) = &mut machine.external.identities {
         identities.copied(node, copy);
     }

@@ -14,11 +14,7 @@ use self::reading::Arrival;
 pub(crate) use self::reading::{SNAPSHOT_BYTES, contract};
 pub use self::snapshot::Snapshot;
 use super::{Limit, Limits, Machine, Options, Stats, Status, clock::Instant};
-use crate::{
-    program::{Term, step::Step},
-    syntax::diagnostic::Diagnostic,
-    term::graph::NodeId,
-};
+use crate::{program::Term, rules::step::Step, syntax::diagnostic::Diagnostic, term::graph::NodeId};
 
 /// A skip of so few steps goes one at a time, while it has read so few nodes, so that a short run's nodes have the
 /// same identities however it is entered.

@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 
 use crate::machine::{Limits, Machine, Options, Status, Strategy, Trace, trace};
 use crate::{
-    program::{Term, step::Step},
+    program::Term,
+    rules::step::Step,
     term::{graph::NodeId, intern::Interner},
 };
 

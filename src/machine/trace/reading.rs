@@ -9,11 +9,12 @@ use crate::{
     machine::{
         Limit, Limits, Machine, Options, OutOfMemory, Status, Strategy,
         heap::{stack::Stack, word::Ref},
+        plain,
         readback::Cursor,
-        rules,
         strategy::{Scheduler, scheduler},
     },
-    program::{Term, step::Step},
+    program::Term,
+    rules::step::Step,
     term::graph::{Graph, NodeId},
 };
 
@@ -193,7 +194,7 @@ pub(super) fn contracted(snapshot: &Snapshot, redex: NodeId, memory: u64) -> Res
     let found = machine.redex(addresses[redex.index()]);
     let Some((step, redex)) = snapshot.term.step_at(redex).zip(found) else { return Ok(snapshot.clone()) };
     let arrival = Arrival::by(step, &mut machine);
-    rules::contract(&mut machine, redex, false);
+    plain::contract(&mut machine, redex, false);
     let reading = read(&machine, memory)?;
     let ids = identify(&mut machine, &reading);
     Ok(assemble(&mut machine, &arrival, reading.graph, ids, None, Status::Limit(Limit::Steps)))
@@ -204,6 +205,6 @@ pub(crate) fn contract(term: &Term, redex: NodeId) -> Option<Term> {
     let mut machine = Machine::empty(term, Options::default());
     let node = *machine.load(&term.graph).ok()?.get(redex.index())?;
     let redex = machine.redex(node)?;
-    rules::contract(&mut machine, redex, false);
+    plain::contract(&mut machine, redex, false);
     Some(machine.term())
 }

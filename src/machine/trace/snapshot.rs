@@ -2,7 +2,8 @@
 
 use crate::{
     machine::{Status, Strategy},
-    program::{Term, step::Step},
+    program::Term,
+    rules::step::Step,
     term::graph::NodeId,
 };
 

@@ -2,7 +2,7 @@
 
 use crate::{
     machine::{Snapshot, Status},
-    program::step::Step,
+    rules::step::Step,
     term::print::Style,
     words::{clipped, counted, grouped},
 };

@@ -2,7 +2,8 @@
 
 use crate::{
     machine::Snapshot,
-    program::{Term, reducibility::Reducibility},
+    program::Term,
+    rules::Reducibility,
     term::{
         graph::{Head, NodeId},
         print::Labels,

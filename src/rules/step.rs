@@ -2,12 +2,12 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{
-    Scope, Term,
-    reducibility::Reducibility,
-    table::{ClassTable, Method},
-};
+use super::Reducibility;
 use crate::{
+    program::{
+        Scope, Term,
+        table::{ClassTable, Method},
+    },
     syntax::source::{Place, Span},
     term::{
         graph::{Head, NodeId},

@@ -1,7 +1,8 @@
 //! Saying why a term is stuck.
 
-use super::{Term, reducibility::Reducibility};
+use super::Reducibility;
 use crate::{
+    program::Term,
     syntax::diagnostic::{Diagnostic, Message},
     term::{
         graph::{Head, NodeId},

@@ -1,7 +1,13 @@
 //! Which rule applies where.
 
-use super::table::ClassTable;
-use crate::term::{graph::Head, rule::Rule};
+mod redexes;
+pub(crate) mod step;
+pub(crate) mod stuck;
+
+use crate::{
+    program::table::ClassTable,
+    term::{graph::Head, rule::Rule},
+};
 
 /// What a node can do, going by its own head and its receiver's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,0 +1,77 @@
+//! What the rules say of a whole term: where its redexes are, what is stuck, and what its approximant is.
+
+use super::{
+    Reducibility,
+    step::{Occurrence, Step},
+    stuck,
+};
+use crate::{
+    program::{Term, node::Node},
+    syntax::diagnostic::Diagnostic,
+    term::{
+        book::Book,
+        graph::{Graph, NodeId},
+    },
+};
+
+impl Term {
+    /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once. Under
+    /// [`Book::Tapl`] there is at most one.
+    pub fn redexes(&self) -> impl Iterator<Item = Node<'_>> {
+        let mut nodes = self.graph.pre_order();
+        if self.book() == Some(Book::Tapl) {
+            // Call by value takes the leftmost innermost redex, unless it meets a stuck term first.
+            let is_active = |&node: &NodeId| self.reducibility(node) != Reducibility::Inert;
+            nodes = Vec::from_iter(self.graph.post_order(self.graph.root()).into_iter().find(is_active));
+        }
+        nodes.into_iter().filter(|&node| self.reducibility(node).rule().is_some()).map(|node| Node::new(self, node))
+    }
+
+    pub(crate) fn reducibility(&self, node: NodeId) -> Reducibility {
+        let of = |receiver| Reducibility::of(self.table(), self.graph.head(node), self.graph.head(receiver));
+        self.graph.receiver(node).map_or(Reducibility::Inert, of)
+    }
+
+    pub(crate) fn step_at(&self, node: NodeId) -> Option<Step> {
+        let (head, receiver) = (self.graph.head(node), self.graph.head(self.graph.receiver(node)?));
+        let mut step = Step::at(&self.scope, head, self.graph.span(node), receiver)?;
+        step.occurrence = self.book().map(|_| Occurrence { term: self.clone(), redex: node });
+        Some(step)
+    }
+
+    /// Which null is dereferenced or which cast fails, in the leftmost innermost subterm that is stuck.
+    pub fn why_stuck(&self) -> Option<Diagnostic> {
+        stuck::first(self).map(|node| stuck::explain(self, node))
+    }
+
+    /// Whether this is an approximate normal form: it has no redex, and no access on Ω.
+    pub fn is_approximate_normal_form(&self) -> bool {
+        self.graph.nodes().all(|node| self.reducibility(node).rule().is_none())
+    }
+
+    /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
+    pub fn approximant(&self) -> Term {
+        self.with(self.approximant_with_origins().0)
+    }
+
+    /// The approximant's graph, and the node that each of its nodes came from.
+    pub(crate) fn approximant_with_origins(&self) -> (Graph, Vec<NodeId>) {
+        let covered = self.covered();
+        self.graph.extract(self.graph.root(), |node| covered[node.index()])
+    }
+
+    /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
+    pub(crate) fn covered(&self) -> Vec<bool> {
+        self.graph.bottom_up(|node, covered: &[bool]| {
+            self.reducibility(node).rule().is_some()
+                || self.graph.receiver(node).is_some_and(|inner| covered[inner.index()])
+        })
+    }
+}
+
+impl Node<'_> {
+    /// The step that contracts it, if it is a redex.
+    pub fn step(self) -> Option<Step> {
+        self.term.step_at(self.id())
+    }
+}
