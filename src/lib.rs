@@ -59,6 +59,7 @@ mod ide;
 mod machine;
 mod predicate;
 mod program;
+mod reference;
 mod render;
 mod rules;
 mod search;

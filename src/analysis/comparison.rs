@@ -102,6 +102,6 @@ impl Run {
 
     /// `strict` may halt at a stuck term before it has reduced the rest.
     fn is_complete(&self) -> bool {
-        self.status == Status::Normal || (self.status == Status::Stuck && self.strategy != Strategy::Strict)
+        self.status == Status::Normal || (self.status == Status::Stuck && !self.strategy.is_strict())
     }
 }

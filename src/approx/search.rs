@@ -279,13 +279,14 @@ impl<'a> FairSearch<'a> {
         match self.explorer.value(position) {
             None => State::Gap(Cause::Limit(Limit::Memory)),
             Some(first) if first != position => State::Same(first),
-            Some(_) => match self.explorer.open(position) {
-                (Head::Omega, _) => State::Gap(Cause::Omega),
-                (head, operands) => {
-                    self.states.resize_with(operands.end, || State::Gap(Cause::Unasked));
-                    State::Value(head, operands)
+            Some(_) => {
+                let (head, operands) = self.explorer.open(position);
+                if head == Head::Omega {
+                    return State::Gap(Cause::Omega);
                 }
-            },
+                self.states.resize_with(operands.end, || State::Gap(Cause::Unasked));
+                State::Value(head, operands)
+            }
         }
     }
 

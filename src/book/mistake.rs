@@ -102,7 +102,10 @@ impl Reducts<'_> {
                 Head::Field(_) => ("reads a field", "the object"),
                 Head::Invoke(_) if graph.receiver(redex) == Some(operand) => ("reduces a call", "its receiver"),
                 Head::Invoke(_) => ("reduces a call", "its argument"),
-                _ => ("drops a cast", "the object"),
+                Head::Cast(_) => ("drops a cast", "the object"),
+                Head::Assign(_) | Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => {
+                    ("takes a step", "each operand")
+                }
             };
             let (rule, operand) = (self.book.computation_rule(head), self.brief(operand));
             return Err(Mistake {

@@ -1,4 +1,4 @@
-//! Featherweight Java as the textbooks have it: on trees, with a function for each rule, under the rule's name.
+//! Featherweight Java as the textbooks have it: on trees, and with the books' names for the rules.
 //!
 //! Nothing here needs a term to be well typed. So it serves the questions that the machine must never be asked: what an
 //! ill-typed term does, why a typing fails, and whether someone's reduction is right.

@@ -256,11 +256,12 @@ impl Proof {
             return Some(Claim::Step { depth: depth + 1 });
         }
         let redex = self.levels[depth].before;
-        match (self.graph.head(redex), self.graph.head(self.graph.receiver(redex)?)) {
-            (Head::Field(_), Head::New(class)) => Some(Claim::Fields(class)),
-            (Head::Invoke(name), Head::New(class)) => Some(Claim::Mbody { name, class }),
-            (Head::Cast(of), Head::New(class)) => Some(Claim::Subtype { class, of }),
-            _ => None,
+        let Head::New(class) = self.graph.head(self.graph.receiver(redex)?) else { return None };
+        match self.graph.head(redex) {
+            Head::Field(_) => Some(Claim::Fields(class)),
+            Head::Invoke(name) => Some(Claim::Mbody { name, class }),
+            Head::Cast(of) => Some(Claim::Subtype { class, of }),
+            Head::Assign(_) | Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => None,
         }
     }
 

@@ -5,9 +5,7 @@
 
 use super::{line::Line, rules, tree::Tree};
 use crate::{
-    machine::{
-        Deadline, Limit, Limits, Options, Stats, Status, Strategy, Target, clock::Instant, trace::SNAPSHOT_BYTES,
-    },
+    machine::{Deadline, Limit, Limits, Options, Stats, Status, Target, clock::Instant, trace::SNAPSHOT_BYTES},
     program::Term,
     rules::step::Step,
     syntax::diagnostic::{Diagnostic, Message},
@@ -28,7 +26,7 @@ const STEPS_BETWEEN_REPORTS: u64 = 1 << 16;
 
 /// Reduces a [`Tree`] with no regard to types. A missing member or a wrong count of arguments is stuck.
 ///
-/// Under [`Strategy::Strict`] it reduces by value, and under any other by name. On a well-typed term it takes the steps
+/// Under [`Strategy::Strict`](crate::Strategy::Strict) it reduces by value, and under any other by name. On a well-typed term it takes the steps
 /// that a [`Machine`](crate::Machine) does, more slowly.
 ///
 /// ```
@@ -162,7 +160,7 @@ impl Rewriter {
 
     /// Moves the focus to the next redex, if there is one, and gives its rule.
     fn find_redex(&mut self, limits: &Limits, deadline: &mut Deadline) -> Result<Option<Rule>, Limit> {
-        let is_by_value = self.options.strategy == Strategy::Strict;
+        let is_by_value = self.options.strategy.is_strict();
         loop {
             self.make_room(limits.memory.min(CEILING))?;
             let made = self.graph.len() - self.is_done.len();
@@ -172,7 +170,7 @@ impl Rewriter {
             if !self.is_done[node.index()] {
                 let unfinished = operands.iter().position(|operand| !self.is_done[operand.index()]);
                 match (rules::rule_at(self.start.table(), &self.graph, node), unfinished) {
-                    (Some(Ok(rule)), _) if !is_by_value || unfinished.is_none() => return Ok(Some(rule)),
+                    (Some(Ok(redex)), _) if !is_by_value || unfinished.is_none() => return Ok(Some(redex.rule())),
                     (_, Some(operand)) => {
                         self.focus = operands[operand];
                         self.context.push(Turn { node, operand });

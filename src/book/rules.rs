@@ -1,44 +1,33 @@
-//! The three rules that contract a redex, with IPW's names. TAPL's are the same, but ask for values.
+//! What the books add to [the rules](crate::rules): the premises that an ill-typed term may lack, and congruence.
 //!
 //! Terms are kept in a graph that only grows, and in which no node ever changes. A step makes new nodes for the result and
 //! for the way up to the root. So two occurrences can be stored as one node, and a step still changes only one.
 
 use crate::{
     program::table::ClassTable,
-    rules::Reducibility,
-    syntax::source::Span,
+    rules::{self, Redex, Reducibility, Store},
     term::{
         graph::{Graph, Head, NodeId, Turn},
         intern::Interner,
         names::{ClassId, Name},
-        rule::Rule,
     },
     words::counted,
 };
 
-/// Where the nodes that a step makes are put.
-pub(super) trait Store {
+/// A store whose nodes are those of a flat graph.
+pub(super) trait Trees: Store<Node = NodeId> {
     fn graph(&self) -> &Graph;
-    fn make(&mut self, head: Head, span: Span, operands: &[NodeId]) -> NodeId;
 }
 
-impl Store for Graph {
+impl Trees for Graph {
     fn graph(&self) -> &Graph {
         self
     }
-
-    fn make(&mut self, head: Head, span: Span, operands: &[NodeId]) -> NodeId {
-        self.push(head, span, operands.iter().copied())
-    }
 }
 
-impl Store for Interner {
+impl Trees for Interner {
     fn graph(&self) -> &Graph {
         self.graph()
-    }
-
-    fn make(&mut self, head: Head, _: Span, operands: &[NodeId]) -> NodeId {
-        self.node(head, operands)
     }
 }
 
@@ -77,81 +66,49 @@ impl Obstacle {
 }
 
 /// The rule for `node`, or the premise of it that fails. There is neither unless the node's receiver is an object.
-pub(super) fn rule_at(table: &ClassTable, graph: &Graph, node: NodeId) -> Option<Result<Rule, Obstacle>> {
-    let receiver = graph.receiver(node)?;
+pub(super) fn rule_at(table: &ClassTable, graph: &Graph, node: NodeId) -> Option<Result<Redex, Obstacle>> {
+    let (head, receiver) = (graph.head(node), graph.receiver(node)?);
     let Head::New(class) = graph.head(receiver) else { return None };
-    Some(match graph.head(node) {
-        Head::Field(name) => match graph.operands(receiver).len() {
+    let Some(redex) = Reducibility::of(table, head, Head::New(class)).redex() else {
+        let Head::Cast(target) = head else { return None };
+        return Some(Err(Obstacle::FailedCast { class, target }));
+    };
+    Some(match redex {
+        Redex::Field { class, name } => match graph.operands(receiver).len() {
             _ if table.field(class, name).is_none() => Err(Obstacle::NoField { class, name }),
             given if given != table.field_count(class) => Err(Obstacle::FieldCount { class, given }),
-            _ => Ok(Rule::Field),
+            _ => Ok(redex),
         },
-        Head::Invoke(name) => {
+        Redex::Invoke { class, name } => {
             let given = graph.operands(node).len() - 1;
             match table.method(class, name).map(|method| method.parameters().len()) {
                 None => Err(Obstacle::NoMethod { class, name }),
                 Some(wanted) if wanted != given => Err(Obstacle::ParameterCount { name, wanted, given }),
-                Some(_) => Ok(Rule::Invoke),
+                Some(_) => Ok(redex),
             }
         }
-        Head::Cast(target) if table.is_subclass(class, target) => Ok(Rule::Cast),
-        Head::Cast(target) => Err(Obstacle::FailedCast { class, target }),
-        _ => return None,
+        Redex::Cast => Ok(redex),
+        // The books have neither.
+        Redex::Assign { .. } | Redex::Omega => return None,
     })
 }
 
 pub(super) fn reducibility(table: &ClassTable, graph: &Graph, node: NodeId) -> Reducibility {
     match rule_at(table, graph, node) {
-        Some(Ok(rule)) => Reducibility::Redex(rule),
+        Some(Ok(redex)) => Reducibility::Redex(redex),
         Some(Err(_)) => Reducibility::Stuck,
         None => Reducibility::Inert,
     }
 }
 
-/// What a redex becomes.
-pub(super) fn contract(table: &ClassTable, store: &mut impl Store, redex: NodeId) -> NodeId {
-    let graph = store.graph();
-    let object = graph.operands(redex)[0];
-    let result = match (graph.head(redex), graph.head(object)) {
-        (Head::Field(name), Head::New(class)) => r_field(table, graph, object, class, name),
-        (Head::Invoke(name), Head::New(class)) => r_invk(table, store, redex, class, name),
-        _ => Some(r_cast(object)),
-    };
-    result.expect("a redex has the member that it names")
-}
-
-/// If `fields(C) = C̄ f̄`, then `new C(ē).fᵢ → eᵢ`.
-fn r_field(table: &ClassTable, graph: &Graph, object: NodeId, class: ClassId, name: Name) -> Option<NodeId> {
-    graph.operands(object).get(table.field(class, name)?.slot).copied()
-}
-
-/// If `mbody(m, C) = x̄.e₀`, then `new C(ē).m(d̄) → [d̄/x̄, new C(ē)/this]e₀`.
-fn r_invk(table: &ClassTable, store: &mut impl Store, call: NodeId, class: ClassId, name: Name) -> Option<NodeId> {
-    let (body, mut operands) = (&table.method(class, name)?.body, Vec::new());
-    let mut copies = body.bottom_up(|node, copies: &[NodeId]| match body.head(node) {
-        // A body's variables are `this` and then the parameters, just as a call's operands are.
-        Head::Var(variable) => store.graph().operands(call)[variable as usize],
-        head => {
-            operands.clear();
-            operands.extend(body.operands(node).iter().map(|operand| copies[operand.index()]));
-            store.make(head, body.span(node), &operands)
-        }
-    });
-    copies.pop()
-}
-
-/// If `C <: D`, then `(D) new C(ē) → new C(ē)`.
-fn r_cast(object: NodeId) -> NodeId {
-    object
+/// What `node`, which is a redex, becomes.
+pub(super) fn contract(table: &ClassTable, trees: &mut impl Trees, node: NodeId) -> NodeId {
+    let (graph, operands) = (trees.graph(), trees.graph().operands(node).to_vec());
+    let redex = Reducibility::of(table, graph.head(node), graph.head(operands[0])).redex();
+    rules::contract(table, trees, redex.expect("only a redex is contracted"), &operands)
 }
 
 /// The five congruence rules at once: the node of `turn`, with `reduct` in the place of that operand.
-pub(super) fn congruence(store: &mut impl Store, Turn { node, operand }: Turn, reduct: NodeId) -> NodeId {
-    let graph = store.graph();
-    if graph.operands(node)[operand] == reduct {
-        return node;
-    }
-    let (head, span, mut operands) = (graph.head(node), graph.span(node), graph.operands(node).to_vec());
-    operands[operand] = reduct;
-    store.make(head, span, &operands)
+pub(super) fn congruence(trees: &mut impl Trees, Turn { node, operand }: Turn, reduct: NodeId) -> NodeId {
+    if trees.operand(node, operand) == reduct { node } else { trees.with_operand(node, operand, reduct) }
 }

@@ -9,7 +9,7 @@ use crate::{
     machine::{
         Limit, Limits, Machine, Options, Snapshot, Status, Trace,
         clock::Instant,
-        trace::{Origin, STEPWISE_STEPS},
+        trace::{Origin, Shorter},
     },
     program::{
         Term,
@@ -49,8 +49,10 @@ pub struct Reduction {
     legs: Vec<Leg>,
     limits: Limits,
     current: Snapshot,
-    /// The run that gave `current`, which keeps the nodes' identities from one step to the next.
+    /// The run that gave `current`, which keeps the nodes' ids from one step to the next.
     trace: Option<Trace>,
+    /// The step at which its reference machine took over. Doing so there again gives the same ids.
+    taken_over: Option<u64>,
     checkpoints: Checkpoints,
 }
 
@@ -105,6 +107,7 @@ impl Reduction {
             legs: vec![leg],
             limits: limits.clone(),
             current,
+            taken_over: trace.taken_over(),
             trace: Some(trace),
             checkpoints: Checkpoints::default(),
         })
@@ -193,12 +196,13 @@ impl Reduction {
 
     fn arrive(&mut self, trace: Trace) -> Result<(), Limit> {
         let (current, trace) = first_of(trace)?;
-        (self.current, self.trace) = (current, Some(trace));
+        (self.current, self.taken_over, self.trace) = (current, trace.taken_over(), Some(trace));
         Ok(())
     }
 
     fn begin(&mut self, leg: Leg) -> Result<(), Limit> {
-        self.arrive(Trace::from_origin(leg.origin.clone(), leg.options, &self.limits.clone().steps(u64::MAX)))?;
+        let machine = leg.origin.machine(leg.options);
+        self.arrive(Trace::beside(machine, leg.origin.clone(), &self.limits.clone().steps(u64::MAX)))?;
         self.checkpoints.forget_from(leg.origin.number());
         self.legs.pop_if(|last| last.origin.number() == leg.origin.number());
         self.legs.push(leg);
@@ -215,22 +219,16 @@ impl Reduction {
 
     /// A trace whose next snapshot is step `number` of `leg`, or its last.
     fn trace_from(&mut self, leg: usize, number: u64, start: Instant) -> Result<Trace, Limit> {
-        let (Leg { origin, options }, limits) = (&self.legs[leg], self.limits.clone().steps(u64::MAX));
-        if number - origin.number() <= STEPWISE_STEPS {
-            let mut trace = Trace::from_origin(origin.clone(), *options, &limits);
-            trace.skip_to(number);
-            return Ok(trace);
+        let Leg { origin, options } = self.legs[leg].clone();
+        let takeovers = origin.takeovers(options, number, self.taken_over);
+        let (machine, status) = self.machine_at(leg, takeovers.first().copied().unwrap_or(number), start);
+        if let Status::Limit(limit @ (Limit::Memory | Limit::Time | Limit::Interrupt)) = status {
+            return Err(limit);
         }
-        let (machine, status) = self.machine_at(leg, number - 1, start);
-        match status {
-            Status::Limit(Limit::Steps) => Ok(Trace::after(machine, &limits)),
-            Status::Limit(limit) => Err(limit),
-            _ => {
-                let last = machine.steps();
-                drop(machine);
-                self.trace_from(leg, last, start)
-            }
-        }
+        let mut trace = Trace::beside(machine, origin, &self.limits.clone().steps(u64::MAX));
+        let Err(Shorter { last_step }) = trace.enter(&takeovers) else { return Ok(trace) };
+        drop(trace);
+        self.trace_from(leg, last_step, start)
     }
 }
 

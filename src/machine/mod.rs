@@ -1,4 +1,4 @@
-//! The graph-reduction machine: one heap and one set of rules, under any strategy.
+//! The fast engine, which is the public [`Machine`]. It takes the steps of the [reference machine](crate::reference), sooner.
 //!
 //! It is an eval/apply machine in the manner of GHC's STG. Its state is a heap, a stack of frames, and the *focus*, which is
 //! the node that is being evaluated. Unlike the STG machine it counts every step of the calculus, and can stop after any one.
@@ -6,12 +6,13 @@
 //! | folder | its job |
 //! |---|---|
 //! | `heap` | how nodes, thunks and frames are laid out, and the collector; start at `word.rs` |
-//! | `rules` | the reduction rules, on plain nodes; this is the reference |
+//! | `plain` | steps on plain nodes, by [the rules](crate::rules) |
 //! | `strategy` | where to apply the rules next |
 //! | `code` | compiled methods, their interpreter, and native code; start at `block.rs` |
 //! | `readback` | from the machine's state back to a term |
 //! | `control`, `counts` | what a run may do, and what it has cost |
-//! | `trace`, `demand` | watching every step, and evaluating only what is asked for |
+//! | `trace` | watching every step, on the reference machine |
+//! | `demand` | evaluating only what is asked for |
 //!
 //! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. A node
 //! that has been contracted is an *indirection* to its result, which is how the result is shared. Thunks and black holes
@@ -35,17 +36,17 @@ use self::{
     control::{breakpoints, effort},
     counts::{census::Census, profile},
     coverage::Coverage,
-    heap::{Heap, Redex, Roots, shapes::Shapes, word::Ref},
+    heap::{Heap, RedexAt, Roots, shapes::Shapes, word::Ref},
     plain::{
         bodies::{Bases, Bodies},
         members::Members,
     },
     readback::{Cursor, Readback},
     strategy::{Scheduler, Spine, scheduler, walker},
-    trace::Identities,
 };
 use crate::{
     program::{Scope, Term, dialect::Typing, table::MethodId},
+    reference::Evaluation,
     rules::{Reducibility, step::Step, stuck},
     syntax::diagnostic::Diagnostic,
     term::{graph::Graph, print::MAX_WRITTEN},
@@ -120,17 +121,15 @@ pub struct Machine {
 struct ExternalRoots {
     spine: Option<Spine>,
     scheduler: Option<Box<Scheduler>>,
-    identities: Option<Identities>,
     handles: Vec<Ref>,
 }
 
 impl Roots for (&mut Ref, &mut ExternalRoots) {
     fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
-        let (focus, ExternalRoots { spine, scheduler, identities, handles }) = self;
+        let (focus, ExternalRoots { spine, scheduler, handles }) = self;
         scheduler.iter_mut().for_each(|scheduler| scheduler.forward(forward));
         **focus = forward(**focus);
         spine.iter_mut().for_each(|spine| spine.forward(forward));
-        identities.iter_mut().for_each(|identities| identities.forward(forward));
         handles.iter_mut().for_each(|node| *node = forward(*node));
     }
 }
@@ -178,7 +177,7 @@ impl Machine {
 
     fn started(mut self, term: &Term) -> Machine {
         match self.load(&term.graph) {
-            Ok(_) => self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
+            Ok(()) => self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
             Err(OutOfMemory(_)) => self.unloaded = Some(term.clone()),
         }
         self
@@ -188,10 +187,10 @@ impl Machine {
         // No public item gives out such a term. This keeps it so, since compiled code does not check its accesses.
         assert!(term.table().dialect.typing == Typing::Checked, "an untyped term must not reach the machine");
         let Options { strategy, measure_peak, collect_always, .. } = options;
-        let walks = strategy.walks();
+        let (walks, evaluation) = (strategy.evaluation().is_some(), strategy.evaluation().unwrap_or(Evaluation::Need));
         let mut heap = Heap::new(Shapes::new(term.table()), walks);
         heap.policy.eager = collect_always;
-        heap.policy.has_updates = strategy == Strategy::Lazy;
+        heap.policy.has_updates = walks && evaluation.updates_thunks();
         heap.policy.peak_live = term.graph.len() as u64;
         heap.set_max_memory(Limits::default().memory);
         let mut machine = Machine {
@@ -201,7 +200,7 @@ impl Machine {
             heap,
             focus: 0,
             external: ExternalRoots::default(),
-            code: Code::new(strategy),
+            code: Code::new(evaluation),
             native: Native::new(options.native_after).filter(|_| options.engine == Engine::Native && !options.profile),
             compiles: walks && options.engine != Engine::Rules,
             bodies: Bodies::default(),
@@ -222,8 +221,8 @@ impl Machine {
         machine
     }
 
-    /// Builds `graph` as the focus, and gives the address of each node.
-    fn load(&mut self, graph: &Graph) -> Result<Vec<Ref>, OutOfMemory> {
+    /// Builds `graph` as the focus.
+    fn load(&mut self, graph: &Graph) -> Result<(), OutOfMemory> {
         let probes =
             self.coverage.as_ref().map_or(Vec::new(), |coverage| coverage.headers(graph, &mut self.heap.shapes));
         // A sixteenth of the addresses is kept for what the next step makes.
@@ -236,9 +235,9 @@ impl Machine {
             probes.get(node.index()).copied().flatten().map_or(made, |probe| self.heap.alloc(probe, &[made]))
         });
         self.focus = addresses[graph.root().index()];
-        let works_on_head = matches!(self.options.strategy, Strategy::Lazy | Strategy::Name);
-        self.external.spine = (self.options.target == Target::Head && !works_on_head).then(|| Spine::new(self.focus));
-        Ok(addresses)
+        let is_watched = self.options.target == Target::Head && !self.works_on_head_first();
+        self.external.spine = is_watched.then(|| Spine::new(self.focus));
+        Ok(())
     }
 
     /// Reduces until the target or a limit is reached. A run that needs just the allowed steps is not at the limit.
@@ -348,7 +347,7 @@ impl Machine {
         let allowance = Allowance::new(self, steps.min(due.saturating_sub(self.stats.steps)));
         let pause = if self.external.scheduler.is_some() {
             scheduler::schedule(self, allowance)?
-        } else if self.options.strategy == Strategy::Strict && self.stuck.is_some() {
+        } else if self.code.is_strict() && self.stuck.is_some() {
             Pause::Done
         } else {
             walker::walk(self, allowance)?
@@ -361,12 +360,15 @@ impl Machine {
         Ok(pause)
     }
 
+    fn works_on_head_first(&self) -> bool {
+        self.options.strategy.evaluation().is_some_and(|evaluation| !evaluation.is_strict())
+    }
+
     fn final_status(&mut self) -> Status {
-        let is_head = match self.options.strategy {
-            Strategy::Lazy | Strategy::Name => {
-                self.options.target == Target::Head && Spine::new(self.focus).is_head_normal(&mut self.heap)
-            }
-            _ => self.has_reached_head(),
+        let is_head = if self.works_on_head_first() {
+            self.options.target == Target::Head && Spine::new(self.focus).is_head_normal(&mut self.heap)
+        } else {
+            self.has_reached_head()
         };
         match self.stuck {
             _ if is_head => Status::Head,
@@ -409,7 +411,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn redex(&mut self, node: Ref) -> Option<Redex> {
+    fn redex(&mut self, node: Ref) -> Option<RedexAt> {
         self.heap.redex(&self.scope.table, node)
     }
 
@@ -432,7 +434,12 @@ impl Machine {
         self.term_of(view.read(root, budget).0)
     }
 
-    /// The same for the approximant, which can be small where the term is far too large to read.
+    /// The term, unless it has more than `budget` nodes.
+    fn whole_term(&self, budget: usize) -> Option<Term> {
+        self.unloaded.is_none().then(|| self.term_within(budget)).filter(|term| term.graph.is_whole())
+    }
+
+    /// About `budget` nodes of the approximant, which can be small where the term is far too large to read.
     pub fn approximant_within(&self, budget: usize) -> Term {
         if let Some(term) = &self.unloaded {
             return term.approximant();

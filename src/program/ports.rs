@@ -31,7 +31,9 @@ impl<'a> Ports<'a> {
                     method.variables.iter().map(|v| v.name.as_str()).collect()
                 })
             }
-            _ => vec!["this"; operands.len()],
+            Head::Var(_) | Head::Null | Head::Omega | Head::Field(_) | Head::Cast(_) | Head::Elided => {
+                vec!["this"; operands.len()]
+            }
         }
     }
 

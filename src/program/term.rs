@@ -131,8 +131,13 @@ impl Term {
 
     /// Whether this is a head normal form: an object, `null`, or a variable under accesses, assignments, calls and casts.
     pub fn is_head_normal_form(&self) -> bool {
-        matches!(self.graph.head(self.graph.root()), Head::New(_) | Head::Null)
-            || self.graph.spine(self.graph.root()).any(|node| matches!(self.graph.head(node), Head::Var(_)))
+        match self.graph.head(self.graph.root()) {
+            Head::New(_) | Head::Null | Head::Var(_) => true,
+            Head::Omega | Head::Elided => false,
+            Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => {
+                self.graph.spine(self.graph.root()).any(|node| matches!(self.graph.head(node), Head::Var(_)))
+            }
+        }
     }
 
     /// The direct approximation order `⊑`: whether this is `other` with Ω for some of its parts.

@@ -3,7 +3,7 @@
 use crate::{
     machine::{Snapshot, Status},
     program::Term,
-    rules::stuck,
+    rules::{Redex, step::Step, stuck},
     syntax::{diagnostic::listed, source::Span},
     term::{
         graph::{Head, NodeId},
@@ -76,7 +76,7 @@ fn between_dots(mut pieces: Vec<Piece>) -> Vec<Piece> {
 
 /// The next step in plain words. Names stand between backticks.
 pub(crate) fn sentence(snapshot: &Snapshot) -> String {
-    let (term, table) = (&snapshot.term, snapshot.term.table());
+    let term = &snapshot.term;
     let Some((redex, step)) = &snapshot.next else {
         return match (snapshot.end, term.why_stuck()) {
             (Some(Status::Head), _) => "The term is a head normal form, so the run stops here.".into(),
@@ -85,41 +85,41 @@ pub(crate) fn sentence(snapshot: &Snapshot) -> String {
             _ => "No redex is left: this is the normal form.".into(),
         };
     };
-    let what = match (step.method(), step.head, step.receiver) {
-        (Some(method), ..) => {
-            let names = listed(method.variables.iter().map(|variable| format!("`{}`", variable.name)));
-            let names = names.rsplit_once(", ").map_or(names.clone(), |(first, last)| format!("{first} and {last}"));
-            format!("The call becomes the body of `{}`, with {names} filled in", table.method_name(method))
-        }
-        (_, Head::Field(name), Head::New(class)) => {
-            format!(
-                "The access becomes what the `{}` object holds in its field `{}`",
-                table.class_name(class),
-                table.text(name)
-            )
-        }
-        (_, Head::Assign(name), Head::New(class)) => {
-            format!(
-                "The assignment becomes a copy of the `{}` object with a new `{}`",
-                table.class_name(class),
-                table.text(name)
-            )
-        }
-        (_, Head::Cast(target), Head::New(class)) if class == target => {
-            format!("The cast succeeds and falls away, since the object was made by `new {}`", table.class_name(class))
-        }
-        (_, Head::Cast(target), Head::New(class)) => {
-            format!(
-                "The cast succeeds and falls away, since the object's class `{}` is a subclass of `{}`",
-                table.class_name(class),
-                table.class_name(target)
-            )
-        }
-        (_, _, Head::Null) => "The cast falls away, since `null` has every class".into(),
-        _ => "Nothing is known of Ω, so whatever is done to it is Ω too".into(),
-    };
+    let what = what_it_does(step);
     match term.graph.uses()[redex.index()] {
         uses @ 2.. => format!("{what}; it is shared, so this one step serves {}.", counted(uses, "use")),
         _ => format!("{what}."),
+    }
+}
+
+/// A step in a sentence, without its full stop.
+fn what_it_does(step: &Step) -> String {
+    let table = step.table();
+    match step.redex {
+        Redex::Invoke { .. } => {
+            let variables = step.method().into_iter().flat_map(|method| &method.variables);
+            let names = listed(variables.map(|variable| format!("`{}`", variable.name)));
+            let names = names.rsplit_once(", ").map_or(names.clone(), |(first, last)| format!("{first} and {last}"));
+            format!("The call becomes the body of `{}`, with {names} filled in", step.member())
+        }
+        Redex::Field { class, name } => {
+            let (class, name) = (table.class_name(class), table.text(name));
+            format!("The access becomes what the `{class}` object holds in its field `{name}`")
+        }
+        Redex::Assign { class, name } => {
+            let (class, name) = (table.class_name(class), table.text(name));
+            format!("The assignment becomes a copy of the `{class}` object with a new `{name}`")
+        }
+        Redex::Cast => {
+            let (Head::Cast(target), Head::New(class)) = (step.head, step.receiver) else {
+                return "The cast falls away, since `null` has every class".into();
+            };
+            let reason = match (table.class_name(class), table.class_name(target)) {
+                (class, target) if class == target => format!("the object was made by `new {class}`"),
+                (class, target) => format!("the object's class `{class}` is a subclass of `{target}`"),
+            };
+            format!("The cast succeeds and falls away, since {reason}")
+        }
+        Redex::Omega => "Nothing is known of Ω, so whatever is done to it is Ω too".into(),
     }
 }

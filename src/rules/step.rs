@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use super::Reducibility;
+use super::{Redex, Reducibility};
 use crate::{
     program::{
         Scope, Term,
@@ -29,7 +29,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Step {
     scope: Arc<Scope>,
-    rule: Rule,
+    pub(crate) redex: Redex,
     pub(crate) head: Head,
     pub(crate) receiver: Head,
     /// Where the redex's member or cast is written.
@@ -48,18 +48,18 @@ pub(crate) struct Occurrence {
 impl Step {
     /// The step at a node with this head and receiver, if it is a redex.
     pub(crate) fn at(scope: &Arc<Scope>, head: Head, site: Span, receiver: Head) -> Option<Step> {
-        let rule = Reducibility::of(&scope.table, head, receiver).rule()?;
-        Some(Step { scope: scope.clone(), rule, head, receiver, site, occurrence: None })
+        let redex = Reducibility::of(&scope.table, head, receiver).redex()?;
+        Some(Step { scope: scope.clone(), redex, head, receiver, site, occurrence: None })
     }
 
     /// The rule.
     pub fn rule(&self) -> Rule {
-        self.rule
+        self.redex.rule()
     }
 
     /// The name of the rule, which under a book is the book's.
     pub(crate) fn rule_name(&self) -> &'static str {
-        self.table().dialect.book.map_or(self.rule.name(), |book| book.computation_rule(self.head))
+        self.table().dialect.book.map_or(self.rule().name(), |book| book.computation_rule(self.head))
     }
 
     /// The book's rules that derive this step, from the outermost to the one that contracts.
@@ -92,21 +92,22 @@ impl Step {
 
     /// The method that runs, for an `invoke`.
     pub(crate) fn method(&self) -> Option<&Method> {
-        let (Head::Invoke(name), Head::New(class)) = (self.head, self.receiver) else { return None };
-        self.table().method(class, name)
+        self.redex.method(self.table())
     }
 
     /// The method that runs, as `Succ.add`; the field, as `Succ.pred`; or the cast, as `(Succ)`.
     pub fn member(&self) -> String {
         let table = self.table();
-        match (self.method(), self.head, self.receiver) {
-            (Some(method), ..) => table.method_name(method),
-            (_, Head::Cast(class), _) => format!("({})", table.class_name(class)),
-            (_, Head::Field(name) | Head::Assign(name) | Head::Invoke(name), receiver) => {
-                let owner = if let Head::New(class) = receiver { table.class_name(class) } else { "Ω" };
+        if let Some(method) = self.method() {
+            return table.method_name(method);
+        }
+        match self.head {
+            Head::Cast(class) => format!("({})", table.class_name(class)),
+            Head::Field(name) | Head::Assign(name) | Head::Invoke(name) => {
+                let owner = if let Head::New(class) = self.receiver { table.class_name(class) } else { "Ω" };
                 format!("{owner}.{}", table.text(name))
             }
-            _ => String::new(),
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => String::new(),
         }
     }
 

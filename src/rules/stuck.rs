@@ -32,7 +32,9 @@ pub(crate) fn explain(term: &Term, node: NodeId) -> Diagnostic {
             let (class, target) = (table.class_name(class), table.class_name(target));
             Message::error(span, format!("failed cast: `{class}` is not a subclass of `{target}`"))
         }
-        _ => Message::error(span, "no rule applies"),
+        (Head::Cast(_) | Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided, _) => {
+            Message::error(span, "no rule applies")
+        }
     };
     message.label(label).within(&term.scope.sources)
 }

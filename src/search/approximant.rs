@@ -54,7 +54,14 @@ impl Search<'_> {
         spine.reverse();
         let mut needs = match self.evaluator.graph().head(value) {
             Head::New(class) => self.field_demands(class, &demands),
-            _ => self.argument_demands(&spine, &demands)?,
+            Head::Var(_)
+            | Head::Null
+            | Head::Omega
+            | Head::Field(_)
+            | Head::Assign(_)
+            | Head::Invoke(_)
+            | Head::Cast(_)
+            | Head::Elided => self.argument_demands(&spine, &demands)?,
         }
         .into_iter();
         let mut covered = None;

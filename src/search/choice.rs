@@ -124,7 +124,9 @@ impl Search<'_> {
             }
             Head::Field(name) => (self.table.field(inner.class, name).map(|field| field.class), results(name)),
             Head::Invoke(name) => (self.table.method(inner.class, name).map(|method| method.result), results(name)),
-            _ => (Some(inner.class), inner.singles.clone()),
+            Head::Null | Head::Omega | Head::New(_) | Head::Assign(_) | Head::Cast(_) | Head::Elided => {
+                (Some(inner.class), inner.singles.clone())
+            }
         };
         let singles = distinct(predicates.into_iter().flat_map(|predicate| self.store.parts(predicate)).copied());
         self.choices

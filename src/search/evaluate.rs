@@ -11,6 +11,8 @@ use crate::{
     approx::{self, Divergence},
     machine::Limit,
     predicate::store::Pred,
+    program::table::Method,
+    rules::{self, Reducibility, Store},
     syntax::source::Span,
     term::{
         graph::{Graph, Head, NodeId},
@@ -71,18 +73,32 @@ impl Evaluator {
 
     /// The term for each node of `graph`.
     pub(super) fn substitute(&mut self, graph: &Graph, values: &[NodeId]) -> Vec<NodeId> {
-        let terms = self.terms.substituted(graph, |variable| Some(values[variable as usize]));
+        let terms = rules::substitute(&mut self.terms, graph, values);
         self.spans.resize(self.len(), Span::NOWHERE);
         for node in graph.nodes().rev().filter(|&node| !matches!(graph.head(node), Head::Var(_))) {
             self.spans[terms[node.index()].index()] = graph.span(node);
         }
         terms
     }
+}
 
-    pub(super) fn with_operand(&mut self, term: NodeId, index: usize, operand: NodeId) -> NodeId {
-        let mut operands = self.graph().operands(term).to_vec();
-        operands[index] = operand;
-        self.terms.node(self.graph().head(term), &operands)
+impl Store for Evaluator {
+    type Node = NodeId;
+
+    fn operand(&mut self, term: NodeId, index: usize) -> NodeId {
+        self.terms.operand(term, index)
+    }
+
+    fn build(&mut self, head: Head, place: Span, operands: &[NodeId]) -> NodeId {
+        self.terms.build(head, place, operands)
+    }
+
+    fn with_operand(&mut self, term: NodeId, index: usize, operand: NodeId) -> NodeId {
+        self.terms.with_operand(term, index, operand)
+    }
+
+    fn body(&mut self, method: &Method, values: &[NodeId]) -> NodeId {
+        self.substitute(&method.body, values)[method.body.root().index()]
     }
 }
 
@@ -183,26 +199,25 @@ impl Search<'_> {
     fn apply(&mut self, access: NodeId, receiver: NodeId, reading: Reading) -> Found<Option<NodeId>> {
         self.tick()?;
         let (table, graph) = (self.table, self.evaluator.graph());
-        Ok(match (graph.head(access), graph.head(receiver)) {
-            (Head::Cast(_), _) => return Err(Fail::Cast(self.evaluator.span(access))),
-            (_, Head::Null) => return Err(self.null_dereference(access)),
-            (Head::Field(name), head) if reading == Reading::Predicates || matches!(head, Head::New(_)) => {
-                match self.source(receiver, name) {
-                    Source::Term(field) => Some(field),
-                    Source::Entries(_) => None,
+        let head = graph.head(access);
+        if let Head::Cast(_) = head {
+            return Err(Fail::Cast(self.evaluator.span(access)));
+        }
+        Ok(match Reducibility::of(table, head, graph.head(receiver)) {
+            Reducibility::Stuck => return Err(self.null_dereference(access)),
+            Reducibility::Redex(redex) => {
+                let operands = [&[receiver], &graph.operands(access)[1..]].concat();
+                Some(rules::contract(table, &mut self.evaluator, redex, &operands))
+            }
+            Reducibility::Inert => {
+                if let (Head::Field(name), Reading::Predicates) = (head, reading)
+                    && let Source::Term(field) = self.source(receiver, name)
+                {
+                    Some(field)
+                } else {
+                    None
                 }
             }
-            (Head::Assign(name), Head::New(class)) => {
-                let value = graph.operands(access)[1];
-                table.field(class, name).map(|field| self.evaluator.with_operand(receiver, field.slot, value))
-            }
-            (Head::Invoke(name), Head::New(class)) => {
-                let values = [&[receiver], &graph.operands(access)[1..]].concat();
-                table
-                    .method(class, name)
-                    .map(|method| self.evaluator.substitute(&method.body, &values)[method.body.root().index()])
-            }
-            _ => None,
         })
     }
 
@@ -210,16 +225,16 @@ impl Search<'_> {
     pub(super) fn source(&self, mut value: NodeId, name: Name) -> Source {
         let graph = self.evaluator.graph();
         loop {
-            match (graph.head(value), graph.operands(value)) {
-                (Head::Assign(assigned), &[_, new]) if assigned == name => return Source::Term(new),
-                (Head::Assign(_), &[old, _]) => value = old,
-                (Head::New(class), fields) => {
-                    return self
-                        .table
-                        .field(class, name)
-                        .map_or(Source::Entries(value), |field| Source::Term(fields[field.slot]));
+            let operands = graph.operands(value);
+            match graph.head(value) {
+                Head::Assign(assigned) if assigned == name => return Source::Term(operands[1]),
+                Head::Assign(_) => value = operands[0],
+                Head::New(class) => {
+                    let field = self.table.field(class, name);
+                    return field.map_or(Source::Entries(value), |field| Source::Term(operands[field.slot]));
                 }
-                _ => return Source::Entries(value),
+                Head::Var(_) | Head::Null | Head::Omega | Head::Elided => return Source::Entries(value),
+                Head::Field(_) | Head::Invoke(_) | Head::Cast(_) => return Source::Entries(value),
             }
         }
     }

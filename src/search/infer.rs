@@ -109,7 +109,13 @@ impl Search<'_> {
         let own = match self.evaluator.graph().head(value) {
             Head::Null => return Ok(Shape::Null),
             Head::New(own) => own,
-            _ => self.offers(value).class,
+            Head::Var(_)
+            | Head::Omega
+            | Head::Field(_)
+            | Head::Assign(_)
+            | Head::Invoke(_)
+            | Head::Cast(_)
+            | Head::Elided => self.offers(value).class,
         };
         let (system, mut parts) = (self.languages.system, Vec::new());
         for field in

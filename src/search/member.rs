@@ -12,6 +12,7 @@ use crate::{
         store::{Pred, PredicateEntry},
     },
     program::table::Method,
+    rules::Store,
     term::{
         graph::{Head, NodeId},
         names::Name,

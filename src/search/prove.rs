@@ -174,7 +174,9 @@ impl<'a> Search<'a> {
             }
             Head::New(class) => self.object(at, class, &operands, demands)?,
             Head::Assign(name) => self.assignment(at, &operands, name, demands)?,
-            _ => return Err(self.wrong_kind(at, demands[0])),
+            Head::Var(_) | Head::Null | Head::Omega | Head::Cast(_) | Head::Elided => {
+                return Err(self.wrong_kind(at, demands[0]));
+            }
         };
         Ok(demands.iter().map(|&demand| self.join(at, demand, &proofs)).collect())
     }

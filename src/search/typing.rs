@@ -71,7 +71,7 @@ impl<'a> Subject<'a> {
                     [receiver].into_iter().chain(method.parameters().iter().map(|p| p.class)).collect(),
                 ))
             }
-            _ => None,
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Cast(_) | Head::Elided => None,
         };
         match head {
             Head::Null => Some((Inference::TNull, wanted, Vec::new())),

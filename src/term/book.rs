@@ -4,6 +4,9 @@ use std::fmt;
 
 use super::graph::Head;
 
+/// For a form that the books lack, or that takes no step.
+const NO_RULE: &str = "no rule";
+
 /// A textbook whose rules a program is held to. See [`Input::book`](crate::Input::book).
 ///
 /// Both have FJ alone, with no `null`, Ω or assignment, and their terms are trees. They type alike, and differ in the order
@@ -52,7 +55,8 @@ impl Book {
         match head {
             Head::Field(_) => self.pick("E-ProjNew", "R-Field"),
             Head::Invoke(_) => self.pick("E-InvkNew", "R-Invk"),
-            _ => self.pick("E-CastNew", "R-Cast"),
+            Head::Cast(_) => self.pick("E-CastNew", "R-Cast"),
+            Head::Assign(_) | Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => NO_RULE,
         }
     }
 
@@ -63,7 +67,8 @@ impl Book {
             Head::Invoke(_) if operand == 0 => self.pick("E-Invk-Recv", "RC-Invk-Recv"),
             Head::Invoke(_) => self.pick("E-Invk-Arg", "RC-Invk-Arg"),
             Head::New(_) => self.pick("E-New-Arg", "RC-New-Arg"),
-            _ => self.pick("E-Cast", "RC-Cast"),
+            Head::Cast(_) => self.pick("E-Cast", "RC-Cast"),
+            Head::Assign(_) | Head::Var(_) | Head::Null | Head::Omega | Head::Elided => NO_RULE,
         }
     }
 }

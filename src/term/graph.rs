@@ -10,9 +10,11 @@ use crate::syntax::source::Span;
 /// A budget of nodes allows this many edges for each, which take about a third as much memory again.
 const EDGES_PER_NODE: usize = 4;
 /// So many nodes are read however wide they are, which is enough to name a term in a message.
-const ALWAYS_OPENED: usize = 64;
+pub(crate) const ALWAYS_OPENED: usize = 64;
 
 /// A node without its operands. An access, assignment, call or cast has its receiver as operand 0.
+///
+/// A `match` on this lists its cases and has no `_`, so that the compiler finds each place that a new form touches.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
     /// An index into the variables in scope. In a method body these are `this`, then the parameters.
@@ -30,7 +32,10 @@ pub(crate) enum Head {
 
 impl Head {
     pub(crate) fn has_receiver(self) -> bool {
-        matches!(self, Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_))
+        match self {
+            Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => true,
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => false,
+        }
     }
 }
 

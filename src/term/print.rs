@@ -315,7 +315,13 @@ impl<'a> Walk<'a, '_> {
                         text(&[" = "], out);
                         out.push(Task::Node(operands[1], depth, Position::Free));
                     }
-                    _ => {}
+                    Head::Var(_)
+                    | Head::Null
+                    | Head::Omega
+                    | Head::New(_)
+                    | Head::Field(_)
+                    | Head::Cast(_)
+                    | Head::Elided => {}
                 }
                 out.extend(power);
             }

@@ -125,18 +125,21 @@ impl Builder<'_> {
         // An assignment keeps its object's class.
         let origins = body.bottom_up(|node, origins: &[Head]| match body.head(node) {
             Head::Assign(_) => origins[body.operands(node)[0].index()],
-            head => head,
+            head @ (Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided) => head,
+            head @ (Head::Field(_) | Head::Invoke(_) | Head::Cast(_)) => head,
         });
         let target = |node| {
             let (Head::Invoke(name), receiver) = (body.head(node), body.receiver(node)?.index()) else { return None };
-            match (origins[receiver], &types[receiver]) {
-                (Head::Null | Head::Omega, _) => None,
+            match origins[receiver] {
+                Head::Null | Head::Omega => None,
                 // This body is running, so the object's class has no other of its name.
-                (Head::Var(0), _) if name == method.name => Some(method.id.0 as usize),
-                (Head::New(class), _) => Some(self.table.method(class, name)?.id.0 as usize),
-                (_, &Type::One(Choice { class, or_below: false })) => self.dispatch(name, class),
-                // Only an access or a call on `null` or Ω has no least class.
-                _ => None,
+                Head::Var(0) if name == method.name => Some(method.id.0 as usize),
+                Head::New(class) => Some(self.table.method(class, name)?.id.0 as usize),
+                Head::Var(_) | Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) | Head::Elided => {
+                    // Only an access or a call on `null` or Ω has no least class.
+                    let Type::One(Choice { class, or_below: false }) = types[receiver] else { return None };
+                    self.dispatch(name, class)
+                }
             }
         };
         body.nodes().map(target).collect()

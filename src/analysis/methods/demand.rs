@@ -235,7 +235,13 @@ fn uses<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'a Demand>) -> V
                         .map(|(_, &operand)| operand),
                 );
             }
-            _ => pending.extend(body.operands(node)),
+            Head::Null
+            | Head::Omega
+            | Head::New(_)
+            | Head::Field(_)
+            | Head::Assign(_)
+            | Head::Cast(_)
+            | Head::Elided => pending.extend(body.operands(node)),
         }
     }
     uses
@@ -246,17 +252,20 @@ pub(crate) fn strictly<'a>(method: &Method, target: impl Fn(NodeId) -> Option<&'
     let body = &method.body;
     let is_object = body.bottom_up(|node, is_object: &[bool]| match body.head(node) {
         Head::Assign(_) => is_object[body.operands(node)[0].index()],
-        head => matches!(head, Head::Var(0) | Head::New(_)),
+        Head::Var(0) | Head::New(_) => true,
+        Head::Var(_) | Head::Null | Head::Omega | Head::Field(_) | Head::Invoke(_) | Head::Cast(_) | Head::Elided => {
+            false
+        }
     });
     body.bottom_up(|node, known: &[Strictly]| {
         let mut of_operands = body.operands(node).iter().map(|operand| known[operand.index()]);
         let early = of_operands.find(|&strictly| strictly != Strictly::NeverStuck);
-        early.unwrap_or(
-            match (body.head(node), body.receiver(node).is_none_or(|receiver| is_object[receiver.index()])) {
-                (Head::Cast(_), _) | (_, false) => Strictly::MayBeStuck,
-                (Head::Invoke(_), _) => target(node).map_or(Strictly::MayBeStuck, |demand| demand.strictly),
-                _ => Strictly::NeverStuck,
-            },
-        )
+        early.unwrap_or(match body.head(node) {
+            _ if body.receiver(node).is_some_and(|receiver| !is_object[receiver.index()]) => Strictly::MayBeStuck,
+            Head::Cast(_) => Strictly::MayBeStuck,
+            Head::Invoke(_) => target(node).map_or(Strictly::MayBeStuck, |demand| demand.strictly),
+            Head::Field(_) | Head::Assign(_) => Strictly::NeverStuck,
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => Strictly::NeverStuck,
+        })
     })
 }

@@ -30,6 +30,7 @@ use crate::{
 
 /// With `MAX_BODY`, this keeps every slot within a `Slot`.
 const MAX_VARIABLES: usize = 64;
+const NO_RULE: &str = "only a node with a receiver has a rule";
 const THIS: u32 = 0;
 // A node takes at most a header, a word of its user, and a probe of two words.
 const _: () = assert!(4 * MAX_BODY <= BLOCK_WORDS);
@@ -222,7 +223,8 @@ impl Compiler<'_> {
         match self.body.head(node) {
             Head::Invoke(name) => Guard::Method(name),
             Head::Cast(class) => Guard::Class(class.0..self.table.class(class).end),
-            _ => Guard::Object,
+            Head::Field(_) | Head::Assign(_) => Guard::Object,
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => unreachable!("{NO_RULE}"),
         }
     }
 
@@ -233,7 +235,8 @@ impl Compiler<'_> {
             Head::Invoke(name) => return (Op::call(name), None),
             Head::Field(_) => Block::field(self.slot(node)),
             Head::Cast(_) => Block::cast(),
-            _ => Block::assign(self.slot(node)),
+            Head::Assign(_) => Block::assign(self.slot(node)),
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => unreachable!("{NO_RULE}"),
         };
         (Op::rule(&frame.guard, &block), Some(block))
     }

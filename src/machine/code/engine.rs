@@ -51,7 +51,7 @@ impl Code {
         watch: Option<&mut dyn Watch>,
     ) -> Ref {
         assert!(heap.stack_margin >= self.stack_margin);
-        let (fuel, shares, copied_bits) = (fuel.min(MAX_FUEL), self.shares(), super::copied_bits(self.strategy));
+        let (fuel, shares, copied_bits) = (fuel.min(MAX_FUEL), self.shares(), super::copied_bits(self.evaluation));
         let (registers, bounds) = Registers::new(heap, &mut self.ops);
         let reading = Reading { meter: meter::with_fuel(fuel), ..Reading::default() };
         let is_watched = watch.is_some();
@@ -359,7 +359,8 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
                     Rule::Invoke => self.call(pc, header),
                     Rule::Field => self.field(pc),
                     Rule::Assign => self.assign(pc, header),
-                    _ => self.cast(pc, header),
+                    Rule::Cast => self.cast(pc, header),
+                    Rule::Omega => unreachable!("no frame has this rule, and the walker takes its steps"),
                 };
             }
             match self.force(header) {

@@ -31,13 +31,13 @@ use self::{
 };
 pub(super) use self::{engine::Watch, native::Native};
 use super::{
-    Strategy,
     coverage::Coverage,
     heap::{shapes::Shapes, word::NORMAL},
 };
 use crate::{
     deep::with_stack,
     program::table::{ClassTable, Method, MethodId},
+    reference::Evaluation,
 };
 
 /// The words that a marker, an update frame or the walker may push without asking.
@@ -62,7 +62,7 @@ struct Owned {
 
 #[derive(Clone)]
 pub(super) struct Code {
-    strategy: Strategy,
+    evaluation: Evaluation,
     ops: Vec<Op>,
     blocks: HashMap<EntryPoint, Owned>,
     frames: HashMap<EntryPoint, Frame>,
@@ -76,22 +76,22 @@ pub(super) struct Code {
 }
 
 /// The bits of an object's header that a copy with another field keeps. Only `strict` knows that field to be normal.
-fn copied_bits(strategy: Strategy) -> u32 {
-    if strategy == Strategy::Strict { u32::MAX } else { !NORMAL }
+fn copied_bits(evaluation: Evaluation) -> u32 {
+    if evaluation.is_strict() { u32::MAX } else { !NORMAL }
 }
 
 impl Code {
-    pub(super) fn new(strategy: Strategy) -> Self {
+    pub(super) fn new(evaluation: Evaluation) -> Self {
         let (ops, blocks, frames, methods, dispatch, breakpoints) = Default::default();
-        Self { strategy, ops, blocks, frames, methods, dispatch, stack_margin: STACK_SLACK, breakpoints }
+        Self { evaluation, ops, blocks, frames, methods, dispatch, stack_margin: STACK_SLACK, breakpoints }
     }
 
-    fn is_strict(&self) -> bool {
-        self.strategy == Strategy::Strict
+    pub(super) fn is_strict(&self) -> bool {
+        self.evaluation.is_strict()
     }
 
     pub(super) fn shares(&self) -> bool {
-        self.strategy != Strategy::Name
+        self.evaluation.shares()
     }
 
     /// Unlinks every method, if there are breakpoints. The others are linked again as they are called.

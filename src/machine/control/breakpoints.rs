@@ -3,16 +3,10 @@
 //! The engine finds a method only once it has been linked. A method with a breakpoint is never linked, so each call of
 //! it comes back to the walker, and all other calls cost what they always do.
 
-use crate::machine::{Machine, heap::Redex};
-use crate::term::graph::Head;
+use crate::{machine::Machine, rules::Redex};
 
 #[inline(always)]
 pub(in crate::machine) fn is_breakpoint(machine: &Machine, redex: Redex) -> bool {
-    if machine.code.breakpoints.is_empty() {
-        return false;
-    }
-    let (Head::Invoke(name), Head::New(class)) = (redex.head, redex.receiver_head) else {
-        return false;
-    };
-    machine.scope.table.method(class, name).is_some_and(|method| machine.code.breakpoints.contains(&method.id))
+    let breakpoints = &machine.code.breakpoints;
+    !breakpoints.is_empty() && redex.method(&machine.scope.table).is_some_and(|method| breakpoints.contains(&method.id))
 }

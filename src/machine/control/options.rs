@@ -46,7 +46,7 @@ pub enum Engine {
     Native,
     /// An interpreter of compiled methods.
     Portable,
-    /// The rules alone, with nothing compiled. This is slow; it is what the others are tested against.
+    /// The rules alone, with nothing compiled. This is slow; it is for testing.
     Rules,
 }
 

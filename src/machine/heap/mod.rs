@@ -18,7 +18,7 @@ use self::{
 };
 use crate::{
     program::table::ClassTable,
-    rules::Reducibility,
+    rules::{Redex, Reducibility},
     term::{graph::Head, rule::Rule},
 };
 
@@ -38,14 +38,12 @@ const NURSERY: NurserySizes = NurserySizes { first: 4 << 10, least: 128 << 10, w
 /// What a compiled block may allocate after its one check for room.
 pub(crate) const BLOCK_WORDS: usize = 1024;
 
-/// What a rule looks at.
+/// A plain node to which a rule applies.
 #[derive(Clone, Copy)]
-pub(crate) struct Redex {
+pub(crate) struct RedexAt {
     pub(crate) node: Ref,
-    pub(crate) head: Head,
     pub(crate) receiver: Ref,
-    pub(crate) receiver_head: Head,
-    pub(crate) rule: Rule,
+    pub(crate) redex: Redex,
 }
 
 #[derive(Clone)]
@@ -145,11 +143,10 @@ impl Heap {
 
     /// A plain node as a redex, if it is one.
     #[inline(always)]
-    pub(crate) fn redex(&mut self, table: &ClassTable, node: Ref) -> Option<Redex> {
+    pub(crate) fn redex(&mut self, table: &ClassTable, node: Ref) -> Option<RedexAt> {
         let receiver = self.is_access(node).then(|| self.operand(node, 0))?;
-        let (head, receiver_head) = (self.head(node), self.head(receiver));
-        let rule = Reducibility::of(table, head, receiver_head).rule()?;
-        Some(Redex { node, head, receiver, receiver_head, rule })
+        let redex = Reducibility::of(table, self.head(node), self.head(receiver)).redex()?;
+        Some(RedexAt { node, receiver, redex })
     }
 
     /// Whether a plain node has a receiver.

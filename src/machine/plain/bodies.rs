@@ -1,4 +1,4 @@
-//! Method bodies in the form in which the plain rules build them.
+//! Method bodies in the form in which a plain step builds them.
 //!
 //! A body is kept as the words that it will have in the heap, so building it is one loop with no test in it. Its nodes lie
 //! in the order in which they are written: each before its operands, and those from left to right. So each subexpression
@@ -36,7 +36,13 @@ impl Bases {
     /// The places for the values of a method's variables.
     #[inline]
     pub(in crate::machine) fn variables(&mut self, method: &Method) -> &mut [Ref] {
-        let variables = Self::VARIABLES as usize..Self::VARIABLES as usize + method.variables.len();
+        self.places(method.variables.len())
+    }
+
+    /// So many of those places, for any use until the next body is built.
+    #[inline]
+    pub(in crate::machine) fn places(&mut self, count: usize) -> &mut [Ref] {
+        let variables = Self::VARIABLES as usize..Self::VARIABLES as usize + count;
         if self.0.len() < variables.end {
             self.0.resize(variables.end, 0);
         }
@@ -95,9 +101,11 @@ impl Body {
                 Word { base: Bases::START, offset: (words.len() - 1 - operands) as u32 }
             };
             let probe = probes[node.index()].map(|header| add(header, 1));
-            let value = match body.head(node) {
-                Head::Var(variable) => Word { base: Bases::VARIABLES + variable, offset: 0 },
-                head => add(shapes.plain(head, body.span(node), operands.len()), operands.len()),
+            let head = body.head(node);
+            let value = if let Head::Var(variable) = head {
+                Word { base: Bases::VARIABLES + variable, offset: 0 }
+            } else {
+                add(shapes.plain(head, body.span(node), operands.len()), operands.len())
             };
             let edge = probe.inspect(|_| words[first + 1] = value).unwrap_or(value);
             places[node.index()].into_iter().for_each(|place: usize| words[place] = edge);

@@ -1,4 +1,4 @@
-//! The fields and methods that the plain rules have looked up lately. The class table's own search takes a tenth of a step.
+//! The fields and methods that plain steps have looked up lately. The class table's own search takes a tenth of a step.
 
 use crate::{
     program::table::{ClassTable, Method, MethodId},

@@ -12,7 +12,7 @@ pub(super) mod walker;
 use std::fmt;
 
 pub(super) use self::{scheduler::Scheduler, spine::Spine};
-use crate::term::book::Book;
+use crate::{reference::Evaluation, term::book::Book};
 
 /// Which redex is contracted next.
 ///
@@ -73,12 +73,27 @@ impl Strategy {
         }
     }
 
-    /// Whether the walker carries it out. If not, a [`Scheduler`] does.
-    pub(super) fn walks(self) -> bool {
+    /// How a machine with a stack carries it out. If none does, a [`Scheduler`] names its redexes.
+    pub(crate) fn evaluation(self) -> Option<Evaluation> {
         match self {
-            Strategy::Lazy | Strategy::Name | Strategy::Strict => true,
-            Strategy::Parallel | Strategy::Random => false,
+            Strategy::Lazy => Some(Evaluation::Need),
+            Strategy::Name => Some(Evaluation::Name),
+            Strategy::Strict => Some(Evaluation::Value),
+            Strategy::Parallel | Strategy::Random => None,
         }
+    }
+
+    /// Whether it takes its steps in rounds, which [`Stats::rounds`](crate::Stats::rounds) counts.
+    pub fn has_rounds(self) -> bool {
+        match self {
+            Strategy::Parallel => true,
+            Strategy::Lazy | Strategy::Name | Strategy::Strict | Strategy::Random => false,
+        }
+    }
+
+    /// Whether it reduces the operands of a redex first, and halts on reaching a stuck term.
+    pub(crate) fn is_strict(self) -> bool {
+        self.evaluation().is_some_and(Evaluation::is_strict)
     }
 }
 

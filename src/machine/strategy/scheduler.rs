@@ -1,5 +1,7 @@
 //! The strategies that choose among all the redexes of the graph. There are no thunks, and the focus is the root.
 
+use hashbrown::HashSet;
+
 use super::{parallel::Parallel, random::Random};
 use crate::{
     machine::{
@@ -54,7 +56,7 @@ impl Scheduler {
             };
             if allowance.fuel(machine) == 0 {
                 return Some(Pause::Fuel);
-            } else if breakpoints::is_breakpoint(machine, redex) {
+            } else if breakpoints::is_breakpoint(machine, redex.redex) {
                 return Some(Pause::Breakpoint);
             }
             let first_made = machine.heap.words.len() as Ref;
@@ -88,9 +90,31 @@ pub(in crate::machine) fn scheduled(machine: &mut Machine) -> Option<Ref> {
     with_scheduler(machine, Scheduler::next)?
 }
 
+/// The operands that lead from the root to that redex. This is how the reference machine finds it too.
+pub(in crate::machine) fn way_to_scheduled(machine: &mut Machine) -> Option<Vec<usize>> {
+    let (redex, heap) = (scheduled(machine)?, &mut machine.heap);
+    let (mut seen, mut nodes, mut way) = (HashSet::new(), vec![machine.focus], Vec::new());
+    let mut next = 0;
+    while let Some(&node) = nodes.last().filter(|&&node| node != redex) {
+        if next == heap.operands(node).len() {
+            nodes.pop();
+            next = way.pop()? + 1;
+            continue;
+        }
+        let operand = heap.operand(node, next);
+        if !heap.is_normal(operand) && seen.insert(operand) {
+            nodes.push(operand);
+            way.push(std::mem::take(&mut next));
+        } else {
+            next += 1;
+        }
+    }
+    Some(way)
+}
+
 /// A stuck term that has been seen may yet be thrown away, so only the final graph can tell.
 fn find_stuck(machine: &mut Machine) -> Option<Ref> {
-    let (mut seen, mut pending) = (hashbrown::HashSet::new(), vec![machine.focus]);
+    let (mut seen, mut pending) = (HashSet::new(), vec![machine.focus]);
     while let Some(node) = pending.pop().map(|node| machine.heap.follow(node)) {
         if machine.reducibility(node) == Reducibility::Stuck {
             return Some(node);

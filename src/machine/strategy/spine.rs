@@ -28,7 +28,8 @@ impl Spine {
         }
         match heap.head(node) {
             Head::Var(_) => true,
-            head => self.chain.is_empty() && head != Head::Omega,
+            Head::Null | Head::New(_) | Head::Elided => self.chain.is_empty(),
+            Head::Omega | Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => false,
         }
     }
 

@@ -6,9 +6,9 @@
 use super::Spine;
 use crate::{
     machine::{
-        Allowance, Machine, Pause, Strategy, Target, breakpoints, coverage, effort,
+        Allowance, Machine, Pause, Target, breakpoints, coverage, effort,
         heap::{
-            OutOfMemory, Redex,
+            OutOfMemory, RedexAt,
             word::{ACCESS, BOTTOM, NEUTRAL, NORMAL, OPERAND, OWNED, RECEIVER, Ref, WALKER, awaited},
         },
         plain,
@@ -25,7 +25,7 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
         machine.make_room()?;
         machine.focus = machine.heap.follow(machine.focus);
         let (node, header) = (machine.focus, machine.heap.header(machine.focus));
-        let strict = machine.options.strategy == Strategy::Strict;
+        let strict = machine.code.is_strict();
         let marker = machine.heap.stack.marker();
         // `word.rs` orders kinds and markers so that each of these is one comparison.
         let is_thunk = header < ACCESS;
@@ -64,7 +64,7 @@ pub(in crate::machine) fn walk(machine: &mut Machine, allowance: Allowance) -> R
                 return Ok(Pause::Head);
             } else if fuel == 0 {
                 return Ok(Pause::Fuel);
-            } else if breakpoints::is_breakpoint(machine, redex) {
+            } else if breakpoints::is_breakpoint(machine, redex.redex) {
                 return Ok(Pause::Breakpoint);
             }
             // The spine is watched as plain nodes.
@@ -84,7 +84,7 @@ fn descend(machine: &mut Machine, node: Ref, marker: u32) {
 }
 
 /// Hands the value in focus to the node that waits for it. Gives that node if it is the next redex.
-fn ascend(machine: &mut Machine, marker: u32) -> Option<Redex> {
+fn ascend(machine: &mut Machine, marker: u32) -> Option<RedexAt> {
     let (waiting, node) = (machine.heap.stack.node(), pop_walker(machine, marker));
     machine.focus = node;
     if marker != RECEIVER && awaited(marker) + 1 < machine.heap.operands(node).len() {
@@ -116,9 +116,6 @@ pub(in crate::machine) fn pop_walker(machine: &mut Machine, marker: u32) -> Ref 
         return node;
     }
     // Only this occurrence has changed. The one copy then takes its other operands' results too, however many there are.
-    let copy = plain::copy_with(machine, node, index, machine.focus);
-    if let Some(identities) = &mut machine.external.identities {
-        identities.copied(node, copy);
-    }
-    copy
+    machine.effort += machine.heap.operands(node).len() as u64;
+    plain::copy_with(&mut machine.heap, &mut machine.bases, node, index, machine.focus)
 }

@@ -72,11 +72,16 @@ impl Marks {
         };
         let (graph, redex) = (&term.graph, snapshot.redex().filter(|_| !is_approximant));
         let ids: Vec<_> = originals.iter().map(|node| snapshot.ids[node.index()]).collect();
-        let change = |node: NodeId| match graph.head(node) {
-            Head::Omega if is_approximant => Change::None,
-            _ if ids[node.index()] >= snapshot.first_new => Change::Made,
-            _ if Some(originals[node.index()]) == snapshot.result => Change::Result,
-            _ => Change::None,
+        let change = |node: NodeId| {
+            if is_approximant && graph.head(node) == Head::Omega {
+                Change::None
+            } else if ids[node.index()] >= snapshot.first_new {
+                Change::Made
+            } else if Some(originals[node.index()]) == snapshot.result {
+                Change::Result
+            } else {
+                Change::None
+            }
         };
         let (changes, uses): (Vec<_>, _) = (graph.nodes().map(change).collect(), graph.uses());
         let (values, way) =
@@ -99,7 +104,14 @@ impl Marks {
             _ if Some(node) == self.redex => Kind::Next,
             _ if self.term.reducibility(node) == Reducibility::Stuck => Kind::Stuck,
             Head::New(_) => Kind::Object,
-            _ => Kind::Other,
+            Head::Var(_)
+            | Head::Null
+            | Head::Omega
+            | Head::Field(_)
+            | Head::Assign(_)
+            | Head::Invoke(_)
+            | Head::Cast(_)
+            | Head::Elided => Kind::Other,
         }
     }
 

@@ -181,7 +181,7 @@ impl Builder<'_> {
             Head::Invoke(_) => format!(".{name}()"),
             Head::Assign(_) => format!(".{name} ="),
             Head::Field(_) => format!(".{name}"),
-            _ => name,
+            Head::Var(_) | Head::Null | Head::Omega | Head::New(_) | Head::Elided => name,
         };
         if count > 1 { format!("{title} ×{}", grouped(count as u64)) } else { title }
     }

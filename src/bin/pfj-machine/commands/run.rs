@@ -1,4 +1,4 @@
-use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Strategy, Style, Term};
+use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Style, Term};
 use serde::Serialize;
 
 use crate::{
@@ -89,7 +89,7 @@ impl RunCommand {
         outcome::explain(console, &machine, status, limits, style);
         if self.stats {
             console.note(outcome::stats(&machine.stats()));
-        } else if machine.strategy() == Strategy::Parallel && !self.json {
+        } else if machine.strategy().has_rounds() && !self.json {
             let stats = machine.stats();
             console.note(format!("{} in {}", counted(stats.steps, "step"), counted(stats.rounds, "round")));
         }

@@ -144,7 +144,7 @@ impl EndingJson {
             peak_live: stats.peak_live,
             collections: stats.collections,
             seconds: stats.time.as_secs_f64(),
-            rounds: (strategy == Strategy::Parallel).then_some(stats.rounds),
+            rounds: strategy.has_rounds().then_some(stats.rounds),
             limit: if let Status::Limit(limit) = status { Some(limit.to_string()) } else { None },
             stuck: stuck.map(|stuck| StuckJson { message: stuck.message().into(), place: stuck.place() }),
             rules: StepsByRule(stats),

@@ -171,7 +171,7 @@ impl TraceTree<'_> {
         let is_empty = self.checks[*check].lacks_spare_step(asm, state.meter);
         asm.branch(is_empty, other, &[]);
         let focus = state.address(asm, state.focus);
-        let (field, meter) = side_exits::select(asm, focus, header, state.meter, self.code.strategy);
+        let (field, meter) = side_exits::select(asm, focus, header, state.meter, self.code.evaluation);
         asm.jump(again, &[field, meter]);
         asm.place(other);
     }

@@ -244,8 +244,8 @@ impl Native {
     #[cold]
     fn start_compiling(&mut self, code: &Code, heap: &Heap, root: Root, stats: &Stats) {
         let Stage::Running(tables) = &mut self.stage else {
-            let strategy = code.strategy;
-            return self.start(stubs::SIZE, stats, move || Ok(Compiled::Stubs(Box::new(Tables::new(strategy)?))));
+            let evaluation = code.evaluation;
+            return self.start(stubs::SIZE, stats, move || Ok(Compiled::Stubs(Box::new(Tables::new(evaluation)?))));
         };
         let write = || trace_tree::write(root, code, &heap.shapes, &self.feedback, tables);
         let Written { asm, height } = with_stack(COMPILER_STACK, COMPILER_STACK, write);

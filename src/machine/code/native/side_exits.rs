@@ -13,12 +13,12 @@ use super::{
     context::Field,
     stubs::Stubs,
 };
-use crate::machine::{
-    Strategy,
-    heap::{
+use crate::{
+    machine::heap::{
         BLOCK_WORDS,
         word::{self, OBJECT, SELECTOR, SELECTOR_SLOTS, SHAPES, TAGGED, THUNK, UPDATE},
     },
+    reference::Evaluation,
 };
 
 /// Where to go, by what is known of the focus.
@@ -43,7 +43,7 @@ pub(super) enum SideExit {
 /// The code of a trace tree's side exits. Each kind is written once.
 pub(super) struct SideExits {
     stubs: Stubs,
-    strategy: Strategy,
+    evaluation: Evaluation,
     /// By [`Routine`].
     labels: [Option<Label>; Routine::ALL.len()],
 }
@@ -75,8 +75,8 @@ impl Routine {
 }
 
 impl SideExits {
-    pub(super) fn new(stubs: Stubs, strategy: Strategy) -> Self {
-        Self { stubs, strategy, labels: Default::default() }
+    pub(super) fn new(stubs: Stubs, evaluation: Evaluation) -> Self {
+        Self { stubs, evaluation, labels: Default::default() }
     }
 
     fn label(&mut self, asm: &mut Asm, kind: Routine) -> Label {
@@ -138,7 +138,7 @@ impl SideExits {
         asm.branch(goes_on, copy, &next);
 
         let (header, before, value) =
-            (asm.mask(header, copied_bits(self.strategy)), asm.sum(hp, slot), asm.slot(sp, -2));
+            (asm.mask(header, copied_bits(self.evaluation)), asm.sum(hp, slot), asm.slot(sp, -2));
         asm.set_words(hp, 0, &[header.into()]);
         asm.set_words(before, 1, &[value.into()]);
         MachineRegisters { hp: end, sp: asm.add(sp, -8), meter: pay(asm, meter, BlockCost::ASSIGN), focus: hp }
@@ -173,7 +173,7 @@ impl SideExits {
                 }
                 Routine::Give => {
                     let mut marker = asm.slot(registers.sp, -1);
-                    if self.strategy == Strategy::Lazy {
+                    if self.evaluation.updates_thunks() {
                         let (joined, is_other) = (asm.label(2), asm.test(marker, Is::NotEqual, UPDATE));
                         asm.branch(is_other, joined, &[registers.sp, marker]);
                         let sp = pop_update(asm, registers);
@@ -260,12 +260,18 @@ pub(super) fn is_no_selector(asm: &mut Asm, header: Value) -> Value {
 }
 
 /// Runs `Block::field` for a `this.f` with this header, and gives the field and the meter. That must have the fuel.
-pub(super) fn select(asm: &mut Asm, node: Value, header: Value, meter: Value, strategy: Strategy) -> (Value, Value) {
+pub(super) fn select(
+    asm: &mut Asm,
+    node: Value,
+    header: Value,
+    meter: Value,
+    evaluation: Evaluation,
+) -> (Value, Value) {
     let (object, kind) = (asm.word(node, 1), asm.shift_right(header, word::KIND_SHIFT));
     let slot = asm.mask(kind, SELECTOR_SLOTS as u32 - 1);
     let before = asm.sum(object, slot);
     let field = asm.word(before, 1);
-    if strategy != Strategy::Name {
+    if evaluation.shares() {
         // An old node's operands are old, so there is nothing to remember.
         asm.set_words(node, 0, &[field.into()]);
     }

@@ -7,9 +7,9 @@ use super::{
         SideExits, frame_code, is_heap_full, is_no_selector, lacks_fuel, pop_update, redirect, select, thunk_code,
     },
 };
-use crate::machine::{
-    Strategy,
-    heap::word::{OBJECT, TAGGED, UPDATE},
+use crate::{
+    machine::heap::word::{OBJECT, TAGGED, UPDATE},
+    reference::Evaluation,
 };
 
 /// They take about as long to compile as a tree of this many instructions.
@@ -37,9 +37,9 @@ pub(super) fn exit_stub(context: usize, exit: ReturnCause) -> Asm {
 }
 
 /// The stub that brings any focus to an object or a thunk, and finds the code for that.
-pub(super) fn enter_stub(context: usize, stubs: Stubs, strategy: Strategy) -> Asm {
+pub(super) fn enter_stub(context: usize, stubs: Stubs, evaluation: Evaluation) -> Asm {
     let (mut asm, start) = Asm::trace_tree(context);
-    let mut side_exits = SideExits::new(stubs, strategy);
+    let mut side_exits = SideExits::new(stubs, evaluation);
     let (again, stop) = (asm.label(MachineRegisters::COUNT), side_exits.stop(&mut asm));
     let [object, indirection, other, update] =
         [0, 0, 0, MachineRegisters::COUNT].map(|parameters| asm.label(parameters));
@@ -55,7 +55,7 @@ pub(super) fn enter_stub(context: usize, stubs: Stubs, strategy: Strategy) -> As
     asm.branch(is_other, other, &[]);
     let is_empty = lacks_fuel(&mut asm, registers.meter, 1);
     asm.branch(is_empty, stop, &registers.values());
-    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, strategy);
+    let (focus, meter) = select(&mut asm, registers.focus, header, registers.meter, evaluation);
     asm.jump(again, &MachineRegisters { focus, meter, ..registers }.values());
 
     asm.place(other);

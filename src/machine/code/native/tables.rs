@@ -16,13 +16,14 @@ use super::{
 };
 use crate::{
     machine::{
-        Stats, Strategy,
+        Stats,
         heap::{
             BLOCK_WORDS, Heap,
             shapes::Shapes,
             word::{self, Ref, TAGGED},
         },
     },
+    reference::Evaluation,
     term::names::Name,
 };
 
@@ -41,7 +42,7 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(strategy: Strategy) -> Result<Self, Refused> {
+    pub(super) fn new(evaluation: Evaluation) -> Result<Self, Refused> {
         let (pages, stubs, entries, thunks, methods) = Default::default();
         let mut tables = Self {
             context: vec![Context::default()],
@@ -56,7 +57,7 @@ impl Tables {
         let context = tables.context();
         tables.stubs.stop = tables.add(stubs::exit_stub(context, ReturnCause::Stopped))?;
         tables.stubs.unlinked = tables.add(stubs::exit_stub(context, ReturnCause::Unlinked))?;
-        tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, strategy))?;
+        tables.stubs.enter = tables.add(stubs::enter_stub(context, tables.stubs, evaluation))?;
         tables.gate = tables.add(Asm::gate(context, tables.stubs.enter))?;
         Ok(tables)
     }

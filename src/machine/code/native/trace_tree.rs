@@ -17,13 +17,10 @@ use super::{
     state::{Id, Known, Layout, Marker, Node, Pushed, State},
     tables::Tables,
 };
-use crate::machine::{
-    Strategy,
-    heap::{
-        BLOCK_WORDS,
-        shapes::Shapes,
-        word::{self, SELECTOR, THUNK, UPDATE},
-    },
+use crate::machine::heap::{
+    BLOCK_WORDS,
+    shapes::Shapes,
+    word::{self, SELECTOR, THUNK, UPDATE},
 };
 
 /// No path is forked in a trace tree of this many instructions. Cranelift takes a few microseconds for each.
@@ -107,7 +104,7 @@ pub(super) struct Written {
 
 pub(super) fn write(root: Root, code: &Code, shapes: &Shapes, feedback: &TypeFeedback, tables: &mut Tables) -> Written {
     let (mut asm, registers) = Asm::trace_tree(tables.context());
-    let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code.strategy));
+    let (check, side_exits) = (Check::new(&mut asm, None), SideExits::new(tables.stubs, code.evaluation));
     asm.jump(check.label(From::Stack), &registers.values());
     asm.place(check.body);
     let registers = MachineRegisters::from_values(&check.parameters(&asm));
@@ -192,7 +189,7 @@ impl TraceTree<'_> {
     }
 
     pub(super) fn run(&mut self, path: &mut Path, block: &Block, inputs: Vec<Id>) {
-        let layout = Layout { shapes: self.shapes, copied_bits: copied_bits(self.code.strategy) };
+        let layout = Layout { shapes: self.shapes, copied_bits: copied_bits(self.code.evaluation) };
         path.state.run(&mut self.asm, block, inputs, layout);
         path.has_moved = true;
     }
@@ -323,7 +320,7 @@ impl TraceTree<'_> {
     pub(super) fn leave(&mut self, mut path: Path, exit: SideExit) {
         let registers = path.state.flush(&mut self.asm);
         // The side exit may update an old node.
-        path.state.has_used_nursery |= self.code.strategy == Strategy::Lazy;
+        path.state.has_used_nursery |= self.code.evaluation.updates_thunks();
         self.checks[path.check].cover(&path.state);
         self.side_exits.go(&mut self.asm, exit, registers);
     }

@@ -53,7 +53,7 @@ pub(crate) fn edges(calls: &Calls, group: usize, values: Values) -> Vec<Edge<Sit
             Head::Cast(_) => origins[body.operands(node)[0].index()],
             Head::Field(_) => origins[body.operands(node)[0].index()]
                 .map(|origin| Origin { is_smaller: values == Values::Finite || origin.variable == 0, ..origin }),
-            _ => None,
+            Head::Null | Head::Omega | Head::New(_) | Head::Assign(_) | Head::Invoke(_) | Head::Elided => None,
         });
         for (node, callee) in calls.sites(method) {
             let Ok(to) = members.binary_search(&callee) else { continue };

@@ -12,9 +12,11 @@ use super::super::{
 };
 use crate::{
     program::table::{ClassTable, Method},
+    rules::{self, Redex, Reducibility, Store},
+    syntax::source::Span,
     term::{
         graph::{Head, NodeId},
-        names::Name,
+        names::{ClassId, Name},
     },
 };
 
@@ -74,7 +76,7 @@ pub(crate) fn run(input: &Input, table: &ClassTable, effort: &mut Effort) -> Att
     for value in (0..run.shapes.len()).rev() {
         run.sizes[value] = run.size(&run.shapes[value]);
     }
-    let mut ending = run.call(input.name, input.operands.clone(), effort)?;
+    let mut ending = run.apply(Head::Invoke(input.name), input.operands.clone(), effort)?;
     for _ in 0..MAX_NODES {
         if let Some(outcome) = ending {
             return Ok(outcome);
@@ -90,7 +92,40 @@ impl Frame<'_> {
     }
 }
 
+/// Every node of a run is a value, since a body is evaluated and never built.
+impl Store for Run<'_> {
+    type Node = Value;
+
+    fn operand(&mut self, object: Value, index: usize) -> Value {
+        self.object(object).1[index]
+    }
+
+    fn build(&mut self, head: Head, _: Span, operands: &[Value]) -> Value {
+        match head {
+            Head::Null => self.add(Shape::Null),
+            Head::New(class) => self.add(Shape::Object { class, fields: operands.into() }),
+            Head::Omega | Head::Elided => OMEGA,
+            Head::Var(_) | Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => {
+                unreachable!("a run builds only values")
+            }
+        }
+    }
+
+    fn with_operand(&mut self, object: Value, index: usize, operand: Value) -> Value {
+        let (class, fields) = self.object(object);
+        let mut fields = fields.to_vec();
+        fields[index] = operand;
+        self.add(Shape::Object { class, fields })
+    }
+}
+
 impl Run<'_> {
+    /// The class and the fields of a value that a rule has found to be an object.
+    fn object(&self, value: Value) -> (ClassId, &[Value]) {
+        let Shape::Object { class, fields } = &self.shapes[value] else { unreachable!("only an object has operands") };
+        (*class, fields)
+    }
+
     fn size(&self, shape: &Shape) -> u64 {
         if let Shape::Object { fields, .. } = shape { self.total_size(fields).saturating_add(1) } else { 0 }
     }
@@ -119,28 +154,10 @@ impl Run<'_> {
         effort.spend_on_values(1 + operands.len())?;
         let value = match head {
             Head::Var(variable) => frame.operands[variable as usize],
-            Head::Null => self.add(Shape::Null),
-            Head::New(class) => self.add(Shape::Object { class, fields: operands }),
-            Head::Omega | Head::Elided => OMEGA,
-            _ if operands[0] == OMEGA => OMEGA,
-            Head::Invoke(name) => return self.call(name, operands, effort),
-            Head::Cast(_) | Head::Field(_) | Head::Assign(_) => match (head, self.shapes[operands[0]].clone()) {
-                (_, Shape::Unknown(_)) => return Ok(Some(Outcome::LooksInto(operands[0]))),
-                (Head::Cast(_), Shape::Null) => operands[0],
-                (Head::Cast(to), Shape::Object { class, .. }) if self.table.is_subclass(class, to) => operands[0],
-                (Head::Field(name) | Head::Assign(name), Shape::Object { class, mut fields }) => {
-                    let Some(field) = self.table.field(class, name) else { return Ok(Some(Outcome::NoLoopSeen)) };
-                    effort.spend_on_numbers(fields.len())?;
-                    match operands.get(1) {
-                        None => fields[field.slot],
-                        Some(&assigned) => {
-                            fields[field.slot] = assigned;
-                            self.add(Shape::Object { class, fields })
-                        }
-                    }
-                }
-                _ => return Ok(Some(Outcome::NoLoopSeen)),
-            },
+            Head::Null | Head::Omega | Head::Elided | Head::New(_) => self.build(head, body.span(node), &operands),
+            Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => {
+                return self.apply(head, operands, effort);
+            }
         };
         Ok(self.give(value))
     }
@@ -151,13 +168,41 @@ impl Run<'_> {
         None
     }
 
-    fn call(&mut self, name: Name, operands: Vec<Value>, effort: &mut Effort) -> Attempt<Option<Outcome>> {
-        let method = match self.shapes[operands[0]] {
-            Shape::Unknown(_) => return Ok(Some(Outcome::LooksInto(operands[0]))),
-            Shape::Null => None,
-            Shape::Object { class, .. } => self.table.method(class, name),
+    /// Takes the step of a node whose operands are values.
+    fn apply(&mut self, head: Head, operands: Vec<Value>, effort: &mut Effort) -> Attempt<Option<Outcome>> {
+        let receiver = match self.shapes.get(operands[0]) {
+            Some(Shape::Unknown(_)) => return Ok(Some(Outcome::LooksInto(operands[0]))),
+            Some(Shape::Null) => Head::Null,
+            Some(&Shape::Object { class, .. }) => Head::New(class),
+            None => Head::Omega,
         };
-        let (Some(method), size) = (method, self.total_size(&operands)) else { return Ok(Some(Outcome::NoLoopSeen)) };
+        let Some(redex) = Reducibility::of(self.table, head, receiver).redex() else {
+            return Ok(Some(Outcome::NoLoopSeen));
+        };
+        match redex {
+            // The body is run in a frame, where each later call can be compared with this one.
+            Redex::Invoke { class, name } => return self.call(class, name, operands, effort),
+            Redex::Field { class, name } | Redex::Assign { class, name } => {
+                if self.table.field(class, name).is_none() {
+                    return Ok(Some(Outcome::NoLoopSeen));
+                }
+                effort.spend_on_numbers(self.table.field_count(class))?;
+            }
+            Redex::Cast | Redex::Omega => {}
+        }
+        let result = rules::contract(self.table, self, redex, &operands);
+        Ok(self.give(result))
+    }
+
+    fn call(
+        &mut self,
+        class: ClassId,
+        name: Name,
+        operands: Vec<Value>,
+        effort: &mut Effort,
+    ) -> Attempt<Option<Outcome>> {
+        let Some(method) = self.table.method(class, name) else { return Ok(Some(Outcome::NoLoopSeen)) };
+        let size = self.total_size(&operands);
         effort.spend_on_numbers(self.frames.len())?;
         // The innermost comes first, since it gives the shortest cycle.
         for (depth, outer) in self.frames.iter().enumerate().rev() {

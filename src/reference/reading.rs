@@ -1,0 +1,99 @@
+//! Between the reference machine's heap and a flat graph, which is what printers and pictures take.
+//!
+//! Each node that is shown has an id, by which a picture finds it again in the next one. Ids are given out in the order in
+//! which nodes are written, so a run gives the same ones whether or not anybody looks at each of its steps.
+
+use hashbrown::HashSet;
+
+use super::{Address, Heap, ReferenceMachine};
+use crate::{
+    rules::Store,
+    term::graph::{Graph, NodeId, Turn},
+};
+
+/// A machine's state, with flat nodes in the place of addresses.
+pub(crate) struct Reading {
+    pub(crate) graph: Graph,
+    /// For each node.
+    pub(crate) ids: Vec<u64>,
+    #[expect(dead_code)]
+    pub(crate) stack: Vec<Turn>,
+    pub(crate) focus: NodeId,
+}
+
+impl Heap {
+    /// A heap that holds `graph`, and the address of its root. The nodes get `ids`, or new ones if that is empty.
+    pub(crate) fn holding(graph: &Graph, ids: &[u64]) -> (Heap, Address) {
+        let (mut heap, mut operands) = (Heap::default(), Vec::new());
+        heap.cells.reserve_exact(graph.len());
+        let addresses = graph.bottom_up(|node, addresses: &[Address]| {
+            operands.clear();
+            operands.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
+            heap.build(graph.head(node), graph.span(node), &operands)
+        });
+        addresses.iter().zip(ids).for_each(|(&node, &id)| heap[node].id = Some(id));
+        let root = addresses[graph.root().index()];
+        heap.give_ids(root);
+        heap.kept = heap.len();
+        (heap, root)
+    }
+
+    /// Gives ids to the nodes that have just been built, of which `top` is the outermost, and gives the id of that.
+    pub(crate) fn give_ids(&mut self, top: Address) -> u64 {
+        let mut pending = vec![top];
+        while let Some(node) = pending.pop().map(|node| self.follow(node)) {
+            if self[node].id.is_none() {
+                self.id(node);
+                pending.extend(self[node].operands.iter().rev());
+            }
+        }
+        self.id(top)
+    }
+
+    fn id(&mut self, node: Address) -> u64 {
+        let id = self[node].id.unwrap_or(self.ids);
+        self.ids = self.ids.max(id + 1);
+        *self[node].id.insert(id)
+    }
+}
+
+impl ReferenceMachine {
+    /// The state, unless it takes more than `budget` nodes. This collects the garbage.
+    pub(crate) fn read(&mut self, budget: usize) -> Option<Reading> {
+        self.collect();
+        let mut numbers = vec![None; self.heap.len()];
+        let number = |node: Address, next| *numbers[node.index()].get_or_insert(next);
+        let (graph, addresses) = Graph::unfold_numbered(self.root(), budget, number, |node, operands| {
+            operands.extend(&self.heap[node].operands);
+            (self.heap[node].head, self.heap[node].place)
+        });
+        if !graph.is_whole() {
+            return None;
+        }
+        let ids = addresses.iter().map(|&node| self.heap.id(node)).collect();
+        let (mut stack, mut focus) = (Vec::new(), graph.root());
+        for operand in self.way() {
+            stack.push(Turn { node: focus, operand });
+            focus = graph.operands(focus)[operand];
+        }
+        Some(Reading { graph, ids, stack, focus })
+    }
+
+    /// Makes the graph a tree, for showing a term that is one. The leftmost occurrence of a node stays, and the others get
+    /// copies.
+    pub(crate) fn unshare(&mut self) {
+        let edges = |heap: &Heap, node| (0..heap[node].operands.len()).rev().map(move |index| (node, index));
+        let (mut seen, mut pending) = (HashSet::new(), Vec::from_iter(edges(&self.heap, self.root())));
+        while let Some((parent, index)) = pending.pop() {
+            let mut node = self.heap.operand(parent, index);
+            if !seen.insert(node) {
+                node = self.heap.copy(node);
+                self.heap[parent].operands[index] = node;
+                seen.insert(node);
+            }
+            self.heap.id(node);
+            pending.extend(edges(&self.heap, node));
+        }
+        self.refocus(self.way());
+    }
+}
