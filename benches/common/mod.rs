@@ -1,5 +1,7 @@
 //! Timing whole processes.
 
+#![allow(unsafe_code, reason = "it asks the system what a child has used")]
+
 use std::{
     io::Read,
     process::{Command, Stdio},

@@ -27,6 +27,7 @@ mod plain;
 mod readback;
 mod strategy;
 pub(crate) mod trace;
+mod unchecked;
 
 use std::{fmt, sync::Arc};
 
@@ -352,10 +353,11 @@ impl Machine {
         } else {
             walker::walk(self, allowance)?
         };
-        if let Some(census) = self.census.as_mut().filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
-            let in_heap = self.heap.collect_all(&mut (&mut self.focus, &mut self.external))?;
+        if let Some(mut census) = self.census.filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
+            let in_heap = self.collect_all()?;
             let in_frames = self.heap.stack.compiled_markers().map(|marker| self.code.frame(marker).weight);
             census.taken(self.stats.steps, in_heap + in_frames.map(u64::from).sum::<u64>());
+            self.census = Some(census);
         }
         Ok(pause)
     }
@@ -375,25 +377,6 @@ impl Machine {
             Some(_) => Status::Stuck,
             None => Status::Normal,
         }
-    }
-
-    #[inline(always)]
-    fn make_room(&mut self) -> Result<(), OutOfMemory> {
-        while self.heap.needs_room() {
-            self.heap.make_room(&mut (&mut self.focus, &mut self.external))?;
-        }
-        Ok(())
-    }
-
-    /// Runs compiled code from the focus, for at most `fuel` steps.
-    fn run_compiled(&mut self, fuel: u64) {
-        let Machine { code, heap, focus, stats, .. } = self;
-        let first_free = heap.next;
-        *focus = match &mut self.native {
-            Some(native) => native.run(code, heap, *focus, fuel, stats),
-            None => code.run(heap, *focus, fuel, stats, self.profile.as_mut().map(|profile| profile as _)),
-        };
-        self.effort += heap.next.saturating_sub(first_free) as u64;
     }
 
     fn has_reached_head(&mut self) -> bool {

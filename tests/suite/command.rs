@@ -1,5 +1,7 @@
 //! Running the binary as a user does.
 
+#![allow(unsafe_code, reason = "it makes system calls around a child process")]
+
 use std::{
     io::Write,
     path::{Path, PathBuf},

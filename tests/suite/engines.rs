@@ -1,5 +1,7 @@
 //! Whatever takes the steps, they are those of the plain rules.
 
+#![allow(unsafe_code, reason = "it makes system calls around a child process")]
+
 use fastrand::Rng;
 use pfj_machine::{
     Breakpoints, Engine, Limits, Machine, Options, Program, Reduction, Rule, Status, Strategy, Style, Term,

@@ -63,3 +63,18 @@ fn each_folder_imports_only_those_above_it() {
     // So the checker can rest on neither.
     assert!(row_of("predicate").unwrap() < row_of("search").min(row_of("render")).unwrap());
 }
+
+#[test]
+fn the_architecture_page_lists_the_files_that_may_be_unsafe() {
+    let page = read("docs/architecture.md");
+    let section = page.split("\n## ").find(|section| section.starts_with("Unsafe code")).unwrap();
+    let mut listed = Vec::from_iter(section.split('`').skip(1).step_by(2).filter(|code| code.ends_with(".rs")));
+    let sources = [files(Path::new("src")), files(Path::new("viz/wasm"))].concat();
+    let allowed = Vec::from_iter(sources.iter().filter(|file| read(file).contains("allow(unsafe_code")));
+    listed.sort_unstable();
+    listed.dedup();
+    for file in &allowed {
+        assert!(listed.iter().any(|name| file.ends_with(name)), "the page lacks {}", file.display());
+    }
+    assert_eq!(listed.len(), allowed.len(), "{listed:?}");
+}

@@ -1,5 +1,7 @@
 //! Links, descriptors, signals and children: nothing is lost, and nothing is left behind.
 
+#![allow(unsafe_code, reason = "it makes system calls around a child process")]
+
 use std::{
     fs,
     io::{BufRead, BufReader, Write},

@@ -2,6 +2,7 @@
 //!
 //! The page asks for room, writes a request there, and calls `reply`, which hands the answer to the page's `send`.
 #![cfg(target_family = "wasm")]
+#![allow(unsafe_code, reason = "it imports from the page, and exports to it")]
 
 use std::{cell::RefCell, time::Duration};
 

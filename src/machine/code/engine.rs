@@ -2,6 +2,13 @@
 //!
 //! Each method that ends an op gives the op to run next, or `Stop`. They are all inlined into one loop, and no
 //! Rust closure may borrow the engine: if its address were taken, its registers would move to memory.
+//!
+//! # Safety
+//!
+//! Every unsafe function here asks for the three invariants in `registers.rs`, and keeps them.
+
+#![allow(unsafe_code, reason = "the interpreter's accesses are unchecked")]
+#![allow(unsafe_op_in_unsafe_fn, reason = "each unsafe function here has the one contract above, and hands it on")]
 
 use super::{
     Code,
@@ -42,7 +49,10 @@ pub(crate) trait Watch {
 impl Code {
     /// Evaluates `focus` for the frames on the stack, for at most `fuel` steps, and gives the focus at which it stopped.
     /// The heap must not need room.
-    pub(crate) fn run(
+    ///
+    /// # Safety
+    /// `focus` is a node of `heap`, which holds a well-typed term, and whose thunks and frames this code made.
+    pub(crate) unsafe fn run(
         &mut self,
         heap: &mut Heap,
         focus: Ref,
@@ -93,7 +103,7 @@ struct Stop;
 type Next<'a> = Result<Pc<'a>, Stop>;
 
 #[inline(never)]
-fn execute<'a, const SHARE: bool, const WATCHED: bool>(
+unsafe fn execute<'a, const SHARE: bool, const WATCHED: bool>(
     context: &mut Surroundings<'a, '_>,
     registers: Registers<'a>,
     focus: Ref,
@@ -109,7 +119,7 @@ fn execute<'a, const SHARE: bool, const WATCHED: bool>(
 
 impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, WATCHED> {
     #[inline(always)]
-    fn execute(&mut self, pc: Pc<'a>) -> Next<'a> {
+    unsafe fn execute(&mut self, pc: Pc<'a>) -> Next<'a> {
         let (op, registers) = (pc.op(), self.registers);
         match op.kind {
             Opcode::Open => self.open(pc, op.word as usize)?,
@@ -197,7 +207,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Pays for the block that is entered at `pc`.
     #[inline(always)]
-    fn pay_for(&mut self, pc: Pc) -> Result<(), Stop> {
+    unsafe fn pay_for(&mut self, pc: Pc) -> Result<(), Stop> {
         if self.watch(|watch| watch.stops_at(pc.op().entry)) {
             return Err(Stop);
         }
@@ -208,20 +218,20 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Pays for the block, if there is room for whatever it makes.
     #[inline(always)]
-    fn admit(&mut self, pc: Pc) -> Result<(), Stop> {
+    unsafe fn admit(&mut self, pc: Pc) -> Result<(), Stop> {
         if self.registers.has_room(&self.context.bounds) { self.pay_for(pc) } else { Err(Stop) }
     }
 
     /// Starts a block whose last input is in the accumulator. That input takes the place of the frame's marker.
     #[inline(always)]
-    fn start(&mut self, pc: Pc) {
+    unsafe fn start(&mut self, pc: Pc) {
         self.registers.set_slot(0, self.acc);
         self.acc = self.registers.slot(pc.op().head);
     }
 
     /// Starts the block of the thunk in the accumulator, which has `count` operands.
     #[inline(always)]
-    fn open(&mut self, pc: Pc, count: usize) -> Result<(), Stop> {
+    unsafe fn open(&mut self, pc: Pc, count: usize) -> Result<(), Stop> {
         self.admit(pc)?;
         let (thunk, registers) = (self.acc, &mut self.registers);
         // With an update frame on top, two nodes would get the same value. They become one, so that loops need no stack.
@@ -247,7 +257,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 
     #[inline(always)]
-    fn alloc<const OPERANDS: usize>(&mut self, pc: Pc) -> Ref {
+    unsafe fn alloc<const OPERANDS: usize>(&mut self, pc: Pc) -> Ref {
         let registers = self.registers;
         registers.set_fresh(0, pc.op().word);
         for (index, &slot) in pc.op().from[..OPERANDS].iter().enumerate() {
@@ -259,19 +269,19 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Ends a block, and gives the op after it.
     #[inline(always)]
-    fn leave(&mut self, pc: Pc<'a>) -> Pc<'a> {
+    unsafe fn leave(&mut self, pc: Pc<'a>) -> Pc<'a> {
         self.registers.move_sp(pc.op().to.into());
         pc.next()
     }
 
     #[inline(always)]
-    fn go(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
+    unsafe fn go(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
         let frame = self.leave(pc);
         self.frame(frame, rule)
     }
 
     #[inline(always)]
-    fn give_new<const OPERANDS: usize>(&mut self, pc: Pc<'a>) -> Next<'a> {
+    unsafe fn give_new<const OPERANDS: usize>(&mut self, pc: Pc<'a>) -> Next<'a> {
         self.acc = self.alloc::<OPERANDS>(pc);
         self.leave(pc);
         self.give()
@@ -279,7 +289,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Returns the value in the accumulator to the top frame. Each update frame on the way updates its thunk.
     #[inline(always)]
-    fn give(&mut self) -> Next<'a> {
+    unsafe fn give(&mut self) -> Next<'a> {
         loop {
             let marker = self.registers.slot(-1);
             if marker < UPDATE {
@@ -295,7 +305,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Evaluates the accumulator for the top frame.
     #[inline(always)]
-    fn enter(&mut self) -> Next<'a> {
+    unsafe fn enter(&mut self) -> Next<'a> {
         loop {
             let header = self.registers.header(self.acc);
             if header >= NEUTRAL {
@@ -308,7 +318,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Moves the accumulator, which has this header, nearer to its head form, or gives the code that will.
     #[inline(always)]
-    fn force(&mut self, header: u32) -> Result<Option<Pc<'a>>, Stop> {
+    unsafe fn force(&mut self, header: u32) -> Result<Option<Pc<'a>>, Stop> {
         if header < TAGGED {
             self.acc = self.registers.follow(self.acc, header, &mut self.context.bounds);
         } else if header < THUNK {
@@ -324,7 +334,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Runs `Block::field` for a `this.f`. An old node's operands are old, so there is nothing to remember.
     #[inline(always)]
-    fn select(&mut self, header: u32) -> Result<(), Stop> {
+    unsafe fn select(&mut self, header: u32) -> Result<(), Stop> {
         self.pay(meter::charge(BlockCost::FIELD))?;
         self.watch(|watch| watch.selected(header));
         let field = self.registers.operand(self.registers.operand(self.acc, 0), word::selected_slot(header));
@@ -337,20 +347,20 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 
     /// Completes the frame of the op at `pc`, whose operands are already on the stack.
     #[inline(always)]
-    fn push_marker(&mut self, pc: Pc) {
+    unsafe fn push_marker(&mut self, pc: Pc) {
         self.registers.set_slot(0, pc.op().entry.marker());
         self.registers.move_sp(1);
     }
 
     #[inline(always)]
-    fn stop_in(&mut self, frame: Pc) -> Next<'a> {
+    unsafe fn stop_in(&mut self, frame: Pc) -> Next<'a> {
         self.push_marker(frame);
         Err(Stop)
     }
 
     /// Brings the accumulator to an object for the frame at `pc`, and applies the frame's rule.
     #[inline(always)]
-    fn frame(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
+    unsafe fn frame(&mut self, pc: Pc<'a>, rule: Rule) -> Next<'a> {
         loop {
             let header = self.registers.header(self.acc);
             if header >= OBJECT {
@@ -376,7 +386,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 
     #[inline(always)]
-    fn call(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+    unsafe fn call(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
         let cache = &pc.op().inline_cache;
         let entry = if self.watch(|watch| watch.stops_at(pc.op().entry)) {
             return self.stop_in(pc);
@@ -398,7 +408,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 
     #[inline(always)]
-    fn field(&mut self, pc: Pc<'a>) -> Next<'a> {
+    unsafe fn field(&mut self, pc: Pc<'a>) -> Next<'a> {
         if self.pay_for(pc).is_err() {
             return self.stop_in(pc);
         }
@@ -407,7 +417,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 
     #[inline(always)]
-    fn assign(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+    unsafe fn assign(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
         let size = self.context.bounds.size(header);
         if !self.registers.has_room_for(size, &self.context.bounds) || self.pay_for(pc).is_err() {
             return self.stop_in(pc);
@@ -426,7 +436,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
     }
 
     #[inline(always)]
-    fn cast(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
+    unsafe fn cast(&mut self, pc: Pc<'a>, header: u32) -> Next<'a> {
         if !pc.op().classes().contains(&(word::shape(header) as u32)) || self.pay_for(pc).is_err() {
             return self.stop_in(pc);
         }
@@ -438,7 +448,7 @@ impl<'a, const SHARE: bool, const WATCHED: bool> Interpreter<'a, '_, '_, SHARE, 
 /// Looks up what a call's inline cache lacks, and puts it there.
 #[cold]
 #[inline(never)]
-fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<EntryPoint> {
+unsafe fn refill(dispatch: &Dispatch, call: Pc, receiver: u32) -> Option<EntryPoint> {
     let entry = dispatch.get(receiver, Name(call.op().word))?;
     call.cache(receiver, entry);
     Some(entry)

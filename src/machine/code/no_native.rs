@@ -18,7 +18,8 @@ impl Native {
         match *self {}
     }
 
-    pub(crate) fn run(&mut self, _: &mut Code, _: &mut Heap, _: Ref, _: u64, _: &mut Stats) -> Ref {
+    #[allow(unsafe_code, reason = "the function that it stands for is unsafe")]
+    pub(crate) unsafe fn run(&mut self, _: &mut Code, _: &mut Heap, _: Ref, _: u64, _: &mut Stats) -> Ref {
         match *self {}
     }
 }

@@ -1,7 +1,8 @@
 //! The portable engine's registers, and every unchecked access that it makes.
 //!
-//! These functions are safe to call only as the engine calls them, which is why they are private to `code`. Each names
-//! the invariant that it relies on:
+//! # Safety
+//!
+//! Each unsafe function names the invariant that its caller must uphold:
 //!
 //! - **Nodes.** Every operand, indirection and untagged stack word is the address of a node, and a header's shape has a
 //!   size. The program is well typed, so an object that reaches a frame has the frame's field.
@@ -9,6 +10,8 @@
 //!   more. Its slots are its inputs and that margin; under them lies at least the stack's bottom marker.
 //! - **Ops.** An entry, and a marker under `UPDATE`, is the number of an op. Every block ends with a way out, and a `Go`
 //!   is followed by its frame's op.
+
+#![allow(unsafe_code, reason = "the interpreter's accesses are unchecked")]
 
 use super::{block::EntryPoint, op::Op};
 use crate::machine::heap::{
@@ -44,7 +47,7 @@ pub(super) struct Pc<'a>(Raw<'a, Op>);
 
 impl<'a> Pc<'a> {
     #[inline(always)]
-    pub(super) fn op(self) -> &'a Op {
+    pub(super) unsafe fn op(self) -> &'a Op {
         // SAFETY: a `Pc` is an entry point or follows an op that does not end its block, so it is an op (see Ops). The
         // interpreter drops this reference before it next calls `cache`.
         unsafe { &*self.0.pointer() }
@@ -56,8 +59,9 @@ impl<'a> Pc<'a> {
     }
 
     /// Records the method that a `Call` has found for a receiver, and forgets the older of the two that it knew.
-    pub(super) fn cache(self, receiver: u32, entry: EntryPoint) {
-        let [newer, _] = self.op().inline_cache;
+    pub(super) unsafe fn cache(self, receiver: u32, entry: EntryPoint) {
+        // SAFETY: this is an op (see Ops).
+        let [newer, _] = unsafe { self.op() }.inline_cache;
         // SAFETY: this is an op, as in `op`, and no reference to it is alive.
         unsafe { (*self.0.pointer()).inline_cache = [super::op::CachedMethod { receiver, entry }, newer] }
     }
@@ -89,19 +93,19 @@ impl<'a> Registers<'a> {
 
     /// The header of a node, or what it has become.
     #[inline(always)]
-    pub(super) fn header(self, node: Ref) -> u32 {
+    pub(super) unsafe fn header(self, node: Ref) -> u32 {
         // SAFETY: `node` is the address of a node, which has at least a header (see Nodes).
         unsafe { self.words.get(node) }
     }
 
     #[inline(always)]
-    pub(super) fn set_header(self, node: Ref, header: u32) {
+    pub(super) unsafe fn set_header(self, node: Ref, header: u32) {
         // SAFETY: `node` is the address of a node, which has at least a header (see Nodes).
         unsafe { self.words.set(node, header) }
     }
 
     #[inline(always)]
-    pub(super) fn operand(self, node: Ref, index: usize) -> Ref {
+    pub(super) unsafe fn operand(self, node: Ref, index: usize) -> Ref {
         // SAFETY: the index is that of a variable that a thunk stores, or of a field that the object has because the
         // program is well typed (see Nodes).
         unsafe { self.words.get(node as usize + 1 + index) }
@@ -109,19 +113,19 @@ impl<'a> Registers<'a> {
 
     /// Writes the word that lies `offset` past the nursery's first free one.
     #[inline(always)]
-    pub(super) fn set_fresh(self, offset: usize, word: u32) {
+    pub(super) unsafe fn set_fresh(self, offset: usize, word: u32) {
         // SAFETY: the word lies in the nursery, since the block was admitted (see Room) or `has_room_for` was asked.
         unsafe { self.words.set(self.hp + offset, word) }
     }
 
     #[inline(always)]
-    pub(super) fn slot(self, slot: impl Offset) -> u32 {
+    pub(super) unsafe fn slot(self, slot: impl Offset) -> u32 {
         // SAFETY: a block's slots lie within the stack (see Room), and an `UPDATE` marker has its node under it.
         unsafe { self.sp.get(slot) }
     }
 
     #[inline(always)]
-    pub(super) fn set_slot(self, slot: impl Offset, word: u32) {
+    pub(super) unsafe fn set_slot(self, slot: impl Offset, word: u32) {
         // SAFETY: a block's slots are its inputs and the margin that was checked for, so they lie within the stack (see Room).
         unsafe { self.sp.set(slot, word) }
     }
@@ -150,8 +154,9 @@ impl<'a> Registers<'a> {
 
     /// [`Heap::redirect`].
     #[inline(always)]
-    pub(super) fn redirect(self, node: Ref, to: Ref, bounds: &mut Bounds) {
-        self.set_header(node, to);
+    pub(super) unsafe fn redirect(self, node: Ref, to: Ref, bounds: &mut Bounds) {
+        // SAFETY: `node` is the address of a node (see Nodes).
+        unsafe { self.set_header(node, to) };
         if node >= bounds.old && to < bounds.old {
             bounds.remember(node);
         }
@@ -159,21 +164,22 @@ impl<'a> Registers<'a> {
 
     /// [`Heap::follow`], for `node`, which is an indirection to `target`.
     #[inline(always)]
-    pub(super) fn follow(self, node: Ref, target: Ref, bounds: &mut Bounds) -> Ref {
-        if self.header(target) < TAGGED { bounds.shorten(self.words, node) } else { target }
+    pub(super) unsafe fn follow(self, node: Ref, target: Ref, bounds: &mut Bounds) -> Ref {
+        // SAFETY: both are addresses of nodes (see Nodes).
+        unsafe { if self.header(target) < TAGGED { bounds.shorten(self.words, node) } else { target } }
     }
 }
 
 impl Bounds<'_> {
     #[inline(always)]
-    pub(super) fn size(&self, header: u32) -> usize {
+    pub(super) unsafe fn size(&self, header: u32) -> usize {
         // SAFETY: every header's shape has a size (see Nodes).
         unsafe { self.sizes.get(word::shape(header)) as usize }
     }
 
     /// Where a thunk's code starts.
     #[inline(always)]
-    pub(super) fn entry(&self, header: u32) -> EntryPoint {
+    pub(super) unsafe fn entry(&self, header: u32) -> EntryPoint {
         // SAFETY: every header's shape has a size (see Nodes), and there are as many entries as sizes.
         EntryPoint(unsafe { self.entries.get(word::shape(header)) })
     }
@@ -186,7 +192,7 @@ impl Bounds<'_> {
 
     #[cold]
     #[inline(never)]
-    fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
+    unsafe fn shorten(&mut self, words: Raw<u32>, mut node: Ref) -> Ref {
         // SAFETY: it is given only `node` and the targets of indirections, which are addresses of nodes (see Nodes).
         let next = |node: Ref| unsafe { words.get(node) };
         let mut end = node;

@@ -3,6 +3,13 @@
 //! A minor collection moves all that lives in the nursery to the old generation. A full one copies everything, and so
 //! needs room for the old generation twice. Both drop indirections, and leave one behind in each node that they move.
 //! Both also squeeze out the update frames of thunks that nothing else refers to.
+//!
+//! # Safety
+//!
+//! Each unsafe function asks that every root, operand and untagged stack word be the address of a node of this heap.
+
+#![allow(unsafe_code, reason = "it drives the copier")]
+#![allow(unsafe_op_in_unsafe_fn, reason = "each unsafe function here has the one contract above, and hands it on")]
 
 use super::{
     BLOCK_WORDS, Heap, NURSERY,
@@ -116,7 +123,7 @@ impl Heap {
 
     /// Collects, or grows the stack, so that the machine can go on.
     #[inline(never)]
-    pub(crate) fn make_room(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
+    pub(crate) unsafe fn make_room(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         if self.stack_is_short() {
             self.grow_stack(roots)?;
         }
@@ -151,7 +158,7 @@ impl Heap {
         pages::ask_for(4 * threshold as u64 * 2 * self.policy.overhead.saturating_sub(1))
     }
 
-    fn grow_stack(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
+    unsafe fn grow_stack(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let size = self.stack.words.len();
         let extra = (size / 8).max(1024) + self.stack_margin;
         if size + extra >= POSITIONS as usize - 1 {
@@ -172,7 +179,7 @@ impl Heap {
         Ok(())
     }
 
-    fn collect_young(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
+    unsafe fn collect_young(&mut self, roots: &mut dyn Roots) -> Result<(), OutOfMemory> {
         let start = self.words.len();
         self.has_addresses_for(self.next)?;
         reserve(&mut self.words, self.next, start / 8)?;
@@ -212,7 +219,7 @@ impl Heap {
     }
 
     /// A full collection. It gives the number of nodes of the term that are in the heap.
-    pub(crate) fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<u64, OutOfMemory> {
+    pub(crate) unsafe fn collect_all(&mut self, roots: &mut dyn Roots) -> Result<u64, OutOfMemory> {
         let (old, size, end) = (self.next_boundary(), self.next + self.old_size(), self.words.len() as Ref);
         // The indirection to a copy is its new address raised by `end`, and must not look like a header.
         self.has_addresses_for(old + size)?;
@@ -281,6 +288,12 @@ mod tests {
         (heap, leaf, pair)
     }
 
+    /// Gives the live nodes that a full collection has counted.
+    fn collect(heap: &mut Heap, root: &mut Ref, is_full: bool) -> u64 {
+        // SAFETY: these tests store only addresses that `alloc` has given.
+        unsafe { if is_full { heap.collect_all(root) } else { heap.collect_young(root).map(|()| 0) } }.unwrap()
+    }
+
     #[test]
     fn a_full_collection_keeps_sharing_and_drops_garbage_and_indirections() {
         let (mut heap, leaf, pair) = heap();
@@ -290,7 +303,7 @@ mod tests {
         let mut root = heap.alloc(pair, &[updated, shared]);
         heap.redirect(updated, shared);
 
-        assert_eq!(heap.collect_all(&mut root).unwrap(), 2);
+        assert_eq!(collect(&mut heap, &mut root, true), 2);
         let [left, right] = heap.operands(root).try_into().unwrap();
         assert_eq!((left, heap.header(left), heap.old_size()), (right, leaf, 4));
     }
@@ -299,12 +312,12 @@ mod tests {
     fn a_minor_collection_keeps_what_only_an_updated_old_node_reaches() {
         let (mut heap, leaf, pair) = heap();
         let mut old = heap.alloc(leaf, &[]);
-        heap.collect_young(&mut old).unwrap();
+        collect(&mut heap, &mut old, false);
         let operand = heap.alloc(leaf, &[]);
         let young = heap.alloc(pair, &[operand, operand]);
         heap.redirect(old, young);
 
-        heap.collect_young(&mut old).unwrap();
+        collect(&mut heap, &mut old, false);
         let value = heap.follow(old);
         assert!(value as usize >= heap.old && heap.header(value) == pair);
         assert_eq!(heap.header(heap.operands(value)[1]), leaf);
@@ -323,7 +336,7 @@ mod tests {
             });
             assert_eq!([unshared, shared].map(|hole| heap.header(hole) - TAGGED), [1, 3]);
             let mut root = heap.alloc(pair, &[shared, shared]);
-            if is_full { heap.collect_all(&mut root).map(drop) } else { heap.collect_young(&mut root) }.unwrap();
+            collect(&mut heap, &mut root, is_full);
 
             let hole = heap.operands(root)[0];
             assert_eq!(heap.stack.words[1..heap.stack.top], [hole, UPDATE]);

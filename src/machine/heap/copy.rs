@@ -4,8 +4,14 @@
 //! collection. It takes no memory: a node that has been moved keeps only its first word, for the indirection to its copy,
 //! so its next two can link it into the list of nodes whose copies have operands still to forward.
 //!
-//! The accesses are unchecked. Every operand, root and untagged stack word is the address of a node, and every header has
-//! a shape. `to` has room for all that can be copied, since a node is copied once and never grows.
+//! # Safety
+//!
+//! The accesses are unchecked, and each unsafe function asks for the same. Every operand, root and untagged stack word is
+//! the address of a node, and every header has a shape. `to` has room for all that can be copied, since a node is copied
+//! once and never grows.
+
+#![allow(unsafe_code, reason = "the collector's accesses are unchecked")]
+#![allow(unsafe_op_in_unsafe_fn, reason = "each unsafe function here has the one contract above, and hands it on")]
 
 use super::{
     raw::Raw,
@@ -52,32 +58,32 @@ enum Found {
 
 impl<const COUNT: bool> Copier<'_, COUNT> {
     #[inline(always)]
-    fn read(&self, at: Ref) -> u32 {
+    unsafe fn read(&self, at: Ref) -> u32 {
         // SAFETY: callers pass only a root, an operand or a word within the size of such a node, so it lies in the heap.
         unsafe { self.from.get(at) }
     }
 
     #[inline(always)]
-    fn overwrite(&self, at: Ref, word: u32) {
+    unsafe fn overwrite(&self, at: Ref, word: u32) {
         // SAFETY: callers pass only a root, an operand or a word within the size of such a node, so it lies in the heap.
         unsafe { self.from.set(at, word) }
     }
 
     #[inline(always)]
-    fn read_copy(&self, at: Ref) -> u32 {
+    unsafe fn read_copy(&self, at: Ref) -> u32 {
         // SAFETY: it lies before `free`, and has been written.
         unsafe { self.to.get(at) }
     }
 
     #[inline(always)]
-    fn write_copy(&self, at: Ref, word: u32) {
+    unsafe fn write_copy(&self, at: Ref, word: u32) {
         // SAFETY: it is a word of a copy, for which there is room, or of an old node, which a minor collection has in `to`.
         unsafe { self.to.set(at, word) }
     }
 
     /// The size of a node with this header, which is about to be copied. A black hole has only its header.
     #[inline(always)]
-    fn measure(&mut self, header: u32) -> u32 {
+    unsafe fn measure(&mut self, header: u32) -> u32 {
         if header < SELECTOR {
             return 1;
         } else if COUNT {
@@ -89,7 +95,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     }
 
     #[inline(always)]
-    fn find(&self, mut node: Ref) -> Found {
+    unsafe fn find(&self, mut node: Ref) -> Found {
         loop {
             if node >= self.settled {
                 return Found::Settled(node - self.bias);
@@ -108,7 +114,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
 
     /// The final address of `node`. All that it reaches is copied too.
     #[inline(always)]
-    pub(super) fn forward(&mut self, node: Ref) -> Ref {
+    pub(super) unsafe fn forward(&mut self, node: Ref) -> Ref {
         match self.find(node) {
             Found::Settled(address) => address,
             Found::Unmoved { node, header } => {
@@ -120,7 +126,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     }
 
     #[inline(always)]
-    fn copy_from(&mut self, node: Ref, header: u32) {
+    unsafe fn copy_from(&mut self, node: Ref, header: u32) {
         // A copy of `self` stays in the processor's registers.
         let mut copier = Self { ..*self };
         copier.walk(node, header);
@@ -128,7 +134,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     }
 
     #[inline(always)]
-    fn walk(&mut self, mut node: Ref, mut header: u32) {
+    unsafe fn walk(&mut self, mut node: Ref, mut header: u32) {
         let mut unfinished = NONE;
         loop {
             let (copy, size) = (self.free, self.measure(header));
@@ -171,7 +177,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
 
     /// Copies a node from its third operand on.
     #[inline(always)]
-    fn copy_words(&self, node: Ref, copy: Ref, size: u32) {
+    unsafe fn copy_words(&self, node: Ref, copy: Ref, size: u32) {
         for offset in 3..size {
             // Nodes are a few words long, so this must stay a plain loop and not become a call of `memcpy`.
             self.write_copy(copy + offset, std::hint::black_box(self.read(node + offset)));
@@ -180,7 +186,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
 
     /// The next operand of the first unfinished node.
     #[inline(always)]
-    fn next_operand(&self, unfinished: &mut Ref) -> Operand {
+    unsafe fn next_operand(&self, unfinished: &mut Ref) -> Operand {
         let node = *unfinished;
         let place = self.read(node + CURSOR);
         // After a copy's last operand comes a header, a black hole or the end.
@@ -193,7 +199,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     }
 
     /// Forwards the addresses among the words of a stack, but for those of update frames. Says whether there are any such.
-    pub(super) fn slots(&mut self, slots: &mut [u32]) -> bool {
+    pub(super) unsafe fn slots(&mut self, slots: &mut [u32]) -> bool {
         let mut has_updates = false;
         // The last word is a marker.
         for at in 1..slots.len() {
@@ -211,7 +217,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     ///
     /// Nobody will read the value of such a thunk. If it were kept it would grow old, and its update would then keep that
     /// value alive through every minor collection.
-    pub(super) fn squeeze(&mut self, stack: &mut [u32], start: usize) -> usize {
+    pub(super) unsafe fn squeeze(&mut self, stack: &mut [u32], start: usize) -> usize {
         let mut top = start;
         for at in start..stack.len() {
             let word = stack[at];
@@ -233,7 +239,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
     }
 
     /// Forwards an operand or an indirection that stays where it is.
-    pub(super) fn remembered(&mut self, at: Ref) {
+    pub(super) unsafe fn remembered(&mut self, at: Ref) {
         let address = self.forward(self.read(at));
         self.overwrite(at, address);
     }
@@ -243,7 +249,7 @@ impl<const COUNT: bool> Copier<'_, COUNT> {
 /// lead into a long chain would walk all of it.
 #[cold]
 #[inline(never)]
-fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
+unsafe fn shorten(words: Raw<u32>, settled: Ref, mut node: Ref) -> Ref {
     // SAFETY: an indirection under `settled` is the address of a node.
     let next = |node: Ref| unsafe { words.get(node) };
     let mut end = node;

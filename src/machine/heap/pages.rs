@@ -1,5 +1,7 @@
 //! Asking the system for the memory of the heap and the stack.
 
+#![allow(unsafe_code, reason = "it asks the system for memory")]
+
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use super::OutOfMemory;

@@ -2,6 +2,8 @@
 //!
 //! With debug assertions on, as in the tests and the fuzzers, every access is checked against the slice's bounds.
 
+#![allow(unsafe_code, reason = "this is the unchecked access")]
+
 use std::marker::PhantomData;
 
 /// A position in a slice that is borrowed for `'a`.

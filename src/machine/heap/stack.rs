@@ -91,9 +91,14 @@ impl Stack {
     }
 
     /// Drops the update frames among those words whose thunks `copier` has not reached.
-    pub(super) fn squeeze<const COUNT: bool>(&mut self, copier: &mut Copier<COUNT>) {
+    ///
+    /// # Safety
+    /// As for the copier.
+    #[allow(unsafe_code, reason = "it hands the stack to the copier")]
+    pub(super) unsafe fn squeeze<const COUNT: bool>(&mut self, copier: &mut Copier<COUNT>) {
         let start = self.first_young();
-        self.top = copier.squeeze(&mut self.words[..self.top], start);
+        // SAFETY: the caller promises it.
+        self.top = unsafe { copier.squeeze(&mut self.words[..self.top], start) };
     }
 
     pub(super) fn remove_barrier(&mut self) {

@@ -1,5 +1,7 @@
 //! Ctrl-C, and the signals that end the process.
 
+#![allow(unsafe_code, reason = "it asks how a signal is handled")]
+
 use std::sync::{
     Arc, LazyLock, Once,
     atomic::{AtomicBool, Ordering},

@@ -1,5 +1,7 @@
 //! What the operating system allows the process, and ending cleanly when that runs out.
 
+#![allow(unsafe_code, reason = "it has the allocator, and makes system calls")]
+
 use std::{
     alloc::{GlobalAlloc, Layout, System},
     fs::File,

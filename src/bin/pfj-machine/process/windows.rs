@@ -1,5 +1,7 @@
 //! The calls to Windows that the standard library does not make for us.
 
+#![allow(unsafe_code, reason = "it makes system calls")]
+
 use std::{
     ffi::OsString,
     fs::File,

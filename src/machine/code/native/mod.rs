@@ -154,7 +154,18 @@ impl Native {
     }
 
     /// Like [`Code::run`], but it may stop sooner.
-    pub(crate) fn run(&mut self, code: &mut Code, heap: &mut Heap, focus: Ref, fuel: u64, stats: &mut Stats) -> Ref {
+    ///
+    /// # Safety
+    /// As for [`Code::run`].
+    #[allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "it only hands its contract on")]
+    pub(crate) unsafe fn run(
+        &mut self,
+        code: &mut Code,
+        heap: &mut Heap,
+        focus: Ref,
+        fuel: u64,
+        stats: &mut Stats,
+    ) -> Ref {
         let until = stats.steps + fuel;
         let focus = match (&self.stage, self.budget.rest(stats)) {
             (Stage::Refused, _) => return code.run(heap, focus, fuel, stats, None),
@@ -171,7 +182,18 @@ impl Native {
     }
 
     /// Runs native code for as long as there is some, and then the portable engine.
-    fn take_turns(&mut self, code: &mut Code, heap: &mut Heap, mut focus: Ref, until: u64, stats: &mut Stats) -> Ref {
+    ///
+    /// # Safety
+    /// As for [`Code::run`].
+    #[allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "it only hands its contract on")]
+    unsafe fn take_turns(
+        &mut self,
+        code: &mut Code,
+        heap: &mut Heap,
+        mut focus: Ref,
+        until: u64,
+        stats: &mut Stats,
+    ) -> Ref {
         let root = loop {
             self.install_if_due(code, heap, stats);
             let mut exit = ReturnCause::Stopped;

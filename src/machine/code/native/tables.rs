@@ -1,5 +1,7 @@
 //! A machine's native code, the tables through which its trace trees find each other, and the call into it.
 
+#![allow(unsafe_code, reason = "it calls native code")]
+
 use hashbrown::HashMap;
 
 use super::{
@@ -112,7 +114,10 @@ impl Tables {
     }
 
     /// Evaluates `focus` for at most `fuel` steps, and gives the focus at which it stopped, and why.
-    pub(super) fn run(
+    ///
+    /// # Safety
+    /// As for [`Code::run`].
+    pub(super) unsafe fn run(
         &mut self,
         code: &Code,
         heap: &mut Heap,
