@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::{
     Caret, Location, Project,
     index::{Callee, Index, OBJECT},
-    outline::{MemberKind, range_of},
+    outline::MemberKind,
 };
 use crate::syntax::{
     lexer::{self, Kind},
@@ -53,10 +53,10 @@ impl Project {
     pub(crate) fn complete(&self, caret: Caret) -> Completion {
         let (index, text) = (self.index(), &self.text(caret.file)[..caret.offset]);
         let mut before: Vec<_> = lexer::tokens(text).collect();
-        let typed = before.pop_if(|last| last.kind == Kind::Word && range_of(last).end == caret.offset);
-        let start = typed.map_or(caret.offset, |word| range_of(&word).start);
+        let typed = before.pop_if(|last| last.kind == Kind::Word && last.range().end == caret.offset);
+        let start = typed.map_or(caret.offset, |word| word.range().start);
         let replaces = Location { file: caret.file, range: start..caret.offset };
-        let gap = &text[before.last().map_or(0, |last| range_of(last).end)..start];
+        let gap = &text[before.last().map_or(0, |last| last.range().end)..start];
         let is_in_comment =
             lexer::comments(gap).any(|comment| comment.end == gap.len() && gap[comment].starts_with("//"));
         let body =
@@ -70,7 +70,7 @@ impl Project {
                 Vec::new()
             }
             [.., dot] if dot.text == "." => {
-                let at = Location { file: caret.file, range: range_of(&dot) };
+                let at = Location { file: caret.file, range: dot.range() };
                 index.members(index.uses.dots.iter().find(|it| it.at == at).and_then(|it| it.class))
             }
             [.., last] if matches!(last.text, "new" | "extends") => index.classes(),

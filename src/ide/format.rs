@@ -8,7 +8,7 @@ use std::{ops::Range, sync::Arc};
 
 use hashbrown::HashSet;
 
-use super::outline::{Outline, range_of};
+use super::outline::Outline;
 use crate::syntax::{
     ast::Arena,
     diagnostic::{Diagnostics, Report},
@@ -100,7 +100,7 @@ impl Item<'_> {
 fn items<'a>(text: &'a str, tokens: &'a [Token<'a>]) -> Vec<Item<'a>> {
     let (mut items, mut end) = (Vec::new(), 0);
     for token in tokens.iter().map(Some).chain([None]) {
-        let range = token.map_or(text.len()..text.len(), range_of);
+        let range = token.map_or(text.len()..text.len(), Token::range);
         for comment in lexer::comments(&text[end..range.start]) {
             let range = end + comment.start..end + comment.end;
             items.push(Item { text: &text[range.clone()], range, is_name: false, token });
@@ -129,13 +129,13 @@ impl Layout {
     fn new(text: &str, tokens: &[Token]) -> Layout {
         let mut outline = Outline::default();
         outline.add_file(0, text, tokens);
-        let start_of = |token: usize| range_of(&tokens[token]).start;
+        let start_of = |token: usize| tokens[token].range().start;
         let mut line_starts: HashSet<_> = outline.mains.iter().map(|main| main.at.range.start).collect();
         for class in &outline.classes {
             let Range { start, end } = class.whole.range;
-            let inside = &tokens[tokens.partition_point(|it| range_of(it).start < start)
-                ..tokens.partition_point(|it| range_of(it).start < end)];
-            let brace = |text| inside.iter().filter(move |token| token.text == text).map(range_of);
+            let inside = &tokens[tokens.partition_point(|it| it.range().start < start)
+                ..tokens.partition_point(|it| it.range().start < end)];
+            let brace = |text| inside.iter().filter(move |token| token.text == text).map(Token::range);
             let (open, close) = (brace("{").next().unwrap_or_default(), brace("}").next_back().unwrap_or_default());
             let inner = &text[open.end..close.start];
             let is_broken = !class.members.is_empty() || (inner.contains('/') && inner.contains('\n'));
@@ -160,7 +160,7 @@ impl Layout {
 
     /// The white space before `item`, where the writer had so many `newlines`.
     fn before(&mut self, item: &Item, previous: Option<&Item>, newlines: usize) -> String {
-        let starts_line = item.token.is_some_and(|token| self.line_starts.contains(&range_of(token).start));
+        let starts_line = item.token.is_some_and(|token| self.line_starts.contains(&token.range().start));
         let newlines = match previous {
             None => 0,
             Some(previous) if previous.text == "{" || item.text == "}" => {

@@ -2,11 +2,7 @@
 
 use std::ops::Range;
 
-use super::{
-    Caret, Project,
-    index::Symbol,
-    outline::{MemberKind, range_of},
-};
+use super::{Caret, Project, index::Symbol, outline::MemberKind};
 use crate::syntax::{
     lexer::{self, Kind},
     spelling::MODIFIERS,
@@ -40,7 +36,7 @@ impl Project {
         };
         let (mut tokens, mut previous) = (lexer::tokens(text).peekable(), "");
         while let Some(token) = tokens.next() {
-            let range = range_of(&token);
+            let range = token.range();
             found.extend(comments(std::mem::replace(&mut end, range.end)..range.start));
             let occurrence = index.occurrence_at(Caret { file, offset: range.start }).filter(|it| it.at.range == range);
             let is_called = tokens.peek().is_some_and(|next| next.text == "(");

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::{
     Caret, Location, Project,
     index::{OBJECT, Occurrence, Symbol},
-    outline::{MemberKind, range_of},
+    outline::MemberKind,
 };
 use crate::{
     analysis::methods::{self, Claims, Wanted},
@@ -60,8 +60,8 @@ fn sentences(claims: &Claims, name: Option<&str>) -> Vec<String> {
 impl Project {
     pub(crate) fn hover(&self, caret: Caret) -> Option<Hover> {
         let index = self.index();
-        let token = lexer::tokens(self.text(caret.file)).find(|token| range_of(token).end > caret.offset)?;
-        let at = Some(Location { file: caret.file, range: range_of(&token) }).filter(|at| at.touches(caret))?;
+        let token = lexer::tokens(self.text(caret.file)).find(|token| token.range().end > caret.offset)?;
+        let at = Some(Location { file: caret.file, range: token.range() }).filter(|at| at.touches(caret))?;
         let mut hover = Hover { at, declaration: None, notes: Vec::new() };
         if let Some(class) = index.uses.expressions.iter().find(|it| it.at == hover.at).and_then(|it| it.class) {
             hover.notes.push(format!("This expression has class `{}`.", index.class(class).name.text));

@@ -67,10 +67,6 @@ pub(super) struct Outline {
     pub(super) mains: Vec<Code>,
 }
 
-pub(super) fn range_of(token: &Token) -> Range<usize> {
-    token.span.start as usize..token.span.end as usize
-}
-
 impl Outline {
     pub(super) fn add_file(&mut self, file: usize, text: &str, tokens: &[Token]) {
         let mut reader = Reader { outline: self, file, text, tokens, next: 0 };
@@ -113,15 +109,12 @@ impl Reader<'_> {
     fn word(&mut self) -> Option<Word> {
         let token = self.tokens.get(self.next).filter(|token| token.is_name())?;
         self.next += 1;
-        Some(Word { text: token.text.into(), at: Location { file: self.file, range: range_of(token) } })
+        Some(Word { text: token.text.into(), at: Location { file: self.file, range: token.range() } })
     }
 
     /// From token number `first` to the last that has been read.
     fn since(&self, first: usize) -> Location {
-        Location {
-            file: self.file,
-            range: range_of(&self.tokens[first]).start..range_of(&self.tokens[self.next - 1]).end,
-        }
+        Location { file: self.file, range: self.tokens[first].range().start..self.tokens[self.next - 1].range().end }
     }
 
     fn modifiers(&mut self) {
@@ -169,7 +162,7 @@ impl Reader<'_> {
     }
 
     fn starts_line(&self) -> bool {
-        self.text[range_of(&self.tokens[self.next - 1]).end..range_of(&self.tokens[self.next]).start].contains('\n')
+        self.text[self.tokens[self.next - 1].range().end..self.tokens[self.next].range().start].contains('\n')
     }
 
     fn member(&mut self, class_name: &str) -> Option<Member> {
@@ -221,8 +214,8 @@ impl Reader<'_> {
         while !matches!(self.text_ahead(0), "" | "}" | "class") && !starts_declaration(self) {
             self.next += 1;
         }
-        let end = self.tokens.get(self.next).map_or(self.text.len(), |token| range_of(token).start);
-        let at = Location { file: self.file, range: range_of(&self.tokens[first - 1]).end..end };
+        let end = self.tokens.get(self.next).map_or(self.text.len(), |token| token.range().start);
+        let at = Location { file: self.file, range: self.tokens[first - 1].range().end..end };
         let body = Code { at, tokens: first..self.next };
         self.eat("}");
         Some(body)

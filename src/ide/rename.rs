@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     Caret, Edit, Location, Project,
     index::{Index, Occurrence, Symbol},
-    outline::{MemberKind, range_of},
+    outline::MemberKind,
 };
 use crate::syntax::{beyond, encoding::tidy, lexer, spelling::MODIFIERS};
 
@@ -69,8 +69,8 @@ impl Project {
             for (position, token) in declaration.iter().enumerate().skip(2).filter(|(_, token)| token.text == old) {
                 let is_class = position == 2 || declaration.get(position + 1).is_some_and(|next| next.text == ".");
                 match *symbol {
-                    Symbol::Class(_) if is_class => uses.push(range_of(token)),
-                    Symbol::Member(member) if !is_class && index.has_name_alone(member) => uses.push(range_of(token)),
+                    Symbol::Class(_) if is_class => uses.push(token.range()),
+                    Symbol::Member(member) if !is_class && index.has_name_alone(member) => uses.push(token.range()),
                     Symbol::Member(_) if !is_class => {
                         let variable = declaration[0].text;
                         return Err(format!(

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::{
     Location,
     index::{Call, Callee, Index, Occurrence, Symbol, Typed, Uses},
-    outline::{Code, MemberKind, Word, range_of},
+    outline::{Code, MemberKind, Word},
 };
 use crate::syntax::lexer::{Kind, Token};
 
@@ -77,7 +77,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn at(&self, token: &Token) -> Location {
-        Location { file: self.file, range: range_of(token) }
+        Location { file: self.file, range: token.range() }
     }
 
     fn owner(&self) -> Option<usize> {
@@ -118,16 +118,16 @@ impl<'a> Scanner<'a> {
             "," => {
                 self.close_prefixes();
                 if let Some(Open::Arguments { call: Some(call), .. }) = self.open.last_mut() {
-                    call.commas.push(range_of(token).start);
+                    call.commas.push(token.range().start);
                 }
                 self.operand = None;
             }
             ")" => {
                 self.close_prefixes();
-                self.close(range_of(token).start);
+                self.close(token.range().start);
                 self.has_class(token, self.operand);
             }
-            ";" => self.close_all(range_of(token).start),
+            ";" => self.close_all(token.range().start),
             // The rest of a compact term, as in `x.next()^3`.
             "^" => _ = self.advance(),
             _ if token.is_name() => self.name(token),
@@ -191,7 +191,7 @@ impl<'a> Scanner<'a> {
     /// Enters a list of arguments, if one follows.
     fn arguments(&mut self, callee: Option<Callee>, class: Option<usize>) {
         let Some(bracket) = self.advance_if(|next| next.text == "(") else { return };
-        let arguments = Location { file: self.file, range: range_of(bracket).end..range_of(bracket).end };
+        let arguments = Location { file: self.file, range: bracket.range().end..bracket.range().end };
         self.open
             .push(Open::Arguments { call: callee.map(|callee| Call { callee, arguments, commas: Vec::new() }), class });
         self.operand = None;

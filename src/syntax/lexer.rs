@@ -1,5 +1,7 @@
 //! Tokens, on demand, for programs and predicates alike.
 
+use std::ops::Range;
+
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::source::Span;
@@ -31,6 +33,11 @@ impl Token<'_> {
     pub(crate) fn is_name(&self) -> bool {
         self.kind == Kind::Word && !matches!(self.text, "class" | "extends" | "new" | "null" | "return" | "this")
     }
+
+    /// Where one of a text's [`tokens`] is in it.
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.span.start as usize..self.span.end as usize
+    }
 }
 
 /// The tokens of a text that is not one of a program's sources. Their spans are offsets into it.
@@ -40,7 +47,7 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 }
 
 /// Where the comments are in what lies between two tokens.
-pub(crate) fn comments(gap: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
+pub(crate) fn comments(gap: &str) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let start = end + gap[end..].find('/')?;
