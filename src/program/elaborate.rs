@@ -105,11 +105,11 @@ impl<'a> Elaborator<'a> {
     fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
         let table = self.table;
         let is_typed = table.dialect.typing == Typing::Checked;
+        if let Some(message) = table.dialect.book.and_then(|book| beyond_book(book, expr)) {
+            self.report.error(|| message);
+            return None;
+        }
         let head = match expr.form {
-            Form::Null | Form::Omega | Form::Assign if let Some(book) = table.dialect.book => {
-                self.report.error(|| beyond_book(book, expr));
-                return None;
-            }
             Form::Null => Head::Null,
             Form::Omega => Head::Omega,
             Form::Var => Head::Var(self.variable(expr.name)?),
@@ -200,24 +200,19 @@ impl<'a> Elaborator<'a> {
         let (name, receiver) = match head {
             Head::New(class) => return self.explain_new(expr, class, operands),
             Head::Field(name) | Head::Assign(name) | Head::Invoke(name) => (name, &operands[0]),
-            _ => return UNKNOWN,
+            Head::Var(_) | Head::Null | Head::Omega | Head::Cast(_) | Head::Elided => return UNKNOWN,
         };
-        match (head, receiver) {
-            (Head::Invoke(_), Type::One(one)) if table.method(one.class, name).is_some() => {
-                table.method(one.class, name).map_or(UNKNOWN, |method| self.explain_call(expr, method, &operands[1..]))
-            }
-            (Head::Assign(_), Type::One(one)) if table.field(one.class, name).is_some() => {
-                if let Some(field) = table.field(one.class, name) {
-                    let wanted = Wanted { class: field.class, declared: field.span, rule: "t-ass" };
-                    self.expect(&expr.operands[1], &operands[1], wanted, || format!("field `{}`", expr.name.text));
-                }
-                receiver.clone()
-            }
-            _ => {
-                self.missing_member(expr, receiver);
-                UNKNOWN
+        if let Type::One(Choice { class, .. }) = *receiver {
+            if let (Head::Invoke(_), Some(method)) = (head, table.method(class, name)) {
+                return self.explain_call(expr, method, &operands[1..]);
+            } else if let (Head::Assign(_), Some(field)) = (head, table.field(class, name)) {
+                let wanted = Wanted { class: field.class, declared: field.span, rule: "t-ass" };
+                self.expect(&expr.operands[1], &operands[1], wanted, || format!("field `{}`", expr.name.text));
+                return receiver.clone();
             }
         }
+        self.missing_member(expr, receiver);
+        UNKNOWN
     }
 
     fn explain_new(&mut self, expr: &Expr, class: ClassId, arguments: &[Type]) -> Type {
@@ -344,14 +339,15 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-/// The error for what pFJ has and the books lack.
-fn beyond_book(book: Book, expr: &Expr) -> Message {
+/// The error for `expr`, if pFJ has its form and the books lack it.
+fn beyond_book(book: Book, expr: &Expr) -> Option<Message> {
     let (what, instead) = match expr.form {
         Form::Assign => ("assignment", "make a new object, with the one field changed"),
         Form::Null => ("`null`", "use an object; a method that is always overridden can call itself"),
-        _ => ("Ω", "a call that never ends can stand for it"),
+        Form::Omega => ("Ω", "a call that never ends can stand for it"),
+        Form::Var | Form::New | Form::Field | Form::Invoke | Form::Cast => return None,
+        Form::Compact | Form::Labelled | Form::Label => return None,
     };
-    Message::error(expr.span, format!("{book}'s Featherweight Java has no {what}"))
-        .label("only pFJ has this")
-        .hint(instead)
+    let message = Message::error(expr.span, format!("{book}'s Featherweight Java has no {what}"));
+    Some(message.label("only pFJ has this").hint(instead))
 }

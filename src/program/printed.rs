@@ -63,7 +63,14 @@ impl<'e, 'a> Reader<'e, 'a> {
             Form::Var | Form::Compact if is_class => Form::New,
             Form::Compact if text.starts_with(char::is_uppercase) => Form::New,
             Form::Compact => return Err(beyond::bare_call(expr.name)),
-            form => form,
+            Form::Var
+            | Form::Null
+            | Form::Omega
+            | Form::New
+            | Form::Field
+            | Form::Assign
+            | Form::Invoke
+            | Form::Cast => expr.form,
         };
         if self.graph.len() as u64 + u64::from(expr.power) > MAX_WRITTEN {
             let cause = format!("this takes the term past the limit of {} nodes", grouped(MAX_WRITTEN));

@@ -200,8 +200,15 @@ impl<'a> ExprParser<'_, 'a> {
                 None if self.open.last().is_some_and(|open| open.name.text == "[") => self.close_bracket("]", "`]`")?,
                 None => self.close_bracket(")", "`)`")?,
                 Some(Form::Labelled) => self.close_bracket("}", "`}`")?,
-                Some(_) if self.tokens.eat(",") && !self.tokens.at(")") => return Ok(None),
-                Some(_) => self.close_bracket(")", "`,` or `)`")?,
+                Some(Form::New | Form::Compact | Form::Invoke) => {
+                    if self.tokens.eat(",") && !self.tokens.at(")") {
+                        return Ok(None);
+                    }
+                    self.close_bracket(")", "`,` or `)`")?;
+                }
+                Some(Form::Var | Form::Null | Form::Omega | Form::Label | Form::Field) => {
+                    unreachable!("these wait for no operand")
+                }
             }
             expr = self.close()?;
         }
@@ -245,7 +252,15 @@ fn not_assignable(target: &Expr) -> Message {
     let hint = match target.form {
         Form::Var => format!("variables never change; for a field, write `this.{} = ...`", target.name.text),
         Form::Cast => "a cast binds tighter than `=`; write `((C) e).f = v` or `(C) (e.f = v)`".into(),
-        _ => "an assignment has the form `e.f = v`".into(),
+        Form::Null
+        | Form::Omega
+        | Form::New
+        | Form::Field
+        | Form::Assign
+        | Form::Invoke
+        | Form::Compact
+        | Form::Labelled
+        | Form::Label => "an assignment has the form `e.f = v`".into(),
     };
     Message::error(target.span, "only a field can be assigned").hint(hint)
 }
