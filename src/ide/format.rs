@@ -8,13 +8,12 @@ use std::{ops::Range, sync::Arc};
 
 use hashbrown::HashSet;
 
-use super::outline::Outline;
 use crate::syntax::{
-    ast::Arena,
+    ast::{Arena, Extent, Member},
     diagnostic::{Diagnostics, Report},
     lexer::{self, Token},
     parser::Parser,
-    source::{Source, SourceMap},
+    source::{Source, SourceMap, Span},
 };
 
 const INDENT: usize = 2;
@@ -113,7 +112,7 @@ fn items<'a>(text: &'a str, tokens: &'a [Token<'a>]) -> Vec<Item<'a>> {
 
 struct Layout {
     /// The offsets of the tokens that must start a line.
-    line_starts: HashSet<usize>,
+    line_starts: HashSet<u32>,
     braces: usize,
     /// For each round bracket that is open, the indentation of the line that it is on.
     brackets: Vec<usize>,
@@ -127,25 +126,25 @@ struct Layout {
 
 impl Layout {
     fn new(text: &str, tokens: &[Token]) -> Layout {
-        let mut outline = Outline::default();
-        outline.add_file(0, text, tokens);
-        let start_of = |token: usize| tokens[token].range().start;
-        let mut line_starts: HashSet<_> = outline.mains.iter().map(|main| main.at.range.start).collect();
-        for class in &outline.classes {
-            let Range { start, end } = class.whole.range;
-            let inside = &tokens[tokens.partition_point(|it| it.range().start < start)
-                ..tokens.partition_point(|it| it.range().start < end)];
-            let brace = |text| inside.iter().filter(move |token| token.text == text).map(Token::range);
+        let arena = Arena::new();
+        // The checker's tree lacks the body of a constructor that is not FJ's, though that is no syntax error.
+        let file = Parser::new(text, 0).file_with_holes(&arena);
+        let position = |offset: u32| tokens.partition_point(|token| token.span.start < offset);
+        let within = |span: Span| &tokens[position(span.start)..position(span.end)];
+        let mut line_starts: HashSet<_> = file.mains.iter().map(|main| main.span.start).collect();
+        for class in &file.classes {
+            let brace = |text| within(class.span).iter().filter(move |token| token.text == text).map(|it| it.span);
             let (open, close) = (brace("{").next().unwrap_or_default(), brace("}").next_back().unwrap_or_default());
-            let inner = &text[open.end..close.start];
-            let is_broken = !class.members.is_empty() || (inner.contains('/') && inner.contains('\n'));
-            line_starts.extend([start].into_iter().chain(is_broken.then_some(close.start)));
-        }
-        for member in &outline.members {
-            line_starts.insert(member.whole.range.start);
-            if let Some(body) = member.body.as_ref().filter(|body| text[body.at.range.clone()].contains('\n')) {
-                let statements = body.tokens.clone().filter(|&token| matches!(tokens[token - 1].text, "{" | ";"));
-                line_starts.extend(statements.map(start_of).chain([body.at.range.end]));
+            let (inner, members) = (&text[open.end as usize..close.start as usize], class.members());
+            let is_broken = !members.is_empty() || (inner.contains('/') && inner.contains('\n'));
+            line_starts.extend([class.span.start].into_iter().chain(is_broken.then_some(close.start)));
+            for Extent { whole, block } in members.into_iter().map(Member::extent) {
+                line_starts.insert(whole.start);
+                if let Some(block) = block.filter(|it| text[it.start as usize..it.end as usize].contains('\n')) {
+                    let from_brace = within(Span { start: block.start - 1, ..block });
+                    let statements = from_brace.windows(2).filter(|pair| matches!(pair[0].text, "{" | ";"));
+                    line_starts.extend(statements.map(|pair| pair[1].span.start).chain([block.end]));
+                }
             }
         }
         Layout {
@@ -160,7 +159,7 @@ impl Layout {
 
     /// The white space before `item`, where the writer had so many `newlines`.
     fn before(&mut self, item: &Item, previous: Option<&Item>, newlines: usize) -> String {
-        let starts_line = item.token.is_some_and(|token| self.line_starts.contains(&token.range().start));
+        let starts_line = item.token.is_some_and(|token| self.line_starts.contains(&token.span.start));
         let newlines = match previous {
             None => 0,
             Some(previous) if previous.text == "{" || item.text == "}" => {

@@ -126,6 +126,7 @@ impl<'a> Elaborator<'a> {
             Form::Assign => Head::Assign(self.member(expr, &operands[0])?),
             Form::Invoke => Head::Invoke(self.member(expr, &operands[0])?),
             Form::Compact | Form::Labelled | Form::Label => unreachable!("the reader of printed forms resolves these"),
+            Form::Hole => unreachable!("the checker skips what does not parse"),
         };
         if !is_typed {
             return Some((head, Type::exactly(ClassId::OBJECT)));
@@ -346,7 +347,7 @@ fn beyond_book(book: Book, expr: &Expr) -> Option<Message> {
         Form::Null => ("`null`", "use an object; a method that is always overridden can call itself"),
         Form::Omega => ("Ω", "a call that never ends can stand for it"),
         Form::Var | Form::New | Form::Field | Form::Invoke | Form::Cast => return None,
-        Form::Compact | Form::Labelled | Form::Label => return None,
+        Form::Compact | Form::Labelled | Form::Label | Form::Hole => return None,
     };
     let message = Message::error(expr.span, format!("{book}'s Featherweight Java has no {what}"));
     Some(message.label("only pFJ has this").hint(instead))

@@ -70,7 +70,8 @@ impl<'e, 'a> Reader<'e, 'a> {
             | Form::Field
             | Form::Assign
             | Form::Invoke
-            | Form::Cast => expr.form,
+            | Form::Cast
+            | Form::Hole => expr.form,
         };
         if self.graph.len() as u64 + u64::from(expr.power) > MAX_WRITTEN {
             let cause = format!("this takes the term past the limit of {} nodes", grouped(MAX_WRITTEN));

@@ -153,7 +153,7 @@ fn number<'s, 'a>(classes: &[&'s ast::Class<'a>], parents: &[Parent]) -> Declare
 }
 
 /// Condition (iii): no class declares a field that it inherits.
-fn add_field(table: &mut ClassTable, owner: ClassId, field: &ast::Typed, report: &mut Report) {
+fn add_field(table: &mut ClassTable, owner: ClassId, field: &ast::Field, report: &mut Report) {
     let (Ident { text, span }, class) = (field.name, declared_class(table, field.class, report));
     let name = table.intern(text);
     let Some(first) = table.field(owner, name) else { return table.add_field(owner, name, class, span) };

@@ -27,12 +27,14 @@ pub(crate) enum Form {
     Labelled,
     /// `#1`
     Label,
+    /// What is missing or makes no sense, in a tree for an editor. Its operands are the expressions that were found there.
+    Hole,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Expr<'a> {
     pub(crate) form: Form,
-    /// The variable, class or member that the form names.
+    /// The variable, class or member that the form names. In a tree with holes it may be empty.
     pub(crate) name: Ident<'a>,
     /// The receiver, if there is one, then the arguments.
     pub(crate) operands: &'a [Expr<'a>],
@@ -42,6 +44,11 @@ pub(crate) struct Expr<'a> {
 }
 
 impl<'a> Expr<'a> {
+    pub(super) fn hole(name: Ident<'a>, operands: &'a [Expr<'a>]) -> Self {
+        let span = operands.first().zip(operands.last()).map_or(name.span, |(first, last)| first.span.to(last.span));
+        Expr { form: Form::Hole, name, operands, power: 1, span }
+    }
+
     /// A value for each subexpression from those of its operands, bottom-up and without recursion.
     pub(crate) fn fold<T>(&self, mut value: impl FnMut(&Expr<'a>, Vec<T>) -> T) -> T {
         let (mut path, mut values) = (vec![(self, 0)], Vec::new());
@@ -58,11 +65,26 @@ impl<'a> Expr<'a> {
     }
 }
 
-/// `C x`: a field or a parameter.
+/// `C x`: a parameter.
 #[derive(Clone, Copy)]
 pub(crate) struct Typed<'a> {
     pub(crate) class: Ident<'a>,
     pub(crate) name: Ident<'a>,
+}
+
+/// Where a member is written.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    /// With its modifiers, and any `;` after it.
+    pub(crate) whole: Span,
+    /// What lies between the braces of its body.
+    pub(crate) block: Option<Span>,
+}
+
+pub(crate) struct Field<'a> {
+    pub(crate) class: Ident<'a>,
+    pub(crate) name: Ident<'a>,
+    pub(crate) extent: Extent,
 }
 
 pub(crate) struct Method<'a> {
@@ -72,6 +94,7 @@ pub(crate) struct Method<'a> {
     /// `None` after a syntax error in the body.
     pub(crate) body: Option<Expr<'a>>,
     pub(crate) span: Span,
+    pub(crate) extent: Extent,
 }
 
 pub(crate) struct Constructor<'a> {
@@ -80,9 +103,11 @@ pub(crate) struct Constructor<'a> {
     /// `None` if the body is not a call of `super` followed by expressions.
     pub(crate) body: Option<ConstructorBody<'a>>,
     pub(crate) span: Span,
+    pub(crate) extent: Extent,
 }
 
 pub(crate) struct ConstructorBody<'a> {
+    /// In a tree with holes, this is empty if there is no call of `super`.
     pub(crate) super_span: Span,
     pub(crate) super_arguments: Vec<Expr<'a>>,
     pub(crate) statements: Vec<Expr<'a>>,
@@ -91,12 +116,40 @@ pub(crate) struct ConstructorBody<'a> {
 pub(crate) struct Class<'a> {
     pub(crate) name: Ident<'a>,
     pub(crate) extends: Option<Ident<'a>>,
-    pub(crate) fields: Vec<Typed<'a>>,
+    pub(crate) fields: Vec<Field<'a>>,
     pub(crate) methods: Vec<Method<'a>>,
     pub(crate) constructors: Vec<Constructor<'a>>,
     pub(crate) span: Span,
     /// A member was lost to a syntax error, so nothing can be concluded from a member's absence.
     pub(crate) incomplete: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Member<'s, 'a> {
+    Field(&'s Field<'a>),
+    Method(&'s Method<'a>),
+    Constructor(&'s Constructor<'a>),
+}
+
+impl Member<'_, '_> {
+    pub(crate) fn extent(self) -> Extent {
+        match self {
+            Member::Field(field) => field.extent,
+            Member::Method(method) => method.extent,
+            Member::Constructor(constructor) => constructor.extent,
+        }
+    }
+}
+
+impl<'a> Class<'a> {
+    /// In the order in which they are written.
+    pub(crate) fn members(&self) -> Vec<Member<'_, 'a>> {
+        let mut members = Vec::from_iter(self.fields.iter().map(Member::Field));
+        members.extend(self.methods.iter().map(Member::Method));
+        members.extend(self.constructors.iter().map(Member::Constructor));
+        members.sort_by_key(|member| member.extent().whole);
+        members
+    }
 }
 
 #[derive(Default)]

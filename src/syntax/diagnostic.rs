@@ -345,6 +345,11 @@ pub(crate) struct Report {
 }
 
 impl Report {
+    /// For a reading whose errors nobody will see. None of them is worded.
+    pub(crate) fn unread() -> Report {
+        Report { errors: MAX_KEPT, ..Report::default() }
+    }
+
     /// `message` is called only while errors are still kept, since a hint can cost a search.
     pub(crate) fn error(&mut self, message: impl FnOnce() -> Message) {
         self.errors += 1;

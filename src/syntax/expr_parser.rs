@@ -26,6 +26,8 @@ struct ExprParser<'p, 'a> {
     arena: &'a Arena<'a>,
     open: Vec<Open<'a>>,
     operands: Vec<Expr<'a>>,
+    /// Where a closing bracket was last found missing. What it should have closed reaches that far, as the caret may.
+    unclosed_end: u32,
 }
 
 impl<'a> Parser<'a> {
@@ -46,9 +48,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn expr(&mut self, arena: &'a Arena<'a>) -> Parsed<Expr<'a>> {
-        let mut parser = ExprParser { tokens: self, arena, open: Vec::new(), operands: Vec::new() };
+        let mut parser = ExprParser { tokens: self, arena, open: Vec::new(), operands: Vec::new(), unclosed_end: 0 };
         loop {
-            if parser.open.len() > MAX_NESTING {
+            if parser.open.len() > MAX_NESTING && !parser.tokens.leaves_holes() {
                 return Err(parser.tokens.too_deep());
             }
             if let Some(primary) = parser.begin()?
@@ -64,8 +66,9 @@ impl<'a> ExprParser<'_, 'a> {
     /// Reads the start of an expression: all of it if it has no operands.
     fn begin(&mut self) -> Parsed<Option<Expr<'a>>> {
         let token = self.tokens.token;
-        if !self.tokens.starts_expr(token) {
-            return Err(self.tokens.unexpected("an expression"));
+        if !self.tokens.starts_expr(token) || (!self.open.is_empty() && self.tokens.is_cut_off()) {
+            self.tokens.fail(self.tokens.unexpected("an expression"))?;
+            return Ok(Some(Expr::hole(self.tokens.missing_name(), &[])));
         }
         self.tokens.advance();
         let name = Ident { text: token.text, span: token.span };
@@ -73,7 +76,7 @@ impl<'a> ExprParser<'_, 'a> {
             _ if token.kind == Kind::Omega => Form::Omega,
             "null" => Form::Null,
             "new" => {
-                let class = self.tokens.class_name()?;
+                let class = self.name(Parser::class_name)?;
                 return self.begin_object(Form::New, class, token.span);
             }
             "#" => return self.begin_label(token.span),
@@ -86,7 +89,7 @@ impl<'a> ExprParser<'_, 'a> {
             }
             "(" => {
                 if let Some(arrow) = self.tokens.arrow_after_parameters() {
-                    return Err(beyond::lambda(token.span.to(arrow)));
+                    self.tokens.fail(beyond::lambda(token.span.to(arrow)))?;
                 }
                 let [close, next] = self.tokens.ahead();
                 if self.tokens.token.is_name() && close.text == ")" && self.tokens.starts_expr(next) {
@@ -99,18 +102,24 @@ impl<'a> ExprParser<'_, 'a> {
                 return Ok(None);
             }
             _ => {
-                self.check_variable(token)?;
+                self.check_variable(token).or_else(|message| self.tokens.fail(message))?;
                 Form::Var
             }
         };
         Ok(Some(Expr { form, name, operands: &[], power: 1, span: token.span }))
     }
 
+    /// The name that `read` finds, unless it belongs to the next declaration.
+    fn name(&mut self, read: impl FnOnce(&mut Parser<'a>) -> Parsed<Ident<'a>>) -> Parsed<Ident<'a>> {
+        let name = if self.tokens.is_cut_off() { None } else { self.tokens.tolerate(read)? };
+        Ok(name.unwrap_or(self.tokens.missing_name()))
+    }
+
     fn begin_object(&mut self, form: Form, class: Ident<'a>, start: Span) -> Parsed<Option<Expr<'a>>> {
         let power = self.power()?;
-        self.tokens.expect("(")?;
+        let has_bracket = self.tokens.tolerate(|tokens| tokens.expect("("))?.is_some();
         self.open.push(Open { form: Some(form), name: class, start, first: self.operands.len(), power });
-        self.tokens.eat(")").then(|| self.close()).transpose()
+        (!has_bracket || self.tokens.eat(")")).then(|| self.close()).transpose()
     }
 
     fn begin_label(&mut self, start: Span) -> Parsed<Option<Expr<'a>>> {
@@ -130,7 +139,7 @@ impl<'a> ExprParser<'_, 'a> {
         }
         let digits = self.tokens.token.text;
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) || digits.bytes().all(|byte| byte == b'0') {
-            return Err(self.tokens.expected("a number of repeats, from 1 up"));
+            return self.tokens.fail(self.tokens.expected("a number of repeats, from 1 up")).map(|()| 1);
         }
         self.tokens.advance();
         Ok(digits.parse().unwrap_or(u32::MAX))
@@ -166,7 +175,7 @@ impl<'a> ExprParser<'_, 'a> {
     fn extend(&mut self, mut expr: Expr<'a>) -> Parsed<Option<Expr<'a>>> {
         loop {
             if self.tokens.eat(".") {
-                let member = self.tokens.name("a field or method name")?;
+                let member = self.name(|tokens| tokens.name("a field or method name"))?;
                 let form = if self.tokens.eat("(") { Form::Invoke } else { Form::Field };
                 self.push(Some(form), member, expr.span);
                 self.operands.push(expr);
@@ -180,23 +189,22 @@ impl<'a> ExprParser<'_, 'a> {
             }
             let form = self.open.last().map(|open| open.form);
             if self.tokens.at("=") && form != Some(Some(Form::Cast)) {
-                if self.is_argument_name(&expr) {
-                    return Err(beyond::named_argument(expr.span.to(self.tokens.token.span)));
-                } else if expr.form != Form::Field || expr.power > 1 {
-                    return Err(not_assignable(&expr));
+                if expr.form == Form::Field && expr.power == 1 {
+                    self.tokens.advance();
+                    self.push(Some(Form::Assign), expr.name, expr.span);
+                    self.operands.push(expr.operands[0]);
+                    return Ok(None);
+                } else if !self.is_argument_name(&expr) {
+                    self.tokens.fail(not_assignable(&expr))?;
                 }
-                self.tokens.advance();
-                self.push(Some(Form::Assign), expr.name, expr.span);
-                self.operands.push(expr.operands[0]);
-                return Ok(None);
             }
-            if self.tokens.at(":") && self.is_argument_name(&expr) {
-                return Err(beyond::named_argument(expr.span.to(self.tokens.token.span)));
+            if (self.tokens.at("=") || self.tokens.at(":")) && self.is_argument_name(&expr) {
+                self.tokens.fail(beyond::named_argument(expr.span.to(self.tokens.token.span)))?;
             }
             let Some(form) = form else { return Ok(Some(expr)) };
             self.operands.push(expr);
-            match form {
-                Some(Form::Cast | Form::Assign) => {}
+            let is_closed = match form {
+                Some(Form::Cast | Form::Assign | Form::Hole) => true,
                 None if self.open.last().is_some_and(|open| open.name.text == "[") => self.close_bracket("]", "`]`")?,
                 None => self.close_bracket(")", "`)`")?,
                 Some(Form::Labelled) => self.close_bracket("}", "`}`")?,
@@ -204,13 +212,26 @@ impl<'a> ExprParser<'_, 'a> {
                     if self.tokens.eat(",") && !self.tokens.at(")") {
                         return Ok(None);
                     }
-                    self.close_bracket(")", "`,` or `)`")?;
+                    self.close_bracket(")", "`,` or `)`")?
                 }
                 Some(Form::Var | Form::Null | Form::Omega | Form::Label | Form::Field) => {
                     unreachable!("these wait for no operand")
                 }
+            };
+            if !is_closed {
+                self.begin_stray(expr.span);
+                return Ok(None);
             }
             expr = self.close()?;
+        }
+    }
+
+    /// Makes one hole of the last operand and of what follows it in error, as in `m(a b)` or `m(a + b)`.
+    fn begin_stray(&mut self, start: Span) {
+        let (name, first) = (self.tokens.missing_name(), self.operands.len() - 1);
+        self.open.push(Open { form: Some(Form::Hole), name, start, first, power: 1 });
+        if !self.tokens.starts_expr(self.tokens.token) {
+            self.tokens.advance();
         }
     }
 
@@ -220,9 +241,13 @@ impl<'a> ExprParser<'_, 'a> {
             && self.open.last().is_some_and(|open| matches!(open.form, Some(Form::New | Form::Compact | Form::Invoke)))
     }
 
-    fn close_bracket(&mut self, bracket: &str, expected: &str) -> Parsed<()> {
+    /// Says whether the bracket is closed, or must be taken as closed.
+    fn close_bracket(&mut self, bracket: &str, expected: &str) -> Parsed<bool> {
         if self.tokens.eat(bracket) {
-            return Ok(());
+            return Ok(true);
+        } else if self.tokens.leaves_holes() {
+            self.unclosed_end = self.tokens.token.span.start;
+            return Ok(self.tokens.at_end_of_statement());
         }
         let opened = self.open.last().map_or(Span::NOWHERE, |open| open.name.span);
         Err(beyond::token(self.tokens.token)
@@ -235,11 +260,11 @@ impl<'a> ExprParser<'_, 'a> {
 
     fn close(&mut self) -> Parsed<Expr<'a>> {
         let Open { form, name, start, first, power } = self.open.pop().expect("only an open expression is closed");
-        let span = start.to(self.tokens.previous);
+        let span = Span { end: self.tokens.previous.end.max(self.unclosed_end), ..start };
+        if power > 1 && self.operands.len() != first + 1 {
+            self.tokens.fail(Message::error(span, "only an object with one argument can be repeated with `^`"))?;
+        }
         match form {
-            _ if power > 1 && self.operands.len() != first + 1 => {
-                Err(Message::error(span, "only an object with one argument can be repeated with `^`"))
-            }
             Some(form) => {
                 Ok(Expr { form, name, operands: self.arena.alloc_extend(self.operands.drain(first..)), power, span })
             }
@@ -260,7 +285,8 @@ fn not_assignable(target: &Expr) -> Message {
         | Form::Invoke
         | Form::Compact
         | Form::Labelled
-        | Form::Label => "an assignment has the form `e.f = v`".into(),
+        | Form::Label
+        | Form::Hole => "an assignment has the form `e.f = v`".into(),
     };
     Message::error(target.span, "only a field can be assigned").hint(hint)
 }

@@ -65,6 +65,8 @@ pub(crate) struct Lexer<'a> {
     rest: &'a str,
     offset: u32,
     gap: Gap,
+    /// Whether the last token is the first of its line.
+    pub(super) starts_line: bool,
 }
 
 /// What lies between the last token and the rest of the text.
@@ -89,7 +91,7 @@ const FOREIGN_COMMENTS: [(&str, &str, Gap); 7] = [
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, base: u32) -> Self {
-        Self { rest: text, offset: base, gap: Gap::Line }
+        Self { rest: text, offset: base, gap: Gap::Line, starts_line: true }
     }
 
     pub(crate) fn next(&mut self) -> Token<'a> {
@@ -148,7 +150,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn token(&mut self, kind: Kind, length: usize) -> Token<'a> {
-        self.gap = Gap::None;
+        self.starts_line = std::mem::replace(&mut self.gap, Gap::None) == Gap::Line;
         let start = self.offset;
         Token { kind, text: self.take(length), span: Span { start, end: self.offset } }
     }

@@ -1,4 +1,14 @@
-//! What the parsers of classes, expressions and predicates share: a window on the tokens.
+//! What the parsers of classes, expressions and predicates share: a window on the tokens, and what to do at an error.
+//!
+//! There is one grammar, and two ways to recover from a departure from it.
+//!
+//! - For the checker, an error ends its declaration or body, which is skipped. So one fault gets one message, and nothing is
+//!   concluded from a guess.
+//! - For an editor, the parser goes on, since help is most needed in the very expression that is unfinished. What is missing
+//!   becomes a [hole](super::ast::Form::Hole), and an open bracket closes where its expression must end. So `this.m(x., ` is
+//!   a call with two arguments: a field of `x` that has no name, and a hole.
+//!
+//! A place where the parser can go on gives its error to [`Parser::fail`] or [`Parser::tolerate`], and `?` does the rest.
 
 use super::{
     ast::Ident,
@@ -13,6 +23,12 @@ pub(crate) const MAX_NESTING: usize = 2_000_000;
 
 pub(crate) type Parsed<T> = Result<T, Message>;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Recovery {
+    Skip,
+    Holes,
+}
+
 #[derive(Clone)]
 pub(crate) struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -20,12 +36,14 @@ pub(crate) struct Parser<'a> {
     pub(crate) previous: Span,
     /// Whether the compact and the shared form of a term are read.
     pub(super) reads_printed: bool,
+    pub(super) recovery: Recovery,
 }
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str, base: u32) -> Self {
         let mut lexer = Lexer::new(text, base);
-        Self { token: lexer.next(), lexer, previous: Span { start: base, end: base }, reads_printed: false }
+        let previous = Span { start: base, end: base };
+        Self { token: lexer.next(), lexer, previous, reads_printed: false, recovery: Recovery::Skip }
     }
 
     /// Reads terms in every form in which they are printed, and not only in FJ's.
@@ -35,7 +53,48 @@ impl<'a> Parser<'a> {
 
     pub(crate) fn advance(&mut self) -> Token<'a> {
         self.previous = self.token.span;
-        std::mem::replace(&mut self.token, self.lexer.next())
+        let passed = std::mem::replace(&mut self.token, self.lexer.next());
+        while self.token.kind == Kind::ForeignComment && self.leaves_holes() {
+            self.token = self.lexer.next();
+        }
+        passed
+    }
+
+    pub(super) fn leaves_holes(&self) -> bool {
+        self.recovery == Recovery::Holes
+    }
+
+    /// An error after which the parser could go on. If it is to do so, this returns `Ok`.
+    pub(super) fn fail(&self, message: Message) -> Parsed<()> {
+        if self.leaves_holes() { Ok(()) } else { Err(message) }
+    }
+
+    /// Reads a part that the parser could do without.
+    pub(super) fn tolerate<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        read(self).map(Some).or_else(|message| self.fail(message).map(|()| None))
+    }
+
+    /// Whether the current token is the first of its line.
+    pub(super) fn starts_line(&self) -> bool {
+        self.lexer.starts_line
+    }
+
+    /// Whether unfinished code must end here, because the text ends or the next declaration seems to begin. No expression
+    /// has two names in a row.
+    pub(super) fn is_cut_off(&self) -> bool {
+        let starts_member =
+            || self.at("@") || (self.token.is_name() && matches!(self.ahead(), [next] if next.is_name()));
+        self.leaves_holes() && (self.at_end() || self.at("class") || (self.starts_line() && starts_member()))
+    }
+
+    /// Whether no bracket can stay open past this place.
+    pub(super) fn at_end_of_statement(&self) -> bool {
+        self.leaves_holes() && (self.at(";") || self.at("}") || self.is_cut_off())
+    }
+
+    /// Stands for a name that should have come next.
+    pub(super) fn missing_name(&self) -> Ident<'a> {
+        Ident { text: "", span: Span { start: self.previous.end, end: self.previous.end } }
     }
 
     /// The tokens after the current one.
@@ -80,18 +139,19 @@ impl<'a> Parser<'a> {
     pub(crate) fn class_name(&mut self) -> Parsed<Ident<'a>> {
         let name = self.name("a class name")?;
         let span = self.token.span;
-        match self.token.text {
-            "<" => Err(beyond::generics(span)),
+        let refusal = match self.token.text {
+            "<" => beyond::generics(span),
             "." if matches!(self.ahead(), [next] if next.text == ".") => {
-                Err(beyond::refuse(span, "variable arguments", "pass a list of objects"))
+                beyond::refuse(span, "variable arguments", "pass a list of objects")
             }
-            "." => Err(beyond::refuse(
+            "." => beyond::refuse(
                 name.span.to(span),
                 "qualified names",
                 "write the class's own name alone, such as `Object`",
-            )),
-            _ => Ok(name),
-        }
+            ),
+            _ => return Ok(name),
+        };
+        self.fail(refusal).map(|()| name)
     }
 
     /// The error for the current token in a program, where it may be Java that FJ lacks.

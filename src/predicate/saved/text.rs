@@ -49,7 +49,9 @@ pub(super) fn read_expr(draft: &mut Draft, text: &str) -> Result<NodeId, String>
             Form::Field => Head::Field(read_member(draft, text)?),
             Form::Assign => Head::Assign(read_member(draft, text)?),
             Form::Invoke => Head::Invoke(read_member(draft, text)?),
-            Form::Compact | Form::Labelled | Form::Label => return Err("the expression must be plain FJ".into()),
+            Form::Compact | Form::Labelled | Form::Label | Form::Hole => {
+                return Err("the expression must be plain FJ".into());
+            }
         };
         Ok(draft.exprs.node(head, &operands))
     })
