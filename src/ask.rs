@@ -74,7 +74,7 @@ impl Term {
     /// The question is only semi-decidable. A no is always proved, and a search that runs out answers unknown. It is an
     /// error if the question is ill formed, or if a derivation would need a cast, which lies outside the system.
     pub fn derive(&self, question: &Question, limits: &Limits) -> Result<Answer, Diagnostics> {
-        question::derive(self, question, limits)
+        Ok(question::derive(self, question, limits)?)
     }
 
     /// The derivation of the term's most specific class or, where `null` or Ω leaves a choice, of the first.

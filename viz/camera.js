@@ -2,7 +2,7 @@
 import { button, select, tween } from "./common.js";
 import { centred, nudged, scaleToFit, withFocus } from "./framing.js";
 /** @import { View } from "./framing.js" */
-/** @import { PixelBounds, StepPicture } from "./protocol.js" */
+/** @import { PixelBounds, StepPicture } from "./protocol.ts" */
 
 /** The scales that the camera chooses between. At 1, the smallest text of a graph has 11 pixels. */
 const SCALES = { usual: { least: 1, most: 1.5 }, lecture: { least: 1.5, most: 2.6 } };

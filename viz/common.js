@@ -1,5 +1,5 @@
 // What the player and the playground both need.
-/** @import { NextStep } from "./protocol.js" */
+/** @import { NextStep } from "./protocol.ts" */
 
 /** @type {Record<string, string>} */
 export const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };

@@ -1,5 +1,5 @@
 // Where a camera should stand. These functions know nothing of the page.
-/** @import { PixelBounds, StepPicture } from "./protocol.js" */
+/** @import { PixelBounds, StepPicture } from "./protocol.ts" */
 
 /** The room between a graph and the edge of its pane. */
 const PADDING = 4;

@@ -1,6 +1,6 @@
 // The words beside a graph: the rule, the term, the approximant, the source and the chart.
 import { count, labelled, make, prose, reveal, ruleHeading, select } from "./common.js";
-/** @import { RecordedFrame, RecordedRun, Recording, SourceMark } from "./protocol.js" */
+/** @import { RecordedFrame, RecordedRun, Recording, SourceMark } from "./protocol.ts" */
 
 export class Panel {
   /**

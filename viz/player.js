@@ -4,7 +4,7 @@ import { ENDINGS, count, download, onClick, select } from "./common.js";
 import { Panel } from "./panel.js";
 import { followTheme, toggleTheme } from "./settings.js";
 import { Stage } from "./stage.js";
-/** @import { RecordedFrame, RecordedRun, Recording } from "./protocol.js" */
+/** @import { RecordedFrame, RecordedRun, Recording } from "./protocol.ts" */
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
 const BEAT = 1100;

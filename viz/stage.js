@@ -1,6 +1,6 @@
 // The graph: shows a frame, and glides from the one before.
 import { select, tween } from "./common.js";
-/** @import { Recording, StepPicture } from "./protocol.js" */
+/** @import { Recording, StepPicture } from "./protocol.ts" */
 
 export const SVG = "http://www.w3.org/2000/svg";
 /** The points on which a moving edge is drawn. */

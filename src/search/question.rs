@@ -129,14 +129,34 @@ fn environment(scope: &Scope, system: System) -> Result<(Store, Vec<Pred>), Diag
     Ok((store, predicates))
 }
 
-pub(crate) const NEEDS_CAST: &str = "a derivation would need this cast, and casts lie outside the predicate system";
+/// Why a question has no answer.
+pub(crate) enum Unanswered {
+    /// A derivation would need a cast, which is no fault of the program or of the question.
+    NeedsCast(Diagnostic),
+    Errors(Diagnostics),
+}
+
+impl From<Diagnostics> for Unanswered {
+    fn from(errors: Diagnostics) -> Self {
+        Unanswered::Errors(errors)
+    }
+}
+
+impl From<Unanswered> for Diagnostics {
+    fn from(unanswered: Unanswered) -> Self {
+        match unanswered {
+            Unanswered::NeedsCast(cast) => cast.into(),
+            Unanswered::Errors(errors) => errors,
+        }
+    }
+}
 
 fn refuse_cast(span: Span) -> Message {
-    Message::error(span, NEEDS_CAST)
+    Message::error(span, "a derivation would need this cast, and casts lie outside the predicate system")
         .hint("pFJ has no casts; declare the field, parameter or result with the class that is needed")
 }
 
-pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Result<Answer, Diagnostics> {
+pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Result<Answer, Unanswered> {
     let class =
         question.class.as_deref().map_or_else(|| Ok(term.default_class()), |name| term.scope.class_named(name))?;
     let (mut search, goal) = start(term, question, limits)?;
@@ -159,7 +179,7 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
             (predicate, proof)
         }
         Err(Fail::Limit(limit)) => return Ok(Answer { verdict: Verdict::Unknown, limit: Some(limit), ..answer }),
-        Err(Fail::Cast(span)) => return Err(refuse_cast(span).within(&term.scope.sources).into()),
+        Err(Fail::Cast(span)) => return Err(Unanswered::NeedsCast(refuse_cast(span).within(&term.scope.sources))),
         Err(Fail::No(message)) => {
             answer.reason = Some(Message::clone(&message).within(&term.scope.sources));
             if search.met_language {
@@ -185,7 +205,7 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
                 Err(limit) => answer.limit = Some(limit),
             },
             Err(Fail::Limit(limit)) => answer.limit = Some(limit),
-            Err(_) => return Err(Diagnostics::plain("internal error: no approximant has the derived predicate")),
+            Err(_) => return Err(Diagnostics::plain("internal error: no approximant has the derived predicate").into()),
         }
     }
     Ok(Answer { predicate: Some(Predicate { store: Arc::new(search.store), root: predicate }), ..answer })

@@ -33,7 +33,6 @@ mod playground;
 mod printed;
 #[cfg(target_os = "linux")]
 mod processes;
-mod protocol;
 mod real_files;
 mod reduction;
 mod repl;

@@ -3,7 +3,7 @@ import { acceptCompletion, autocompletion, closeCompletion, completionKeymap, se
 import { Prec, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap, showTooltip } from "@codemirror/view";
 /** @import { EditorHost } from "../playground/types.js" */
-/** @import { Completions, HoverText, SignatureText } from "../protocol.js" */
+/** @import { Completions, HoverText, SignatureText } from "../protocol.ts" */
 /** @import { Tooltip } from "@codemirror/view" */
 
 

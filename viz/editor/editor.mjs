@@ -10,7 +10,7 @@ import { assistance } from "./assistance.mjs";
 import { indentation } from "./indentation.mjs";
 import { layers, painted } from "./layers.mjs";
 /** @import { EditorHost, TextEditor } from "../playground/types.js" */
-/** @import { Stretch } from "../protocol.js" */
+/** @import { Stretch } from "../protocol.ts" */
 /** @import { Command } from "@codemirror/view" */
 
 

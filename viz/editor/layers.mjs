@@ -1,7 +1,7 @@
 // What the page paints on the text: colours, errors, the running method, dead code, and the marks in the margin.
 import { RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutterLineClass } from "@codemirror/view";
-/** @import { Stretch } from "../protocol.js" */
+/** @import { Stretch } from "../protocol.ts" */
 /** @import { EditorState, RangeValue } from "@codemirror/state" */
 
 

@@ -20,7 +20,7 @@ import { Tabs } from "./tabs.js";
 import { UndoStack } from "./undo.js";
 import { TYPING } from "./versions.js";
 import { digest, freshRun, freshWork, withNewlines } from "./work.js";
-/** @import { HelloReply, SourceFile } from "../protocol.js" */
+/** @import { Ask, HelloReply, Request, SourceFile } from "../protocol.ts" */
 /** @import { Opened, Origin, ProgramText, Work, WorkChange } from "./types.js" */
 
 const FIRST_EXAMPLE = "peano";
@@ -182,7 +182,10 @@ export class App {
     return key === "Enter" || key === "s";
   }
 
-  /** @param {string | object} ask */
+  /**
+   * @param {Ask} ask
+   * @returns {Request}
+   */
   request(ask) {
     return { program: this.work.program, compact: this.compact.checked, ask };
   }

@@ -1,7 +1,8 @@
 // Under `pfj-machine play`: following the files as they are saved in another editor, without losing edits made here.
 import { onClick, prose, select } from "../common.js";
 import { withLineFeeds } from "./work.js";
-/** @import { FilesReply, SourceFile } from "../protocol.js" */
+/** @import { FilesReply } from "../protocol-server.ts" */
+/** @import { SourceFile } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 /** @import { ProgramText } from "./types.js" */
 

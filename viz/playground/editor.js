@@ -1,7 +1,7 @@
 // The plain editor: a text area, which brings input methods with it, over a coloured copy of the lines in view.
 // It holds the expression, and the program too where the page was built without CodeMirror.
 import { make, select } from "../common.js";
-/** @import { Stretch } from "../protocol.js" */
+/** @import { Stretch } from "../protocol.ts" */
 /** @import { EditorHost, TextEditor } from "./types.js" */
 
 /** As in the style sheet, in pixels. */

@@ -1,6 +1,7 @@
 // Asking the library: in a worker if the page has the engine inside, and otherwise through the server that sent the page.
 import { select } from "../common.js";
-/** @import { WorkDone } from "../protocol.js" */
+/** @import { WorkDone } from "../protocol-server.ts" */
+/** @import { Request } from "../protocol.ts" */
 
 const PACKED_ENGINE = select(document, "#engine", HTMLScriptElement).text;
 export const IS_SERVED = !/\S/.test(PACKED_ENGINE);
@@ -76,7 +77,7 @@ export class RequestQueue {
     this.onChange = onChange;
     /** @type {Connection | undefined} */
     this.connection = undefined;
-    /** @type {{request: () => object, resolve: (reply: any) => void, reject: (error: Error) => void}[]} */
+    /** @type {{request: () => Request, resolve: (reply: any) => void, reject: (error: Error) => void}[]} */
     this.jobs = [];
     /** When the first job was sent, and how far it has come. */
     this.since = 0;
@@ -93,7 +94,7 @@ export class RequestQueue {
   }
 
   /**
-   * @param {() => object} request It is made when its turn comes, so it sees what the replies before it have changed.
+   * @param {() => Request} request It is made when its turn comes, so it sees what the replies before it have changed.
    * @returns {Promise<any>}
    */
   ask(request) {

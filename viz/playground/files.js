@@ -3,7 +3,7 @@ import { button, onClick, select } from "../common.js";
 import { onEnter } from "./host.js";
 import { BLANK_FILE } from "./names.js";
 import { freshWork } from "./work.js";
-/** @import { SourceFile } from "../protocol.js" */
+/** @import { SourceFile } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
 /**

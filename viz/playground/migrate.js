@@ -3,7 +3,7 @@
 import { PROGRAM_VERSION } from "./shelf.js";
 import { readStored, storedKeys, writeStored } from "./storage.js";
 import { digest, isProgram, isWork, sameProgram, withNewlines } from "./work.js";
-/** @import { HelloReply } from "../protocol.js" */
+/** @import { HelloReply } from "../protocol.ts" */
 /** @import { Shelf } from "./shelf.js" */
 /** @import { Store } from "./storage.js" */
 /** @import { Opened, Origin } from "./types.js" */

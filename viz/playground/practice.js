@@ -3,7 +3,7 @@ import { labelled, make, onClick, prose, select } from "../common.js";
 import { Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { sequenceLine } from "./sequence.js";
-/** @import { AttemptReply, PracticePiece, PracticeReply } from "../protocol.js" */
+/** @import { Attempt, AttemptReply, PracticePiece, PracticeReply } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
 /** @param {string} words */
@@ -51,7 +51,7 @@ export class PracticeTab {
     this.tell("advice", this.hints.slice(0, this.given));
   }
 
-  /** @param {{pick: number} | {term: string}} attempt */
+  /** @param {Attempt} attempt */
   async attempt(attempt) {
     const { steps, tabs, work } = this.app;
     // The term on the page is about to change.

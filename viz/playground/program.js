@@ -5,7 +5,7 @@ import { Editor } from "./editor.js";
 import { Refactoring } from "./refactoring.js";
 import { TYPING } from "./versions.js";
 import { EXPRESSION, VARIABLES, fileParts, textsOf } from "./work.js";
-/** @import { CheckReply, EditorMessage, TextRange } from "../protocol.js" */
+/** @import { CheckReply, EditQuestion, EditorMessage, TextRange } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 /** @import { EditorHost, ProgramText, TextEditor } from "./types.js" */
 
@@ -114,7 +114,7 @@ export class ProgramView {
 
   /**
    * @param {TextEditor} editor
-   * @param {string | object} question
+   * @param {EditQuestion} question
    * @param {number} offset
    */
   async ask(editor, question, offset) {

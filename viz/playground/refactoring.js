@@ -1,7 +1,7 @@
 // The editor's commands that need the library: going to a declaration, finding uses, renaming and formatting.
 import { count, counted, onClick } from "../common.js";
 import { askName } from "./files.js";
-/** @import { RangeEdit, TextRange } from "../protocol.js" */
+/** @import { RangeEdit, TextRange } from "../protocol.ts" */
 /** @import { ProgramView } from "./program.js" */
 /** @import { TextEditor } from "./types.js" */
 

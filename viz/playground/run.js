@@ -4,7 +4,7 @@ import { ENDINGS, count, labelled, make, onClick, prose, reveal, ruleHeading, se
 import { SVG, Stage } from "../stage.js";
 import { saveFile } from "./host.js";
 import { Panes } from "./panes.js";
-/** @import { LiveFrame, PictureSpot, TermNode } from "../protocol.js" */
+/** @import { LiveFrame, PictureSpot, TermNode } from "../protocol.ts" */
 /** @import { StepsView } from "./steps.js" */
 
 /** How long nodes glide from one step to the next, in milliseconds. */

@@ -1,6 +1,6 @@
 // The Sequence tab: the reduction so far, as one writes it on paper.
 import { ENDINGS, count, labelled, make, onClick, select } from "../common.js";
-/** @import { Position, SequenceLine, SequenceReply } from "../protocol.js" */
+/** @import { Position, SequenceLine, SequenceReply } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
 /** "All lines" takes no more, since the run may never end. */

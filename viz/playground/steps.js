@@ -6,7 +6,7 @@ import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { LiveRun } from "./run.js";
 import { leadsTo } from "./work.js";
-/** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.js" */
+/** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
 /** How long a step is shown while playing, in milliseconds. */

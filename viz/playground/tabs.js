@@ -7,7 +7,7 @@ import { onEnter, saveFile } from "./host.js";
 import { PracticeTab } from "./practice.js";
 import { SequenceTab } from "./sequence.js";
 import { TypingTab } from "./typing.js";
-/** @import { AnalysesReply, ApproximantReply, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply, PathsReply, SliceReply } from "../protocol.js" */
+/** @import { AnalysesReply, ApproximantReply, Ask, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply, PathsReply, SliceReply } from "../protocol.ts" */
 /** @import { Answer } from "./answer.js" */
 /** @import { App } from "./app.js" */
 /** @import { TabView } from "./types.js" */
@@ -178,7 +178,7 @@ export class Tabs {
     if (this.current === "comparison") this.suggested = "";
   }
 
-  /** @param {string | object} ask */
+  /** @param {Ask} ask */
   ask(ask) {
     return this.queue.ask(() => this.app.request(ask));
   }

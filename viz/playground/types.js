@@ -1,5 +1,5 @@
-// What the page keeps, and what it needs of an editor. This file is only for the type checker. `../protocol.js` has the replies.
-/** @import { Position, SourceFile, Stretch } from "../protocol.js" */
+// What the page keeps, and what it needs of an editor. This file is only for the type checker. `../protocol.ts` has the requests and replies.
+/** @import { Position, SourceFile, Stretch } from "../protocol.ts" */
 
 /**
  * It is never changed in place. `book` is `tapl` or `ipw`; without one, the rules are pFJ's.

@@ -1,7 +1,7 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
 import { make, prose, select } from "../common.js";
 import { figure } from "./figure.js";
-/** @import { ProofTree, TextRange, TypingReply } from "../protocol.js" */
+/** @import { ProofTree, TextRange, TypingReply } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
 /** The width that a premise's frame takes, in pixels. */

@@ -1,5 +1,5 @@
 // A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
-/** @import { Position, SourceFile } from "../protocol.js" */
+/** @import { Position, SourceFile } from "../protocol.ts" */
 /** @import { ProgramText, Work } from "./types.js" */
 
 /** @type {(value: unknown) => boolean} */

@@ -28,8 +28,10 @@ pub(super) const LISTED_METHODS: usize = 5_000;
 const LISTED_MAINS: usize = 100;
 
 #[derive(Debug, Default, Deserialize, PartialEq)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(default)]
 pub(super) struct Document {
+    #[cfg_attr(test, ts(type = "readonly SourceFile[]"))]
     files: Vec<SourceFile>,
     /// Unless it is blank, it replaces the main expressions.
     expression: String,
@@ -38,6 +40,7 @@ pub(super) struct Document {
     /// Which of several main expressions is meant.
     main: usize,
     /// The name of a textbook. Otherwise the rules are pFJ's.
+    #[cfg_attr(test, ts(optional, as = "Option<String>"))]
     book: String,
 }
 

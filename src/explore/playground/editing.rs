@@ -13,16 +13,18 @@ use crate::{
 };
 
 #[derive(Deserialize)]
-pub(super) struct Request {
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct EditRequest {
     /// Which of the page's texts, and where in it, in UTF-16 units.
     text: usize,
     offset: usize,
-    question: Question,
+    question: EditQuestion,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
-enum Question {
+enum EditQuestion {
     Complete,
     Hover,
     Signature,
@@ -36,7 +38,7 @@ enum Question {
 
 pub(super) fn reply(
     checked: &CheckedDocument,
-    Request { text: file, offset, question }: Request,
+    EditRequest { text: file, offset, question }: EditRequest,
 ) -> OrRefusal<EditReply> {
     let project = &checked.project;
     let text = project.texts.get(file).ok_or_else(|| Refusal("There is no such text.".into()))?;
@@ -44,32 +46,34 @@ pub(super) fn reply(
     let range = |at: &Location| checked.text_range(at);
     let edit = |Edit { at, text }| RangeEdit { range: range(&at), text };
     let answer = match question {
-        Question::Complete => {
+        EditQuestion::Complete => {
             let completion = project.complete(caret);
             let suggested = |Suggestion { name, sort, detail }| SuggestedName { name, sort, detail };
             let suggestions = completion.suggestions.into_iter().map(suggested).collect();
             Some(EditAnswer::Completions(Completions { range: range(&completion.replaces), suggestions }))
         }
-        Question::Hover => project.hover(caret).map(|hover| {
+        EditQuestion::Hover => project.hover(caret).map(|hover| {
             EditAnswer::Hover(HoverText { range: range(&hover.at), declaration: hover.declaration, notes: hover.notes })
         }),
-        Question::Signature => project.signature(caret).map(|signature| {
+        EditQuestion::Signature => project.signature(caret).map(|signature| {
             let active = signature.parameters.get(signature.active).map(|at| Offsets { from: at.start, to: at.end });
             EditAnswer::Signature(SignatureText { label: signature.label, active })
         }),
-        Question::Definition => project.definition(caret).map(|at| EditAnswer::Range(range(&at))),
-        Question::References => Some(EditAnswer::Ranges(project.references(caret, true).iter().map(range).collect())),
-        Question::Renamable => {
+        EditQuestion::Definition => project.definition(caret).map(|at| EditAnswer::Range(range(&at))),
+        EditQuestion::References => {
+            Some(EditAnswer::Ranges(project.references(caret, true).iter().map(range).collect()))
+        }
+        EditQuestion::Renamable => {
             let name = project.renamable(caret).map_err(Refusal)?;
             Some(EditAnswer::Range(range(&name)))
         }
-        Question::Rename(name) => {
+        EditQuestion::Rename(name) => {
             let edits = project.rename(caret, &name).map_err(Refusal)?;
             let in_variables = edits.first().map(|first| renamed_in_variables(checked, caret, &first.text));
             let in_variables = in_variables.transpose()?.unwrap_or_default();
             Some(EditAnswer::Edits(edits.into_iter().map(edit).chain(in_variables).collect()))
         }
-        Question::Format => {
+        EditQuestion::Format => {
             let changes = format::changes(&text.source)?.into_iter();
             let edits = changes.map(|change| Edit { at: Location { file, range: change.gap }, text: change.spaces });
             Some(EditAnswer::Edits(edits.map(edit).collect()))

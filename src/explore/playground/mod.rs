@@ -2,7 +2,7 @@
 //!
 //! A request holds all that its answer depends on: the program's text, and each run's position with the choices that led
 //! there. What is kept here is only a cache. So the page can stop work by killing whoever does it, and loses nothing.
-//! The requests are `Ask`, below, and the replies are in `replies.rs`.
+//! The requests are `Ask`, below, and the replies are in `replies.rs`. `viz/protocol.ts` is generated from both.
 
 mod document;
 mod editing;
@@ -18,7 +18,7 @@ use serde::Deserialize;
 
 use self::{
     document::{CheckedDocument, Document},
-    replies::{Action, ErrorReply, HelloReply, ListedExample, Position, Reply, SourceFile, StepReply},
+    replies::{Action, CastReply, ErrorReply, HelloReply, ListedExample, Position, Reply, SourceFile, StepReply},
     stepper::Stepper,
     tabs::{DerivationSearch, GrowthQuestion, PredicateQuestion},
 };
@@ -27,6 +27,7 @@ use crate::{
     machine::{Limit, Limits, clock::Instant},
     program::Input,
     render::{picture::fit::Room, player},
+    search::question::Unanswered,
     syntax::{diagnostic::Diagnostics, source::Source},
     term::{book::Book, print::Style},
     words::counted,
@@ -59,15 +60,19 @@ struct Cache {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 struct Request {
     #[serde(default)]
+    #[cfg_attr(test, ts(optional, as = "Option<Document>"))]
     program: Document,
     ask: Ask,
     #[serde(default)]
+    #[cfg_attr(test, ts(optional, as = "Option<bool>"))]
     compact: bool,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 enum Ask {
     /// What the page needs once: the examples, the strategies, and the styles of pictures.
@@ -79,7 +84,7 @@ enum Ask {
     },
     Check,
     /// What the editor wants to know about a place in a text.
-    Edit(editing::Request),
+    Edit(editing::EditRequest),
     Step(StepRequest),
     Approximate {
         depth: u64,
@@ -87,6 +92,7 @@ enum Ask {
     /// With `from`, the part of the derivation above that step.
     Derive {
         question: PredicateQuestion,
+        #[cfg_attr(test, ts(optional))]
         from: Option<usize>,
     },
     Paths,
@@ -112,12 +118,14 @@ enum Ask {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 struct StepRequest {
     runs: Vec<Position>,
     action: Action,
     /// For each run, the identities of what has been opened by hand.
     opened: Vec<Vec<u64>>,
     /// The size of each run's pane. Without it, nothing is folded to fit.
+    #[cfg_attr(test, ts(optional))]
     room: Option<Room>,
 }
 
@@ -247,7 +255,10 @@ impl Cache {
             Some(search) => search,
             None => match DerivationSearch::new(self.checked.main()?, question, limits) {
                 Ok(search) => search,
-                Err(errors) => return tabs::without_derivation(&self.checked, errors).map(Reply::NeedsCast),
+                Err(Unanswered::NeedsCast(cast)) => {
+                    return Ok(Reply::NeedsCast(CastReply { cast: self.checked.message(&cast) }));
+                }
+                Err(Unanswered::Errors(errors)) => return Err(errors.into()),
             },
         };
         let reply = search.reply(&self.checked, from, style);
@@ -278,4 +289,16 @@ fn hello() -> HelloReply {
         key: player::key(),
         style: player::picture_style(),
     }
+}
+
+#[cfg(test)]
+#[path = "../../../viz/protocol.rs"]
+mod protocol;
+
+#[test]
+fn the_pages_have_the_types_of_the_protocol() {
+    use player::data::{Recording, StepPicture};
+    // `StepPicture` is only ever flattened, so it would not be found.
+    let protocol = protocol::Protocol::default().with::<Request>().with::<Reply>();
+    protocol.with::<Recording>().with::<StepPicture>().assert_is_in("viz/protocol.ts");
 }

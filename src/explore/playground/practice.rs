@@ -23,6 +23,7 @@ use crate::{
 };
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Attempt {
     /// This node is the redex, counting from 0, from the left and the outside.

@@ -1,4 +1,4 @@
-//! What the playground says to its page. `viz/protocol.js` is generated from this file, by `tests/suite/protocol.rs`.
+//! What the playground says to its page. `viz/protocol.ts` has the same types for the scripts.
 
 use std::collections::BTreeMap;
 
@@ -11,6 +11,7 @@ use crate::{
 
 /// The page knows what it asked, so a reply does not say which kind it is.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum Reply {
     Error(ErrorReply),
@@ -34,11 +35,13 @@ pub(super) enum Reply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct ErrorReply {
     pub(super) error: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct HelloReply {
     pub(super) examples: Vec<ListedExample>,
     /// The key to the pictures, as the items of an HTML list.
@@ -48,6 +51,7 @@ pub(super) struct HelloReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct ListedExample {
     pub(super) name: &'static str,
@@ -59,6 +63,7 @@ pub(super) struct ListedExample {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SourceFile {
     pub(super) name: String,
     pub(super) text: String,
@@ -86,6 +91,7 @@ json_array! {
 
 /// All that the editor shows beside the text.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct CheckReply {
     /// For each file, and then for the expression.
@@ -93,17 +99,20 @@ pub(super) struct CheckReply {
     pub(super) messages: Vec<EditorMessage>,
     pub(super) is_valid: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
     pub(super) methods: Option<Vec<ListedMethod>>,
     pub(super) mains: Vec<String>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct ListedMethod {
     pub(super) name: String,
     pub(super) range: Option<TextRange>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct EditorMessage {
     pub(super) is_error: bool,
@@ -115,6 +124,7 @@ pub(super) struct EditorMessage {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct QuickFix {
     pub(super) title: String,
     #[serde(flatten)]
@@ -122,18 +132,21 @@ pub(super) struct QuickFix {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct RangeEdit {
     pub(super) range: TextRange,
     pub(super) text: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct EditReply {
     /// There is none if there is nothing to say.
     pub(super) answer: Option<EditAnswer>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum EditAnswer {
     Completions(Completions),
@@ -145,19 +158,23 @@ pub(super) enum EditAnswer {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct Completions {
     pub(super) range: TextRange,
     pub(super) suggestions: Vec<SuggestedName>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SuggestedName {
     pub(super) name: String,
+    #[cfg_attr(test, ts(as = "String"))]
     pub(super) sort: Sort,
     pub(super) detail: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct HoverText {
     pub(super) range: TextRange,
     pub(super) declaration: Option<String>,
@@ -165,6 +182,7 @@ pub(super) struct HoverText {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SignatureText {
     pub(super) label: String,
     /// Where the label has the parameter that is being typed.
@@ -175,6 +193,7 @@ pub(super) struct SignatureText {
 
 /// A place in a reduction, in terms of the calculus alone. Links store it, so its keys and their meanings stay.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct Position {
     /// The strategy at step 0.
     pub(super) strategy: String,
@@ -185,6 +204,7 @@ pub(super) struct Position {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum Choice {
     /// From step `at`, this one of the term's redexes was contracted, counting from 0, from the left and the outside.
@@ -200,6 +220,7 @@ pub(super) enum Choice {
 
 /// What the page asks of its runs.
 #[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Action {
     Show,
@@ -220,6 +241,7 @@ pub(super) enum Action {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct StepReply {
     /// One for each run.
     pub(super) frames: Vec<LiveFrame>,
@@ -229,6 +251,7 @@ pub(super) struct StepReply {
 
 /// What the player shows of a step, and how its boxes, its term and the source belong together.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct LiveFrame {
     #[serde(flatten)]
     pub(super) picture: StepPicture,
@@ -250,6 +273,7 @@ pub(super) struct LiveFrame {
 
 /// A box, or a value in one of its ports.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct PictureSpot {
     pub(super) key: String,
     pub(super) node: usize,
@@ -260,6 +284,7 @@ pub(super) struct PictureSpot {
 
 /// A term is a flat list of these: text, a node's index where it starts, and `null` where it ends.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum TermPiece {
     Text(String),
@@ -268,6 +293,7 @@ pub(super) enum TermPiece {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct TermNode {
     pub(super) id: u64,
@@ -281,6 +307,7 @@ pub(super) struct TermNode {
 // The tabs of pFJ.
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct ApproximantReply {
     pub(super) approximant: String,
     pub(super) notes: Vec<String>,
@@ -289,6 +316,7 @@ pub(super) struct ApproximantReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct DerivationReply {
     /// `yes`, `no` or `unknown`.
@@ -306,6 +334,7 @@ pub(super) struct DerivationReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct DerivationStep {
     pub(super) rule: &'static str,
@@ -317,16 +346,19 @@ pub(super) struct DerivationStep {
 
 /// There is no derivation, because it would need a rule for this cast.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct CastReply {
     pub(super) cast: EditorMessage,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct FigureReply {
     pub(super) svg: String,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct ComparisonReply {
     pub(super) rows: Vec<ComparisonRow>,
     pub(super) growth: Option<GrowthSuggestion>,
@@ -345,6 +377,7 @@ json_array! {
 
 /// An expression with `?` for its input, and how to build inputs of each size.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct GrowthSuggestion {
     pub(super) expression: String,
     pub(super) zero: String,
@@ -353,6 +386,7 @@ pub(super) struct GrowthSuggestion {
 
 /// The picture of all reductions. Its caption is also given apart, so that the page can keep that in view.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct PathsReply {
     pub(super) svg: String,
     pub(super) title: String,
@@ -360,6 +394,7 @@ pub(super) struct PathsReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct RouteKey {
     pub(super) letter: String,
     pub(super) colour: String,
@@ -367,11 +402,13 @@ pub(super) struct RouteKey {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct AnalysesReply {
     pub(super) methods: Vec<MethodClaims>,
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SliceReply {
     pub(super) dead: Vec<TextRange>,
     /// The program with Ω for what is dead.
@@ -381,6 +418,7 @@ pub(super) struct SliceReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct MethodClaims {
     pub(super) method: String,
@@ -397,6 +435,7 @@ pub(super) struct MethodClaims {
 
 /// The lines for the page, and the same as text and as LaTeX for copying.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SequenceReply {
     pub(super) lines: Vec<SequenceLine>,
     pub(super) end: Option<&'static str>,
@@ -405,6 +444,7 @@ pub(super) struct SequenceReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct SequenceLine {
     pub(super) step: u64,
     /// The text before the redex that is contracted next and, if there is one, the redex and the text after it.
@@ -413,6 +453,7 @@ pub(super) struct SequenceLine {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct PracticeReply {
     #[serde(flatten)]
     pub(super) sequence: SequenceReply,
@@ -425,6 +466,7 @@ pub(super) struct PracticeReply {
 
 /// Text, a node where it starts, or `null` where it ends. Each access, call and cast has a name, redex or not.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum PracticePiece {
     Text(String),
@@ -434,6 +476,7 @@ pub(super) enum PracticePiece {
 
 /// A right attempt gets the action that takes its step.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum AttemptReply {
     Right { action: Action },
@@ -441,6 +484,7 @@ pub(super) enum AttemptReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct TypingReply {
     /// The classes, as SVG.
     pub(super) hierarchy: String,
@@ -448,6 +492,7 @@ pub(super) struct TypingReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct TypingDerivation {
     pub(super) tree: ProofTree,
     pub(super) failure: Option<EditorMessage>,
@@ -456,6 +501,7 @@ pub(super) struct TypingDerivation {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct ProofTree {
     /// A side condition has none.

@@ -11,8 +11,8 @@ use super::{
     OrRefusal, Refusal,
     document::{CheckedDocument, LISTED_METHODS},
     replies::{
-        AnalysesReply, ApproximantReply, CastReply, ComparisonReply, ComparisonRow, DerivationReply, DerivationStep,
-        FigureReply, GrowthSuggestion, MethodClaims, PathsReply, RouteKey, SliceReply,
+        AnalysesReply, ApproximantReply, ComparisonReply, ComparisonRow, DerivationReply, DerivationStep, FigureReply,
+        GrowthSuggestion, MethodClaims, PathsReply, RouteKey, SliceReply,
     },
     stepper::strategies,
     stopped,
@@ -27,8 +27,8 @@ use crate::{
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
     render::{self, derivation::Outline, graphviz::Graphviz, markup::strategy_colour, picture::fit::Room},
-    search::question::{Answer, NEEDS_CAST, Question},
-    syntax::{diagnostic::Diagnostics, source::Source},
+    search::question::{self, Answer, Question, Unanswered},
+    syntax::source::Source,
     term::{
         graph::{Head, NodeId},
         print::{Piece, Style},
@@ -74,6 +74,7 @@ pub(super) fn approximant(main: &Term, depth: u64, style: Style, limits: &Limits
 }
 
 #[derive(Debug, Deserialize, PartialEq)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct PredicateQuestion {
     /// If it is blank, a predicate is inferred.
     goal: String,
@@ -94,14 +95,14 @@ impl DerivationSearch {
         main: &Term,
         question: PredicateQuestion,
         limits: &Limits,
-    ) -> Result<DerivationSearch, Diagnostics> {
+    ) -> Result<DerivationSearch, Unanswered> {
         let asked = match question.goal.trim() {
             "" => Question::infer(question.depth),
             goal => Question::goal(Predicate::from_source(Source::new("goal", goal))?),
         };
         let limits = at_most(limits, SEARCH_STEPS);
         let system = System::named(&question.system).unwrap_or_default();
-        let answer = main.derive(&asked.system(system), &limits)?;
+        let answer = question::derive(main, &asked.system(system), &limits)?;
         Ok(DerivationSearch { question, answer, limits })
     }
 
@@ -124,12 +125,6 @@ impl DerivationSearch {
             steps: derivation.as_ref().map(|derivation| steps(derivation, from.unwrap_or(derivation.root), style)),
         }
     }
-}
-
-/// A cast is no fault of the program, so the page is told where it is, and explains.
-pub(super) fn without_derivation(checked: &CheckedDocument, errors: Diagnostics) -> OrRefusal<CastReply> {
-    let cast = errors.iter().find(|error| error.message() == NEEDS_CAST).map(|error| checked.message(error));
-    cast.map(|cast| CastReply { cast }).ok_or_else(|| errors.into())
 }
 
 /// The steps nearest above `from`, by their numbers.
@@ -271,6 +266,7 @@ fn suggestion(main: &Term) -> Option<GrowthSuggestion> {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct GrowthQuestion {
     expression: String,
     zero: String,

@@ -5,6 +5,7 @@ use crate::{machine::Snapshot, render::graphviz::LayoutError};
 
 /// The size that a graph may have, at its natural scale.
 #[derive(Debug, Clone, Copy, serde::Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Room {
     pub(crate) width: f64,
     pub(crate) height: f64,

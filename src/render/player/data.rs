@@ -1,11 +1,12 @@
-//! The data in the player's page. `viz/protocol.js` is generated from this file, by `tests/suite/protocol.rs`.
+//! The data in the player's page. `viz/protocol.ts` has the same types for the scripts.
 
 use serde::Serialize;
 
 /// Defines a struct whose JSON is an array of its fields, for what a page holds thousands of.
 macro_rules! json_array {
-    ($(#[$attribute:meta])* $visibility:vis struct $name:ident { $($field_visibility:vis $field:ident: $type:ty,)* }) => {
-        $(#[$attribute])*
+    ($(#[doc = $doc:literal])* $visibility:vis struct $name:ident { $($field_visibility:vis $field:ident: $type:ty,)* }) => {
+        $(#[doc = $doc])*
+        #[derive(Debug)]
         $visibility struct $name { $($field_visibility $field: $type,)* }
 
         impl serde::Serialize for $name {
@@ -13,11 +14,40 @@ macro_rules! json_array {
                 serde::Serialize::serialize(&($(&self.$field,)*), serializer)
             }
         }
+
+        /// A tuple with labels, which `ts-rs` cannot derive.
+        #[cfg(test)]
+        impl ts_rs::TS for $name {
+            type WithoutGenerics = Self;
+            type OptionInnerType = Self;
+
+            fn name(_: &ts_rs::Config) -> String {
+                stringify!($name).into()
+            }
+
+            fn docs() -> Option<String> {
+                let docs = concat!($($doc),*);
+                (!docs.is_empty()).then(|| format!("/**{docs} */\n"))
+            }
+
+            fn inline(config: &ts_rs::Config) -> String {
+                format!("[{}]", [$(format!("{}: {}", stringify!($field), <$type>::name(config))),*].join(", "))
+            }
+
+            fn decl(config: &ts_rs::Config) -> String {
+                format!("type {} = {};", Self::name(config), Self::inline(config))
+            }
+
+            fn output_path() -> Option<std::path::PathBuf> {
+                Some(stringify!($name).into())
+            }
+        }
     };
 }
 pub(crate) use json_array;
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct Recording {
     /// The SVG document after a picture's items.
     pub(crate) closing: &'static str,
@@ -27,12 +57,14 @@ pub(crate) struct Recording {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct RecordedRun {
     pub(crate) strategy: &'static str,
     pub(crate) frames: Vec<RecordedFrame>,
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct RecordedFrame {
     #[serde(flatten)]
     pub(crate) picture: StepPicture,
@@ -44,6 +76,7 @@ pub(crate) struct RecordedFrame {
 
 /// What the player and the playground both show of a step.
 #[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct StepPicture {
     pub(crate) items: Vec<PictureItem>,
     pub(crate) step: u64,
@@ -66,7 +99,6 @@ pub(crate) struct StepPicture {
 json_array! {
     /// A box or an edge. Its key is the same from step to step. Its markup, and that of the fog beneath it, are indices
     /// into the strings. The points are a box's anchor or an edge's Bézier points, as x, y, x, y, ...
-    #[derive(Debug)]
     pub(crate) struct PictureItem {
         pub(crate) key: String,
         pub(crate) markup: usize,
@@ -76,7 +108,6 @@ json_array! {
 }
 
 json_array! {
-    #[derive(Debug)]
     pub(crate) struct PixelBounds {
         pub(crate) left: i64,
         pub(crate) top: i64,
@@ -86,6 +117,7 @@ json_array! {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct NextStep {
     pub(crate) rule: &'static str,
@@ -96,6 +128,7 @@ pub(crate) struct NextStep {
 
 /// A source text, with the method that the next step runs or stands in, and the site of that step's redex.
 #[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct SourceMark {
     pub(crate) name: String,
     /// An index into the strings.
@@ -108,7 +141,6 @@ pub(crate) struct SourceMark {
 
 json_array! {
     /// A part of a string, in UTF-16 units, as JavaScript counts.
-    #[derive(Debug)]
     pub(crate) struct Offsets {
         pub(crate) from: usize,
         pub(crate) to: usize,

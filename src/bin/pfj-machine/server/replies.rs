@@ -1,9 +1,10 @@
-//! What the server itself says to the page. `viz/protocol.js` is generated from this file, by `tests/suite/protocol.rs`.
+//! What the server itself says to the page. `viz/protocol-server.ts` has the same types for the scripts.
 
 use serde::Serialize;
 
 /// The files that `play` was given, and the variables and the book that the page starts with.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct FilesReply {
     pub(super) version: u64,
     /// There are none if the page has this version already.
@@ -13,6 +14,7 @@ pub(super) struct FilesReply {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct DiskFile {
     pub(super) name: String,
     /// The last text that could be read.
@@ -23,6 +25,7 @@ pub(super) struct DiskFile {
 
 /// A line that a worker sends before its reply, or in place of it.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub(super) enum WorkerNotice {
     Progress(WorkDone),
@@ -30,6 +33,7 @@ pub(super) enum WorkerNotice {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct WorkDone {
     pub(super) steps: u64,
     pub(super) bytes: u64,
@@ -37,4 +41,13 @@ pub(super) struct WorkDone {
 
 pub(super) fn json(reply: &impl Serialize) -> String {
     serde_json::to_string(reply).expect("a reply has only what JSON can hold")
+}
+
+#[cfg(test)]
+#[path = "../../../../viz/protocol.rs"]
+mod protocol;
+
+#[test]
+fn the_page_has_the_types_of_the_servers_protocol() {
+    protocol::Protocol::default().with::<FilesReply>().with::<WorkerNotice>().assert_is_in("viz/protocol-server.ts");
 }
