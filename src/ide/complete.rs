@@ -6,8 +6,9 @@ use hashbrown::HashSet;
 
 use super::{
     Caret, Location, Project,
-    index::{Callee, Index, OBJECT},
+    index::{Index, OBJECT},
     outline::MemberKind,
+    uses::Callee,
 };
 use crate::syntax::{
     lexer::{self, Kind},
@@ -59,8 +60,7 @@ impl Project {
         let gap = &text[before.last().map_or(0, |last| last.range().end)..start];
         let is_in_comment =
             lexer::comments(gap).any(|comment| comment.end == gap.len() && gap[comment].starts_with("//"));
-        let body =
-            index.outline.members.iter().position(|it| it.body.as_ref().is_some_and(|body| body.at.touches(caret)));
+        let body = index.outline.members.iter().position(|it| it.body.as_ref().is_some_and(|body| body.touches(caret)));
         let is_in_class = index.outline.classes[1..].iter().any(|class| {
             class.whole.file == caret.file && (class.whole.range.start + 1..class.whole.range.end).contains(&start)
         });
@@ -70,8 +70,8 @@ impl Project {
                 Vec::new()
             }
             [.., dot] if dot.text == "." => {
-                let at = Location { file: caret.file, range: dot.range() };
-                index.members(index.uses.dots.iter().find(|it| it.at == at).and_then(|it| it.class))
+                let is_there = |at: &Location| at.file == caret.file && at.range.contains(&dot.range().start);
+                index.members(index.uses.accesses.iter().find(|it| is_there(&it.dot)).and_then(|it| it.receiver))
             }
             [.., last] if matches!(last.text, "new" | "extends") => index.classes(),
             [.., keyword, _] if keyword.text == "class" => keywords(&["extends"]),

@@ -8,6 +8,7 @@ use super::{
     Caret, Location, Project,
     index::{OBJECT, Occurrence, Symbol},
     outline::MemberKind,
+    uses::Typed,
 };
 use crate::{
     analysis::methods::{self, Claims, Wanted},
@@ -63,7 +64,12 @@ impl Project {
         let token = lexer::tokens(self.text(caret.file)).find(|token| token.range().end > caret.offset)?;
         let at = Some(Location { file: caret.file, range: token.range() }).filter(|at| at.touches(caret))?;
         let mut hover = Hover { at, declaration: None, notes: Vec::new() };
-        if let Some(class) = index.uses.expressions.iter().find(|it| it.at == hover.at).and_then(|it| it.class) {
+        let stands_for = |Typed { whole, name, .. }: &&Typed| match token.text {
+            "new" => whole.file == caret.file && (whole.range.start..name.range.start).contains(&hover.at.range.start),
+            ")" => whole.file == caret.file && whole.range.end == hover.at.range.end,
+            _ => *name == hover.at,
+        };
+        if let Some(&Typed { class, .. }) = index.uses.expressions.iter().find(stands_for) {
             hover.notes.push(format!("This expression has class `{}`.", index.class(class).name.text));
         } else if token.text == "null" || token.kind == lexer::Kind::Omega {
             hover.notes.push(format!("`{}` has every class.", token.text));
@@ -114,8 +120,8 @@ impl Project {
         if occurrence.is_declaration {
             return vec![member];
         }
-        let dots = index.uses.dots.iter().filter(|dot| dot.at.file == *file && dot.at.range.end <= range.start);
-        let receiver = dots.max_by_key(|dot| dot.at.range.end).and_then(|dot| dot.class).unwrap_or(it.owner);
+        let access = index.uses.accesses.iter().find(|it| it.dot.file == *file && it.dot.range.end == range.start);
+        let receiver = access.and_then(|access| access.receiver).unwrap_or(it.owner);
         let may_run = |&other: &usize| other != member && index.is_subclass(index.member(other).owner, receiver);
         [member].into_iter().chain(index.members_named(it.kind, &it.name.text).filter(may_run)).collect()
     }
@@ -152,10 +158,10 @@ impl Project {
     /// What the main expression at the caret reduces to.
     fn result(&self, caret: Caret) -> Option<String> {
         let (program, written) =
-            (self.outcome.as_ref().ok()?, self.index().outline.mains.iter().find(|it| it.at.touches(caret))?);
+            (self.outcome.as_ref().ok()?, self.index().outline.mains.iter().find(|main| main.touches(caret))?);
         let main = program.mains().iter().find(|main| {
             let root = self.locate(&main.scope.sources, main.graph.span(main.graph.root()));
-            root.is_some_and(|root| written.at.touches(Caret { file: root.file, offset: root.range.start }))
+            root.is_some_and(|root| written.touches(Caret { file: root.file, offset: root.range.start }))
         })?;
         let strategy = program.book().map_or(Strategy::default(), |book| book.strategies()[0]);
         let mut machine = Machine::new(main, strategy);

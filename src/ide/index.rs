@@ -1,13 +1,19 @@
-//! What each name of a program refers to. [`scan`](super::scan) fills this in for expressions.
+//! What each name of a program refers to, by the parser's trees with holes, the checker's class table, and its typer.
+
+use std::fmt;
 
 use hashbrown::HashMap;
 
 use super::{
     Caret, Location,
     outline::{Class, Member, MemberKind, Outline, Word},
-    scan,
+    uses::{Collector, Uses},
 };
-use crate::syntax::lexer::{self, Kind};
+use crate::{
+    program::{table::ClassTable, typing::Searches, unfinished},
+    syntax::{ast::Arena, parser::Parser},
+    term::names::{ClassId, Name},
+};
 
 /// `Object` is the first class of every index, and is written nowhere.
 pub(super) const OBJECT: usize = 0;
@@ -33,118 +39,76 @@ pub(super) struct Occurrence {
     pub(super) is_declaration: bool,
 }
 
-/// A token that stands for an expression or for the receiver before it, and the class of that if it is known.
-#[derive(Debug)]
-pub(super) struct Typed {
-    pub(super) at: Location,
-    pub(super) class: Option<usize>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Callee {
-    Method(usize),
-    New(usize),
-    /// `super(...)`, which takes the fields of this class.
-    Super(usize),
-}
-
-#[derive(Debug)]
-pub(super) struct Call {
-    pub(super) callee: Callee,
-    /// What lies between the brackets, or after the first if there is no second yet.
-    pub(super) arguments: Location,
-    pub(super) commas: Vec<usize>,
-}
-
-/// What scanning the expressions finds.
-#[derive(Debug, Default)]
-pub(super) struct Uses {
-    pub(super) occurrences: Vec<Occurrence>,
-    pub(super) expressions: Vec<Typed>,
-    /// Each dot, with the class of its receiver.
-    pub(super) dots: Vec<Typed>,
-    /// Inner calls come first.
-    pub(super) calls: Vec<Call>,
-    /// Members on a receiver such as `null`, which could be those of several unrelated classes.
-    pub(super) ambiguous: Vec<(MemberKind, Word)>,
-}
-
 #[derive(Debug)]
 pub(super) struct FreeVariable {
     pub(super) name: String,
     pub(super) class: String,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Index {
     pub(super) outline: Outline,
     pub(super) variables: Vec<FreeVariable>,
     pub(super) uses: Uses,
-    class_numbers: HashMap<String, usize>,
-    /// No chain of these goes round in a circle.
-    parents: Vec<Option<usize>>,
+    pub(super) table: ClassTable,
+    /// The table's id for each class of the outline, and the other way round. Two classes of one name have one id.
+    class_ids: Vec<ClassId>,
+    class_numbers: HashMap<ClassId, usize>,
     /// The fields and methods of each name, in the order of their classes.
     members_named: HashMap<String, Vec<usize>>,
 }
 
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.outline.fmt(f)
+    }
+}
+
 impl Index {
-    pub(super) fn new<'a>(texts: impl Iterator<Item = &'a str>, declarations: impl Iterator<Item = &'a str>) -> Index {
-        let mut index = Index::default();
-        index
-            .outline
-            .classes
-            .push(Class { name: Word { text: "Object".into(), ..Word::default() }, ..Class::default() });
-        let mut files = Vec::new();
-        for (file, text) in texts.enumerate() {
-            let tokens: Vec<_> = lexer::tokens(text).filter(|token| token.kind != Kind::ForeignComment).collect();
-            index.outline.add_file(file, text, &tokens);
-            files.push(tokens);
+    pub(super) fn new<'a>(texts: &[&str], declarations: impl Iterator<Item = &'a str>) -> Index {
+        let (arena, mut index, mut classes, mut mains) = (Arena::new(), Index::default(), Vec::new(), Vec::new());
+        let object = Class { name: Word { text: "Object".into(), ..Word::default() }, ..Class::default() };
+        index.outline.classes.push(object);
+        for (file, text) in texts.iter().enumerate() {
+            let tree = Parser::new(text, 0).file_with_holes(&arena);
+            tree.classes.iter().for_each(|class| index.outline.add_class(file, class));
+            index.outline.mains.extend(tree.mains.iter().map(|main| Location::of(file, main.span)));
+            classes.extend(tree.classes);
+            mains.extend(tree.mains);
         }
         for declaration in declarations {
             let mut parts = declaration.split(':').map(|part| part.trim().to_string());
             index.variables.extend(parts.next().zip(parts.next()).map(|(name, class)| FreeVariable { name, class }));
         }
+        index.table = unfinished::table(&classes);
         index.link();
-        let mut uses = Uses { occurrences: index.declarations(), ..Uses::default() };
-        for (member, body) in
-            index.outline.members.iter().enumerate().filter_map(|(number, it)| Some((number, it.body.as_ref()?)))
-        {
-            scan::expression(&index, &mut uses, Some(member), body, &files[body.at.file]);
+        let (mut uses, mut searches) =
+            (Uses { occurrences: index.declarations(), ..Uses::default() }, Searches::default());
+        let mut collector = Collector { index: &index, uses: &mut uses, searches: &mut searches, file: 0, text: "" };
+        for (member, declared) in classes.iter().flat_map(|class| class.members()).enumerate() {
+            let file = index.member(member).whole.file;
+            collector = Collector { file, text: texts[file], ..collector };
+            collector.body(member, declared);
         }
-        index
-            .outline
-            .mains
-            .iter()
-            .for_each(|main| scan::expression(&index, &mut uses, None, main, &files[main.at.file]));
+        for (main, &Location { file, .. }) in mains.iter().zip(&index.outline.mains) {
+            collector = Collector { file, text: texts[file], ..collector };
+            collector.main(main);
+        }
         uses.occurrences.sort_by_key(|it| (it.at.file, it.at.range.start));
         Index { uses, ..index }
     }
 
-    /// Numbers the names, and finds each class's superclass.
+    /// Joins the outline to the table.
     fn link(&mut self) {
         for (number, class) in self.outline.classes.iter().enumerate() {
-            self.class_numbers.entry_ref(class.name.text.as_str()).or_insert(number);
+            let id = self.table.class_named(&class.name.text).unwrap_or(ClassId::OBJECT);
+            self.class_ids.push(id);
+            self.class_numbers.entry(id).or_insert(number);
         }
         for (number, member) in
             self.outline.members.iter().enumerate().filter(|(_, it)| it.kind != MemberKind::Constructor)
         {
             self.members_named.entry_ref(member.name.text.as_str()).or_default().push(number);
-        }
-        let parent =
-            |class: &Class| class.extends.as_ref().and_then(|name| self.class_named(&name.text)).unwrap_or(OBJECT);
-        self.parents = [None].into_iter().chain(self.outline.classes[1..].iter().map(parent).map(Some)).collect();
-        let mut reached_from = vec![None; self.parents.len()];
-        for start in 0..self.parents.len() {
-            let mut class = start;
-            while reached_from[class].is_none()
-                && let Some(parent) = self.parents[class]
-            {
-                reached_from[class] = Some(start);
-                if reached_from[parent] == Some(start) {
-                    self.parents[class] = Some(OBJECT);
-                }
-                class = parent;
-            }
         }
     }
 
@@ -182,21 +146,25 @@ impl Index {
         &self.outline.members[member]
     }
 
+    pub(super) fn class_numbered(&self, id: ClassId) -> usize {
+        self.class_numbers[&id]
+    }
+
     pub(super) fn class_named(&self, name: &str) -> Option<usize> {
-        self.class_numbers.get(name).copied()
+        self.table.class_named(name).map(|id| self.class_numbered(id))
     }
 
     pub(super) fn parent(&self, class: usize) -> Option<usize> {
-        self.parents[class]
+        self.table.class(self.class_ids[class]).parent.map(|id| self.class_numbered(id))
     }
 
     /// The class, and then its superclasses.
     pub(super) fn ancestry(&self, class: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(class), |&class| self.parents[class])
+        std::iter::successors(Some(class), |&class| self.parent(class))
     }
 
     pub(super) fn is_subclass(&self, class: usize, of: usize) -> bool {
-        self.ancestry(class).any(|ancestor| ancestor == of)
+        self.table.is_subclass(self.class_ids[class], self.class_ids[of])
     }
 
     /// Every declaration of a field, or of a method, with this name.
@@ -209,19 +177,22 @@ impl Index {
             .filter(move |&member| self.member(member).kind == kind)
     }
 
-    /// The declaration that `class` has or inherits.
-    pub(super) fn find(&self, class: usize, kind: MemberKind, name: &str) -> Option<usize> {
-        let named = self.members_named.get(name)?;
-        self.ancestry(class).find_map(|class| {
-            let from_here = &named[named.partition_point(|&member| self.member(member).owner < class)..];
-            let mut own = from_here.iter().copied().take_while(|&member| self.member(member).owner == class);
-            own.find(|&member| self.member(member).kind == kind)
-        })
+    /// The declaration that the table has for a member of `owner`'s own.
+    pub(super) fn declared_in(&self, owner: ClassId, kind: MemberKind, name: Name) -> Option<usize> {
+        let (class, named) = (self.class_numbered(owner), self.members_named.get(self.table.text(name))?);
+        let from_here = &named[named.partition_point(|&member| self.member(member).owner < class)..];
+        from_here.iter().copied().find(|&member| self.member(member).kind == kind)
     }
 
     pub(super) fn overridden(&self, member: usize) -> Option<usize> {
         let Member { owner, kind, name, .. } = self.member(member);
-        self.find(self.parent(*owner)?, *kind, &name.text)
+        let (parent, name) = (self.table.class(self.class_ids[*owner]).parent?, self.table.name(&name.text)?);
+        let above = match kind {
+            MemberKind::Field => self.table.field(parent, name)?.owner,
+            MemberKind::Method => self.table.method(parent, name)?.owner,
+            MemberKind::Constructor => return None,
+        };
+        self.declared_in(above, *kind, name)
     }
 
     /// The first declaration of a member. All that have the same are one family of overrides.
@@ -231,9 +202,8 @@ impl Index {
 
     /// Inherited ones first.
     pub(super) fn fields(&self, class: usize) -> Vec<usize> {
-        let members =
-            Vec::from_iter(self.ancestry(class)).into_iter().rev().flat_map(|class| self.class(class).members.clone());
-        members.filter(|&member| self.member(member).kind == MemberKind::Field).collect()
+        let fields = self.table.fields(self.class_ids[class]).into_iter();
+        fields.filter_map(|field| self.declared_in(field.owner, MemberKind::Field, field.name)).collect()
     }
 
     /// The name at the caret. Where the caret is between two, it is the later.

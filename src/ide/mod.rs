@@ -1,10 +1,7 @@
 //! Answers for an editor: what is at a place in a text, what could be typed there, and edits that keep a program's meaning.
 //!
-//! Messages come from the checker. All else comes from an [`Index`], which is made from the tokens alone, since help is most
+//! Messages come from the checker. All else comes from an [`Index`], which is made from a tree with holes, since help is most
 //! needed while a file does not parse. Offsets here are bytes of the tidied text, and [`Text`] leads to an editor's.
-
-// The page asks fewer questions than the language server does.
-#![cfg_attr(target_family = "wasm", allow(dead_code))]
 
 pub(crate) mod complete;
 pub(crate) mod format;
@@ -16,8 +13,8 @@ pub(crate) mod lsp;
 mod navigate;
 mod outline;
 mod rename;
-mod scan;
 pub(crate) mod text;
+mod uses;
 
 use std::{ops::Range, sync::OnceLock};
 
@@ -83,8 +80,8 @@ impl Project {
     }
 
     fn index(&self) -> &Index {
-        self.index
-            .get_or_init(|| Index::new(self.texts.iter().map(|text| text.source.text()), self.input.declarations()))
+        let texts = || Vec::from_iter(self.texts.iter().map(|text| text.source.text()));
+        self.index.get_or_init(|| Index::new(&texts(), self.input.declarations()))
     }
 
     fn text(&self, file: usize) -> &str {

@@ -16,7 +16,11 @@ impl Project {
     }
 
     fn renamable_occurrence(&self, caret: Caret) -> Result<&Occurrence, String> {
-        let occurrence = self.index().occurrence_at(caret).ok_or("there is no declared name here to rename")?;
+        let is_ambiguous = || self.index().uses.ambiguous.iter().any(|(_, word)| word.at.touches(caret));
+        let occurrence = self.index().occurrence_at(caret).ok_or_else(|| match is_ambiguous() {
+            true => "several classes have a member of this name, and it could mean any; cast its receiver first",
+            false => "there is no declared name here to rename",
+        })?;
         let name = &self.text(caret.file)[occurrence.at.range.clone()];
         self.index()
             .declaration(occurrence.symbol)

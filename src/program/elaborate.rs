@@ -56,15 +56,20 @@ impl<'a> Elaborator<'a> {
 
     /// A method's body, which must have the declared class.
     pub(super) fn body(&mut self, method: &Method, body: &Expr, result: Span, searches: &mut Searches) -> Graph {
-        std::mem::swap(&mut self.typist.searches, searches);
+        self.swap_searches(searches);
         let (graph, ty) = self.expr(body);
-        std::mem::swap(&mut self.typist.searches, searches);
+        self.swap_searches(searches);
         let table = self.table;
         if table.dialect.typing == Typing::Checked {
             let wanted = Wanted { class: method.result, declared: result, rule: "T-Method" };
             self.expect(body, &ty, wanted, || format!("the result of `{}`", table.method_name(method)));
         }
         graph
+    }
+
+    /// Searches are remembered from one expression to the next, so each elaborator borrows them for a while.
+    pub(super) fn swap_searches(&mut self, searches: &mut Searches) {
+        std::mem::swap(&mut self.typist.searches, searches);
     }
 
     pub(super) fn expr(&mut self, root: &Expr) -> (Graph, Type) {
@@ -102,7 +107,15 @@ impl<'a> Elaborator<'a> {
         self.numbers.get(variable).copied()
     }
 
-    fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
+    /// In a printed term, a class may stand without `new`, unless a variable has its name.
+    pub(super) fn form_meant(&self, expr: &Expr) -> Form {
+        let (name, is_class) = (expr.name.text, self.table.class_named(expr.name.text).is_some());
+        let is_object = (expr.form == Form::Var && is_class && self.number(name).is_none())
+            || (expr.form == Form::Compact && (is_class || name.starts_with(char::is_uppercase)));
+        if is_object { Form::New } else { expr.form }
+    }
+
+    pub(super) fn node(&mut self, expr: &Expr, operands: &[Type]) -> Option<(Head, Type)> {
         let table = self.table;
         let is_typed = table.dialect.typing == Typing::Checked;
         if let Some(message) = table.dialect.book.and_then(|book| beyond_book(book, expr)) {

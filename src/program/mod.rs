@@ -10,6 +10,7 @@ mod printed;
 pub(crate) mod table;
 mod term;
 pub(crate) mod typing;
+pub(crate) mod unfinished;
 pub(crate) mod wellformed;
 
 use std::{fmt, sync::Arc};

@@ -43,8 +43,11 @@ impl<'e, 'a> Reader<'e, 'a> {
 
     fn expr(&mut self, expr: &Expr<'a>, mut operands: Vec<Typed>) -> Result<Typed, Message> {
         let Ident { text, span } = expr.name;
-        let is_class = self.elaborator.table.class_named(text).is_some();
-        let form = match expr.form {
+        if expr.form == Form::Var && self.elaborator.number(text).is_none() && self.names.contains_key(text) {
+            return self.named(expr.name);
+        }
+        let form = self.elaborator.form_meant(expr);
+        match form {
             Form::Labelled => {
                 let Some((_, first)) = self.known.insert(text, (operands[0].clone(), span)) else {
                     return Ok(operands.remove(0));
@@ -58,10 +61,6 @@ impl<'e, 'a> Reader<'e, 'a> {
                 };
                 return self.known.get(text).map(|(typed, _)| typed.clone()).ok_or_else(unknown);
             }
-            Form::Var if self.elaborator.number(text).is_some() => Form::Var,
-            Form::Var if self.names.contains_key(text) => return self.named(expr.name),
-            Form::Var | Form::Compact if is_class => Form::New,
-            Form::Compact if text.starts_with(char::is_uppercase) => Form::New,
             Form::Compact => return Err(beyond::bare_call(expr.name)),
             Form::Var
             | Form::Null
@@ -71,8 +70,8 @@ impl<'e, 'a> Reader<'e, 'a> {
             | Form::Assign
             | Form::Invoke
             | Form::Cast
-            | Form::Hole => expr.form,
-        };
+            | Form::Hole => {}
+        }
         if self.graph.len() as u64 + u64::from(expr.power) > MAX_WRITTEN {
             let cause = format!("this takes the term past the limit of {} nodes", grouped(MAX_WRITTEN));
             return Err(Message::error(expr.span, cause));

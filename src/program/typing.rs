@@ -87,7 +87,7 @@ pub(crate) struct Typist<'a> {
 
 /// What the rules gave for receivers with no least class, where they must search the program.
 #[derive(Default)]
-pub(super) struct Searches {
+pub(crate) struct Searches {
     results: HashMap<(Head, Vec<Key>), Type>,
     /// Each resulting type, stored once.
     sets: hashbrown::HashSet<Type>,
@@ -140,8 +140,12 @@ impl<'a> Typist<'a> {
         arguments.len() == classes.len() && arguments.iter().zip(classes).all(|(ty, class)| ty.fits(self.table, class))
     }
 
-    /// `t-fld`, `t-ass` and `t-invk`, for every choice of the receiver's class.
     fn member(&self, head: Head, name: Name, operands: &[Type]) -> Type {
+        Type::of(self.readings(head, name, operands).into_iter().filter_map(|reading| reading.class).collect())
+    }
+
+    /// `t-fld`, `t-ass` and `t-invk`, for every choice of the receiver's class.
+    pub(crate) fn readings(&self, head: Head, name: Name, operands: &[Type]) -> Vec<Reading> {
         let (table, arguments) = (self.table, &operands[1..]);
         let exactly = |class| Choice { class, or_below: false };
         let mut found = Vec::new();
@@ -152,9 +156,10 @@ impl<'a> Typist<'a> {
                 } else {
                     Vec::from_iter(table.method(class, name))
                 };
-                let fitting =
-                    methods.into_iter().filter(|m| self.all_fit(arguments, m.parameters().iter().map(|p| p.class)));
-                found.extend(fitting.map(|method| exactly(method.result)));
+                found.extend(methods.into_iter().map(|method| {
+                    let fits = self.all_fit(arguments, method.parameters().iter().map(|it| it.class));
+                    Reading { owner: method.owner, class: fits.then(|| exactly(method.result)) }
+                }));
                 continue;
             }
             let fields = if or_below {
@@ -162,13 +167,26 @@ impl<'a> Typist<'a> {
             } else {
                 Vec::from_iter(table.field(class, name))
             };
-            found.extend(fields.into_iter().filter_map(|field| match arguments {
-                [value] => value.fits(table, field.class).then(|| Choice { class: class.max(field.owner), or_below }),
-                _ => Some(exactly(field.class)),
+            found.extend(fields.into_iter().map(|field| Reading {
+                owner: field.owner,
+                class: match arguments {
+                    [value] => {
+                        value.fits(table, field.class).then(|| Choice { class: class.max(field.owner), or_below })
+                    }
+                    _ => Some(exactly(field.class)),
+                },
             }));
         }
-        Type::of(found)
+        found
     }
+}
+
+/// One declaration that an access, an assignment or a call may mean.
+pub(crate) struct Reading {
+    /// The class that has the declaration.
+    pub(crate) owner: ClassId,
+    /// The expression's class, if its arguments fit.
+    pub(crate) class: Option<Choice>,
 }
 
 pub(crate) fn of_term(term: &Term) -> Type {

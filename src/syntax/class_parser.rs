@@ -1,7 +1,7 @@
 //! Files and classes, with recovery: one syntax error does not hide the next.
 
 use super::{
-    ast::{Arena, Class, Constructor, ConstructorBody, Expr, Extent, Field, File, Ident, Method, Typed},
+    ast::{Arena, Class, Constructor, ConstructorBody, Expr, Extent, Field, File, Method, Typed},
     beyond,
     diagnostic::{Message, Report},
     lexer::Kind,

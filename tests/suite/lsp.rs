@@ -312,6 +312,16 @@ fn rename_takes_a_whole_family_and_refuses_a_clash() {
 }
 
 #[test]
+fn rename_knows_a_member_of_null_wherever_the_typing_rules_do() {
+    let classes = "class A { A m() { this } } class B { B m(A x) { this } A f }";
+    let renamed = |main: &str| Editor::new(&format!("{classes} {main}")).renamed("n");
+    assert_eq!(renamed("null.|m()"), Ok(format!("{} null.n()", classes.replacen("m(", "n(", 1))));
+    assert_eq!(renamed("null.m(null).f.|m()"), Ok(format!("{} null.m(null).f.n()", classes.replacen("m(", "n(", 1))));
+    let refusal = Editor::new("class A { A m() { this } } class B { B m() { this } } null.|m()").renamed("n");
+    assert!(refusal.as_ref().is_err_and(|why| why.contains("cast its receiver")), "{refusal:?}");
+}
+
+#[test]
 fn renaming_anything_in_a_random_program_changes_only_that_name() {
     let mut renames = 0;
     for sample in samples(150).filter(|sample| sample.variables.is_empty()) {
