@@ -105,10 +105,10 @@ pub use program::{
 #[cfg(not(target_family = "wasm"))]
 pub use render::export::{ExportError, Exporter};
 pub use render::{
-    derivation::Outline,
     graphviz::{Graphviz, LayoutError},
     picture::{Picture, drawing::Drawing},
     player::Player,
+    proof::Outline,
     slides::Slides,
     transcript::Transcript,
 };

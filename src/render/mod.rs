@@ -2,7 +2,6 @@
 
 pub(crate) mod book;
 pub(crate) mod coq;
-pub(crate) mod derivation;
 #[cfg(not(target_family = "wasm"))]
 pub(crate) mod export;
 #[cfg(not(target_family = "wasm"))]
@@ -16,6 +15,6 @@ pub(crate) mod paths;
 pub(crate) mod picture;
 pub(crate) mod player;
 mod plot;
-mod proof;
+pub(crate) mod proof;
 pub(crate) mod slides;
 pub(crate) mod transcript;

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{book, derivation::Outline, latex};
+use super::{book, latex, proof::Outline};
 use crate::{
     book::line::Line,
     machine::{Snapshot, Status},

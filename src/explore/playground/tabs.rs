@@ -26,7 +26,7 @@ use crate::{
     machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
-    render::{self, derivation::Outline, graphviz::Graphviz, markup::strategy_colour, picture::fit::Room},
+    render::{self, graphviz::Graphviz, markup::strategy_colour, picture::fit::Room, proof::Outline},
     search::question::{self, Answer, Question, Unanswered},
     syntax::source::Source,
     term::{

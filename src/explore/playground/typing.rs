@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     book::{claim::Claim, proof::Proof},
-    render::{book::hierarchy, derivation::Outline},
+    render::{book::hierarchy, proof::Outline},
     term::print::Style,
 };
 

@@ -1,11 +1,10 @@
 //! The books' derivations as text, JSON and LaTeX, and the picture of a class hierarchy.
 
 pub(crate) mod hierarchy;
-mod latex;
 
 use std::fmt;
 
-use super::derivation::{Branches, EXPR_NODES, Outline};
+use super::proof::{Branches, EXPR_NODES, Outline, upright as latex};
 use crate::{
     book::{claim::Claim, proof::Proof},
     term::print::{MAX_WRITTEN, Style},
@@ -17,7 +16,7 @@ const MAX_JSON_NODES: u64 = MAX_WRITTEN;
 
 impl Outline {
     /// A term may have a node for every `share` steps that are shown, so that one setting brings back all that is left out.
-    fn book_style(self, share: usize) -> Style {
+    pub(super) fn book_style(self, share: usize) -> Style {
         self.expr_style().max_nodes(EXPR_NODES.max(self.max_lines / share))
     }
 
@@ -49,7 +48,7 @@ impl Outline {
     }
 }
 
-pub(super) use self::latex::{opening as latex_opening, trees as latex_trees};
+pub(super) use super::proof::upright::{opening as latex_opening, trees as latex_trees};
 
 impl Proof {
     /// Nested objects with a `rule`, a `judgement` and `premises`. One that fails also has `"holds": false`.

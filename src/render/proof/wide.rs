@@ -2,16 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::{
-    derivation::{Outline, PREDICATE_BYTES},
-    latex::{self, TERM_MACROS, code},
-};
+use super::{Outline, PREDICATE_BYTES};
 use crate::{
     predicate::{
         derivation::{Derivation, Draft, Judgement, Statement},
         store::Pred,
         system::System,
     },
+    render::latex::{self, TERM_MACROS, code},
     syntax::{diagnostic::listed, lexer},
 };
 

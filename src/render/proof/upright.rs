@@ -9,9 +9,9 @@ use crate::{
         proof::Proof,
     },
     render::{
-        derivation::Outline,
         latex::{self, TERM_MACROS},
-        proof::MACROS,
+        proof::Outline,
+        proof::wide::MACROS,
     },
 };
 

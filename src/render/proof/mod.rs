@@ -1,5 +1,8 @@
 //! Derivations as trees of text.
 
+pub(super) mod upright;
+mod wide;
+
 use std::fmt;
 
 use hashbrown::HashMap;
@@ -80,7 +83,7 @@ impl Outline {
     /// Proof trees, cut into pieces that each fit a page. After the first, those of predicates are introduced as those
     /// of its least approximant.
     pub fn latex(self, derivations: &[&Derivation]) -> String {
-        super::proof::latex(derivations, self)
+        wide::latex(derivations, self)
     }
 
     pub(crate) fn judgement(self, draft: &Draft, line: usize) -> String {
