@@ -367,6 +367,6 @@ impl Proof {
 
 impl fmt::Debug for Proof {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_tuple("Proof").field(&self.plain(self.root, Style::BRIEF)).finish()
+        f.debug_tuple("Proof").field(&self.judgement(self.root, Style::BRIEF).plain()).finish()
     }
 }

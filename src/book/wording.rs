@@ -1,4 +1,4 @@
-//! How each judgement is written. What belongs to the program stands between backticks, which no name can contain.
+//! How each judgement is written.
 
 use super::{
     claim::{Claim, Subject},
@@ -9,7 +9,8 @@ use crate::{
     term::{
         book::Book,
         graph::NodeId,
-        names::{ClassId, Name},
+        names::ClassId,
+        phrase::{Part, Phrase, Sign, code, phrase},
         print::{Printer, Style},
     },
     words::{clipped, counted},
@@ -26,75 +27,75 @@ fn shortened(text: String, style: Style) -> String {
 }
 
 /// A sequence. The books write a bullet for an empty one.
-fn list(items: &[String], style: Style) -> String {
-    if items.is_empty() { "•".into() } else { format!("`{}`", shortened(items.join(", "), style)) }
+fn list(items: &[String], style: Style) -> Part<'static> {
+    if items.is_empty() { Part::Sign(Sign::EmptySequence) } else { code(shortened(items.join(", "), style)) }
 }
 
 impl Proof {
-    /// A judgement as plain text.
-    pub(crate) fn plain(&self, claim: Claim, style: Style) -> String {
-        self.judgement(claim, style, |subject| self.environment(subject, style)).replace('`', "")
-    }
-
     /// Γ in full, with `this` last as in the books.
-    pub(crate) fn environment(&self, subject: Subject, style: Style) -> String {
+    fn environment(&self, subject: Subject, style: Style) -> Phrase<'_> {
         let variables = self.expression(subject).1.iter();
         let mut entries: Vec<_> = variables.map(|it| format!("{}:{}", it.name, self.name(it.class))).collect();
         entries.rotate_left(usize::from(subject != Subject::Main));
-        if entries.is_empty() { String::new() } else { list(&entries, style) }
+        let identity = if let Subject::Body(method) = subject { method.0 as usize + 1 } else { 0 };
+        match entries.is_empty() {
+            true => phrase![],
+            false => phrase![Part::Environment { identity, entries: list(&entries, style).into() }, " "],
+        }
     }
 
-    /// A judgement, in which `gamma` writes the environment.
-    pub(crate) fn judgement(&self, claim: Claim, style: Style, gamma: impl Fn(Subject) -> String) -> String {
-        let (table, name) = (self.table(), |class| self.name(class));
-        let superclass = |class| table.class(class).parent.map_or("", name);
+    pub(crate) fn judgement(&self, claim: Claim, style: Style) -> Phrase<'_> {
+        let table = self.table();
+        let (name, member) = (|class| code(self.name(class)), |name| code(table.text(name)));
+        let superclass = |class| table.class(class).parent.map_or("", |parent| self.name(parent));
+        let fields = |class| phrase![Part::Italic("fields"), "(", name(class), ")"];
+        let applied =
+            |function, method, class| phrase![Part::Italic(function), "(", member(method), ", ", name(class), ")"];
+        let found = || phrase![" = ", self.looked_up(claim, style).map_or("?".into(), |it| self.value(it, style))];
         match claim {
             Claim::Typing { subject, node } => {
-                let class = self.class_of(subject, node).map_or("?".into(), |class| format!("`{}`", name(class)));
-                format!("{} ⊢ `{}` : {class}", gamma(subject), self.term(subject, node, style)).trim_start().into()
+                let (gamma, term) = (self.environment(subject, style), code(self.term(subject, node, style)));
+                let class = self.class_of(subject, node).map_or(phrase!["?"], |class| name(class).into());
+                phrase![gamma, Sign::Turnstile, " ", term, " : ", class]
             }
             Claim::Step { depth } => {
-                let [before, after] = [self.levels[depth].before, self.levels[depth].after];
-                format!("`{}` → `{}`", self.term(Subject::Main, before, style), self.term(Subject::Main, after, style))
+                let term = |node| code(self.term(Subject::Main, node, style));
+                phrase![term(self.levels[depth].before), " ", Sign::Arrow, " ", term(self.levels[depth].after)]
             }
-            Claim::Subtype { class, of } => format!("`{}` <: `{}`", name(class), name(of)),
-            Claim::NotSubtype { class, of } => format!("`{}` ≮: `{}`", name(class), name(of)),
-            Claim::Distinct { class, from } => format!("`{}` ≠ `{}`", name(class), name(from)),
-            Claim::StupidWarning => "stupid warning".into(),
-            Claim::Fields(class) => self.equation(format!("fields(`{}`)", name(class)), claim, style),
-            Claim::Mtype { name, class } => self.equation(self.applied("mtype", name, class), claim, style),
-            Claim::Mbody { name, class } => self.equation(self.applied("mbody", name, class), claim, style),
+            Claim::Subtype { class, of } => phrase![name(class), " ", Sign::Subtype, " ", name(of)],
+            Claim::NotSubtype { class, of } => phrase![name(class), " ", Sign::NotSubtype, " ", name(of)],
+            Claim::Distinct { class, from } => phrase![name(class), " ", Sign::Distinct, " ", name(from)],
+            Claim::StupidWarning => Part::Italic("stupid warning").into(),
+            Claim::Fields(class) => phrase![fields(class), found()],
+            Claim::Mtype { name, class } => phrase![applied("mtype", name, class), found()],
+            Claim::Mbody { name, class } => phrase![applied("mbody", name, class), found()],
             Claim::Override(id) => {
                 let method = table.method_by_id(id);
-                let (name, superclass) = (table.text(method.name), superclass(method.owner));
-                format!("override(`{name}`, `{superclass}`, {})", self.value(&self.mtype(method), style))
+                let (superclass, mtype) = (code(superclass(method.owner)), self.value(self.mtype(method), style));
+                phrase![Part::Italic("override"), "(", member(method.name), ", ", superclass, ", ", mtype, ")"]
             }
-            Claim::MethodOk { name: method, class } => format!("`{}` OK in `{}`", table.text(method), name(class)),
-            Claim::ClassOk(class) => format!("`{}` OK", name(class)),
-            Claim::Extends(ClassId::OBJECT) => "`Object` has a declaration".into(),
-            Claim::Extends(class) => format!("`class {} extends {}`", name(class), superclass(class)),
+            Claim::MethodOk { name: method, class } => phrase![member(method), " OK in ", name(class)],
+            Claim::ClassOk(class) => phrase![name(class), " OK"],
+            Claim::Extends(ClassId::OBJECT) => phrase![code("Object"), " has a declaration"],
+            Claim::Extends(class) => code(format!("class {} extends {}", self.name(class), superclass(class))).into(),
             Claim::Declares { name: method, class } => {
-                let declared = self.declaration(method, class).map(|method| table.signature(method));
-                format!("`{}` declares `{}`", name(class), declared.as_deref().unwrap_or(table.text(method)))
+                let declared = self.declaration(method, class).map(|method| code(table.signature(method)));
+                phrase![name(class), " declares ", declared.unwrap_or(member(method))]
             }
-            Claim::Inherits { name: method, class } => {
-                format!("`{}` does not declare `{}`", name(class), table.text(method))
-            }
+            Claim::Inherits { name: method, class } => phrase![name(class), " does not declare ", member(method)],
             Claim::Constructor(class) => {
-                format!("the constructor is `{}`", shortened(constructor::expected(table, class), style))
+                phrase!["the constructor is ", code(shortened(constructor::expected(table, class), style))]
             }
-            Claim::HasField { name: field, class } => {
-                format!("`{}` is in fields(`{}`)", table.text(field), name(class))
-            }
+            Claim::HasField { name: field, class } => phrase![member(field), " is in ", fields(class)],
             Claim::Count { wanted, given } => {
-                format!("{}, not {given}", counted(wanted, "argument"))
+                Part::Words(format!("{}, not {given}", counted(wanted, "argument")).into()).into()
             }
         }
     }
 
     /// Says that a claim with no premises is false.
     pub(super) fn denial(&self, claim: Claim) -> String {
-        let (table, written) = (self.table(), self.plain(claim, Style::BRIEF));
+        let (table, written) = (self.table(), self.judgement(claim, Style::BRIEF).plain());
         match claim {
             Claim::Mtype { .. } | Claim::Mbody { .. } => format!("`{}` is undefined", written.trim_end_matches(" = ?")),
             Claim::HasField { name, class } => format!("`fields({})` has no `{}`", self.name(class), table.text(name)),
@@ -121,23 +122,20 @@ impl Proof {
         Printer { graph, table: self.table(), variables }.string(node, style)
     }
 
-    fn applied(&self, function: &str, name: Name, class: ClassId) -> String {
-        format!("{function}(`{}`, `{}`)", self.table().text(name), self.name(class))
-    }
-
-    fn equation(&self, left: String, claim: Claim, style: Style) -> String {
-        format!("{left} = {}", self.looked_up(claim, style).map_or("?".into(), |found| self.value(&found, style)))
-    }
-
-    fn value(&self, found: &Lookup, style: Style) -> String {
+    fn value(&self, found: Lookup, style: Style) -> Phrase<'static> {
         match found {
-            Lookup::Fields(fields) => list(fields, style),
-            Lookup::Mtype { parameters, result } => format!("{} → `{result}`", list(parameters, style)),
-            Lookup::Mbody { parameters, body } => match self.table().dialect.book {
-                Some(Book::Tapl) if parameters.len() < 2 => format!("({}, `{body}`)", list(parameters, style)),
-                Some(Book::Tapl) => format!("(({}), `{body}`)", list(parameters, style)),
-                _ => format!("({}).`{body}`", list(parameters, style)),
-            },
+            Lookup::Fields(fields) => list(&fields, style).into(),
+            Lookup::Mtype { parameters, result } => {
+                phrase![list(&parameters, style), " ", Sign::Arrow, " ", code(result)]
+            }
+            Lookup::Mbody { parameters, body } => {
+                let (names, body) = (list(&parameters, style), code(body));
+                match self.table().dialect.book {
+                    Some(Book::Tapl) if parameters.len() < 2 => phrase!["(", names, ", ", body, ")"],
+                    Some(Book::Tapl) => phrase!["((", names, "), ", body, ")"],
+                    Some(Book::Ipw) | None => phrase!["(", names, ").", body],
+                }
+            }
         }
     }
 

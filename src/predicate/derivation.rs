@@ -10,11 +10,12 @@ use super::{
 };
 use crate::{
     program::table::ClassTable,
-    syntax::diagnostic::{Diagnostics, listed},
+    syntax::diagnostic::Diagnostics,
     term::{
         graph::{Graph, Head, NodeId},
         intern::Interner,
         names::{ClassId, Variable},
+        phrase::{Part, Phrase, Sign, code, phrase},
         print::{Printer, Style},
     },
 };
@@ -162,21 +163,25 @@ impl Draft {
         Printer { graph: self.exprs.graph(), table: &*self.table, variables: &self.names }
     }
 
-    pub(crate) fn judgement(&self, judgement: Judgement, style: Style, bytes: usize) -> String {
-        let predicate = |predicate: Option<Pred>, colon| {
-            predicate.map_or(String::new(), |predicate| format!("{colon}{}", self.store.show(predicate, bytes)))
+    pub(crate) fn judgement(&self, judgement: Judgement, style: Style, bytes: usize) -> Phrase<'_> {
+        let predicate = |colon: Phrase<'static>, predicate: Option<Pred>| {
+            predicate.map_or(phrase![], |predicate| phrase![colon, self.store.phrase(predicate, bytes)])
         };
-        let statement = |statement: &Statement| {
-            let (name, class) = (self.name(statement.variable), self.table.class_name(statement.class));
-            format!("{name}:{class}{}", predicate(statement.predicate, ":"))
+        let class = |class| code(self.table.class_name(class));
+        let statement = |it: &Statement| {
+            let colon = Sign::TightColon;
+            phrase![code(self.name(it.variable)), colon, class(it.class), predicate(colon.into(), it.predicate)]
         };
-        let env = listed(self.statements(judgement.env).iter().map(statement));
-        let (expr, class) = (self.printer().string(judgement.expr, style), self.table.class_name(judgement.class));
-        format!("{env} ⊢ {expr} : {class}{}", predicate(judgement.predicate, " : ")).trim_start().into()
+        let statements =
+            self.statements(judgement.env).iter().map(statement).reduce(|list, it| list.then(", ").then(it));
+        let env = statements.map_or(Sign::EmptySet.into(), |list| phrase![Sign::OpenSet, list, Sign::CloseSet]);
+        let expr = Part::Term { printer: self.printer(), root: judgement.expr, style };
+        phrase![env, " ", Sign::Turnstile, " ", expr, " : ", class(judgement.class)]
+            .then(predicate(" : ".into(), judgement.predicate))
     }
 
     pub(crate) fn brief_judgement(&self, judgement: Judgement) -> String {
-        self.judgement(judgement, Style::BRIEF, 120)
+        self.judgement(judgement, Style::BRIEF, 120).plain()
     }
 
     /// The only way to a [`Derivation`]: every line goes through the checker.

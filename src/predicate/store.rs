@@ -7,7 +7,10 @@ use std::{hash::BuildHasher, sync::OnceLock};
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use crate::syntax::predicate::{Part, Written, WrittenEntry};
+use crate::{
+    syntax::predicate::{Part, Written, WrittenEntry},
+    term::phrase::{self, Phrase, Sign, code},
+};
 
 /// What the store needs for one predicate besides its list, in bytes.
 const PREDICATE_BYTES: u64 = 250;
@@ -241,42 +244,58 @@ impl Store {
 
     /// Writes `predicate`. Once `budget` bytes are out, the entries that are left become `…`.
     pub(crate) fn show(&self, predicate: Pred, budget: usize) -> String {
+        self.write(predicate, budget, |_| {})
+    }
+
+    /// The same, in parts.
+    pub(crate) fn phrase(&self, predicate: Pred, budget: usize) -> Phrase<'_> {
+        let mut parts = Vec::new();
+        self.write(predicate, budget, |part| parts.push(part));
+        Phrase { parts }
+    }
+
+    fn write<'a>(&'a self, predicate: Pred, budget: usize, mut written: impl FnMut(phrase::Part<'a>)) -> String {
         enum Task<'a> {
-            Text(&'a str),
+            Part(phrase::Part<'a>),
             Predicate(Pred),
             Entries(&'a [Pred]),
         }
+        let (words, sign) =
+            (|text: &'a str| Task::Part(phrase::Part::Words(text.into())), |it| Task::Part(phrase::Part::Sign(it)));
         let (mut out, mut tasks) = (String::new(), vec![Task::Predicate(predicate)]);
         while let Some(task) = tasks.pop() {
+            let start = tasks.len();
             match task {
-                Task::Text(text) => out += text,
-                Task::Predicate(Pred::TOP) => out += "top",
-                Task::Predicate(Pred::NULL) => out += "null",
+                Task::Part(part) => {
+                    part.write(&mut out, "");
+                    written(part);
+                }
+                Task::Predicate(Pred::TOP) => tasks.push(sign(Sign::Top)),
+                Task::Predicate(Pred::NULL) => tasks.push(sign(Sign::Null)),
                 Task::Predicate(object) => {
-                    tasks.extend([Task::Text(">"), Task::Entries(self.parts(object)), Task::Text("<")])
+                    tasks.extend([sign(Sign::OpenObject), Task::Entries(self.parts(object)), sign(Sign::CloseObject)]);
                 }
                 Task::Entries([]) => {}
-                Task::Entries(_) if out.len() >= budget => out += "…",
+                Task::Entries(_) if out.len() >= budget => tasks.push(words("…")),
                 Task::Entries([first, rest @ ..]) => {
-                    let (entry, start) = (self.entry(*first), tasks.len());
-                    tasks.extend(
-                        entry.hidden_in.iter().flat_map(|&class| [Task::Text(self.text(class)), Task::Text(".")]),
-                    );
-                    tasks.extend([Task::Text(self.text(entry.label)), Task::Text(": ")]);
-                    for (index, &part) in entry.requires.iter().enumerate() {
-                        let is_last = index + 1 == entry.requires.len();
-                        let after =
-                            [[", ", ") -> "], [" :: (", " :: () -> "]][usize::from(index == 0)][usize::from(is_last)];
-                        tasks.extend([Task::Predicate(part), Task::Text(after)]);
+                    let entry = self.entry(*first);
+                    let owner = entry.hidden_in.iter().flat_map(|&class| [self.text(class), "."]);
+                    tasks.extend(owner.chain([self.text(entry.label)]).map(|name| Task::Part(code(name))));
+                    tasks.push(words(": "));
+                    if let [this, arguments @ ..] = &entry.requires[..] {
+                        tasks.extend([Task::Predicate(*this), words(" :: (")]);
+                        for (index, &argument) in arguments.iter().enumerate() {
+                            tasks.extend(
+                                (index > 0).then(|| words(", ")).into_iter().chain([Task::Predicate(argument)]),
+                            );
+                        }
+                        tasks.extend([words(") "), sign(Sign::Result), words(" ")]);
                     }
-                    tasks.extend([
-                        Task::Predicate(entry.result),
-                        Task::Text(if rest.is_empty() { "" } else { ", " }),
-                        Task::Entries(rest),
-                    ]);
-                    tasks[start..].reverse();
+                    tasks.push(Task::Predicate(entry.result));
+                    tasks.extend((!rest.is_empty()).then(|| [words(", "), Task::Entries(rest)]).into_iter().flatten());
                 }
             }
+            tasks[start..].reverse();
         }
         out
     }

@@ -6,6 +6,7 @@ use crate::{
     program::Term,
     term::{
         graph::NodeId,
+        phrase::{Part, Phrase, Sign},
         print::{Piece, Printer, Style},
     },
 };
@@ -150,6 +151,38 @@ pub(crate) fn expr(printer: Printer, root: NodeId, style: Style) -> String {
     segment.end(&mut segments);
     let lines: Vec<_> = segments.chunks(3).map(|segments| segments.join(r"\allowbreak{}")).collect();
     format!(r"\pfjcode{{{}}}", lines.join("\\allowbreak%\n    {}"))
+}
+
+pub(crate) fn phrase(phrase: &Phrase) -> String {
+    let part = |part: &Part| match part {
+        Part::Words(words) => escape(words),
+        Part::Italic(words) => format!(r"\textit{{{words}}}"),
+        Part::Code(text) => code(text),
+        Part::Term { printer, root, style } => expr(*printer, *root, *style),
+        Part::Sign(it) => sign(*it).into(),
+        Part::Environment { entries, .. } => self::phrase(entries),
+        Part::Gamma(number) => format!(r"$\Gamma_{{{number}}}$"),
+    };
+    phrase.parts.iter().map(part).collect()
+}
+
+fn sign(sign: Sign) -> &'static str {
+    match sign {
+        Sign::Turnstile => r"$\vdash$",
+        Sign::Arrow | Sign::Result => r"$\to$",
+        Sign::Subtype => "$<:$",
+        Sign::NotSubtype => r"$\not<:$",
+        Sign::Distinct => r"$\neq$",
+        Sign::EmptySequence => r"$\bullet$",
+        Sign::EmptySet => r"$\emptyset$",
+        Sign::OpenSet => r"$\{$",
+        Sign::CloseSet => r"$\}$",
+        Sign::TightColon => "{:}",
+        Sign::Top => r"$\top$",
+        Sign::Null => r"\textsf{null}",
+        Sign::OpenObject => r"$\langle$",
+        Sign::CloseObject => r"$\rangle$",
+    }
 }
 
 pub(crate) fn term(term: &Term, style: Style) -> String {

@@ -2,7 +2,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{book, latex, proof::Outline};
+use super::{
+    latex,
+    proof::{Outline, upright},
+};
 use crate::{
     book::line::Line,
     machine::{Snapshot, Status},
@@ -93,7 +96,7 @@ impl Transcript {
     pub fn opening(&self) -> Option<String> {
         let Form::Latex { is_fragment } = self.form else { return None };
         Some(match self.derivations {
-            Some(_) => book::latex_opening(is_fragment) + "\\raggedright\n" + latex::STEP_MACROS,
+            Some(_) => upright::opening(is_fragment) + "\\raggedright\n" + latex::STEP_MACROS,
             None => latex::sequence_start(!is_fragment),
         })
     }
@@ -113,7 +116,7 @@ impl Transcript {
         let approximant = self.approximants.then(|| line.tree.approximant());
         match (self.form, derivation) {
             (Form::Latex { is_fragment }, Some((outline, proof))) => {
-                let trees = book::latex_trees(&proof, outline.fragment(is_fragment));
+                let trees = upright::trees(&proof, outline.fragment(is_fragment));
                 format!("\\pfjpiece{{}}{{Step {}:}}\\nobreak\n{trees}", line.number)
             }
             (Form::Latex { .. }, None) if self.derivations.is_some() => {

@@ -5,5 +5,6 @@ pub(crate) mod graph;
 pub(crate) mod intern;
 pub(crate) mod lockstep;
 pub(crate) mod names;
+pub(crate) mod phrase;
 pub(crate) mod print;
 pub(crate) mod rule;

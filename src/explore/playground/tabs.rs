@@ -26,7 +26,13 @@ use crate::{
     machine::{Limit, Limits, Options, Status, Strategy, clock::Instant, paths::Paths},
     predicate::{Predicate, derivation::Derivation, system::System},
     program::{Program, Term},
-    render::{self, graphviz::Graphviz, markup::strategy_colour, picture::fit::Room, proof::Outline},
+    render::{
+        self,
+        graphviz::Graphviz,
+        markup::strategy_colour,
+        picture::fit::Room,
+        proof::{Outline, tree::ProofTree},
+    },
     search::question::{self, Answer, Question, Unanswered},
     syntax::source::Source,
     term::{
@@ -136,8 +142,8 @@ fn steps(derivation: &Derivation, from: usize, style: Style) -> BTreeMap<usize, 
         let Some(line) = draft.lines.get(number).filter(|_| !steps.contains_key(&number)) else { continue };
         let step = DerivationStep {
             rule: line.rule.name(),
-            brief: draft.judgement(line.conclusion, style.brief(), BRIEF_PREDICATE_BYTES),
-            judgement: outline.judgement(draft, number),
+            brief: draft.judgement(line.conclusion, style.brief(), BRIEF_PREDICATE_BYTES).plain(),
+            judgement: ProofTree::judgement(derivation, number, outline).plain(),
             is_typing: line.conclusion.predicate.is_none(),
             premises: line.premises.to_vec(),
         };

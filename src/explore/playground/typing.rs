@@ -7,7 +7,10 @@ use super::{
 };
 use crate::{
     book::{claim::Claim, proof::Proof},
-    render::{book::hierarchy, proof::Outline},
+    render::{
+        book::hierarchy,
+        proof::{Outline, tree},
+    },
     term::print::Style,
 };
 
@@ -44,15 +47,15 @@ struct TreeWriter<'a> {
 
 impl TreeWriter<'_> {
     fn tree(&mut self, claim: Claim, depth: usize) -> ProofTree {
-        let (proof, inference) = (self.proof, self.proof.inference(claim));
+        let (proof, inference) = (self.proof, tree::ProofTree::inference(self.proof, claim, Outline::default()));
         let room = if depth < MAX_DEPTH { self.room } else { 0 };
         let is_cut = inference.premises.len() > room;
         let premises = if is_cut { &[][..] } else { &inference.premises };
         self.room -= premises.len();
         ProofTree {
-            rule: inference.has_bar().then_some(inference.label()),
-            judgement: proof.judgement(claim, self.style, |subject| proof.environment(subject, self.style)),
-            holds: proof.is_true(claim),
+            rule: inference.bar,
+            judgement: proof.judgement(claim, self.style).marked(),
+            holds: inference.holds,
             range: self.checked.range(&proof.scope.sources, proof.span(claim)),
             is_cut,
             premises: Vec::from_iter(premises.iter().map(|&premise| self.tree(premise, depth + 1))),
