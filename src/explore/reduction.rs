@@ -237,3 +237,27 @@ impl std::fmt::Debug for Reduction {
         f.debug_struct("Reduction").field("current", &self.current).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Example, Strategy};
+
+    #[test]
+    fn a_node_keeps_its_id_across_back_and_a_jump() {
+        let program = Example::named("stream").unwrap().program();
+        let (term, limits) = (program.term("new Zero().from()").unwrap(), Limits::default());
+        for strategy in [Strategy::Lazy, Strategy::Strict, Strategy::Name, Strategy::Parallel] {
+            let starts: &[u64] = if strategy.evaluation().is_some_and(|it| it.shares()) { &[0, 70_000] } else { &[0] };
+            for &start in starts {
+                let mut reduction = Reduction::new(&term, strategy, &limits).unwrap();
+                let mut ids_at = |number| reduction.go_to(number).map(|()| reduction.current().ids.clone()).unwrap();
+                let stepped = Vec::from_iter((start..start + 8).map(&mut ids_at));
+                for step in [6, 2, 7, 0, 5] {
+                    assert_eq!(ids_at(start + step), stepped[step as usize], "{strategy}, step {}", start + step);
+                }
+                assert!(stepped[7].iter().any(|id| stepped[6].contains(id)), "{strategy}: some node survives a step");
+            }
+        }
+    }
+}

@@ -20,7 +20,7 @@ pub(crate) const HAS_NATIVE: bool = cfg!(all(feature = "native", target_arch = "
 pub(crate) const BENCHMARKS: &str =
     "combinators fib power queens sieve sort wider/binary wider/formulas wider/record wider/tree";
 
-fn benchmarks() -> impl Iterator<Item = (&'static str, Program)> {
+pub(crate) fn benchmarks() -> impl Iterator<Item = (&'static str, Program)> {
     BENCHMARKS.split(' ').map(|name| (name, Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap()))
 }
 

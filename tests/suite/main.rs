@@ -35,6 +35,7 @@ mod printed;
 mod processes;
 mod real_files;
 mod reduction;
+mod reference;
 mod repl;
 #[cfg(unix)]
 mod replacing;

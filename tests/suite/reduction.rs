@@ -1,4 +1,4 @@
-//! The machine against the reference evaluators, on seeded random programs.
+//! The machine against the model, on seeded random programs.
 
 use std::collections::BTreeMap;
 
@@ -14,20 +14,20 @@ use crate::model::{
 pub(crate) const RULES: [Rule; 5] = [Rule::Field, Rule::Assign, Rule::Invoke, Rule::Cast, Rule::Omega];
 pub(crate) const STRATEGIES: [Strategy; Strategy::ALL.len()] = *Strategy::ALL.first_chunk().unwrap();
 /// Those whose every step is fixed.
-const DETERMINED: [Strategy; 4] = [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel];
+pub(crate) const DETERMINED: [Strategy; 4] = [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel];
 
 pub(crate) fn steps(count: usize) -> Limits {
     Limits::default().steps(count as u64)
 }
 
-/// A reference run: the terms from the first on, the rules between them, and whether it ended.
-struct Reference {
-    terms: Vec<Expr>,
-    rules: Vec<Rule>,
+/// A run of the model: the terms from the first on, the rules between them, and whether it ended.
+pub(crate) struct ModelRun {
+    pub(crate) terms: Vec<Expr>,
+    pub(crate) rules: Vec<Rule>,
     ended: bool,
 }
 
-fn reference(sample: &Sample, strategy: Strategy) -> Reference {
+pub(crate) fn model_run(sample: &Sample, strategy: Strategy) -> ModelRun {
     let (context, mut term) = (&sample.context, sample.main.clone());
     let mut cells = Cells::new(context, &term);
     let (mut terms, mut rules, mut round) = (vec![term.clone()], Vec::new(), Vec::new());
@@ -46,19 +46,19 @@ fn reference(sample: &Sample, strategy: Strategy) -> Reference {
             other => panic!("the model has no {other}"),
         };
         let Some(rule) = rule.filter(|_| rules.len() < 60 && term.size() < 1500) else {
-            return Reference { terms, rules, ended: rule.is_none() };
+            return ModelRun { terms, rules, ended: rule.is_none() };
         };
         terms.push(term.clone());
         rules.push(rule);
     }
 }
 
-fn assert_at(machine: &Machine, status: Status, reference: &Reference, step: usize, sample: &Sample) {
-    let (term, stats) = (&reference.terms[step], machine.stats());
+fn assert_at(machine: &Machine, status: Status, model: &ModelRun, step: usize, sample: &Sample) {
+    let (term, stats) = (&model.terms[step], machine.stats());
     assert_eq!(machine.term().to_string(), term.to_string(), "step {step} of {machine:?}, {sample}");
-    let counts = RULES.map(|rule| reference.rules[..step].iter().filter(|&&used| used == rule).count() as u64);
+    let counts = RULES.map(|rule| model.rules[..step].iter().filter(|&&used| used == rule).count() as u64);
     assert_eq!((stats.steps, RULES.map(|rule| stats.steps_by(rule))), (step as u64, counts), "{sample}");
-    let expected = match reference.ended && step == reference.rules.len() {
+    let expected = match model.ended && step == model.rules.len() {
         true if holds_stuck(&sample.context, term) => Status::Stuck,
         true => Status::Normal,
         false => Status::Limit(Limit::Steps),
@@ -71,16 +71,16 @@ fn every_step_is_the_step_of_the_model() {
     let mut seen = BTreeMap::new();
     for sample in samples(300) {
         for strategy in DETERMINED {
-            let reference = reference(&sample, strategy);
+            let model = model_run(&sample, strategy);
             for engine in [Engine::Rules, Engine::default()] {
                 let mut machine = Machine::new(sample.term(), Options::from(strategy).engine(engine));
-                for step in 0..reference.terms.len() {
+                for step in 0..model.terms.len() {
                     let status = machine.run(&steps(step.min(1)));
-                    assert_at(&machine, status, &reference, step, &sample);
+                    assert_at(&machine, status, &model, step, &sample);
                     *seen.entry(format!("{status:?}")).or_insert(0) += u32::from(engine == Engine::Rules);
                 }
             }
-            reference.rules.iter().for_each(|rule| *seen.entry(rule.to_string()).or_insert(0) += 1);
+            model.rules.iter().for_each(|rule| *seen.entry(rule.to_string()).or_insert(0) += 1);
         }
     }
     assert!(seen.len() == 8 && seen.values().all(|&count| count > 50), "the programs must try everything: {seen:?}");
@@ -91,14 +91,14 @@ fn every_step_is_the_step_of_the_model() {
 fn stopping_anywhere_gives_the_exact_term_and_going_on_changes_nothing() {
     for sample in samples(200) {
         for strategy in DETERMINED {
-            let reference = reference(&sample, strategy);
-            let last = reference.rules.len();
+            let model = model_run(&sample, strategy);
+            let last = model.rules.len();
             for stop in 0..=last {
                 let mut machine = Machine::new(sample.term(), strategy);
                 let status = machine.run(&steps(stop));
-                assert_at(&machine, status, &reference, stop, &sample);
+                assert_at(&machine, status, &model, stop, &sample);
                 let status = machine.run(&steps(last - stop));
-                assert_at(&machine, status, &reference, last, &sample);
+                assert_at(&machine, status, &model, last, &sample);
             }
         }
     }
@@ -138,7 +138,7 @@ fn lazy_reaches_the_normal_form_of_name_in_no_more_steps() {
 }
 
 #[test]
-fn lazy_counts_the_nodes_and_the_sharing_of_the_reference_graph() {
+fn lazy_counts_the_nodes_and_the_sharing_of_the_models_graph() {
     for sample in samples(300) {
         let mut cells = Cells::new(&sample.context, &sample.main);
         let (mut taken, mut peak) = (0, cells.live());
@@ -184,14 +184,14 @@ fn every_step_keeps_the_class_and_prints_a_term_that_parses_back() {
 fn a_run_to_head_form_stops_at_the_first_one() {
     for sample in samples(400) {
         for strategy in DETERMINED {
-            let reference = reference(&sample, strategy);
+            let model = model_run(&sample, strategy);
             let mut machine = Machine::new(sample.term(), Options::from(strategy).target(Target::Head));
-            let status = machine.run(&steps(reference.rules.len()));
-            match reference.terms.iter().position(is_head_normal) {
-                None => assert_at(&machine, status, &reference, reference.rules.len(), &sample),
+            let status = machine.run(&steps(model.rules.len()));
+            match model.terms.iter().position(is_head_normal) {
+                None => assert_at(&machine, status, &model, model.rules.len(), &sample),
                 Some(step) => assert_eq!(
                     (status, machine.stats().steps, machine.term().to_string()),
-                    (Status::Head, step as u64, reference.terms[step].to_string()),
+                    (Status::Head, step as u64, model.terms[step].to_string()),
                     "{strategy}, {sample}"
                 ),
             }

@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// A picture is in order with those of the steps before it, even if they are not asked for, up to so many steps and
-/// nodes in all. These are the bounds within which nodes have the identities that they have in a run from step 0.
+/// nodes in all. Within these bounds, nodes have the ids that they have in a run from step 0 under any strategy.
 const PRELUDE_STEPS: u64 = 2_000;
 const PRELUDE_NODES: usize = 100_000;
 
