@@ -43,7 +43,23 @@ function keep(name, text) {
   return text;
 }
 
-/** @returns {string} The engine, in gzip and then base64. */
+/**
+ * Five letters for each four bytes, which is a sixteenth less than base 64 takes. The digits are the letters from `#` on, but
+ * that `{` and `|` stand for `<` and `@`, which mean something to the page and to its linker. `playground/worker.js` reads this.
+ * @param {Buffer} bytes
+ */
+function inBase85(bytes) {
+  const padding = -bytes.length & 3;
+  const padded = Buffer.concat([bytes, Buffer.alloc(padding)]);
+  const letters = Buffer.alloc((padded.length / 4) * 5);
+  for (let group = 0; 4 * group < padded.length; group++) {
+    let value = padded.readUInt32BE(4 * group);
+    for (let digit = 4; digit >= 0; digit--, value = Math.floor(value / 85)) letters[5 * group + digit] = 35 + (value % 85);
+  }
+  return letters.toString("latin1", 0, letters.length - padding).replaceAll("<", "{").replaceAll("@", "|");
+}
+
+/** @returns {string} The engine, in gzip and then base 85. */
 function buildEngine() {
   const words = ["build", "--locked", "--profile", "wasm", "--example", "engine", "--target", TARGET, "--target-dir", folder];
   // A recursion that is too deep should meet the browser's limit, which is reported, before it meets this one.
@@ -61,7 +77,7 @@ function buildEngine() {
     throw new Error(`Rust cannot build for WebAssembly here. Run: rustup target add ${TARGET}`);
   }
   const packed = gzipSync(readFileSync(join(folder, TARGET, "wasm/examples/engine.wasm")), { level: 9 });
-  return keep("engine.txt", packed.toString("base64").replace(/.{1,4000}/g, "$&\n"));
+  return keep("engine.txt", inBase85(packed).replace(/.{1,4000}/g, "$&\n"));
 }
 
 /** @type {(scratch: string) => string} */

@@ -22,6 +22,7 @@ pub(crate) enum Role {
 pub(crate) struct Highlight {
     pub(crate) range: Range<usize>,
     pub(crate) role: Role,
+    #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "only the language server asks"))]
     pub(crate) is_declaration: bool,
 }
 

@@ -28,6 +28,7 @@ impl Project {
     }
 
     /// The methods that override the one at the caret, or the subclasses of a class.
+    #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "only the language server asks"))]
     pub(crate) fn overrides(&self, caret: Caret) -> Vec<Location> {
         let index = self.index();
         match index.occurrence_at(caret).map(|occurrence| occurrence.symbol) {

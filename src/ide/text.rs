@@ -12,6 +12,7 @@ pub(crate) struct Text {
     /// One after each character that is not plain ASCII. Between two, bytes and units go in step.
     shifts: Vec<Shift>,
     /// In units. The editor's lines end at a line feed, a carriage return, or both.
+    #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "only the language server asks"))]
     lines: Vec<Range<usize>>,
 }
 
@@ -24,6 +25,7 @@ struct Shift {
 }
 
 /// A line and a column in units, both from 0.
+#[cfg(not(target_family = "wasm"))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct LineColumn {
     pub(crate) line: usize,
@@ -70,12 +72,14 @@ impl Text {
         text.floor_char_boundary(shift.byte.saturating_add(unit - shift.unit))
     }
 
+    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn line_column(&self, unit: usize) -> LineColumn {
         let line = self.lines.partition_point(|line| line.start <= unit) - 1;
         LineColumn { line, column: unit - self.lines[line].start }
     }
 
     /// A column past the end of its line means that end, and a line past the last means the end of the text.
+    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn unit(&self, LineColumn { line, column }: LineColumn) -> usize {
         let end = self.lines[self.lines.len() - 1].end;
         self.lines.get(line).map_or(end, |line| line.end.min(line.start.saturating_add(column)))

@@ -132,7 +132,7 @@ fn environment(scope: &Scope, system: System) -> Result<(Store, Vec<Pred>), Diag
 /// Why a question has no answer.
 pub(crate) enum Unanswered {
     /// A derivation would need a cast, which is no fault of the program or of the question.
-    NeedsCast(Diagnostic),
+    NeedsCast(Box<Diagnostic>),
     Errors(Diagnostics),
 }
 
@@ -145,7 +145,7 @@ impl From<Diagnostics> for Unanswered {
 impl From<Unanswered> for Diagnostics {
     fn from(unanswered: Unanswered) -> Self {
         match unanswered {
-            Unanswered::NeedsCast(cast) => cast.into(),
+            Unanswered::NeedsCast(cast) => (*cast).into(),
             Unanswered::Errors(errors) => errors,
         }
     }
@@ -179,7 +179,9 @@ pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Resul
             (predicate, proof)
         }
         Err(Fail::Limit(limit)) => return Ok(Answer { verdict: Verdict::Unknown, limit: Some(limit), ..answer }),
-        Err(Fail::Cast(span)) => return Err(Unanswered::NeedsCast(refuse_cast(span).within(&term.scope.sources))),
+        Err(Fail::Cast(span)) => {
+            return Err(Unanswered::NeedsCast(refuse_cast(span).within(&term.scope.sources).into()));
+        }
         Err(Fail::No(message)) => {
             answer.reason = Some(Message::clone(&message).within(&term.scope.sources));
             if search.met_language {

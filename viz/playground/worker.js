@@ -7,14 +7,27 @@ const PROGRESS_TIME = 100;
 /** @typedef {{memory: WebAssembly.Memory, room: (length: number) => number, reply: () => void}} Exports */
 
 /**
- * @param {string} packed WebAssembly, compressed with gzip, in base 64.
+ * The reverse of `inBase85` in `../build.mjs`.
+ * @param {string} text
+ */
+function fromBase85(text) {
+  const letters = text.replace(/\s/g, "").replaceAll("{", "<").replaceAll("|", "@");
+  const bytes = new DataView(new ArrayBuffer(4 * Math.ceil(letters.length / 5)));
+  for (let group = 0; 5 * group < letters.length; group++) {
+    let value = 0;
+    // The last group may be short. Rounding it up gives its bytes back.
+    for (let at = 5 * group; at < 5 * group + 5; at++) value = 85 * value + (at < letters.length ? letters.charCodeAt(at) - 35 : 84);
+    bytes.setUint32(4 * group, value);
+  }
+  return bytes.buffer.slice(0, Math.floor((letters.length * 4) / 5));
+}
+
+/**
+ * @param {string} packed WebAssembly, compressed with gzip, in base 85.
  * @returns {Promise<Exports>}
  */
 async function startEngine(packed) {
-  const letters = atob(packed);
-  const bytes = new Uint8Array(letters.length);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
-  const code = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+  const code = await new Response(new Blob([fromBase85(packed)]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
   let lastTold = 0;
   const page = {
     now: () => performance.now(),

@@ -6,7 +6,7 @@ const LINKED: &str = include_str!(concat!(env!("OUT_DIR"), "/playground.html"));
 /// CodeMirror, which starts with a comment that has its licences. It is empty unless `build.rs` was given it.
 pub(crate) const EDITOR: &str = include_str!(concat!(env!("OUT_DIR"), "/editor.js"));
 
-/// The library as WebAssembly, in gzip and then base64. It too is empty unless `build.rs` was given it.
+/// The library as WebAssembly, in gzip and then base 85. It too is empty unless `build.rs` was given it.
 const ENGINE: &str = include_str!(concat!(env!("OUT_DIR"), "/engine.txt"));
 
 /// With no engine inside, the page asks the server.
