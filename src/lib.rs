@@ -6,6 +6,7 @@
 //! | walk a term, print it, contract a redex | [`Term`], [`Node`], [`Style`] |
 //! | run, with limits, progress and profiles | [`Machine`], [`Limits`] |
 //! | watch every step | [`Trace`], [`Transcript`] |
+//! | see the machine's stack, garbage and memory | [`Snapshot::states`], [`CallChain`], [`HeapProfile`] |
 //! | go forward and back | [`Reduction`], [`Session`], [`Playground`] |
 //! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
 //! | follow a textbook's rules | [`Book`], [`Untyped`], [`Proof`] |
@@ -61,6 +62,7 @@ mod predicate;
 mod program;
 mod reference;
 mod render;
+mod repeats;
 mod rules;
 mod search;
 mod syntax;
@@ -94,8 +96,8 @@ pub use ide::lsp::LanguageServer;
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 pub use machine::clock::set_clock;
 pub use machine::{
-    Cost, Engine, Limit, Limits, Machine, Options, Progress, Shortage, Snapshot, Stats, Status, Strategy, Target,
-    Trace, paths::Paths,
+    Call, CallChain, Cost, Engine, Garbage, HeapCount, HeapProfile, Limit, Limits, Machine, Options, Progress,
+    Shortage, Snapshot, State, States, Stats, Status, Strategy, Target, Trace, paths::Paths,
 };
 pub use predicate::{Predicate, derivation::Derivation, saved::VerifyError, system::System};
 pub use program::{

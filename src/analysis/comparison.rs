@@ -1,7 +1,7 @@
 //! One term under several strategies.
 
 use crate::{
-    machine::{Limits, Machine, Options, Stats, Status, Strategy},
+    machine::{Limit, Limits, Machine, Options, Stats, Status, Strategy, clock::Instant},
     program::Term,
 };
 
@@ -61,6 +61,9 @@ impl std::fmt::Display for Agrees {
 
 impl Run {
     /// Runs `term` with each of `options` in turn. After an interrupt, no more are started.
+    ///
+    /// The peaks are [measured](Options::measure_peak), which may take as long again as the limit on time, unless the
+    /// options [set their own bound](Options::measure_peak_up_to).
     pub fn compare(term: &Term, options: &[Options], limits: &Limits) -> Vec<Run> {
         Run::compare_with(term, options, limits, |_, _| {})
     }
@@ -73,8 +76,12 @@ impl Run {
         mut inspect: impl FnMut(&Machine, Status),
     ) -> Vec<Run> {
         let run = |&options: &Options| {
-            let mut machine = Machine::new(term, options.measure_peak(true));
+            let measured = if options.exact_steps.is_some() { options } else { options.measure_peak(true) };
+            let mut machine = Machine::new(term, measured);
             let status = machine.run(limits);
+            if !matches!(status, Status::Limit(Limit::Time | Limit::Interrupt)) {
+                machine.count_exactly(Some(status), limits, Instant::now());
+            }
             inspect(&machine, status);
             let has_ended = !matches!(status, Status::Limit(_));
             let approximant = machine.approximant_within(if has_ended { COMPARED_NODES } else { SHOWN_NODES });

@@ -72,6 +72,11 @@ impl Measure {
     pub fn of(self, stats: &Stats) -> f64 {
         [stats.steps as f64, stats.allocated as f64, stats.peak_live as f64, stats.time.as_secs_f64()][self as usize]
     }
+
+    /// Whether that figure is exact for the steps taken. A peak may be only a lower bound.
+    pub fn is_exact(self, stats: &Stats) -> bool {
+        self != Measure::PeakLive || stats.are_peaks_exact
+    }
 }
 
 impl std::fmt::Display for Measure {

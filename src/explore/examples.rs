@@ -34,6 +34,8 @@ impl Example {
         "sharing",
         "unused",
         "stream",
+        "leak",
+        "tail-call",
         "null",
         "combinators",
         "fixpoint",

@@ -12,12 +12,14 @@
 //! | `readback` | from the machine's state back to a term |
 //! | `control`, `counts` | what a run may do, and what it has cost |
 //! | `trace` | watching every step, on the reference machine |
+//! | `replay`, `calls` | taking the steps again on that machine, and the chain of calls that this finds |
 //! | `demand` | evaluating only what is asked for |
 //!
 //! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. A node
 //! that has been contracted is an *indirection* to its result, which is how the result is shared. Thunks and black holes
 //! exist only to make runs fast.
 
+pub(crate) mod calls;
 mod code;
 mod control;
 mod counts;
@@ -25,11 +27,12 @@ mod demand;
 mod heap;
 mod plain;
 mod readback;
+pub(crate) mod replay;
 mod strategy;
 pub(crate) mod trace;
 mod unchecked;
 
-use std::{fmt, sync::Arc};
+use std::{fmt, sync::Arc, time::Duration};
 
 use self::{
     clock::Instant,
@@ -53,20 +56,26 @@ use crate::{
     term::{graph::Graph, print::MAX_WRITTEN},
 };
 
-pub(crate) use self::{
-    control::{clock, effort::Deadline},
-    demand::{coverage, explorer},
-    heap::OutOfMemory,
-    trace::paths,
-};
 pub use self::{
+    calls::{Call, CallChain},
     control::{
         limits::{Limit, Limits, Progress, Shortage, Status, Target},
         options::{Engine, Options},
     },
-    counts::{profile::Cost, stats::Stats},
+    counts::{
+        heap_profile::{HeapCount, HeapProfile},
+        profile::Cost,
+        stats::Stats,
+    },
     strategy::Strategy,
-    trace::{Snapshot, Trace},
+    trace::{Garbage, Snapshot, State, States, Trace},
+};
+pub(crate) use self::{
+    control::{clock, effort::Deadline},
+    counts::heap_profile::Sample,
+    demand::{coverage, explorer},
+    heap::OutOfMemory,
+    trace::paths,
 };
 
 /// The most steps that pass between two looks at the clock and the interrupt flag.
@@ -87,6 +96,8 @@ const STEPS_BETWEEN_LOOKS: u64 = 1 << 16;
 /// ```
 pub struct Machine {
     scope: Arc<Scope>,
+    /// The term that it started from.
+    origin: Term,
     options: Options,
     /// Whether a walk ends as soon as the focus is in head form, whatever that form is.
     stops_at_value: bool,
@@ -105,7 +116,7 @@ pub struct Machine {
     stats: Stats,
     /// All the [effort] spent so far.
     effort: u64,
-    census: Option<Census>,
+    census: Option<Box<Census>>,
     /// A term that has more words than there are addresses. The machine then holds nothing else, and takes no step.
     unloaded: Option<Term>,
     /// Why the last run had no more memory, if that ended it.
@@ -178,7 +189,10 @@ impl Machine {
 
     fn started(mut self, term: &Term) -> Machine {
         match self.load(&term.graph) {
-            Ok(()) => self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new),
+            Ok(()) => {
+                self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new);
+                self.census = Census::new(&mut self).map(Box::new);
+            }
             Err(OutOfMemory(_)) => self.unloaded = Some(term.clone()),
         }
         self
@@ -187,7 +201,7 @@ impl Machine {
     fn empty(term: &Term, options: Options) -> Machine {
         // No public item gives out such a term. This keeps it so, since compiled code does not check its accesses.
         assert!(term.table().dialect.typing == Typing::Checked, "an untyped term must not reach the machine");
-        let Options { strategy, measure_peak, collect_always, .. } = options;
+        let Options { strategy, collect_always, .. } = options;
         let (walks, evaluation) = (strategy.evaluation().is_some(), strategy.evaluation().unwrap_or(Evaluation::Need));
         let mut heap = Heap::new(Shapes::new(term.table()), walks);
         heap.policy.eager = collect_always;
@@ -196,6 +210,7 @@ impl Machine {
         heap.set_max_memory(Limits::default().memory);
         let mut machine = Machine {
             scope: term.scope.clone(),
+            origin: term.clone(),
             options,
             stops_at_value: false,
             heap,
@@ -210,7 +225,7 @@ impl Machine {
             scratch: Vec::new(),
             stats: Stats::default(),
             effort: 0,
-            census: measure_peak.then(|| Census::new(term.graph.len() as u64)),
+            census: None,
             unloaded: None,
             shortage: None,
             stuck: None,
@@ -247,6 +262,7 @@ impl Machine {
         self.heap.policy.overhead = self.external.scheduler.as_deref().map_or(1, Scheduler::overhead);
         self.heap.set_max_memory(limits.memory / self.heap.policy.overhead);
         self.shortage = None;
+        let mut counting = Duration::ZERO;
         let status = loop {
             match self.advance(STEPS_BETWEEN_LOOKS.min(last - self.stats.steps)) {
                 Err(OutOfMemory(shortage)) => {
@@ -259,12 +275,14 @@ impl Machine {
                 Ok(Pause::Fuel) if self.stats.steps == last => break Status::Limit(Limit::Steps),
                 Ok(Pause::Fuel) => {}
             }
+            counting += self.count_exactly(None, limits, start);
             if let Some(limit) = limits.expired(start) {
                 break Status::Limit(limit);
             }
             limits.report(self.stats.steps, self.heap.bytes_in_use());
         };
-        self.stats.time += start.elapsed();
+        self.stats.time += start.elapsed().saturating_sub(counting);
+        self.count_exactly(Some(status), limits, start);
         status
     }
 
@@ -295,6 +313,9 @@ impl Machine {
         let (step, before) = (self.next_step()?, self.stats.steps);
         // If memory runs out after the step, the next call says so.
         _ = self.advance(1);
+        if self.census.is_some() {
+            self.count_exactly(Some(Status::Limit(Limit::Steps)), &Limits::default(), Instant::now());
+        }
         (self.stats.steps > before).then_some(step)
     }
 
@@ -307,6 +328,8 @@ impl Machine {
     pub(crate) fn duplicate(&self) -> Machine {
         Machine {
             scope: self.scope.clone(),
+            origin: self.origin.clone(),
+            census: self.census.clone(),
             heap: self.heap.clone(),
             external: self.external.clone(),
             code: self.code.clone(),
@@ -353,11 +376,8 @@ impl Machine {
         } else {
             walker::walk(self, allowance)?
         };
-        if let Some(mut census) = self.census.filter(|_| self.stats.steps >= due || pause != Pause::Fuel) {
-            let in_heap = self.collect_all()?;
-            let in_frames = self.heap.stack.compiled_markers().map(|marker| self.code.frame(marker).weight);
-            census.taken(self.stats.steps, in_heap + in_frames.map(u64::from).sum::<u64>());
-            self.census = Some(census);
+        if self.census.is_some() && (self.stats.steps >= due || pause != Pause::Fuel) {
+            self.take_sample()?;
         }
         Ok(pause)
     }
@@ -482,10 +502,17 @@ impl Machine {
         self.shortage
     }
 
+    /// Whether its stack takes more of the limit on memory than its heap does. After [`Limit::Memory`], that tells a
+    /// recursion that is too deep from a graph that is too large.
+    pub fn is_mostly_stack(&self) -> bool {
+        self.heap.is_mostly_stack()
+    }
+
     /// What the machine has done so far.
     pub fn stats(&self) -> Stats {
         let mut stats = self.stats.clone();
-        stats.peak_live = self.census.map_or(self.heap.policy.peak_live, |census| census.peak);
+        stats.peak_live = self.heap.policy.peak_live;
+        self.census.iter().for_each(|census| census.report(&mut stats, self.strategy().has_stack()));
         stats.collections = self.heap.policy.collections;
         stats
     }

@@ -245,6 +245,11 @@ impl ClassTable {
         format!("{}.{}", self.class_name(method.owner), self.text(method.name))
     }
 
+    /// The same, or what stands for the main expression if there is no method.
+    pub(crate) fn body_name(&self, method: Option<&Method>) -> String {
+        method.map_or("(main)".into(), |method| self.method_name(method))
+    }
+
     /// `D m(C x, C y)`
     pub(crate) fn signature(&self, method: &Method) -> String {
         let parameters = method.parameters().iter().map(|p| format!("{} {}", self.class_name(p.class), p.name));

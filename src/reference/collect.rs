@@ -1,6 +1,6 @@
 //! Cheney's copying collector.
 //!
-//! All that can be reached from the root moves to a new heap, breadth first, and the rest is garbage. The new heap is its own
+//! All that can be reached from the root moves to a new heap, breadth first, and the garbage stays behind. The new heap is its own
 //! queue: the nodes at its end are those whose operands have not been moved yet. No indirection survives.
 
 use super::{
@@ -8,8 +8,8 @@ use super::{
     heap::{Address, Cell, Heap},
 };
 
-/// A heap with fewer cells is not worth collecting.
-const SMALL_HEAP: usize = 4_096;
+/// A heap of fewer bytes is not worth collecting.
+const SMALL_HEAP: usize = 256 << 10;
 
 impl ReferenceMachine {
     /// The stack is a path from the root, so the root is all that must be kept, and the path is found again afterwards.
@@ -20,9 +20,14 @@ impl ReferenceMachine {
         self.refocus(way);
     }
 
-    /// Whether the heap has doubled since the last collection. Waiting for that keeps the cost in proportion to the steps.
-    pub(crate) fn is_due_for_collection(&self) -> bool {
-        self.heap.len() > SMALL_HEAP.max(2 * self.heap.kept)
+    /// Collects if the heap has doubled since the last time, which keeps the cost in proportion to the steps. Says whether the
+    /// machine can go on within `memory` bytes, of which the next collection needs its share.
+    pub(crate) fn make_room(&mut self, memory: u64) -> bool {
+        if self.heap.bytes <= SMALL_HEAP.max(2 * self.heap.kept_bytes) && 3 * self.heap.bytes as u64 <= memory {
+            return true;
+        }
+        self.collect();
+        4 * self.heap.bytes as u64 <= memory
     }
 }
 
@@ -30,14 +35,18 @@ impl Heap {
     /// Gives the root's new address.
     fn keep_only(&mut self, root: Address) -> Address {
         let mut old = Heap { cells: std::mem::take(&mut self.cells), ..Heap::default() };
+        self.cells.reserve_exact(old.len());
+        self.bytes = 0;
         let (root, mut next) = (self.evacuate(&mut old, root), Address(0));
         while next.index() < self.len() {
             for index in 0..self[next].operands.len() {
                 self[next].operands[index] = self.evacuate(&mut old, self[next].operands[index]);
             }
+            self.bytes += self[next].bytes();
             next.0 += 1;
         }
-        self.kept = self.len();
+        self.prune_calls();
+        self.kept_bytes = self.bytes;
         root
     }
 

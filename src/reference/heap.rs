@@ -2,12 +2,21 @@
 
 use std::ops::{Index, IndexMut};
 
+use smallvec::SmallVec;
+
+use super::{
+    calls::{Builder, CallTree},
+    garbage::{Group, Population},
+};
 use crate::{
     program::table::ClassTable,
     rules::{Reducibility, Store},
     syntax::source::Span,
     term::graph::Head,
 };
+
+/// Few nodes have more than four, so most need no memory of their own.
+pub(super) type Operands = SmallVec<[Address; 4]>;
 
 /// Where a node is. Only the collector changes that.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,18 +33,28 @@ impl Address {
 pub(crate) struct Node {
     pub(crate) head: Head,
     /// Any of these may be an indirection, which [`Store::operand`] follows.
-    pub(super) operands: Box<[Address]>,
+    pub(super) operands: Operands,
     /// Where it is written in the source.
     pub(crate) place: Span,
-    #[expect(dead_code)]
-    /// The number of the step that built it: a call, or an assignment. For the term that the machine started from, it is 0.
-    pub(crate) built_by: u64,
+    pub(crate) built_by: Builder,
+    /// How many edges lead here from live nodes, and one more for the root. With none, it is garbage. See `garbage.rs`.
+    pub(crate) uses: u32,
     /// What pictures know it by, wherever it moves. See `reading.rs`.
     pub(super) id: Option<u64>,
     /// Whether it is known to hold no redex.
     pub(super) is_normal: bool,
     /// How many of its operands, from the left, are known to hold none.
     finished_operands: u32,
+}
+
+impl Node {
+    pub(super) fn group(&self) -> Group {
+        Group::of(self.head, self.built_by.method)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Cell>() + if self.operands.spilled() { size_of_val(&self.operands[..]) } else { 0 }
+    }
 }
 
 #[derive(Clone)]
@@ -54,8 +73,16 @@ pub(crate) struct Heap {
     pub(crate) step: u64,
     /// How many ids have been given out.
     pub(crate) ids: u64,
-    /// How many cells the last collection kept.
-    pub(super) kept: usize,
+    /// Who builds the nodes of that step.
+    pub(super) builder: Builder,
+    /// The calls that have built nodes, if somebody wants to know.
+    pub(crate) calls: Option<CallTree>,
+    pub(crate) population: Population,
+    /// The nodes that have died, if somebody wants to show them. They can be read until the next collection.
+    pub(crate) died: Option<Vec<Address>>,
+    /// What the cells take, garbage included, and what the last collection kept.
+    pub(crate) bytes: usize,
+    pub(super) kept_bytes: usize,
 }
 
 impl Heap {
@@ -64,13 +91,18 @@ impl Heap {
         self.cells.len()
     }
 
-    pub(super) fn add(&mut self, node: Node) -> Address {
+    fn add(&mut self, node: Node) -> Address {
+        node.operands.iter().for_each(|&operand| self.retain(operand));
+        self.population.add(node.group());
+        self.bytes += node.bytes();
         self.cells.push(Cell::Node(node));
         Address(u32::try_from(self.cells.len() - 1).expect("the limit on memory comes before the last address"))
     }
 
     /// Overwrites a redex with its result, so that all who share it see that.
     pub(super) fn update(&mut self, redex: Address, result: Address) {
+        self[result].uses += self[redex].uses;
+        self.discard(redex);
         self.cells[redex.index()] = Cell::Indirection(result);
     }
 
@@ -87,7 +119,7 @@ impl Heap {
     }
 
     /// What a node's operands have become.
-    pub(crate) fn operands(&mut self, node: Address) -> Vec<Address> {
+    pub(super) fn operands(&mut self, node: Address) -> Operands {
         (0..self[node].operands.len()).map(|index| self.operand(node, index)).collect()
     }
 
@@ -111,15 +143,12 @@ impl Heap {
         None
     }
 
-    /// A copy of a node, which shares its operands.
-    pub(super) fn copy(&mut self, node: Address) -> Address {
-        self.add(Node { id: None, ..self[node].clone() })
-    }
-
-    /// A copy that takes the node's place in one occurrence, and with that its id.
-    pub(super) fn take_over(&mut self, node: Address) -> Address {
-        let copy = self.copy(node);
-        self[copy].id = self[node].id.take();
+    /// Gives `parent` a copy of a shared operand, which is its own. The operand's operands are then shared.
+    pub(super) fn copy_operand(&mut self, parent: Address, index: usize) -> Address {
+        let shared = self.operand(parent, index);
+        let copy = self.add(Node { id: None, uses: 1, ..self[shared].clone() });
+        self[shared].uses -= 1;
+        self[parent].operands[index] = copy;
         copy
     }
 }
@@ -132,8 +161,17 @@ impl Store for Heap {
     }
 
     fn build(&mut self, head: Head, place: Span, operands: &[Address]) -> Address {
-        let (operands, built_by) = (operands.into(), self.step);
-        let node = self.add(Node { head, operands, place, built_by, id: None, is_normal: false, finished_operands: 0 });
+        let (operands, built_by) = (Operands::from_slice(operands), self.builder);
+        let node = self.add(Node {
+            head,
+            operands,
+            place,
+            built_by,
+            uses: 0,
+            id: None,
+            is_normal: false,
+            finished_operands: 0,
+        });
         // A value that is written out, such as `new Succ(new Zero())`, need never be entered.
         self[node].is_normal = !head.has_receiver() && self.first_unfinished_operand(node).is_none();
         node

@@ -18,18 +18,23 @@
 //! | invoke | `new Pair(□, b)` | `new A()` |
 //! | return | | `new Pair(new A(), b)` |
 //!
-//! This file is the whole machine, and `heap.rs` has its nodes. `collect.rs` takes out the garbage, and `reading.rs` goes
-//! between the heap and a flat [`Graph`](crate::term::graph::Graph). The fast engine in `machine/` takes the same steps.
+//! This file is the whole machine, and `heap.rs` has its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` takes
+//! them out. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
+//! [`Graph`](crate::term::graph::Graph). The fast engine in `machine/` takes the same steps.
 
+mod calls;
 mod collect;
 mod evaluation;
+mod garbage;
 mod heap;
 mod reading;
 
 use std::sync::Arc;
 
 pub(crate) use self::{
+    calls::{Builder, CallTree},
     evaluation::Evaluation,
+    garbage::{Group, Population},
     heap::{Address, Heap},
     reading::Reading,
 };
@@ -41,7 +46,7 @@ use crate::{
 #[derive(Clone)]
 pub(crate) struct ReferenceMachine {
     table: Arc<ClassTable>,
-    evaluation: Evaluation,
+    pub(crate) evaluation: Evaluation,
     pub(crate) heap: Heap,
     focus: Address,
     stack: Vec<Frame>,
@@ -100,7 +105,8 @@ impl ReferenceMachine {
 
     /// Whether the focus is a receiver, and has become the value that its frame was waiting for.
     fn top_frame_is_redex(&mut self) -> bool {
-        self.stack.last().is_some_and(|frame| self.heap.reducibility(&self.table, frame.node).redex().is_some())
+        let top = self.stack.last().filter(|frame| frame.hole == 0);
+        top.is_some_and(|frame| self.heap.reducibility(&self.table, frame.node).redex().is_some())
     }
 
     /// Makes the transition that [`Self::next_transition`] gave.
@@ -139,12 +145,12 @@ impl ReferenceMachine {
     /// The result takes the redex's place under the same frames. So a tail call does not grow the stack.
     fn step(&mut self, redex: Redex) {
         self.isolate_focus();
-        self.heap.step += 1;
+        self.heap.begin_step(self.focus, redex.method(&self.table));
         let operands = self.heap.operands(self.focus);
         let result = rules::contract(&self.table, &mut self.heap, redex, &operands);
         self.heap.update(self.focus, result);
         self.focus = result;
-        self.unshared = self.stack.len();
+        self.unshared = self.unshared.min(self.stack.len());
     }
 
     /// An update is seen by all who share the redex, which is call by need. Call by name must change one occurrence alone,
@@ -153,12 +159,13 @@ impl ReferenceMachine {
         if self.evaluation.shares() {
             return;
         }
-        for depth in self.unshared..=self.stack.len() {
+        for depth in self.unshared.max(1)..=self.stack.len() {
+            let above = self.stack[depth - 1];
             let node = self.stack.get_mut(depth).map_or(&mut self.focus, |frame| &mut frame.node);
-            let copy = self.heap.take_over(*node);
-            *node = copy;
-            if let Some(above) = depth.checked_sub(1).map(|above| self.stack[above]) {
-                self.heap[above.node].operands[above.hole] = copy;
+            if self.heap[*node].uses > 1 {
+                let copy = self.heap.copy_operand(above.node, above.hole);
+                self.heap[copy].id = self.heap[*node].id.take();
+                *node = copy;
             }
         }
         self.unshared = self.stack.len() + 1;
@@ -185,6 +192,11 @@ impl ReferenceMachine {
     /// The way from the root to the focus.
     pub(crate) fn way(&self) -> Vec<usize> {
         self.stack.iter().map(|frame| frame.hole).collect()
+    }
+
+    /// How many frames the stack has.
+    pub(crate) fn depth(&self) -> usize {
+        self.stack.len()
     }
 
     pub(crate) fn focus(&self) -> Address {

@@ -5,10 +5,10 @@
 
 use hashbrown::HashSet;
 
-use super::{Address, Heap, ReferenceMachine};
+use super::{Address, Builder, Heap, ReferenceMachine};
 use crate::{
     rules::Store,
-    term::graph::{Graph, NodeId, Turn},
+    term::graph::{Graph, NodeId},
 };
 
 /// A machine's state, with flat nodes in the place of addresses.
@@ -16,25 +16,28 @@ pub(crate) struct Reading {
     pub(crate) graph: Graph,
     /// For each node.
     pub(crate) ids: Vec<u64>,
-    #[expect(dead_code)]
-    pub(crate) stack: Vec<Turn>,
+    /// The same, if the heap keeps its calls.
+    pub(crate) built_by: Vec<Builder>,
     pub(crate) focus: NodeId,
 }
 
 impl Heap {
-    /// A heap that holds `graph`, and the address of its root. The nodes get `ids`, or new ones if that is empty.
-    pub(crate) fn holding(graph: &Graph, ids: &[u64]) -> (Heap, Address) {
+    /// A heap that holds `graph`, and the address of its root. The nodes get `ids`, or new ones if that is empty. They were
+    /// `built_by` those, or by the main expression if that is empty.
+    pub(crate) fn holding(graph: &Graph, ids: &[u64], built_by: &[Builder]) -> (Heap, Address) {
         let (mut heap, mut operands) = (Heap::default(), Vec::new());
         heap.cells.reserve_exact(graph.len());
         let addresses = graph.bottom_up(|node, addresses: &[Address]| {
             operands.clear();
             operands.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
+            heap.builder = built_by.get(node.index()).copied().unwrap_or_default();
             heap.build(graph.head(node), graph.span(node), &operands)
         });
         addresses.iter().zip(ids).for_each(|(&node, &id)| heap[node].id = Some(id));
         let root = addresses[graph.root().index()];
+        heap.retain(root);
         heap.give_ids(root);
-        heap.kept = heap.len();
+        heap.kept_bytes = heap.bytes;
         (heap, root)
     }
 
@@ -50,7 +53,16 @@ impl Heap {
         self.id(top)
     }
 
-    fn id(&mut self, node: Address) -> u64 {
+    /// About `budget` nodes of the term at `node`, which may be garbage.
+    pub(crate) fn excerpt(&mut self, node: Address, budget: usize) -> Graph {
+        let open = |node: Address, operands: &mut Vec<Address>| {
+            operands.extend(self.operands(node).into_iter().take(budget));
+            (self[node].head, self[node].place)
+        };
+        Graph::unfold(node, budget, open).0
+    }
+
+    pub(crate) fn id(&mut self, node: Address) -> u64 {
         let id = self[node].id.unwrap_or(self.ids);
         self.ids = self.ids.max(id + 1);
         *self[node].id.insert(id)
@@ -71,12 +83,10 @@ impl ReferenceMachine {
             return None;
         }
         let ids = addresses.iter().map(|&node| self.heap.id(node)).collect();
-        let (mut stack, mut focus) = (Vec::new(), graph.root());
-        for operand in self.way() {
-            stack.push(Turn { node: focus, operand });
-            focus = graph.operands(focus)[operand];
-        }
-        Some(Reading { graph, ids, stack, focus })
+        let wanted = if self.heap.calls.is_some() { &addresses[..] } else { &[] };
+        let built_by = wanted.iter().map(|&node| self.heap[node].built_by).collect();
+        let focus = self.way().into_iter().fold(graph.root(), |node, operand| graph.operands(node)[operand]);
+        Some(Reading { graph, ids, built_by, focus })
     }
 
     /// Makes the graph a tree, for showing a term that is one. The leftmost occurrence of a node stays, and the others get
@@ -87,8 +97,7 @@ impl ReferenceMachine {
         while let Some((parent, index)) = pending.pop() {
             let mut node = self.heap.operand(parent, index);
             if !seen.insert(node) {
-                node = self.heap.copy(node);
-                self.heap[parent].operands[index] = node;
+                node = self.heap.copy_operand(parent, index);
                 seen.insert(node);
             }
             self.heap.id(node);

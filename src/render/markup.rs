@@ -83,6 +83,8 @@ palette! {
     GREEN = "#15803d", "#5fdc8c";
     GREEN_TINT = "#dcfce7", "#14432a";
     PINK = "#be185d", "#ff8fc2";
+    TEAL = "#0f766e", "#5eead4";
+    TEAL_TINT = "#ccfbf1", "#12433f";
     RED = "#b91c1c", "#ff8d8d";
     RED_TINT = "#fee2e2", "#5f1d1d";
 }

@@ -7,7 +7,9 @@ pub(crate) mod export;
 #[cfg(not(target_family = "wasm"))]
 mod fallback;
 pub(crate) mod graphviz;
+pub(crate) mod heap_plot;
 pub(crate) mod latex;
+pub(crate) mod machine;
 pub(crate) mod markup;
 pub(crate) mod narration;
 mod paragraph;

@@ -74,8 +74,16 @@ fn between_dots(mut pieces: Vec<Piece>) -> Vec<Piece> {
     pieces
 }
 
-/// The next step in plain words. Names stand between backticks.
+/// The next step in plain words or, for a state of the machine, the transition that led to it. Names stand between backticks.
 pub(crate) fn sentence(snapshot: &Snapshot) -> String {
+    match snapshot.state() {
+        Some(state) if snapshot.end.is_some() => format!("{} {}", state.sentence(), what_comes_next(snapshot)),
+        Some(state) => state.sentence(),
+        None => what_comes_next(snapshot),
+    }
+}
+
+fn what_comes_next(snapshot: &Snapshot) -> String {
     let term = &snapshot.term;
     let Some((redex, step)) = &snapshot.next else {
         return match (snapshot.end, term.why_stuck()) {
@@ -93,7 +101,7 @@ pub(crate) fn sentence(snapshot: &Snapshot) -> String {
 }
 
 /// A step in a sentence, without its full stop.
-fn what_it_does(step: &Step) -> String {
+pub(super) fn what_it_does(step: &Step) -> String {
     let table = step.table();
     match step.redex {
         Redex::Invoke { .. } => {

@@ -93,6 +93,11 @@ impl Paragraph {
 }
 
 impl Lines {
+    /// Each without its looks.
+    pub(super) fn plain(&self) -> impl Iterator<Item = String> {
+        self.0.iter().map(|line| line.iter().map(|(words, _)| words.as_str()).collect())
+    }
+
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }

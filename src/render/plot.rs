@@ -17,23 +17,34 @@ const MARGINS: [f64; 4] = [96.0, 72.0, 164.0, 60.0];
 /// Past this ratio between the largest and the smallest value, the axis is logarithmic.
 const LOGARITHMIC: f64 = 100.0;
 
-struct Axis {
+pub(super) struct Axis {
     low: f64,
     high: f64,
     is_logarithmic: bool,
-    ticks: Vec<f64>,
+    pub(super) ticks: Vec<f64>,
 }
 
 impl Axis {
     /// Ticks at multiples of 1, 2 or 5 times a power of ten, and at least `unit` apart.
     fn linear(low: f64, high: f64, unit: f64) -> Axis {
-        let rough = ((high - low) / 8.0).max(unit);
+        Axis::with_ticks(low, high, unit, 8.0)
+    }
+
+    /// The same with at most about so many.
+    pub(super) fn with_ticks(low: f64, high: f64, unit: f64, ticks: f64) -> Axis {
+        let rough = ((high - low) / ticks).max(unit);
         let power = 10f64.powf(rough.log10().floor());
         let step =
             [1.0, 2.0, 5.0, 10.0].map(|factor| factor * power).into_iter().find(|&step| step >= rough).unwrap_or(rough);
         let (first, last) = ((low / step).floor() as i64, (high / step).ceil() as i64);
         let ticks: Vec<_> = (first..=last.max(first + 1)).map(|index| index as f64 * step).collect();
         Axis { low: ticks[0], high: ticks[ticks.len() - 1], is_logarithmic: false, ticks }
+    }
+
+    /// The same axis, cut off at `high`.
+    pub(super) fn ending_at(mut self, high: f64) -> Axis {
+        self.ticks.retain(|&tick| tick <= high);
+        Axis { high, ..self }
     }
 
     fn logarithmic(low: f64, high: f64) -> Axis {
@@ -43,13 +54,13 @@ impl Axis {
     }
 
     /// Where `value` lies between two coordinates.
-    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
+    pub(super) fn place(&self, value: f64, from: f64, to: f64) -> f64 {
         let scale = |value: f64| if self.is_logarithmic { value.max(self.low).log10() } else { value };
         ((from + (to - from) * (scale(value) - scale(self.low)) / (scale(self.high) - scale(self.low))) * 10.0).round()
             / 10.0
     }
 
-    fn label(&self, tick: f64) -> String {
+    pub(super) fn label(&self, tick: f64) -> String {
         match tick.log10().round() as i32 {
             power if self.is_logarithmic && !(-2..=4).contains(&power) => {
                 format!(r#"10<tspan dy="-5" font-size="9">{power}</tspan>"#)
@@ -78,7 +89,7 @@ fn look(strategy: Strategy) -> Look {
     }
 }
 
-fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
+pub(super) fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
     format!("<text x=\"{x}\" y=\"{y}\" {attributes}>{content}</text>\n")
 }
 
@@ -146,6 +157,15 @@ fn plot(Growth { expression, zero, succ, series }: &Growth, measure: Measure, Ro
             y += 16.0;
             markers += &format!("M{end}m0-7v-11m-4 5 4-5 4 5");
             out += &text(right + 22.0, y + 4.0, &format!(r#"font-size="11" fill="{MUTED}""#), "↑ met its limit");
+        }
+        if let Some((size, _)) = points.iter().find(|(_, stats)| !measure.is_exact(stats)) {
+            y += 16.0;
+            out += &text(
+                right + 22.0,
+                y + 4.0,
+                &format!(r#"font-size="11" fill="{MUTED}""#),
+                &format!("≥ from size {size}"),
+            );
         }
         out += &format!(
             "<g fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.6\"><path d=\"{line}\" stroke-dasharray=\"{dashes}\"/><path d=\"{markers}\"/></g>\n"

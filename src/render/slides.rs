@@ -32,7 +32,7 @@ const _: () = assert!(NAME_SIZE * MIN_SCALE >= HEIGHT / 75.0);
 /// A run as slides, or several side by side.
 ///
 /// All the slides have one size, all the graphs one scale, and all the terms one form, so that only the step moves. A graph is
-/// folded only as much as it must be for no text to be smaller than 1/75 of the height. Add all the steps of one strategy
+/// folded only as much as it must be for no text to be smaller than 1/75 of the height. Add all the steps of one run
 /// before those of the next.
 ///
 /// ```
@@ -50,7 +50,17 @@ pub struct Slides {
     picture: Picture,
     is_compact: bool,
     plan: Plan,
-    runs: Vec<(Strategy, Vec<Panel>)>,
+    runs: Vec<Run>,
+    /// The name of a run that has been begun, and has no step yet.
+    next_name: Option<String>,
+}
+
+#[derive(Debug)]
+struct Run {
+    strategy: Strategy,
+    /// What tells it from a run of another expression.
+    name: Option<String>,
+    panels: Vec<Panel>,
 }
 
 /// One step of one run.
@@ -145,11 +155,12 @@ impl Plan {
         let [rule, sentence, term, source, approximant] = self.blocks;
         let room = if self.runs == 1 { self.graph.right } else { self.width };
         let title = clipped(&drawing.caption.title, (room / text_width(" ", self.title_size)) as usize);
-        let next = match snapshot.next_step() {
-            Some(step) => {
+        let next = match (snapshot.state(), snapshot.next_step()) {
+            (Some(state), _) => Paragraph::default().with(&state.heading(), Ink::Rule, false),
+            (None, Some(step)) => {
                 Paragraph::default().with("next ", Ink::Muted, false).with(&step.to_string(), Ink::Rule, false)
             }
-            None => Paragraph::default().with("done", Ink::Name, false),
+            (None, None) => Paragraph::default().with("done", Ink::Name, false),
         };
         let mut out = text((0.0, 50.0), self.title_size, INK, BOLD, &title);
         out += &self.block(rule, ["", ""], |columns| Some(next.lines(columns)))?;
@@ -222,7 +233,7 @@ fn source_line(snapshot: &Snapshot) -> Option<(String, Paragraph)> {
 impl Slides {
     /// No slides yet, with room for from one to five `runs` side by side.
     pub fn new(picture: Picture, runs: usize) -> Self {
-        Self { picture, is_compact: false, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new() }
+        Self { picture, is_compact: false, plan: Plan::new(runs.clamp(1, 5)), runs: Vec::new(), next_name: None }
     }
 
     /// Writes the terms of the steps that are added from now on in compact form. Otherwise all the terms are written
@@ -231,14 +242,20 @@ impl Slides {
         Self { is_compact, ..self }
     }
 
-    /// Adds a step to the run of its strategy. A run for which there is no room is left out.
+    /// Makes the next step that is added the first of a new run, which has this name beside its title.
+    pub fn begin_run(&mut self, name: &str) {
+        self.next_name = Some(name.into());
+    }
+
+    /// Adds a step, or a [state](Snapshot::states) of the machine. Another strategy begins a new run. A run for which there
+    /// is no room is left out.
     pub fn add(&mut self, snapshot: &Snapshot) -> Result<(), LayoutError> {
-        if self.runs.last().is_none_or(|(strategy, _)| *strategy != snapshot.strategy) {
-            self.runs.push((snapshot.strategy, Vec::new()));
+        if self.next_name.is_some() || self.runs.last().is_none_or(|run| run.strategy != snapshot.strategy) {
+            self.runs.push(Run { strategy: snapshot.strategy, name: self.next_name.take(), panels: Vec::new() });
         }
         let (last, room) = (self.runs.len() - 1, self.plan.graph);
         let room = Room { width: room.width() / MIN_SCALE, height: room.height() / MIN_SCALE };
-        let panels = &mut self.runs[last].1;
+        let panels = &mut self.runs[last].panels;
         let drawing = self.picture.for_slide(snapshot, panels.last().map(|panel| &panel.drawing), room)?;
         let words = |form| self.plan.words(snapshot, &drawing, form);
         let compact_words = words(Form::Compact).expect("a compact term is shortened until it fits");
@@ -250,9 +267,9 @@ impl Slides {
     /// Each slide as SVG, with the number of its step. A run that has ended stays at its last step.
     pub fn pages(&self) -> impl ExactSizeIterator<Item = (u64, String)> {
         let runs: Vec<_> =
-            self.runs.iter().map(|(_, panels)| panels).filter(|it| !it.is_empty()).take(self.plan.runs).collect();
+            self.runs.iter().map(|run| &run.panels).filter(|it| !it.is_empty()).take(self.plan.runs).collect();
         let drawings = || runs.iter().copied().flatten().map(|panel| &panel.drawing);
-        let (key, _) = key::rows(&key::entries(|test| drawings().any(|drawing| test(&drawing.scene))), WIDTH);
+        let (key, _) = key::rows(&key::entries(|test| drawings().any(test)), WIDTH);
         let room = self.plan.graph;
         let fits =
             drawings().map(Drawing::bounds).map(|own| (room.width() / own.width()).min(room.height() / own.height()));
@@ -260,7 +277,7 @@ impl Slides {
         let scale = (fits.fold(MAX_SCALE, f64::min) * 1000.0).floor() / 1000.0;
         let deck = Deck { scale, form: if is_full { Form::Full } else { Form::Compact } };
         let extent =
-            |run: &&Vec<Panel>| run.iter().map(|it| it.drawing.bounds()).fold(Bounds::default(), Bounds::union);
+            |run: &&Vec<Panel>| run.iter().map(|it| it.drawing.bounds()).reduce(Bounds::union).unwrap_or_default();
         let extents = Vec::from_iter(runs.iter().map(extent));
         (0..runs.iter().map(|run| run.len()).max().unwrap_or(0)).map(move |index| {
             let panels: Vec<_> = runs.iter().map(|run| &run[index.min(run.len() - 1)]).collect();
@@ -272,21 +289,30 @@ impl Slides {
         })
     }
 
-    /// The root stays where the `extent` of its whole run is in the middle, unless its graph would then stick out.
+    /// The origin stays where the `extent` of its whole run is in the middle, unless its graph would then stick out.
     fn panel(&self, run: usize, panel: &Panel, extent: Bounds, Deck { scale, form }: Deck) -> String {
         let (Plan { graph: room, runs, pitch, left, .. }, drawing) = (&self.plan, &panel.drawing);
         let words = panel.full_words.as_ref().filter(|_| form == Form::Full).unwrap_or(&panel.compact_words);
         let (own, centred) = (drawing.bounds(), (room.left + room.right - (extent.left + extent.right) * scale) / 2.0);
         let x = centred.max(room.left - own.left * scale).min(room.right - own.right * scale).round();
         let y = (room.top - extent.top * scale).min(room.bottom - own.bottom * scale).round();
-        let prefix = if *runs > 1 { format!("{}-", self.runs[run].0) } else { String::new() };
+        let Run { strategy, name, .. } = &self.runs[run];
+        let prefix = match name {
+            Some(_) => format!("run{}-", run + 1),
+            None if *runs > 1 => format!("{strategy}-"),
+            None => String::new(),
+        };
+        let name = name
+            .as_ref()
+            .map(|name| text((0.0, 24.0), 14.0, MUTED, BOLD, &clipped(name, (room.width() / 8.5) as usize)));
+        let name = name.unwrap_or_default();
         let rule = if run > 0 || *runs == 1 {
             format!(r#"<path d="M{} 32V672" stroke="{TINT}"/>"#, left - 16.0)
         } else {
             String::new()
         };
         format!(
-            "<g transform=\"translate({} 0)\">{rule}{words}\n<g transform=\"translate({x} {y}) scale({scale})\">\n{}</g></g>\n",
+            "<g transform=\"translate({} 0)\">{rule}{name}{words}\n<g transform=\"translate({x} {y}) scale({scale})\">\n{}</g></g>\n",
             MARGIN + pitch * run as f64,
             svg::elements(&drawing.items(), &prefix)
         )

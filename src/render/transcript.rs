@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     book::line::Line,
-    machine::{Snapshot, Status},
+    machine::{Snapshot, State, Status},
     program::Term,
     term::print::Style,
     words::padded,
@@ -101,9 +101,10 @@ impl Transcript {
         })
     }
 
-    /// One step, without a newline at its end.
+    /// One step, without a newline at its end. As text, a [state](Snapshot::states) of the machine has a few lines.
     pub fn step(&self, snapshot: &Snapshot) -> String {
         match self.form {
+            Form::Text(widths) if let Some(state) = snapshot.state() => self.state(snapshot, state, widths),
             _ if snapshot.term.book().is_some() => self.line(&snapshot.into()),
             Form::Text(widths) => self.row(snapshot, widths),
             Form::Latex { .. } => latex::sequence_step(snapshot, self.style, self.approximants),
@@ -141,6 +142,24 @@ impl Transcript {
     pub fn closing(&self, status: Status) -> Option<String> {
         let Form::Latex { is_fragment } = self.form else { return None };
         Some(latex::sequence_end(matches!(status, Status::Limit(_)), !is_fragment))
+    }
+
+    fn state(&self, snapshot: &Snapshot, state: &State, widths: Widths) -> String {
+        let (dim, plain) = if self.style.ansi { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
+        let term = &snapshot.term;
+        let style = term.writable(Style { mark: snapshot.redex(), shared: true, ..self.style });
+        let parts = [
+            ("stack", Some(state.stack_line(self.style))),
+            ("focus", Some(term.printer().string(state.focus, style))),
+            ("garbage", state.garbage_line(self.style)),
+            ("approx", self.approximants.then(|| term.approximant().show(self.style.shared(false)))),
+        ];
+        let (name, width) = (state.transition().unwrap_or("start"), widths.number);
+        let mut lines = format!("{:>width$}  {name:<7} {}", snapshot.number, state.sentence());
+        for (word, text) in parts {
+            lines.extend(text.map(|text| format!("\n{:width$}    {dim}{word:<7}{plain} {text}", "")));
+        }
+        lines
     }
 
     fn row(&self, snapshot: &Snapshot, widths: Widths) -> String {

@@ -229,6 +229,11 @@ impl Graph {
         self.way_to(target).windows(2).filter_map(turn).collect()
     }
 
+    /// Just those operands.
+    pub(crate) fn operands_to(&self, target: NodeId) -> Vec<usize> {
+        self.turns_to(target).into_iter().map(|turn| turn.operand).collect()
+    }
+
     /// Builds the graph that `open` describes, with one node for each distinct key, and gives each node's key.
     ///
     /// `open` gives a key's head and lists its operands. Keys are opened breadth first. Once more than `budget` have

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{
-    graph::{Graph, Head, NodeId},
+    graph::{Graph, Head, NodeId, Turn},
     names::{Variable, Vocabulary},
 };
 
@@ -33,12 +33,14 @@ pub struct Style {
     pub(crate) ansi: bool,
     /// Whether the pieces say where each node starts and ends. What may be a redex then stays out of a repeat.
     pub(crate) nodes: bool,
+    /// The operand of the outermost node that is written as `□`.
+    pub(crate) hole: Option<usize>,
 }
 
 impl Style {
     /// A term short enough to stand in a sentence.
     pub(crate) const BRIEF: Style =
-        Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false, nodes: false };
+        Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false, nodes: false, hole: None };
 
     /// Writes a shared node once as `#1{...}`, and afterwards as `#1`.
     pub fn shared(self, shared: bool) -> Self {
@@ -167,15 +169,20 @@ impl<'a> Printer<'a> {
         out
     }
 
+    /// A frame of the stack: its node, with `□` for the operand that it waits for.
+    pub(crate) fn frame(self, frame: Turn, style: Style) -> String {
+        self.string(frame.node, Style { hole: Some(frame.operand), ..style })
+    }
+
     pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {
         self.labelled(root, style, style.shared.then(|| Labels::new(self.graph, &[])).as_ref(), emit);
     }
 
     /// Without `given` labels, no sharing is shown.
     pub(crate) fn labelled(self, root: NodeId, style: Style, given: Option<&Labels>, emit: &mut dyn FnMut(Piece<'a>)) {
-        let walk = Walk { printer: self, style, given };
+        let walk = Walk { printer: self, style, given, root };
         let mut fresh_labels = given.map_or(0, |given| given.numbers.len()) + 1..;
-        let max_depth = style.budget.map_or(usize::MAX, |budget| walk.depth_within(root, budget));
+        let max_depth = style.budget.map_or(usize::MAX, |budget| walk.depth_within(budget));
         let mut labels = HashMap::new();
         let mut mark = style.mark;
         let mut tasks = vec![Task::Node(root, 0, Position::Free)];
@@ -221,6 +228,10 @@ impl<'a> Printer<'a> {
             }
             let start = tasks.len();
             walk.spell(node, depth + 1, &mut tasks);
+            if let Some(hole) = walk.hole_in(node) {
+                let mut operands = tasks[start..].iter_mut().filter(|task| matches!(task, Task::Node(..)));
+                operands.nth(hole).into_iter().for_each(|operand| *operand = Task::Piece(Piece::Text("□")));
+            }
             tasks[start..].reverse();
         }
     }
@@ -230,9 +241,14 @@ struct Walk<'a, 'l> {
     printer: Printer<'a>,
     style: Style,
     given: Option<&'l Labels>,
+    root: NodeId,
 }
 
 impl<'a> Walk<'a, '_> {
+    fn hole_in(&self, node: NodeId) -> Option<usize> {
+        self.style.hole.filter(|_| node == self.root)
+    }
+
     fn is_shared(&self, node: NodeId) -> bool {
         self.given.is_some_and(|given| is_labelled(self.printer.graph, &given.uses, node))
     }
@@ -243,6 +259,7 @@ impl<'a> Walk<'a, '_> {
         let mut count = 1;
         while let &[next] = graph.operands(node)
             && self.style.compact
+            && self.hole_in(node).is_none()
             && graph.head(next) == graph.head(node)
             && graph.operands(next).len() == 1
             && !matches!(graph.head(node), Head::Cast(_))
@@ -256,13 +273,16 @@ impl<'a> Walk<'a, '_> {
     }
 
     /// The greatest depth to which the term can be written in `budget` nodes.
-    fn depth_within(&self, root: NodeId, budget: usize) -> usize {
-        let (mut level, mut written, mut seen) = (vec![root], 0, hashbrown::HashSet::new());
+    fn depth_within(&self, budget: usize) -> usize {
+        let (mut level, mut written, mut seen) = (vec![self.root], 0, hashbrown::HashSet::new());
         for depth in 0usize.. {
             written += level.len();
             level.retain(|&node| !self.is_shared(node) || seen.insert(node));
             let operands = |&node| self.printer.graph.operands(self.chain(node).1);
             level = level.iter().flat_map(operands).copied().take(budget.saturating_add(1)).collect();
+            if let Some(hole) = self.style.hole.filter(|&hole| depth == 0 && hole < level.len()) {
+                level.remove(hole);
+            }
             if level.is_empty() {
                 break;
             } else if written + level.len() > budget {

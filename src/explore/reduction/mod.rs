@@ -1,9 +1,15 @@
 //! A reduction that can be walked in both directions.
 //!
-//! It is a list of *legs*. Each starts where a person stepped in, by choosing a redex or another strategy, and from
-//! there on is just a run. So only those points are stored, and any step between them is reached by running again, from
-//! the nearest checkpoint.
+//! It is a list of *legs*. Each starts where a person stepped in, by choosing a redex, forcing a node or choosing another
+//! strategy, and from there on is just a run. So only those points are stored, and any step between them is reached by running
+//! again, from the nearest checkpoint.
+//!
+//! `transitions.rs` moves between the machine's states within a step, and `debugging.rs` moves by whole calls.
 
+mod debugging;
+mod transitions;
+
+use self::transitions::Between;
 use super::checkpoints::Checkpoints;
 use crate::{
     machine::{
@@ -24,6 +30,15 @@ use crate::{
 struct Leg {
     origin: Origin,
     options: Options,
+    /// Unless it starts with the run, or where just the strategy changed.
+    forcing: Option<Forcing>,
+}
+
+/// The steps that a person has chosen, which lead to a leg's origin: those that evaluate `node` of the term `before`.
+#[derive(Clone)]
+struct Forcing {
+    before: Snapshot,
+    node: NodeId,
 }
 
 /// A position in a reduction, which can move forward and back, take any redex, and change its strategy on the way.
@@ -54,6 +69,7 @@ pub struct Reduction {
     /// The step at which its reference machine took over. Doing so there again gives the same ids.
     taken_over: Option<u64>,
     checkpoints: Checkpoints,
+    between: Between,
 }
 
 /// Methods to stop at, for [`Reduction::run_until`].
@@ -101,7 +117,7 @@ fn first_of(mut trace: Trace) -> Result<(Snapshot, Trace), Limit> {
 impl Reduction {
     /// Step 0 of `term`.
     pub fn new(term: &Term, options: impl Into<Options>, limits: &Limits) -> Result<Reduction, Limit> {
-        let leg = Leg { origin: Origin::Term(term.clone()), options: options.into() };
+        let leg = Leg { origin: Origin::Term(term.clone()), options: options.into(), forcing: None };
         let (current, trace) = first_of(Trace::new(term, leg.options, &limits.clone().steps(u64::MAX)))?;
         Ok(Reduction {
             legs: vec![leg],
@@ -110,6 +126,7 @@ impl Reduction {
             taken_over: trace.taken_over(),
             trace: Some(trace),
             checkpoints: Checkpoints::default(),
+            between: Between::default(),
         })
     }
 
@@ -136,9 +153,15 @@ impl Reduction {
     /// Goes to step `number`, or to the last one if the run is shorter.
     pub fn go_to(&mut self, number: u64) -> Result<(), Limit> {
         if number == self.current.number || (number > self.current.number && self.current.end.is_some()) {
+            self.between.moves = if number > self.current.number { self.last_move() } else { 0 };
             return Ok(());
         }
         let leg = self.legs.partition_point(|leg| leg.origin.number() <= number) - 1;
+        if let Some(Leg { forcing: Some(forcing), options, .. }) = self.legs.get(leg + 1).cloned()
+            && forcing.before.number < number
+        {
+            return self.take_chosen(number - forcing.before.number, forcing, options);
+        }
         let trace = match self.trace.take().filter(|_| number == self.current.number + 1) {
             Some(mut trace) => {
                 trace.restart_clock();
@@ -147,6 +170,9 @@ impl Reduction {
             None => self.trace_from(leg, number, Instant::now())?,
         };
         self.arrive(trace)?;
+        if self.current.number < number {
+            self.between.moves = self.last_move();
+        }
         if let Some(dropped) = self.legs.drain(leg + 1..).next() {
             self.checkpoints.forget_from(dropped.origin.number());
         }
@@ -159,9 +185,10 @@ impl Reduction {
         if options == last.options {
             return Ok(());
         }
-        let is_at_start = last.origin.number() == self.current.number;
-        let origin = if is_at_start { last.origin.clone() } else { Origin::Step(self.current.clone().into()) };
-        self.begin(Leg { origin, options })
+        if last.origin.number() == self.current.number {
+            return self.begin(Leg { options, ..last.clone() });
+        }
+        self.begin(Leg { origin: Origin::Step(self.current.clone().into()), options, forcing: None })
     }
 
     /// Contracts a [redex](Term::redexes) of the current term. Any other node changes nothing.
@@ -169,7 +196,12 @@ impl Reduction {
         if self.current.term.redexes().all(|node| node.id() != redex) {
             return Ok(());
         }
-        self.begin(Leg { origin: Origin::after(&self.current, redex, self.limits.memory)?, options: self.options() })
+        self.take_chosen(1, Forcing { before: self.current.clone(), node: redex }, self.options())
+    }
+
+    fn take_chosen(&mut self, steps: u64, forcing: Forcing, options: Options) -> Result<(), Limit> {
+        let origin = Origin::after(&forcing.before, forcing.node, steps, &self.limits)?;
+        self.begin(Leg { origin, options, forcing: Some(forcing) })
     }
 
     /// Takes at least one step, and goes on until the next step invokes one of the methods. If the run ends first, it
@@ -196,6 +228,7 @@ impl Reduction {
 
     fn arrive(&mut self, trace: Trace) -> Result<(), Limit> {
         let (current, trace) = first_of(trace)?;
+        self.between.arrive(self.current.number, &current);
         (self.current, self.taken_over, self.trace) = (current, trace.taken_over(), Some(trace));
         Ok(())
     }
@@ -204,14 +237,14 @@ impl Reduction {
         let machine = leg.origin.machine(leg.options);
         self.arrive(Trace::beside(machine, leg.origin.clone(), &self.limits.clone().steps(u64::MAX)))?;
         self.checkpoints.forget_from(leg.origin.number());
-        self.legs.pop_if(|last| last.origin.number() == leg.origin.number());
+        self.legs.retain(|earlier| earlier.origin.number() < leg.origin.number());
         self.legs.push(leg);
         Ok(())
     }
 
     /// A machine that has run `leg` up to step `number`, or as far as it could.
     fn machine_at(&mut self, leg: usize, number: u64, start: Instant) -> (Machine, Status) {
-        let Leg { origin, options } = &self.legs[leg];
+        let Leg { origin, options, .. } = &self.legs[leg];
         let mut machine = self.checkpoints.before(leg, number).unwrap_or_else(|| origin.machine(*options));
         let status = self.checkpoints.run(leg, &mut machine, number, &[], (&self.limits, start));
         (machine, status.unwrap_or(Status::Limit(Limit::Steps)))
@@ -219,7 +252,7 @@ impl Reduction {
 
     /// A trace whose next snapshot is step `number` of `leg`, or its last.
     fn trace_from(&mut self, leg: usize, number: u64, start: Instant) -> Result<Trace, Limit> {
-        let Leg { origin, options } = self.legs[leg].clone();
+        let Leg { origin, options, .. } = self.legs[leg].clone();
         let takeovers = origin.takeovers(options, number, self.taken_over);
         let (machine, status) = self.machine_at(leg, takeovers.first().copied().unwrap_or(number), start);
         if let Status::Limit(limit @ (Limit::Memory | Limit::Time | Limit::Interrupt)) = status {
@@ -251,7 +284,7 @@ mod tests {
             let starts: &[u64] = if strategy.evaluation().is_some_and(|it| it.shares()) { &[0, 70_000] } else { &[0] };
             for &start in starts {
                 let mut reduction = Reduction::new(&term, strategy, &limits).unwrap();
-                let mut ids_at = |number| reduction.go_to(number).map(|()| reduction.current().ids.clone()).unwrap();
+                let mut ids_at = |number| reduction.go_to(number).map(|()| reduction.current().ids.to_vec()).unwrap();
                 let stepped = Vec::from_iter((start..start + 8).map(&mut ids_at));
                 for step in [6, 2, 7, 0, 5] {
                     assert_eq!(ids_at(start + step), stepped[step as usize], "{strategy}, step {}", start + step);

@@ -21,7 +21,9 @@ pub struct Options {
     pub(in crate::machine) engine: Engine,
     pub(in crate::machine) native_after: Option<u32>,
     pub(in crate::machine) profile: bool,
-    pub(in crate::machine) measure_peak: bool,
+    /// If the peaks are measured, the longest run for which they are exact.
+    pub(crate) exact_steps: Option<u64>,
+    pub(in crate::machine) heap_profile: bool,
     pub(in crate::machine) collect_always: bool,
 }
 
@@ -88,10 +90,24 @@ impl Options {
         Self { native_after: Some(steps), ..self }
     }
 
-    /// Counts the live nodes after every step of a short run, and ever more seldom in a long one.
-    /// Without this, they are counted only when the collector happens to see them all.
+    /// Finds the peaks of the live nodes and of the stack exactly, in a run of up to 10^7 steps.
+    ///
+    /// For that the steps are taken again, far more slowly, in the time and the memory that the run has left. If those do
+    /// not suffice, or the run is longer, the peaks come from samples and are [lower bounds](crate::Stats::are_peaks_exact).
+    /// Without this, the live nodes are counted only when the collector happens to see them all.
     pub fn measure_peak(self, measure_peak: bool) -> Self {
-        Self { measure_peak, ..self }
+        Self { exact_steps: measure_peak.then_some(10_000_000), ..self }
+    }
+
+    /// The same, in a run of up to so many steps.
+    pub fn measure_peak_up_to(self, steps: u64) -> Self {
+        Self { exact_steps: Some(steps), ..self }
+    }
+
+    /// Counts the live nodes of each class and method after every step, for
+    /// [`Machine::heap_profile`](crate::Machine::heap_profile). The run is far slower, but takes the same steps.
+    pub fn heap_profile(self, heap_profile: bool) -> Self {
+        Self { heap_profile, ..self }
     }
 
     /// Counts steps and allocation by method, for [`Machine::profile`](crate::Machine::profile). The run is slower, but

@@ -1,30 +1,206 @@
-//! Counting the live nodes: after every step of a short run, and ever more seldom in a long one.
+//! The most nodes that are alive at once, and the most frames.
 //!
-//! When to count depends only on the steps and the counts so far, so every engine finds the same peak.
+//! The fast engine never builds most nodes, and does not notice when one dies. So the exact figures come from counting edges
+//! on plain nodes. For a strategy with a stack, the reference machine takes the steps again, after the run, so that the run's
+//! time is its own. A scheduler's nodes are plain, and are counted as it goes.
+//!
+//! That is too slow for a long run. There the collector takes samples, ever more seldom, and the peaks are lower bounds. When
+//! it does so depends only on the steps and the counts so far, so every engine finds the same ones.
 
-/// How many live nodes may be counted, in all, by measuring after every step.
-const EXACT_WORK: u64 = 150_000;
+use std::time::Duration;
 
-#[derive(Clone, Copy)]
+use super::{
+    edges::EdgeCounts,
+    heap_profile::{HeapProfile, Recorder},
+};
+use crate::{
+    machine::{
+        Limit, Limits, Machine, Stats, Status,
+        clock::Instant,
+        heap::{OutOfMemory, RedexAt, word::Ref},
+        plain,
+        replay::{self, Replay},
+        trace,
+    },
+    reference::{Evaluation, Population, ReferenceMachine},
+};
+
+#[derive(Clone, Copy, Default)]
+struct Peaks {
+    live: u64,
+    stack: u64,
+}
+
+impl Peaks {
+    fn max(self, other: Peaks) -> Peaks {
+        Peaks { live: self.live.max(other.live), stack: self.stack.max(other.stack) }
+    }
+}
+
+/// Who finds the exact figures.
+#[derive(Clone)]
+enum Counter {
+    /// The reference machine, which has not been needed yet.
+    Waiting(Evaluation),
+    Following(ReferenceMachine),
+    Edges(EdgeCounts),
+    /// The run is too long, or the counting has run out of memory.
+    GivenUp,
+}
+
+/// What has been counted exactly.
+#[derive(Clone, Default)]
+struct Tally {
+    peaks: Peaks,
+    /// The last step that they cover.
+    step: Option<u64>,
+    recorder: Option<Recorder>,
+}
+
+impl Tally {
+    fn note(&mut self, step: u64, population: &Population, stack: u64) {
+        self.peaks = self.peaks.max(Peaks { live: population.live, stack });
+        self.step = Some(step);
+        self.recorder.iter_mut().for_each(|recorder| recorder.note(step, population, stack));
+    }
+}
+
+#[derive(Clone)]
 pub(in crate::machine) struct Census {
-    /// The step at which to count next.
+    /// The step at which to take the next sample.
     pub(in crate::machine) due: u64,
-    pub(in crate::machine) peak: u64,
-    /// The nodes that counting has visited.
-    work: u64,
+    sampled: Peaks,
+    counter: Counter,
+    tally: Tally,
+    /// The longest run that is counted exactly.
+    most_steps: u64,
 }
 
 impl Census {
-    pub(in crate::machine) fn new(nodes: u64) -> Self {
-        Self { due: 1, peak: nodes, work: 0 }
+    /// For a machine that has just been loaded, if its options ask for one.
+    pub(in crate::machine) fn new(machine: &mut Machine) -> Option<Census> {
+        let options = machine.options;
+        let most_steps = if options.heap_profile { u64::MAX } else { options.exact_steps? };
+        let mut tally = Tally { recorder: options.heap_profile.then(Recorder::default), ..Tally::default() };
+        let counter = options.strategy.evaluation().map(Counter::Waiting).unwrap_or_else(|| {
+            let edges = EdgeCounts::of(machine);
+            tally.note(0, &edges.population, 0);
+            Counter::Edges(edges)
+        });
+        let sampled = Peaks { live: machine.origin.graph.len() as u64, stack: 0 };
+        Some(Census { due: 1, sampled, counter, tally, most_steps })
     }
 
-    /// Records a count, after `steps` steps, that found `nodes` nodes alive.
-    pub(in crate::machine) fn taken(&mut self, steps: u64, nodes: u64) {
-        self.peak = self.peak.max(nodes);
-        if steps >= self.due {
-            self.due = steps + if self.work < EXACT_WORK { 1 } else { (steps / 8).max(nodes * 8) };
-            self.work += nodes + 12;
+    /// Writes the peaks into `stats`.
+    pub(in crate::machine) fn report(&self, stats: &mut Stats, has_stack: bool) {
+        stats.are_peaks_exact = self.tally.step == Some(stats.own_steps());
+        let peaks = if stats.are_peaks_exact { self.tally.peaks } else { self.tally.peaks.max(self.sampled) };
+        (stats.peak_live, stats.peak_stack) = (peaks.live, has_stack.then_some(peaks.stack));
+    }
+
+    fn give_up(&mut self) {
+        if let Some((recorder, population)) = self.tally.recorder.as_mut().zip(self.counter.population()) {
+            recorder.close(population);
         }
+        self.counter = Counter::GivenUp;
+    }
+}
+
+impl Counter {
+    fn population(&self) -> Option<&Population> {
+        match self {
+            Counter::Following(follower) => Some(&follower.heap.population),
+            Counter::Edges(edges) => Some(&edges.population),
+            Counter::Waiting(_) | Counter::GivenUp => None,
+        }
+    }
+}
+
+/// Takes the reference machine up to step `last`, and notes each step on the way. A run that `stops_at_head` makes no move
+/// after its last step.
+fn follow(mut replay: Replay, tally: &mut Tally, last: u64, stops_at_head: bool) -> Result<(), Limit> {
+    loop {
+        let step = replay.machine.heap.step;
+        let search = (step < last || !stops_at_head).then(|| replay.search());
+        if tally.step != Some(step) {
+            let stack = search.as_ref().map_or(replay.machine.depth(), |search| search.deepest);
+            tally.note(step, &replay.machine.heap.population, stack as u64);
+        }
+        match search.and_then(|search| search.redex) {
+            Some(redex) if step < last => replay.step(redex)?,
+            _ => return Ok(()),
+        }
+    }
+}
+
+impl Machine {
+    /// Has the collector count the live nodes now.
+    pub(in crate::machine) fn take_sample(&mut self) -> Result<(), OutOfMemory> {
+        let (in_heap, steps) = (self.collect_all()?, self.stats.steps);
+        let in_frames = self.heap.stack.compiled_markers().map(|marker| u64::from(self.code.frame(marker).weight));
+        let sample = Peaks { live: in_heap + in_frames.sum::<u64>(), stack: self.heap.stack.frames() as u64 };
+        if let Some(census) = &mut self.census {
+            census.sampled = census.sampled.max(sample);
+            if steps >= census.due {
+                census.due = steps + (steps / 8).max(sample.live * 8);
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings the exact figures up to the present step, as far as the limits allow, and says how long that took. With no
+    /// `status` the run goes on, and only a heap profile keeps pace with it, since a time limit must leave some of that.
+    pub(crate) fn count_exactly(&mut self, status: Option<Status>, limits: &Limits, start: Instant) -> Duration {
+        let Some(census) = self.census.as_deref_mut() else { return Duration::ZERO };
+        let (begun, last) = (Instant::now(), self.stats.own_steps());
+        let is_wanted_now = status.is_some() || census.tally.recorder.is_some();
+        let spare = limits.clone().memory(limits.memory.saturating_sub(self.heap.bytes_in_use()));
+        if let Counter::Waiting(evaluation) = census.counter
+            && is_wanted_now
+            && last <= census.most_steps
+            && self.origin.graph.bulk() <= trace::budget(spare.memory)
+        {
+            census.counter = Counter::Following(replay::loaded(&self.origin, evaluation));
+        }
+        let can_go_on = match &mut census.counter {
+            _ if last > census.most_steps => false,
+            Counter::Following(follower) if is_wanted_now => {
+                let replay = Replay::new(follower, &spare, start);
+                follow(replay, &mut census.tally, last, status == Some(Status::Head)) != Err(Limit::Memory)
+            }
+            Counter::Edges(edges) => edges.bytes() <= limits.memory / 8,
+            Counter::Waiting(_) | Counter::Following(_) | Counter::GivenUp => true,
+        };
+        if !can_go_on {
+            census.give_up();
+        }
+        begun.elapsed()
+    }
+
+    /// A scheduler's step. It gives what the redex has become.
+    #[inline(always)]
+    pub(in crate::machine) fn contract_scheduled(&mut self, redex: RedexAt) -> Ref {
+        match self.census.take_if(|census| matches!(census.counter, Counter::Edges(_))) {
+            Some(census) => self.contract_counted(census, redex),
+            None => plain::contract(self, redex, false),
+        }
+    }
+
+    #[inline(never)]
+    fn contract_counted(&mut self, mut census: Box<Census>, redex: RedexAt) -> Ref {
+        let Counter::Edges(edges) = &mut census.counter else { unreachable!("the caller has looked") };
+        let result = edges.contract(self, redex);
+        census.tally.note(self.stats.own_steps(), &edges.population, 0);
+        self.census = Some(census);
+        result
+    }
+
+    /// With [`Options::heap_profile`](crate::Options::heap_profile): what has been alive, over the steps so far.
+    /// There is none before the first run, or if there was no memory to count the first term.
+    pub fn heap_profile(&self) -> Option<HeapProfile> {
+        let census = self.census.as_ref()?;
+        let mut recorder = census.tally.step.and(census.tally.recorder.clone())?;
+        census.counter.population().into_iter().for_each(|population| recorder.close(population));
+        Some(recorder.finish(&self.origin, self.strategy()))
     }
 }

@@ -23,8 +23,13 @@ pub struct Stats {
     /// The nodes of the first term, and all that steps have made: a call makes its body's nodes other than variables,
     /// and an assignment makes one. This counts nodes of the graph, whatever the machine does to avoid building them.
     pub allocated: u64,
-    /// The most nodes seen alive at once. See [`Options::measure_peak`](crate::Options::measure_peak).
+    /// The most nodes that were alive at once. See [`Options::measure_peak`](crate::Options::measure_peak).
     pub peak_live: u64,
+    /// The most frames that the reference machine's stack had, if the peaks are measured and the strategy
+    /// [has one](crate::Strategy::has_stack).
+    pub peak_stack: Option<u64>,
+    /// Whether those two are exact. Otherwise they are lower bounds.
+    pub are_peaks_exact: bool,
     /// How often the collector had to make room.
     pub collections: u64,
     /// How many of the steps [native code](crate::Engine::Native) took.
@@ -40,6 +45,11 @@ impl Stats {
     /// The steps that used `rule`.
     pub fn steps_by(&self, rule: Rule) -> u64 {
         self.rules[rule as usize]
+    }
+
+    /// The steps that this machine has taken itself, if it has started in the middle of a run.
+    pub(crate) fn own_steps(&self) -> u64 {
+        self.rules.iter().sum()
     }
 
     pub(crate) fn count(&mut self, rule: Rule, steps: u64) {

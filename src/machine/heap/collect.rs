@@ -48,7 +48,9 @@ pub(crate) struct Policy {
     pub(crate) has_updates: bool,
     /// Collect whenever anything has been allocated.
     pub(crate) eager: bool,
+    /// Those that had to make room, and all that have moved every node.
     pub(crate) collections: u64,
+    pub(crate) full_collections: u64,
     /// The most nodes that a full collection has found.
     pub(crate) peak_live: u64,
 }
@@ -100,6 +102,11 @@ impl Heap {
 
     pub(crate) fn bytes_in_use(&self) -> u64 {
         4 * (self.next + self.old_size() + self.stack.top) as u64
+    }
+
+    /// Whether the stack takes more of the limit than the nodes do, which need their room twice.
+    pub(crate) fn is_mostly_stack(&self) -> bool {
+        self.stack.top > 2 * self.old_size()
     }
 
     /// The bytes that the heap holds, in use or not.
@@ -249,6 +256,7 @@ impl Heap {
         self.next = 0;
         self.stack.move_barrier();
         self.policy.kept = kept + self.stack.top;
+        self.policy.full_collections += 1;
         self.policy.peak_live = self.policy.peak_live.max(live + self.stack.compiled_markers().count() as u64);
         self.plan();
         // Nothing is lost if this is refused. A cap on the process counts what is only reserved, so the limit holds here too.

@@ -83,6 +83,11 @@ impl Strategy {
         }
     }
 
+    /// Whether a machine with a stack carries it out, so that a [`Snapshot`](crate::Snapshot) has states.
+    pub fn has_stack(self) -> bool {
+        self.evaluation().is_some()
+    }
+
     /// Whether it takes its steps in rounds, which [`Stats::rounds`](crate::Stats::rounds) counts.
     pub fn has_rounds(self) -> bool {
         match self {

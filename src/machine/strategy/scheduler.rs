@@ -7,7 +7,6 @@ use crate::{
     machine::{
         Allowance, Machine, Options, Pause, Strategy, breakpoints,
         heap::{OutOfMemory, word::Ref},
-        plain,
     },
     rules::Reducibility,
 };
@@ -60,7 +59,7 @@ impl Scheduler {
                 return Some(Pause::Breakpoint);
             }
             let first_made = machine.heap.words.len() as Ref;
-            let result = plain::contract(machine, redex, false);
+            let result = machine.contract_scheduled(redex);
             match self {
                 Scheduler::Parallel(parallel) => machine.stats.rounds += u64::from(parallel.contracted()),
                 Scheduler::Random(random) => random.contracted(machine, result, first_made),

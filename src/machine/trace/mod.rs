@@ -10,11 +10,15 @@
 
 pub(crate) mod paths;
 mod snapshot;
+pub(crate) mod state;
 mod stepper;
 
-pub use self::snapshot::Snapshot;
-pub(crate) use self::stepper::{SNAPSHOT_BYTES, contract};
-use self::stepper::{Stepper, budget};
+use self::stepper::Stepper;
+pub(crate) use self::stepper::{SNAPSHOT_BYTES, budget, contract};
+pub use self::{
+    snapshot::Snapshot,
+    state::{Garbage, State, States},
+};
 use super::{Limit, Limits, Machine, Options, Stats, Status, clock::Instant};
 use crate::{program::Term, rules::step::Step, syntax::diagnostic::Diagnostic, term::graph::NodeId};
 
@@ -34,16 +38,17 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    /// The step after contracting `redex`, whatever the strategy would have chosen.
-    pub(crate) fn after(snapshot: &Snapshot, redex: NodeId, memory: u64) -> Result<Origin, Limit> {
-        stepper::contracted(snapshot, redex, memory).map(|next| Origin::Step(next.into()))
+    /// The step after so many `steps` of evaluating `node`, whatever the strategy would have chosen. For a redex, the first
+    /// of them contracts it.
+    pub(crate) fn after(snapshot: &Snapshot, node: NodeId, steps: u64, limits: &Limits) -> Result<Origin, Limit> {
+        stepper::forced(snapshot, node, steps, limits).map(|next| Origin::Step(next.into()))
     }
 
     pub(crate) fn number(&self) -> u64 {
         if let Origin::Step(snapshot) = self { snapshot.number } else { 0 }
     }
 
-    fn term(&self) -> &Term {
+    pub(crate) fn term(&self) -> &Term {
         match self {
             Origin::Term(term) => term,
             Origin::Step(snapshot) => &snapshot.term,

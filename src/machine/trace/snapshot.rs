@@ -1,5 +1,8 @@
 //! One step of a run, read out of the machine.
 
+use std::sync::Arc;
+
+use super::state::{Moves, State};
 use crate::{
     machine::{Status, Strategy},
     program::Term,
@@ -25,7 +28,7 @@ pub struct Snapshot {
     pub(crate) round: Option<u64>,
     pub(crate) term: Term,
     /// Each node's identity.
-    pub(crate) ids: Vec<u64>,
+    pub(crate) ids: Arc<[u64]>,
     /// How many identities have been given out.
     pub(super) issued: u64,
     /// Identities from this one on were made by the last step.
@@ -36,6 +39,9 @@ pub struct Snapshot {
     pub(crate) next: Option<(NodeId, Step)>,
     /// How the run ended, if it has no next step.
     pub(crate) end: Option<Status>,
+    /// A strategy with no stack makes none.
+    pub(super) moves: Option<Arc<Moves>>,
+    pub(super) state: Option<Arc<State>>,
 }
 
 impl Snapshot {

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Snapshot;
+use super::{
+    Snapshot,
+    state::{DeadNode, Garbage, Moves, SHOWN_GARBAGE, Update},
+};
 use crate::{
-    machine::{Limit, Machine, Status, Strategy, strategy::scheduler},
+    machine::{Limit, Limits, Machine, Status, Strategy, clock::Instant, replay::Replay, strategy::scheduler},
     program::{Scope, Term},
     reference::{Evaluation, Heap, Reading, ReferenceMachine, Transition},
     rules::step::Step,
@@ -16,11 +19,13 @@ use crate::{
 const MAX_TREE: usize = 5_000;
 /// The same under a book, whose terms are trees under any strategy.
 const MAX_BOOK_TREE: usize = 100_000;
+/// How many nodes are read to say what a dead node was.
+const EXCERPT: usize = 12;
 /// What reading one node out of the machine costs, in bytes.
 pub(crate) const SNAPSHOT_BYTES: u64 = 100;
 
 /// How many nodes can be read in so much memory.
-pub(super) fn budget(memory: u64) -> usize {
+pub(crate) fn budget(memory: u64) -> usize {
     usize::try_from(memory / SNAPSHOT_BYTES).unwrap_or(usize::MAX)
 }
 
@@ -34,6 +39,8 @@ pub(super) struct Stepper {
     /// The first id that it gave out, and the id of its result.
     first_new: u64,
     result: Option<u64>,
+    /// What it did to the heap, if this machine took it.
+    update: Option<Update>,
 }
 
 impl Stepper {
@@ -41,10 +48,18 @@ impl Stepper {
     fn new(term: &Term, number: u64, ids: &[u64], strategy: Strategy, evaluation: Option<Evaluation>) -> Stepper {
         // A scheduler or a person names each redex, and the step is seen at all its occurrences.
         let evaluation = evaluation.unwrap_or(Evaluation::Need);
-        let (mut heap, root) = Heap::holding(&term.graph, ids);
+        let (mut heap, root) = Heap::holding(&term.graph, ids, &[]);
         heap.step = number;
         let machine = ReferenceMachine::new(term.scope.table.clone(), evaluation, heap, root);
-        Stepper { scope: term.scope.clone(), strategy, machine, last: None, first_new: u64::MAX, result: None }
+        Stepper {
+            scope: term.scope.clone(),
+            strategy,
+            machine,
+            last: None,
+            first_new: u64::MAX,
+            result: None,
+            update: None,
+        }
     }
 
     /// At step 0, unless `term` has more than `budget` nodes.
@@ -81,10 +96,8 @@ impl Stepper {
         {
             machine.make(Transition::Step(redex));
             machine.heap.give_ids(machine.focus());
-            if machine.heap.ids > last_id {
+            if machine.heap.ids > last_id || !machine.make_room(u64::MAX) {
                 return false;
-            } else if machine.is_due_for_collection() {
-                machine.collect();
             }
         }
         true
@@ -92,20 +105,48 @@ impl Stepper {
 
     /// Takes the step at the focus, which the last snapshot announced.
     pub(super) fn take(&mut self, step: Step) {
+        let uses = self.machine.heap[self.machine.focus()].uses;
         self.first_new = self.machine.heap.ids;
+        self.machine.heap.died = Some(Vec::new());
         self.machine.make(Transition::Step(step.redex));
         self.result = Some(self.machine.heap.give_ids(self.machine.focus()));
+        self.update = Some(Update { uses, garbage: self.garbage() });
         self.last = Some(step);
+    }
+
+    /// What has died in that step.
+    fn garbage(&mut self) -> Garbage {
+        let heap = &mut self.machine.heap;
+        let died = heap.died.take().unwrap_or_default();
+        let dead = |&node| {
+            let excerpt = Term { scope: self.scope.clone(), graph: Arc::new(heap.excerpt(node, EXCERPT)) };
+            DeadNode { id: heap.id(node), excerpt }
+        };
+        Garbage {
+            count: died.len() as u64,
+            latest: died.iter().take(SHOWN_GARBAGE).map(dead).collect(),
+            is_kept: false,
+        }
+    }
+
+    /// Moves the focus to the next redex or, if the run has ended, as far as the machine goes.
+    fn moves(&mut self, status: Status) -> Moves {
+        let mut moves = Moves { way: self.machine.way(), transitions: Vec::new(), update: self.update.take() };
+        let is_movement =
+            |transition: &Transition| status != Status::Head && !matches!(transition, Transition::Step(_));
+        while let Some(movement) = self.machine.next_transition().filter(is_movement) {
+            self.machine.make(movement);
+            moves.transitions.push(movement);
+        }
+        moves
     }
 
     /// The term as it stands, with its next redex if the run goes on. `engine` stands at the same step, like this.
     pub(super) fn snapshot(&mut self, engine: &mut Machine, status: Status, memory: u64) -> Result<Snapshot, Limit> {
         let goes_on = status == Status::Limit(Limit::Steps);
+        let moves = self.strategy.has_stack().then(|| self.moves(status));
         if goes_on {
-            match scheduler::way_to_scheduled(engine) {
-                Some(way) => self.machine.refocus(way),
-                None => _ = self.machine.find_redex(),
-            }
+            scheduler::way_to_scheduled(engine).into_iter().for_each(|way| self.machine.refocus(way));
             self.machine.isolate_focus();
         }
         let mut reading = self.read(memory)?;
@@ -114,6 +155,7 @@ impl Stepper {
             reading = self.read(memory)?;
         }
         let mut snapshot = self.assemble(reading, goes_on, status);
+        snapshot.moves = moves.map(Arc::new);
         snapshot.round = self.strategy.has_rounds().then_some(engine.stats.rounds);
         Ok(snapshot)
     }
@@ -155,15 +197,17 @@ impl Stepper {
             first_new: self.first_new,
             issued: self.machine.heap.ids,
             term,
-            ids,
+            ids: ids.into(),
             next,
+            moves: None,
+            state: None,
         }
     }
 
     /// Takes the step at `redex` of `term`, which is the term that it holds, at all occurrences.
     fn take_at(&mut self, term: &Term, redex: NodeId) -> Option<()> {
         let step = Some(redex).filter(|redex| redex.index() < term.graph.len()).and_then(|it| term.step_at(it))?;
-        self.machine.refocus(term.graph.turns_to(redex).into_iter().map(|turn| turn.operand));
+        self.machine.refocus(term.graph.operands_to(redex));
         self.take(step);
         Some(())
     }
@@ -175,14 +219,22 @@ impl std::fmt::Debug for Stepper {
     }
 }
 
-/// The graph after contracting `redex`. No strategy has looked at it, so it names no next step.
-pub(super) fn contracted(snapshot: &Snapshot, redex: NodeId, memory: u64) -> Result<Snapshot, Limit> {
+/// The graph after so many `steps` of evaluating `node`, of which there is at least one. No strategy has looked at it, so it
+/// names no next step.
+pub(super) fn forced(snapshot: &Snapshot, node: NodeId, steps: u64, limits: &Limits) -> Result<Snapshot, Limit> {
     let mut stepper = Stepper::resuming(snapshot, snapshot.strategy, None);
-    if stepper.take_at(&snapshot.term, redex).is_none() {
-        return Ok(snapshot.clone());
+    stepper.machine.refocus(snapshot.term.graph.operands_to(node));
+    let mut replay = Replay::new(&mut stepper.machine, limits, Instant::now());
+    for _ in 1..steps {
+        replay.run(1)?;
+        replay.machine.heap.give_ids(replay.machine.focus());
     }
-    let reading = stepper.read(memory)?;
-    Ok(stepper.assemble(reading, false, Status::Limit(Limit::Steps)))
+    stepper.machine.find_redex();
+    let before = stepper.read(limits.memory)?;
+    let Some((_, step)) = stepper.assemble(before, true, Status::Normal).next else { return Ok(snapshot.clone()) };
+    stepper.take(step);
+    let after = stepper.read(limits.memory)?;
+    Ok(stepper.assemble(after, false, Status::Limit(Limit::Steps)))
 }
 
 /// The term after contracting `redex`, at all its occurrences. `None` if that is no redex.

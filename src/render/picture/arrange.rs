@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::{marks::Kind, scene::Scene};
+use super::{layout::Point, marks::Kind, scene::Scene};
 
 /// The most levels that an arrow may go down.
 const MAX_SPAN: usize = 4;
@@ -33,6 +33,14 @@ struct Remembered {
     position: usize,
     /// The box that its home edge came from.
     parent: Option<u64>,
+    anchor: Point,
+}
+
+impl Memory {
+    /// Where the box of this id was.
+    pub(super) fn anchor(&self, id: u64) -> Option<Point> {
+        self.boxes.get(&id).map(|old| old.anchor)
+    }
 }
 
 /// A place in a level.
@@ -174,12 +182,12 @@ impl<'a> Arrangement<'a> {
         }
     }
 
-    pub(super) fn memory(&self) -> Memory {
+    pub(super) fn memory(&self, anchors: &[Point]) -> Memory {
         let (scene, mut memory, mut pending) = (self.scene, Memory::default(), vec![0]);
         while let Some(node) = pending.pop() {
             let (position, parent) =
                 (memory.boxes.len(), self.homes[node].map(|edge| scene.nodes[scene.edges[edge].from].id));
-            memory.boxes.insert(scene.nodes[node].id, Remembered { position, parent });
+            memory.boxes.insert(scene.nodes[node].id, Remembered { position, parent, anchor: anchors[node] });
             memory.redex = if scene.nodes[node].kind == Kind::Next { position } else { memory.redex };
             pending.extend(
                 self.edges[node].iter().rev().filter(|&&edge| self.is_home(edge)).map(|&edge| scene.edges[edge].to),

@@ -2,6 +2,7 @@
 
 use crate::{
     machine::{Snapshot, Status},
+    render::paragraph::Paragraph,
     rules::step::Step,
     term::print::Style,
     words::{clipped, counted, grouped},
@@ -23,23 +24,32 @@ impl Caption {
             title = format!("{book}, {title}");
         }
         title.extend(snapshot.round.filter(|&round| round > 0).map(|round| format!(", round {}", grouped(round))));
+        title.extend(snapshot.state().map(|state| format!(": {}", state.transition().unwrap_or("start"))));
         title.extend(is_approximant.then_some(": the approximant"));
         let describe = |step: &Step| {
             format!("{} ({})", clipped(&step.to_string(), COLUMNS), clipped(&step.short_place(), COLUMNS))
         };
-        let mut lines = Vec::from_iter(snapshot.last_step().map(|step| ("last", describe(step))));
-        lines.push(match (snapshot.next_step(), snapshot.end) {
-            (Some(step), _) => ("next", describe(step)),
-            (_, Some(Status::Stuck)) => ("done", "stuck".into()),
-            (_, Some(Status::Head)) => ("done", "a head normal form".into()),
-            _ => ("done", "the normal form".into()),
+        let mut lines = match snapshot.state() {
+            Some(state) => {
+                let sentence = Paragraph::sentence(&state.sentence()).lines(COLUMNS);
+                ["why"].into_iter().chain(std::iter::repeat("")).zip(sentence.cut(4).plain()).collect()
+            }
+            None => Vec::from_iter(snapshot.last_step().map(|step| ("last", describe(step)))),
+        };
+        lines.extend(match (snapshot.next_step(), snapshot.end) {
+            (Some(step), _) => Some(("next", describe(step))),
+            (_, Some(Status::Stuck)) => Some(("done", "stuck".into())),
+            (_, Some(Status::Head)) => Some(("done", "a head normal form".into())),
+            (_, None) if snapshot.state().is_some() => None,
+            _ => Some(("done", "the normal form".into())),
         });
         let by = snapshot.next_step().map(Step::by_in_words).filter(|rules| !rules.is_empty());
         lines.extend(by.map(|rules| ("by", clipped(&rules, 2 * COLUMNS))));
         if hidden > 0 {
             lines.push(("view", format!("{} of {} folded away", grouped(hidden as u64), counted(nodes, "node"))));
         }
-        if !is_approximant && snapshot.term.book().is_none() && snapshot.end != Some(Status::Normal) {
+        let has_approximant = !is_approximant && snapshot.term.book().is_none() && snapshot.state().is_none();
+        if has_approximant && snapshot.end != Some(Status::Normal) {
             let approximant = snapshot.term.approximant();
             let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
             let form = clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS);

@@ -3,16 +3,23 @@
 use super::{
     drawing::Drawing,
     frame::{Cell, Frame},
+    machine::Overlay,
     marks::{Change, Cover, Kind},
     scene::{Node, Stroke},
 };
-use crate::render::{
-    graphviz::{Digraph, attributes, caption},
-    markup::{FOG, GREEN, INK, MUTED, PAPER, PURPLE, escape},
+use crate::{
+    render::{
+        graphviz::{Digraph, attributes, caption},
+        markup::{FOG, GREEN, INK, MUTED, PAPER, PURPLE, TEAL, TEAL_TINT, escape},
+    },
+    words::counted,
 };
 
-pub(super) fn write(Drawing { scene, layout, caption: words, .. }: &Drawing) -> String {
-    let lines = words.lines.iter().map(|(word, text)| format!("{word}: {}", escape(text)));
+pub(super) fn write(Drawing { scene, layout, caption: words, machine, .. }: &Drawing) -> String {
+    let lines = words
+        .lines
+        .iter()
+        .map(|(word, text)| format!("{word}{}{}", if word.is_empty() { "" } else { ": " }, escape(text)));
     let caption = caption([format!("<b>{}</b>", escape(&words.title))].into_iter().chain(lines));
     let font = format!("fontname=Courier fontsize=12 fontcolor={INK}");
     let mut graph = Digraph::new(
@@ -39,7 +46,30 @@ pub(super) fn write(Drawing { scene, layout, caption: words, .. }: &Drawing) -> 
         let pen = attributes(&format!("color={colour} penwidth={width}{style}"));
         graph.edge(&name(edge.from), (edge.stroke != Stroke::Bridge).then_some(edge.port), &name(edge.to), pen);
     }
+    machine.iter().for_each(|machine| add_machine(&mut graph, machine, name));
     graph.print("step")
+}
+
+/// The stack, the focus and the garbage are one table, whose rows point at their boxes.
+fn add_machine(graph: &mut Digraph, machine: &Overlay, name: impl Fn(usize) -> String) {
+    let heading = |words: String| format!(r#"<tr><td border="0"><font color="{TEAL}"><b>{words}</b></font></td></tr>"#);
+    let row = |port: usize, fill, words: &str| {
+        format!(r#"<tr><td port="p{port}" bgcolor="{fill}">{}</td></tr>"#, escape(words))
+    };
+    let (mut rows, focus) = (heading(format!("stack, {} deep", machine.depth)), machine.frames.len());
+    rows.extend(
+        machine.frames.iter().enumerate().map(|(port, it)| row(port, PAPER, &(it.row.text.clone() + &it.row.times()))),
+    );
+    rows += &(heading("focus".into()) + &row(focus, TEAL_TINT, &machine.focus_text));
+    rows.extend((machine.dead_count > 0).then(|| heading(format!("garbage, {}", counted(machine.dead_count, "node")))));
+    rows.extend((focus + 1..).zip(&machine.dead).map(|(port, node)| row(port, FOG, &node.text)));
+    let table =
+        format!(r#"<table border="0" cellborder="1" cellspacing="0" cellpadding="4" color="{TEAL}">{rows}</table>"#);
+    graph.node("machine", attributes("id=machine").label(&table));
+    for (port, spot) in machine.frames.iter().map(|frame| frame.spot).chain([machine.focus]).enumerate() {
+        let pen = format!("color={TEAL} constraint=false style={}", if port == focus { "solid" } else { "dotted" });
+        graph.edge("machine", Some(port), &name(spot.shown), attributes(&pen));
+    }
 }
 
 fn mark(text: &str, colour: impl std::fmt::Display) -> String {

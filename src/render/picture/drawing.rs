@@ -4,6 +4,7 @@ use super::{
     caption::Caption,
     dot, key,
     layout::Layout,
+    machine::Overlay,
     marks::Kind,
     scene::{Edge, Scene, Stroke},
     svg::{self, Item},
@@ -44,9 +45,11 @@ pub struct Drawing {
     pub(crate) caption: Caption,
     /// Whether its nodes are those of the approximant, and not of the term.
     pub(super) is_approximant: bool,
+    /// If it shows a state of the machine.
+    pub(super) machine: Option<Overlay>,
 }
 
-/// The extent of a graph, from the top centre of its root.
+/// The extent of a graph.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Bounds {
     pub(crate) left: f64,
@@ -92,7 +95,7 @@ struct Page {
 
 impl Page {
     fn of(drawings: &[Drawing]) -> Page {
-        let graph = drawings.iter().map(Drawing::bounds).fold(Bounds::default(), Bounds::union);
+        let graph = drawings.iter().map(Drawing::bounds).reduce(Bounds::union).unwrap_or_default();
         let captions = || drawings.iter().map(|drawing| &drawing.caption);
         let lines = captions().flat_map(|caption| &caption.lines).map(|(_, line)| WORD + text_width(line, 12.0));
         let inner = captions()
@@ -102,8 +105,7 @@ impl Page {
             .ceil();
         let graph_top =
             MARGIN + 30.0 + LINE_HEIGHT * captions().map(|caption| caption.lines.len()).max().unwrap_or(0) as f64;
-        let (key, key_rows) =
-            key::rows(&key::entries(|test| drawings.iter().any(|drawing| test(&drawing.scene))), inner);
+        let (key, key_rows) = key::rows(&key::entries(|test| drawings.iter().any(test)), inner);
         Page { graph, inner, graph_top, key, key_rows }
     }
 
@@ -137,7 +139,7 @@ impl Drawing {
         Page::of(std::slice::from_ref(self)).with(self)
     }
 
-    /// SVG documents that all have one size, one scale, and the root in one place.
+    /// SVG documents that all have one size, one scale and one origin, so that a box which stays does so on the page.
     pub fn pages(drawings: &[Drawing]) -> impl ExactSizeIterator<Item = String> {
         let page = Page::of(drawings);
         drawings.iter().map(move |drawing| page.with(drawing))
@@ -149,7 +151,9 @@ impl Drawing {
     }
 
     pub(crate) fn items(&self) -> Vec<Item> {
-        svg::items(&self.scene, &self.layout)
+        let mut items = svg::items(&self.scene, &self.layout);
+        self.machine.iter().for_each(|machine| machine.add_to(&mut items, &self.layout));
+        items
     }
 
     /// Each box comes before the values in it.
@@ -177,12 +181,27 @@ impl Drawing {
 
     pub(crate) fn bounds(&self) -> Bounds {
         let boxes = (0..self.scene.nodes.len()).map(|node| self.box_bounds(node));
-        boxes.chain(self.layout.routes.iter().flatten().copied().map(halo)).fold(Bounds::default(), Bounds::union)
+        let arrows = self.layout.routes.iter().flatten().copied().map(halo);
+        boxes.chain(arrows).chain(self.machine.iter().map(Overlay::bounds)).fold(self.box_bounds(0), Bounds::union)
+    }
+
+    /// Puts the machine's column beside the graph as that is now.
+    pub(super) fn place_machine(&mut self, previous: Option<&Drawing>) {
+        let Some(mut machine) = self.machine.take() else { return };
+        let boxes = (0..self.scene.nodes.len()).map(|node| self.box_bounds(node));
+        let arrows =
+            self.layout.routes.iter().filter_map(|route| route.iter().copied().map(halo).reduce(Bounds::union));
+        machine.place(&Vec::from_iter(boxes.chain(arrows)), previous.and_then(|drawing| drawing.machine.as_ref()));
+        self.machine = Some(machine);
     }
 
     /// What a view must show first, and then what it should: the next redex, and that with its receiver. Where there is no
-    /// redex, a stuck box or the root stands in for it.
+    /// redex, a stuck box or the root stands in for it. For the machine they are its focus, and that with its stack.
     pub(crate) fn focus(&self) -> [Bounds; 2] {
+        if let Some(machine) = &self.machine {
+            let focus = self.box_bounds(machine.focus.shown);
+            return [focus, focus.union(machine.bounds())];
+        }
         let of_kind = |kind| self.scene.nodes.iter().position(|node| node.kind == kind);
         let centre = of_kind(Kind::Next).or_else(|| of_kind(Kind::Stuck)).unwrap_or(0);
         let is_to_receiver = |edge: &&Edge| edge.from == centre && edge.port == 0 && edge.stroke != Stroke::Bridge;

@@ -34,7 +34,7 @@ const FEW_ON_A_PAGE: usize = 12;
 const WIDE_PANE: f64 = 560.0;
 
 impl Room {
-    fn holds(self, drawing: &Drawing) -> bool {
+    pub(super) fn holds(self, drawing: &Drawing) -> bool {
         let bounds = drawing.bounds();
         bounds.width() <= self.width && bounds.height() <= self.height
     }
@@ -61,7 +61,7 @@ impl Picture {
         room: Room,
     ) -> Result<Drawing, LayoutError> {
         let (marks, whole) = (Marks::new(snapshot, self.approximant), Detail { chain: 2, ..self.detail() });
-        let sketcher = Sketcher::new(self, snapshot, &marks, previous, Shape::Tall);
+        let sketcher = Sketcher::new(self, snapshot, &marks, previous, Shape::Tall, Some(room));
         // While there is room, each node of a chain has its own box. Then long chains are joined, and then all.
         for chain in [usize::MAX, self.detail().chain] {
             let sketch = sketcher.sketch(Detail { chain, ..whole });
@@ -97,7 +97,8 @@ impl Picture {
     ) -> Drawing {
         let is_wide = room.is_some_and(|room| room.width >= WIDE_PANE.max(room.height));
         let marks = Marks::new(snapshot, self.approximant);
-        let sketcher = Sketcher::new(self, snapshot, &marks, previous, if is_wide { Shape::Flat } else { Shape::Tall });
+        let sketcher =
+            Sketcher::new(self, snapshot, &marks, previous, if is_wide { Shape::Flat } else { Shape::Tall }, room);
         let mut detail = self.detail();
         let mut drawing = sketcher.sketch(detail);
         for less in gently_less(detail, &drawing, FEW_ON_A_PAGE) {

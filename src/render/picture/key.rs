@@ -1,8 +1,10 @@
 //! The key: what the marks of a picture mean.
 
 use super::{
+    drawing::Drawing,
+    machine,
     marks::{Change, Cover, Kind},
-    scene::{Scene, Stroke},
+    scene::Stroke,
     svg::badge,
 };
 use crate::render::markup::{FOG, GREEN, MUTED, text, text_width};
@@ -17,11 +19,14 @@ pub(crate) struct LegendItem {
     pub(crate) meaning: &'static str,
 }
 
-/// The entries for which `has` finds a use in some scene.
-pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<LegendItem> {
+/// The one entry that only pictures of the machine need. The rest of the machine has headings.
+pub(crate) const FOCUS: &str = "focus";
+
+/// The entries for which `has` finds a use in some picture.
+pub(crate) fn entries(has: impl Fn(&dyn Fn(&Drawing) -> bool) -> bool) -> Vec<LegendItem> {
     let kind = |kind: Kind, meaning| {
         let sample = badge((0.0, 0.0), kind.colours().0, kind.tag().unwrap_or_default());
-        has(&|scene| scene.nodes.iter().any(|node| node.kind == kind)).then_some(LegendItem {
+        has(&|it| it.scene.nodes.iter().any(|node| node.kind == kind)).then_some(LegendItem {
             sample,
             width: 42.0,
             meaning,
@@ -29,7 +34,7 @@ pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<Lege
     };
     let change = |change: Change, meaning| {
         let sample = badge((0.0, 0.0), GREEN, change.sign().unwrap_or_default());
-        has(&|scene| scene.changes().any(|other| other == change)).then_some(LegendItem {
+        has(&|it| it.scene.changes().any(|other| other == change)).then_some(LegendItem {
             sample,
             width: 16.0,
             meaning,
@@ -44,14 +49,19 @@ pub(crate) fn entries(has: impl Fn(&dyn Fn(&Scene) -> bool) -> bool) -> Vec<Lege
     let entries = [
         kind(Kind::Next, "redex"),
         kind(Kind::Stuck, "no rule applies"),
+        has(&|it| it.machine.is_some()).then(|| LegendItem {
+            sample: machine::ring(-13.0, -8.0, 26.0, 16.0),
+            width: 30.0,
+            meaning: FOCUS,
+        }),
         change(Change::Made, "just made"),
         change(Change::Result, "last result"),
-        has(&|scene| scene.edges.iter().any(|edge| edge.stroke == Stroke::Shared)).then_some(LegendItem {
+        has(&|it| it.scene.edges.iter().any(|edge| edge.stroke == Stroke::Shared)).then_some(LegendItem {
             sample: shared,
             width: 22.0,
             meaning: "shared",
         }),
-        has(&|scene| scene.nodes.iter().any(|node| node.cover == Cover::Omega)).then_some(LegendItem {
+        has(&|it| it.scene.nodes.iter().any(|node| node.cover == Cover::Omega)).then_some(LegendItem {
             sample: omega,
             width: 34.0,
             meaning: "covered by Ω",

@@ -2,7 +2,8 @@
 //!
 //! The levels and their order are given. Each place hangs from one above it, and the resulting tree is packed from the
 //! bottom up: subtrees are pushed together until their outlines meet, and the parent goes over the middle. Between two
-//! levels all arrows bend in the same way over the same height, so those that are in order cannot cross.
+//! levels all arrows bend in the same way over the same height, so those that are in order cannot cross. That is the *tidy*
+//! layout, from which `settle.rs` takes the boxes back towards where they were.
 
 use std::collections::VecDeque;
 
@@ -10,6 +11,7 @@ use super::{
     arrange::{Arrangement, Hop, Level, Memory, Occupant},
     frame::{Frame, Shape},
     scene::Scene,
+    settle::{self, Place, Slack},
 };
 
 /// The length of an arrowhead.
@@ -24,7 +26,7 @@ const FAR: f64 = 280.0;
 
 pub(crate) type Point = (f64, f64);
 
-/// The origin is the top centre of the root, and y grows downwards.
+/// In the first picture of a run, the origin is the top centre of the root. y grows downwards.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     pub(super) frames: Vec<Frame>,
@@ -39,7 +41,7 @@ pub(super) struct Layout {
 type Outline = VecDeque<(f64, f64)>;
 
 impl Layout {
-    pub(super) fn new(scene: &Scene, shape: Shape, memory: &Memory) -> Layout {
+    pub(super) fn new(scene: &Scene, shape: Shape, memory: &Memory, slack: Slack) -> Layout {
         let mut arrangement = Arrangement::new(scene, memory);
         loop {
             let levels = arrangement.levels().expect("an arrow is added only if the levels allow it");
@@ -47,7 +49,12 @@ impl Layout {
             let across = placer.across();
             let far = placer.reached_from_afar(&across);
             if far.is_empty() {
-                return placer.finish(&across, arrangement.memory());
+                let places = placer.places(&across, memory);
+                let across = settle::across(&places, slack);
+                let tidy_tops = placer.tops(&across);
+                let shifts = settle::down(&places, &tidy_tops, slack);
+                let tops = Vec::from_iter(tidy_tops.iter().zip(shifts).map(|(top, shift)| top + shift));
+                return placer.finish(&across, &tops, &arrangement);
             }
             arrangement.keep_only_homes(&far);
         }
@@ -115,10 +122,7 @@ impl Placer<'_> {
             }
             for (occupant, children) in level.occupants.iter().zip(families) {
                 let mut outline = pack(children, |place, x| across[depth + 1][place] = x);
-                let half = match *occupant {
-                    Occupant::Box(node) => self.frames[node].width / 2.0 + BOX_MARGIN,
-                    Occupant::Edge(_) => EDGE_MARGIN,
-                };
+                let half = self.half_width(*occupant);
                 outline.push_front((-half, half));
                 below.push(outline);
             }
@@ -129,6 +133,45 @@ impl Placer<'_> {
             }
         }
         across
+    }
+
+    fn half_width(&self, occupant: Occupant) -> f64 {
+        match occupant {
+            Occupant::Box(node) => self.frames[node].width / 2.0 + BOX_MARGIN,
+            Occupant::Edge(_) => EDGE_MARGIN,
+        }
+    }
+
+    fn places(&self, across: &[Vec<f64>], memory: &Memory) -> Vec<Vec<Place>> {
+        let level = |(depth, level): (usize, &Level)| {
+            let parents = self.parents(depth);
+            let place = |(index, &occupant): (usize, &Occupant)| Place {
+                x: across[depth][index],
+                half_width: self.half_width(occupant),
+                parent: parents.get(index).map_or(0, |&(parent, _)| parent),
+                was: if let Occupant::Box(node) = occupant { memory.anchor(self.scene.nodes[node].id) } else { None },
+            };
+            level.occupants.iter().enumerate().map(place).collect()
+        };
+        self.levels.iter().enumerate().map(level).collect()
+    }
+
+    /// The height of a level's highest box.
+    fn height(&self, level: &Level) -> f64 {
+        let reach =
+            |occupant: &Occupant| if let Occupant::Box(node) = *occupant { self.frames[node].reach() } else { 0.0 };
+        level.occupants.iter().map(reach).fold(0.0, f64::max)
+    }
+
+    /// The top of each level, if they are as near to each other as they may be.
+    fn tops(&self, across: &[Vec<f64>]) -> Vec<f64> {
+        let mut tops = vec![0.0];
+        for (depth, level) in self.levels.iter().enumerate().skip(1) {
+            let sway = level.hops.iter().map(|hop| self.sway(across, depth, hop)).fold(0.0, f64::max);
+            let gap = (GAP.start() + sway / 7.0).min(*GAP.end()).round();
+            tops.push(tops[depth - 1] + self.height(&self.levels[depth - 1]) + gap);
+        }
+        tops
     }
 
     /// How far a hop goes sideways.
@@ -153,13 +196,11 @@ impl Placer<'_> {
         far
     }
 
-    fn finish(self, across: &[Vec<f64>], memory: Memory) -> Layout {
+    fn finish(self, across: &[Vec<f64>], tops: &[f64], arrangement: &Arrangement) -> Layout {
         let (mut anchors, mut routes) = (vec![(0.0, 0.0); self.frames.len()], vec![Vec::new(); self.scene.edges.len()]);
         // Where the level above ends.
         let mut bottom = 0.0;
-        for (depth, level) in self.levels.iter().enumerate() {
-            let sway = level.hops.iter().map(|hop| self.sway(across, depth, hop)).fold(0.0, f64::max);
-            let top = if depth == 0 { 0.0 } else { bottom + (GAP.start() + sway / 7.0).min(*GAP.end()).round() };
+        for (depth, (level, &top)) in self.levels.iter().zip(tops).enumerate() {
             for hop in &level.hops {
                 let (edge, route) = (&self.scene.edges[hop.edge], &mut routes[hop.edge]);
                 let (from, to) = (across[depth - 1][hop.from] + self.offset(depth, hop), across[depth][hop.to]);
@@ -170,15 +211,14 @@ impl Placer<'_> {
                 }
                 route.extend([(from, middle), (to, middle), (to, top - ARROW)]);
             }
-            bottom = top;
+            bottom = top + self.height(level);
             for (occupant, &x) in level.occupants.iter().zip(&across[depth]) {
                 if let Occupant::Box(node) = *occupant {
                     anchors[node] = (x, top);
-                    bottom = bottom.max(top + self.frames[node].reach());
                 }
             }
         }
-        Layout { frames: self.frames, anchors, routes, memory }
+        Layout { frames: self.frames, memory: arrangement.memory(&anchors), anchors, routes }
     }
 }
 

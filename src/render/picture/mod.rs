@@ -11,13 +11,24 @@ mod fold;
 pub(crate) mod frame;
 pub(crate) mod key;
 mod layout;
+mod machine;
 pub(crate) mod marks;
 pub(crate) mod scene;
+mod settle;
 pub(crate) mod svg;
 
 use self::{
-    arrange::Memory, caption::Caption, drawing::Drawing, fold::Detail, frame::Shape, layout::Layout, marks::Marks,
+    arrange::Memory,
+    caption::Caption,
+    drawing::Drawing,
+    fit::Room,
+    fold::Detail,
+    frame::Shape,
+    layout::Layout,
+    machine::{Column, Overlay},
+    marks::Marks,
     scene::Scene,
+    settle::Slack,
 };
 use super::graphviz::{Graphviz, LayoutError};
 use crate::{machine::Snapshot, program::ports::Ports};
@@ -86,8 +97,8 @@ impl Picture {
         Ok(self.draw(snapshot, None)?.svg())
     }
 
-    /// Lays the picture out. Given the `previous` one of the same run, the nodes that both show keep their order from
-    /// left to right, for which a box may list its ports in another order.
+    /// Lays the picture out. Given the `previous` one of the same run, the boxes that both show stay where they were, as
+    /// far as they can. They keep their order from left to right, for which a box may list its ports in another order.
     pub fn draw(&self, snapshot: &Snapshot, previous: Option<&Drawing>) -> Result<Drawing, LayoutError> {
         self.placed(self.arranged(snapshot, previous))
     }
@@ -95,6 +106,7 @@ impl Picture {
     fn placed(&self, mut drawing: Drawing) -> Result<Drawing, LayoutError> {
         if let Some(graphviz) = self.graphviz {
             external::place(&drawing.scene, &mut drawing.layout, graphviz)?;
+            drawing.place_machine(None);
         }
         Ok(drawing)
     }
@@ -107,7 +119,7 @@ impl Picture {
     /// The picture in our own layout.
     fn arranged(&self, snapshot: &Snapshot, previous: Option<&Drawing>) -> Drawing {
         let marks = Marks::new(snapshot, self.approximant);
-        Sketcher::new(self, snapshot, &marks, previous, Shape::Tall).sketch(self.detail())
+        Sketcher::new(self, snapshot, &marks, previous, Shape::Tall, None).sketch(self.detail())
     }
 }
 
@@ -119,6 +131,9 @@ struct Sketcher<'a> {
     ports: Ports<'a>,
     previous: Option<&'a Drawing>,
     shape: Shape,
+    column: Column,
+    /// The size that the picture may have, if it has a limit. Boxes give up their old places before they go beyond it.
+    room: Option<Room>,
 }
 
 impl<'a> Sketcher<'a> {
@@ -128,15 +143,27 @@ impl<'a> Sketcher<'a> {
         marks: &'a Marks,
         previous: Option<&'a Drawing>,
         shape: Shape,
+        room: Option<Room>,
     ) -> Self {
-        Self { is_approximant: picture.approximant, snapshot, marks, ports: Ports::new(&marks.term), previous, shape }
+        let column = room.map_or(Column::USUAL, |room| Column::within(room.width, room.height));
+        let (is_approximant, ports) = (picture.approximant, Ports::new(&marks.term));
+        Self { is_approximant, snapshot, marks, ports, previous, shape, column, room }
     }
 
     fn sketch(&self, detail: Detail) -> Drawing {
         let (scene, is_approximant) = (Scene::new(self.marks, &self.ports, detail), self.is_approximant);
-        let no_memory = Memory::default();
-        let layout = Layout::new(&scene, self.shape, self.previous.map_or(&no_memory, |it| &it.layout.memory));
         let caption = Caption::new(self.snapshot, is_approximant, scene.hidden, self.marks.term.graph_size());
-        Drawing { scene, layout, caption, is_approximant }
+        // The approximant has other nodes than those that the frames point at.
+        let machine = self.snapshot.state().filter(|_| !is_approximant).map(|it| Overlay::new(it, &scene, self.column));
+        let no_memory = Memory::default();
+        let memory = self.previous.map_or(&no_memory, |it| &it.layout.memory);
+        let layout = Layout::new(&scene, self.shape, memory, Slack::USUAL);
+        let mut drawing = Drawing { scene, layout, caption, is_approximant, machine };
+        drawing.place_machine(self.previous);
+        if self.previous.is_some() && self.room.is_some_and(|room| !room.holds(&drawing)) {
+            drawing.layout = Layout::new(&drawing.scene, self.shape, memory, Slack::NONE);
+            drawing.place_machine(None);
+        }
+        drawing
     }
 }

@@ -120,11 +120,12 @@ fn pen(stroke: Stroke) -> String {
     format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{dashes}"#)
 }
 
-/// The head of an arrow that ends at a point, in the colour of its `pen`. It points straight down, into the top of a box.
-/// `viz/stage.js` draws the same.
-fn arrowhead((x, y): Point, pen: &str) -> String {
+/// The head of an arrow, in the colour of its `pen`. It points down into the top of a box or, if the arrow ends level, into
+/// its left side. `viz/stage.js` draws the same.
+fn arrowhead(before: Point, (x, y): Point, pen: &str) -> String {
     let colour = pen.split("stroke=\"").nth(1).and_then(|rest| rest.split('"').next()).unwrap_or_default();
-    format!("<path transform=\"translate({x} {y})\" d=\"M-4-1h8L0 8z\" fill=\"{colour}\"/>\n")
+    let shape = if before.1 == y && before.0 < x { "M0-3.5v7L8 0z" } else { "M-4-1h8L0 8z" };
+    format!("<path transform=\"translate({x} {y})\" d=\"{shape}\" fill=\"{colour}\"/>\n")
 }
 
 /// The arrows, and then the boxes in the order of the scene.
@@ -159,7 +160,8 @@ pub(crate) fn elements(items: &[Item], prefix: &str) -> String {
     };
     let fog = items.iter().filter_map(|item| Some(element(item, item.fog.as_ref()?, "")));
     let drawn = |item: &Item| {
-        let head = if let [_, .., end] = item.points[..] { arrowhead(end, &item.markup) } else { String::new() };
+        let head =
+            if let [.., before, end] = item.points[..] { arrowhead(before, end, &item.markup) } else { String::new() };
         element(item, &item.markup, &format!(r#" id="{prefix}{}""#, item.key)) + &head
     };
     fog.chain(items.iter().map(drawn)).collect()

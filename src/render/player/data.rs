@@ -60,6 +60,8 @@ pub(crate) struct Recording {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(crate) struct RecordedRun {
     pub(crate) strategy: &'static str,
+    /// What tells it from a run of another expression.
+    pub(crate) name: Option<String>,
     pub(crate) frames: Vec<RecordedFrame>,
 }
 
@@ -87,6 +89,8 @@ pub(crate) struct StepPicture {
     pub(crate) opening: Vec<usize>,
     /// The number of nodes in the graph.
     pub(crate) size: usize,
+    /// If the picture shows the machine.
+    pub(crate) machine: Option<MachineState>,
     pub(crate) next: Option<NextStep>,
     /// `normal`, `head` or `stuck`, if the run ends here.
     pub(crate) end: Option<&'static str>,
@@ -124,6 +128,17 @@ pub(crate) struct NextStep {
     pub(crate) is_call: bool,
     pub(crate) member: String,
     pub(crate) place: String,
+}
+
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(crate) struct MachineState {
+    /// The transition that led here.
+    pub(crate) heading: String,
+    /// How many transitions have been made since the step.
+    pub(crate) moves: usize,
+    /// The number of frames.
+    pub(crate) depth: usize,
 }
 
 /// A source text, with the method that the next step runs or stands in, and the site of that step's redex.

@@ -5,7 +5,8 @@ pub(crate) mod data;
 use hashbrown::HashMap;
 
 use self::data::{
-    NextStep, Offsets, PictureItem, PixelBounds, RecordedFrame, RecordedRun, Recording, SourceMark, StepPicture,
+    MachineState, NextStep, Offsets, PictureItem, PixelBounds, RecordedFrame, RecordedRun, Recording, SourceMark,
+    StepPicture,
 };
 use super::{
     markup::{MONOSPACE, PALETTE, SIGNATURE, escape},
@@ -34,7 +35,7 @@ const EXCERPT: usize = 2_000;
 
 /// Gathers runs step by step into one HTML page that plays them, offline.
 ///
-/// Runs under different strategies stand side by side. Add all the steps of one before those of the next.
+/// Several runs stand side by side. Add all the steps of one before those of the next.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -51,6 +52,8 @@ pub struct Player {
     style: Style,
     strings: Strings,
     runs: Vec<RecordedRun>,
+    /// The name of a run that has been begun, and has no step yet.
+    next_name: Option<String>,
     /// The size of their frames, as JSON.
     bytes: usize,
 }
@@ -59,7 +62,7 @@ impl Player {
     /// A page with no steps yet, whose terms are compact if `style` is.
     pub fn new(style: Style) -> Self {
         let style = Style::default().compact(style.compact).max_nodes(TERM_NODES);
-        Self { title: String::new(), style, strings: Strings::default(), runs: Vec::new(), bytes: 0 }
+        Self { title: String::new(), style, strings: Strings::default(), runs: Vec::new(), next_name: None, bytes: 0 }
     }
 
     /// About how large the page is so far.
@@ -67,7 +70,12 @@ impl Player {
         self.bytes + self.strings.bytes
     }
 
-    /// Adds a step to the run of its strategy.
+    /// Makes the next step that is added the first of a new run, which has this name beside its strategy.
+    pub fn begin_run(&mut self, name: &str) {
+        self.next_name = Some(name.into());
+    }
+
+    /// Adds a step, or a [state](Snapshot::states) of the machine. Another strategy begins a new run.
     pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
         let frame = RecordedFrame {
@@ -79,8 +87,8 @@ impl Player {
         self.bytes += json(&frame).len();
         let strategy = snapshot.strategy.name();
         match self.runs.last_mut() {
-            Some(run) if run.strategy == strategy => run.frames.push(frame),
-            _ => self.runs.push(RecordedRun { strategy, frames: vec![frame] }),
+            Some(run) if run.strategy == strategy && self.next_name.is_none() => run.frames.push(frame),
+            _ => self.runs.push(RecordedRun { strategy, name: self.next_name.take(), frames: vec![frame] }),
         }
     }
 
@@ -188,6 +196,11 @@ pub(crate) fn step_picture(snapshot: &Snapshot, drawing: &Drawing, strings: &mut
         focus: drawing.focus().map(in_pixels),
         opening: drawing.opening().split_inclusive('>').map(|part| strings.number(part)).collect(),
         size: snapshot.term.graph_size(),
+        machine: snapshot.state().map(|state| MachineState {
+            heading: state.heading(),
+            moves: state.moves,
+            depth: state.stack.len(),
+        }),
         next: next.map(|step| NextStep {
             rule: step.rule_name(),
             is_call: step.method().is_some(),
@@ -211,8 +224,9 @@ pub(crate) fn picture_style() -> String {
 /// The whole key, as the items of a list.
 pub(crate) fn key() -> String {
     let entry = |key::LegendItem { sample, width, meaning }| {
+        let class = if meaning == key::FOCUS { r#" class="of-machine""# } else { "" };
         format!(
-            r#"<li><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
+            r#"<li{class}><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
             -width / 2.0
         )
     };

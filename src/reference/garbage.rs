@@ -1,0 +1,106 @@
+//! Which nodes are garbage, after every step.
+//!
+//! The graph has no cycle, so a node can be reached from the root just as long as an edge leads to it from a node that can.
+//! Each node counts those edges. When its count falls to zero it is garbage, and its own edges no longer count. It stays in
+//! its cell until the next collection.
+
+use super::heap::{Address, Heap, Operands};
+use crate::{
+    program::table::MethodId,
+    term::{graph::Head, names::ClassId},
+};
+
+/// What a heap profile counts a node as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Group {
+    Object(ClassId),
+    /// An access, assignment, call or cast, with the method whose body built it, unless the main expression did.
+    Pending(Option<MethodId>),
+    /// `null`, Ω or a variable.
+    Leaf,
+}
+
+impl Group {
+    pub(crate) fn of(head: Head, built_by: Option<MethodId>) -> Group {
+        match head {
+            Head::New(class) => Group::Object(class),
+            Head::Field(_) | Head::Assign(_) | Head::Invoke(_) | Head::Cast(_) => Group::Pending(built_by),
+            Head::Var(_) | Head::Null | Head::Omega | Head::Elided => Group::Leaf,
+        }
+    }
+}
+
+/// How many nodes are alive, in all and in each group.
+#[derive(Clone, Default)]
+pub(crate) struct Population {
+    pub(crate) live: u64,
+    /// By class.
+    objects: Vec<u32>,
+    /// By method.
+    pending: Vec<u32>,
+    pending_in_main: u32,
+    leaves: u32,
+}
+
+impl Population {
+    pub(crate) fn add(&mut self, group: Group) {
+        self.live += 1;
+        *self.count(group) += 1;
+    }
+
+    pub(crate) fn remove(&mut self, group: Group) {
+        self.live -= 1;
+        *self.count(group) -= 1;
+    }
+
+    #[inline]
+    fn count(&mut self, group: Group) -> &mut u32 {
+        let (counts, index) = match group {
+            Group::Object(class) => (&mut self.objects, class.0 as usize),
+            Group::Pending(Some(method)) => (&mut self.pending, method.0 as usize),
+            Group::Pending(None) => return &mut self.pending_in_main,
+            Group::Leaf => return &mut self.leaves,
+        };
+        if counts.len() <= index {
+            counts.resize(index + 1, 0);
+        }
+        &mut counts[index]
+    }
+
+    /// The objects and the pending nodes.
+    pub(crate) fn without_leaves(&self) -> u64 {
+        self.live - u64::from(self.leaves)
+    }
+
+    /// Those of their groups that are not empty.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = (Group, u32)> {
+        let objects = (0..).map(|class| Group::Object(ClassId(class))).zip(&self.objects);
+        let pending = (0..).map(|method| Group::Pending(Some(MethodId(method)))).zip(&self.pending);
+        let all = objects.chain([(Group::Pending(None), &self.pending_in_main)]).chain(pending);
+        all.map(|(group, &count)| (group, count)).filter(|&(_, count)| count > 0)
+    }
+}
+
+impl Heap {
+    /// Counts a new edge to a node.
+    pub(super) fn retain(&mut self, node: Address) {
+        let node = self.follow(node);
+        self[node].uses += 1;
+    }
+
+    /// Takes a node out of the graph, and with it all that nothing else leads to.
+    pub(super) fn discard(&mut self, node: Address) {
+        let mut dying = Operands::from_slice(&[node]);
+        while let Some(node) = dying.pop() {
+            self.population.remove(self[node].group());
+            for index in 0..self[node].operands.len() {
+                let operand = self.follow(self[node].operands[index]);
+                self[operand].uses -= 1;
+                if self[operand].uses == 0 {
+                    dying.push(operand);
+                    self.died.iter_mut().for_each(|died| died.push(operand));
+                }
+            }
+        }
+    }
+}
