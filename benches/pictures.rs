@@ -1,4 +1,4 @@
-//! `cargo bench --bench pictures`: crossings, changes of side, and the time that pictures take.
+//! `cargo bench --bench pictures`: crossings, changes of side, how far boxes move, and the time that pictures take.
 
 #[path = "../tests/suite/model/geometry.rs"]
 mod geometry;
@@ -21,21 +21,28 @@ fn steps(term: &Term, strategy: Strategy, first: u64, last: u64) -> Trace {
     trace
 }
 
-/// A row for some runs: the pictures, the most crossings in one, the pairs side by side, and those that swapped.
+/// A row for some runs: the pictures, the most crossings in one, the pairs side by side, those that swapped, and
+/// the boxes that survive a step: how many, how many of them move, and by what mean and greatest distance.
 fn row(name: &str, runs: impl Iterator<Item = Trace>) {
     let (mut pictures, mut crossings, mut pairs, mut swapped) = (0, 0, 0, 0);
+    let mut moves = Vec::new();
     for run in runs {
         let mut previous = None::<(Drawing, Geometry)>;
         for snapshot in run {
             let drawing = Picture::default().draw(&snapshot, previous.as_ref().map(|it| &it.0)).unwrap();
             let geometry = Geometry::of(&drawing.svg());
+            moves.extend(previous.iter().flat_map(|it| it.1.moves(&geometry)));
             let swaps = previous.map_or((0, 0), |it| it.1.swaps(&geometry));
             (pictures, crossings, pairs, swapped) =
                 (pictures + 1, crossings.max(geometry.crossings()), pairs + swaps.0, swapped + swaps.1);
             previous = Some((drawing, geometry));
         }
     }
-    println!("| {name} | {pictures} | {crossings} | {pairs} | {swapped} |");
+    let (survivors, moved) = (moves.len(), moves.iter().filter(|&&distance| distance > 0.0).count());
+    let (mean, most) = (moves.iter().sum::<f64>() / survivors as f64, moves.iter().copied().fold(0.0, f64::max));
+    println!(
+        "| {name} | {pictures} | {crossings} | {pairs} | {swapped} | {survivors} | {moved} | {mean:.1} | {most:.0} |"
+    );
 }
 
 fn timed<T>(name: &str, work: impl FnOnce() -> T) {
@@ -45,7 +52,11 @@ fn timed<T>(name: &str, work: impl FnOnce() -> T) {
 }
 
 fn main() {
-    println!("| runs | pictures | most crossings | pairs side by side | that changed sides |\n|---|--:|--:|--:|--:|");
+    println!(
+        "| runs | pictures | most crossings | pairs side by side | that changed sides | surviving boxes | that moved | mean px | most px |"
+    );
+    println!("|---{}|", "|--:".repeat(8));
+    row("`lists`", [steps(&Example::named("lists").unwrap().program().mains()[0], Strategy::Lazy, 0, 200)].into_iter());
     for &strategy in Strategy::ALL {
         let runs = Example::ALL.iter().map(|example| steps(&example.program().mains()[0], strategy, 0, 200));
         row(&format!("the examples, `{strategy}`"), runs);

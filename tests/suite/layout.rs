@@ -80,3 +80,13 @@ fn omega_over_the_whole_term_is_said_once() {
     assert!(draw("1").contains("Ω, which covers the whole term") && !draw("1").contains("#eceff4"));
     assert!(draw("4").contains("covered by Ω") && draw("4").contains("#eceff4"));
 }
+
+/// If each picture hangs from its root, the mean is 54 px.
+#[test]
+fn a_box_that_survives_a_step_stays_near_where_it_was() {
+    let lists = Example::named("lists").unwrap().program();
+    let run = geometries(Picture::default(), Trace::new(&lists.mains()[0], Strategy::Lazy, &steps(200)));
+    let moves = Vec::from_iter(run.array_windows().flat_map(|[before, after]| before.moves(after)));
+    let mean = moves.iter().sum::<f64>() / moves.len() as f64;
+    assert!(moves.len() > 100 && mean < 27.0, "{mean}");
+}

@@ -4,6 +4,7 @@ mod analyse;
 mod approx;
 mod book;
 mod book_rules;
+mod calls;
 mod cases;
 mod check;
 mod command;
@@ -17,6 +18,7 @@ mod explore;
 mod files;
 mod formatting;
 mod hidden;
+mod jvm;
 mod layers;
 mod layout;
 mod limits;
@@ -24,8 +26,10 @@ mod linker;
 mod lsp;
 #[cfg(unix)]
 mod lsp_files;
+mod machine;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
+mod memory;
 mod model;
 mod pictures;
 mod play;

@@ -60,7 +60,7 @@ fn the_pages_show_what_the_commands_print_and_draw() {
             }
         }
     }
-    assert!(commands > 25 && pictures >= 5, "{commands}, {pictures}");
+    assert!(commands > 25 && pictures >= 7, "{commands}, {pictures}");
 }
 
 #[test]

@@ -25,7 +25,11 @@ pub(crate) fn numbers(text: &str) -> Vec<f64> {
 impl Geometry {
     pub(crate) fn of(svg: &str) -> Geometry {
         let (document, mut boxes, mut arrows) = (roxmltree::Document::parse(svg).unwrap(), BTreeMap::new(), Vec::new());
-        for (element, id) in document.descendants().filter_map(|it| Some((it, it.attribute("id")?))) {
+        // The machine's stack and pointers are not part of the graph.
+        let is_of_graph =
+            |id: &&str| id.split('-').any(|part| part.strip_prefix('n').is_some_and(|it| it.parse::<u64>().is_ok()));
+        for (element, id) in document.descendants().filter_map(|it| Some((it, it.attribute("id").filter(is_of_graph)?)))
+        {
             if element.has_tag_name("g") {
                 let [x, top] = numbers(element.attribute("transform").unwrap())[..] else { panic!("{id}") };
                 let [width, height] =
@@ -72,6 +76,15 @@ impl Geometry {
         let covered =
             (0..boxes.len()).map(|index| boxes[..index].iter().filter(|other| overlap(boxes[index], other)).count());
         crossed.chain(passed).chain(covered).sum()
+    }
+
+    /// How far the top centre of each box that is also in `next` has gone there.
+    pub(crate) fn moves(&self, next: &Geometry) -> Vec<f64> {
+        let distance = |(id, old): (&String, &Rectangle)| {
+            let new = next.boxes.get(id)?;
+            Some(f64::hypot((new.left + new.right - old.left - old.right) / 2.0, new.top - old.top))
+        };
+        self.boxes.iter().filter_map(distance).collect()
     }
 
     /// Of the pairs of boxes that stand side by side here and `next`, how many there are, and how many changed sides.

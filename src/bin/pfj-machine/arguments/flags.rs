@@ -6,7 +6,7 @@ use clap::{
     Args,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use pfj_machine::{Book, Engine, Example, Limit, Limits, Options, Progress, Strategy, Style, Target};
+use pfj_machine::{Book, Engine, Example, Garbage, Limit, Limits, Options, Progress, Strategy, Style, Target};
 
 use crate::{
     Exit, Failure, Outcome,
@@ -158,6 +158,41 @@ impl CompactFlag {
     pub(crate) fn style(self) -> Style {
         Style::default().compact(self.compact)
     }
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct MachineFlags {
+    /// Show the abstract machine at each transition: its stack, its focus and its garbage
+    #[arg(long)]
+    pub(crate) machine: bool,
+
+    /// With --machine: never collect the garbage
+    #[arg(long, requires = "machine")]
+    keep_garbage: bool,
+}
+
+impl MachineFlags {
+    /// Where the garbage of a run goes, if the machine is to be shown.
+    pub(crate) fn garbage(self) -> Option<Garbage> {
+        self.machine.then(|| if self.keep_garbage { Garbage::kept() } else { Garbage::default() })
+    }
+
+    pub(crate) fn allow(self, runs: &[Options]) -> Outcome<()> {
+        runs.iter().filter(|_| self.machine).try_for_each(|options| need_stack(options.chosen_strategy()))
+    }
+}
+
+/// Refuses a strategy that no machine with a stack carries out.
+pub(crate) fn need_stack(strategy: Strategy) -> Outcome<()> {
+    if strategy.has_stack() {
+        return Ok(());
+    }
+    let others = Vec::from_iter(Strategy::ALL.iter().filter(|it| it.has_stack()).map(|it| format!("`{it}`")));
+    Err(Failure::new(
+        Exit::Usage,
+        format!("`{strategy}` has no stack to show: it picks its redexes from the whole graph"),
+        format!("choose a strategy that has one: {}", others.join(", ")),
+    ))
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]

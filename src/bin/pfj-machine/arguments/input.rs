@@ -96,9 +96,14 @@ impl InputFlags {
         Ok((program.clone(), self.one_main(program.mains())?.clone()))
     }
 
+    /// The main expressions, under a book if there is one.
+    pub(crate) fn mains(&self, console: &mut Console, book: Option<Book>) -> Outcome<Vec<Term>> {
+        Ok(some_mains(self.checked(console, &self.read()?.book(book))?.mains())?.to_vec())
+    }
+
     /// The one main expression, under a book if there is one.
     pub(crate) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
-        self.one_main(self.checked(console, &self.read()?.book(book))?.mains()).cloned()
+        self.one_main(&self.mains(console, book)?).cloned()
     }
 
     pub(crate) fn one_main<'a, T>(&self, mains: &'a [T]) -> Outcome<&'a T> {
@@ -106,7 +111,7 @@ impl InputFlags {
             _ if some_mains(mains)?.len() == 1 => return Ok(&mains[0]),
             0 => ("the program has", "give the one you want with -e"),
             1 => ("-e gives", "give just one expression, with no `;` after which another follows"),
-            _ => ("-e gives", "give -e only once; `run` and `check` take several"),
+            _ => ("-e gives", "give -e only once; `run`, `check`, `compare`, `view` and `draw --slides` take several"),
         };
         let cause = format!("{subject} {} main expressions, and this command takes one", mains.len());
         Err(Failure::new(Exit::Usage, cause, hint))

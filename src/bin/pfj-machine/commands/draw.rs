@@ -1,16 +1,22 @@
 use std::path::{Path, PathBuf};
 
-use pfj_machine::{Drawing, Slides, Style, Term};
+use pfj_machine::{Drawing, Slides, Style};
 
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
         drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags},
-        flags::{self, BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepRange, StepsFlag},
+        flags::{self, BookFlag, CompactFlag, LimitFlags, MachineFlags, SideBySideFlags, StepRange, StepsFlag},
         input::InputFlags,
     },
-    files::{output::Destination, step_folder::StepFolder},
-    report::{console::Console, stepping::Stepping},
+    files::{
+        output::Destination,
+        step_folder::{Page, StepFolder},
+    },
+    report::{
+        console::Console,
+        stepping::{self, Side, Stepping},
+    },
     words::{counted, grouped},
 };
 
@@ -21,7 +27,7 @@ const MAX_PAGES: usize = 5_000;
 /// Draw the machine's graph at one step, or at every step
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --step, --steps or --max-steps, it draws 200 steps.\n\nExamples:\n  pfj-machine draw --example peano --step 2 -o peano.svg\n  pfj-machine draw --example sharing -o steps\n  pfj-machine draw --example sharing --slides --strategy lazy,name --steps 0..3 -o slides.pdf"
+    after_help = "Without --step, --steps or --max-steps, it draws 200 steps.\n\nExamples:\n  pfj-machine draw --example peano --step 2 -o peano.svg\n  pfj-machine draw --example sharing -o steps\n  pfj-machine draw --example sharing --slides --strategy lazy,name --steps 0..3 -o slides.pdf\n  pfj-machine draw --example leak --machine --slides -o leak.pdf"
 )]
 pub(crate) struct DrawCommand {
     #[command(flatten)]
@@ -39,6 +45,9 @@ pub(crate) struct DrawCommand {
 
     #[command(flatten)]
     steps: StepsFlag,
+
+    #[command(flatten)]
+    machine: MachineFlags,
 
     /// With --step, the file to write. Without, a PDF with a page for each step, or the folder for step-0000.svg, ...
     #[arg(long, short, value_name = "PATH")]
@@ -58,7 +67,7 @@ pub(crate) struct DrawCommand {
     compact: CompactFlag,
 
     /// Draw the approximant in place of the term
-    #[arg(long)]
+    #[arg(long, conflicts_with = "machine")]
     approximant: bool,
 
     #[command(flatten)]
@@ -90,10 +99,16 @@ impl DrawCommand {
         } else if !self.slides && strategies.len() > 1 {
             return usage("only slides have room for several strategies", "add --slides, or draw each on its own");
         }
-        let main = self.input.main(console, self.book.book)?;
+        self.machine.allow(&strategies)?;
+        let mains = if self.slides {
+            self.input.mains(console, self.book.book)?
+        } else {
+            vec![self.input.main(console, self.book.book)?]
+        };
+        let sides = stepping::sides(&mains, &strategies)?;
         match folder {
-            Some(path) => self.to_folder(console, &main, format, path),
-            None => self.to_file(console, &main, format, path),
+            Some(path) => self.to_folder(console, &sides, format, path),
+            None => self.to_file(console, &sides, format, path),
         }
     }
 
@@ -101,36 +116,44 @@ impl DrawCommand {
         self.step.map_or(self.steps.steps.unwrap_or_default(), |step| StepRange { first: step, last: Some(step) })
     }
 
-    fn stepping(&self, main: &Term) -> Outcome<Stepping> {
-        let options = self.strategies.options(self.book.book)?[0];
-        Ok(Stepping::start(main, options, self.range(), &self.limits, DEFAULT_STEPS))
+    fn stepping(&self, side: &Side) -> Stepping {
+        Stepping::of_side(side, self.range(), &self.limits, DEFAULT_STEPS).showing(self.machine)
     }
 
-    fn slides(&self, console: &mut Console, main: &Term) -> Outcome<(Slides, Exit)> {
-        let runs = self.strategies.options(self.book.book)?;
+    /// Whether a run that has so many `pages` may have another. `--step` is the state right after that step.
+    fn has_room(&self, console: &mut Console, stepping: &mut Stepping, pages: usize) -> bool {
+        if self.step.is_some() {
+            stepping.skip_moves();
+        } else if pages == MAX_PAGES {
+            let whole = if self.machine.machine { "a run of the machine" } else { "one PDF, or one run of slides," };
+            console.note(format!("{whole} has at most {} pages", grouped(MAX_PAGES as u64)));
+        }
+        pages < MAX_PAGES
+    }
+
+    fn slides(&self, console: &mut Console, sides: &[Side]) -> Outcome<(Slides, Exit)> {
         let picture = self.picture.picture().approximant(self.approximant);
-        let (mut slides, mut exit) = (Slides::new(picture, runs.len()).compact(self.compact.compact), Exit::Done);
-        for &options in &runs {
-            let mut stepping = Stepping::start(main, options, self.range(), &self.limits, DEFAULT_STEPS);
-            let mut count = 0;
-            while has_room(console, count) && stepping.next_with(|snapshot| slides.add(snapshot))?.is_some() {
+        let (mut slides, mut exit) = (Slides::new(picture, sides.len()).compact(self.compact.compact), Exit::Done);
+        for side in sides {
+            let (mut stepping, mut count) = (self.stepping(side), 0);
+            side.name.iter().for_each(|name| slides.begin_run(name));
+            while self.has_room(console, &mut stepping, count) && stepping.next_with(|it| slides.add(it))?.is_some() {
                 count += 1;
             }
-            stepping.names_strategy = runs.len() > 1;
             exit = exit.max(stepping.finish(console, Style::default()));
         }
         Ok((slides, exit))
     }
 
-    fn to_file(&self, console: &mut Console, main: &Term, format: PictureFormat, path: Option<&Path>) -> Outcome {
+    fn to_file(&self, console: &mut Console, sides: &[Side], format: PictureFormat, path: Option<&Path>) -> Outcome {
         let mut converter = self.png.converter(format)?;
         let destination = Destination::new(path, &self.input.program)?.holding(format)?;
         let (mut pages, exit): (Vec<_>, _) = if self.slides {
-            let (slides, exit) = self.slides(console, main)?;
+            let (slides, exit) = self.slides(console, sides)?;
             (slides.pages().map(|(_, svg)| svg).collect(), exit)
         } else {
-            let (mut stepping, mut drawings) = (self.stepping(main)?, Vec::new());
-            while has_room(console, drawings.len())
+            let (mut stepping, mut drawings) = (self.stepping(&sides[0]), Vec::new());
+            while self.has_room(console, &mut stepping, drawings.len())
                 && let Some((_, drawing)) = stepping.next_drawing(&self.picture, self.approximant)?
             {
                 drawings.push(drawing.clone());
@@ -154,24 +177,31 @@ impl DrawCommand {
         Ok(exit)
     }
 
-    fn to_folder(&self, console: &mut Console, main: &Term, format: PictureFormat, path: &Path) -> Outcome {
+    fn to_folder(&self, console: &mut Console, sides: &[Side], format: PictureFormat, path: &Path) -> Outcome {
         let (mut converter, mut folder) = (self.png.converter(format)?, StepFolder::new(path, &self.input.program)?);
+        let mut last = None::<Page>;
         // `picture` gives a step's text for a format, if it has one.
         let mut add = |console: &mut Console, step, picture: &dyn Fn(PictureFormat) -> Option<String>| {
             crate::report::console::progress(|| format!("drawing step {step}"));
-            folder.write(step, format, &converter.bytes(console, format, picture(format).unwrap_or_default())?)?;
-            folder.keep_current(step, format, |other| converter.bytes(console, other, picture(other)?).ok());
+            let earlier_states = last.filter(|page| page.step == step).and_then(|page| Some(page.state? + 1));
+            let page = *last.insert(Page { step, state: self.machine.machine.then(|| earlier_states.unwrap_or(0)) });
+            folder.write(page, format, &converter.bytes(console, format, picture(format).unwrap_or_default())?)?;
+            folder.keep_current(page, format, |other| converter.bytes(console, other, picture(other)?).ok());
             Ok::<_, Failure>(())
         };
         let exit = if self.slides {
-            let (slides, exit) = self.slides(console, main)?;
+            let (slides, exit) = self.slides(console, sides)?;
             slides.pages().try_for_each(|(step, svg)| {
                 add(console, step, &|format| (format != PictureFormat::Dot).then(|| svg.clone()))
             })?;
             exit
         } else {
-            let mut stepping = self.stepping(main)?;
-            while let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, self.approximant)? {
+            let (mut stepping, mut count) = (self.stepping(&sides[0]), 0);
+            // The limit on steps does not bound the states.
+            while (!self.machine.machine || self.has_room(console, &mut stepping, count))
+                && let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, self.approximant)?
+            {
+                count += 1;
                 add(console, snapshot.number(), &|format| {
                     Some(if format == PictureFormat::Dot { drawing.dot() } else { drawing.svg() })
                 })?;
@@ -188,11 +218,4 @@ impl DrawCommand {
         }
         Ok(exit)
     }
-}
-
-fn has_room(console: &mut Console, pages: usize) -> bool {
-    if pages == MAX_PAGES {
-        console.note(format!("one PDF, or one run of slides, has at most {} pages", grouped(MAX_PAGES as u64)));
-    }
-    pages < MAX_PAGES
 }

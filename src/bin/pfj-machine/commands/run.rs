@@ -1,15 +1,20 @@
+use std::path::PathBuf;
+
 use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Style, Term};
 use serde::Serialize;
 
 use crate::{
     Exit, Outcome,
     arguments::{
+        drawing::PngFlags,
         flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
         input::{self, InputFlags},
     },
     process::signals,
     report::{
+        calls::Backtrace,
         console::Console,
+        heap_profile::ProfileFile,
         json,
         outcome::{self, EndingJson, PREVIEW, UNFINISHED},
         table, untyped,
@@ -17,10 +22,13 @@ use crate::{
     words::{counted, grouped},
 };
 
+/// Where nobody has asked for `--stats`, only so short a run is taken again for its peaks. That takes a tenth of a second.
+const SHORT_RUN: u64 = 1_000_000;
+
 /// Reduce each main expression, and print the result
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^9.\n\nExample:\n  pfj-machine run --example sharing --strategy name --stats"
+    after_help = "The default for --max-steps is 10^9.\n\nExamples:\n  pfj-machine run --example sharing --strategy name --stats\n  pfj-machine run --example leak --heap-profile leak.svg"
 )]
 pub(crate) struct RunCommand {
     #[command(flatten)]
@@ -33,7 +41,7 @@ pub(crate) struct RunCommand {
     strategy: StrategyFlags,
 
     /// With --book: reduce even if the program is ill typed. A missing member is then stuck
-    #[arg(long, requires = "book", conflicts_with = "profile")]
+    #[arg(long, requires = "book", conflicts_with_all = ["profile", "heap_profile", "backtrace"])]
     untyped: bool,
 
     /// Show sharing: a shared node is written once as #1{...}, and then as #1
@@ -43,13 +51,24 @@ pub(crate) struct RunCommand {
     #[command(flatten)]
     compact: CompactFlag,
 
-    /// Report steps by rule, nodes allocated, peak live nodes, collections and time
+    /// Report steps by rule, nodes allocated, the peaks of the live nodes and the stack, collections and time
     #[arg(long)]
     stats: bool,
 
     /// Report steps and allocation by method. The run is slower, but takes the same steps
     #[arg(long)]
     profile: bool,
+
+    /// Plot the live nodes and the stack over the run, in this file: SVG, or by its name PNG, PDF or CSV
+    #[arg(long, value_name = "FILE")]
+    heap_profile: Option<PathBuf>,
+
+    #[command(flatten)]
+    png: PngFlags,
+
+    /// If the run is stuck, find its chain of calls even after more than 10^7 steps
+    #[arg(long)]
+    backtrace: bool,
 
     /// Print one JSON object a line
     #[arg(long)]
@@ -70,23 +89,45 @@ impl RunCommand {
             return in_turn(&program.mains(), |main| untyped::run(console, main, options, &limits, report));
         }
         let (program, limits) = (self.input.checked(console, &input)?, limits());
-        in_turn(program.mains(), |main| self.reduce(console, main, options, &limits))
+        let mut file = ProfileFile::new(self.heap_profile.as_deref(), &self.png, &self.input.program)?;
+        if file.is_some() {
+            self.input.one_main(program.mains())?;
+        }
+        let options = if self.json && !self.stats {
+            options.measure_peak_up_to(SHORT_RUN)
+        } else {
+            options.measure_peak(self.stats)
+        };
+        let options = options.profile(self.profile).heap_profile(file.is_some());
+        in_turn(program.mains(), |main| self.reduce(console, main, options, &limits, file.take()))
     }
 
-    fn reduce(&self, console: &mut Console, main: &Term, options: Options, limits: &Limits) -> Outcome {
-        let mut machine = Machine::new(main, options.measure_peak(self.stats || self.json).profile(self.profile));
+    fn reduce(
+        &self,
+        console: &mut Console,
+        main: &Term,
+        options: Options,
+        limits: &Limits,
+        file: Option<ProfileFile>,
+    ) -> Outcome {
+        let mut machine = Machine::new(main, options);
         let status = machine.run(limits);
+        let find_calls = || Backtrace::of(&machine, status, limits, self.backtrace);
         let style = self.compact.style().shared(self.shared);
         let costs = machine.profile();
-        if self.json {
-            let ending = EndingJson::of_machine(&machine, status);
+        let backtrace = if self.json {
+            let backtrace = find_calls();
+            let ending = EndingJson::of_machine(&machine, status, &backtrace);
             let profile = costs.as_ref().map(|costs| costs.iter().map(CostJson::new).collect());
             console.line(json::line(&RunJson { ending, profile }))?;
+            backtrace
         } else {
             print_result(console, &machine, status, style)?;
-        }
+            console.flush()?;
+            find_calls()
+        };
         console.flush()?;
-        outcome::explain(console, &machine, status, limits, style);
+        outcome::explain_with(console, &machine, status, limits, style, &backtrace);
         if self.stats {
             console.note(outcome::stats(&machine.stats()));
         } else if machine.strategy().has_rounds() && !self.json {
@@ -98,6 +139,7 @@ impl RunCommand {
         {
             console.note(profile_table(&costs));
         }
+        file.map(|file| file.write(console, &machine)).transpose()?;
         Ok(status.into())
     }
 }

@@ -1,13 +1,18 @@
 use std::path::PathBuf;
 
-use pfj_machine::{Limit, Line, Options, Outline, Place, Rewriter, Status, Step, Style, Transcript, Tree};
+use pfj_machine::{
+    Limit, Line, Options, Outline, Place, Rewriter, Snapshot, State, Status, Step, Style, Transcript, Tree,
+};
 use serde::Serialize;
 
 use super::verify::Verify;
 use crate::{
-    Exit, Outcome,
+    Exit, Failure, Outcome,
     arguments::{
-        flags::{self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, StepRange, StepsFlag, StrategyFlags},
+        flags::{
+            self, BookFlag, CompactFlag, Format, FormatFlags, LimitFlags, MachineFlags, StepRange, StepsFlag,
+            StrategyFlags,
+        },
         input::InputFlags,
     },
     report::{console::Console, json, proofs, stepping::Stepping, untyped},
@@ -18,7 +23,7 @@ const DEFAULT_STEPS: u64 = 1_000;
 /// Print every step, with the next redex marked and the sharing shown
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExamples:\n  pfj-machine trace --example sharing --compact --approximants\n  pfj-machine trace --example pair --book tapl"
+    after_help = "Without --steps or --max-steps, it shows 1,000 steps.\n\nExamples:\n  pfj-machine trace --example sharing --compact --approximants\n  pfj-machine trace --example leak --machine --compact\n  pfj-machine trace --example pair --book tapl"
 )]
 pub(crate) struct TraceCommand {
     #[command(flatten)]
@@ -33,20 +38,23 @@ pub(crate) struct TraceCommand {
     #[command(flatten)]
     steps: StepsFlag,
 
+    #[command(flatten)]
+    machine: MachineFlags,
+
     /// Put each term's approximant beside it
     #[arg(long)]
     approximants: bool,
 
     /// With --book: show each step as its derivation
-    #[arg(long, requires = "book")]
+    #[arg(long, requires = "book", conflicts_with = "machine")]
     derivation: bool,
 
     /// With --book: reduce even if the program is ill typed. A missing member is then stuck
-    #[arg(long, requires = "book")]
+    #[arg(long, requires = "book", conflicts_with = "machine")]
     untyped: bool,
 
     /// With --book: judge the reduction sequence in this file, which has a term on each line
-    #[arg(long, value_name = "FILE", requires = "book", conflicts_with_all = ["steps", "approximants", "derivation"])]
+    #[arg(long, value_name = "FILE", requires = "book", conflicts_with_all = ["steps", "approximants", "derivation", "machine"])]
     verify: Option<PathBuf>,
 
     #[command(flatten)]
@@ -67,6 +75,11 @@ impl TraceCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (book, range) = (self.book.book, self.steps.steps.unwrap_or_default());
         let options = self.strategy.options(book)?;
+        self.machine.allow(&[options])?;
+        if self.machine.machine && self.format.format() == Format::Latex {
+            let hint = "`draw --machine -o run.pdf` makes a page for each state, which LaTeX can include";
+            return Err(Failure::new(Exit::Usage, "the machine is written as text or JSON, not as LaTeX", hint));
+        }
         if let Some((path, book)) = self.verify.as_deref().zip(book) {
             let verify = Verify { input: &self.input, book, is_untyped: self.untyped, format: self.format.format() };
             return verify.run(console, path, &self.limits);
@@ -77,12 +90,13 @@ impl TraceCommand {
         }
         let program = self.input.checked(console, &input)?;
         let main = self.input.one_main(program.mains())?;
-        let mut stepping = Stepping::start(main, options, range, &self.limits, DEFAULT_STEPS);
+        let mut stepping = Stepping::start(main, options, range, &self.limits, DEFAULT_STEPS).showing(self.machine);
         let last = stepping.limits.max_steps();
         let mut printer = self.printer(console, |style| Transcript::text(main, last, style))?;
-        for snapshot in &mut stepping.trace {
+        while let Some(snapshot) = stepping.next() {
             let text = match printer.transcript {
                 Some(transcript) => transcript.step(&snapshot),
+                None if let Some(state) = snapshot.state() => json::line(&StateJson::new(&snapshot, state)),
                 None => self.json(
                     console,
                     &Line::from(&snapshot),
@@ -174,6 +188,36 @@ struct StepJson {
     by: Option<Vec<&'static str>>,
 }
 
+/// A line of `trace --machine --json`.
+#[derive(Serialize)]
+struct StateJson {
+    transition: Option<&'static str>,
+    step: u64,
+    /// These three are `null` if the term is too large to write out.
+    term: Option<String>,
+    focus: Option<String>,
+    stack: Option<Vec<String>>,
+    live: usize,
+    depth: usize,
+    garbage: u64,
+}
+
+impl StateJson {
+    fn new(snapshot: &Snapshot, state: &State) -> Self {
+        let term = snapshot.term().written();
+        Self {
+            transition: state.transition(),
+            step: snapshot.number(),
+            focus: term.is_some().then(|| state.focus().term().to_string()),
+            stack: term.is_some().then(|| state.frames(Style::default()).collect()),
+            term,
+            live: snapshot.term().graph_size(),
+            depth: state.stack().len(),
+            garbage: state.garbage().count(),
+        }
+    }
+}
+
 struct Printer {
     /// JSON needs none.
     transcript: Option<Transcript>,
@@ -182,7 +226,9 @@ struct Printer {
 
 impl Printer {
     fn print(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
-        self.is_shortened |= text.contains('…') || text.contains(r"\ldots");
+        // The machine's stack and garbage are always in brief.
+        let mut terms = text.lines().filter(|line| !["stack ", "garbage "].iter().any(|word| line.contains(word)));
+        self.is_shortened |= terms.any(|line| line.contains('…') || line.contains(r"\ldots"));
         console.line(text)?;
         Ok(console.flush()?)
     }

@@ -6,12 +6,15 @@ use crate::{
     Exit, Outcome,
     arguments::{
         drawing::PictureFlags,
-        flags::{BookFlag, CompactFlag, LimitFlags, SideBySideFlags, StepsFlag},
+        flags::{BookFlag, CompactFlag, LimitFlags, MachineFlags, SideBySideFlags, StepsFlag},
         input::InputFlags,
     },
     files::output::{self, Destination},
     process::browser,
-    report::{console::Console, stepping::Stepping},
+    report::{
+        console::Console,
+        stepping::{self, Stepping},
+    },
 };
 
 const DEFAULT_STEPS: u64 = 500;
@@ -21,7 +24,7 @@ const MAX_PAGE_BYTES: usize = 200 << 20;
 /// Write a run as one HTML file that plays in a browser, offline
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nExample:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html"
+    after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nSeveral strategies, or several expressions, stand side by side.\n\nExamples:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html\n  pfj-machine view --example leak --machine -o leak.html"
 )]
 pub(crate) struct ViewCommand {
     #[command(flatten)]
@@ -35,6 +38,9 @@ pub(crate) struct ViewCommand {
 
     #[command(flatten)]
     steps: StepsFlag,
+
+    #[command(flatten)]
+    machine: MachineFlags,
 
     /// The file to write
     #[arg(long, short, value_name = "FILE", required_unless_present = "open")]
@@ -57,15 +63,18 @@ pub(crate) struct ViewCommand {
 impl ViewCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let strategies = self.strategies.options(self.book.book)?;
-        let main = self.input.main(console, self.book.book)?;
+        self.machine.allow(&strategies)?;
+        let mains = self.input.mains(console, self.book.book)?;
+        let sides = stepping::sides(&mains, &strategies)?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
         let style = self.compact.style();
         let mut player = Player::new(style);
         let mut exit = Exit::Done;
-        for (number, &options) in (1..).zip(&strategies) {
+        for (number, side) in (1..).zip(&sides) {
             let range = self.steps.steps.unwrap_or_default();
-            let mut stepping = Stepping::start(&main, options, range, &self.limits, DEFAULT_STEPS);
-            let room = MAX_PAGE_BYTES / strategies.len() * number;
+            let mut stepping = Stepping::of_side(side, range, &self.limits, DEFAULT_STEPS).showing(self.machine);
+            side.name.iter().for_each(|name| player.begin_run(name));
+            let room = MAX_PAGE_BYTES / sides.len() * number;
             while player.bytes() < room
                 && let Some((snapshot, drawing)) = stepping.next_drawing(&self.picture, false)?
             {
@@ -74,7 +83,6 @@ impl ViewCommand {
             if player.bytes() >= room {
                 console.note(format!("the page has reached its limit of {} MiB", MAX_PAGE_BYTES >> 20));
             }
-            stepping.names_strategy = strategies.len() > 1;
             exit = exit.max(stepping.finish(console, style));
         }
         if player.bytes() == 0 {

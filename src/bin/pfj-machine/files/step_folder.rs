@@ -28,6 +28,14 @@ pub(crate) struct StepFolder {
     kept: Vec<String>,
 }
 
+/// Which picture of a run a file holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Page {
+    pub(crate) step: u64,
+    /// If the machine is shown, which of that step's states, from 0.
+    pub(crate) state: Option<usize>,
+}
+
 impl StepFolder {
     pub(crate) fn new(path: &Path, program: &ProgramFlags) -> Outcome<Self> {
         if path.exists() && !path.is_dir() {
@@ -47,12 +55,13 @@ impl StepFolder {
         Ok(Self { path: path.into(), inputs, staging, _leftovers, written: Vec::new(), kept: Vec::new() })
     }
 
-    fn name(step: u64, format: PictureFormat) -> String {
-        format!("step-{step:04}.{}", format.extension())
+    fn name(Page { step, state }: Page, format: PictureFormat) -> String {
+        let state = state.map(|state| format!("-{state:04}")).unwrap_or_default();
+        format!("step-{step:04}{state}.{}", format.extension())
     }
 
-    pub(crate) fn write(&mut self, step: u64, format: PictureFormat, bytes: &[u8]) -> Outcome<()> {
-        let name = Self::name(step, format);
+    pub(crate) fn write(&mut self, page: Page, format: PictureFormat, bytes: &[u8]) -> Outcome<()> {
+        let name = Self::name(page, format);
         let path = self.path.join(&name);
         refuse_input(&path, &self.inputs)?;
         if path.is_dir() {
@@ -67,12 +76,12 @@ impl StepFolder {
     /// Keeps the earlier files for this step in other formats than `written`, if they are what `draw` gives `now`.
     pub(crate) fn keep_current(
         &mut self,
-        step: u64,
+        page: Page,
         written: PictureFormat,
         mut now: impl FnMut(PictureFormat) -> Option<Vec<u8>>,
     ) {
         for &format in PictureFormat::value_variants().iter().filter(|&&format| format != written) {
-            let name = Self::name(step, format);
+            let name = Self::name(page, format);
             if fs::read(self.path.join(&name)).is_ok_and(|bytes| Some(bytes) == now(format)) {
                 self.kept.push(name);
             }
@@ -120,9 +129,8 @@ fn make_folders(path: &Path, made: &mut Vec<Listed>) -> io::Result<()> {
 /// Whether `path` has the name of a step, and this program's signature.
 fn is_drawn_step(path: &Path) -> bool {
     let name = path.file_name().and_then(|name| name.to_str()?.strip_prefix("step-")?.split_once('.'));
-    let is_named = name.is_some_and(|(number, extension)| {
-        number.len() >= 4
-            && number.parse::<u64>().is_ok()
+    let is_named = name.is_some_and(|(numbers, extension)| {
+        numbers.splitn(2, '-').all(|number| number.len() >= 4 && number.parse::<u64>().is_ok())
             && PictureFormat::value_variants().iter().any(|format| format.extension() == extension)
     });
     // A PDF says who made it at its end.

@@ -1,6 +1,7 @@
 //! The interactive loop: lines in, from a terminal or a pipe.
 
 mod book;
+mod debugging;
 mod editor;
 mod shell;
 mod stepping;

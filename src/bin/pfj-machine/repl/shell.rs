@@ -3,11 +3,11 @@
 use std::sync::atomic::Ordering;
 
 use pfj_machine::{
-    Book, Diagnostics, Entry, Limits, Options, Predicate, Question, Session, Source, Status, Strategy, Style, System,
-    Term,
+    Book, Diagnostics, Entry, Limits, Options, Predicate, Question, Reduction, Session, Source, Status, Strategy,
+    Style, System, Term,
 };
 
-use super::stepping::stopped;
+use super::{debugging::LastRun, stepping::stopped};
 use crate::{
     Exit, Failure, Outcome,
     arguments::{
@@ -21,10 +21,10 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 26] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 33] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
-    ("next", "[N]", "take N steps"),
-    ("back", "[N]", "go back N steps"),
+    ("next", "[N]", "take N steps or, with the machine shown, N transitions"),
+    ("back", "[N]", "go back by as many, even from the end of `:run`"),
     ("redexes", "", "list the redexes of the term"),
     ("contract", "N", "contract redex number N"),
     ("until", "[CLASS.]METHOD", "run until that method is about to be invoked"),
@@ -46,6 +46,13 @@ pub(super) const COMMANDS: [(&str, &str, &str); 26] = [
     ("typing", "[EXPR]", "under a book, derive the class, as far as that goes"),
     ("judge", "JUDGEMENT", "under a book, derive one such as C <: D, mtype(m, C) or C OK"),
     ("why", "", "under a book, show the derivation of the last step"),
+    ("where", "", "show the chain of calls of the next redex, or of what is stuck"),
+    ("over", "", "run until the next redex has its value"),
+    ("out", "", "run until the call that the next redex is part of has its value"),
+    ("force", "[N]", "reduce pending node number N to head normal form, or list those nodes"),
+    ("machine", "", "switch the machine's stack, focus and garbage on or off"),
+    ("keep", "", "switch between keeping the garbage and collecting it at once"),
+    ("collect", "", "collect the garbage that has been kept"),
     ("help", "", "show this list"),
     ("quit", "", "leave; so does Ctrl-D"),
 ];
@@ -58,6 +65,11 @@ pub(crate) struct Shell {
     /// The limit on steps for `:derive` and `:analyse`, whose default is lower.
     search_steps: u64,
     pub(super) compact: bool,
+    /// Whether the machine is shown, and whether its garbage is kept then.
+    pub(super) shows_machine: bool,
+    pub(super) keeps_garbage: bool,
+    /// What the last entry ran, unless something has been stepped since.
+    pub(super) last_run: Option<LastRun>,
     system: System,
     pub(super) has_quit: bool,
 }
@@ -101,7 +113,18 @@ impl Shell {
         let session = Session::new(flags.read()?.book(book), options, &limits)?;
         console.diagnostics(session.program().warnings());
         console.declares_with = ":var";
-        Ok(Self { session, flags, limits, search_steps, compact, system: System::Paper, has_quit: false })
+        Ok(Self {
+            session,
+            flags,
+            limits,
+            search_steps,
+            compact,
+            shows_machine: false,
+            keeps_garbage: false,
+            last_run: None,
+            system: System::Paper,
+            has_quit: false,
+        })
     }
 
     pub(super) fn style(&self) -> Style {
@@ -158,15 +181,19 @@ impl Shell {
             }
             "step" => {
                 let term = self.term(console, rest)?;
-                self.session.start(&term).map_err(stopped(&self.limits))?;
+                self.start(&term)?;
                 self.show(console)
             }
             "next" => self.forward(console, number(rest)?),
-            "back" => {
-                let (options, count) = (self.session.options(), number(rest)?);
-                self.stepping(|reduction| reduction.back(count).and_then(|()| reduction.switch(options)))?;
-                self.show(console)
-            }
+            "back" => self.back(console, number(rest)?),
+            "where" => self.calls(console),
+            "over" => self.step_by_call(console, Reduction::step_over),
+            "out" => self.step_by_call(console, Reduction::step_out),
+            "force" if rest.is_empty() => self.pending(console),
+            "force" => self.force(console, number(rest)?),
+            "machine" => self.toggle_machine(console),
+            "keep" => self.toggle_garbage(console),
+            "collect" => self.collect(console),
             "redexes" => self.redexes(console),
             "contract" => self.contract(console, number(rest)?),
             "until" => self.until(console, rest),
@@ -245,6 +272,7 @@ impl Shell {
         edit: impl FnOnce(&mut Session) -> Result<(), Diagnostics>,
     ) -> Outcome<()> {
         edit(&mut self.session)?;
+        self.last_run = None;
         let program = self.session.program();
         console.diagnostics(program.warnings());
         console.note(format!(
@@ -281,6 +309,7 @@ impl Shell {
         let terms = if runs_mains { mains.to_vec() } else { vec![self.term(console, text)?] };
         for term in terms.iter().take_while(|_| !signals::is_interrupted()) {
             let (machine, status) = self.session.run(term);
+            self.last_run = LastRun::new(&self.session, text.is_empty(), term, &machine, status);
             run::print_result(console, &machine, status, self.style())?;
             outcome::explain(console, &machine, status, &self.limits, self.style());
             if !matches!(status, Status::Limit(_)) && self.session.names().all(|(name, _)| name != "it") {
@@ -333,6 +362,10 @@ impl Shell {
                 );
             };
             flags::allow(strategy, self.session.program().book())?;
+            if self.shows_machine {
+                flags::need_stack(strategy)?;
+            }
+            self.last_run = None;
             let options = words.next().map(number).transpose()?.into_iter().fold(self.session.options(), Options::seed);
             self.session.switch(options.strategy(strategy)).map_err(stopped(&self.limits))?;
         }

@@ -1,6 +1,6 @@
 //! The entries that move through a reduction.
 
-use pfj_machine::{Breakpoints, Limit, Limits, Reduction, Snapshot, Status, Transcript};
+use pfj_machine::{Breakpoints, Limit, Limits, Reduction, Snapshot, Status, Term, Transcript};
 
 use super::shell::{Shell, refuse};
 use crate::{
@@ -10,12 +10,25 @@ use crate::{
 };
 
 /// How many steps `:next` and how many redexes `:redexes` print.
-const SHOWN: usize = 100;
+pub(super) const SHOWN: usize = 100;
 
 impl Shell {
     pub(super) fn stepping<T>(&mut self, work: impl FnOnce(&mut Reduction) -> Result<T, Limit>) -> Outcome<T> {
         let Some(reduction) = self.session.reduction_mut() else { return not_stepping() };
+        self.last_run = None;
         work(reduction).map_err(stopped(&self.limits))
+    }
+
+    pub(super) fn start(&mut self, term: &Term) -> Outcome<()> {
+        self.session.start(term).map_err(stopped(&self.limits))?.keep_garbage(self.keeps_garbage);
+        self.last_run = None;
+        Ok(())
+    }
+
+    /// The current step, or the machine's state if that is shown.
+    fn shown(&self) -> Outcome<Snapshot> {
+        let state = self.session.reduction().filter(|_| self.shows_machine).and_then(Reduction::state);
+        state.map_or_else(|| self.current().cloned(), Ok)
     }
 
     pub(super) fn current(&self) -> Outcome<&Snapshot> {
@@ -23,8 +36,8 @@ impl Shell {
     }
 
     pub(super) fn show(&self, console: &mut Console) -> Outcome<()> {
-        let (current, style) = (self.current()?, self.style().max_nodes(400).ansi(console.is_coloured()));
-        console.line(Transcript::text(current.term(), 999, style).step(current))?;
+        let (current, style) = (self.shown()?, self.style().max_nodes(400).ansi(console.is_coloured()));
+        console.line(Transcript::text(current.term(), 999, style).step(&current))?;
         match current.end() {
             Some(Status::Stuck) => {
                 current.term().why_stuck().into_iter().for_each(|stuck| console.diagnostics(&stuck.into()))
@@ -40,13 +53,22 @@ impl Shell {
     pub(super) fn forward(&mut self, console: &mut Console, count: u64) -> Outcome<()> {
         let (moves, length) = if (1..=SHOWN as u64).contains(&count) { (count, 1) } else { (1, count) };
         for _ in 0..moves {
-            self.stepping(|reduction| reduction.forward(length))?;
+            let forward = if self.shows_machine { Reduction::forward_transitions } else { Reduction::forward };
+            self.stepping(|reduction| forward(reduction, length))?;
             self.show(console)?;
-            if self.current()?.end().is_some() {
+            if self.shown()?.end().is_some() {
                 break;
             }
         }
         Ok(())
+    }
+
+    pub(super) fn back(&mut self, console: &mut Console, count: u64) -> Outcome<()> {
+        self.resume_run()?;
+        let back = if self.shows_machine { Reduction::back_transitions } else { Reduction::back };
+        let options = self.session.options();
+        self.stepping(|reduction| back(reduction, count).and_then(|()| reduction.switch(options)))?;
+        self.show(console)
     }
 
     pub(super) fn redexes(&self, console: &mut Console) -> Outcome<()> {

@@ -1,7 +1,9 @@
 //! What several commands print: results on standard output, and explanations on standard error.
 
+pub(crate) mod calls;
 pub(crate) mod console;
 pub(crate) mod derivations;
+pub(crate) mod heap_profile;
 pub(crate) mod json;
 pub(crate) mod outcome;
 pub(crate) mod proofs;

@@ -5,7 +5,11 @@ use serde::{Serialize, Serializer};
 
 use crate::{
     process::system,
-    report::{console::Console, table},
+    report::{
+        calls::{Backtrace, CallsJson},
+        console::Console,
+        table,
+    },
     words::{counted, grouped},
 };
 
@@ -65,8 +69,21 @@ pub(crate) fn short_approximant(machine: &Machine, style: Style, budget: usize) 
 
 /// Says why a run is stuck, or which limit it reached and what it has found so far.
 pub(crate) fn explain(console: &mut Console, machine: &Machine, status: Status, limits: &Limits, style: Style) {
+    explain_with(console, machine, status, limits, style, &Backtrace::of(machine, status, limits, false));
+}
+
+/// The same, where the chain of calls has been looked for.
+pub(crate) fn explain_with(
+    console: &mut Console,
+    machine: &Machine,
+    status: Status,
+    limits: &Limits,
+    style: Style,
+    backtrace: &Backtrace,
+) {
     if let Some(stuck) = machine.why_stuck().filter(|_| status == Status::Stuck) {
         console.diagnostics(&stuck.into());
+        backtrace.print(console, limits);
     } else if let Status::Limit(limit) = status {
         let after = if limit == Limit::Steps {
             String::new()
@@ -79,6 +96,13 @@ pub(crate) fn explain(console: &mut Console, machine: &Machine, status: Status, 
         };
         console.note(format!("stopped{after}: {cause}"));
         console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
+        if machine.shortage().is_some() {
+            console.note(if machine.is_mostly_stack() {
+                "the stack filled the memory: a recursion is very deep, or endless"
+            } else {
+                "the heap filled the memory; `run --heap-profile` shows with what"
+            });
+        }
     }
 }
 
@@ -88,6 +112,7 @@ pub(crate) struct Ending {
     pub(crate) strategy: Strategy,
     pub(crate) stats: Stats,
     pub(crate) stuck: Option<Diagnostic>,
+    pub(crate) calls: CallsJson,
 }
 
 /// The line of `run --json`, and the first keys of a line of `compare --json`.
@@ -103,6 +128,10 @@ pub(crate) struct EndingJson {
     rules: StepsByRule,
     allocated: u64,
     peak_live: u64,
+    /// It is `null` for a strategy that has no stack.
+    peak_stack: Option<u64>,
+    /// If not, those two are lower bounds.
+    peaks_exact: bool,
     collections: u64,
     seconds: f64,
     /// Only the parallel strategy has rounds.
@@ -128,11 +157,13 @@ impl Serialize for StepsByRule {
 struct StuckJson {
     message: String,
     place: Option<Place>,
+    #[serde(flatten)]
+    calls: CallsJson,
 }
 
 impl EndingJson {
     pub(crate) fn new(ending: Ending, term: Option<String>, approximant: Option<String>) -> Self {
-        let Ending { status, strategy, stats, stuck } = ending;
+        let Ending { status, strategy, stats, stuck, calls } = ending;
         let stuck = stuck.filter(|_| status == Status::Stuck);
         Self {
             status: status.to_string(),
@@ -142,16 +173,18 @@ impl EndingJson {
             steps: stats.steps,
             allocated: stats.allocated,
             peak_live: stats.peak_live,
+            peak_stack: stats.peak_stack,
+            peaks_exact: stats.are_peaks_exact,
             collections: stats.collections,
             seconds: stats.time.as_secs_f64(),
             rounds: strategy.has_rounds().then_some(stats.rounds),
             limit: if let Status::Limit(limit) = status { Some(limit.to_string()) } else { None },
-            stuck: stuck.map(|stuck| StuckJson { message: stuck.message().into(), place: stuck.place() }),
+            stuck: stuck.map(|stuck| StuckJson { message: stuck.message().into(), place: stuck.place(), calls }),
             rules: StepsByRule(stats),
         }
     }
 
-    pub(crate) fn of_machine(machine: &Machine, status: Status) -> Self {
+    pub(crate) fn of_machine(machine: &Machine, status: Status, backtrace: &Backtrace) -> Self {
         let stats = machine.stats();
         let term = machine.writable_term().map(|term| term.to_string());
         // A normal form is its own approximant.
@@ -160,7 +193,8 @@ impl EndingJson {
         } else {
             machine.writable_approximant().map(|term| term.to_string())
         };
-        let ending = Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck() };
+        let ending =
+            Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck(), calls: backtrace.json() };
         Self::new(ending, term, approximant)
     }
 }
@@ -173,18 +207,21 @@ pub(crate) fn time(stats: &Stats) -> String {
     }
 }
 
+/// One of the peaks of `stats`, with a sign if it is only a lower bound.
+pub(crate) fn peak(value: u64, stats: &Stats) -> String {
+    format!("{}{}", if stats.are_peaks_exact { "" } else { "≥ " }, grouped(value))
+}
+
 /// The lines of `--stats`.
 pub(crate) fn stats(stats: &Stats) -> String {
     let mut rows = vec![("steps".to_string(), grouped(stats.steps))];
     rows.extend(Rule::ALL.iter().map(|&rule| (format!("  {rule}"), grouped(stats.steps_by(rule)))));
     rows.extend((stats.rounds > 0).then(|| ("rounds".into(), grouped(stats.rounds))));
     rows.extend((stats.native_steps > 0).then(|| ("native steps".into(), grouped(stats.native_steps))));
-    let counts = [
-        ("nodes allocated", stats.allocated),
-        ("peak live nodes", stats.peak_live),
-        ("collections", stats.collections),
-    ];
-    rows.extend(counts.map(|(name, count)| (name.into(), grouped(count))));
+    rows.push(("nodes allocated".into(), grouped(stats.allocated)));
+    rows.push(("peak live nodes".into(), peak(stats.peak_live, stats)));
+    rows.extend(stats.peak_stack.map(|frames| ("peak stack frames".into(), peak(frames, stats))));
+    rows.push(("collections".into(), grouped(stats.collections)));
     rows.push(("time".into(), time(stats)));
     table::aligned(&Vec::from_iter(rows.into_iter().map(|(name, value)| vec![name, value])), 1..2)
 }

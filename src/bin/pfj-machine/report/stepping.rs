@@ -2,13 +2,15 @@
 
 use std::time::Instant;
 
-use pfj_machine::{Drawing, LayoutError, Limit, Limits, Options, Picture, Snapshot, Status, Style, Term, Trace};
+use pfj_machine::{
+    Drawing, Garbage, LayoutError, Limit, Limits, Options, Picture, Snapshot, States, Status, Style, Term, Trace,
+};
 
 use crate::{
-    Exit, Outcome,
+    Exit, Failure, Outcome,
     arguments::{
         drawing::PictureFlags,
-        flags::{self, LimitFlags, StepRange},
+        flags::{self, LimitFlags, MachineFlags, StepRange},
     },
     files::system_dot,
     report::{
@@ -23,6 +25,40 @@ use crate::{
 const PRELUDE_STEPS: u64 = 2_000;
 const PRELUDE_NODES: usize = 100_000;
 
+/// The most runs that stand side by side.
+const MAX_RUNS: usize = 5;
+
+/// One of the runs that stand side by side.
+pub(crate) struct Side<'a> {
+    pub(crate) term: &'a Term,
+    pub(crate) options: Options,
+    /// Its expression in short, if the others have another.
+    pub(crate) name: Option<String>,
+    /// What messages call it, if there are others.
+    label: Option<String>,
+}
+
+/// Each expression under each strategy.
+pub(crate) fn sides<'a>(mains: &'a [Term], strategies: &[Options]) -> Outcome<Vec<Side<'a>>> {
+    let count = mains.len() * strategies.len();
+    if count > MAX_RUNS {
+        let cause = format!("that is {} runs, and at most {MAX_RUNS} can stand side by side", grouped(count as u64));
+        return Err(Failure::new(Exit::Usage, cause, "choose fewer strategies, or give fewer expressions with -e"));
+    }
+    let side = |term: &'a Term, options: Options| {
+        let (name, under) =
+            ((mains.len() > 1).then(|| short_name(term)), format!("under {}", options.chosen_strategy()));
+        let label = name.as_ref().map_or(under.clone(), |name| format!("{name}, {under}"));
+        Side { term, options, name, label: (count > 1).then_some(label) }
+    };
+    Ok(mains.iter().flat_map(|term| strategies.iter().map(move |&options| side(term, options))).collect())
+}
+
+/// The top of an expression, which is where two that are compared tend to differ.
+pub(crate) fn short_name(term: &Term) -> String {
+    term.show(Style::default().compact(true).max_nodes(10))
+}
+
 pub(crate) struct Stepping {
     term: Term,
     options: Options,
@@ -32,10 +68,13 @@ pub(crate) struct Stepping {
     pub(crate) limits: Limits,
     range: StepRange,
     start: Instant,
-    /// The limit at which a layout was given up.
+    /// If the machine is shown, its garbage, and the states of the last step that are still to come.
+    garbage: Option<Garbage>,
+    states: Option<States>,
+    /// The limit at which a layout, or the states of a step, were given up.
     abandoned: Option<Limit>,
-    /// Whether messages must say which run they are about.
-    pub(crate) names_strategy: bool,
+    /// What messages call the run, if they must say which they are about.
+    label: Option<String>,
 }
 
 impl Stepping {
@@ -53,8 +92,38 @@ impl Stepping {
             range,
             start,
             abandoned: None,
-            names_strategy: false,
+            garbage: None,
+            states: None,
+            label: None,
         }
+    }
+
+    /// The same for one of several.
+    pub(crate) fn of_side(side: &Side, range: StepRange, flags: &LimitFlags, count: u64) -> Self {
+        Self { label: side.label.clone(), ..Stepping::start(side.term, side.options, range, flags, count) }
+    }
+
+    /// Gives each state of the machine in the place of each step, if the flags say so.
+    pub(crate) fn showing(self, flags: MachineFlags) -> Self {
+        Self { garbage: flags.garbage(), ..self }
+    }
+
+    /// The next step or state.
+    pub(crate) fn next(&mut self) -> Option<Snapshot> {
+        let Some(garbage) = &mut self.garbage else { return self.trace.next() };
+        match self.states.as_mut().filter(|states| states.len() > 0) {
+            // One step can have millions of states.
+            Some(states) => {
+                self.abandoned = flags::expired(&self.limits, self.start);
+                states.next().filter(|_| self.abandoned.is_none())
+            }
+            None => self.states.insert(self.trace.next()?.states(garbage)).next(),
+        }
+    }
+
+    /// Leaves out the other states of the last step.
+    pub(crate) fn skip_moves(&mut self) {
+        self.states = None;
     }
 
     /// The next snapshot, and what `draw` makes of it. A layout that fails because a limit stopped it ends the run.
@@ -62,7 +131,7 @@ impl Stepping {
         &mut self,
         draw: impl FnOnce(&Snapshot) -> Result<T, LayoutError>,
     ) -> Outcome<Option<(Snapshot, T)>> {
-        let Some(snapshot) = self.trace.next() else { return Ok(None) };
+        let Some(snapshot) = self.next() else { return Ok(None) };
         console::progress(|| format!("{}: drawing step {}", snapshot.strategy(), snapshot.number()));
         system_dot::set_deadline(self.limits.max_time().and_then(|time| self.start.checked_add(time)));
         match draw(&snapshot) {
@@ -98,16 +167,17 @@ impl Stepping {
 
     /// Says how the run stands, unless that is just what was asked for.
     pub(crate) fn finish(&self, console: &mut Console, style: Style) -> Exit {
-        let (status, steps) = (self.abandoned.map_or(self.trace.status(), Status::Limit), self.trace.stats().steps);
+        let has_states_left = self.states.as_ref().is_some_and(|states| states.len() > 0);
+        let cut = self.abandoned.or(has_states_left.then_some(Limit::Steps));
+        let (status, steps) = (cut.map_or(self.trace.status(), Status::Limit), self.trace.stats().steps);
         let is_as_asked = steps >= self.range.first
+            && cut.is_none()
             && (Exit::from(status) == Exit::Done
                 || (status == Status::Limit(Limit::Steps) && self.range.last == Some(steps)));
         if is_as_asked {
             return Exit::Done;
         }
-        if self.names_strategy {
-            console.note(format!("under {}:", self.trace.machine().strategy()));
-        }
+        self.label.iter().for_each(|label| console.note(format!("{label}:")));
         match status {
             Status::Limit(Limit::Steps) => {
                 let more = format!("--steps {steps}..{}", steps.saturating_mul(2).max(10));

@@ -5,6 +5,7 @@ use pfj_machine::{Book, Input, Limit, Limits, Options, Rewriter, Status, Style, 
 use crate::{
     Outcome,
     report::{
+        calls::Backtrace,
         console::Console,
         json,
         outcome::{self, Ending, EndingJson, PREVIEW, UNFINISHED},
@@ -36,7 +37,13 @@ pub(crate) fn run(console: &mut Console, main: &Tree, options: Options, limits: 
     let status = rewriter.run(limits);
     if report.json {
         let (tree, strategy) = (rewriter.tree_within(WRITTEN), options.chosen_strategy());
-        let ending = Ending { status, strategy, stats: rewriter.stats(), stuck: rewriter.why_stuck() };
+        let ending = Ending {
+            status,
+            strategy,
+            stats: rewriter.stats(),
+            stuck: rewriter.why_stuck(),
+            calls: Backtrace::None.json(),
+        };
         let object = EndingJson::new(ending, tree.written(), tree.approximant().written());
         console.line(json::line(&object))?;
     } else {

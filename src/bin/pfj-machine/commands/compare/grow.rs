@@ -72,6 +72,8 @@ fn cell(measure: Measure, row: &Row) -> String {
         if measure == Measure::Time { outcome::time(&row.stats) } else { grouped(measure.of(&row.stats) as u64) };
     match row.status {
         Status::Limit(_) => format!("≥ {value}"),
+        Status::Stuck if !measure.is_exact(&row.stats) => format!("stuck, ≥ {value}"),
+        _ if !measure.is_exact(&row.stats) => format!("≥ {value}"),
         Status::Stuck => format!("stuck, {value}"),
         _ => value,
     }
@@ -126,7 +128,10 @@ impl CompareCommand {
             .term(&program, 1)
             .map_err(|errors| errors.with_hint("--zero and --succ say how the input for ? is built"))?;
         let limits = self.budget();
-        let (mut rows, mut running) = (Vec::<Row>::new(), strategies.clone());
+        // Exact peaks take far longer than the runs do.
+        let shows_peaks = grow.measure == Measure::PeakLive || self.json || self.csv;
+        let measured = |&options: &Options| if shows_peaks { options } else { options.measure_peak_up_to(0) };
+        let (mut rows, mut running) = (Vec::<Row>::new(), Vec::from_iter(strategies.iter().map(measured)));
         for &size in sizes.iter().take_while(|_| !signals::is_interrupted()) {
             console::progress(|| format!("size {}", grouped(size)));
             let (runs, found) = self.rows(&growth.term(&program, size)?, Some(size), &running, &limits);

@@ -14,13 +14,14 @@ use crate::{
     },
     process::signals,
     report::{
+        calls::Backtrace,
         console::Console,
         outcome::{self, EndingJson},
-        table,
+        stepping,
     },
 };
 
-/// Run one expression under each strategy, and compare the costs
+/// Run an expression, or several, under each strategy, and compare the costs
 #[derive(clap::Args)]
 #[command(
     after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow \"?.test()\" --sizes 1..16 --plot growth.svg"
@@ -55,12 +56,15 @@ impl CompareCommand {
         if self.grow.is_wanted() {
             return self.grow(console);
         }
-        let (_, main) = self.input.with_one_main(console)?;
-        let limits = self.budget();
-        let (_, rows) = self.rows(&main, None, &self.strategies.options(None)?, &limits);
+        let (mains, strategies) = (self.input.mains(console, None)?, self.strategies.options(None)?);
+        let (limits, mut rows) = (self.budget(), Vec::new());
+        for main in mains.iter().take_while(|_| !signals::is_interrupted()) {
+            let (_, mut own) = self.rows(main, None, &strategies, &limits);
+            own.iter_mut().for_each(|row| row.expression = (mains.len() > 1).then(|| stepping::short_name(main)));
+            rows.extend(own);
+        }
         if !self.print_data(console, &rows)? {
-            let cells: Vec<_> = [Row::header()].into_iter().chain(rows.iter().map(Row::cells)).collect();
-            console.line(table::aligned(&cells, Row::NUMBERS))?;
+            console.line(row::table(&rows))?;
         }
         Ok(explain_limits(console, &rows, &limits))
     }
@@ -72,7 +76,10 @@ impl CompareCommand {
     fn rows(&self, term: &Term, size: Option<u64>, options: &[Options], limits: &Limits) -> (Vec<Run>, Vec<Row>) {
         let mut endings = Vec::new();
         let runs = Run::compare_with(term, options, limits, |machine, status| {
-            endings.push(self.json.then(|| EndingJson::of_machine(machine, status)));
+            endings.push(
+                self.json
+                    .then(|| EndingJson::of_machine(machine, status, &Backtrace::of(machine, status, limits, false))),
+            );
         });
         let rows =
             runs.iter().zip(endings).map(|(run, ending)| Row::new(run, size, self.compact.style(), ending)).collect();
@@ -93,8 +100,7 @@ impl CompareCommand {
 /// A strategy that reaches its budget is a finding of the comparison, not a failure of it.
 fn explain_limits(console: &mut Console, rows: &[Row], limits: &Limits) -> Exit {
     for limit in [Limit::Steps, Limit::Memory, Limit::Time, Limit::Interrupt] {
-        let names: Vec<_> =
-            rows.iter().filter(|row| row.status == Status::Limit(limit)).map(|row| row.strategy.name()).collect();
+        let names: Vec<_> = rows.iter().filter(|row| row.status == Status::Limit(limit)).map(Row::name).collect();
         if !names.is_empty() {
             console.note(format!("{}: {}", names.join(", "), outcome::reached(limit, limits)));
         }
