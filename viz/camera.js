@@ -1,6 +1,7 @@
 // Pan and zoom. Left alone, the camera keeps text readable and the next redex in view, and moves as little as it can.
 import { button, select, tween } from "./common.js";
 import { centred, nudged, scaleToFit, withFocus } from "./framing.js";
+import { isBox } from "./stage.js";
 /** @import { View } from "./framing.js" */
 /** @import { PixelBounds, StepPicture } from "./protocol.ts" */
 
@@ -78,7 +79,7 @@ export class Camera {
   showSigns() {
     const { width, height } = this.size;
     const { x, y, scale } = this.goal;
-    const anchors = (this.frames[this.index]?.items ?? []).map((item) => item[3]).filter((points) => points.length === 2);
+    const anchors = (this.frames[this.index]?.items ?? []).filter(([key]) => isBox(key) || /^(frame|focus)/.test(key)).map((item) => item[3]);
     // The middle of a box's title is this far below its anchor.
     const titles = anchors.map(([left, top]) => ({ x: x + left * scale, y: y + (top + 13) * scale }));
     for (const { edge, sign } of this.signs) {

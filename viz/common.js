@@ -1,5 +1,5 @@
 // What the player and the playground both need.
-/** @import { NextStep } from "./protocol.ts" */
+/** @import { StepPicture } from "./protocol.ts" */
 
 /** @type {Record<string, string>} */
 export const ENDINGS = { normal: "normal form", head: "head normal form", stuck: "stuck" };
@@ -115,9 +115,21 @@ export function prose(sentence) {
   return sentence.split("`").map((part, index) => (index & 1 ? make("code", [part]) : part));
 }
 
-/** @param {NextStep | null} next */
-export function ruleHeading(next) {
+/**
+ * The next step or, for the machine, the transition that it has just made.
+ * @param {StepPicture} frame
+ */
+export function ruleHeading({ next, machine }) {
+  if (machine) return [make("b", [machine.heading], "transition")];
   return next ? ["Next: ", make("b", [`${next.rule} ${next.member}`]), ` at ${next.place}`] : ["Done"];
+}
+
+/**
+ * What `draw` would call its file.
+ * @param {StepPicture} frame
+ */
+export function pictureName({ step, machine }) {
+  return ["step", ...(machine ? [step, machine.moves] : [step]).map((number) => String(number).padStart(4, "0"))].join("-");
 }
 
 /**

@@ -44,8 +44,9 @@ export class Panel {
   }
 
   /** @param {RecordedFrame} frame */
-  show({ next, sentence, term, approximant, by, source, size, step }) {
-    this.fill(".rule h3", ruleHeading(next));
+  show(frame) {
+    const { sentence, term, approximant, by, source, size, step } = frame;
+    this.fill(".rule h3", ruleHeading(frame));
     this.fill(".sentence", prose(sentence));
     const box = this.fill(".term", term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part))));
     reveal(box, box.querySelector("mark"));

@@ -1,14 +1,31 @@
-// The player: one position in time for all runs, and the controls that move it.
+// The player: one position in time for all runs, and the controls that move it. A position is a step or, where the
+// machine is shown, the number of a state.
 import { Camera } from "./camera.js";
-import { ENDINGS, count, download, onClick, select } from "./common.js";
+import { ENDINGS, count, download, onClick, pictureName, select } from "./common.js";
 import { Panel } from "./panel.js";
 import { followTheme, toggleTheme } from "./settings.js";
 import { Stage } from "./stage.js";
-/** @import { RecordedFrame, RecordedRun, Recording } from "./protocol.ts" */
+/** @import { RecordedRun, Recording } from "./protocol.ts" */
 
 /** How long a step is shown at normal speed, and how much of that the nodes glide, in milliseconds. */
 const BEAT = 1100;
 const GLIDE = 520;
+
+/**
+ * @param {RecordedRun} run
+ * @param {number} step
+ */
+function positionOf({ frames }, step) {
+  if (!frames[0].machine) return step;
+  const index = frames.findIndex((frame) => frame.step >= step);
+  return index < 0 ? frames.length - 1 : index;
+}
+
+/**
+ * The position of a run's first frame.
+ * @param {RecordedRun} run
+ */
+const startOf = (run) => positionOf(run, run.frames[0].step);
 
 /** One run on the page. */
 class RunView {
@@ -24,8 +41,9 @@ class RunView {
     this.svg = select(this.root, ".graph", SVGSVGElement);
     this.stage = new Stage(this.svg, player.data);
     this.camera = new Camera(this.svg, run.frames);
-    this.panel = new Panel(select(this.root, ".panel", HTMLElement), player.data, run, player, (step) => player.seek(step));
+    this.panel = new Panel(select(this.root, ".panel", HTMLElement), player.data, run, player.extent, (step) => player.seek(positionOf(run, step)));
     select(this.root, ".strategy", HTMLElement).textContent = run.strategy;
+    Object.assign(select(this.root, ".name", HTMLElement), { textContent: run.name, title: run.name ?? "" });
     onClick(this.root, {
       ".zoom-in": () => this.camera.zoom(1.25),
       ".zoom-out": () => this.camera.zoom(0.8),
@@ -36,12 +54,12 @@ class RunView {
 
   /**
    * A run that has ended stays at its last step.
-   * @param {number} step
+   * @param {number} position
    * @param {number} duration
    */
-  show(step, duration) {
+  show(position, duration) {
     const { frames, strategy } = this.run;
-    const index = Math.max(0, Math.min(frames.length - 1, step - frames[0].step));
+    const index = Math.max(0, Math.min(frames.length - 1, position - startOf(this.run)));
     if (index === this.index) return;
     this.index = index;
     const frame = frames[index];
@@ -56,7 +74,7 @@ class RunView {
 
   save() {
     const frame = this.run.frames[this.index];
-    download(`${this.run.strategy}-step-${String(frame.step).padStart(4, "0")}.svg`, "image/svg+xml", this.stage.document(frame));
+    download(`${this.run.strategy}-${pictureName(frame)}.svg`, "image/svg+xml", this.stage.document(frame));
   }
 }
 
@@ -65,9 +83,17 @@ class Player {
   constructor(data) {
     const frames = data.runs.flatMap((run) => run.frames);
     this.data = data;
-    this.first = Math.max(...data.runs.map((run) => run.frames[0].step));
-    this.last = frames.reduce((last, { step }) => Math.max(last, step), 0);
-    this.largest = frames.reduce((largest, { size }) => Math.max(largest, size), 1);
+    /** What a position counts. */
+    this.unit = frames[0].machine ? "state" : "step";
+    this.first = Math.max(...data.runs.map(startOf));
+    this.last = Math.max(...data.runs.map((run) => startOf(run) + run.frames.length - 1));
+    /** In steps and in nodes, for the charts. */
+    this.extent = {
+      first: Math.max(...data.runs.map((run) => run.frames[0].step)),
+      last: frames.reduce((last, { step }) => Math.max(last, step), 0),
+      largest: frames.reduce((largest, { size }) => Math.max(largest, size), 1),
+    };
+    document.body.classList.toggle("machine", this.unit === "state");
     this.step = this.first;
     /** The timer for the next step while playing, and the one for the URL. */
     this.timer = 0;
@@ -75,9 +101,9 @@ class Player {
     this.timeline = Object.assign(select(document, "#timeline", HTMLInputElement), { min: String(this.first), max: String(this.last) });
     this.speed = select(document, "#speed", HTMLSelectElement);
     this.target = select(document, "#target", HTMLSelectElement);
-    this.uses = this.listUses(frames);
+    this.uses = this.listUses(data.runs);
     select(document, "#runs", HTMLElement).classList.toggle("several", data.runs.length > 1);
-    select(document, "#position", HTMLElement).style.minWidth = `${2 * count(this.last).length + 6}ch`;
+    select(document, "#position", HTMLElement).style.minWidth = `${2 * count(this.last).length + 7}ch`;
     this.views = data.runs.map((run) => new RunView(this, run));
     this.listen();
     this.show(this.stepInUrl(), 0);
@@ -85,14 +111,16 @@ class Player {
 
   /**
    * Fills the list of rules and methods.
-   * @param {RecordedFrame[]} frames
-   * @returns {Map<string, number[]>} For each, the steps at which it comes next, in order.
+   * @param {RecordedRun[]} runs
+   * @returns {Map<string, number[]>} For each, the positions at which it comes next, in order.
    */
-  listUses(frames) {
+  listUses(runs) {
     /** @type {Map<string, number[]>} */
     const uses = new Map();
     const groups = ["Rule", "Method"].map((label) => Object.assign(document.createElement("optgroup"), { label }));
-    for (const { next, step } of frames) {
+    // Of a step's states, only the last faces the next step.
+    const facing = runs.flatMap((run) => run.frames.map(({ next }, index) => ({ next: run.frames[index + 1]?.machine?.moves ? null : next, step: startOf(run) + index })));
+    for (const { next, step } of facing) {
       const names = !next || step < this.first ? [] : next.isCall ? [next.rule, next.member] : [next.rule];
       names.forEach((name, group) => {
         const steps = uses.get(name) ?? [];
@@ -157,7 +185,9 @@ class Player {
   }
 
   stepInUrl() {
-    return Number(/^#(?:step=)?(\d+)$/.exec(location.hash)?.[1] ?? this.first);
+    const [, unit, number] = /^#(?:(step|state)=)?(\d+)$/.exec(location.hash) ?? [];
+    if (number === undefined) return this.first;
+    return unit === "state" ? Number(number) : positionOf(this.data.runs[0], Number(number));
   }
 
   /** @param {1 | -1} direction */
@@ -200,7 +230,7 @@ class Player {
     this.step = Math.max(this.first, Math.min(this.last, step));
     this.views.forEach((view) => view.show(this.step, duration));
     this.timeline.value = String(this.step);
-    select(document, "#position", HTMLElement).textContent = `step ${count(this.step)} of ${count(this.last)}`;
+    select(document, "#position", HTMLElement).textContent = `${this.unit} ${count(this.step)} of ${count(this.last)}`;
     this.enableControls();
     this.updateUrl();
   }
@@ -209,7 +239,7 @@ class Player {
   updateUrl() {
     if (this.urlTimer) return;
     const written = this.step;
-    history.replaceState(null, "", `#step=${written}`);
+    history.replaceState(null, "", `#${this.unit}=${written}`);
     this.urlTimer = setTimeout(() => {
       this.urlTimer = 0;
       if (this.step !== written) this.updateUrl();

@@ -3,7 +3,7 @@
 /**
  * What the page asks of its runs.
  */
-export type Action = "show" | { "forward": number } | { "back": number } | { "goto": number } | "end" | { "until": Array<string> } | { "contract": { run: number, redex: number, } } | { "switch": { run: number, strategy: string, } };
+export type Action = "show" | { "forward": number } | { "back": number } | { "advance": number } | { "retreat": number } | { "goto": number } | "end" | "over" | "out" | "collect" | { "force": { run: number, node: number, } } | { "until": Array<string> } | { "contract": { run: number, redex: number, } } | { "switch": { run: number, strategy: string, } };
 
 export type AnalysesReply = { methods: Array<MethodClaims>, };
 
@@ -13,7 +13,7 @@ export type ApproximantReply = { approximant: string, notes: Array<string>,
  */
 chain: Array<string>, };
 
-export type Ask = "hello" | { "decode": { name: string, bytes: string, } } | "check" | { "edit": EditRequest } | { "step": StepRequest } | { "approximate": { depth: number, } } | { "derive": { question: PredicateQuestion, from?: number, } } | "paths" | "compare" | "analyse" | { "slice": { depth: number | null, } } | { "grow": GrowthQuestion } | { "sequence": Position } | { "practice": { position: Position, attempt: Attempt | null, } } | { "typing": { judgement: string, } };
+export type Ask = "hello" | { "decode": { name: string, bytes: string, } } | "check" | { "edit": EditRequest } | { "step": StepRequest } | { "approximate": { depth: number, } } | { "derive": { question: PredicateQuestion, from?: number, } } | "paths" | "compare" | { "compareWith": string } | { "memory": { run: Position, room: Room, } } | "analyse" | { "slice": { depth: number | null, } } | { "grow": GrowthQuestion } | { "sequence": Position } | { "practice": { position: Position, attempt: Attempt | null, } } | { "typing": { judgement: string, } };
 
 export type Attempt = { "pick": number } | { "term": string };
 
@@ -21,6 +21,8 @@ export type Attempt = { "pick": number } | { "term": string };
  * A right attempt gets the action that takes its step.
  */
 export type AttemptReply = { action: Action, } | { mistake: string, reason: string, };
+
+export type CallLine = { text: string, range: TextRange | null, isHeading: boolean, };
 
 /**
  * There is no derivation, because it would need a rule for this cast.
@@ -36,11 +38,15 @@ export type CheckReply = {
  */
 colours: Array<Array<Stretch>>, messages: Array<EditorMessage>, isValid: boolean, methods?: Array<ListedMethod>, mains: Array<string>, };
 
-export type Choice = { at: number, redex: number, } | { at: number, strategy: string, };
+export type Choice = { at: number, redex: number, } | { at: number, force: number, steps: number, } | { at: number, strategy: string, };
 
-export type ComparisonReply = { rows: Array<ComparisonRow>, growth: GrowthSuggestion | null, };
+export type ComparisonReply = { rows: Array<ComparisonRow>,
+/**
+ * The same for the other expression, if there is one.
+ */
+others: Array<ComparisonRow>, growth: GrowthSuggestion | null, };
 
-export type ComparisonRow = [strategy: string, outcome: string, steps: string, allocated: string, peak: string, result: string];
+export type ComparisonRow = [strategy: string, outcome: string, steps: string, allocated: string, peak: string, stack: string, result: string];
 
 export type Completions = { range: TextRange, suggestions: Array<SuggestedName>, };
 
@@ -142,7 +148,11 @@ nodes: Array<TermNode>, site: TextRange | null, method: TextRange | null, approx
 /**
  * Those that can be chosen.
  */
-strategies: Array<string>, strategy: string, dot: string, strings: Array<string>, closing: string, position: Position, items: Array<PictureItem>, step: number, bounds: PixelBounds,
+strategies: Array<string>, strategy: string, dot: string, strings: Array<string>, closing: string, position: Position,
+/**
+ * The chain of calls, if it was asked for or the run is stuck.
+ */
+calls: Array<CallLine> | null, items: Array<PictureItem>, step: number, bounds: PixelBounds,
 /**
  * The next redex, and that with its receiver.
  */
@@ -154,7 +164,11 @@ opening: Array<number>,
 /**
  * The number of nodes in the graph.
  */
-size: number, next: NextStep | null,
+size: number,
+/**
+ * If the picture shows the machine.
+ */
+machine: MachineState | null, next: NextStep | null,
 /**
  * `normal`, `head` or `stuck`, if the run ends here.
  */
@@ -167,6 +181,39 @@ sentence: string,
  * Under a book, all the rules of the next step. They are shown in the place of the approximant.
  */
 by: string | null, };
+
+export type MachineState = {
+/**
+ * The transition that led here.
+ */
+heading: string,
+/**
+ * How many transitions have been made since the step.
+ */
+moves: number,
+/**
+ * The number of frames.
+ */
+depth: number, };
+
+export type MachineView = {
+/**
+ * How many transitions have been made since the step.
+ */
+moves: number, keepsGarbage: boolean, };
+
+/**
+ * A heap profile. Its steps lie evenly from `left` to `right`.
+ */
+export type MemoryReply = { svg: string, left: number, right: number, steps: number,
+/**
+ * The step at which the heap is fullest.
+ */
+peak: number,
+/**
+ * Why it does not reach the end of the run.
+ */
+notice: string | null, };
 
 export type MethodClaims = { method: string, needs: Array<string>, ignores: Array<string>, terminates: string, reason: string,
 /**
@@ -209,7 +256,15 @@ strategy: string, seed: number,
 /**
  * In the order of their steps.
  */
-choices: Array<Choice>, step: number, };
+choices: Array<Choice>, step: number,
+/**
+ * If the machine is shown.
+ */
+machine?: MachineView,
+/**
+ * A second run may have its own, in the place of the program's.
+ */
+expression?: string, };
 
 /**
  * Text, a node where it starts, or `null` where it ends. Each access, call and cast has a name, redex or not.
@@ -266,7 +321,11 @@ opening: Array<number>,
 /**
  * The number of nodes in the graph.
  */
-size: number, next: NextStep | null,
+size: number,
+/**
+ * If the picture shows the machine.
+ */
+machine: MachineState | null, next: NextStep | null,
 /**
  * `normal`, `head` or `stuck`, if the run ends here.
  */
@@ -280,7 +339,11 @@ sentence: string,
  */
 by: string | null, };
 
-export type RecordedRun = { strategy: string, frames: Array<RecordedFrame>, };
+export type RecordedRun = { strategy: string,
+/**
+ * What tells it from a run of another expression.
+ */
+name: string | null, frames: Array<RecordedFrame>, };
 
 export type Recording = {
 /**
@@ -295,7 +358,7 @@ strings: Array<string>, runs: Array<RecordedRun>, };
 /**
  * The page knows what it asked, so a reply does not say which kind it is.
  */
-export type Reply = ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | ComparisonReply | AnalysesReply | SliceReply | PathsReply | SequenceReply | PracticeReply | AttemptReply | TypingReply;
+export type Reply = ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | MemoryReply | ComparisonReply | AnalysesReply | SliceReply | PathsReply | SequenceReply | PracticeReply | AttemptReply | TypingReply;
 
 export type Request = { program?: Document, ask: Ask, compact?: boolean, };
 
@@ -363,7 +426,11 @@ opening: Array<number>,
 /**
  * The number of nodes in the graph.
  */
-size: number, next: NextStep | null,
+size: number,
+/**
+ * If the picture shows the machine.
+ */
+machine: MachineState | null, next: NextStep | null,
 /**
  * `normal`, `head` or `stuck`, if the run ends here.
  */
@@ -395,7 +462,11 @@ opened: Array<Array<number>>,
 /**
  * The size of each run's pane. Without it, nothing is folded to fit.
  */
-room?: Room, };
+room?: Room,
+/**
+ * Whether the chains of calls are wanted.
+ */
+calls: boolean, };
 
 /** A part of a text, and its class in the page's style sheet. */
 export type Stretch = [from: number, to: number, look: string];
@@ -406,7 +477,11 @@ export type TermNode = { id: number, range: TextRange | null,
 /**
  * Its number among the term's redexes.
  */
-redex: number | null, step: string | null, isNext: boolean, };
+redex: number | null,
+/**
+ * If it is an access, assignment, call or cast, its number among all the nodes.
+ */
+pending: number | null, step: string | null, isNext: boolean, };
 
 /**
  * A term is a flat list of these: text, a node's index where it starts, and `null` where it ends.

@@ -52,7 +52,17 @@ function element(markup, points, key) {
  */
 function arrowhead(markup, points) {
   const [, place] = placement(points.slice(-2), "C");
-  return points.length === 2 ? "" : `<path transform="${place}" d="M-4-1h8L0 8z" fill="${/stroke="(.*?)"/.exec(markup)?.[1]}"/>\n`;
+  const [beforeX, beforeY, x, y] = points.slice(-4);
+  const shape = beforeY === y && beforeX < x ? "M0-3.5v7L8 0z" : "M-4-1h8L0 8z";
+  return points.length === 2 ? "" : `<path transform="${place}" d="${shape}" fill="${/stroke="(.*?)"/.exec(markup)?.[1]}"/>\n`;
+}
+
+/**
+ * Whether an item is a node's box, and neither an arrow nor a part of the machine.
+ * @param {string} [key]
+ */
+export function isBox(key = "") {
+  return /^n\d+$/.test(key);
 }
 
 /** @typedef {{elements: SVGElement[], at: number[], opacity: number}} Shown */
@@ -96,11 +106,11 @@ export class Stage {
       if (!(child instanceof SVGElement && fading.has(child))) child.remove();
     }
     // What is new grows out of the topmost box that has gone: the redex that it replaces.
-    const origin = leaving.filter(({ at }) => at.length === 2).sort((a, b) => a.at[1] - b.at[1])[0]?.at;
+    const origin = leaving.filter(({ elements }) => isBox(elements[0].dataset.key)).sort((a, b) => a.at[1] - b.at[1])[0]?.at;
 
     const moves = frame.items.map(([key, markup, fog, points]) => {
       const to = sample(points);
-      const from = before.get(key) ?? { at: origin ? to.map((_, index) => origin[index & 1]) : to, opacity: 0 };
+      const from = before.get(key) ?? { at: origin && key.startsWith("n") ? to.map((_, index) => origin[index & 1]) : to, opacity: 0 };
       const { strings } = this.data;
       const elements = [this.add(points.length === 2 ? 2 : 1, element(strings[markup], points))];
       elements[0].dataset.key = key;

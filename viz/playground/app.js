@@ -177,7 +177,7 @@ export class App {
     // On a keyboard for another script, the key is known by its place.
     const letter = /^[a-z]$/i.test(key) ? key.toLowerCase() : event.code.replace("Key", "").toLowerCase();
     if (letter === "z" || letter === "y") return this.program.travel(letter === "y" || event.shiftKey ? "redo" : "undo", target);
-    if (key === "Enter" && this.tabs.current !== "practice") this.steps.move({ forward: 1 });
+    if (key === "Enter" && this.tabs.current !== "practice") this.steps.move(this.steps.by(1));
     if (key === "s") this.save();
     return key === "Enter" || key === "s";
   }
@@ -352,7 +352,7 @@ export class App {
    */
   fromFiles(files, book, variables) {
     const { program, marks } = freshWork(files, variables);
-    return { program: { ...program, book }, runs: this.steps.starts(), marks };
+    return { program: { ...program, book }, runs: this.steps.starts(this.work.runs.map((run) => ({ ...run, expression: undefined }))), marks };
   }
 
   /**

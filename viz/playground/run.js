@@ -1,8 +1,8 @@
 // One run: its graph and its term, in which each node can be pointed at and each redex clicked.
 import { Camera } from "../camera.js";
-import { ENDINGS, count, labelled, make, onClick, prose, reveal, ruleHeading, select } from "../common.js";
+import { ENDINGS, count, labelled, make, onClick, pictureName, prose, reveal, ruleHeading, select } from "../common.js";
 import { SVG, Stage } from "../stage.js";
-import { saveFile } from "./host.js";
+import { onEnter, saveFile } from "./host.js";
 import { Panes } from "./panes.js";
 /** @import { LiveFrame, PictureSpot, TermNode } from "../protocol.ts" */
 /** @import { StepsView } from "./steps.js" */
@@ -35,6 +35,9 @@ export class LiveRun {
     Panes.wire(select(this.root, ".splitter", HTMLElement), "words");
     this.strategy = select(this.root, ".strategy", HTMLSelectElement);
     this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
+    this.other = select(this.root, ".other input", HTMLInputElement);
+    this.other.addEventListener("change", () => steps.setOther(this.other.value));
+    onEnter(select(this.root, ".other", HTMLElement), () => steps.setOther(this.other.value));
     onClick(this.root, {
       ".zoom-in": () => this.camera.zoom(1.25),
       ".zoom-out": () => this.camera.zoom(0.8),
@@ -49,7 +52,7 @@ export class LiveRun {
   }
 
   get name() {
-    return `${this.frame?.strategy}-step-${String(this.frame?.step).padStart(4, "0")}`;
+    return this.frame ? `${this.frame.strategy}-${pictureName(this.frame)}` : "";
   }
 
   fit() {
@@ -63,7 +66,7 @@ export class LiveRun {
     const duration = isNear && !matchMedia("(prefers-reduced-motion: reduce)").matches ? LIVE_GLIDE : 0;
     const hadFocus = this.svg.contains(document.activeElement);
     const state = `step ${count(frame.step)}${frame.end ? `, ${ENDINGS[frame.end]}` : ""}`;
-    const isRefolded = isNear && frame.step === this.frame?.step && this.opened.length === 0 && !this.camera.isManual;
+    const isRefolded = isNear && frame.step === this.frame?.step && frame.machine?.moves === this.frame.machine?.moves && this.opened.length === 0 && !this.camera.isManual;
     this.frame = this.stage.data = frame;
     if (this.strategy.length !== frame.strategies.length) this.strategy.replaceChildren(...frame.strategies.map((name) => new Option(name)));
     this.strategy.value = frame.strategy;
@@ -75,10 +78,13 @@ export class LiveRun {
     this.camera.frames = [frame];
     if (isNear && !isRefolded) this.camera.follow(0, duration);
     else this.camera.fit(0);
-    select(this.root, ".rule h3", HTMLElement).replaceChildren(...ruleHeading(frame.next));
+    select(this.root, ".rule h3", HTMLElement).replaceChildren(...ruleHeading(frame));
     select(this.root, ".sentence", HTMLElement).replaceChildren(...prose(frame.sentence));
     select(this.root, ".approximant", HTMLElement).textContent = frame.by === null ? `approximant: ${frame.approximant}` : frame.by && `next, by ${frame.by}`;
     this.showTerm(frame);
+    if (document.activeElement !== this.other) this.other.value = frame.position.expression ?? "";
+    const calls = Object.assign(select(this.root, ".calls", HTMLElement), { hidden: !frame.calls });
+    calls.replaceChildren(...this.steps.machine.callLines(frame.calls ?? []));
     const next = this.svg.querySelector(".spot.next");
     if (hadFocus) (next instanceof SVGElement ? next : this.term).focus({ preventScroll: true });
   }
@@ -88,15 +94,30 @@ export class LiveRun {
    * @param {PictureSpot} spot
    * @param {TermNode} node
    */
-  spot({ node: index, opens, area: [x, y, width, height] }, { redex, step, isNext }) {
+  spot({ node: index, opens, area: [x, y, width, height] }, node) {
     const shape = document.createElementNS(SVG, "rect");
     // A fold may start with a redex, but is opened first.
-    const [look, action] = opens ? ["opens", "Open this"] : redex === null ? ["", ""] : [isNext ? "next" : "redex", `Contract: ${step}`];
+    const { look, action } = opens && !this.isToBeForced(node) ? { look: "opens", action: "Open this" } : this.offer(node);
     const button = action ? { tabindex: 0, role: "button", "aria-label": action } : {};
     const attributes = { x, y, width, height, rx: 6, class: `spot ${look}`, "data-node": index, ...button };
     Object.entries(attributes).forEach(([name, value]) => shape.setAttribute(name, String(value)));
     if (action) shape.appendChild(document.createElementNS(SVG, "title")).textContent = action;
     return shape;
+  }
+
+  /** @param {TermNode} node */
+  isToBeForced(node) {
+    return this.steps.machine.isForcing && node.pending !== null;
+  }
+
+  /**
+   * What a click on a node does, and the class that shows it.
+   * @param {TermNode} node
+   */
+  offer(node) {
+    if (this.isToBeForced(node)) return { look: "redex", action: "Force to head normal form" };
+    if (node.redex === null) return { look: "", action: "" };
+    return { look: node.isNext ? "next" : "redex", action: `Contract: ${node.step}` };
   }
 
   /** @param {LiveFrame} frame */
@@ -106,10 +127,10 @@ export class LiveRun {
       if (typeof piece === "string") open[open.length - 1].append(...labelled(piece));
       else if (piece === null) open.pop();
       else {
-        const { redex, step, isNext } = nodes[piece];
-        const span = open[open.length - 1].appendChild(make("span", [], redex === null ? "" : isNext ? "next" : "redex"));
+        const { look, action } = this.offer(nodes[piece]);
+        const span = open[open.length - 1].appendChild(make("span", [], look));
         span.dataset.node = String(piece);
-        span.title = redex === null ? "" : `Contract: ${step}`;
+        span.title = action;
         open.push(span);
       }
     }
@@ -136,7 +157,10 @@ export class LiveRun {
     const node = holder && this.frame?.nodes[Number(holder.getAttribute("data-node"))];
     // While a step is on its way, the numbers of the redexes are about to change.
     if (!node || this.steps.queue.jobs.length > 0 || (holder.closest(".term") && !getSelection()?.isCollapsed)) return false;
-    if (holder.classList.contains("opens")) {
+    if (this.steps.machine.isForcing && node.pending !== null) {
+      this.steps.machine.isForcing = false;
+      this.steps.act({ force: { run: this.index, node: node.pending } }, this.index);
+    } else if (holder.classList.contains("opens")) {
       this.opened.push(node.id);
       this.steps.act("show");
     } else if (node.redex !== null) {

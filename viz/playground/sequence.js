@@ -16,13 +16,15 @@ export function sequenceLine({ step, term, by }, shown = term.flatMap((part, ind
 }
 
 /**
- * An earlier place in the same run.
+ * An earlier place in the same run, whether or not the machine is shown.
  * @param {Position} position
  * @param {number} step
  * @returns {Position}
  */
 function rewound(position, step) {
-  return { ...position, step, choices: position.choices.filter((choice) => ("redex" in choice ? choice.at < step : choice.at <= step)) };
+  const made = position.choices.filter((choice) => ("strategy" in choice ? choice.at <= step : choice.at < step));
+  const choices = made.map((choice) => ("force" in choice ? { ...choice, steps: Math.min(choice.steps, step - choice.at) } : choice));
+  return { ...position, step, choices, machine: undefined };
 }
 
 export class SequenceTab {
@@ -47,7 +49,7 @@ export class SequenceTab {
   /** It goes on from the last line, and so keeps the redexes that were chosen on the way there. */
   async all() {
     const { app } = this;
-    if (this.furthest) app.work.runs = app.work.runs.with(0, this.furthest);
+    if (this.furthest) app.work.runs = app.work.runs.with(0, { ...this.furthest, machine: app.work.runs[0].machine });
     const goal = app.work.runs[0].step + STEPS_AT_ONCE;
     await app.steps.move({ goto: goal });
     const isUnfinished = app.work.runs[0].step === goal && !app.steps.runs[0].frame?.end;
@@ -61,8 +63,9 @@ export class SequenceTab {
 
   async answer() {
     const [position] = this.app.work.runs;
-    const isOnTheWay = this.furthest && position.step <= this.furthest.step && JSON.stringify(rewound(this.furthest, position.step)) === JSON.stringify(position);
-    if (!isOnTheWay) this.furthest = position;
+    const known = this.furthest ?? position;
+    const [here, there] = [position, known].map((place) => JSON.stringify(rewound(place, position.step)));
+    this.furthest = position.step <= known.step && here === there ? known : position;
     /** @type {SequenceReply} */
     const { lines, end, text, latex } = await this.app.tabs.ask({ sequence: this.furthest });
     const rows = lines.map((line) => {

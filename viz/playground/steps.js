@@ -4,6 +4,7 @@ import { toggleTheme } from "../settings.js";
 import { markStale } from "./answer.js";
 import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
+import { MachineControls } from "./machine.js";
 import { LiveRun } from "./run.js";
 import { leadsTo } from "./work.js";
 /** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.ts" */
@@ -21,11 +22,12 @@ export class StepsView {
     this.runs = [];
     /** The timer for the next step, while playing. */
     this.timer = 0;
+    this.machine = new MachineControls(this);
     this.pair = select(document, "#pair", HTMLInputElement);
     onClick(document, {
       "#first": () => this.move({ goto: 0 }),
-      "#back": () => this.move({ back: 1 }),
-      "#forward": () => this.move({ forward: 1 }),
+      "#back": () => this.move(this.by(-1)),
+      "#forward": () => this.move(this.by(1)),
       "#play": () => (this.timer ? this.pause() : this.play()),
       "#last": () => this.move("end"),
       "#until": () => this.runToMark(),
@@ -44,6 +46,16 @@ export class StepsView {
     const { size, scales } = this.runs[0].camera;
     const [width, height] = [size.width, size.height].map((side) => Math.floor((side - 10) / scales.least));
     return width > 0 && height > 0 ? { width, height } : undefined;
+  }
+
+  /**
+   * A move by steps or, while the machine is in view, by its transitions.
+   * @param {number} count It is negative for going back.
+   * @returns {Action}
+   */
+  by(count) {
+    if (this.machine.isOn && this.app.tabs.current === "steps") return count > 0 ? { advance: count } : { retreat: -count };
+    return count > 0 ? { forward: count } : { back: -count };
   }
 
   /** Has the picture folded again, if its pane has changed. */
@@ -66,11 +78,13 @@ export class StepsView {
     /** @param {number} factor */
     const zoom = (factor) => () => this.runs.forEach((run) => run.camera.zoom(factor));
     const action = new Map([
-      ["arrowright", () => this.move({ forward: shiftKey ? 10 : 1 })],
-      ["arrowleft", () => this.move({ back: shiftKey ? 10 : 1 })],
+      ["arrowright", () => this.move(this.by(shiftKey ? 10 : 1))],
+      ["arrowleft", () => this.move(this.by(shiftKey ? -10 : -1))],
       // A clicker for slides sends these.
-      ["pagedown", () => this.move({ forward: 1 })],
-      ["pageup", () => this.move({ back: 1 })],
+      ["pagedown", () => this.move(this.by(1))],
+      ["pageup", () => this.move(this.by(-1))],
+      ["m", () => this.machine.toggle()],
+      ["o", () => this.move(shiftKey ? "out" : "over")],
       ["t", toggleTheme],
       ["home", () => this.move({ goto: 0 })],
       ["end", () => this.move("end")],
@@ -110,6 +124,21 @@ export class StepsView {
   }
 
   /**
+   * Gives the second run an expression of its own, or the program's again. Both runs start afresh, to be compared.
+   * @param {string} text
+   */
+  setOther(text) {
+    const [first, second] = this.starts();
+    const expression = text.trim() || undefined;
+    if (!second || expression === second.expression) return;
+    this.queue.makeWay(0);
+    this.app.say("");
+    // Two expressions are compared under one strategy, until the person says otherwise.
+    this.app.work.runs = [first, { ...second, expression, strategy: second.expression ? second.strategy : first.strategy }];
+    this.move("show");
+  }
+
+  /**
    * @param {Action} action
    * @param {number} [byHand] The run in which the person has found this step, or chosen it.
    */
@@ -122,7 +151,7 @@ export class StepsView {
   /** @param {Position} position Where the first run is to stand. */
   jumpTo(position) {
     this.queue.makeWay(150);
-    this.app.work.runs = this.app.work.runs.with(0, position);
+    this.app.work.runs = this.app.work.runs.with(0, { ...position, machine: this.app.work.runs[0].machine });
     this.move({ goto: position.step });
   }
 
@@ -144,9 +173,10 @@ export class StepsView {
     try {
       const request = () => {
         this.makePanes(app.work.runs.length);
+        this.machine.show();
         const { room } = this;
         this.drawnFor = JSON.stringify(room);
-        return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room } });
+        return app.request({ step: { runs: app.work.runs, action, opened: this.runs.map((run) => run.opened), room, calls: this.machine.showsCalls } });
       };
       /** @type {StepReply} */
       const { frames, notice } = await this.queue.ask(request);
@@ -196,11 +226,12 @@ export class StepsView {
   show(frames, hasMoved) {
     this.makePanes(frames.length);
     this.pair.checked = frames.length > 1;
+    this.machine.show();
     this.setStale(false);
     frames.forEach((frame, index) => this.runs[index].show(frame));
-    const isAtStart = frames.every(({ step }) => step === 0);
+    const isAtStart = frames.every(({ step, machine }) => step === 0 && !machine?.moves);
     const isAtEnd = frames.every(({ end }) => end);
-    for (const [selector, isDisabled] of Object.entries({ "#first, #back": isAtStart, "#forward, #play, #last, #until": isAtEnd })) {
+    for (const [selector, isDisabled] of Object.entries({ "#first, #back": isAtStart, "#forward, #play, #last, #until, #next-step, #over, #out": isAtEnd })) {
       // They keep the focus, which a button that is really disabled would lose.
       document.querySelectorAll(selector).forEach((button) => button.setAttribute("aria-disabled", String(isDisabled)));
     }
@@ -236,9 +267,9 @@ export class StepsView {
    * @returns {Position[]}
    */
   starts(runs = this.app.work.runs) {
-    return runs.map(({ strategy, seed, choices }) => {
+    return runs.map(({ strategy, seed, choices, machine, expression }) => {
       const last = choices.findLast((choice) => "strategy" in choice);
-      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0 };
+      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0, ...(machine && { machine: { ...machine, moves: 0 } }), ...(expression && { expression }) };
     });
   }
 
@@ -252,7 +283,7 @@ export class StepsView {
 
   play() {
     const advance = () => {
-      if (this.queue.jobs.length === 0) this.act({ forward: 1 });
+      if (this.queue.jobs.length === 0) this.act(this.by(1));
       this.timer = setTimeout(advance, LIVE_BEAT);
     };
     select(document, "#play", HTMLElement).setAttribute("aria-label", "Pause");

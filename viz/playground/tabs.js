@@ -275,14 +275,19 @@ export class Tabs {
   }
 
   async comparison() {
+    const other = this.app.work.runs[1]?.expression;
     /** @type {ComparisonReply} */
-    const { rows, growth } = await this.ask("compare");
+    const { rows, others, growth } = await this.ask(other ? { compareWith: other } : "compare");
     // What the person has typed stays.
     if (field("#grow").value === this.suggested) {
       field("#grow").value = this.suggested = growth?.expression ?? "";
       if (growth) [field("#zero").value, field("#succ").value] = [growth.zero, growth.succ];
     }
-    return { nodes: [table(["strategy", "outcome", "steps", "allocated", "peak live", "result"], rows)] };
+    const headings = ["strategy", "outcome", "steps", "allocated", "peak live", "stack", "result"];
+    const [ours, theirs] = [table(headings, rows), table(headings, others)];
+    const heading = make("tr", [Object.assign(make("th", [other ?? ""]), { colSpan: headings.length })]);
+    if (others.length > 0) ours.append(heading, ...[...theirs.children].slice(1));
+    return { nodes: [ours] };
   }
 
   async analyses() {

@@ -24,9 +24,11 @@ export function isProgram(program) {
  */
 export function isWork(work) {
   /** @param {any} choice */
-  const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy));
+  const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy) || (isCount(choice.force) && isCount(choice.steps)));
   /** @param {any} run */
-  const isRun = (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice);
+  const isShown = ({ machine, expression = "" }) => isText(expression) && (machine === undefined || (isCount(machine?.moves) && typeof machine.keepsGarbage === "boolean"));
+  /** @param {any} run */
+  const isRun = (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice) && isShown(run);
   /** @param {any} place */
   const hasRuns = (place) => isList(place?.runs, 1, 2, isRun) && (place.ownSteps === undefined || isRun(place.ownSteps));
   /** @param {any} detour */

@@ -101,6 +101,11 @@ impl CheckedDocument {
         mains.get(self.document.main).or(mains.first()).ok_or_else(none)
     }
 
+    /// An expression to set beside the main one.
+    pub(super) fn other(&self, text: &str) -> OrRefusal<Term> {
+        Ok(self.program()?.with_main(Source::new("second expression", text))?.mains()[0].clone())
+    }
+
     /// Which of the editor's texts a span lies in, and where.
     pub(super) fn range(&self, sources: &SourceMap, span: Span) -> Option<TextRange> {
         Some(self.text_range(&self.project.locate(sources, span)?))

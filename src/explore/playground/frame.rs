@@ -74,6 +74,7 @@ pub(super) fn frame(
         strings: strings.into_vec(),
         closing: CLOSING,
         position,
+        calls: None,
     }
 }
 
@@ -85,6 +86,9 @@ fn nodes(snapshot: &Snapshot, mentioned: &Mentioned, checked: &CheckedDocument) 
         .map(|(redex, number)| (redex.id(), number))
         .filter(|(node, _)| mentioned.numbers.contains_key(node))
         .collect();
+    let is_wanted =
+        |(node, _): &(NodeId, usize)| term.graph.head(*node).has_receiver() && mentioned.numbers.contains_key(node);
+    let pending: HashMap<_, _> = term.graph.pre_order().into_iter().zip(0..).filter(is_wanted).collect();
     let node = |&node: &NodeId| {
         // An object does not remember where it was made, so it points at its class.
         let span = if let Head::New(class) = term.graph.head(node) {
@@ -96,6 +100,7 @@ fn nodes(snapshot: &Snapshot, mentioned: &Mentioned, checked: &CheckedDocument) 
             id: snapshot.ids[node.index()],
             range: checked.range(&term.scope.sources, span),
             redex: redexes.get(&node).copied(),
+            pending: pending.get(&node).copied(),
             step: term.step_at(node).map(|step| step.to_string()),
             is_next: snapshot.redex() == Some(node),
         }

@@ -4,6 +4,7 @@
 //! there. What is kept here is only a cache. So the page can stop work by killing whoever does it, and loses nothing.
 //! The requests are `Ask`, below, and the replies are in `replies.rs`. `viz/protocol.ts` is generated from both.
 
+mod debugging;
 mod document;
 mod editing;
 mod frame;
@@ -18,7 +19,9 @@ use serde::Deserialize;
 
 use self::{
     document::{CheckedDocument, Document},
-    replies::{Action, CastReply, ErrorReply, HelloReply, ListedExample, Position, Reply, SourceFile, StepReply},
+    replies::{
+        Action, CastReply, ErrorReply, HelloReply, ListedExample, LiveFrame, Position, Reply, SourceFile, StepReply,
+    },
     stepper::Stepper,
     tabs::{DerivationSearch, GrowthQuestion, PredicateQuestion},
 };
@@ -73,7 +76,7 @@ struct Request {
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "camelCase")]
 enum Ask {
     /// What the page needs once: the examples, the strategies, and the styles of pictures.
     Hello,
@@ -97,6 +100,13 @@ enum Ask {
     },
     Paths,
     Compare,
+    /// The same beside another expression.
+    CompareWith(String),
+    /// The heap profile of a run under its strategy, from step 0.
+    Memory {
+        run: Position,
+        room: Room,
+    },
     /// The claims about each method.
     Analyse,
     /// The dead code. It is asked for apart from the claims, which never take long.
@@ -127,6 +137,9 @@ struct StepRequest {
     /// The size of each run's pane. Without it, nothing is folded to fit.
     #[cfg_attr(test, ts(optional))]
     room: Option<Room>,
+    /// Whether the chains of calls are wanted.
+    #[serde(default)]
+    calls: bool,
 }
 
 /// How many runs stand side by side.
@@ -188,7 +201,11 @@ impl Playground {
             Ask::Approximate { depth } => Reply::Approximate(tabs::approximant(checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => cache.derive(question, from, style, limits)?,
             Ask::Paths => Reply::Paths(tabs::paths(checked.main()?, style)?),
-            Ask::Compare => Reply::Compare(tabs::comparison(checked.main()?, style, limits)),
+            Ask::Compare => Reply::Compare(tabs::comparison(checked.main()?, None, style, limits)),
+            Ask::CompareWith(other) => {
+                Reply::Compare(tabs::comparison(checked.main()?, checked.other(&other).ok().as_ref(), style, limits))
+            }
+            Ask::Memory { run, room } => Reply::Memory(debugging::memory(checked, &run, room, limits)?),
             Ask::Analyse => Reply::Analyse(tabs::analyses(checked, limits)?),
             Ask::Slice { depth } => Reply::Slice(tabs::slice(checked, depth, limits)),
             Ask::Grow(question) => Reply::Figure(tabs::growth(checked.program()?, &question, limits)?),
@@ -210,7 +227,7 @@ impl Cache {
     }
 
     fn step(&mut self, request: StepRequest, style: Style, limits: &Limits) -> OrRefusal<StepReply> {
-        let StepRequest { runs: positions, action, opened, room } = request;
+        let StepRequest { runs: positions, action, opened, room, calls } = request;
         if !(1..=MAX_RUNS).contains(&positions.len()) {
             return Err(Refusal(format!("there is room for one run or {MAX_RUNS}")));
         }
@@ -218,10 +235,16 @@ impl Cache {
         let mut notice = None;
         let mut known = std::mem::take(&mut self.steppers);
         for position in positions {
-            let stepper = match known.iter().position(|stepper| stepper.position == position) {
+            // While another expression has an error, its pane shows the program's.
+            let other = position.expression.as_ref().map(|text| self.checked.other(text)).transpose();
+            let other = other.unwrap_or_else(|Refusal(words)| {
+                notice = Some(format!("The second expression has an error, so this is the first again: {words}"));
+                None
+            });
+            let mut stepper = match known.iter().position(|stepper| stepper.position.is_at(&position)) {
                 Some(index) => known.remove(index),
                 None => {
-                    let mut stepper = Stepper::new(main, &position, limits)?;
+                    let mut stepper = Stepper::new(other.as_ref().unwrap_or(main), &position, limits)?;
                     let goal = if let Action::Goto(step) = action { step } else { position.step };
                     if let Err(Refusal(words)) = stepper.replay_until(goal, &position, limits, start) {
                         notice = Some(words);
@@ -229,17 +252,24 @@ impl Cache {
                     stepper
                 }
             };
+            stepper.show_machine(position.machine);
             self.steppers.push(stepper);
         }
         drop(known);
         let furthest = self.steppers.iter().map(|stepper| stepper.position.step).max().unwrap_or(0);
+        // A run that has ended waits for the other to come back to it.
+        let are_all_at_end = self.steppers.iter().all(Stepper::is_at_end);
+        let waits = |stepper: &Stepper| stepper.is_at_end() && (stepper.position.step < furthest || !are_all_at_end);
         let mut frames = Vec::new();
         for (index, stepper) in self.steppers.iter_mut().enumerate() {
-            if let Err(Refusal(words)) = stepper.act(&action, index, furthest, limits) {
+            let action = if matches!(action, Action::Retreat(_)) && waits(stepper) { &Action::Show } else { &action };
+            if let Err(Refusal(words)) = stepper.act(action, index, furthest, limits) {
                 notice = Some(words);
             }
+            notice = notice.or_else(|| stepper.why_no_machine());
             let opened = opened.get(index).map_or(&[][..], Vec::as_slice);
-            frames.push(stepper.frame(&self.checked, room, opened, style));
+            let calls = debugging::calls(&stepper.reduction, &self.checked, calls, limits);
+            frames.push(LiveFrame { calls, ..stepper.frame(&self.checked, room, opened, style) });
         }
         Ok(StepReply { frames, notice })
     }

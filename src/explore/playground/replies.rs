@@ -24,6 +24,7 @@ pub(super) enum Reply {
     Derive(DerivationReply),
     NeedsCast(CastReply),
     Figure(FigureReply),
+    Memory(MemoryReply),
     Compare(ComparisonReply),
     Analyse(AnalysesReply),
     Slice(SliceReply),
@@ -201,6 +202,23 @@ pub(super) struct Position {
     /// In the order of their steps.
     pub(super) choices: Vec<Choice>,
     pub(super) step: u64,
+    /// If the machine is shown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub(super) machine: Option<MachineView>,
+    /// A second run may have its own, in the place of the program's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub(super) expression: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct MachineView {
+    /// How many transitions have been made since the step.
+    pub(super) moves: u64,
+    pub(super) keeps_garbage: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -211,6 +229,12 @@ pub(super) enum Choice {
     Redex {
         at: u64,
         redex: usize,
+    },
+    /// From step `at`, this one of all the term's nodes, counted in the same way, was evaluated for so many steps.
+    Force {
+        at: u64,
+        force: usize,
+        steps: u64,
     },
     Strategy {
         at: u64,
@@ -227,8 +251,18 @@ pub(super) enum Action {
     Forward(u64),
     /// From the run that is furthest on, so that one which has ended waits for the other.
     Back(u64),
+    /// These two count the machine's transitions.
+    Advance(u64),
+    Retreat(u64),
     Goto(u64),
     End,
+    Over,
+    Out,
+    Collect,
+    Force {
+        run: usize,
+        node: usize,
+    },
     Until(Vec<String>),
     Contract {
         run: usize,
@@ -269,6 +303,31 @@ pub(super) struct LiveFrame {
     pub(super) strings: Vec<String>,
     pub(super) closing: &'static str,
     pub(super) position: Position,
+    /// The chain of calls, if it was asked for or the run is stuck.
+    pub(super) calls: Option<Vec<CallLine>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct CallLine {
+    pub(super) text: String,
+    pub(super) range: Option<TextRange>,
+    pub(super) is_heading: bool,
+}
+
+/// A heap profile. Its steps lie evenly from `left` to `right`.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct MemoryReply {
+    pub(super) svg: String,
+    pub(super) left: f64,
+    pub(super) right: f64,
+    pub(super) steps: u64,
+    /// The step at which the heap is fullest.
+    pub(super) peak: u64,
+    /// Why it does not reach the end of the run.
+    pub(super) notice: Option<String>,
 }
 
 /// A box, or a value in one of its ports.
@@ -300,6 +359,8 @@ pub(super) struct TermNode {
     pub(super) range: Option<TextRange>,
     /// Its number among the term's redexes.
     pub(super) redex: Option<usize>,
+    /// If it is an access, assignment, call or cast, its number among all the nodes.
+    pub(super) pending: Option<usize>,
     pub(super) step: Option<String>,
     pub(super) is_next: bool,
 }
@@ -361,6 +422,8 @@ pub(super) struct FigureReply {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct ComparisonReply {
     pub(super) rows: Vec<ComparisonRow>,
+    /// The same for the other expression, if there is one.
+    pub(super) others: Vec<ComparisonRow>,
     pub(super) growth: Option<GrowthSuggestion>,
 }
 
@@ -371,6 +434,7 @@ json_array! {
         pub(super) steps: String,
         pub(super) allocated: String,
         pub(super) peak: String,
+        pub(super) stack: String,
         pub(super) result: String,
     }
 }

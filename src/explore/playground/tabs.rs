@@ -218,19 +218,21 @@ pub(super) fn paths(main: &Term, style: Style) -> OrRefusal<PathsReply> {
     })
 }
 
-pub(super) fn comparison(main: &Term, style: Style, limits: &Limits) -> ComparisonReply {
+pub(super) fn comparison(main: &Term, other: Option<&Term>, style: Style, limits: &Limits) -> ComparisonReply {
     let limits = limits.clone().time(limits.time.map_or(RUN_TIME, |time| time.min(RUN_TIME)));
     let row = |Run { strategy, status, stats, result, .. }: Run| {
         let (outcome, sign) = match status {
             Status::Limit(limit) => (format!("limit: {limit}"), "⊒ "),
             _ => (status.to_string(), ""),
         };
-        let [steps, allocated, peak] = [stats.steps, stats.allocated, stats.peak_live].map(grouped);
+        let [steps, allocated] = [stats.steps, stats.allocated].map(grouped);
+        let at_least = |count| format!("{}{}", if stats.are_peaks_exact { "" } else { "≥ " }, grouped(count));
+        let (peak, stack) = (at_least(stats.peak_live), stats.peak_stack.map_or("-".into(), at_least));
         let result = format!("{sign}{}", result.show(style.max_nodes(12)));
-        ComparisonRow { strategy: strategy.name(), outcome, steps, allocated, peak, result }
+        ComparisonRow { strategy: strategy.name(), outcome, steps, allocated, peak, stack, result }
     };
-    let runs = Run::compare(main, &options_for(strategies(main)), &limits);
-    ComparisonReply { rows: runs.into_iter().map(row).collect(), growth: suggestion(main) }
+    let rows = |term: &Term| Run::compare(term, &options_for(strategies(term)), &limits).into_iter().map(row).collect();
+    ComparisonReply { rows: rows(main), others: other.map(rows).unwrap_or_default(), growth: suggestion(main) }
 }
 
 /// A way to grow the first input that looks like a number or a list: an object with an operand of its own class.
@@ -286,7 +288,15 @@ pub(super) struct GrowthQuestion {
 
 pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limits) -> OrRefusal<FigureReply> {
     let mut growth = Growth::new(Source::new("growth", &question.expression), &question.zero, &question.succ)?;
-    let (mut options, start) = (options_for(Strategy::ALL), Instant::now());
+    let measure = match question.measure.as_str() {
+        "allocated" => Measure::Allocated,
+        "peak-live" => Measure::PeakLive,
+        _ => Measure::Steps,
+    };
+    // Exact peaks take far longer than the runs do.
+    let measured =
+        |options: Options| if measure == Measure::PeakLive { options } else { options.measure_peak_up_to(0) };
+    let (mut options, start) = (Vec::from_iter(options_for(Strategy::ALL).into_iter().map(measured)), Instant::now());
     let stride = question.largest.div_ceil(MAX_SIZES).clamp(1, u32::MAX.into()) as usize;
     for size in (1..=question.largest).step_by(stride) {
         if options.is_empty() || limits.expired(start).is_some() {
@@ -299,10 +309,5 @@ pub(super) fn growth(program: &Program, question: &GrowthQuestion, limits: &Limi
         let has_ended = |run: &&Run| !matches!(run.status, Status::Limit(_));
         options.retain(|option| runs.iter().filter(has_ended).any(|run| run.strategy == option.strategy));
     }
-    let measure = match question.measure.as_str() {
-        "allocated" => Measure::Allocated,
-        "peak-live" => Measure::PeakLive,
-        _ => Measure::Steps,
-    };
     Ok(FigureReply { svg: growth.plot_within(measure, question.room) })
 }
