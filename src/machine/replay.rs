@@ -56,9 +56,9 @@ impl<'a> Replay<'a> {
         if !self.machine.make_room(self.limits.memory) {
             return Err(Limit::Memory);
         }
-        let cells = self.machine.heap.len();
+        let made = self.machine.heap.made;
         self.machine.make(Transition::Step(redex));
-        _ = self.deadline.spend(self.machine.heap.len() - cells);
+        _ = self.deadline.spend(self.machine.heap.made.wrapping_sub(made));
         if self.machine.heap.step.is_multiple_of(super::STEPS_BETWEEN_LOOKS) {
             self.limits.report(self.machine.heap.step, self.machine.heap.bytes as u64);
         }

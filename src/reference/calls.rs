@@ -60,15 +60,18 @@ impl CallTree {
 }
 
 impl Heap {
-    /// Counts a step at `redex`, which runs `method` if it is a call, and notes who builds its nodes.
-    pub(super) fn begin_step(&mut self, redex: Address, method: Option<&Method>) {
-        self.step += 1;
-        self.builder = self[redex].built_by;
-        let (Some(method), place) = (method, self[redex].place) else { return };
+    /// Counts a step at `redex`. Unless that is a call, its nodes have the redex's builder.
+    pub(super) fn begin_step(&mut self, redex: Address) {
+        (self.step, self.place, self.builder) = (self.step + 1, self[redex].place, self[redex].built_by);
+    }
+
+    /// Notes that the step is a call of `method`, whose body is about to be built.
+    pub(super) fn begin_body(&mut self, method: &Method) {
         self.builder.method = Some(method.id);
         if let Some(calls) = &mut self.calls {
-            self.builder.call = calls.add(place, self.builder.call);
+            self.builder.call = calls.add(self.place, self.builder.call);
             self.bytes += size_of::<Call>();
+            self.waste += size_of::<Call>();
         }
     }
 

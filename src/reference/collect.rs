@@ -1,4 +1,4 @@
-//! Cheney's copying collector.
+//! Cheney's copying collector. Counting edges frees the nodes that die, but not the indirections that shared redexes leave.
 //!
 //! All that can be reached from the root moves to a new heap, breadth first, and the garbage stays behind. The new heap is its own
 //! queue: the nodes at its end are those whose operands have not been moved yet. No indirection survives.
@@ -8,8 +8,8 @@ use super::{
     heap::{Address, Cell, Heap},
 };
 
-/// A heap of fewer bytes is not worth collecting.
-const SMALL_HEAP: usize = 256 << 10;
+/// Fewer bytes are not worth a collection.
+const LITTLE_WASTE: usize = 64 << 10;
 
 impl ReferenceMachine {
     /// The stack is a path from the root, so the root is all that must be kept, and the path is found again afterwards.
@@ -20,14 +20,14 @@ impl ReferenceMachine {
         self.refocus(way);
     }
 
-    /// Collects if the heap has doubled since the last time, which keeps the cost in proportion to the steps. Says whether the
-    /// machine can go on within `memory` bytes, of which the next collection needs its share.
+    /// Collects if half of the heap may be waste, which keeps the cost in proportion to the steps. Says whether the machine
+    /// can go on within `memory` bytes, of which the next collection needs its share.
+    #[inline]
     pub(crate) fn make_room(&mut self, memory: u64) -> bool {
-        if self.heap.bytes <= SMALL_HEAP.max(2 * self.heap.kept_bytes) && 3 * self.heap.bytes as u64 <= memory {
-            return true;
+        if self.heap.waste > LITTLE_WASTE.max(self.heap.bytes / 2) {
+            self.collect();
         }
-        self.collect();
-        4 * self.heap.bytes as u64 <= memory
+        (self.heap.bytes + self.heap.bytes / 2 + size_of_val(&self.stack[..])) as u64 <= memory
     }
 }
 
@@ -35,18 +35,17 @@ impl Heap {
     /// Gives the root's new address.
     fn keep_only(&mut self, root: Address) -> Address {
         let mut old = Heap { cells: std::mem::take(&mut self.cells), ..Heap::default() };
-        self.cells.reserve_exact(old.len());
-        self.bytes = 0;
+        self.cells.reserve_exact(self.population.live as usize);
+        (self.bytes, self.waste, self.free) = (0, 0, Vec::new());
         let (root, mut next) = (self.evacuate(&mut old, root), Address(0));
         while next.index() < self.len() {
             for index in 0..self[next].operands.len() {
                 self[next].operands[index] = self.evacuate(&mut old, self[next].operands[index]);
             }
-            self.bytes += self[next].bytes();
+            self.bytes += self.cells[next.index()].bytes();
             next.0 += 1;
         }
         self.prune_calls();
-        self.kept_bytes = self.bytes;
         root
     }
 

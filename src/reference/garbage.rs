@@ -1,10 +1,10 @@
 //! Which nodes are garbage, after every step.
 //!
 //! The graph has no cycle, so a node can be reached from the root just as long as an edge leads to it from a node that can.
-//! Each node counts those edges. When its count falls to zero it is garbage, and its own edges no longer count. It stays in
-//! its cell until the next collection.
+//! Each node counts those edges. When its count falls to zero it is garbage, and its own edges no longer count. Its cell
+//! is then free for a later step's nodes.
 
-use super::heap::{Address, Heap, Operands};
+use super::heap::{Address, Heap};
 use crate::{
     program::table::MethodId,
     term::{graph::Head, names::ClassId},
@@ -43,11 +43,13 @@ pub(crate) struct Population {
 }
 
 impl Population {
+    #[inline]
     pub(crate) fn add(&mut self, group: Group) {
         self.live += 1;
         *self.count(group) += 1;
     }
 
+    #[inline]
     pub(crate) fn remove(&mut self, group: Group) {
         self.live -= 1;
         *self.count(group) -= 1;
@@ -82,25 +84,21 @@ impl Population {
 }
 
 impl Heap {
-    /// Counts a new edge to a node.
-    pub(super) fn retain(&mut self, node: Address) {
-        let node = self.follow(node);
-        self[node].uses += 1;
-    }
-
     /// Takes a node out of the graph, and with it all that nothing else leads to.
     pub(super) fn discard(&mut self, node: Address) {
-        let mut dying = Operands::from_slice(&[node]);
-        while let Some(node) = dying.pop() {
+        // Those that die join the list of free cells, and are then looked at in their turn.
+        let (mut dying, mut next) = (Some(node), self.free.len());
+        while let Some(node) = dying {
             self.population.remove(self[node].group());
             for index in 0..self[node].operands.len() {
                 let operand = self.follow(self[node].operands[index]);
                 self[operand].uses -= 1;
                 if self[operand].uses == 0 {
-                    dying.push(operand);
+                    self.free.push(operand);
                     self.died.iter_mut().for_each(|died| died.push(operand));
                 }
             }
+            (dying, next) = (self.free.get(next).copied(), next + 1);
         }
     }
 }

@@ -9,14 +9,25 @@ use super::{
     garbage::{Group, Population},
 };
 use crate::{
-    program::table::ClassTable,
-    rules::{Reducibility, Store},
+    program::table::{ClassTable, Method},
+    rules::{self, Reducibility, Store},
     syntax::source::Span,
     term::graph::Head,
 };
 
-/// Few nodes have more than four, so most need no memory of their own.
-pub(super) type Operands = SmallVec<[Address; 4]>;
+/// Few nodes have more, so most need no memory of their own.
+const INLINE_OPERANDS: usize = 4;
+pub(super) type Operands = SmallVec<[Address; INLINE_OPERANDS]>;
+
+/// Operands from their number and a function. Filling a whole array is far quicker than copying a few.
+#[inline(always)]
+fn operands_from(count: usize, mut operand: impl FnMut(usize) -> Address) -> Operands {
+    if count > INLINE_OPERANDS {
+        return (0..count).map(operand).collect();
+    }
+    let mut place = |index| if index < count { operand(index) } else { Address(0) };
+    Operands::from_buf_and_len([place(0), place(1), place(2), place(3)], count)
+}
 
 /// Where a node is. Only the collector changes that.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,10 +62,6 @@ impl Node {
     pub(super) fn group(&self) -> Group {
         Group::of(self.head, self.built_by.method)
     }
-
-    pub(super) fn bytes(&self) -> usize {
-        size_of::<Cell>() + if self.operands.spilled() { size_of_val(&self.operands[..]) } else { 0 }
-    }
 }
 
 #[derive(Clone)]
@@ -66,6 +73,15 @@ pub(super) enum Cell {
     Moved(Address),
 }
 
+impl Cell {
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Cell::Node(node) if node.operands.spilled() => size_of::<Cell>() + size_of_val(&node.operands[..]),
+            Cell::Node(_) | Cell::Indirection(_) | Cell::Moved(_) => size_of::<Cell>(),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Heap {
     pub(super) cells: Vec<Cell>,
@@ -73,16 +89,21 @@ pub(crate) struct Heap {
     pub(crate) step: u64,
     /// How many ids have been given out.
     pub(crate) ids: u64,
-    /// Who builds the nodes of that step.
+    /// Where its redex is written, and who builds its nodes.
+    pub(super) place: Span,
     pub(super) builder: Builder,
     /// The calls that have built nodes, if somebody wants to know.
     pub(crate) calls: Option<CallTree>,
     pub(crate) population: Population,
-    /// The nodes that have died, if somebody wants to show them. They can be read until the next collection.
+    /// The nodes that have died, if somebody wants to show them. They can be read until the next step.
     pub(crate) died: Option<Vec<Address>>,
-    /// What the cells take, garbage included, and what the last collection kept.
+    /// The cells that nothing leads to, which new nodes can have.
+    pub(super) free: Vec<Address>,
+    /// What the cells and the calls take, and how much of that only a collection could give back.
     pub(crate) bytes: usize,
-    pub(super) kept_bytes: usize,
+    pub(super) waste: usize,
+    /// The nodes and edges that it has made, as a measure of work.
+    pub(crate) made: usize,
 }
 
 impl Heap {
@@ -91,23 +112,50 @@ impl Heap {
         self.cells.len()
     }
 
+    #[inline(always)]
     fn add(&mut self, node: Node) -> Address {
-        node.operands.iter().for_each(|&operand| self.retain(operand));
         self.population.add(node.group());
-        self.bytes += node.bytes();
-        self.cells.push(Cell::Node(node));
-        Address(u32::try_from(self.cells.len() - 1).expect("the limit on memory comes before the last address"))
+        self.made = self.made.wrapping_add(1 + node.operands.len());
+        let address = self.free.pop().unwrap_or_else(|| self.grow());
+        self.overwrite(address, Cell::Node(node));
+        address
     }
 
-    /// Overwrites a redex with its result, so that all who share it see that.
+    fn grow(&mut self) -> Address {
+        let address =
+            Address(u32::try_from(self.cells.len()).expect("the limit on memory comes before the last address"));
+        self.cells.push(Cell::Indirection(address));
+        self.bytes += size_of::<Cell>();
+        address
+    }
+
+    #[inline(always)]
+    fn overwrite(&mut self, address: Address, cell: Cell) {
+        self.bytes = self.bytes + cell.bytes() - self.cells[address.index()].bytes();
+        self.cells[address.index()] = cell;
+    }
+
+    /// Overwrites a redex with its result, so that all who share it see that. One of them has been told already, so if there
+    /// is no other, the cell is free.
     pub(super) fn update(&mut self, redex: Address, result: Address) {
-        self[result].uses += self[redex].uses;
+        let uses = self[redex].uses;
+        self[result].uses += uses;
         self.discard(redex);
-        self.cells[redex.index()] = Cell::Indirection(result);
+        self.overwrite(redex, Cell::Indirection(result));
+        if uses == 1 {
+            self.free.push(redex);
+        } else {
+            self.waste += size_of::<Cell>();
+        }
     }
 
     /// What the node at `address` has become. Each indirection on the way is left pointing straight there.
-    pub(crate) fn follow(&mut self, mut address: Address) -> Address {
+    #[inline]
+    pub(crate) fn follow(&mut self, address: Address) -> Address {
+        if let Cell::Node(_) = self.cells[address.index()] { address } else { self.follow_chain(address) }
+    }
+
+    fn follow_chain(&mut self, mut address: Address) -> Address {
         let mut end = address;
         while let Cell::Indirection(next) = self.cells[end.index()] {
             end = next;
@@ -119,10 +167,12 @@ impl Heap {
     }
 
     /// What a node's operands have become.
+    #[inline(always)]
     pub(super) fn operands(&mut self, node: Address) -> Operands {
-        (0..self[node].operands.len()).map(|index| self.operand(node, index)).collect()
+        operands_from(self[node].operands.len(), |index| self.operand(node, index))
     }
 
+    #[inline]
     pub(crate) fn reducibility(&mut self, table: &ClassTable, node: Address) -> Reducibility {
         if !self[node].head.has_receiver() {
             return Reducibility::Inert;
@@ -146,7 +196,9 @@ impl Heap {
     /// Gives `parent` a copy of a shared operand, which is its own. The operand's operands are then shared.
     pub(super) fn copy_operand(&mut self, parent: Address, index: usize) -> Address {
         let shared = self.operand(parent, index);
-        let copy = self.add(Node { id: None, uses: 1, ..self[shared].clone() });
+        let operands = self.operands(shared);
+        operands.iter().for_each(|&operand| self[operand].uses += 1);
+        let copy = self.add(Node { operands, id: None, uses: 1, ..self[shared] });
         self[shared].uses -= 1;
         self[parent].operands[index] = copy;
         copy
@@ -156,31 +208,29 @@ impl Heap {
 impl Store for Heap {
     type Node = Address;
 
+    #[inline]
     fn operand(&mut self, node: Address, index: usize) -> Address {
         self.follow(self[node].operands[index])
     }
 
+    #[inline]
     fn build(&mut self, head: Head, place: Span, operands: &[Address]) -> Address {
-        let (operands, built_by) = (Operands::from_slice(operands), self.builder);
-        let node = self.add(Node {
-            head,
-            operands,
-            place,
-            built_by,
-            uses: 0,
-            id: None,
-            is_normal: false,
-            finished_operands: 0,
-        });
         // A value that is written out, such as `new Succ(new Zero())`, need never be entered.
-        self[node].is_normal = !head.has_receiver() && self.first_unfinished_operand(node).is_none();
-        node
+        let is_normal = !head.has_receiver() && operands.iter().all(|&operand| self[operand].is_normal);
+        operands.iter().for_each(|&operand| self[operand].uses += 1);
+        let (operands, built_by) = (operands_from(operands.len(), |index| operands[index]), self.builder);
+        self.add(Node { head, operands, place, built_by, uses: 0, id: None, is_normal, finished_operands: 0 })
     }
 
     fn with_operand(&mut self, node: Address, index: usize, operand: Address) -> Address {
         let mut operands = self.operands(node);
         operands[index] = operand;
         self.build(self[node].head, self[node].place, &operands)
+    }
+
+    fn body(&mut self, method: &Method, values: &[Address]) -> Address {
+        self.begin_body(method);
+        rules::substitute(self, &method.body, values)[method.body.root().index()]
     }
 }
 
@@ -189,6 +239,7 @@ const NOT_FOLLOWED: &str = "an indirection is followed before its node is read";
 impl Index<Address> for Heap {
     type Output = Node;
 
+    #[inline]
     fn index(&self, address: Address) -> &Node {
         let Cell::Node(node) = &self.cells[address.index()] else { unreachable!("{NOT_FOLLOWED}") };
         node
@@ -196,6 +247,7 @@ impl Index<Address> for Heap {
 }
 
 impl IndexMut<Address> for Heap {
+    #[inline]
     fn index_mut(&mut self, address: Address) -> &mut Node {
         let Cell::Node(node) = &mut self.cells[address.index()] else { unreachable!("{NOT_FOLLOWED}") };
         node

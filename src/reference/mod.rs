@@ -18,8 +18,8 @@
 //! | invoke | `new Pair(□, b)` | `new A()` |
 //! | return | | `new Pair(new A(), b)` |
 //!
-//! This file is the whole machine, and `heap.rs` has its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` takes
-//! them out. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
+//! This file is the whole machine, and `heap.rs` has its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` tidies
+//! up. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
 //! [`Graph`](crate::term::graph::Graph). The fast engine in `machine/` takes the same steps.
 
 mod calls;
@@ -81,6 +81,7 @@ impl ReferenceMachine {
     }
 
     /// What the machine does next, unless it has finished. This function is the strategy.
+    #[inline]
     pub(crate) fn next_transition(&mut self) -> Option<Transition> {
         let reducibility = self.heap.reducibility(&self.table, self.focus);
         if !self.evaluation.is_strict() {
@@ -110,6 +111,7 @@ impl ReferenceMachine {
     }
 
     /// Makes the transition that [`Self::next_transition`] gave.
+    #[inline]
     pub(crate) fn make(&mut self, transition: Transition) {
         match transition {
             Transition::Unwind => self.unwind(),
@@ -145,9 +147,12 @@ impl ReferenceMachine {
     /// The result takes the redex's place under the same frames. So a tail call does not grow the stack.
     fn step(&mut self, redex: Redex) {
         self.isolate_focus();
-        self.heap.begin_step(self.focus, redex.method(&self.table));
+        self.heap.begin_step(self.focus);
         let operands = self.heap.operands(self.focus);
         let result = rules::contract(&self.table, &mut self.heap, redex, &operands);
+        if let Some(frame) = self.stack.last() {
+            self.heap[frame.node].operands[frame.hole] = result;
+        }
         self.heap.update(self.focus, result);
         self.focus = result;
         self.unshared = self.unshared.min(self.stack.len());

@@ -35,9 +35,8 @@ impl Heap {
         });
         addresses.iter().zip(ids).for_each(|(&node, &id)| heap[node].id = Some(id));
         let root = addresses[graph.root().index()];
-        heap.retain(root);
+        heap[root].uses = 1;
         heap.give_ids(root);
-        heap.kept_bytes = heap.bytes;
         (heap, root)
     }
 

@@ -17,6 +17,8 @@ pub(crate) mod step;
 mod stores;
 pub(crate) mod stuck;
 
+use smallvec::SmallVec;
+
 use crate::{
     program::table::{ClassTable, Method},
     syntax::source::Span,
@@ -133,13 +135,13 @@ pub(crate) fn contract<S: Store>(table: &ClassTable, store: &mut S, redex: Redex
 ///
 /// A value is not copied, however often its variable is used. All the sharing in a graph comes from here.
 pub(crate) fn substitute<S: Store>(store: &mut S, expression: &Graph, values: &[S::Node]) -> Vec<S::Node> {
-    let mut operands = Vec::new();
+    let mut operands = SmallVec::<[S::Node; 8]>::new();
     expression.bottom_up(|node, built: &[S::Node]| {
         if let Head::Var(variable) = expression.head(node) {
             return values[variable as usize];
         }
         operands.clear();
-        operands.extend(expression.operands(node).iter().map(|operand| built[operand.index()]));
+        expression.operands(node).iter().for_each(|operand| operands.push(built[operand.index()]));
         store.build(expression.head(node), expression.span(node), &operands)
     })
 }

@@ -90,9 +90,16 @@ fn counting_that_runs_out_of_memory_does_not_change_the_outcome() {
     let path = folder.path().join("leak.csv");
     let (expression, path) = (leak(16, "lazily"), path.to_str().unwrap());
     let output =
-        pfj(&["run", "--example", "leak", "-e", &expression, "--json", "--max-memory", "8M", "--heap-profile", path]);
+        pfj(&["run", "--example", "leak", "-e", &expression, "--json", "--max-memory", "6M", "--heap-profile", path]);
     assert_eq!((output.code, &output.json()["peaks_exact"]), (0, &json!(false)));
     assert!(output.err.contains("the heap profile reached a limit first"), "{}", output.err);
+}
+
+#[test]
+fn a_peak_that_is_too_large_to_count_is_still_within_a_tenth() {
+    let term = Example::named("leak").unwrap().program().term(&leak(17, "lazily")).unwrap();
+    let stats = measured(&term, Options::default().measure_peak(true), &Limits::default().memory(8 << 20)).stats();
+    assert!(!stats.are_peaks_exact && (118_000..131_100).contains(&stats.peak_live), "{stats:?}");
 }
 
 #[test]

@@ -106,7 +106,7 @@ test("over, out and force move as in the REPL, and the sequence lists the forced
   assert.deepEqual([await term(page), await state(page)], ["Done.lazily(Off)", "step 2"]);
   await act(page, "reload");
   await act(page, "click", "[data-tab=sequence]");
-  assert.match(await text(page, "#sequence .answer"), /Off\.toggle.*Done\.lazily\(On\.toggle\(\)\).*On\.toggle.*Done\.lazily\(Off\)/s);
+  assert.match(await text(page, "#sequence .answer"), /1 →Done\.lazily\(On\.toggle\(\)\)invoke Off\.toggle2 →Done\.lazily\(Off\)invoke On\.toggle/);
   await act(page, "click", "[data-tab=steps]");
   await act(page, "click", "#back");
   assert.equal(await term(page), "Done.lazily(On.toggle())");
@@ -129,7 +129,7 @@ test("a click on the plot of the memory goes to that step", async (t) => {
   assert.ok(Math.abs(Number((await state(page)).replace(/\D/g, "")) - 1000) < 10, await state(page));
   await act(page, "click", "#show-memory");
   await act(page, "click", "#memory .plots button");
-  assert.match(await state(page), /^step 1,5\d\d$/);
+  assert.match(await state(page), /^step 1,[45]\d\d$/);
 });
 
 test("the second run takes an expression of its own, even one with an error, and Compare lists both", async (t) => {

@@ -5,9 +5,10 @@
 //! time is its own. A scheduler's nodes are plain, and are counted as it goes.
 //!
 //! That is too slow for a long run. There the collector takes samples, ever more seldom, and the peaks are lower bounds. When
-//! it does so depends only on the steps and the counts so far, so every engine finds the same ones.
+//! it does so depends only on the steps and the counts so far, so every engine finds the same ones. If a shorter run has too
+//! many nodes to count, the fast engine takes it again with many more samples.
 
-use std::time::Duration;
+use std::{ops::RangeInclusive, time::Duration};
 
 use super::{
     edges::EdgeCounts,
@@ -70,6 +71,8 @@ pub(in crate::machine) struct Census {
     /// The step at which to take the next sample.
     pub(in crate::machine) due: u64,
     sampled: Peaks,
+    /// The step up to which there are many samples.
+    resampled: u64,
     counter: Counter,
     tally: Tally,
     /// The longest run that is counted exactly.
@@ -88,7 +91,7 @@ impl Census {
             Counter::Edges(edges)
         });
         let sampled = Peaks { live: machine.origin.graph.len() as u64, stack: 0 };
-        Some(Census { due: 1, sampled, counter, tally, most_steps })
+        Some(Census { due: 1, sampled, resampled: 0, counter, tally, most_steps })
     }
 
     /// Writes the peaks into `stats`.
@@ -133,6 +136,23 @@ fn follow(mut replay: Replay, tally: &mut Tally, last: u64, stops_at_head: bool)
     }
 }
 
+/// A heap that grows steadily gains less than a tenth up to this step.
+fn next_sample(step: u64) -> u64 {
+    step + 1 + step / 16
+}
+
+/// The peaks of many samples from some `steps` of a fresh machine, as far as the limits allow.
+fn resample(mut machine: Machine, steps: RangeInclusive<u64>, limits: &Limits, start: Instant) -> Peaks {
+    let early = std::iter::successors(Some(*steps.start()), |&step| Some(next_sample(step)));
+    for step in early.take_while(|step| step < steps.end()).chain([*steps.end()]) {
+        let status = machine.run(&limits.remaining(start).steps(step - machine.steps()));
+        if status != Status::Limit(Limit::Steps) || limits.expired(start).is_some() || machine.take_sample().is_err() {
+            break;
+        }
+    }
+    machine.census.map(|census| census.sampled).unwrap_or_default()
+}
+
 impl Machine {
     /// Has the collector count the live nodes now.
     pub(in crate::machine) fn take_sample(&mut self) -> Result<(), OutOfMemory> {
@@ -173,6 +193,19 @@ impl Machine {
         };
         if !can_go_on {
             census.give_up();
+        }
+        let lacks_memory = matches!(census.counter, Counter::GivenUp) && last <= census.most_steps;
+        if lacks_memory && status.is_some() && census.tally.recorder.is_none() {
+            let first = census.resampled.max(census.tally.step.unwrap_or(0));
+            if last > next_sample(first) {
+                let peaks = resample(
+                    Machine::new(&self.origin, self.options.measure_peak_up_to(0)),
+                    first..=last,
+                    &spare,
+                    start,
+                );
+                (census.sampled, census.resampled) = (census.sampled.max(peaks), last);
+            }
         }
         begun.elapsed()
     }
