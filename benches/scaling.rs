@@ -97,6 +97,35 @@ fn strategies() {
     }
 }
 
+fn heap_profiles(folder: &Path) {
+    println!(
+        "\n| program | `lazy`, seconds | MiB | `name`, seconds | MiB | `strict`, seconds | MiB |\n|---{}|",
+        "|--:".repeat(6)
+    );
+    for name in SIX {
+        print!("| {name} |");
+        for strategy in ["lazy", "name", "strict"] {
+            let run = |_| {
+                let arguments = [
+                    "run",
+                    "-s",
+                    strategy,
+                    "--max-steps=1e7",
+                    &format!("benches/programs/{name}.pfj"),
+                    "--heap-profile",
+                ];
+                let run =
+                    measure(Command::new(BINARY).args(arguments).arg(folder.join("profile.svg")).stderr(Stdio::null()));
+                assert_eq!(run.code, 4, "{arguments:?}");
+                run
+            };
+            let runs = [(); 3].map(run);
+            print!(" {:.1} | {:.0} |", median(runs.iter().map(|run| run.seconds)), runs[0].mebibytes);
+        }
+        println!();
+    }
+}
+
 fn derivations() {
     println!(
         "\n| expression | steps of `lazy` | system | steps of the search | seconds | MiB |\n|---|--:|---|--:|--:|--:|"
@@ -237,6 +266,9 @@ fn main() {
     }
     if is_chosen("strategies") {
         strategies();
+    }
+    if is_chosen("heap-profiles") {
+        heap_profiles(folder);
     }
     if is_chosen("derivations") {
         derivations();
