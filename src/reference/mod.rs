@@ -18,7 +18,7 @@
 //! | invoke | `new Pair(□, b)` | `new A()` |
 //! | return | | `new Pair(new A(), b)` |
 //!
-//! This file is the whole machine, and `heap.rs` has its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` tidies
+//! This file has the machine's transitions, and `heap.rs` its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` tidies
 //! up. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
 //! [`Graph`](crate::term::graph::Graph). The fast engine in `machine/` takes the same steps.
 
@@ -50,7 +50,8 @@ pub(crate) struct ReferenceMachine {
     pub(crate) heap: Heap,
     focus: Address,
     stack: Vec<Frame>,
-    /// How many nodes of the path, from the root on, are known to be shared with no other part of the term.
+    /// How many nodes of the path, from the root on, are known to be shared with no other part of the term. It only saves
+    /// [`Self::isolate_focus`] from walking the whole path at each step.
     unshared: usize,
 }
 
@@ -150,6 +151,7 @@ impl ReferenceMachine {
         self.heap.begin_step(self.focus);
         let operands = self.heap.operands(self.focus);
         let result = rules::contract(&self.table, &mut self.heap, redex, &operands);
+        // The frame on top need not wait for an indirection to tell it.
         if let Some(frame) = self.stack.last() {
             self.heap[frame.node].operands[frame.hole] = result;
         }

@@ -127,6 +127,7 @@ pub(crate) fn contract<S: Store>(table: &ClassTable, store: &mut S, redex: Redex
             let method = store.method(table, class, name);
             store.body(method, operands)
         }
+        // A cast gives its operand. Whatever is done to Ω gives Ω, which is the receiver too.
         Redex::Cast | Redex::Omega => receiver,
     }
 }
