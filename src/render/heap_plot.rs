@@ -10,7 +10,7 @@ use super::{
 use crate::{
     machine::{HeapProfile, Sample},
     reference::Group,
-    words::{clipped, counted},
+    words::{clipped, counted, grouped},
 };
 
 const USUAL_SIZE: Room = Room { width: 860.0, height: 500.0 };
@@ -126,13 +126,10 @@ impl HeapProfile {
         let last = self.steps().max(1) as f64;
         let across = Axis::with_ticks(0.0, last, 1.0, (right - left) / 90.0).ending_at(last);
 
+        let part = (self.steps() < self.run_steps).then(|| format!("the first {} of ", grouped(self.steps())));
+        let title = format!("memory over {}{}", part.unwrap_or_default(), counted(self.run_steps, "step"));
         let mut out = document(width, height, "heap profile", &format!(r#" font-size="12" fill="{INK}""#));
-        out += &text(
-            16.0,
-            28.0,
-            r#"font-size="15" font-weight="bold""#,
-            &format!("memory over {}", counted(self.steps(), "step")),
-        );
+        out += &text(16.0, 28.0, r#"font-size="15" font-weight="bold""#, &title);
         out += &text(
             16.0,
             48.0,

@@ -13,6 +13,9 @@ use crate::{
     words::{counted, grouped},
 };
 
+/// A frame may be cut short, so its `□` must come within so many letters.
+const HOLE_COLUMNS: usize = 16;
+
 /// A row of a stack that is shown.
 #[derive(Debug, Clone)]
 pub(crate) struct StackRow {
@@ -50,7 +53,7 @@ impl State {
     /// The last transition's name or, for a step, its rule and what that acts on.
     pub(crate) fn heading(&self) -> String {
         match &self.arrival {
-            Arrival::Step { step, .. } => step.to_string(),
+            Arrival::Step { step, .. } | Arrival::Restart { step } => step.to_string(),
             Arrival::Start | Arrival::Unwind | Arrival::Enter | Arrival::Return { .. } => {
                 self.transition().unwrap_or("start").into()
             }
@@ -81,10 +84,14 @@ impl State {
             }
             (Arrival::Step { step, uses }, _) => {
                 let update = match uses {
-                    2.. => format!("That overwrites the shared redex, so all {uses} of its uses see it."),
+                    2 => "That overwrites the shared redex, so both of its uses see it.".into(),
+                    3.. => format!("That overwrites the shared redex, so all {uses} of its uses see it."),
                     _ => "That overwrites the redex.".into(),
                 };
                 format!("{}. {update}", narration::what_it_does(step))
+            }
+            (Arrival::Restart { step }, _) => {
+                format!("{}. After your choice, the machine starts again from the root.", narration::what_it_does(step))
             }
             (Arrival::Start | Arrival::Unwind | Arrival::Enter, _) => {
                 "The machine starts with its focus on the root, and nothing on its stack.".into()
@@ -95,7 +102,14 @@ impl State {
     /// The stack from the root, in at most `rows` rows. While there is room, each frame has its own.
     pub(crate) fn stack_rows(&self, rows: usize, style: Style) -> Vec<StackRow> {
         let (graph, printer) = (&self.term.graph, self.term.printer());
-        let text = |depth: usize| printer.frame(self.stack[depth], style);
+        let text = |depth: usize| {
+            let whole = printer.frame(self.stack[depth], style);
+            if whole.chars().take(HOLE_COLUMNS).any(|it| it == '□') {
+                whole
+            } else {
+                self.outline(self.stack[depth], style)
+            }
+        };
         if self.stack.len() <= rows {
             return (0..self.stack.len())
                 .map(|depth| StackRow { text: text(depth), depth, part: Part::Frame })
@@ -136,17 +150,14 @@ impl State {
         })
     }
 
-    /// A frame with `…` for its other operands.
-    fn outline(&self, frame: Turn, style: Style) -> String {
-        let (bare, _) = Graph::unfold(None, usize::MAX, |operand, operands| match operand {
-            Some(_) => (Head::Elided, self.term.graph.span(frame.node)),
-            None => {
-                operands.extend((0..self.term.graph.operands(frame.node).len()).map(Some));
-                (self.term.graph.head(frame.node), self.term.graph.span(frame.node))
-            }
-        });
-        let node = bare.root();
-        self.term.with(bare).printer().frame(Turn { node, ..frame }, style)
+    /// A frame with one `…` for the operands on each side of its hole.
+    fn outline(&self, Turn { node, operand }: Turn, style: Style) -> String {
+        let (graph, mut bare) = (&self.term.graph, Graph::default());
+        let hole = operand.min(1 + usize::from(graph.head(node).has_receiver()));
+        let count = hole + 1 + usize::from(operand + 1 < graph.operands(node).len());
+        let elided = bare.push(Head::Elided, graph.span(node), []);
+        let node = bare.push(graph.head(node), graph.span(node), vec![elided; count]);
+        self.term.with(bare).printer().frame(Turn { node, operand: hole }, style)
     }
 
     /// The stack in one line.

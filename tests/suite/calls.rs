@@ -171,3 +171,15 @@ fn debugging_in_the_repl() {
     );
     assert_snapshot!(finish(&mut command(&["repl", "--compact"]), input.replace("}\nclass", "} class")).shown());
 }
+
+#[test]
+fn the_repl_goes_back_in_the_last_run_unless_that_was_an_aside() {
+    let after = |entry: &str| {
+        let input = format!(":step Lib.id(Lib.id(A))\n:next\n{entry}\n:back\n");
+        let output = finish(&mut command(&["repl", crate::command::EDGES, "--compact"]), input);
+        output.out.lines().last().unwrap().split_whitespace().last().unwrap().to_string()
+    };
+    assert_eq!(after("Lib.id(B(A))"), "[Lib.id(Lib.id(A))]");
+    assert_eq!(after(":run Lib.id(B(A))"), "[Lib.id(B(A))]");
+    assert_eq!(after("C(null).f.f"), "[C(null).f].f");
+}

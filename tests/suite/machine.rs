@@ -335,3 +335,33 @@ fn the_machine_in_the_repl() {
     let input = ":machine\n:step\n:keep\n:next 5\n:back\n:collect\n:strategy parallel\n:machine\n:strategy parallel\n:machine\n:over\n";
     assert_snapshot!(finish(&mut command(&["repl", "--example", "leak", "--compact"]), input).shown());
 }
+
+#[test]
+fn a_chosen_step_is_named_and_leaves_its_garbage() {
+    let term = Example::named("leak").unwrap().program().term("Done.lazily(Off.toggle())").unwrap();
+    let mut reduction = Reduction::new(&term, Strategy::Lazy, &Limits::default()).unwrap();
+    reduction.keep_garbage(true);
+    reduction.contract(reduction.current().term().redexes().last().unwrap().id()).unwrap();
+    let chosen = reduction.state().unwrap();
+    assert!(
+        state(&chosen).transition() == Some("invoke")
+            && state(&chosen).sentence().contains("starts again from the root")
+    );
+    reduction.forward(1).unwrap();
+    assert_eq!(reduction.collect_garbage(), 2);
+}
+
+#[test]
+fn garbage_is_kept_from_the_steps_that_are_not_shown() {
+    let last = |range| {
+        pfj(&["trace", "--example", "leak", "--machine", "--keep-garbage", "--json", "--steps", range]).lines().pop()
+    };
+    assert_eq!((last("8..8"), &last("..8").unwrap()["garbage"]), (last("..8"), &json!(5)));
+}
+
+#[test]
+fn a_wide_frame_keeps_its_hole_in_view() {
+    let program = "class A { A id() { this } } class W { A a  A b  A c  A d  A e  A f  A g  A h }";
+    let text = pfj_on(program, &["trace", "--machine", "--compact", "-e", "W(A, A, A, A, A, A, A.id(), A)"]).out;
+    assert!(text.contains("stack   W(…, □, …)"), "{text}");
+}

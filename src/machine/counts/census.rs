@@ -234,6 +234,6 @@ impl Machine {
         let census = self.census.as_ref()?;
         let mut recorder = census.tally.step.and(census.tally.recorder.clone())?;
         census.counter.population().into_iter().for_each(|population| recorder.close(population));
-        Some(recorder.finish(&self.origin, self.strategy()))
+        Some(recorder.finish(&self.origin, self.strategy(), self.stats.own_steps()))
     }
 }

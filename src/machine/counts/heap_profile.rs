@@ -84,12 +84,12 @@ impl Recorder {
         self.ends.push(Sample::new(self.last_step, population, self.last_stack));
     }
 
-    pub(super) fn finish(self, term: &Term, strategy: Strategy) -> HeapProfile {
+    pub(super) fn finish(self, term: &Term, strategy: Strategy, run_steps: u64) -> HeapProfile {
         let peaks = self.windows.into_iter().flat_map(|window| [window.fullest, window.deepest]);
         let mut samples = Vec::from_iter(peaks.chain(self.ends));
         samples.sort_by_key(|sample| sample.step);
         samples.dedup_by_key(|sample| sample.step);
-        HeapProfile { term: term.clone(), strategy, samples }
+        HeapProfile { term: term.clone(), strategy, samples, run_steps }
     }
 }
 
@@ -115,6 +115,8 @@ pub struct HeapProfile {
     pub(crate) strategy: Strategy,
     /// In the order of their steps.
     pub(crate) samples: Vec<Sample>,
+    /// How many steps the run has taken.
+    pub(crate) run_steps: u64,
 }
 
 /// One figure of a [`HeapProfile`].

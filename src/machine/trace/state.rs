@@ -35,6 +35,8 @@ pub(crate) struct Update {
     /// How many edges led to the redex.
     pub(crate) uses: u32,
     pub(super) garbage: Garbage,
+    /// Whether a person has stepped in, so that the focus is not on the result but on the root.
+    pub(super) is_restart: bool,
 }
 
 /// A node that can no longer be reached from the root.
@@ -134,8 +136,17 @@ pub(crate) enum Arrival {
     Start,
     Unwind,
     Enter,
-    Return { from: Turn },
-    Step { step: Step, uses: u32 },
+    Return {
+        from: Turn,
+    },
+    Step {
+        step: Step,
+        uses: u32,
+    },
+    /// A person has chosen this step, or another strategy after it.
+    Restart {
+        step: Step,
+    },
 }
 
 impl State {
@@ -146,7 +157,7 @@ impl State {
             Arrival::Unwind => Some("unwind"),
             Arrival::Enter => Some("enter"),
             Arrival::Return { .. } => Some("return"),
-            Arrival::Step { step, .. } => Some(step.rule().name()),
+            Arrival::Step { step, .. } | Arrival::Restart { step } => Some(step.rule().name()),
         }
     }
 
@@ -270,7 +281,11 @@ impl Snapshot {
             let update = self.last.clone().zip(moves.update.as_ref());
             let mut state = State {
                 term: self.term.clone(),
-                arrival: update.map_or(Arrival::Start, |(step, update)| Arrival::Step { step, uses: update.uses }),
+                arrival: match update {
+                    Some((step, update)) if update.is_restart => Arrival::Restart { step },
+                    Some((step, update)) => Arrival::Step { step, uses: update.uses },
+                    None => Arrival::Start,
+                },
                 moves: 0,
                 moves_left: moves.transitions.len(),
                 stack: Vec::new(),

@@ -79,7 +79,9 @@ impl Stepper {
         let mut stepper = Stepper::new(&snapshot.term, snapshot.number, &snapshot.ids, strategy, evaluation);
         stepper.machine.heap.ids = snapshot.issued;
         let result = snapshot.result.map(|node| snapshot.ids[node.index()]);
-        Stepper { last: snapshot.last.clone(), first_new: snapshot.first_new, result, ..stepper }
+        let update =
+            snapshot.moves.as_ref().and_then(|moves| Some(Update { is_restart: true, ..moves.update.clone()? }));
+        Stepper { last: snapshot.last.clone(), first_new: snapshot.first_new, result, update, ..stepper }
     }
 
     /// Whether ids come out the same when the steps are taken without a snapshot of each.
@@ -110,7 +112,7 @@ impl Stepper {
         self.machine.heap.died = Some(Vec::new());
         self.machine.make(Transition::Step(step.redex));
         self.result = Some(self.machine.heap.give_ids(self.machine.focus()));
-        self.update = Some(Update { uses, garbage: self.garbage() });
+        self.update = Some(Update { uses, garbage: self.garbage(), is_restart: false });
         self.last = Some(step);
     }
 
@@ -234,7 +236,8 @@ pub(super) fn forced(snapshot: &Snapshot, node: NodeId, steps: u64, limits: &Lim
     let Some((_, step)) = stepper.assemble(before, true, Status::Normal).next else { return Ok(snapshot.clone()) };
     stepper.take(step);
     let after = stepper.read(limits.memory)?;
-    Ok(stepper.assemble(after, false, Status::Limit(Limit::Steps)))
+    let moves = Some(Arc::new(Moves { update: stepper.update.take(), ..Moves::default() }));
+    Ok(Snapshot { moves, ..stepper.assemble(after, false, Status::Limit(Limit::Steps)) })
 }
 
 /// The term after contracting `redex`, at all its occurrences. `None` if that is no redex.

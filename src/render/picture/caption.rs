@@ -2,7 +2,7 @@
 
 use crate::{
     machine::{Snapshot, Status},
-    render::paragraph::Paragraph,
+    render::paragraph::{Ink, Paragraph},
     rules::step::Step,
     term::print::Style,
     words::{clipped, counted, grouped},
@@ -31,7 +31,7 @@ impl Caption {
         };
         let mut lines = match snapshot.state() {
             Some(state) => {
-                let sentence = Paragraph::sentence(&state.sentence()).lines(COLUMNS);
+                let sentence = Paragraph::default().with(&state.sentence(), Ink::Plain, false).lines(COLUMNS);
                 ["why"].into_iter().chain(std::iter::repeat("")).zip(sentence.cut(4).plain()).collect()
             }
             None => Vec::from_iter(snapshot.last_step().map(|step| ("last", describe(step)))),

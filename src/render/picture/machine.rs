@@ -101,6 +101,9 @@ fn spots(state: &State, scene: &Scene) -> Vec<Spot> {
     let next = |above: &mut Spot, node: NodeId| {
         let ports = &scene.nodes[above.shown].ports;
         let port = ports.iter().position(|port| port.inline.as_ref().is_some_and(|value| value.node == Some(node)));
+        // An operand for which a box has no room counts as its last port, which says how many more there are.
+        let more = ports.iter().position(|port| port.inline.as_ref().is_some_and(|value| value.node.is_none()));
+        let port = port.or(more);
         *above = box_of(node).map_or(Spot { port: above.port.or(port), ..*above }, |shown| Spot { shown, port: None });
         Some(*above)
     };
@@ -120,7 +123,11 @@ impl Overlay {
             focus_heading: match state.arrival {
                 Arrival::Step { uses: uses @ 2.., .. } => format!("focus, updated ×{uses}"),
                 Arrival::Step { .. } => "focus, updated".into(),
-                Arrival::Start | Arrival::Unwind | Arrival::Enter | Arrival::Return { .. } => "focus".into(),
+                Arrival::Start
+                | Arrival::Restart { .. }
+                | Arrival::Unwind
+                | Arrival::Enter
+                | Arrival::Return { .. } => "focus".into(),
             },
             depth: state.stack.len(),
             focus: spots[state.stack.len()],

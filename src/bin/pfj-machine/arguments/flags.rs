@@ -166,9 +166,9 @@ pub(crate) struct MachineFlags {
     #[arg(long)]
     pub(crate) machine: bool,
 
-    /// With --machine: never collect the garbage
+    /// With --machine: let the garbage pile up
     #[arg(long, requires = "machine")]
-    keep_garbage: bool,
+    pub(crate) keep_garbage: bool,
 }
 
 impl MachineFlags {

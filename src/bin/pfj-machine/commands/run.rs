@@ -4,7 +4,7 @@ use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Style, Term};
 use serde::Serialize;
 
 use crate::{
-    Exit, Outcome,
+    Exit, Failure, Outcome,
     arguments::{
         drawing::PngFlags,
         flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
@@ -90,8 +90,10 @@ impl RunCommand {
         }
         let (program, limits) = (self.input.checked(console, &input)?, limits());
         let mut file = ProfileFile::new(self.heap_profile.as_deref(), &self.png, &self.input.program)?;
-        if file.is_some() {
-            self.input.one_main(program.mains())?;
+        if file.is_some() && program.mains().len() > 1 {
+            let cause =
+                format!("a heap profile is of one run, and there are {} main expressions", program.mains().len());
+            return Err(Failure::new(Exit::Usage, cause, "give just the one that you want with -e"));
         }
         let options = if self.json && !self.stats {
             options.measure_peak_up_to(SHORT_RUN)

@@ -21,20 +21,19 @@ pub(super) struct LastRun {
 }
 
 impl LastRun {
-    /// A run of some other expression is an aside, which must not end the reduction in progress.
+    /// `text` is what followed `:run`, and `None` for an expression on its own. That is an aside, which does not end the
+    /// reduction in progress unless it is stuck.
     pub(super) fn new(
         session: &Session,
-        is_of_current: bool,
+        text: Option<&str>,
         term: &Term,
         machine: &Machine,
         status: Status,
     ) -> Option<Self> {
         let steps = if let Status::Limit(_) = status { machine.stats().steps } else { u64::MAX };
-        match session.reduction() {
-            Some(reduction) if is_of_current => {
-                Some(LastRun { term: None, steps }).filter(|_| reduction.current().end().is_none())
-            }
-            Some(reduction) if reduction.current().end().is_none() => None,
+        match (session.reduction(), text) {
+            (Some(_), Some("")) => Some(LastRun { term: None, steps }),
+            (Some(reduction), None) if reduction.current().end().is_none() && status != Status::Stuck => None,
             _ => Some(LastRun { term: Some(term.clone()), steps }),
         }
     }

@@ -168,7 +168,7 @@ impl Shell {
                     self.change(console, |session| session.define(classes))?;
                     self.enter(console, rest)
                 }
-                _ => self.run(console, entry),
+                _ => self.run(console, entry, None),
             };
         };
         let (word, rest) =
@@ -197,7 +197,7 @@ impl Shell {
             "redexes" => self.redexes(console),
             "contract" => self.contract(console, number(rest)?),
             "until" => self.until(console, rest),
-            "run" => self.run(console, rest),
+            "run" => self.run(console, rest, Some(rest)),
             "class" => {
                 let term = self.term(console, rest)?;
                 Ok(console.line(term.describe_classes())?)
@@ -303,13 +303,14 @@ impl Shell {
         }
     }
 
-    fn run(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+    /// `argument` is the text again, if it came after `:run`.
+    fn run(&mut self, console: &mut Console, text: &str, argument: Option<&str>) -> Outcome<()> {
         let mains = self.session.program().mains();
         let runs_mains = text.is_empty() && self.session.reduction().is_none() && !mains.is_empty();
         let terms = if runs_mains { mains.to_vec() } else { vec![self.term(console, text)?] };
         for term in terms.iter().take_while(|_| !signals::is_interrupted()) {
             let (machine, status) = self.session.run(term);
-            self.last_run = LastRun::new(&self.session, text.is_empty(), term, &machine, status);
+            self.last_run = LastRun::new(&self.session, argument, term, &machine, status);
             run::print_result(console, &machine, status, self.style())?;
             outcome::explain(console, &machine, status, &self.limits, self.style());
             if !matches!(status, Status::Limit(_)) && self.session.names().all(|(name, _)| name != "it") {

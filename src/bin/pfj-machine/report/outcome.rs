@@ -99,6 +99,8 @@ pub(crate) fn explain_with(
         if machine.shortage().is_some() {
             console.note(if machine.is_mostly_stack() {
                 "the stack filled the memory: a recursion is very deep, or endless"
+            } else if machine.heap_profile().is_some() {
+                "the heap filled the memory"
             } else {
                 "the heap filled the memory; `run --heap-profile` shows with what"
             });

@@ -105,7 +105,14 @@ impl Stepping {
 
     /// Gives each state of the machine in the place of each step, if the flags say so.
     pub(crate) fn showing(self, flags: MachineFlags) -> Self {
-        Self { garbage: flags.garbage(), ..self }
+        let mut garbage = flags.garbage();
+        if let Some(garbage) = garbage.as_mut().filter(|_| flags.keep_garbage) {
+            let is_whole = self.earlier_steps().all(|snapshot| snapshot.map(|it| it.states(garbage)).is_some());
+            if !is_whole {
+                garbage.collect();
+            }
+        }
+        Self { garbage, ..self }
     }
 
     /// The next step or state.
@@ -154,15 +161,21 @@ impl Stepping {
         Ok(drawn.map(|(snapshot, drawing)| (snapshot, &*self.previous.insert(drawing))))
     }
 
-    /// The picture of the step before the first that is shown.
+    /// The steps before the first that is shown, unless they are too many. Those that are too large are `None`.
+    fn earlier_steps(&self) -> impl Iterator<Item = Option<Snapshot>> {
+        let last = self.trace.stats().steps.checked_sub(1).filter(|&last| last < PRELUDE_STEPS);
+        let steps =
+            last.into_iter().flat_map(|last| Trace::new(&self.term, self.options, &self.limits.clone().steps(last)));
+        steps.scan(0, |nodes, snapshot| {
+            *nodes += snapshot.term().graph_size().max(snapshot.term().edge_count() / 4);
+            Some((*nodes <= PRELUDE_NODES).then_some(snapshot))
+        })
+    }
+
+    /// The picture of the last of those.
     fn prelude(&self, picture: Picture) -> Option<Drawing> {
-        let last = self.trace.stats().steps.checked_sub(1).filter(|&last| last < PRELUDE_STEPS)?;
-        let (mut previous, mut nodes) = (None, 0);
-        for snapshot in Trace::new(&self.term, self.options, &self.limits.clone().steps(last)) {
-            nodes += snapshot.term().graph_size().max(snapshot.term().edge_count() / 4);
-            previous = Some((nodes <= PRELUDE_NODES).then(|| picture.draw(&snapshot, previous.as_ref()))?.ok()?);
-        }
-        previous
+        self.earlier_steps()
+            .try_fold(None, |previous, snapshot| picture.draw(&snapshot?, previous.as_ref()).ok().map(Some))?
     }
 
     /// Says how the run stands, unless that is just what was asked for.
