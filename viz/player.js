@@ -106,7 +106,7 @@ class Player {
     select(document, "#position", HTMLElement).style.minWidth = `${2 * count(this.last).length + 7}ch`;
     this.views = data.runs.map((run) => new RunView(this, run));
     this.listen();
-    this.show(this.stepInUrl(), 0);
+    this.show(this.stepInUrl(location), 0);
   }
 
   /**
@@ -176,7 +176,8 @@ class Player {
     }
     this.timeline.addEventListener("input", () => this.seek(this.timeline.valueAsNumber));
     this.target.addEventListener("change", () => this.enableControls());
-    addEventListener("hashchange", () => this.seek(this.stepInUrl()));
+    // By now, a write that was put off may have changed the URL again.
+    addEventListener("hashchange", ({ newURL }) => this.seek(this.stepInUrl(new URL(newURL))));
   }
 
   toggleLecture() {
@@ -184,8 +185,9 @@ class Player {
     select(document, "#lecture", HTMLElement).setAttribute("aria-pressed", String(isOn));
   }
 
-  stepInUrl() {
-    const [, unit, number] = /^#(?:(step|state)=)?(\d+)$/.exec(location.hash) ?? [];
+  /** @param {{hash: string}} url */
+  stepInUrl(url) {
+    const [, unit, number] = /^#(?:(step|state)=)?(\d+)$/.exec(url.hash) ?? [];
     if (number === undefined) return this.first;
     return unit === "state" ? Number(number) : positionOf(this.data.runs[0], Number(number));
   }

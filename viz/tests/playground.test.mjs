@@ -96,7 +96,7 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
 
     test("a damaged, newer or oversized link is refused, and the work stays", async (t) => {
       const page = await start(t);
-      const bad = [[fragment(TWO_REDEXES).slice(0, -9), /damaged/], ["#v3.AAAA", /newer/], [fragment(" ".repeat(3e6)), /larger/], [fragment("", { runs: [] }), /damaged/]];
+      const bad = [[fragment(TWO_REDEXES).slice(0, -9), /damaged/], ["#v4.AAAA", /newer/], [fragment(" ".repeat(3e6)), /larger/], [fragment("", { runs: [] }), /damaged/]];
       for (const [hash, words] of bad) {
         await act(page, "click", "#forward");
         await act(page, "evaluate", (it) => (location.hash = it), hash);
