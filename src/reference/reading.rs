@@ -55,7 +55,7 @@ impl Heap {
     /// About `budget` nodes of the term at `node`, which may be garbage.
     pub(crate) fn excerpt(&mut self, node: Address, budget: usize) -> Graph {
         let open = |node: Address, operands: &mut Vec<Address>| {
-            operands.extend(self.operands(node).into_iter().take(budget));
+            operands.extend(self.operands(node));
             (self[node].head, self[node].place)
         };
         Graph::unfold(node, budget, open).0

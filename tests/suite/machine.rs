@@ -365,3 +365,12 @@ fn a_wide_frame_keeps_its_hole_in_view() {
     let text = pfj_on(program, &["trace", "--machine", "--compact", "-e", "W(A, A, A, A, A, A, A.id(), A)"]).out;
     assert!(text.contains("stack   W(…, □, …)"), "{text}");
 }
+
+#[test]
+fn a_dead_object_is_shown_with_all_its_fields() {
+    let fields = String::from_iter((0..30).map(|index| format!("Object f{index} ")));
+    let program = pfj_machine::Program::parse(&format!("class W {{ {fields} }}")).unwrap();
+    let term = program.term(&format!("W({}).f0", ["null"; 30].join(", "))).unwrap();
+    let last = states(&term, Strategy::Lazy, 1).pop().unwrap();
+    assert_eq!(state(&last).garbage().latest().next().unwrap().root().operands().len(), 30);
+}

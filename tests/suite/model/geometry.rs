@@ -26,8 +26,8 @@ impl Geometry {
     pub(crate) fn of(svg: &str) -> Geometry {
         let (document, mut boxes, mut arrows) = (roxmltree::Document::parse(svg).unwrap(), BTreeMap::new(), Vec::new());
         // The machine's stack and pointers are not part of the graph.
-        let is_of_graph =
-            |id: &&str| id.split('-').any(|part| part.strip_prefix('n').is_some_and(|it| it.parse::<u64>().is_ok()));
+        let of_machine = ["stack", "frame", "pointer", "focus", "ring", "garbage", "more-garbage"];
+        let is_of_graph = |id: &&str| !of_machine.contains(&id.trim_end_matches(|it: char| it.is_ascii_digit()));
         for (element, id) in document.descendants().filter_map(|it| Some((it, it.attribute("id").filter(is_of_graph)?)))
         {
             if element.has_tag_name("g") {
