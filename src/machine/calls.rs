@@ -102,7 +102,7 @@ struct Link {
 ///
 /// ```
 /// # use pfj_machine::*;
-/// let program = Program::parse("class W { W f  W get() { this.f.f }  W run() { W(null).get() } }")?;
+/// let program = Program::parse("class W { W f  W get() { this.f.f }  W run() { new W(null).get() } }")?;
 /// let (mut machine, limits) = (Machine::new(&program.term("W(null).run()")?, Strategy::Strict), Limits::default());
 /// assert_eq!(machine.run(&limits), Status::Stuck);
 /// let chain = machine.stuck_calls(&limits).unwrap().unwrap();
