@@ -1,4 +1,4 @@
-//! What can be asked of a program, a term or a derivation that takes more than its own folder to answer. Each question is passed to its folder.
+//! What can be asked of a program, a term, a derivation or an exercise that takes more than its own folder to answer. Each question is passed to its folder.
 
 use crate::{
     analysis::{
@@ -9,10 +9,14 @@ use crate::{
         self, Approximation, Verdict,
         agreement::{self, Agreement},
     },
+    book::{
+        marking::{Exercise, Task},
+        rewriter::Rewriter,
+    },
     machine::{Limit, Limits, trace},
     predicate::{derivation::Derivation, system::System},
     program::{Program, Term},
-    render::{coq, latex},
+    render::{coq, latex, proof::Outline, transcript::Transcript},
     search::{
         question::{self, Answer, Question},
         typing,
@@ -108,5 +112,23 @@ impl Derivation {
     /// ```
     pub fn to_coq(&self) -> Result<String, Diagnostics> {
         coq::file(self)
+    }
+}
+
+impl Exercise {
+    /// The book's own answer, as text that is marked right.
+    pub fn solution(&self) -> String {
+        match &self.task {
+            Task::Typing(task) => Outline::default().max_steps(usize::MAX).book_text(&task.proof) + "\n",
+            Task::Reduction(task) => {
+                let (transcript, mut text) = (Transcript::lines(Style::default()), String::new());
+                let written =
+                    Rewriter::new(&task.term, task.strategy).trace(0, &Limits::default().steps(u64::MAX), |line| {
+                        text += &(transcript.line(line) + "\n");
+                        if text.len() > Exercise::MAX_BYTES { Err(()) } else { Ok(()) }
+                    });
+                if written.is_ok() { text } else { text + "…\n" }
+            }
+        }
     }
 }

@@ -10,6 +10,7 @@
 //! | go forward and back | [`Reduction`], [`Session`], [`Playground`] |
 //! | draw | [`Picture`], [`Slides`], [`Player`], [`Paths`], [`Exporter`] |
 //! | follow a textbook's rules | [`Book`], [`Untyped`], [`Proof`] |
+//! | mark homework | [`Exercise`], [`Mark`] |
 //! | serve an editor, format a file | [`LanguageServer`], [`Source::formatted`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
@@ -79,6 +80,7 @@ pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
 pub use book::{
     Untyped,
     line::Line,
+    marking::{Exercise, ExerciseError, Fault, FaultKind, Grade, Mark},
     proof::{Lookup, Proof},
     rewriter::Rewriter,
     tree::Tree,

@@ -13,14 +13,37 @@ export type ApproximantReply = { approximant: string, notes: Array<string>,
  */
 chain: Array<string>, };
 
-export type Ask = "hello" | { "decode": { name: string, bytes: string, } } | "check" | { "edit": EditRequest } | { "step": StepRequest } | { "approximate": { depth: number, } } | { "derive": { question: PredicateQuestion, from?: number, } } | "paths" | "compare" | { "compareWith": string } | { "memory": { run: Position, room: Room, } } | "analyse" | { "slice": { depth: number | null, } } | { "grow": GrowthQuestion } | { "sequence": Position } | { "practice": { position: Position, attempt: Attempt | null, } } | { "typing": { judgement: string, } };
+export type Ask = "hello" | { "decode": { name: string, bytes: string, } } | "check" | { "edit": EditRequest } | { "step": StepRequest } | { "approximate": { depth: number, } } | { "derive": { question: PredicateQuestion, from?: number, } } | "paths" | "compare" | { "compareWith": string } | { "memory": { run: Position, room: Room, } } | "analyse" | { "slice": { depth: number | null, } } | { "grow": GrowthQuestion } | { "sequence": Position } | { "practice": { position: Position, attempt: Attempt | null, } } | { "build": Array<Blank> } | { "fill": { blank: Blank, answer: string, } } | { "typing": { judgement: string, } };
 
 export type Attempt = { "pick": number } | { "term": string };
 
 /**
  * A right attempt gets the action that takes its step.
  */
-export type AttemptReply = { action: Action, } | { mistake: string, reason: string, };
+export type AttemptReply = { action: Action, } | { mistake: string, reason: string, column: number | null, };
+
+/**
+ * A person's progress is stored as a list of these, so their form must stay.
+ */
+export type Blank = {
+/**
+ * The subterm, counting from 0, from the left and the outside.
+ */
+part: number, wants: Wanted, };
+
+export type BuildingReply = { tree: ProofTree,
+/**
+ * Those that can be filled in now, in the order in which one would.
+ */
+open: Array<OpenBlank>, rules: Array<string>, classes: Array<string>,
+/**
+ * What has been built, as `mark` reads it.
+ */
+text: string,
+/**
+ * Once it is finished.
+ */
+latex: string | null, };
 
 export type CallLine = { text: string, range: TextRange | null, isHeading: boolean, };
 
@@ -101,6 +124,11 @@ export type EditorMessage = { isError: boolean, text: string, hints: Array<strin
 export type ErrorReply = { error: string, };
 
 export type FigureReply = { svg: string, };
+
+/**
+ * What is wrong with an attempt to fill a blank in, unless it is right.
+ */
+export type FillingReply = { objection: string | null, };
 
 export type GrowthQuestion = { expression: string, zero: string, succ: string,
 /**
@@ -226,6 +254,12 @@ export type NextStep = { rule: string, isCall: boolean, member: string, place: s
 /** A part of a string, in UTF-16 units, as JavaScript counts. */
 export type Offsets = [from: number, to: number];
 
+export type OpenBlank = { blank: Blank, question: string,
+/**
+ * Each gives more away than the one before.
+ */
+hints: Array<string>, };
+
 /**
  * The picture of all reductions. Its caption is also given apart, so that the page can keep that in view.
  */
@@ -277,6 +311,10 @@ export type PracticeReply = {
  */
 ending: string | null,
 /**
+ * Why there is one, if the chosen strategy has none.
+ */
+note: string | null,
+/**
  * The last term, in which the student picks the redex.
  */
 choices: Array<PracticePiece>, hints: Array<string>, lines: Array<SequenceLine>, end: string | null, text: string, latex: string, };
@@ -299,7 +337,11 @@ judgement: string, holds: boolean, range: TextRange | null,
 /**
  * Whether its premises are left out.
  */
-isCut: boolean, premises: Array<ProofTree>, };
+isCut: boolean, premises: Array<ProofTree>,
+/**
+ * In an exercise, what is left to fill in. The judgement then ends before its class, or the rule is empty.
+ */
+blanks: Array<Blank>, };
 
 export type QuickFix = { title: string, range: TextRange, text: string, };
 
@@ -358,7 +400,7 @@ strings: Array<string>, runs: Array<RecordedRun>, };
 /**
  * The page knows what it asked, so a reply does not say which kind it is.
  */
-export type Reply = ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | MemoryReply | ComparisonReply | AnalysesReply | SliceReply | PathsReply | SequenceReply | PracticeReply | AttemptReply | TypingReply;
+export type Reply = ErrorReply | HelloReply | SourceFile | CheckReply | EditReply | StepReply | ApproximantReply | DerivationReply | CastReply | FigureReply | MemoryReply | ComparisonReply | AnalysesReply | SliceReply | PathsReply | SequenceReply | PracticeReply | AttemptReply | BuildingReply | FillingReply | TypingReply;
 
 export type Request = { program?: Document, ask: Ask, compact?: boolean, };
 
@@ -498,3 +540,5 @@ export type TypingReply = {
  * The classes, as SVG.
  */
 hierarchy: string, derivation: TypingDerivation | null, };
+
+export type Wanted = "rule" | "class";

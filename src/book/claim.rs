@@ -89,6 +89,13 @@ pub(crate) enum Claim {
     },
 }
 
+impl Claim {
+    /// The typing of a part of the proof's own term.
+    pub(crate) fn of_main(node: NodeId) -> Claim {
+        Claim::Typing { subject: Subject::Main, node }
+    }
+}
+
 /// The last rule of a claim's derivation. If the claim fails, the premises end with the first that does.
 pub(crate) struct Inference {
     pub(crate) rule: &'static str,

@@ -1,4 +1,4 @@
-//! Saying what is wrong with a step, as a teacher would. Terms stand between backticks.
+//! Saying what is wrong with a step, as a teacher would, and without giving the right one away. Terms stand between backticks.
 
 use hashbrown::HashSet;
 
@@ -18,8 +18,6 @@ use crate::{
 /// So many of a term's reducts are listed, while their text stays below so many bytes in all.
 const MAX_EXPECTED: usize = 1_000;
 const EXPECTED_BYTES: usize = 16 << 20;
-/// So many of them are compared with a wrong term, to find the one that was meant.
-const COMPARED: usize = 50;
 
 pub(super) const NO_REDUCT: &str = "no single step gives this term";
 
@@ -31,7 +29,7 @@ pub(crate) struct Mistake {
 }
 
 impl Reducts<'_> {
-    fn brief(&self, term: NodeId) -> String {
+    pub(super) fn brief(&self, term: NodeId) -> String {
         self.show(term, Style::BRIEF)
     }
 
@@ -69,7 +67,7 @@ impl Reducts<'_> {
                 format!("this term is reached in {}, and a line contracts just one redex", counted(steps, "step")),
             )
         } else {
-            mistake(NO_REDUCT, self.difference(from, to))
+            Err(self.slip(from, to))
         }
     }
 
@@ -94,7 +92,7 @@ impl Reducts<'_> {
     }
 
     /// TAPL contracts a redex only when all that is inside it, and all that is to its left, is a value.
-    fn judge_order(&self, turns: &[Turn], redex: NodeId) -> Result<(), Mistake> {
+    pub(super) fn judge_order(&self, turns: &[Turn], redex: NodeId) -> Result<(), Mistake> {
         let (graph, head) = (self.graph(), self.graph().head(redex));
         let is_unfinished = |&&node: &&NodeId| !self.is_value(node);
         if let Some(&operand) = graph.operands(redex).iter().find(is_unfinished) {
@@ -136,48 +134,8 @@ impl Reducts<'_> {
             Some((node, Some(Err(obstacle)))) => {
                 format!("`{}` is stuck ({})", self.brief(node), obstacle.describe(&self.scope.table))
             }
-            _ if self.scope.variables.is_empty() => format!("`{}` is a value", self.brief(term)),
+            _ if !self.has_variable(term) => format!("`{}` is a value", self.brief(term)),
             _ => format!("`{}` has no redex", self.brief(term)),
         })
     }
-
-    /// Where `to` first departs from the reduct of `from` that it is most like.
-    fn difference(&mut self, from: NodeId, to: NodeId) -> String {
-        let mut nearest = None;
-        for path in self.redexes(self.book, from, COMPARED) {
-            let reduct = self.step(from, &path);
-            let departure = self.departure(reduct, to);
-            if nearest.as_ref().is_none_or(|(_, best): &(Path, Departure)| departure.depth > best.depth) {
-                nearest = Some((path, departure));
-            }
-        }
-        let Some((path, Departure { right, wrong, .. })) = nearest else { return String::new() };
-        let (_, redex) = self.follow(from, &path);
-        format!(
-            "after {} on `{}`, the term has `{}` where this has `{}`",
-            self.book.computation_rule(self.graph().head(redex)),
-            self.brief(redex),
-            self.brief(right),
-            self.brief(wrong)
-        )
-    }
-
-    fn departure(&self, right: NodeId, wrong: NodeId) -> Departure {
-        let (graph, mut found) = (self.graph(), Departure { right, wrong, depth: 0 });
-        while graph.head(found.right) == graph.head(found.wrong)
-            && let (ours, theirs) = (graph.operands(found.right), graph.operands(found.wrong))
-            && ours.len() == theirs.len()
-            && let Some((&right, &wrong)) = ours.iter().zip(theirs).find(|(right, wrong)| right != wrong)
-        {
-            found = Departure { right, wrong, depth: found.depth + 1 };
-        }
-        found
-    }
-}
-
-/// The first two subterms at which two terms differ, and how deep they lie.
-struct Departure {
-    right: NodeId,
-    wrong: NodeId,
-    depth: usize,
 }

@@ -1,16 +1,21 @@
 //! Featherweight Java as the textbooks have it: on trees, and with the books' names for the rules.
 //!
 //! Nothing here needs a term to be well typed. So it serves the questions that the machine must never be asked: what an
-//! ill-typed term does, why a typing fails, and whether someone's reduction is right.
+//! ill-typed term does, why a typing fails, and whether someone's answer is right.
 
+pub(crate) mod answer;
 pub(crate) mod claim;
-mod judgement;
+mod follow;
+pub(crate) mod judgement;
 pub(crate) mod line;
+pub(crate) mod marking;
 pub(crate) mod mistake;
+pub(crate) mod names;
 pub(crate) mod proof;
 pub(crate) mod reducts;
 pub(crate) mod rewriter;
 mod rules;
+mod slip;
 pub(crate) mod tree;
 mod typing;
 pub(crate) mod verify;
@@ -77,7 +82,9 @@ impl Untyped {
         Ok(Tree::from(&program.with_main(expression)?.mains()[0]))
     }
 
-    /// Derives `C <: D`, `fields(C)`, `mtype(m, C)`, `mbody(m, C)`, `m OK in C` or `C OK`, as far as it holds.
+    /// Derives `C <: D`, `fields(C)`, `mtype(m, C)`, `mbody(m, C)`, `m OK in C`, `C OK` or `Γ ⊢ e : C`, as far as it holds.
+    ///
+    /// A look-up may state its value, as in `fields(C) = D f`. Where Γ is left out, it has the program's free variables.
     pub fn judge(&self, judgement: &str) -> Result<Proof, Diagnostics> {
         judgement::read(self, Source::new("judgement", judgement))
     }
@@ -91,10 +98,10 @@ impl Untyped {
         declarations.chain(self.mains().into_iter().map(|main| main.typing())).filter(|proof| !proof.holds())
     }
 
-    /// Judges a reduction sequence: a term on each line, each one step from the one before.
+    /// Judges a reduction sequence up to its first wrong line: each term must be one step from the one before.
     ///
-    /// A line may start with `->`, `-->` or `→`, and may be ill typed. Given a `start`, the sequence must begin with that
-    /// term, or with an arrow and a step from it. It is an error if a line does not parse.
+    /// It is read as an [`Exercise`](crate::Exercise) reads it, and a term may be ill typed. Given a `start`, the sequence must
+    /// begin with that term, or with an arrow and a step from it. It is an error if a line does not parse.
     pub fn verify(&self, sequence: Source, start: Option<&Tree>, limits: &Limits) -> Result<Marking, Diagnostics> {
         verify::sequence(self, sequence, start, limits)
     }

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::{
     claim::{Claim, Inference, Subject},
+    judgement::Objection,
     rules, typing,
 };
 use crate::{
@@ -47,10 +48,14 @@ pub struct Proof {
     pub(crate) scope: Arc<Scope>,
     pub(crate) root: Claim,
     /// The main subject or, for a step, the terms before and after it.
-    graph: Arc<Graph>,
-    classes: HashMap<Subject, Vec<Option<ClassId>>>,
+    pub(super) graph: Arc<Graph>,
+    pub(super) classes: HashMap<Subject, Vec<Option<ClassId>>>,
     /// For a step, from the root down to the redex.
     pub(super) levels: Vec<Level>,
+    /// Whether someone wrote the conclusion, as opposed to asking what it is.
+    pub(super) is_stated: bool,
+    /// If so, they may have given it another class or value than this derivation does.
+    pub(super) objection: Option<Objection>,
 }
 
 /// A subterm that a step changes.
@@ -95,7 +100,7 @@ impl Proof {
     /// For a claim about the classes alone.
     pub(crate) fn of(scope: &Arc<Scope>, root: Claim) -> Proof {
         let (graph, classes, levels) = Default::default();
-        let mut proof = Proof { scope: scope.clone(), root, graph, classes, levels };
+        let mut proof = Proof { scope: scope.clone(), root, graph, classes, levels, is_stated: false, objection: None };
         let methods = match root {
             Claim::MethodOk { name, class } => Vec::from_iter(proof.declaration(name, class)),
             Claim::ClassOk(class) => proof.table().own_methods(class).iter().collect(),
@@ -146,7 +151,7 @@ impl Proof {
         }
     }
 
-    pub(super) fn class_of(&self, subject: Subject, node: NodeId) -> Option<ClassId> {
+    pub(crate) fn class_of(&self, subject: Subject, node: NodeId) -> Option<ClassId> {
         self.classes[&subject][node.index()]
     }
 
@@ -324,14 +329,15 @@ impl Proof {
     }
 
     /// Whether the claim holds, so that the derivation is whole.
+    /// One that was [judged](crate::Untyped::judge) must also have stated the class or the value that is derived.
     pub fn holds(&self) -> bool {
-        self.is_true(self.root)
+        self.is_true(self.root) && self.objection.is_none()
     }
 
-    /// For the typing of a term that is well typed, its class.
+    /// For the [typing](crate::Tree::typing) of a term that is well typed, its class. A judgement has only a verdict.
     pub fn class(&self) -> Option<&str> {
         let Claim::Typing { subject, node } = self.root else { return None };
-        Some(self.table().class_name(self.class_of(subject, node)?))
+        Some(self.table().class_name(self.class_of(subject, node).filter(|_| !self.is_stated)?))
     }
 
     /// For `fields`, `mtype` or `mbody`, what it is, if it is defined.
@@ -341,7 +347,9 @@ impl Proof {
 
     /// If the claim does not hold: which premise of which rule fails, and where.
     pub fn failure(&self) -> Option<Diagnostic> {
-        if self.holds() {
+        if let Some(message) = self.objection_message() {
+            return Some(message.within(&self.scope.sources));
+        } else if self.holds() {
             return None;
         }
         let (mut failed, mut span, mut place) = (self.root, Span::NOWHERE, String::new());

@@ -13,7 +13,7 @@ use crate::{
     rules::Reducibility,
     term::{
         book::Book,
-        graph::{Graph, NodeId, Turn},
+        graph::{Graph, Head, NodeId, Turn},
         intern::Interner,
         print::{Printer, Style},
     },
@@ -34,6 +34,7 @@ const SEARCH_WIDTH: usize = 24;
 struct Contents {
     has_redex: bool,
     has_stuck: bool,
+    has_variable: bool,
 }
 
 pub(crate) struct Reducts<'a> {
@@ -59,11 +60,15 @@ impl<'a> Reducts<'a> {
         let graph = self.interner.graph();
         for node in (self.contents.len()..graph.len()).map(|index| NodeId(index as u32)) {
             let reducibility = rules::reducibility(&self.scope.table, graph, node);
-            let mut own =
-                Contents { has_redex: reducibility.rule().is_some(), has_stuck: reducibility == Reducibility::Stuck };
+            let mut own = Contents {
+                has_redex: reducibility.rule().is_some(),
+                has_stuck: reducibility == Reducibility::Stuck,
+                has_variable: matches!(graph.head(node), Head::Var(_)),
+            };
             for inner in graph.operands(node).iter().map(|operand| self.contents[operand.index()]) {
                 own.has_redex |= inner.has_redex;
                 own.has_stuck |= inner.has_stuck;
+                own.has_variable |= inner.has_variable;
             }
             self.contents.push(own);
         }
@@ -83,8 +88,24 @@ impl<'a> Reducts<'a> {
 
     /// For a closed term, whether it has only `new` in it. A free variable counts as a value, and so does an access on one.
     pub(super) fn is_value(&self, term: NodeId) -> bool {
-        let Contents { has_redex, has_stuck } = self.contents[term.index()];
+        let Contents { has_redex, has_stuck, .. } = self.contents[term.index()];
         !has_redex && !has_stuck
+    }
+
+    pub(super) fn has_variable(&self, term: NodeId) -> bool {
+        self.contents[term.index()].has_variable
+    }
+
+    /// Each distinct subterm of `term`, itself included, from the left and the outside.
+    pub(super) fn subterms(&self, term: NodeId) -> Vec<NodeId> {
+        let (mut seen, mut found, mut pending) = (HashSet::new(), Vec::new(), vec![term]);
+        while let Some(node) = pending.pop() {
+            if seen.insert(node) {
+                found.push(node);
+                pending.extend(self.graph().operands(node).iter().rev());
+            }
+        }
+        found
     }
 
     /// The turns that `path` takes from `term`, and the node at its end.
@@ -107,7 +128,7 @@ impl<'a> Reducts<'a> {
     }
 
     /// The first `most` redexes that `book` lets a step contract, the leftmost outermost first.
-    pub(super) fn redexes(&self, book: Book, term: NodeId, most: usize) -> Vec<Path> {
+    pub(crate) fn redexes(&self, book: Book, term: NodeId, most: usize) -> Vec<Path> {
         if book == Book::Tapl {
             let redex = self.by_value(term).filter(|&(_, node)| self.reducibility(node) != Reducibility::Stuck);
             return Vec::from_iter(redex.map(|(path, _)| path));
@@ -137,16 +158,34 @@ impl<'a> Reducts<'a> {
         reduct
     }
 
-    /// The redex by which `book` takes `from` to `to` in one step, if there is one.
+    /// The first redex by which `book` takes `from` to `to` in one step, if there is one.
     pub(super) fn step_between(&mut self, book: Book, from: NodeId, to: NodeId) -> Option<Path> {
+        self.steps_between(book, from, to, 1).pop()
+    }
+
+    /// The rules of each way in which one step takes `from` to `to`, from the outermost to the one that contracts. There can be
+    /// several ways: either cast of `(A) (A) new A()` may go.
+    pub(super) fn rules_between(&mut self, from: NodeId, to: NodeId) -> Vec<Vec<&'static str>> {
+        let paths = self.steps_between(self.book, from, to, SEARCH_WIDTH);
+        let rules = |path: Path| {
+            let ((turns, redex), graph) = (self.follow(from, &path), self.graph());
+            let congruences = turns.iter().map(|turn| self.book.congruence_rule(graph.head(turn.node), turn.operand));
+            congruences.chain([self.book.computation_rule(graph.head(redex))]).collect()
+        };
+        paths.into_iter().map(rules).collect()
+    }
+
+    fn steps_between(&mut self, book: Book, from: NodeId, to: NodeId, most: usize) -> Vec<Path> {
         if book == Book::Tapl {
-            return self.redexes(book, from, 1).into_iter().find(|path| self.step(from, path) == to);
+            return self.redexes(book, from, 1).into_iter().filter(|path| self.step(from, path) == to).collect();
         }
         // The two terms must agree outside the redex, so only the way to where they differ is tried.
-        let mut walk = Walk::from([from, to]);
-        while let Some([old, new]) = walk.next() {
+        let (mut found, mut walk) = (Vec::new(), Walk::from([from, to]));
+        while found.len() < most
+            && let Some([old, new]) = walk.next()
+        {
             if self.reducibility(old).rule().is_some() && self.step(old, &[]) == new {
-                return Some(walk.path);
+                found.push(walk.path.clone());
             }
             let graph = self.graph();
             if graph.head(old) == graph.head(new) && graph.operands(old).len() == graph.operands(new).len() {
@@ -158,7 +197,7 @@ impl<'a> Reducts<'a> {
                 walk.enter(pairs().enumerate().filter(may_hold_step));
             }
         }
-        None
+        found
     }
 
     /// The number of steps of the shortest way from `from` to `to` that a short search finds.

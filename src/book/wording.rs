@@ -117,7 +117,7 @@ impl Proof {
         self.table().class_name(class)
     }
 
-    fn term(&self, subject: Subject, node: NodeId, style: Style) -> String {
+    pub(crate) fn term(&self, subject: Subject, node: NodeId, style: Style) -> String {
         let (graph, variables) = self.expression(subject);
         Printer { graph, table: self.table(), variables }.string(node, style)
     }

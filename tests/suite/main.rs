@@ -29,6 +29,8 @@ mod lsp_files;
 mod machine;
 #[cfg(all(unix, feature = "layout"))]
 mod manual;
+mod mark;
+mod mark_styles;
 mod memory;
 mod model;
 mod pictures;

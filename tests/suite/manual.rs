@@ -25,7 +25,8 @@ fn follow(page: &Path) -> (tempfile::TempDir, usize) {
     let (text, folder, mut count) = (read(page), tempfile::tempdir().unwrap(), 0);
     for (info, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
         if let Some((_, file)) = info.split_once(' ') {
-            std::fs::write(folder.path().join(file), block).unwrap();
+            let path = folder.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, block)).unwrap();
         }
         for session in format!("\n{block}").split("\n$ ").skip(1).filter(|_| info == "console") {
             let lines: Vec<_> = session.lines().collect();
@@ -69,7 +70,7 @@ fn every_command_has_an_example_in_its_help_and_every_example_works() {
     let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let names: Vec<_> =
         listed.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
-    assert_eq!(names.len(), 21);
+    assert_eq!(names.len(), 22);
     let mut lines = Vec::new();
     for name in names {
         let (help, before) = (pfj(&[name, "--help"]).out, lines.len());
@@ -115,7 +116,7 @@ fn the_manual_page_has_every_command_and_its_flags() {
     let headings = Vec::from_iter(page.lines().filter_map(|line| line.strip_prefix(".SH ")));
     assert_eq!(headings, ["NAME", "SYNOPSIS", "DESCRIPTION", "COMMANDS"]);
     let subsections = Vec::from_iter(page.split("\n.SS \"").skip(1).map(|text| text.split_once('"').unwrap()));
-    assert_eq!(subsections.len(), 21 + 3);
+    assert_eq!(subsections.len(), 22 + 3);
     for (name, text) in subsections {
         let help = pfj(&Vec::from_iter(name.split(' ').chain(["--help"]))).out;
         let flags = help.lines().filter_map(|line| line.split_whitespace().take(2).find(|word| word.starts_with("--")));

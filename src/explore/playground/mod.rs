@@ -4,6 +4,7 @@
 //! there. What is kept here is only a cache. So the page can stop work by killing whoever does it, and loses nothing.
 //! The requests are `Ask`, below, and the replies are in `replies.rs`. `viz/protocol.ts` is generated from both.
 
+mod building;
 mod debugging;
 mod document;
 mod editing;
@@ -121,6 +122,13 @@ enum Ask {
         position: Position,
         attempt: Option<practice::Attempt>,
     },
+    /// The main expression's typing as an exercise, with these blanks filled in.
+    Build(Vec<building::Blank>),
+    /// What is wrong with an answer for one of its blanks.
+    Fill {
+        blank: building::Blank,
+        answer: String,
+    },
     /// The derivation of a judgement or, if that is blank, of the main expression's class.
     Typing {
         judgement: String,
@@ -216,6 +224,8 @@ impl Playground {
             Ask::Practice { position, attempt: Some(attempt) } => {
                 Reply::Attempt(practice::mark(checked, &position, attempt, limits)?)
             }
+            Ask::Build(filled) => Reply::Building(building::exercise(checked, &filled, style)?),
+            Ask::Fill { blank, answer } => Reply::Filling(building::fill(checked, blank, &answer)?),
             Ask::Typing { judgement } => Reply::Typing(typing::reply(checked, &judgement, style)?),
         })
     }

@@ -11,9 +11,10 @@ use super::{
 };
 use crate::{
     book::{
+        answer::{Sheet, terms::NoTerm},
+        marking::in_a_sentence,
         mistake::Mistake,
         reducts::{Path, Reducts},
-        verify::without_arrows,
     },
     machine::{Limits, Snapshot},
     program::Term,
@@ -21,6 +22,8 @@ use crate::{
     syntax::source::Source,
     term::print::{Piece, Style},
 };
+
+const ANSWER_NODES: u64 = 1_000_000;
 
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -46,11 +49,24 @@ pub(super) fn exercise(
     let root = reducts.add(&current.term.graph);
     // The next redex must not be given away, not even in the text for copying.
     steps[last].next = None;
+    let ending = reducts.why_ended(root);
+    // Call by value halts at a stuck term, but IPW may still contract a redex elsewhere.
+    let is_past_strategy = current.next.is_none() && ending.is_none();
+    let mut hinted = current.clone();
+    hinted.next =
+        current.next.clone().or_else(|| current.term.redexes().find_map(|node| Some((node.id(), node.step()?))));
+    let stuck = current.term.why_stuck().filter(|_| is_past_strategy);
     Ok(PracticeReply {
         sequence: sequence::written(&steps, style),
-        ending: reducts.why_ended(root),
+        note: stuck.map(|stuck| {
+            format!(
+                "Call by value halts here, on a {}. But IPW lets any redex be contracted, and there is one.",
+                stuck.message()
+            )
+        }),
+        ending,
         choices: choices(&current.term, style),
-        hints: hints(&current, style),
+        hints: hints(&hinted, style),
     })
 }
 
@@ -62,32 +78,41 @@ pub(super) fn mark(
 ) -> OrRefusal<AttemptReply> {
     let steps = Stepper::history(checked.main()?, position, 1, limits)?;
     let current = &steps[steps.len() - 1];
-    Ok(match judge(checked, &current.term, attempt)? {
-        Ok(path) => AttemptReply::Right { action: action(current, &path) },
-        Err(Mistake { kind, reason }) => AttemptReply::Wrong { mistake: kind, reason },
-    })
-}
-
-/// The way to the redex, if the attempt is right.
-fn judge(checked: &CheckedDocument, term: &Term, attempt: Attempt) -> OrRefusal<Result<Path, Mistake>> {
-    let book = checked.book()?;
-    match attempt {
+    let (book, term) = (checked.book()?, &current.term);
+    let judged = match attempt {
         Attempt::Pick(number) => {
             let node = term.nodes().nth(number).ok_or_else(|| Refusal("The term has no such part.".into()))?;
             let path: Path = term.graph.turns_to(node.id()).iter().map(|turn| turn.operand).collect();
             let mut reducts = Reducts::new(&term.scope, book);
             let root = reducts.add(&term.graph);
-            Ok(reducts.judge_redex(root, &path).map(|()| path))
+            reducts.judge_redex(root, &path).map(|()| path)
         }
         Attempt::Term(text) => {
             // The answer may be ill typed. It is read with the same numbers for all the names that the program has.
-            let reader = checked.program()?.untyped_for(book, &text);
-            let answer = reader.with_main(Source::new("answer", &without_arrows(&text)))?.mains()[0].clone();
-            let mut reducts = Reducts::new(&answer.scope, book);
-            let (from, to) = (reducts.add(&term.graph), reducts.add(&answer.graph));
-            Ok(reducts.judge_step(from, to))
+            let sheet = Sheet::new(&term.scope, book, &Source::new("answer", &text))?;
+            let mut reducts = Reducts::new(&sheet.wide_scope, book);
+            match sheet.lone_term(ANSWER_NODES) {
+                Ok(answer) => {
+                    let (from, to) = (reducts.add(&term.graph), reducts.add(&answer.graph));
+                    reducts.judge_step(from, to)
+                }
+                Err(NoTerm::Unknown(errors)) => Err(Mistake::unknown_name(&errors)),
+                Err(NoTerm::TooLarge) => return Err(Refusal("That term is too large.".into())),
+                Err(NoTerm::Unreadable(errors)) => {
+                    let column = errors.iter().find_map(|error| error.place()).map(|place| place.column);
+                    let mistake = format!(
+                        "it cannot be read{}",
+                        column.map(|column| format!(" at character {column}")).unwrap_or_default()
+                    );
+                    return Ok(AttemptReply::Wrong { mistake, reason: in_a_sentence(&errors), column });
+                }
+            }
         }
-    }
+    };
+    Ok(match judged {
+        Ok(path) => AttemptReply::Right { action: action(current, &path) },
+        Err(Mistake { kind, reason }) => AttemptReply::Wrong { mistake: kind, reason, column: None },
+    })
 }
 
 /// What the page must ask for, to take the step at `path`.

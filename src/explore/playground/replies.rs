@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::building::{Blank, BuildingReply, FillingReply};
 use crate::{
     ide::complete::Sort,
     render::player::data::{Offsets, StepPicture, json_array},
@@ -32,6 +33,8 @@ pub(super) enum Reply {
     Sequence(SequenceReply),
     Practice(PracticeReply),
     Attempt(AttemptReply),
+    Building(BuildingReply),
+    Filling(FillingReply),
     Typing(TypingReply),
 }
 
@@ -523,6 +526,8 @@ pub(super) struct PracticeReply {
     pub(super) sequence: SequenceReply,
     /// Why there is no next step, if there is none.
     pub(super) ending: Option<String>,
+    /// Why there is one, if the chosen strategy has none.
+    pub(super) note: Option<String>,
     /// The last term, in which the student picks the redex.
     pub(super) choices: Vec<PracticePiece>,
     pub(super) hints: Vec<String>,
@@ -543,8 +548,15 @@ pub(super) enum PracticePiece {
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(untagged)]
 pub(super) enum AttemptReply {
-    Right { action: Action },
-    Wrong { mistake: String, reason: String },
+    Right {
+        action: Action,
+    },
+    /// One that cannot be read has the `column` of the error, from 1.
+    Wrong {
+        mistake: String,
+        reason: String,
+        column: Option<usize>,
+    },
 }
 
 #[derive(Serialize)]
@@ -577,4 +589,6 @@ pub(super) struct ProofTree {
     /// Whether its premises are left out.
     pub(super) is_cut: bool,
     pub(super) premises: Vec<ProofTree>,
+    /// In an exercise, what is left to fill in. The judgement then ends before its class, or the rule is empty.
+    pub(super) blanks: Vec<Blank>,
 }

@@ -58,6 +58,7 @@ impl TreeWriter<'_> {
             holds: inference.holds,
             range: self.checked.range(&proof.scope.sources, proof.span(claim)),
             is_cut,
+            blanks: Vec::new(),
             premises: Vec::from_iter(premises.iter().map(|&premise| self.tree(premise, depth + 1))),
         }
     }

@@ -30,7 +30,7 @@ pub(crate) struct CheckCommand {
     #[arg(long)]
     derivation: bool,
 
-    /// With --book: derive `C <: D`, `fields(C)`, `mtype(m, C)`, `mbody(m, C)`, `m OK in C` or `C OK`
+    /// With --book: derive `Γ ⊢ e : C`, `C <: D`, `fields(C)`, `mtype(m, C)`, `mbody(m, C)`, `m OK in C` or `C OK`
     #[arg(long, value_name = "JUDGEMENT", requires = "book")]
     judge: Vec<String>,
 

@@ -12,6 +12,7 @@ mod fmt;
 mod licences;
 mod lsp;
 mod manpage;
+mod mark;
 mod page;
 mod paths;
 mod play;
@@ -32,6 +33,7 @@ pub(super) enum Command {
     Check(check::CheckCommand),
     Run(run::RunCommand),
     Trace(trace::TraceCommand),
+    Mark(mark::MarkCommand),
     Approx(approx::ApproxCommand),
     Draw(draw::DrawCommand),
     View(view::ViewCommand),
@@ -59,6 +61,7 @@ impl Command {
             Command::Check(command) => command.run(console),
             Command::Run(command) => command.run(console),
             Command::Trace(command) => command.run(console),
+            Command::Mark(command) => command.run(console),
             Command::Approx(command) => command.run(console),
             Command::Draw(command) => command.run(console),
             Command::View(command) => command.run(console),

@@ -53,7 +53,7 @@ pub(crate) struct TraceCommand {
     #[arg(long, requires = "book", conflicts_with = "machine")]
     untyped: bool,
 
-    /// With --book: judge the reduction sequence in this file, which has a term on each line
+    /// With --book: judge the reduction sequence in this file, up to its first wrong line. For many files, see `mark`
     #[arg(long, value_name = "FILE", requires = "book", conflicts_with_all = ["steps", "approximants", "derivation", "machine"])]
     verify: Option<PathBuf>,
 

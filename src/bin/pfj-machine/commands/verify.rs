@@ -1,8 +1,8 @@
 //! `trace --verify`: judging someone's reduction sequence.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use pfj_machine::{Book, Limits, Marking, Status, Verdict};
+use pfj_machine::{Book, Diagnostic, Limits, Marking, Place, Status, Verdict};
 use serde::Serialize;
 
 use crate::{
@@ -31,6 +31,7 @@ impl Verify<'_> {
             let cause = "standard input cannot hold both the program and the sequence";
             return Err(Failure::new(Exit::Usage, cause, "put one of them in a file"));
         }
+        self.refuse_second_answer()?;
         let files = self.input.program.read()?;
         if !self.is_untyped {
             // This takes the place of the main expressions, so that only the classes are typed.
@@ -40,8 +41,16 @@ impl Verify<'_> {
             self.input.expressions.iter().fold(files, |input, text| input.expression(text)).untyped(self.book)?;
         let mains = program.mains();
         let start = (!self.input.expressions.is_empty()).then(|| self.input.one_main(&mains)).transpose()?;
-        let (sequence, limits) = (input::read_source(path)?, limits.limits(Limits::default()));
-        let marking = program.verify(sequence, start, &limits)?;
+        let limits = limits.limits(Limits::default());
+        let marking = match input::read_source(path).and_then(|sequence| program.verify(sequence, start, &limits)) {
+            Ok(marking) => marking,
+            Err(errors) => {
+                if let Some(error) = errors.iter().next().filter(|_| self.format == Format::Json) {
+                    console.line(json::line(&UnreadableJson::new(error)))?;
+                }
+                return Err(errors.into());
+            }
+        };
         let steps = counted(marking.steps, "step");
         console.line(match (&marking.ending, &marking.reason) {
             _ if self.format == Format::Json => json::line(&MarkingJson::new(&marking)),
@@ -50,10 +59,43 @@ impl Verify<'_> {
             (Some(ending), _) => format!("yes: {steps}, and the sequence is finished: {ending}"),
             (None, None) => format!("yes: {steps} so far, but the last term has a next step"),
         })?;
-        marking.reason.into_iter().for_each(|reason| console.diagnostics(&reason.into()));
+        marking.reason.into_iter().chain(marking.warnings).for_each(|reason| console.diagnostics(&reason.into()));
         let Some(limit) = marking.limit else { return Ok(marking.verdict.into()) };
         console.note(format!("stopped: {}", outcome::reached(limit, &limits)));
         Ok(Status::Limit(limit).into())
+    }
+
+    /// `--verify a.txt b.txt` makes the second answer a file of the program, whose errors would only puzzle.
+    fn refuse_second_answer(&self) -> Outcome<()> {
+        let is_answer = |path: &&PathBuf| {
+            let source = Some(path).filter(|path| path.is_file()).and_then(|path| input::read_source(path).ok());
+            // A file with no class may still be one of main expressions, which parses.
+            source.is_some_and(|source| !source.text().contains('{') && source.formatted().is_err())
+        };
+        let Some(path) = self.input.program.files.iter().find(is_answer) else { return Ok(()) };
+        let cause = format!("{} is read as a part of the program, but looks like another answer", path.display());
+        Err(Failure::new(
+            Exit::Rejected,
+            cause,
+            "--verify takes one file; for several, use `pfj-machine mark --task reduce --answers`",
+        ))
+    }
+}
+
+/// The line of `trace --verify --json` for a sequence that cannot be read.
+#[derive(Serialize)]
+struct UnreadableJson<'a> {
+    verdict: &'static str,
+    line: Option<usize>,
+    place: Option<Place>,
+    reason: &'a str,
+    hints: &'a [String],
+}
+
+impl<'a> UnreadableJson<'a> {
+    fn new(error: &'a Diagnostic) -> Self {
+        let line = error.place().map(|place| place.line);
+        Self { verdict: "unreadable", line, place: error.place(), reason: error.message(), hints: error.hints() }
     }
 }
 

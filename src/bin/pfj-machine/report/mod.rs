@@ -5,6 +5,7 @@ pub(crate) mod console;
 pub(crate) mod derivations;
 pub(crate) mod heap_profile;
 pub(crate) mod json;
+pub(crate) mod marks;
 pub(crate) mod outcome;
 pub(crate) mod proofs;
 pub(crate) mod stepping;

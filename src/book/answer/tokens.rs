@@ -1,0 +1,126 @@
+//! The tokens of an answer. Each of the books' signs has one kind, however it is spelt.
+
+use std::ops::Range;
+
+use super::{mend::is_letter, remarks::Remark};
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Kind {
+    Word,
+    Number,
+    Arrow,
+    Turnstile,
+    Subtype,
+    NotSubtype,
+    Distinct,
+    /// The line between premises and their conclusion.
+    Bar,
+    /// Any other character.
+    Sign,
+    /// From `//` to the end of the line, or the like. It is made a remark before anything reads it.
+    Comment,
+    Remark(Box<Remark>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) range: Range<usize>,
+    /// From 1.
+    pub(super) line: usize,
+}
+
+/// Longer spellings come before those that they start with. A PDF made by TeX gives a backquote for `⊢`, and a 6 for the
+/// stroke through a sign.
+const SPELLINGS: [(Kind, &[&str]); 5] = [
+    (
+        Kind::NotSubtype,
+        &["≮:", "<\u{338}:", "\u{338}<:", "<:\u{338}", "</:", "/<:", "!<:", "<!:", "<:/", "6<:", "≰", "\\not<:"],
+    ),
+    (Kind::Distinct, &["≠", "=\u{338}", "\u{338}=", "=/=", "!=", "/=", "<>", "6=", "\\neq", "\\ne"]),
+    (Kind::Subtype, &["<:", "< :", "≺:", "<=", "≤", "⩽", "⊑", "⊆", "\\leq"]),
+    (Kind::Turnstile, &["⊢", "⊦", "⊨", "⊧", "⟝", "├", "┣", "|--", "|-", "|—", "|─", "|=", "`", "\\vdash"]),
+    (
+        Kind::Arrow,
+        &[
+            "\\longrightarrow",
+            "\\Longrightarrow",
+            "\\rightarrow",
+            "\\Rightarrow",
+            "\\mapsto",
+            "\\leadsto",
+            "\\to",
+            "-!",
+        ],
+    ),
+];
+
+const SHAFTS: [char; 6] = ['-', '=', '~', '—', '―', '─'];
+const BARS: [char; 9] = ['-', '=', '_', '—', '―', '─', '━', '═', '‾'];
+const SHORTEST_BAR: usize = 3;
+
+/// Word's arrows are in the fonts Symbol and Wingdings, and come out as private characters, or as `®`.
+fn is_arrowhead(c: char) -> bool {
+    matches!(c, '→' | '⟶' | '⇒' | '⟹' | '↦' | '⟼' | '⇝' | '↝' | '⟿' | '⇾' | '⇨' | '⭢' | '⮕' | '➔' | '➙'..='➾' | '🠂'..='🢂')
+        || matches!(c, '\u{f0ae}' | '\u{f0de}' | '\u{f0e0}' | '\u{f0e8}' | '®')
+}
+
+/// The tokens of a part of `text`, which starts on this `line`.
+pub(super) fn scan(text: &str, part: Range<usize>, mut line: usize) -> Vec<Token> {
+    let (mut tokens, mut start) = (Vec::new(), part.start);
+    loop {
+        let rest = text[start..part.end].trim_start();
+        line += text[start..part.end - rest.len()].matches('\n').count();
+        start = part.end - rest.len();
+        let Some((kind, length)) = first_token(rest) else { return tokens };
+        tokens.push(Token { kind, range: start..start + length, line });
+        line += rest[..length].matches('\n').count();
+        start += length;
+    }
+}
+
+fn first_token(rest: &str) -> Option<(Kind, usize)> {
+    let first = rest.chars().next()?;
+    let run = |is_in: fn(char) -> bool| rest.find(|c| !is_in(c)).unwrap_or(rest.len());
+    let is_label = first == '#' && rest[1..].starts_with(|c: char| c.is_ascii_digit());
+    Some(if first.is_ascii_alphabetic() {
+        (Kind::Word, run(is_letter))
+    } else if rest.starts_with("//") || first == '%' || (first == '#' && !is_label) {
+        (Kind::Comment, run(|c| c != '\n'))
+    } else if let Some(inside) = rest.strip_prefix("/*") {
+        (Kind::Comment, inside.find("*/").map_or(rest.len(), |end| end + 4))
+    } else if let Some(length) = arrow(rest) {
+        (Kind::Arrow, length)
+    } else if let Some(sign) = spelt(rest) {
+        sign
+    } else if rest.chars().take(SHORTEST_BAR).filter(|c| BARS.contains(c)).count() == SHORTEST_BAR {
+        (Kind::Bar, run(|c| BARS.contains(&c)))
+    } else if first.is_ascii_digit() {
+        (Kind::Number, run(is_letter))
+    } else if rest.starts_with("_|_") {
+        (Kind::Word, 3)
+    } else if is_letter(first) && first != '·' {
+        (Kind::Word, run(is_letter))
+    } else {
+        (if first == '⊥' { Kind::Word } else { Kind::Sign }, first.len_utf8())
+    })
+}
+
+fn spelt(rest: &str) -> Option<(Kind, usize)> {
+    // A command of LaTeX ends where its letters do.
+    let fits = |sign: &&&str| {
+        let is_command = sign.ends_with(|c: char| c.is_ascii_alphabetic());
+        rest.strip_prefix(**sign)
+            .is_some_and(|after| !is_command || !after.starts_with(|c: char| c.is_ascii_alphabetic()))
+    };
+    SPELLINGS.iter().find_map(|(kind, signs)| Some((kind.clone(), signs.iter().find(fits)?.len())))
+}
+
+/// The length of an arrow: a head, on a shaft of any length up to that of a bar with a head.
+fn arrow(rest: &str) -> Option<usize> {
+    const LONGEST_SHAFT: usize = 16;
+    let tail = rest.strip_prefix('|').unwrap_or(rest);
+    let shaft: usize = tail.chars().take(LONGEST_SHAFT).take_while(|c| SHAFTS.contains(c)).map(char::len_utf8).sum();
+    let after = tail[shaft..].strip_prefix(|c| is_arrowhead(c) || (c == '>' && shaft > 0))?;
+    Some(rest.len() - after.trim_start_matches(['>', '*', '\u{fe0f}']).len())
+}

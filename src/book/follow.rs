@@ -1,0 +1,149 @@
+//! Following a written reduction sequence, and saying what each of its terms is.
+//!
+//! Each step is judged from the term before it, as that is written. So one slip is one fault.
+
+use std::sync::Arc;
+
+use super::{
+    answer::{
+        Sheet,
+        sequence::{Wording, WrittenTerm},
+        terms::NoTerm,
+    },
+    mistake::{Mistake, NO_REDUCT},
+    reducts::Reducts,
+};
+use crate::{
+    program::{Scope, Term},
+    syntax::diagnostic::Diagnostics,
+    term::graph::NodeId,
+};
+
+/// The rules of each way in which a step can be taken.
+pub(super) type Ways = Vec<Vec<&'static str>>;
+
+pub(super) enum Role {
+    /// The term that the sequence starts from.
+    Start,
+    /// The last term again, or a part of it, in an explanation.
+    Mention,
+    Step(Ways),
+    /// A step of a part of the term, as a premise of the real one.
+    Premise(Result<Ways, Mistake>),
+    /// It follows a line that could not be read. It is right if it is as many steps on as there are lines.
+    AfterGap {
+        is_right: bool,
+    },
+    Wrong(Mistake),
+    /// It stands first, and is neither the term that was set nor a step from that.
+    WrongStart,
+    Unreadable(Diagnostics),
+    TooLarge,
+}
+
+/// What is made of a line that has no arrow, where the text leaves a doubt.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// The first is the term that was set, and each other one is a step.
+    Strict,
+    /// The first may be a step too. In a text that has arrows, one that repeats the line before it is no step.
+    Lenient { has_arrows: bool },
+}
+
+pub(super) struct Follower<'a> {
+    sheet: &'a Sheet,
+    reading: Reading,
+    most_nodes: u64,
+    /// The last term of the sequence that could be read, and the one before that.
+    pub(super) current: Option<Term>,
+    earlier: Option<Term>,
+    /// How many lines since then could not be read.
+    gap: usize,
+    has_begun: bool,
+    /// The left side of a premise, if the last term was one.
+    part: Option<Term>,
+}
+
+impl<'a> Follower<'a> {
+    pub(super) fn new(sheet: &'a Sheet, start: Option<Term>, reading: Reading, most_nodes: u64) -> Self {
+        Follower { sheet, reading, most_nodes, current: start, earlier: None, gap: 0, has_begun: false, part: None }
+    }
+
+    pub(super) fn reducts(&self) -> Reducts<'a> {
+        Reducts::new(&self.sheet.wide_scope, self.sheet.book)
+    }
+
+    /// `next` is the term after `written`, if there is one.
+    pub(super) fn take(&mut self, written: &WrittenTerm, next: Option<&WrittenTerm>) -> Role {
+        let scope: &Arc<Scope> = if self.current.is_some() { &self.sheet.wide_scope } else { &self.sheet.scope };
+        let part = self.part.take().filter(|_| written.is_chained);
+        let term = match self.sheet.term(written.tokens.clone(), scope, self.most_nodes) {
+            Ok(term) => term,
+            Err(NoTerm::Unknown(_)) if written.wording == Wording::Mentioned => return Role::Mention,
+            Err(refusal) => return self.refuse(written, refusal),
+        };
+        let Some(current) = &self.current else {
+            (self.current, self.has_begun) = (Some(term), true);
+            return Role::Start;
+        };
+        let mut reducts = self.reducts();
+        let (from, to) = (reducts.add(&current.graph), reducts.add(&term.graph));
+        if let Some(part) = part {
+            let from = reducts.add(&part.graph);
+            self.part = Some(term);
+            return Role::Premise(reducts.judge_step(from, to).map(|_| reducts.rules_between(from, to)));
+        }
+        let opens_chain = !written.follows_arrow && next.is_some_and(|next| next.is_chained);
+        let may_be_aside = written.wording == Wording::Mentioned || opens_chain;
+        if from == to && !self.has_begun {
+            self.has_begun = written.wording == Wording::Bare;
+            return Role::Start;
+        } else if from == to && (may_be_aside || written.wording == Wording::Claimed || self.is_restated(written)) {
+            return Role::Mention;
+        }
+        let ways = reducts.rules_between(from, to);
+        if ways.is_empty() && may_be_aside && self.is_part(&mut reducts, from, to) {
+            self.part = opens_chain.then_some(term);
+            return Role::Mention;
+        }
+        let is_first = !self.has_begun && !written.follows_arrow && written.wording == Wording::Bare;
+        let role = match (ways.is_empty(), self.gap) {
+            (is_no_step, _) if is_first && (is_no_step || self.reading == Reading::Strict) => Role::WrongStart,
+            (false, _) => Role::Step(ways),
+            (true, 0) => reducts.judge_step(from, to).map_or_else(Role::Wrong, |_| Role::Step(ways)),
+            (true, gap) => Role::AfterGap { is_right: reducts.distance(from, to) == Some(gap + 1) },
+        };
+        (self.earlier, self.gap, self.has_begun) = (self.current.replace(term), 0, true);
+        role
+    }
+
+    fn is_restated(&self, written: &WrittenTerm) -> bool {
+        self.reading == Reading::Lenient { has_arrows: true } && !written.follows_arrow
+    }
+
+    /// Whether `term` is in one of the last two lines, or is of a method's body.
+    fn is_part(&self, reducts: &mut Reducts, current: NodeId, term: NodeId) -> bool {
+        let earlier = self.earlier.as_ref().map(|earlier| reducts.add(&earlier.graph));
+        let is_within =
+            [Some(current), earlier].into_iter().flatten().any(|line| reducts.subterms(line).contains(&term));
+        is_within || (reducts.has_variable(term) && !reducts.has_variable(current))
+    }
+
+    fn refuse(&mut self, written: &WrittenTerm, refusal: NoTerm) -> Role {
+        let is_first = !std::mem::replace(&mut self.has_begun, true) && !written.follows_arrow;
+        self.gap += usize::from(!is_first);
+        match refusal {
+            NoTerm::TooLarge => Role::TooLarge,
+            NoTerm::Unknown(_) if is_first && self.current.is_some() => Role::WrongStart,
+            NoTerm::Unknown(errors) if self.current.is_some() => Role::Wrong(Mistake::unknown_name(&errors)),
+            NoTerm::Unknown(errors) | NoTerm::Unreadable(errors) => Role::Unreadable(errors),
+        }
+    }
+}
+
+impl Mistake {
+    /// A class or a variable that the program lacks. It would be poor advice to declare it.
+    pub(crate) fn unknown_name(errors: &Diagnostics) -> Mistake {
+        Mistake { kind: NO_REDUCT.into(), reason: super::marking::in_a_sentence(errors) }
+    }
+}
