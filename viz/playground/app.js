@@ -251,8 +251,8 @@ export class App {
   }
 
   /** @param {Work} version From the history of the program on the page. */
-  restore({ program, runs, ownSteps, detour }) {
-    this.edit({ book: undefined, ...withNewlines(program) }, "a version was restored", { runs: ownSteps ? [ownSteps] : runs, ownSteps, detour });
+  restore({ program, runs, ownSteps, ownTyping, detour }) {
+    this.edit({ book: undefined, ...withNewlines(program) }, "a version was restored", { runs: ownSteps ? [ownSteps] : runs, ownSteps, ownTyping, detour });
     this.say("That version is restored. What was here before is in the History too.");
     this.program.focus();
   }
@@ -265,9 +265,11 @@ export class App {
   changeWork(edit, reason) {
     const change = "detour" in edit ? edit : { ...this.offers.detourAfter(edit.program), ...edit };
     const hadSteps = this.work.ownSteps && !change.ownSteps && !change.detour?.ownSteps;
-    this.say(hadSteps ? "The run starts again. Your own steps are in the History, with the program as it was." : "");
+    const hadTyping = this.work.ownTyping && !change.ownTyping && !change.detour?.ownTyping;
+    const lost = hadSteps ? "The run starts again. Your own steps are" : hadTyping && "The exercise starts again. Your derivation is";
+    this.say(lost ? `${lost} in the History, with the program as it was.` : "");
     this.steps.reset();
-    this.keeper.write({ runs: this.steps.starts(), ownSteps: undefined, ...change }, reason);
+    this.keeper.write({ runs: this.steps.starts(), ownSteps: undefined, ownTyping: undefined, ...change }, reason);
     if (reason !== TYPING) this.program.load();
     this.showWork();
   }
@@ -416,11 +418,14 @@ export class App {
   }
 
   async copyLink() {
-    const making = toLink({ ...this.work, view: this.tabs.view }).then((part) => `${location.href.split("#")[0]}#${part}`);
+    // A link to Practice sets an exercise, so it must not hold the answer.
+    const isExercise = this.tabs.current === "practice";
+    const making = toLink({ ...this.work, runs: isExercise ? this.steps.starts() : this.work.runs, view: this.tabs.view }).then((part) => `${location.href.split("#")[0]}#${part}`);
     const [link, isCopied] = await Promise.all([making, toClipboard(making)]);
     if (isCopied) {
       const reach = IS_SERVED ? " It opens while this server runs; the part from # on works in any copy of the playground." : "";
-      this.say(`The link is copied. It holds the program, its rules, the step, the redexes that you chose and the open tab.${reach}`);
+      const holds = isExercise ? "opens this exercise at its start, without your answer" : "holds the program, its rules, the step, the redexes that you chose and the open tab";
+      this.say(`The link is copied. It ${holds}.${reach}`);
     } else {
       showToCopy("Copy this link:", link);
     }

@@ -51,7 +51,7 @@ export class HistoryView {
     this.subject = { id, work: saved && id !== keeper.ours()?.id ? saved.work : keeper.work };
     /** @type {Row[]} */
     const rows = (saved ? keeper.shelf.history(saved.id) : []).map(({ time, reason, work }) => {
-      const steps = work.ownSteps ? `, with your steps up to ${work.ownSteps.step}` : "";
+      const steps = (work.ownSteps ? `, with your steps up to ${work.ownSteps.step}` : "") + (work.ownTyping ? ", with your derivation" : "");
       return { title: moment(time, "medium"), note: `before ${reason}${steps}`, work };
     });
     if (saved) rows.push({ title: "The original", note: "before any edit", work: { ...freshWork([]), program: saved.original } });

@@ -1,6 +1,6 @@
 // The work that is on the page. Its program changes only in `open` and `write`: to the type checker it is read-only.
 //
-// Work goes on the shelf as soon as it has something of the person's own, which is an edit or a step taken by hand.
+// Work goes on the shelf as soon as it has something of the person's own, which is an edit, or a step of an exercise.
 //
 // No tab overwrites another. Each such change gives the program a new revision. A tab that finds a revision that it has not
 // seen leaves that program alone, and goes on in a copy.
@@ -73,8 +73,8 @@ export class Keeper {
    */
   open({ work, original, origin, id, revision, isAuthor = false }) {
     this.flush();
-    const { program, runs, marks, ownSteps, detour } = structuredClone(work);
-    this.#work = { program: withNewlines(program), runs, marks, ownSteps, detour };
+    const { program, runs, marks, ownSteps, ownTyping, detour } = structuredClone(work);
+    this.#work = { program: withNewlines(program), runs, marks, ownSteps, ownTyping, detour };
     this.#original = withNewlines(original);
     this.origin = origin;
     this.holding = id && revision ? { id, revision, isAuthor } : undefined;

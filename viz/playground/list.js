@@ -71,6 +71,7 @@ export class WorkList {
     const home = saved.home === undefined ? undefined : this.shelf.get(saved.home);
     const facts = [moment(time), home ? `a file of “${home.name}”` : provenance(origin)];
     if (work.ownSteps) facts.push(`your steps up to ${count(work.ownSteps.step)}`);
+    if (work.ownTyping) facts.push("your derivation");
     if (id === this.app.keeper.holding?.id) facts.push("open now");
     if (!this.shelf.isStored(id)) facts.push("not stored");
     const words = make("div", [make("b", [name]), make("small", [facts.join(" · ")]), make("code", [glimpse(work.program)])]);

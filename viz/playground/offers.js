@@ -57,8 +57,8 @@ export class Offers {
    * @param {string} call
    */
   startDetour(call) {
-    const { program, runs, ownSteps, detour } = this.app.work;
-    const own = detour?.call === program.expression ? detour : { expression: program.expression, runs, ownSteps };
+    const { program, runs, ownSteps, ownTyping, detour } = this.app.work;
+    const own = detour?.call === program.expression ? detour : { expression: program.expression, runs, ownSteps, ownTyping };
     const strict = [{ ...freshRun(), strategy: "strict" }];
     this.app.edit({ expression: call }, "a call was stepped through", { runs: strict, detour: { ...own, call } });
     this.app.say("Under `strict`, this call never ends.");
@@ -79,7 +79,7 @@ export class Offers {
     const { detour, program } = this.app.work;
     if (!detour) return {};
     const isBack = program.expression === detour.call && next.book === program.book && sameProgram(next, { ...program, expression: detour.expression });
-    if (isBack) return { runs: detour.runs, ownSteps: detour.ownSteps, detour: undefined };
-    return { detour: { ...detour, runs: this.app.steps.starts(detour.runs), ownSteps: undefined } };
+    if (isBack) return { runs: detour.runs, ownSteps: detour.ownSteps, ownTyping: detour.ownTyping, detour: undefined };
+    return { detour: { ...detour, runs: this.app.steps.starts(detour.runs), ownSteps: undefined, ownTyping: undefined } };
   }
 }

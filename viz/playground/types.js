@@ -1,5 +1,5 @@
 // What the page keeps, and what it needs of an editor. This file is only for the type checker. `../protocol.ts` has the requests and replies.
-/** @import { Position, SourceFile, Stretch } from "../protocol.ts" */
+/** @import { Blank, Position, SourceFile, Stretch } from "../protocol.ts" */
 
 /**
  * It is never changed in place. `book` is `tapl` or `ipw`; without one, the rules are pFJ's.
@@ -12,14 +12,19 @@
  */
 
 /**
+ * The blanks of the typing exercise that the person has filled in, in order.
+ * @typedef {{version: number, filled: Blank[]}} OwnTyping
+ */
+
+/**
  * Where the person was before a `call` that loops took the place of their expression.
- * @typedef {{call: string, expression: string, runs: Position[], ownSteps?: Position}} Detour
+ * @typedef {{call: string, expression: string, runs: Position[], ownSteps?: Position, ownTyping?: OwnTyping}} Detour
  */
 
 /**
  * What is stored. `ownSteps` is the furthest that the person has come by finding or choosing steps themselves, wherever
- * the `runs` stand now. A link holds all but that and the `detour`.
- * @typedef {{readonly program: ProgramText, runs: Position[], marks: string[], view?: TabView, readonly ownSteps?: Position, readonly detour?: Detour}} Work
+ * the `runs` stand now. A link holds all but that, `ownTyping` and the `detour`.
+ * @typedef {{readonly program: ProgramText, runs: Position[], marks: string[], view?: TabView, readonly ownSteps?: Position, readonly ownTyping?: OwnTyping, readonly detour?: Detour}} Work
  */
 
 /**

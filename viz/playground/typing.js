@@ -1,66 +1,15 @@
 // The Typing tab: a derivation in the book's rules, drawn with bars, and the class hierarchy.
-import { make, prose, select } from "../common.js";
+import { make, select } from "../common.js";
 import { figure } from "./figure.js";
-/** @import { ProofTree, TextRange, TypingReply } from "../protocol.ts" */
+import { ProofView } from "./proof.js";
+/** @import { TypingReply } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
-
-/** The width that a premise's frame takes, in pixels. */
-const FRAME_WIDTH = 16;
-
-/**
- * Premises stand in one row above their bar. If that row wrapped, they would read as premises of each other. So an inference
- * that is too wide is *stacked*: it has no bar, but its conclusion, and under that each premise in a numbered frame.
- * @param {Element} proof
- */
-function fit(proof) {
-  if (!(proof instanceof HTMLElement) || proof.dataset.width === String(proof.clientWidth)) return;
-  proof.dataset.width = String(proof.clientWidth);
-  const all = [...proof.querySelectorAll(".inference")];
-  all.forEach((inference) => inference.classList.remove("stacked"));
-  const widths = new Map(all.map((inference) => [inference, inference.getBoundingClientRect().width]));
-  /** @type {(inference: Element, room: number) => void} */
-  const stack = (inference, room) => {
-    if ((widths.get(inference) ?? 0) + FRAME_WIDTH <= room) return;
-    const premises = [...(inference.querySelector(":scope > .premises")?.children ?? [])];
-    inference.classList.toggle("stacked", premises.length > 0);
-    premises.forEach((premise) => stack(premise, room - FRAME_WIDTH));
-  };
-  stack(proof.children[0], proof.clientWidth);
-}
 
 export class TypingTab {
   /** @param {App} app */
   constructor(app) {
     this.app = app;
-    this.root = select(document, "#typing", HTMLElement);
-    /** A tree is fitted when it comes, and again whenever its pane has another width. */
-    this.watcher = new ResizeObserver(([{ target }]) => requestAnimationFrame(() => fit(target)));
-  }
-
-  /**
-   * Lights up the text that a judgement is about.
-   * @param {TextRange | null} range
-   */
-  point(range) {
-    this.app.program.paint("pointed", [[range, "judged"]]);
-    if (range) this.app.program.reveal(range);
-  }
-
-  /**
-   * A judgement, under its bar and its premises if it has a rule.
-   * @param {ProofTree} tree
-   * @returns {HTMLElement}
-   */
-  inference({ rule, judgement, holds, range, isCut, premises }) {
-    const fails = !holds && premises.length === 0 && !isCut;
-    const claim = make("div", [...prose(judgement), ...(fails ? [make("b", [" ✗"])] : [])], `judgement${fails ? " fails" : ""}`);
-    claim.tabIndex = 0;
-    for (const type of ["mouseenter", "focus"]) claim.addEventListener(type, () => this.point(range));
-    for (const type of ["mouseleave", "blur"]) claim.addEventListener(type, () => this.point(null));
-    if (rule === null) return claim;
-    const above = make("div", isCut ? ["⋮"] : premises.map((premise) => this.inference(premise)), "premises");
-    // The conclusion comes first for whoever hears the page, or goes through it by Tab.
-    return make("div", [claim, make("span", [rule], "name"), above], `inference${holds ? "" : " open"}`);
+    this.view = new ProofView(app);
   }
 
   async answer() {
@@ -70,9 +19,7 @@ export class TypingTab {
     const classes = [make("h3", ["The classes"]), figure(hierarchy)];
     if (!derivation) return { nodes: [make("p", ["Write an expression to see its typing, or ask for a judgement above."], "note"), ...classes] };
     const failure = derivation.failure ? [this.app.program.message(derivation.failure)] : [];
-    const [proof, { text, latex }] = [make("div", [this.inference(derivation.tree)], "proof"), derivation];
-    this.watcher.disconnect();
-    this.watcher.observe(proof);
-    return { nodes: [...failure, proof, ...classes], products: { text, latex } };
+    const { tree, text, latex } = derivation;
+    return { nodes: [...failure, this.view.draw(tree), ...classes], products: { text, latex } };
   }
 }

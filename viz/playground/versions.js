@@ -1,6 +1,6 @@
 // The rules of a program's history: when a text goes into it, and which versions go first when storage runs short.
 import { changedStretch } from "./difference.js";
-import { leadsTo, sameProgram, textsOf } from "./work.js";
+import { keepsTyping, leadsTo, sameProgram, textsOf } from "./work.js";
 /** @import { ProgramText, Saved, Work } from "./types.js" */
 
 /** Why a text gave way to another. Any other reason is that of a command. A reason ends the sentence "Kept before …". */
@@ -34,6 +34,7 @@ export function reasonForTyping(before, after) {
  */
 export function mustKeep({ work, original, time }, next, reason, lastKept) {
   const isEdit = !sameProgram(work.program, next.program);
+  if (work.ownTyping && (isEdit || !keepsTyping(work, next))) return true;
   if (work.ownSteps) return isEdit || !next.ownSteps || !leadsTo(work.ownSteps, next.ownSteps);
   // The original is always in the history.
   if (!isEdit || sameProgram(work.program, original)) return false;

@@ -1,6 +1,9 @@
 // A person's work: a program, where its runs stand, and what is being looked at. Links and storage both hold this.
-/** @import { Position, SourceFile } from "../protocol.ts" */
+/** @import { Blank, Position, SourceFile } from "../protocol.ts" */
 /** @import { ProgramText, Work } from "./types.js" */
+
+/** Of the form in which a typing exercise is stored. */
+export const TYPING_VERSION = 1;
 
 /** @type {(value: unknown) => boolean} */
 export const isText = (value) => typeof value === "string";
@@ -33,7 +36,11 @@ export function isWork(work) {
   const hasRuns = (place) => isList(place?.runs, 1, 2, isRun) && (place.ownSteps === undefined || isRun(place.ownSteps));
   /** @param {any} detour */
   const isDetour = (detour) => detour === undefined || (hasRuns(detour) && isText(detour.call) && isText(detour.expression));
-  return isProgram(work?.program) && isList(work.marks, 0, 10_000, isText) && hasRuns(work) && isDetour(work.detour);
+  /** @param {any} blank */
+  const isBlank = (blank) => isCount(blank?.part) && ["rule", "class"].includes(blank.wants);
+  /** @param {any} place */
+  const hasTyping = ({ ownTyping }) => ownTyping === undefined || (ownTyping?.version === TYPING_VERSION && isList(ownTyping.filled, 1, 10_000, isBlank));
+  return isProgram(work?.program) && hasTyping(work) && hasTyping(work.detour ?? {}) && isList(work.marks, 0, 10_000, isText) && hasRuns(work) && isDetour(work.detour);
 }
 
 /** @returns {Position} */
@@ -113,13 +120,26 @@ export function leadsTo(earlier, later) {
   return earlier.step <= later.step && way(earlier) === way(later);
 }
 
+/** @type {(first: Blank, second: Blank | undefined) => boolean} */
+export const sameBlank = (first, second) => first.part === second?.part && first.wants === second.wants;
+
 /**
- * Whether the person has put the same into both: the same text, and the same steps by hand.
+ * Whether `later` has all of the derivation that the person built in `earlier`.
+ * @param {Work} earlier
+ * @param {Work} later
+ */
+export function keepsTyping(earlier, later) {
+  return (earlier.ownTyping?.filled ?? []).every((blank, index) => sameBlank(blank, later.ownTyping?.filled[index]));
+}
+
+/**
+ * Whether the person has put the same into both: the same text, the same steps by hand, and the same derivation.
  * @param {Work} first
  * @param {Work} second
  */
 export function sameEffort(first, second) {
-  return sameProgram(first.program, second.program) && JSON.stringify(first.ownSteps) === JSON.stringify(second.ownSteps);
+  const sameTyping = keepsTyping(first, second) && keepsTyping(second, first);
+  return sameProgram(first.program, second.program) && sameTyping && JSON.stringify(first.ownSteps) === JSON.stringify(second.ownSteps);
 }
 
 /**
@@ -128,7 +148,7 @@ export function sameEffort(first, second) {
  * @param {ProgramText} original
  */
 export function isOwn(work, original) {
-  return work.ownSteps !== undefined || !sameProgram(work.program, original);
+  return work.ownSteps !== undefined || work.ownTyping !== undefined || !sameProgram(work.program, original);
 }
 
 /**

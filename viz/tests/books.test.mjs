@@ -40,7 +40,9 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
       await answer(page, steps[2].term);
       assert.match(await feedback(page), /skips a step/);
       await answer(page, "new Pair(");
-      assert.match(await feedback(page), /expected an expression/);
+      assert.match(await feedback(page), /at character 10.*Expected an expression/);
+      await answer(page, "new Pair(new A() new B())");
+      assert.equal(await page.getByLabel("The next term").evaluate((field) => field.selectionStart), 17);
       await answer(page, `-> ${steps[1].term}`);
       assert.equal(await feedback(page), `Right: that step is by ${steps[1].by.join(", ")}.`);
 
@@ -59,6 +61,63 @@ for (const [form, url] of Object.entries({ static: STATIC_URL, served: server.ur
 
       const [marking] = command(["trace", "--example", "pair", "--book", "tapl", "--verify", "-"], await copied(page, "#practice .copy-text"));
       assert.deepEqual(marking, { verdict: "yes", steps: 5, finished: true });
+    });
+
+    test("a link that is copied after a run opens unsolved, and starting again clears the field", async (t) => {
+      const page = await start(t, "pair", "tapl");
+      await act(page, "fill", "#expression-text", "new Pair(new A(), new B()).setfst(new B())");
+      await act(page, "click", "#last");
+      await act(page, "click", "[data-tab=practice]");
+      const student = await open(t, browser, await copied(page, "#link"));
+      await answer(student, "new Pair(newfst, this.snd)");
+      assert.match(await feedback(student), /replaces the parameter newfst by the argument/);
+      await act(student, "click", "#practice .again");
+      assert.deepEqual([await student.locator("#practice .line").count(), await student.getByLabel("The next term").inputValue()], [1, ""]);
+    });
+
+    test("where call by value is stuck, IPW still has a step and a hint for it", async (t) => {
+      const page = await start(t, "two-books", "ipw");
+      await act(page, "selectOption", ".strategy", "strict");
+      await act(page, "click", "#last");
+      await act(page, "click", "[data-tab=practice]");
+      assert.match(await feedback(page), /Call by value halts here/);
+      await page.click("#practice .hint");
+      assert.equal(await feedback(page), "There is a step by R-Invk.");
+      await answer(page, "new Heads()");
+      assert.match(await feedback(page), /Finished/);
+    });
+
+    test("a student builds a typing from a teacher's link, loses none of it, and hands it in", async (t) => {
+      const teacher = await start(t, "upcast", "tapl", "practice");
+      await act(teacher, "selectOption", "#task", "type");
+      const page = await open(t, browser, await copied(teacher, "#link"));
+      const rule = (name) => act(page, "click", `#practice .rules button:text-is("${name}")`);
+      const give = async (name) => {
+        await page.getByLabel("The class", { exact: true }).fill(name);
+        await act(page, "key", "Enter");
+      };
+      const handIn = async () => command(["mark", "--example", "upcast", "--book", "tapl", "--task", "type", "--answers", "-"], await copied(page, "#practice .copy-text"))[0];
+      await rule("T-Field");
+      assert.match(await feedback(page), /T-Field types a field access/);
+      for (const name of ["T-Invk", "T-UCast", "T-New"]) await rule(name);
+      await give("Animal");
+      assert.match(await feedback(page), /no superclass of that/);
+      assert.ok(!(await page.textContent("#practice .proof")).includes("<:"));
+      await give("Dog");
+      await act(page, "reload");
+      const unfinished = await handIn();
+      assert.deepEqual([unfinished.verdict, unfinished.score], ["unfinished", 0.333]);
+
+      await act(page, "click", "#practice .again");
+      assert.equal(await page.locator("#practice .blank").count(), 2);
+      await page.evaluate(() => document.querySelector("#show-history").click());
+      await act(page, "click", "#restore-version");
+      await give("Animal");
+      for (let hints = 0; hints < 3; hints++) await page.click("#practice .hint");
+      assert.match(await feedback(page), /mtype\(sound, Animal\).*: Sound\.$/);
+      await give("Sound");
+      assert.match(await feedback(page), /Finished/);
+      assert.equal((await handIn()).verdict, "right");
     });
 
     test("IPW takes any redex, and the sequence shows the way that was taken", async (t) => {
