@@ -3,6 +3,7 @@
 use crate::{
     analysis::{
         methods::{self, Claims, Wanted},
+        missed_write::{self, MissedWrite},
         slice::{self, Slice},
     },
     approx::{
@@ -27,7 +28,7 @@ use crate::{
 
 impl Program {
     /// What can be proved of each method declaration, in the order of the text. The limit on steps is on the work for each
-    /// group of recursive methods; a million is plenty.
+    /// group of recursive methods; a million is plenty. The proofs are about the paper's assignment, so in place there are none.
     pub fn analyse(&self, limits: &Limits) -> Vec<Claims> {
         methods::analyse(self, limits, Wanted::Claims)
     }
@@ -40,8 +41,17 @@ impl Program {
 
 impl Term {
     /// Its program, with Ω for all that its approximant to `depth` does not need. With no depth, the whole result is kept.
+    ///
+    /// In place, a part that the result does not need may still write to it. So none is taken out, and a cyclic term is
+    /// [`Limit::Memory`].
     pub fn slice(&self, depth: Option<u64>, limits: &Limits) -> Result<Slice, Limit> {
         slice::slice(self, depth, limits)
+    }
+
+    /// Runs it under `strict` with each [`Assignment`](crate::Assignment), up to the first read of a write that only the run in
+    /// place sees. If there is none, not even in the result, the two runs agree.
+    pub fn missed_write(&self, limits: &Limits) -> Result<Option<MissedWrite>, Limit> {
+        missed_write::find(self, limits)
     }
 
     /// The term after contracting one of its [redexes](Term::redexes), at all its occurrences. `None` if that node is
@@ -53,7 +63,7 @@ impl Term {
     /// The largest approximant of this expression, cut at `depth`.
     ///
     /// Depth 0 is Ω. Arguments lie one deeper, and a receiver at its access's own depth. The search is fair: a position
-    /// that diverges never starves another.
+    /// that diverges never starves another. In place, it is Ω unless the run finishes, and a cycle is unrolled.
     pub fn approximate(&self, depth: u64, limits: &Limits) -> Approximation {
         approx::approximate(self, depth, limits)
     }
@@ -76,12 +86,14 @@ impl Term {
     /// Searches for a derivation of `Π ⊢ self : C : φ`, where Π holds the program's free variables.
     ///
     /// The question is only semi-decidable. A no is always proved, and a search that runs out answers unknown. It is an
-    /// error if the question is ill formed, or if a derivation would need a cast, which lies outside the system.
+    /// error if the question is ill formed, if a derivation would need a cast, which lies outside the system, or if assignment
+    /// is in place.
     pub fn derive(&self, question: &Question, limits: &Limits) -> Result<Answer, Diagnostics> {
         Ok(question::derive(self, question, limits)?)
     }
 
-    /// The derivation of the term's most specific class or, where `null` or Ω leaves a choice, of the first.
+    /// The derivation of the term's most specific class or, where `null` or Ω leaves a choice, of the first. A cyclic
+    /// term has none.
     pub fn derive_class(&self) -> Result<Derivation, Diagnostics> {
         typing::derivation(self)
     }

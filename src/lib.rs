@@ -12,6 +12,7 @@
 //! | follow a textbook's rules | [`Book`], [`Untyped`], [`Proof`] |
 //! | mark homework | [`Exercise`], [`Mark`] |
 //! | serve an editor, format a file | [`LanguageServer`], [`Source::formatted`] |
+//! | assign in place, as Java does | [`Assignment`], [`MissedWrite`] |
 //! | compare strategies | [`Run`], [`Growth`] |
 //! | take approximants, derive predicates | [`Term::approximate`], [`Term::derive`] |
 //!
@@ -74,6 +75,7 @@ pub use analysis::{
     comparison::{Agrees, Run},
     growth::{Growth, Measure},
     methods::Claims,
+    missed_write::MissedWrite,
     slice::Slice,
 };
 pub use approx::{Approximation, Gap, Verdict, agreement::Agreement};
@@ -122,7 +124,7 @@ pub use syntax::{
     diagnostic::{Diagnostic, Diagnostics, Topic},
     source::{Place, Source},
 };
-pub use term::{book::Book, graph::NodeId, print::Style, rule::Rule};
+pub use term::{assignment::Assignment, book::Book, graph::NodeId, print::Style, rule::Rule};
 
 /// The manual's page on the library, so that its examples are tested.
 #[cfg(doctest)]

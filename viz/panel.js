@@ -50,7 +50,7 @@ export class Panel {
     this.fill(".sentence", prose(sentence));
     const box = this.fill(".term", term.flatMap((part, index) => (index === 1 ? [make("mark", labelled(part))] : labelled(part))));
     reveal(box, box.querySelector("mark"));
-    this.fill(".approx h3", [by === null ? "Approximant" : "By the rules"]);
+    this.fill(".approx h3", [by === null ? "Approximant" : by && "By the rules"]);
     this.fill(".approximant", labelled(by ?? approximant));
     this.fill(".count", [`${count(size)} now, ${count(this.peak)} at most`]);
     select(this.root, ".cursor", SVGElement).setAttribute("d", `M${this.x(step)} 0v100`);

@@ -94,6 +94,7 @@ class Player {
       largest: frames.reduce((largest, { size }) => Math.max(largest, size), 1),
     };
     document.body.classList.toggle("machine", this.unit === "state");
+    document.body.classList.toggle("in-place", data.runs.some(({ assign }) => assign === "in-place"));
     this.step = this.first;
     /** The timer for the next step while playing, and the one for the URL. */
     this.timer = 0;

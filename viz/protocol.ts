@@ -67,7 +67,15 @@ export type ComparisonReply = { rows: Array<ComparisonRow>,
 /**
  * The same for the other expression, if there is one.
  */
-others: Array<ComparisonRow>, growth: GrowthSuggestion | null, };
+others: Array<ComparisonRow>, growth: GrowthSuggestion | null,
+/**
+ * In place, the rows are the two assignments. This says whether they agree.
+ */
+verdict: string | null,
+/**
+ * If they do not, the places of the read and of the write.
+ */
+places: Array<EditorMessage>, };
 
 export type ComparisonRow = [strategy: string, outcome: string, steps: string, allocated: string, peak: string, stack: string, result: string];
 
@@ -99,7 +107,7 @@ variables: string,
  */
 main: number,
 /**
- * The name of a textbook. Otherwise the rules are pFJ's.
+ * The name of a textbook, or `in-place` for pFJ with that assignment. Otherwise the rules are the paper's.
  */
 book?: string, };
 
@@ -119,7 +127,11 @@ export type EditRequest = {
  */
 text: number, offset: number, question: EditQuestion, };
 
-export type EditorMessage = { isError: boolean, text: string, hints: Array<string>, place: string | null, range: TextRange | null, fix: QuickFix | null, };
+export type EditorMessage = { isError: boolean,
+/**
+ * Whether it finds no fault, and only explains.
+ */
+isHint: boolean, text: string, hints: Array<string>, place: string | null, range: TextRange | null, fix: QuickFix | null, };
 
 export type ErrorReply = { error: string, };
 
@@ -161,7 +173,11 @@ export type ListedExample = { name: string, summary: string, file: string, text:
 /**
  * Whether it needs no more than the books have.
  */
-isFj: boolean, };
+isFj: boolean,
+/**
+ * Whether it is there to show assignment in place.
+ */
+isInPlace: boolean, };
 
 export type ListedMethod = { name: string, range: TextRange | null, };
 
@@ -206,7 +222,8 @@ end: string | null,
  */
 sentence: string,
 /**
- * Under a book, all the rules of the next step. They are shown in the place of the approximant.
+ * Under a book, all the rules of the next step. They are shown in the place of the approximant. In place
+ * there is neither, so it is empty.
  */
 by: string | null, };
 
@@ -298,7 +315,11 @@ machine?: MachineView,
 /**
  * A second run may have its own, in the place of the program's.
  */
-expression?: string, };
+expression?: string,
+/**
+ * Where assignment is in place, a second run may have `copy`.
+ */
+assign?: string, };
 
 /**
  * Text, a node where it starts, or `null` where it ends. Each access, call and cast has a name, redex or not.
@@ -377,7 +398,8 @@ end: string | null,
  */
 sentence: string,
 /**
- * Under a book, all the rules of the next step. They are shown in the place of the approximant.
+ * Under a book, all the rules of the next step. They are shown in the place of the approximant. In place
+ * there is neither, so it is empty.
  */
 by: string | null, };
 
@@ -385,7 +407,7 @@ export type RecordedRun = { strategy: string,
 /**
  * What tells it from a run of another expression.
  */
-name: string | null, frames: Array<RecordedFrame>, };
+name: string | null, assign: string, frames: Array<RecordedFrame>, };
 
 export type Recording = {
 /**
@@ -482,7 +504,8 @@ end: string | null,
  */
 sentence: string,
 /**
- * Under a book, all the rules of the next step. They are shown in the place of the approximant.
+ * Under a book, all the rules of the next step. They are shown in the place of the approximant. In place
+ * there is neither, so it is empty.
  */
 by: string | null, };
 

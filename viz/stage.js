@@ -53,7 +53,7 @@ function element(markup, points, key) {
 function arrowhead(markup, points) {
   const [, place] = placement(points.slice(-2), "C");
   const [beforeX, beforeY, x, y] = points.slice(-4);
-  const shape = beforeY === y && beforeX < x ? "M0-3.5v7L8 0z" : "M-4-1h8L0 8z";
+  const shape = beforeY === y && beforeX !== x ? `M0-3.5v7L${beforeX < x ? 8 : -8} 0z` : "M-4-1h8L0 8z";
   return points.length === 2 ? "" : `<path transform="${place}" d="${shape}" fill="${/stroke="(.*?)"/.exec(markup)?.[1]}"/>\n`;
 }
 

@@ -1,8 +1,9 @@
-//! One term under several strategies.
+//! One term under several strategies, or with each kind of assignment.
 
 use crate::{
     machine::{Limit, Limits, Machine, Options, Stats, Status, Strategy, clock::Instant},
     program::Term,
+    term::assignment::Assignment,
 };
 
 /// How much of a result is compared, and how much is kept to be shown. The second is large, so that the compact form
@@ -27,6 +28,8 @@ const SHOWN_NODES: usize = 100_000;
 pub struct Run {
     /// The strategy.
     pub strategy: Strategy,
+    /// What its assignments did.
+    pub assignment: Assignment,
     /// How it ended.
     pub status: Status,
     /// What it cost, with the peak measured.
@@ -37,7 +40,8 @@ pub struct Run {
     pub agrees: Agrees,
 }
 
-/// Whether a [`Run`] agrees with the others. Reduction is confluent, so they should never disagree.
+/// Whether a [`Run`] agrees with the others. Reduction is confluent, so strategies should never disagree.
+/// [Assignments](Run::compare_assignments) may.
 ///
 /// ```
 /// assert_eq!(pfj_machine::Agrees::SoFar.to_string(), "so far");
@@ -87,7 +91,14 @@ impl Run {
             let approximant = machine.approximant_within(if has_ended { COMPARED_NODES } else { SHOWN_NODES });
             let result = if has_ended { machine.term_within(SHOWN_NODES) } else { approximant.clone() };
             (
-                Run { strategy: options.strategy, status, stats: machine.stats(), result, agrees: Agrees::No },
+                Run {
+                    strategy: machine.strategy(),
+                    assignment: term.assignment(),
+                    status,
+                    stats: machine.stats(),
+                    result,
+                    agrees: Agrees::No,
+                },
                 approximant,
             )
         };
@@ -105,6 +116,35 @@ impl Run {
             }
         }
         runs
+    }
+
+    /// Runs `term` under `strict` with each [`Assignment`] that it [can have](Term::with_assignment), as [`Run::compare_with`] does.
+    ///
+    /// They agree if they end in the same way, on the same tree. [`Term::missed_write`] says why they do not.
+    pub fn compare_assignments(
+        term: &Term,
+        options: Options,
+        limits: &Limits,
+        mut inspect: impl FnMut(&Machine, Status),
+    ) -> Vec<Run> {
+        let (mut runs, mut ends) = (Vec::new(), Vec::new());
+        for term in Assignment::ALL.iter().filter_map(|&assignment| term.with_assignment(assignment)) {
+            runs.extend(Run::compare_with(&term, &[options.strategy(Strategy::Strict)], limits, |machine, status| {
+                inspect(machine, status);
+                ends.extend(
+                    (!matches!(status, Status::Limit(_))).then(|| (status, machine.term_within(COMPARED_NODES))),
+                );
+            }));
+        }
+        let agrees = match &ends[..] {
+            [(ours, _), (theirs, _)] if ours != theirs => Agrees::No,
+            [(_, ours), (_, theirs)] if ours.graph.is_whole() && theirs.graph.is_whole() => {
+                if ours.graph.is_same_tree(&theirs.graph) { Agrees::Yes } else { Agrees::No }
+            }
+            [(_, ours), (_, theirs)] if !ours.is_compatible(theirs) => Agrees::No,
+            _ => Agrees::SoFar,
+        };
+        runs.into_iter().map(|run| Run { agrees, ..run }).collect()
     }
 
     /// `strict` may halt at a stuck term before it has reduced the rest.

@@ -3,4 +3,5 @@
 pub(crate) mod comparison;
 pub(crate) mod growth;
 pub(crate) mod methods;
+pub(crate) mod missed_write;
 pub(crate) mod slice;

@@ -85,7 +85,9 @@ const OTHER_PROGRAM: &str = "the two belong to different programs";
 pub(crate) fn seek(term: &Term, candidate: &Term, limits: &Limits) -> Agreement {
     if !term.is_of_program(candidate) {
         return Agreement::refused(term, OTHER_PROGRAM.into(), limits);
-    } else if let Some(redex) = candidate.redexes().next() {
+    } else if candidate.is_cyclic() {
+        return Agreement::refused(term, "an approximant is finite, and this is cyclic".into(), limits);
+    } else if let Some(redex) = candidate.nodes().find(|node| node.step().is_some()) {
         let redex = redex.term().show(Style::BRIEF);
         let reason = format!("it is not an approximate normal form, since `{redex}` can be reduced");
         return Agreement::refused(term, reason, limits);

@@ -2,6 +2,7 @@
 
 pub(crate) mod agreement;
 mod divergence;
+mod in_place;
 mod search;
 
 use std::{cell::OnceCell, fmt};
@@ -57,6 +58,8 @@ enum Cause {
     Omega,
     /// The position needs this redex, which needs itself.
     Diverges(Term),
+    /// In place, the run was stuck before it came to this position.
+    Stuck,
     Limit(Limit),
     /// The question did not need it.
     Unasked,
@@ -72,6 +75,7 @@ impl Cause {
         match self {
             Cause::Cut => "cut",
             Cause::Omega | Cause::Diverges(_) => "divergent",
+            Cause::Stuck => "stuck",
             Cause::Limit(_) => "limit",
             Cause::Unasked => "unasked",
         }
@@ -80,6 +84,7 @@ impl Cause {
     fn describe(&self, style: Style) -> String {
         match self {
             Cause::Cut => "lies at the cut".into(),
+            Cause::Stuck => "is never reduced, since the run is stuck before that".into(),
             Cause::Unasked => "was not needed for the answer".into(),
             Cause::Omega => "reduces to Ω itself, so it has no head normal form".into(),
             Cause::Diverges(redex) => {
@@ -152,7 +157,8 @@ impl Approximation {
         let graph = &self.term.graph;
         graph.bottom_up(|node, heights: &[u64]| {
             let (head, operands) = (graph.head(node), graph.operands(node).iter().enumerate());
-            let below = operands.map(|(index, operand)| heights[operand.index()] + descent(head, index));
+            let height = |operand: &NodeId| heights.get(operand.index()).copied().unwrap_or(u64::MAX);
+            let below = operands.map(|(index, operand)| height(operand).saturating_add(descent(head, index)));
             below.fold(if head == Head::Omega { omega } else { 1 }, u64::max)
         })
     }
@@ -238,7 +244,7 @@ impl Gap {
         &self.path
     }
 
-    /// Why, in a word: `divergent`, `limit`, or `unasked` if the question did not need it.
+    /// Why, in a word: `divergent`, `limit`, `unasked` if the question did not need it, or in place `stuck`.
     pub fn cause(&self) -> &'static str {
         self.cause.name()
     }

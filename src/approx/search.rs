@@ -124,7 +124,11 @@ struct FairSearch<'a> {
 }
 
 pub(super) fn explore<'a>(term: &Term, want: Want<'a>, limits: &'a Limits) -> Approximation {
-    explore_probing(term, want, limits, PROBE_WORK)
+    if term.is_in_place() {
+        super::in_place::run(term, limits)
+    } else {
+        explore_probing(term, want, limits, PROBE_WORK)
+    }
 }
 
 /// The same for a caller that asks often, and lets the probes read only so many nodes.

@@ -18,8 +18,9 @@ use crate::{program::Term, term::print::Style};
 pub struct Tree(pub(crate) Term);
 
 impl From<&Term> for Tree {
+    /// Where a cycle closes, the tree has `…`.
     fn from(term: &Term) -> Tree {
-        Tree(term.clone())
+        Tree(if term.is_cyclic() { term.with(term.graph.without_cycles()) } else { term.clone() })
     }
 }
 

@@ -37,6 +37,10 @@ impl Example {
         "leak",
         "tail-call",
         "null",
+        "alias",
+        "counter",
+        "ring",
+        "reverse",
         "combinators",
         "fixpoint",
         "analyses",
@@ -62,6 +66,11 @@ impl Example {
     /// The first line of its opening comment.
     pub fn summary(self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
+    }
+
+    /// Whether it is there to show assignment in place.
+    pub(crate) fn is_for_in_place(self) -> bool {
+        self.text.lines().any(|line| line.starts_with("// Try:") && line.contains("in-place"))
     }
 
     /// Its text, as a file such as `peano.pfj`.

@@ -9,7 +9,7 @@ use crate::{
         lexer::{self, Kind},
         source::Source,
     },
-    term::book::Book,
+    term::{assignment::Assignment, book::Book},
 };
 
 /// The state of a REPL, without its terminal: a program that can be changed, terms with names, a strategy, and the
@@ -98,10 +98,15 @@ impl<'a> Entry<'a> {
     }
 }
 
+fn allowed(options: Options, program: &Program) -> Options {
+    if program.assignment() == Assignment::InPlace { options.strategy(Strategy::Strict) } else { options }
+}
+
 impl Session {
     /// Checks `input`, which may be empty. The limits hold for each run or move on its own.
     pub fn new(input: Input, options: impl Into<Options>, limits: &Limits) -> Result<Session, Diagnostics> {
-        let (program, options, limits) = (input.check()?, options.into(), limits.clone());
+        let (program, limits) = (input.check()?, limits.clone());
+        let options = allowed(options.into(), &program);
         Ok(Session { input, program, names: Names::new(), options, limits, reduction: None })
     }
 
@@ -127,8 +132,17 @@ impl Session {
 
     /// Holds the program to another book, or to none, with its usual strategy. That ends the reduction in progress.
     pub fn set_book(&mut self, book: Option<Book>) -> Result<(), Diagnostics> {
-        self.change(self.input.clone().book(book))?;
-        self.options = self.options.strategy(book.map_or(Strategy::default(), |book| book.strategies()[0]));
+        self.change_rules(self.input.clone().book(book))
+    }
+
+    /// The same for what an assignment does. See [`Input::assignment`].
+    pub fn set_assignment(&mut self, assignment: Assignment) -> Result<(), Diagnostics> {
+        self.change_rules(self.input.clone().assignment(assignment))
+    }
+
+    fn change_rules(&mut self, input: Input) -> Result<(), Diagnostics> {
+        self.change(input)?;
+        self.options = self.options.strategy(Strategy::allowed(self.program.book(), self.program.assignment())[0]);
         self.reduction = None;
         Ok(())
     }
@@ -181,7 +195,7 @@ impl Session {
 
     /// Reduces in another way from now on, in the reduction in progress too.
     pub fn switch(&mut self, options: impl Into<Options>) -> Result<(), Limit> {
-        let options = options.into();
+        let options = allowed(options.into(), &self.program);
         self.reduction.iter_mut().try_for_each(|reduction| reduction.switch(options))?;
         self.options = options;
         Ok(())

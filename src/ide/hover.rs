@@ -163,10 +163,12 @@ impl Project {
             let root = self.locate(&main.scope.sources, main.graph.span(main.graph.root()));
             root.is_some_and(|root| written.touches(Caret { file: root.file, offset: root.range.start }))
         })?;
-        let strategy = program.book().map_or(Strategy::default(), |book| book.strategies()[0]);
+        let strategy = Strategy::allowed(program.book(), program.assignment())[0];
         let mut machine = Machine::new(main, strategy);
         let (status, steps) = (machine.run(&limits()), counted(machine.stats().steps, "step"));
-        let term = || machine.term_within(READ_NODES).show(Style::default().max_nodes(WRITTEN_NODES));
+        let term = || {
+            machine.term_within(READ_NODES).show(Style::default().shared(main.is_in_place()).max_nodes(WRITTEN_NODES))
+        };
         Some(match status {
             Status::Limit(_) => format!("Under `{strategy}`, the main expression has not finished after {steps}."),
             Status::Stuck => {

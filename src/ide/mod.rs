@@ -4,6 +4,7 @@
 //! needed while a file does not parse. Offsets here are bytes of the tidied text, and [`Text`] leads to an editor's.
 
 pub(crate) mod complete;
+mod discarded;
 pub(crate) mod format;
 pub(crate) mod highlight;
 mod hover;
@@ -69,9 +70,11 @@ impl Project {
         Project { texts, outcome: input.check(), input, index: OnceLock::new() }
     }
 
-    /// The errors if there are any, and the warnings.
-    pub(crate) fn messages(&self) -> &Diagnostics {
-        self.outcome.as_ref().map_or_else(|errors| errors, Program::warnings)
+    /// The errors if there are any, and the warnings. A program that has no error may also get hints.
+    pub(crate) fn messages(&self) -> Diagnostics {
+        let with_hints =
+            |program: &Program| program.warnings().clone().followed_by(discarded::hints(program).into_iter());
+        self.outcome.as_ref().map_or_else(Diagnostics::clone, with_hints)
     }
 
     pub(crate) fn locate(&self, sources: &SourceMap, span: Span) -> Option<Location> {

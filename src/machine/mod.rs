@@ -9,10 +9,11 @@
 //! | `plain` | steps on plain nodes, by [the rules](crate::rules) |
 //! | `strategy` | where to apply the rules next |
 //! | `code` | compiled methods, their interpreter, and native code; start at `block.rs` |
-//! | `readback` | from the machine's state back to a term |
+//! | `readback`, `terms` | from the machine's state back to a term |
 //! | `control`, `counts` | what a run may do, and what it has cost |
 //! | `trace` | watching every step, on the reference machine |
 //! | `replay`, `calls` | taking the steps again on that machine, and the chain of calls that this finds |
+//! | `in_place` | running on that machine alone, if assignment is in place |
 //! | `demand` | evaluating only what is asked for |
 //!
 //! A *plain* node is one that stands for just itself: an object, a leaf, or an access, assignment, call or cast. A node
@@ -25,10 +26,12 @@ mod control;
 mod counts;
 mod demand;
 mod heap;
+mod in_place;
 mod plain;
 mod readback;
 pub(crate) mod replay;
 mod strategy;
+mod terms;
 pub(crate) mod trace;
 mod unchecked;
 
@@ -41,11 +44,11 @@ use self::{
     counts::{census::Census, profile},
     coverage::Coverage,
     heap::{Heap, RedexAt, Roots, shapes::Shapes, word::Ref},
+    in_place::InPlace,
     plain::{
         bodies::{Bases, Bodies},
         members::Members,
     },
-    readback::{Cursor, Readback},
     strategy::{Scheduler, Spine, scheduler, walker},
 };
 use crate::{
@@ -53,7 +56,7 @@ use crate::{
     reference::Evaluation,
     rules::{Reducibility, step::Step, stuck},
     syntax::diagnostic::Diagnostic,
-    term::{graph::Graph, print::MAX_WRITTEN},
+    term::{assignment::Assignment, graph::Graph},
 };
 
 pub use self::{
@@ -117,8 +120,9 @@ pub struct Machine {
     /// All the [effort] spent so far.
     effort: u64,
     census: Option<Box<Census>>,
-    /// A term that has more words than there are addresses. The machine then holds nothing else, and takes no step.
-    unloaded: Option<Term>,
+    holder: Holder,
+    /// The methods before which the present run stops.
+    breakpoints: Vec<MethodId>,
     /// Why the last run had no more memory, if that ended it.
     shortage: Option<Shortage>,
     /// The first stuck term that is known to be part of the result.
@@ -126,6 +130,16 @@ pub struct Machine {
     profile: Option<profile::Profile>,
     /// Only for a slice, under `lazy` and with no native code.
     coverage: Option<Coverage>,
+}
+
+/// Where the term is.
+#[derive(Clone)]
+enum Holder {
+    /// In the fast engine's heap and stack. Otherwise those are empty.
+    Engine,
+    /// Still where it was, since it has more words than there are addresses. No step is taken.
+    Origin,
+    InPlace(Box<InPlace>),
 }
 
 /// The addresses that the machine holds, besides its focus and its stack.
@@ -184,16 +198,21 @@ impl Allowance {
 impl Machine {
     /// Loads `term`, with its sharing.
     pub fn new(term: &Term, options: impl Into<Options>) -> Machine {
-        Machine::empty(term, options.into()).started(term)
+        Machine::empty(term, options.into().for_term(term)).started(term)
     }
 
     fn started(mut self, term: &Term) -> Machine {
+        if term.is_in_place() {
+            self.holder = Holder::InPlace(InPlace::new(term, self.options.target, Limits::default().memory).into());
+            self.census = Census::new(&mut self).map(Box::new);
+            return self;
+        }
         match self.load(&term.graph) {
             Ok(()) => {
                 self.external.scheduler = Scheduler::new(self.options, &mut self).map(Box::new);
                 self.census = Census::new(&mut self).map(Box::new);
             }
-            Err(OutOfMemory(_)) => self.unloaded = Some(term.clone()),
+            Err(OutOfMemory(_)) => self.holder = Holder::Origin,
         }
         self
     }
@@ -226,7 +245,8 @@ impl Machine {
             stats: Stats::default(),
             effort: 0,
             census: None,
-            unloaded: None,
+            holder: Holder::Engine,
+            breakpoints: Vec::new(),
             shortage: None,
             stuck: None,
             profile: options.profile.then(Default::default),
@@ -239,6 +259,7 @@ impl Machine {
 
     /// Builds `graph` as the focus.
     fn load(&mut self, graph: &Graph) -> Result<(), OutOfMemory> {
+        assert!(!self.origin.is_in_place(), "the fast engine cannot assign in place");
         let probes =
             self.coverage.as_ref().map_or(Vec::new(), |coverage| coverage.headers(graph, &mut self.heap.shapes));
         // A sixteenth of the addresses is kept for what the next step makes.
@@ -261,6 +282,9 @@ impl Machine {
         let (start, last) = (Instant::now(), self.stats.steps.saturating_add(limits.steps));
         self.heap.policy.overhead = self.external.scheduler.as_deref().map_or(1, Scheduler::overhead);
         self.heap.set_max_memory(limits.memory / self.heap.policy.overhead);
+        if let Holder::InPlace(run) = &mut self.holder {
+            run.memory = limits.memory;
+        }
         self.shortage = None;
         let mut counting = Duration::ZERO;
         let status = loop {
@@ -279,7 +303,7 @@ impl Machine {
             if let Some(limit) = limits.expired(start) {
                 break Status::Limit(limit);
             }
-            limits.report(self.stats.steps, self.heap.bytes_in_use());
+            limits.report(self.stats.steps, self.bytes_in_use());
         };
         self.stats.time += start.elapsed().saturating_sub(counting);
         self.count_exactly(Some(status), limits, start);
@@ -289,6 +313,7 @@ impl Machine {
     /// [`Machine::run`], which also stops where the next step invokes one of `methods`. That is `None`.
     pub(crate) fn run_until(&mut self, methods: &[MethodId], limits: &Limits) -> Option<Status> {
         self.code.set_breakpoints(methods);
+        self.breakpoints = methods.to_vec();
         if let Some(native) = self.native.as_mut().filter(|_| !methods.is_empty()) {
             // It may have those methods inline.
             native.forget();
@@ -297,12 +322,16 @@ impl Machine {
         let is_at_one = status == Status::Limit(Limit::Steps)
             && self.next_step().is_some_and(|step| step.method().is_some_and(|method| methods.contains(&method.id)));
         self.code.set_breakpoints(&[]);
+        self.breakpoints.clear();
         (!is_at_one).then_some(status)
     }
 
     /// The step that the machine would take next, if there is one.
     pub fn next_step(&mut self) -> Option<Step> {
         self.advance(0).ok().filter(|&pause| pause == Pause::Fuel)?;
+        if let Holder::InPlace(run) = &mut self.holder {
+            return run.step(&self.origin);
+        }
         let redex = scheduler::scheduled(self).unwrap_or(self.focus);
         let (receiver, span) = (self.heap.operand(redex, 0), self.heap.shapes.get(self.heap.header(redex)).span);
         Step::at(&self.scope, self.heap.head(redex), span, self.heap.head(receiver))
@@ -339,7 +368,8 @@ impl Machine {
             bases: Bases::default(),
             scratch: Vec::new(),
             stats: self.stats.clone(),
-            unloaded: self.unloaded.clone(),
+            holder: self.holder.clone(),
+            breakpoints: Vec::new(),
             stuck: self.stuck.clone(),
             profile: self.profile.clone(),
             coverage: self.coverage.clone(),
@@ -350,7 +380,15 @@ impl Machine {
     /// About how many bytes a copy takes.
     pub(crate) fn footprint(&self) -> u64 {
         let tables = self.external.scheduler.as_deref().map_or(1, Scheduler::overhead);
-        self.heap.footprint() * tables + self.code.footprint()
+        self.heap.footprint() * tables + self.code.footprint() + self.in_place().map_or(0, InPlace::bytes)
+    }
+
+    fn bytes_in_use(&self) -> u64 {
+        self.in_place().map_or_else(|| self.heap.bytes_in_use(), InPlace::bytes)
+    }
+
+    fn in_place(&self) -> Option<&InPlace> {
+        if let Holder::InPlace(run) = &self.holder { Some(run) } else { None }
     }
 
     pub(crate) fn steps(&self) -> u64 {
@@ -362,14 +400,23 @@ impl Machine {
         self.options.strategy
     }
 
+    /// What its assignments do.
+    pub fn assignment(&self) -> Assignment {
+        self.origin.assignment()
+    }
+
     /// Takes at most `steps` steps: fewer if they are costly, and no more than lead to the next census.
     fn advance(&mut self, steps: u64) -> Result<Pause, OutOfMemory> {
-        if self.unloaded.is_some() {
+        if let Holder::Origin = self.holder {
             return Err(OutOfMemory(Shortage::Ceiling));
         }
         let due = self.census.as_ref().map_or(u64::MAX, |census| census.due);
         let allowance = Allowance::new(self, steps.min(due.saturating_sub(self.stats.steps)));
-        let pause = if self.external.scheduler.is_some() {
+        let pause = if let Holder::InPlace(mut run) = std::mem::replace(&mut self.holder, Holder::Engine) {
+            let pause = self.walk_in_place(&mut run, allowance);
+            self.holder = Holder::InPlace(run);
+            pause?
+        } else if self.external.scheduler.is_some() {
             scheduler::schedule(self, allowance)?
         } else if self.code.is_strict() && self.stuck.is_some() {
             Pause::Done
@@ -418,80 +465,6 @@ impl Machine {
         self.heap.redex(&self.scope.table, node)
     }
 
-    fn view(&self) -> Readback<'_> {
-        Readback::new(self)
-    }
-
-    /// The term as it stands, with its sharing.
-    pub fn term(&self) -> Term {
-        self.term_within(usize::MAX)
-    }
-
-    /// About `budget` nodes of the term, those nearest to the root, with `…` for the rest. It costs no more than that.
-    pub fn term_within(&self, budget: usize) -> Term {
-        if let Some(term) = &self.unloaded {
-            return term.clone();
-        }
-        let mut view = self.view();
-        let root = view.root();
-        self.term_of(view.read(root, budget).0)
-    }
-
-    /// The term, unless it has more than `budget` nodes.
-    fn whole_term(&self, budget: usize) -> Option<Term> {
-        self.unloaded.is_none().then(|| self.term_within(budget)).filter(|term| term.graph.is_whole())
-    }
-
-    /// About `budget` nodes of the approximant, which can be small where the term is far too large to read.
-    pub fn approximant_within(&self, budget: usize) -> Term {
-        if let Some(term) = &self.unloaded {
-            return term.approximant();
-        }
-        let mut view = self.view();
-        let root = view.root();
-        self.term_of(view.unfold(root, budget, Readback::open_approximant).0)
-    }
-
-    /// The term, if it [fits](Term::fits). Finding that out takes far less memory than reading it.
-    ///
-    /// After [`Shortage::System`] it must also fit in the little memory that the machine has left free.
-    pub fn writable_term(&self) -> Option<Term> {
-        // Each frame stands for a node, and frames are far quicker to count.
-        let is_shallow = self.heap.stack.frames() as u64 <= self.max_written();
-        (is_shallow && self.is_writable(Readback::open)).then(|| self.term_within(self.reading_budget()))
-    }
-
-    /// The same for the approximant.
-    pub fn writable_approximant(&self) -> Option<Term> {
-        self.is_writable(Readback::open_approximant).then(|| self.approximant_within(self.reading_budget()))
-    }
-
-    fn is_writable<'a>(&'a self, open: readback::Open<'a>) -> bool {
-        self.unloaded.is_none() && self.view().has_at_most(self.max_written(), open)
-    }
-
-    /// The most nodes of a tree that is written out.
-    fn max_written(&self) -> u64 {
-        MAX_WRITTEN.min(self.reading_budget() as u64)
-    }
-
-    /// The most nodes that there is memory to read.
-    fn reading_budget(&self) -> usize {
-        match self.shortage {
-            Some(Shortage::System) => heap::pages::HEADROOM / (2 * trace::SNAPSHOT_BYTES as usize),
-            _ => usize::MAX,
-        }
-    }
-
-    /// The top of the term at `node`: enough to name it in a message.
-    fn excerpt(&self, node: Ref) -> Term {
-        self.term_of(self.view().read(Cursor::Heap(node), 64).0)
-    }
-
-    fn term_of(&self, graph: Graph) -> Term {
-        Term { scope: self.scope.clone(), graph: Arc::new(graph) }
-    }
-
     /// After [`Status::Stuck`]: which null was dereferenced or which cast failed, and where.
     pub fn why_stuck(&self) -> Option<Diagnostic> {
         self.stuck.as_ref().map(|stuck| stuck::explain(stuck, stuck.graph.root()))
@@ -505,15 +478,16 @@ impl Machine {
     /// Whether its stack takes more of the limit on memory than its heap does. After [`Limit::Memory`], that tells a
     /// recursion that is too deep from a graph that is too large.
     pub fn is_mostly_stack(&self) -> bool {
-        self.heap.is_mostly_stack()
+        let in_place = |run: &InPlace| run.reference.stack_bytes() > run.reference.heap.bytes;
+        self.in_place().map_or_else(|| self.heap.is_mostly_stack(), in_place)
     }
 
     /// What the machine has done so far.
     pub fn stats(&self) -> Stats {
         let mut stats = self.stats.clone();
-        stats.peak_live = self.heap.policy.peak_live;
+        stats.peak_live = self.in_place().map_or(self.heap.policy.peak_live, |run| run.peak_live);
         self.census.iter().for_each(|census| census.report(&mut stats, self.strategy().has_stack()));
-        stats.collections = self.heap.policy.collections;
+        stats.collections = self.in_place().map_or(self.heap.policy.collections, |run| run.collections);
         stats
     }
 }

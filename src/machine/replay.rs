@@ -4,7 +4,7 @@
 use super::{Deadline, Limit, Limits, Machine, clock::Instant, scheduler};
 use crate::{
     program::Term,
-    reference::{Evaluation, Heap, ReferenceMachine, Transition},
+    reference::{Death, Evaluation, Heap, ReferenceMachine, Transition},
     rules::Redex,
 };
 
@@ -16,8 +16,8 @@ pub(crate) struct Replay<'a> {
 }
 
 /// Where the moves between two steps have led.
-pub(super) struct Search {
-    pub(super) redex: Option<Redex>,
+pub(crate) struct Search {
+    pub(crate) redex: Option<Redex>,
     /// The most frames that the stack had on the way.
     pub(super) deepest: usize,
 }
@@ -35,7 +35,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Moves the focus to the next redex.
-    pub(super) fn search(&mut self) -> Search {
+    pub(crate) fn search(&mut self) -> Search {
         let (mut deepest, mut moves) = (self.machine.depth(), 0);
         let redex = loop {
             match self.machine.next_transition() {
@@ -84,6 +84,29 @@ impl<'a> Replay<'a> {
             engine.step().ok_or(Limit::Memory)?;
         }
         Ok(())
+    }
+
+    pub(super) fn is_collection_due(&self) -> bool {
+        self.machine.is_collection_due(self.limits.memory)
+    }
+
+    /// Collects, and has a copy of the machine go on, at most until the next collection is due. Gives the step that this has come
+    /// to, and what has died with a cycle by then.
+    pub(super) fn look_ahead(&mut self) -> Result<(u64, Vec<Death>), Limit> {
+        /// So many steps, for each cell, are worth the cost of a copy.
+        const STEPS_PER_CELL: u64 = 4;
+        self.machine.collect();
+        let mut scout = self.machine.clone();
+        scout.watch_cycles();
+        let last = scout.heap.step + STEPS_PER_CELL * (scout.heap.len() as u64).max(1_000);
+        let mut ahead = Replay { machine: &mut scout, limits: self.limits, deadline: self.deadline.clone() };
+        while ahead.machine.heap.step < last
+            && let Some(redex) = ahead.search().redex
+            && !ahead.is_collection_due()
+        {
+            ahead.step(redex)?;
+        }
+        Ok((scout.heap.step, scout.dead_cycles()))
     }
 
     /// Takes the steps that evaluate the focus, and gives their number. Under `strict` that is to a value, and otherwise

@@ -1,6 +1,6 @@
 //! Which language a program is read in, and how strictly.
 
-use crate::term::book::Book;
+use crate::term::{assignment::Assignment, book::Book};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Dialect {
@@ -9,6 +9,8 @@ pub(crate) struct Dialect {
     /// Whether the books' grammar is kept to the letter.
     pub(crate) is_exact: bool,
     pub(crate) typing: Typing,
+    /// It is never in place under a book.
+    pub(crate) assignment: Assignment,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

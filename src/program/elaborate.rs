@@ -29,8 +29,8 @@ const UNKNOWN: Type = Type::One(Choice { class: ClassId::UNKNOWN, or_below: fals
 /// A node of the graph that is being built.
 #[derive(Clone)]
 pub(super) struct Typed {
-    node: NodeId,
-    ty: Type,
+    pub(super) node: NodeId,
+    pub(super) ty: Type,
 }
 
 /// The class that some place asks for, where that is declared, and the books' rule that has this premise.

@@ -31,6 +31,7 @@ use crate::{
         source::{Source, SourceMap, Span},
     },
     term::{
+        assignment::Assignment,
         book::Book,
         names::{ClassId, Variable},
         print::MAX_WRITTEN,
@@ -110,6 +111,22 @@ impl Input {
     /// rules. Reduce its terms only by one of the book's [strategies](Book::strategies).
     pub fn book(mut self, book: impl Into<Option<Book>>) -> Self {
         self.dialect.book = book.into();
+        if self.dialect.book.is_some() {
+            self.dialect.assignment = Assignment::Copy;
+        }
+        self
+    }
+
+    /// Says what an assignment does. The books have none, so in place takes the place of a [book](Input::book), and the other
+    /// way round.
+    ///
+    /// In place, the order of evaluation would decide the answer. So every run is [`Strategy::Strict`](crate::Strategy::Strict),
+    /// whatever its options say, and a term has at most one [redex](Term::redexes). A term may be [cyclic](Term::is_cyclic), and
+    /// only a finished one has an approximant other than Ω. Predicates, analyses and slices are about the paper's assignment:
+    /// each says what it does in place.
+    pub fn assignment(mut self, assignment: Assignment) -> Self {
+        self.dialect.assignment = assignment;
+        self.dialect.book = self.dialect.book.filter(|_| assignment == Assignment::Copy);
         self
     }
 
@@ -293,6 +310,11 @@ impl Program {
         self.scope.table.dialect.book
     }
 
+    /// What its assignments do.
+    pub fn assignment(&self) -> Assignment {
+        self.scope.table.dialect.assignment
+    }
+
     /// What is allowed but suspect: casts between unrelated classes.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
@@ -323,7 +345,7 @@ impl Program {
     /// The same classes and variables, for reading `text` with no typing. It has no main expression.
     pub(crate) fn untyped_for(&self, book: Book, text: &str) -> Program {
         let mut table = ClassTable::clone(&self.scope.table);
-        table.dialect = Dialect { book: Some(book), is_exact: false, typing: Typing::Skipped };
+        table.dialect = Dialect { book: Some(book), typing: Typing::Skipped, ..Dialect::default() };
         table.intern_accessed(text);
         let scope = Arc::new(Scope { table: Arc::new(table), ..Scope::clone(&self.scope) });
         Program { scope, mains: Vec::new(), warnings: Diagnostics::default() }

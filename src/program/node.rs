@@ -11,7 +11,7 @@ use crate::{
 /// A node of a [`Term`]'s graph.
 ///
 /// A shared node is the operand of several others, and has one [`NodeId`] however it is reached. A graph can be a
-/// million levels deep, and its tree exponentially larger, so prefer [`Term::nodes`] to recursion.
+/// million levels deep, and its tree exponentially larger or even [infinite](Term::is_cyclic), so prefer [`Term::nodes`] to recursion.
 ///
 /// ```
 /// # use pfj_machine::*;

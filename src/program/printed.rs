@@ -1,4 +1,9 @@
 //! Reading back what is printed: `Succ^3(Zero)`, `#1{...}` with its sharing, and terms that have been given names.
+//!
+//! In place, `#1` may stand inside `#1{...}`. Its node is not there yet, so the edge leads to a *knot*, a number beyond the graph,
+//! and is tied to the node at the end.
+
+use std::cell::OnceCell;
 
 use hashbrown::HashMap;
 
@@ -6,15 +11,17 @@ use super::{
     Term,
     elaborate::{Elaborator, Typed},
     table::ClassTable,
+    typing::Type,
 };
 use crate::{
     syntax::{
         ast::{Expr, Form, Ident},
         beyond,
-        diagnostic::Message,
+        diagnostic::{Message, Topic},
         source::Span,
     },
     term::{
+        assignment::Assignment,
         graph::{Graph, Head, NodeId},
         print::MAX_WRITTEN,
     },
@@ -30,15 +37,88 @@ pub(super) struct Reader<'e, 'a> {
     graph: Graph,
     /// Each label, and each name that has been used. Every use is an edge to the one node.
     known: HashMap<&'a str, (Typed, Span)>,
+    /// Each `#1{...}`, if a label has been met that is not known yet.
+    labelled: OnceCell<HashMap<&'a str, Expr<'a>>>,
+    root: Expr<'a>,
+    knots: Vec<Knot<'a>>,
 }
+
+/// What a back edge will lead to.
+enum Knot<'a> {
+    Label(Ident<'a>),
+    /// A node of a named term, once that has been copied.
+    Tied(NodeId),
+}
+
+/// The numbers of knots count down from here, and those of nodes never come near.
+const FIRST_KNOT: u32 = u32::MAX;
 
 impl<'e, 'a> Reader<'e, 'a> {
     pub(super) fn read(elaborator: Elaborator<'e>, names: &'e Names, root: &Expr<'a>) -> Graph {
-        let mut reader = Reader { elaborator, names, graph: Graph::default(), known: HashMap::new() };
+        let (graph, known, labelled, knots) = Default::default();
+        let mut reader = Reader { elaborator, names, graph, known, labelled, root: *root, knots };
+        let errors = reader.elaborator.report.errors();
         root.fold(|expr, operands| {
             reader.expr(expr, operands).unwrap_or_else(|message| reader.elaborator.fail(&mut reader.graph, message))
         });
+        if !reader.knots.is_empty() && reader.elaborator.report.errors() == errors {
+            reader.tie_knots().unwrap_or_else(|message| reader.elaborator.report.error(|| message));
+        }
         reader.graph
+    }
+
+    fn knot(&mut self, knot: Knot<'a>, head: Head) -> Typed {
+        self.knots.push(knot);
+        Typed { node: NodeId(FIRST_KNOT - (self.knots.len() - 1) as u32), ty: Type::ahead(head) }
+    }
+
+    fn is_knot(&self, typed: &Typed) -> bool {
+        typed.node.index() >= self.graph.len()
+    }
+
+    /// A label whose term has not been read, which is right if it lies in that term.
+    fn back_edge(&mut self, label: Ident<'a>) -> Result<Typed, Message> {
+        let (Ident { text, span }, table) = (label, self.elaborator.table);
+        let labelled = self.labelled.get_or_init(|| {
+            let mut labelled = HashMap::new();
+            self.root.fold(|expr, _| labelled.extend((expr.form == Form::Labelled).then_some((expr.name.text, *expr))));
+            labelled
+        });
+        let Some(around) = labelled.get(text).filter(|it| (it.span.start..it.span.end).contains(&span.start)) else {
+            return Err(Message::error(span, format!("no term before this one is labelled `#{text}`"))
+                .hint(format!("write a shared term as `#{text}{{...}}` first, and as `#{text}` after it ends")));
+        };
+        if table.dialect.assignment != Assignment::InPlace {
+            return Err(Message::error(span, format!("`#{text}` lies inside the term that it stands for"))
+                .hint("only assignment in place has cycles")
+                .about(Topic::InPlace));
+        }
+        let mut inner = &around.operands[0];
+        while inner.form == Form::Labelled {
+            inner = &inner.operands[0];
+        }
+        let class = table.class_named(inner.name.text).filter(|_| self.elaborator.form_meant(inner) == Form::New);
+        Ok(self.knot(Knot::Label(label), class.map_or(Head::Elided, Head::New)))
+    }
+
+    /// Closes the cycles. No run could make one that holds a redex, or is stuck, and no machine could start from it.
+    fn tie_knots(&mut self) -> Result<(), Message> {
+        let end = |knot: &Knot| match knot {
+            Knot::Label(label) => self.known[label.text].0.node,
+            Knot::Tied(node) => *node,
+        };
+        let (ends, count) = (Vec::from_iter(self.knots.iter().map(end)), self.graph.len());
+        self.graph.redirect(|node| if node.index() < count { node } else { ends[(FIRST_KNOT - node.0) as usize] });
+        let (graph, is_under) = (&self.graph, self.graph.under_cycles());
+        let is_pending = |node: NodeId| {
+            graph
+                .receiver(node)
+                .is_some_and(|receiver| matches!(graph.head(receiver), Head::New(_) | Head::Null | Head::Omega))
+        };
+        match graph.nodes().find(|&node| is_under[node.index()] && is_pending(node)) {
+            Some(node) => Err(only_values(graph.span(node))),
+            None => Ok(()),
+        }
     }
 
     fn expr(&mut self, expr: &Expr<'a>, mut operands: Vec<Typed>) -> Result<Typed, Message> {
@@ -48,6 +128,9 @@ impl<'e, 'a> Reader<'e, 'a> {
         }
         let form = self.elaborator.form_meant(expr);
         match form {
+            Form::Labelled | Form::Field | Form::Assign | Form::Invoke | Form::Cast if self.is_knot(&operands[0]) => {
+                return Err(only_values(span));
+            }
             Form::Labelled => {
                 let Some((_, first)) = self.known.insert(text, (operands[0].clone(), span)) else {
                     return Ok(operands.remove(0));
@@ -55,11 +138,10 @@ impl<'e, 'a> Reader<'e, 'a> {
                 return Err(Message::error(span, format!("`#{text}` labels two terms")).also(first, "the other one"));
             }
             Form::Label => {
-                let unknown = || {
-                    Message::error(span, format!("no term before this one is labelled `#{text}`"))
-                        .hint(format!("write a shared term as `#{text}{{...}}` first, and as `#{text}` after it ends"))
+                return match self.known.get(text) {
+                    Some((typed, _)) => Ok(typed.clone()),
+                    None => self.back_edge(expr.name),
                 };
-                return self.known.get(text).map(|(typed, _)| typed.clone()).ok_or_else(unknown);
             }
             Form::Compact => return Err(beyond::bare_call(expr.name)),
             Form::Var
@@ -91,12 +173,21 @@ impl<'e, 'a> Reader<'e, 'a> {
         if let Some((typed, _)) = self.known.get(text) {
             return Ok(typed.clone());
         }
-        let (term, mut copies) = (&self.names[text], Vec::<Typed>::new());
+        let (term, first, mut copies) = (&self.names[text], self.graph.len() as u32, Vec::<Typed>::new());
+        if term.is_cyclic() && self.elaborator.table.dialect.assignment != Assignment::InPlace {
+            let cyclic = Message::error(span, format!("`{text}` is cyclic"));
+            return Err(cyclic.hint("only assignment in place has cycles").about(Topic::InPlace));
+        }
         for node in term.graph.nodes() {
-            let operands = term.graph.operands(node).iter().map(|operand| copies[operand.index()].clone());
-            let head = self.translated(term, node, self.elaborator.table);
-            let copy =
-                head.and_then(|head| self.elaborator.push_if_typed(&mut self.graph, head, span, operands.collect()));
+            let (table, mut operands) = (self.elaborator.table, Vec::new());
+            for &operand in term.graph.operands(node) {
+                operands.push(copies.get(operand.index()).cloned().unwrap_or_else(|| {
+                    let head = self.translated(term, operand, table).unwrap_or(Head::Elided);
+                    self.knot(Knot::Tied(NodeId(first + operand.0)), head)
+                }));
+            }
+            let head = self.translated(term, node, table);
+            let copy = head.and_then(|head| self.elaborator.push_if_typed(&mut self.graph, head, span, operands));
             copies.push(copy.ok_or_else(|| {
                 let part = term.subterm(node).show(crate::term::print::Style::BRIEF);
                 Message::error(span, format!("`{text}` no longer fits the program"))
@@ -122,4 +213,10 @@ impl<'e, 'a> Reader<'e, 'a> {
             leaf @ (Head::Null | Head::Omega) => leaf,
         })
     }
+}
+
+fn only_values(span: Span) -> Message {
+    Message::error(span, "a term that refers to itself must be a value")
+        .label("this is inside such a term")
+        .hint("write it with objects alone, as in `#1{new Node(#1)}`, and use it after that")
 }

@@ -299,6 +299,10 @@ impl ClassTable {
 }
 
 impl Vocabulary for ClassTable {
+    fn assignment(&self) -> crate::term::assignment::Assignment {
+        self.dialect.assignment
+    }
+
     fn class_name(&self, class: ClassId) -> &str {
         self.class_name(class)
     }

@@ -4,9 +4,9 @@ use std::{fmt, sync::Arc};
 
 use super::{Scope, node::Node, table::ClassTable, typing};
 use crate::term::{
+    assignment::Assignment,
     book::Book,
     graph::{Graph, Head, NodeId},
-    intern::Interner,
     lockstep::first_where,
     names::ClassId,
     print::{MAX_WRITTEN, Printer, Style},
@@ -15,7 +15,7 @@ use crate::term::{
 /// A well-typed expression of a [`Program`](crate::Program), with its sharing. Cloning it is cheap.
 ///
 /// It prints as a tree, in a form that parses back; `{:#}` shows the sharing instead. A tree of over ten million
-/// nodes always prints in shared form, shortened if need be. Two terms are equal if their trees are.
+/// nodes always prints in shared form, shortened if need be, and so does a cyclic term. Two terms are equal if their trees are.
 ///
 /// ```
 /// # use pfj_machine::*;
@@ -53,6 +53,35 @@ impl Term {
         self.table().dialect.book
     }
 
+    /// What its assignments do.
+    pub fn assignment(&self) -> Assignment {
+        self.table().dialect.assignment
+    }
+
+    pub(crate) fn is_in_place(&self) -> bool {
+        self.assignment() == Assignment::InPlace
+    }
+
+    /// The same term in a copy of its program whose assignments do this. `None` if that cannot be: a book has no assignment,
+    /// and the paper's has no cycles.
+    pub fn with_assignment(&self, assignment: Assignment) -> Option<Term> {
+        if assignment == self.assignment() {
+            return Some(self.clone());
+        } else if self.book().is_some() || self.is_cyclic() {
+            return None;
+        }
+        let mut table = self.table().clone();
+        table.dialect.assignment = assignment;
+        let scope = Arc::new(Scope { table: Arc::new(table), ..Scope::clone(&self.scope) });
+        Some(Term { scope, graph: self.graph.clone() })
+    }
+
+    /// Whether an object in it refers to itself, perhaps through others, so that its tree is infinite. Only
+    /// [`Assignment::InPlace`] allows that.
+    pub fn is_cyclic(&self) -> bool {
+        self.graph.is_cyclic()
+    }
+
     pub(crate) fn printer(&self) -> Printer<'_> {
         Printer { graph: &self.graph, table: self.table(), variables: &self.scope.variables }
     }
@@ -69,7 +98,7 @@ impl Term {
             // A book's term is a tree, however it is stored.
             return Style { shared: style.shared && self.book().is_none(), ..style };
         }
-        let asked_for = style.shared && self.graph.len() as u64 <= MAX_WRITTEN;
+        let asked_for = (style.shared || self.is_cyclic()) && self.graph.len() as u64 <= MAX_WRITTEN;
         Style { shared: true, budget: (!asked_for).then_some(SHORTENED), ..style }
     }
 
@@ -168,8 +197,7 @@ impl fmt::Debug for Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        let mut interner = Interner::default();
-        self.is_of_program(other) && interner.term(&self.graph) == interner.term(&other.graph)
+        self.is_of_program(other) && self.graph.is_same_tree(&other.graph)
     }
 }
 

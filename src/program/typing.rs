@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::{Term, table::ClassTable};
 use crate::term::{
-    graph::{Graph, Head},
+    graph::{Graph, Head, NodeId},
     names::{ClassId, Name, Variable},
 };
 
@@ -31,6 +31,12 @@ impl Type {
 
     pub(crate) fn exactly(class: ClassId) -> Type {
         Type::One(Choice { class, or_below: false })
+    }
+
+    /// The type of a back edge to a node with this head, which is needed before that node's own. If that is no object, it
+    /// waits for a free variable for ever, so no step can depend on its class.
+    pub(super) fn ahead(head: Head) -> Type {
+        if let Head::New(class) = head { Type::exactly(class) } else { Type::ANY }
     }
 
     fn of(mut choices: Vec<Choice>) -> Type {
@@ -103,7 +109,10 @@ impl<'a> Typist<'a> {
         let mut operands = Vec::new();
         graph.bottom_up(|node, types: &[Type]| {
             operands.clear();
-            operands.extend(graph.operands(node).iter().map(|operand| types[operand.index()].clone()));
+            let of = |&operand: &NodeId| {
+                types.get(operand.index()).cloned().unwrap_or_else(|| Type::ahead(graph.head(operand)))
+            };
+            operands.extend(graph.operands(node).iter().map(of));
             self.node(graph.head(node), &operands)
         })
     }

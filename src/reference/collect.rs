@@ -1,4 +1,5 @@
-//! Cheney's copying collector. Counting edges frees the nodes that die, but not the indirections that shared redexes leave.
+//! Cheney's copying collector. Counting edges frees the nodes that die, but not the indirections that shared redexes leave,
+//! nor cycles.
 //!
 //! All that can be reached from the root moves to a new heap, breadth first, and the garbage stays behind. The new heap is its own
 //! queue: the nodes at its end are those whose operands have not been moved yet. No indirection survives.
@@ -20,14 +21,32 @@ impl ReferenceMachine {
         self.refocus(way);
     }
 
-    /// Collects if half of the heap may be waste, which keeps the cost in proportion to the steps. Says whether the machine
-    /// can go on within `memory` bytes, of which the next collection needs its share.
+    /// Collects if that is due, and says whether the machine can go on within `memory` bytes.
     #[inline]
     pub(crate) fn make_room(&mut self, memory: u64) -> bool {
-        if self.heap.waste > LITTLE_WASTE.max(self.heap.bytes / 2) {
+        if self.is_collection_due(memory) {
             self.collect();
         }
-        (self.heap.bytes + self.heap.bytes / 2 + size_of_val(&self.stack[..])) as u64 <= memory
+        self.bytes_needed() <= memory
+    }
+
+    /// It is due if half of the heap may be waste, which keeps the cost in proportion to the steps. Any growth may be dead
+    /// cycles, and at the limit on memory a little is worth a try.
+    #[inline]
+    pub(crate) fn is_collection_due(&self, memory: u64) -> bool {
+        let Heap { bytes, waste, survivors, may_have_cycles, .. } = self.heap;
+        let growth = if may_have_cycles { bytes.saturating_sub(survivors) } else { 0 };
+        waste.max(growth) > LITTLE_WASTE.max(bytes / 2) || (growth > bytes / 8 && self.bytes_needed() > memory)
+    }
+
+    /// With the share that the next collection needs.
+    #[inline]
+    fn bytes_needed(&self) -> u64 {
+        (self.heap.bytes + self.heap.bytes / 2 + self.stack_bytes()) as u64
+    }
+
+    pub(crate) fn stack_bytes(&self) -> usize {
+        size_of_val(&self.stack[..])
     }
 }
 
@@ -45,7 +64,11 @@ impl Heap {
             self.bytes += self.cells[next.index()].bytes();
             next.0 += 1;
         }
+        if self.may_have_cycles {
+            self.recount(root);
+        }
         self.prune_calls();
+        self.survivors = self.bytes;
         root
     }
 

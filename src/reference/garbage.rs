@@ -1,10 +1,13 @@
 //! Which nodes are garbage, after every step.
 //!
-//! The graph has no cycle, so a node can be reached from the root just as long as an edge leads to it from a node that can.
+//! In a graph with no cycle, a node can be reached from the root just as long as an edge leads to it from a node that can.
 //! Each node counts those edges. When its count falls to zero it is garbage, and its own edges no longer count. Its cell
-//! is then free for a later step's nodes.
+//! is then free for a later step's nodes. For cycles, see `in_place.rs`.
 
-use super::heap::{Address, Heap};
+use super::{
+    heap::{Address, Heap},
+    in_place::Loss,
+};
 use crate::{
     program::table::MethodId,
     term::{graph::Head, names::ClassId},
@@ -92,13 +95,23 @@ impl Heap {
             self.population.remove(self[node].group());
             for index in 0..self[node].operands.len() {
                 let operand = self.follow(self[node].operands[index]);
-                self[operand].uses -= 1;
-                if self[operand].uses == 0 {
-                    self.free.push(operand);
-                    self.died.iter_mut().for_each(|died| died.push(operand));
-                }
+                self.lose_edge(operand);
             }
             (dying, next) = (self.free.get(next).copied(), next + 1);
         }
+    }
+
+    /// Counts one edge less to `node`, and says whether that was its last.
+    #[inline(always)]
+    pub(super) fn lose_edge(&mut self, node: Address) -> bool {
+        self[node].uses -= 1;
+        let has_died = self[node].uses == 0;
+        if has_died {
+            self.free.push(node);
+            self.died.iter_mut().for_each(|died| died.push(node));
+        } else if let Some(losses) = &mut self.losses {
+            losses.push(Loss { node, step: self.step });
+        }
+        has_died
     }
 }

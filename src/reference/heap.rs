@@ -7,12 +7,13 @@ use smallvec::SmallVec;
 use super::{
     calls::{Builder, CallTree},
     garbage::{Group, Population},
+    in_place::Loss,
 };
 use crate::{
     program::table::{ClassTable, Method},
     rules::{self, Reducibility, Store},
     syntax::source::Span,
-    term::graph::Head,
+    term::{assignment::Assignment, graph::Head},
 };
 
 /// Few nodes have more, so most need no memory of their own.
@@ -85,6 +86,11 @@ impl Cell {
 #[derive(Clone, Default)]
 pub(crate) struct Heap {
     pub(super) cells: Vec<Cell>,
+    pub(super) assignment: Assignment,
+    /// Whether it may have a cycle, whose death counting edges does not notice.
+    pub(super) may_have_cycles: bool,
+    /// When each node that did not die of it lost an edge, if somebody wants to know when a cycle died.
+    pub(super) losses: Option<Vec<Loss>>,
     /// The number of the last step.
     pub(crate) step: u64,
     /// How many ids have been given out.
@@ -102,6 +108,10 @@ pub(crate) struct Heap {
     /// What the cells and the calls take, and how much of that only a collection could give back.
     pub(crate) bytes: usize,
     pub(super) waste: usize,
+    /// What they took after the last collection.
+    pub(super) survivors: usize,
+    /// How many nodes it has ever had.
+    pub(crate) allocated: u64,
     /// The nodes and edges that it has made, as a measure of work.
     pub(crate) made: usize,
 }
@@ -115,6 +125,7 @@ impl Heap {
     #[inline(always)]
     fn add(&mut self, node: Node) -> Address {
         self.population.add(node.group());
+        self.allocated += 1;
         self.made = self.made.wrapping_add(1 + node.operands.len());
         let address = self.free.pop().unwrap_or_else(|| self.grow());
         self.overwrite(address, Cell::Node(node));
@@ -226,6 +237,13 @@ impl Store for Heap {
         let mut operands = self.operands(node);
         operands[index] = operand;
         self.build(self[node].head, self[node].place, &operands)
+    }
+
+    fn assign(&mut self, object: Address, slot: usize, value: Address) -> Address {
+        match self.assignment {
+            Assignment::Copy => self.with_operand(object, slot, value),
+            Assignment::InPlace => self.write(object, slot, value),
+        }
     }
 
     fn body(&mut self, method: &Method, values: &[Address]) -> Address {

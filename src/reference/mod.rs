@@ -19,7 +19,7 @@
 //! | return | | `new Pair(new A(), b)` |
 //!
 //! This file has the machine's transitions, and `heap.rs` its nodes. `garbage.rs` finds the nodes that die, and `collect.rs` tidies
-//! up. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
+//! up. `in_place.rs` has the assignment that overwrites a field. `calls.rs` notes who built each node, and `reading.rs` goes between the heap and a flat
 //! [`Graph`](crate::term::graph::Graph). The fast engine in `machine/` takes the same steps.
 
 mod calls;
@@ -27,6 +27,7 @@ mod collect;
 mod evaluation;
 mod garbage;
 mod heap;
+mod in_place;
 mod reading;
 
 use std::sync::Arc;
@@ -36,11 +37,13 @@ pub(crate) use self::{
     evaluation::Evaluation,
     garbage::{Group, Population},
     heap::{Address, Heap},
+    in_place::Death,
     reading::Reading,
 };
 use crate::{
     program::table::ClassTable,
     rules::{self, Redex, Reducibility, Store},
+    term::assignment::Assignment,
 };
 
 #[derive(Clone)]
@@ -76,8 +79,10 @@ pub(crate) enum Transition {
 }
 
 impl ReferenceMachine {
-    /// A machine that looks at the root, with nothing on its stack.
-    pub(crate) fn new(table: Arc<ClassTable>, evaluation: Evaluation, heap: Heap, root: Address) -> Self {
+    /// A machine that looks at the root, with nothing on its stack. In place, it has Java's order of evaluation.
+    pub(crate) fn new(table: Arc<ClassTable>, evaluation: Evaluation, mut heap: Heap, root: Address) -> Self {
+        heap.assignment = table.dialect.assignment;
+        let evaluation = if heap.assignment == Assignment::InPlace { Evaluation::Value } else { evaluation };
         Self { table, evaluation, heap, focus: root, stack: Vec::new(), unshared: 0 }
     }
 
@@ -199,6 +204,11 @@ impl ReferenceMachine {
     /// The way from the root to the focus.
     pub(crate) fn way(&self) -> Vec<usize> {
         self.stack.iter().map(|frame| frame.hole).collect()
+    }
+
+    /// Whether each frame waits for its receiver.
+    pub(crate) fn is_on_spine(&self) -> bool {
+        self.stack.iter().all(|frame| frame.hole == 0 && self.heap[frame.node].head.has_receiver())
     }
 
     /// How many frames the stack has.

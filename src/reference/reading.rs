@@ -5,10 +5,11 @@
 
 use hashbrown::HashSet;
 
-use super::{Address, Builder, Heap, ReferenceMachine};
+use super::{Address, Builder, Heap, ReferenceMachine, heap::Cell};
 use crate::{
     rules::Store,
-    term::graph::{Graph, NodeId},
+    syntax::source::Span,
+    term::graph::{Graph, Head, NodeId},
 };
 
 /// A machine's state, with flat nodes in the place of addresses.
@@ -29,13 +30,24 @@ impl Heap {
         heap.cells.reserve_exact(graph.len());
         let addresses = graph.bottom_up(|node, addresses: &[Address]| {
             operands.clear();
-            operands.extend(graph.operands(node).iter().map(|operand| addresses[operand.index()]));
+            // A back edge is put in below.
+            operands.extend(graph.operands(node).iter().filter_map(|operand| addresses.get(operand.index())));
             heap.builder = built_by.get(node.index()).copied().unwrap_or_default();
             heap.build(graph.head(node), graph.span(node), &operands)
         });
         addresses.iter().zip(ids).for_each(|(&node, &id)| heap[node].id = Some(id));
         let root = addresses[graph.root().index()];
         heap[root].uses = 1;
+        if graph.is_cyclic() {
+            for (node, is_under_cycle) in graph.nodes().zip(graph.under_cycles()) {
+                let cell = &mut heap[addresses[node.index()]];
+                cell.operands = graph.operands(node).iter().map(|operand| addresses[operand.index()]).collect();
+                cell.is_normal |= is_under_cycle;
+            }
+            heap.may_have_cycles = true;
+            heap.recount(root);
+            heap.bytes = heap.cells.iter().map(Cell::bytes).sum();
+        }
         heap.give_ids(root);
         (heap, root)
     }
@@ -53,12 +65,25 @@ impl Heap {
     }
 
     /// About `budget` nodes of the term at `node`, which may be garbage.
-    pub(crate) fn excerpt(&mut self, node: Address, budget: usize) -> Graph {
-        let open = |node: Address, operands: &mut Vec<Address>| {
-            operands.extend(self.operands(node));
-            (self[node].head, self[node].place)
+    pub(crate) fn excerpt(&self, node: Address, budget: usize) -> Graph {
+        // A table of all the addresses is quicker than hashing, unless only a few are read.
+        if budget < self.len() / 16 {
+            return Graph::unfold(node, budget, |node, operands| self.open(node, operands)).0;
+        }
+        let mut numbers = vec![None; self.len()];
+        let number = |node: Address, next| *numbers[node.index()].get_or_insert(next);
+        Graph::unfold_numbered(node, budget, number, |node, operands| self.open(node, operands)).0
+    }
+
+    fn open(&self, node: Address, operands: &mut Vec<Address>) -> (Head, Span) {
+        let became = |mut operand: Address| {
+            while let Cell::Indirection(next) = self.cells[operand.index()] {
+                operand = next;
+            }
+            operand
         };
-        Graph::unfold(node, budget, open).0
+        operands.extend(self[node].operands.iter().copied().map(became));
+        (self[node].head, self[node].place)
     }
 
     pub(crate) fn id(&mut self, node: Address) -> u64 {
@@ -74,10 +99,8 @@ impl ReferenceMachine {
         self.collect();
         let mut numbers = vec![None; self.heap.len()];
         let number = |node: Address, next| *numbers[node.index()].get_or_insert(next);
-        let (graph, addresses) = Graph::unfold_numbered(self.root(), budget, number, |node, operands| {
-            operands.extend(&self.heap[node].operands);
-            (self.heap[node].head, self.heap[node].place)
-        });
+        let (graph, addresses) =
+            Graph::unfold_numbered(self.root(), budget, number, |node, operands| self.heap.open(node, operands));
         if !graph.is_whole() {
             return None;
         }

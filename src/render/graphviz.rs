@@ -44,8 +44,17 @@ impl Digraph {
 
     /// An edge. One from a numbered port leaves it downwards, and enters its node from above.
     pub(crate) fn edge(&mut self, from: &str, port: Option<usize>, to: &str, attributes: Attributes) {
+        self.edge_into("n", from, port, to, attributes);
+    }
+
+    /// One that goes up, into the right side of its node.
+    pub(crate) fn back_edge(&mut self, from: &str, port: usize, to: &str, attributes: Attributes) {
+        self.edge_into("e", from, Some(port), to, attributes);
+    }
+
+    fn edge_into(&mut self, side: &str, from: &str, port: Option<usize>, to: &str, attributes: Attributes) {
         let tail = NodeId(plain(from), port.map(|port| Port(Some(plain(&format!("p{port}"))), Some("s".into()))));
-        let head = NodeId(plain(to), port.map(|_| Port(None, Some("n".into()))));
+        let head = NodeId(plain(to), port.map(|_| Port(None, Some(side.into()))));
         self.0.push(Stmt::Edge(Edge { ty: EdgeTy::Pair(Vertex::N(tail), Vertex::N(head)), attributes: attributes.0 }));
     }
 

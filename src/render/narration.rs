@@ -6,6 +6,7 @@ use crate::{
     rules::{Redex, step::Step, stuck},
     syntax::{diagnostic::listed, source::Span},
     term::{
+        assignment::Assignment,
         graph::{Head, NodeId},
         print::{Labels, Piece, Style},
     },
@@ -40,7 +41,7 @@ impl<'a> Wording<'a> {
     pub(crate) fn new(term: &'a Term, mark: Option<NodeId>, labelled: &[NodeId]) -> Self {
         Self {
             term,
-            labels: Labels::new(&term.graph, labelled),
+            labels: Labels::new(term.printer(), labelled),
             way: mark.map(|mark| term.graph.way_to(mark)).unwrap_or_default(),
         }
     }
@@ -116,7 +117,14 @@ pub(super) fn what_it_does(step: &Step) -> String {
         }
         Redex::Assign { class, name } => {
             let (class, name) = (table.class_name(class), table.text(name));
-            format!("The assignment becomes a copy of the `{class}` object with a new `{name}`")
+            match table.dialect.assignment {
+                Assignment::Copy => {
+                    format!("The assignment becomes a copy of the `{class}` object with a new `{name}`")
+                }
+                Assignment::InPlace => format!(
+                    "The assignment changes `{name}` in the `{class}` object itself, for all who refer to it, and gives that object"
+                ),
+            }
         }
         Redex::Cast => {
             let (Head::Cast(target), Head::New(class)) = (step.head, step.receiver) else {

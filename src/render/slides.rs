@@ -172,12 +172,12 @@ impl Plan {
             out +=
                 &self.block(source, [&format!("Source, {place}"), "source "], |columns| Some(line.lines(columns)))?;
         }
-        // The books have no approximants, so their rules have that place.
+        // The books have no approximants, so their rules have that place. Nor has a run in place, before its end.
         if snapshot.term.book().is_some() {
             let Some(step) = snapshot.next_step() else { return Some(out) };
             let rules = Paragraph::sentence(&step.by_in_words());
             out += &self.block(approximant, ["By the rules", "by     "], |columns| Some(rules.lines(columns)))?;
-        } else {
+        } else if !snapshot.term.is_in_place() {
             let known = snapshot.term.approximant();
             let lines = |columns| form.lines(&Wording::new(&known, None, &[]), columns, approximant.lines);
             out += &self.block(approximant, ["Approximant", "approx "], lines)?;

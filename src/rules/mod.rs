@@ -9,7 +9,9 @@
 //! omega    Ω.f, Ω.f = v, Ω.m(vs), (D) Ω  ->  Ω
 //! ```
 //!
-//! They work on any [`Store`] of nodes, and they only give a redex's result. Which redex comes next, and who gets to see its
+//! If assignment is *in place*, `assign` overwrites that field of the object, and gives the same object.
+//!
+//! The rules work on any [`Store`] of nodes, and they only give a redex's result. Which redex comes next, and who gets to see its
 //! result, is for the caller to say. The other files of this folder put the rules' answers into words, for a whole term.
 
 mod redexes;
@@ -120,7 +122,7 @@ pub(crate) fn contract<S: Store>(table: &ClassTable, store: &mut S, redex: Redex
         }
         Redex::Assign { class, name } => {
             let slot = store.slot(table, class, name);
-            store.with_operand(receiver, slot, operands[1])
+            store.assign(receiver, slot, operands[1])
         }
         Redex::Invoke { class, name } => {
             // A method's variables are `this` and then its parameters, just as a call's operands are.
@@ -147,7 +149,7 @@ pub(crate) fn substitute<S: Store>(store: &mut S, expression: &Graph, values: &[
     })
 }
 
-/// Somewhere to keep nodes. The rules never change a node, and only read old ones and make new ones.
+/// Somewhere to keep nodes. The paper's rules never change a node, and only read old ones and make new ones.
 pub(crate) trait Store: Sized {
     type Node: Copy;
 
@@ -158,6 +160,12 @@ pub(crate) trait Store: Sized {
 
     /// A new node like `node`, but for one operand.
     fn with_operand(&mut self, node: Self::Node, index: usize, operand: Self::Node) -> Self::Node;
+
+    /// What an assignment gives, which in the paper is a copy. Only the reference machine's heap can assign in place.
+    #[inline(always)]
+    fn assign(&mut self, object: Self::Node, slot: usize, value: Self::Node) -> Self::Node {
+        self.with_operand(object, slot, value)
+    }
 
     // A store may have a quicker way to the same answers as the next three give.
 

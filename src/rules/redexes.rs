@@ -16,15 +16,22 @@ use crate::{
 
 impl Term {
     /// The nodes to which a rule applies, from the left and the outside. A shared one is listed once. Under
-    /// [`Book::Tapl`] there is at most one.
+    /// [`Book::Tapl`], or with assignment in place, there is at most one.
     pub fn redexes(&self) -> impl Iterator<Item = Node<'_>> {
         let mut nodes = self.graph.pre_order();
-        if self.book() == Some(Book::Tapl) {
+        if self.book() == Some(Book::Tapl) || self.is_in_place() {
             // Call by value takes the leftmost innermost redex, unless it meets a stuck term first.
             let is_active = |&node: &NodeId| self.reducibility(node) != Reducibility::Inert;
             nodes = Vec::from_iter(self.graph.post_order(self.graph.root()).into_iter().find(is_active));
         }
         nodes.into_iter().filter(|&node| self.reducibility(node).rule().is_some()).map(|node| Node::new(self, node))
+    }
+
+    /// Tells whether a person may have a node evaluated. In place, doing so out of turn would change the answer, so the next redex must lie in it.
+    pub(crate) fn can_be_chosen(&self) -> impl Fn(NodeId) -> bool {
+        let way = self.is_in_place().then(|| self.redexes().flat_map(|redex| self.graph.way_to(redex.id())));
+        let way = way.map(hashbrown::HashSet::<_>::from_iter);
+        move |node| way.as_ref().is_none_or(|way| way.contains(&node))
     }
 
     pub(crate) fn reducibility(&self, node: NodeId) -> Reducibility {
@@ -50,6 +57,8 @@ impl Term {
     }
 
     /// The approximant of the term as it stands: Ω for each redex, and for each access, assignment, call or cast on Ω.
+    ///
+    /// In place, a later step can change what has been built. So that is just Ω, unless there is no step left.
     pub fn approximant(&self) -> Term {
         self.with(self.approximant_with_origins().0)
     }
@@ -62,9 +71,12 @@ impl Term {
 
     /// For each node, whether the approximant has Ω in its place: it is a redex, or one heads its chain of receivers.
     pub(crate) fn covered(&self) -> Vec<bool> {
+        if self.is_in_place() && self.redexes().next().is_some() {
+            return vec![true; self.graph.len()];
+        }
         self.graph.bottom_up(|node, covered: &[bool]| {
             self.reducibility(node).rule().is_some()
-                || self.graph.receiver(node).is_some_and(|inner| covered[inner.index()])
+                || self.graph.receiver(node).is_some_and(|inner| covered.get(inner.index()) == Some(&true))
         })
     }
 }

@@ -157,6 +157,12 @@ fn refuse_cast(span: Span) -> Message {
 }
 
 pub(crate) fn derive(term: &Term, question: &Question, limits: &Limits) -> Result<Answer, Unanswered> {
+    if term.is_in_place() {
+        let hint = "a write can make a predicate false of an object after it has been derived";
+        return Err(Diagnostics::plain("predicates are about the paper's assignment, which copies")
+            .with_hint(hint)
+            .into());
+    }
     let class =
         question.class.as_deref().map_or_else(|| Ok(term.default_class()), |name| term.scope.class_named(name))?;
     let (mut search, goal) = start(term, question, limits)?;

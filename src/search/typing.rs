@@ -101,6 +101,11 @@ impl<'a> Subject<'a> {
 
 /// The derivation of the term's class.
 pub(crate) fn derivation(term: &Term) -> Result<Derivation, Diagnostics> {
+    if term.is_cyclic() {
+        return Err(Diagnostics::plain(
+            "a cyclic term is an infinite tree, so the derivation of its class would be too",
+        ));
+    }
     let mut draft = Draft::new(term.scope.table.clone(), Store::default(), System::Paper);
     let root = Subject::new(&mut draft, &term.graph, &term.scope.variables).derive(
         &mut draft,

@@ -67,6 +67,8 @@ pub enum Topic {
     Files,
     /// The [`Example`](crate::Example) of this name shows how it is done.
     Example(&'static str),
+    /// Assignment could be [in place](crate::Assignment::InPlace).
+    InPlace,
 }
 
 impl Message {
@@ -182,7 +184,6 @@ impl Diagnostic {
     }
 
     /// The other places that bear on it, each with its words.
-    #[cfg(not(target_family = "wasm"))]
     pub(crate) fn other_places(&self) -> &[(Span, String)] {
         &self.message.labels[1..]
     }
@@ -200,6 +201,11 @@ impl Diagnostic {
     /// Whether this is an error.
     pub fn is_error(&self) -> bool {
         self.message.severity == Severity::Error
+    }
+
+    /// Whether it only explains, and finds no fault.
+    pub(crate) fn is_note(&self) -> bool {
+        self.message.severity == Severity::Note
     }
 
     /// What to do about it.
@@ -287,6 +293,12 @@ impl Diagnostics {
         for Message { hints, topics, .. } in self.items.iter_mut().map(|item| &mut item.message) {
             topics.drain(..).for_each(|(index, topic)| hints[index] = wording(&topic, &hints[index]));
         }
+        self
+    }
+
+    /// These, and then `others`.
+    pub(crate) fn followed_by(mut self, others: impl Iterator<Item = Diagnostic>) -> Self {
+        self.items.extend(others.take(MAX_KEPT));
         self
     }
 

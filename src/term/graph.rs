@@ -1,4 +1,4 @@
-//! The one representation of terms outside the machine: a flat, acyclic graph.
+//! The one representation of terms outside the machine: a flat graph. It is acyclic, unless assignment is in place.
 
 use std::hash::Hash;
 
@@ -53,7 +53,8 @@ impl Head {
 pub struct NodeId(pub(crate) u32);
 
 impl NodeId {
-    /// A number below the term's [`graph_size`](crate::Term::graph_size). Operands have lower numbers than their node.
+    /// A number below the term's [`graph_size`](crate::Term::graph_size). Operands have lower numbers than their node,
+    /// except where one closes a [cycle](crate::Term::is_cyclic).
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -74,19 +75,31 @@ struct Node {
 }
 
 /// Operands come before the nodes that use them, and the root is last. So a loop over [`Graph::nodes`] is a
-/// bottom-up walk that needs no stack and visits a shared node once.
+/// bottom-up walk that needs no stack and visits a shared node once. `cycles.rs` has the one exception.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     operands: Vec<NodeId>,
+    is_cyclic: bool,
 }
 
 impl Graph {
     pub(crate) fn push(&mut self, head: Head, span: Span, operands: impl IntoIterator<Item = NodeId>) -> NodeId {
+        let start = self.operands.len();
         self.operands.extend(operands);
+        self.is_cyclic |= self.operands[start..].iter().any(|operand| operand.index() >= self.nodes.len());
         assert!(self.operands.len().max(self.nodes.len()) < u32::MAX as usize, "a graph is numbered in 32 bits");
         self.nodes.push(Node { head, span, operands_end: self.operands.len() as u32 });
         self.root()
+    }
+
+    /// Makes each edge lead to what `target` gives for it. That is for back edges, whose ends are not known when they are pushed.
+    pub(crate) fn redirect(&mut self, target: impl Fn(NodeId) -> NodeId) {
+        self.operands.iter_mut().for_each(|operand| *operand = target(*operand));
+    }
+
+    pub(crate) fn is_cyclic(&self) -> bool {
+        self.is_cyclic
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -147,7 +160,7 @@ impl Graph {
         self.subtree(node).filter(|&node| !matches!(self.head(node), Head::Var(_))).count() as u32
     }
 
-    /// A value for each node, from the values of the nodes before it.
+    /// A value for each node, from the values of the nodes before it. The end of a back edge is not among those.
     pub(crate) fn bottom_up<T>(&self, mut value: impl FnMut(NodeId, &[T]) -> T) -> Vec<T> {
         let mut values = Vec::with_capacity(self.len());
         for node in self.nodes() {
@@ -156,10 +169,11 @@ impl Graph {
         values
     }
 
-    /// How many edges enter each node.
+    /// How many edges enter each node. If any enters the root, so does one from outside.
     pub(crate) fn uses(&self) -> Vec<u32> {
         let mut uses = vec![0; self.len()];
         self.operands.iter().for_each(|operand| uses[operand.index()] += 1);
+        uses.last_mut().into_iter().for_each(|root| *root += u32::from(*root > 0));
         uses
     }
 
@@ -171,7 +185,8 @@ impl Graph {
     /// The same for the term under each node.
     pub(crate) fn tree_sizes(&self) -> Vec<u64> {
         self.bottom_up(|node, sizes: &[u64]| {
-            self.operands(node).iter().fold(1, |sum: u64, operand| sum.saturating_add(sizes[operand.index()]))
+            let size = |operand: &NodeId| sizes.get(operand.index()).copied().unwrap_or(u64::MAX);
+            self.operands(node).iter().map(size).fold(1, u64::saturating_add)
         })
     }
 
@@ -183,6 +198,7 @@ impl Graph {
     /// The nodes under `root`, each once, operands first and left to right.
     pub(crate) fn post_order(&self, root: NodeId) -> Vec<NodeId> {
         let (mut seen, mut order, mut path) = (vec![false; self.len()], Vec::new(), vec![(root, 0u32)]);
+        seen[root.index()] = true;
         while let Some((node, next)) = path.pop() {
             match self.operands(node).get(next as usize) {
                 None => order.push(node),
@@ -212,10 +228,10 @@ impl Graph {
     /// The leftmost way from the root down to `target`, with both ends.
     pub(crate) fn way_to(&self, target: NodeId) -> Vec<NodeId> {
         let leads = self.bottom_up(|node, leads: &[bool]| {
-            node == target || self.operands(node).iter().any(|operand| leads[operand.index()])
+            node == target || self.operands(node).iter().any(|operand| leads.get(operand.index()) == Some(&true))
         });
         std::iter::successors(Some(self.root()), |&node| {
-            self.operands(node).iter().copied().find(|operand| leads[operand.index()])
+            self.operands(node).iter().copied().find(|&operand| operand < node && leads[operand.index()])
         })
         .collect()
     }
@@ -255,6 +271,8 @@ impl Graph {
         mut open: impl FnMut(K, &mut Vec<K>) -> (Head, Span),
     ) -> (Graph, Vec<K>) {
         let (mut keys, mut operands, mut draft) = (vec![root], Vec::new(), Graph::default());
+        // A cycle may lead back to it.
+        numbers(root, NodeId(0));
         while let Some(&key) = keys.get(draft.len()) {
             let fits = draft.len() < budget.min(ALWAYS_OPENED) || keys.len().max(draft.bulk()) <= budget;
             let (head, span) = if fits { open(key, &mut operands) } else { (Head::Elided, Span::NOWHERE) };
@@ -268,9 +286,10 @@ impl Graph {
         drop(numbers);
         let order = draft.post_order(NodeId(0));
         let (mut graph, mut renumbered) = (Graph::default(), vec![NodeId(0); order.len()]);
+        order.iter().zip(0..).for_each(|(node, number)| renumbered[node.index()] = NodeId(number));
         for &node in &order {
             let operands = draft.operands(node).iter().map(|operand| renumbered[operand.index()]);
-            renumbered[node.index()] = graph.push(draft.head(node), draft.span(node), operands);
+            graph.push(draft.head(node), draft.span(node), operands);
         }
         (graph, order.iter().map(|node| keys[node.index()]).collect())
     }

@@ -1,5 +1,7 @@
 //! The numbers that stand for names in a graph. What they mean is for a program to say.
 
+use super::assignment::Assignment;
+
 /// Classes are numbered in pre-order, so the subclasses of a class are a range of numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ClassId(pub(crate) u32);
@@ -25,8 +27,9 @@ pub(crate) struct Variable {
     pub(crate) class: ClassId,
 }
 
-/// How the numbers are spelled.
+/// How the numbers are spelled, and what else a printer must know of a program.
 pub(crate) trait Vocabulary {
+    fn assignment(&self) -> Assignment;
     fn class_name(&self, class: ClassId) -> &str;
     fn text(&self, name: Name) -> &str;
 }

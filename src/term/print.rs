@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{
+    assignment::Assignment,
     graph::{Graph, Head, NodeId, Turn},
     names::{Variable, Vocabulary},
 };
@@ -42,7 +43,7 @@ impl Style {
     pub(crate) const BRIEF: Style =
         Style { shared: false, compact: false, budget: Some(24), mark: None, ansi: false, nodes: false, hole: None };
 
-    /// Writes a shared node once as `#1{...}`, and afterwards as `#1`.
+    /// Writes a shared node once as `#1{...}`, and afterwards as `#1`. A cyclic term is always written so.
     pub fn shared(self, shared: bool) -> Self {
         Self { shared, ..self }
     }
@@ -110,19 +111,14 @@ pub(crate) struct Labels {
 
 impl Labels {
     /// `numbered` have the numbers from 1. Any others get the next ones, in the order in which they are written.
-    pub(crate) fn new(graph: &Graph, numbered: &[NodeId]) -> Labels {
-        Labels { uses: graph.uses(), numbers: numbered.iter().copied().zip(1..).collect() }
+    pub(crate) fn new(printer: Printer, numbered: &[NodeId]) -> Labels {
+        Labels { uses: printer.graph.uses(), numbers: numbered.iter().copied().zip(1..).collect() }
     }
 
     /// The shared nodes, in the order in which the whole term first writes them.
-    pub(crate) fn in_order(graph: &Graph, uses: &[u32]) -> Vec<NodeId> {
-        graph.pre_order().into_iter().filter(|&node| is_labelled(graph, uses, node)).collect()
+    pub(crate) fn in_order(printer: Printer, uses: &[u32]) -> Vec<NodeId> {
+        printer.graph.pre_order().into_iter().filter(|&node| printer.is_labelled(uses, node)).collect()
     }
-}
-
-/// Variables, `null` and Ω get no label.
-fn is_labelled(graph: &Graph, uses: &[u32], node: NodeId) -> bool {
-    uses[node.index()] > 1 && (graph.head(node).has_receiver() || matches!(graph.head(node), Head::New(_)))
 }
 
 /// A graph with the names that it needs.
@@ -159,6 +155,12 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Variables, `null` and Ω get no label. In place a label shows who will see a write, so nor does an object with no fields.
+    pub(crate) fn is_labelled(self, uses: &[u32], node: NodeId) -> bool {
+        let is_object = || matches!(self.graph.head(node), Head::New(_)) && self.table.assignment() == Assignment::Copy;
+        uses[node.index()] > 1 && (!self.graph.operands(node).is_empty() || is_object())
+    }
+
     pub(crate) fn string(self, root: NodeId, style: Style) -> String {
         let mut out = String::new();
         self.pieces(root, style, &mut |piece| match piece {
@@ -175,7 +177,8 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {
-        self.labelled(root, style, style.shared.then(|| Labels::new(self.graph, &[])).as_ref(), emit);
+        let is_shared = style.shared || self.graph.leads_to_cycle(root);
+        self.labelled(root, style, is_shared.then(|| Labels::new(self, &[])).as_ref(), emit);
     }
 
     /// Without `given` labels, no sharing is shown.
@@ -250,7 +253,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn is_shared(&self, node: NodeId) -> bool {
-        self.given.is_some_and(|given| is_labelled(self.printer.graph, &given.uses, node))
+        self.given.is_some_and(|given| self.printer.is_labelled(&given.uses, node))
     }
 
     /// How often `node` repeats in compact form, and the last of the repeats.

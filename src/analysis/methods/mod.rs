@@ -17,6 +17,7 @@ use crate::{
         table::{Method, MethodId},
     },
     syntax::source::{Place, Span},
+    term::assignment::Assignment,
 };
 
 /// What [`Program::analyse`] has proved of one method declaration.
@@ -71,6 +72,9 @@ pub(crate) enum Wanted<'a> {
 }
 
 pub(crate) fn analyse(program: &Program, limits: &Limits, wanted: Wanted) -> Vec<Claims> {
+    if program.assignment() == Assignment::InPlace {
+        return Vec::new();
+    }
     let (start, scope, calls) = (Instant::now(), &*program.scope, Calls::new(&program.scope.table));
     let mut demands = demand::analyse(&calls, Deadline::new(limits, start));
     let mut termination = Termination::new(scope, &calls, limits, start);

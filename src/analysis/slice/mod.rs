@@ -71,5 +71,6 @@ pub(crate) fn slice(main: &Term, depth: Option<u64>, limits: &Limits) -> Result<
     if !text::is_plainly_written(main) {
         return slice(&main.written_out().ok_or(Limit::Memory)?, depth, limits);
     }
-    Ok(text::assemble(main, &approx::needed(main, depth.unwrap_or(u64::MAX), limits)?))
+    let needed = (!main.is_in_place()).then(|| approx::needed(main, depth.unwrap_or(u64::MAX), limits)).transpose()?;
+    Ok(text::assemble(main, needed.as_ref()))
 }

@@ -53,9 +53,10 @@ pub(super) fn is_plainly_written(main: &Term) -> bool {
     main_source(main, &vec![true; main.graph.len()]).is_some()
 }
 
-/// The main expression must be plainly written.
-pub(super) fn assemble(main: &Term, coverage: &Coverage) -> Slice {
-    let live = coverage.live(&main.graph);
+/// The main expression must be plainly written. With no `coverage`, nothing is known to be dead.
+pub(super) fn assemble(main: &Term, coverage: Option<&Coverage>) -> Slice {
+    let live_in = |graph: &Graph| coverage.map_or_else(|| vec![true; graph.len()], |coverage| coverage.live(graph));
+    let live = live_in(&main.graph);
     let (scope, table, arena) = (&*main.scope, main.table(), Arena::new());
     let mut files = Vec::new();
     for (base, source) in scope.sources.with_bases().take(scope.file_count) {
@@ -69,7 +70,7 @@ pub(super) fn assemble(main: &Term, coverage: &Coverage) -> Slice {
             for (body, method) in
                 class.methods.iter().filter_map(|it| Some((it.body.as_ref()?, table.method_at(it.name.span)?)))
             {
-                edits.dead.extend(dead_parts(body, &method.body, &coverage.live(&method.body)).into_iter().flatten());
+                edits.dead.extend(dead_parts(body, &method.body, &live_in(&method.body)).into_iter().flatten());
             }
         }
         for expr in &file.mains {

@@ -70,7 +70,7 @@ impl Sheet {
         let tokens =
             remarks::gathered(source.text(), tokens::scan(source.text(), 0..source.text().len(), 1), &scope.table);
         let (base, table) = (scope.sources.add(source.clone())?, Arc::make_mut(&mut scope.table));
-        table.dialect = Dialect { book: Some(book), is_exact: false, typing: Typing::Skipped };
+        table.dialect = Dialect { book: Some(book), typing: Typing::Skipped, ..Dialect::default() };
         let wide_scope = Arc::new(Scope { variables, ..scope.clone() });
         let mut sheet = Sheet { book, scope: Arc::new(scope), wide_scope, source, base, tokens };
         sheet.number_members();

@@ -7,6 +7,7 @@ use super::{
     document::CheckedDocument,
     replies::{CallLine, MemoryReply, Position},
     stepper, stopped,
+    tabs::at_most,
 };
 use crate::{
     explore::reduction::Reduction,
@@ -62,10 +63,8 @@ pub(super) fn calls(
 pub(super) fn memory(checked: &CheckedDocument, run: &Position, room: Room, limits: &Limits) -> OrRefusal<MemoryReply> {
     let other = run.expression.as_ref().and_then(|text| checked.other(text).ok());
     let term = other.as_ref().unwrap_or(checked.main()?);
-    let limits = limits
-        .clone()
-        .steps(limits.steps.min(LONG_RUN))
-        .time(limits.time.map_or(PROFILE_TIME, |it| it.min(PROFILE_TIME)));
+    let (term, limits) = (&stepper::assigning(term, run), at_most(limits, LONG_RUN));
+    let limits = limits.clone().time(limits.time.map_or(PROFILE_TIME, |it| it.min(PROFILE_TIME)));
     let mut machine = Machine::new(term, stepper::first_options(term, run)?.heap_profile(true));
     let status = machine.run(&limits);
     let profile = machine.heap_profile().ok_or_else(|| Refusal(stopped(Limit::Memory, &limits)))?;

@@ -19,7 +19,7 @@ use crate::{
         lexer,
         source::{Source, SourceMap, Span},
     },
-    term::{book::Book, print::Style},
+    term::{assignment::Assignment, book::Book, print::Style},
 };
 
 /// A longer text is not coloured, and no more methods are listed.
@@ -39,7 +39,7 @@ pub(super) struct Document {
     pub(super) variables: String,
     /// Which of several main expressions is meant.
     main: usize,
-    /// The name of a textbook. Otherwise the rules are pFJ's.
+    /// The name of a textbook, or `in-place` for pFJ with that assignment. Otherwise the rules are the paper's.
     #[cfg_attr(test, ts(optional, as = "Option<String>"))]
     book: String,
 }
@@ -57,6 +57,7 @@ pub(super) fn reworded(diagnostics: Diagnostics) -> Diagnostics {
         Topic::FreeVariable(name) => format!("declare it under Variables, as `{name}:CLASS`"),
         Topic::MainExpression => format!("{hint}, or under Expression"),
         Topic::Files => "remove this line, and open all the program's files together".into(),
+        Topic::InPlace => format!("{hint}; for that, choose the rules `in place` at the top"),
         Topic::Example(name) => format!("{hint}; see the example `{name}`"),
     })
 }
@@ -71,7 +72,8 @@ impl CheckedDocument {
         }
         let variables = document.variables.split(';').filter(|text| !text.trim().is_empty());
         let input = variables.fold(input, |input, text| input.declaration(Source::new("variables", text)));
-        let input = input.book(Book::named(&document.book));
+        let input =
+            input.book(Book::named(&document.book)).assignment(Assignment::named(&document.book).unwrap_or_default());
         CheckedDocument { document, project: Project::new(texts, input) }
     }
 
@@ -104,6 +106,16 @@ impl CheckedDocument {
     /// An expression to set beside the main one.
     pub(super) fn other(&self, text: &str) -> OrRefusal<Term> {
         Ok(self.program()?.with_main(Source::new("second expression", text))?.mains()[0].clone())
+    }
+
+    /// Refuses a question that is about the paper's assignment, if that is not the one chosen.
+    pub(super) fn copying(&self) -> OrRefusal<&Self> {
+        match self.project.input.dialect.assignment {
+            Assignment::Copy => Ok(self),
+            Assignment::InPlace => {
+                Err(Refusal("This is about the paper's assignment, which copies. Choose pFJ.".into()))
+            }
+        }
     }
 
     /// Which of the editor's texts a span lies in, and where.
@@ -145,6 +157,7 @@ impl CheckedDocument {
         let label = diagnostic.label().map(String::from);
         EditorMessage {
             is_error: diagnostic.is_error(),
+            is_hint: diagnostic.is_note(),
             text: diagnostic.message().into(),
             hints: label.into_iter().chain(diagnostic.hints().iter().cloned()).collect(),
             place: diagnostic.place().map(|place| place.short()),
@@ -154,7 +167,7 @@ impl CheckedDocument {
     }
 
     pub(super) fn report(&self) -> CheckReply {
-        let messages = reworded(self.project.messages().clone());
+        let messages = reworded(self.project.messages());
         let program = self.project.outcome.as_ref().ok();
         let mains = program.iter().flat_map(|program| program.mains()).take(LISTED_MAINS);
         CheckReply {

@@ -86,8 +86,10 @@ fn nodes(snapshot: &Snapshot, mentioned: &Mentioned, checked: &CheckedDocument) 
         .map(|(redex, number)| (redex.id(), number))
         .filter(|(node, _)| mentioned.numbers.contains_key(node))
         .collect();
-    let is_wanted =
-        |(node, _): &(NodeId, usize)| term.graph.head(*node).has_receiver() && mentioned.numbers.contains_key(node);
+    let can_be_chosen = term.can_be_chosen();
+    let is_wanted = |(node, _): &(NodeId, usize)| {
+        term.graph.head(*node).has_receiver() && mentioned.numbers.contains_key(node) && can_be_chosen(*node)
+    };
     let pending: HashMap<_, _> = term.graph.pre_order().into_iter().zip(0..).filter(is_wanted).collect();
     let node = |&node: &NodeId| {
         // An object does not remember where it was made, so it points at its class.

@@ -5,6 +5,7 @@
 //! The requests are `Ask`, below, and the replies are in `replies.rs`. `viz/protocol.ts` is generated from both.
 
 mod building;
+mod comparing;
 mod debugging;
 mod document;
 mod editing;
@@ -208,15 +209,15 @@ impl Playground {
             Ask::Step(request) => Reply::Step(cache.step(request, style, limits)?),
             Ask::Approximate { depth } => Reply::Approximate(tabs::approximant(checked.main()?, depth, style, limits)),
             Ask::Derive { question, from } => cache.derive(question, from, style, limits)?,
-            Ask::Paths => Reply::Paths(tabs::paths(checked.main()?, style)?),
-            Ask::Compare => Reply::Compare(tabs::comparison(checked.main()?, None, style, limits)),
+            Ask::Paths => Reply::Paths(tabs::paths(checked.copying()?.main()?, style)?),
+            Ask::Compare => Reply::Compare(comparing::reply(checked, None, style, limits)?),
             Ask::CompareWith(other) => {
-                Reply::Compare(tabs::comparison(checked.main()?, checked.other(&other).ok().as_ref(), style, limits))
+                Reply::Compare(comparing::reply(checked, checked.other(&other).ok().as_ref(), style, limits)?)
             }
             Ask::Memory { run, room } => Reply::Memory(debugging::memory(checked, &run, room, limits)?),
-            Ask::Analyse => Reply::Analyse(tabs::analyses(checked, limits)?),
-            Ask::Slice { depth } => Reply::Slice(tabs::slice(checked, depth, limits)),
-            Ask::Grow(question) => Reply::Figure(tabs::growth(checked.program()?, &question, limits)?),
+            Ask::Analyse => Reply::Analyse(tabs::analyses(checked.copying()?, limits)?),
+            Ask::Slice { depth } => Reply::Slice(tabs::slice(checked.copying()?, depth, limits)),
+            Ask::Grow(question) => Reply::Figure(tabs::growth(checked.copying()?.program()?, &question, limits)?),
             Ask::Sequence(position) => Reply::Sequence(sequence::reply(checked.main()?, &position, style, limits)?),
             Ask::Practice { position, attempt: None } => {
                 Reply::Practice(practice::exercise(checked, &position, style, limits)?)
@@ -321,6 +322,7 @@ fn hello() -> HelloReply {
             summary: example.summary(),
             file: source.name().into(),
             text: source.text().into(),
+            is_in_place: example.is_for_in_place(),
             is_fj: Input::new().file(source).book(Book::Tapl).check().is_ok(),
         }
     };

@@ -64,6 +64,8 @@ pub(super) struct ListedExample {
     pub(super) text: String,
     /// Whether it needs no more than the books have.
     pub(super) is_fj: bool,
+    /// Whether it is there to show assignment in place.
+    pub(super) is_in_place: bool,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -120,6 +122,8 @@ pub(super) struct ListedMethod {
 #[serde(rename_all = "camelCase")]
 pub(super) struct EditorMessage {
     pub(super) is_error: bool,
+    /// Whether it finds no fault, and only explains.
+    pub(super) is_hint: bool,
     pub(super) text: String,
     pub(super) hints: Vec<String>,
     pub(super) place: Option<String>,
@@ -213,6 +217,10 @@ pub(super) struct Position {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, ts(optional))]
     pub(super) expression: Option<String>,
+    /// Where assignment is in place, a second run may have `copy`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    pub(super) assign: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -428,6 +436,10 @@ pub(super) struct ComparisonReply {
     /// The same for the other expression, if there is one.
     pub(super) others: Vec<ComparisonRow>,
     pub(super) growth: Option<GrowthSuggestion>,
+    /// In place, the rows are the two assignments. This says whether they agree.
+    pub(super) verdict: Option<String>,
+    /// If they do not, the places of the read and of the write.
+    pub(super) places: Vec<EditorMessage>,
 }
 
 json_array! {

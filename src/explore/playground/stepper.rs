@@ -12,7 +12,7 @@ use crate::{
     machine::{Limit, Limits, Options, Snapshot, Strategy, clock::Instant},
     program::Term,
     render::picture::{Picture, drawing::Drawing, fit::Room},
-    term::{book::Book, graph::NodeId, print::Style},
+    term::{assignment::Assignment, graph::NodeId, print::Style},
     words::grouped,
 };
 
@@ -54,7 +54,13 @@ fn strategy(name: &str) -> OrRefusal<Strategy> {
 
 /// The strategies that can be chosen for `term`, the usual one first.
 pub(super) fn strategies(term: &Term) -> &'static [Strategy] {
-    term.book().map_or(Strategy::ALL, Book::strategies)
+    Strategy::allowed(term.book(), term.assignment())
+}
+
+/// `term` with the assignment that a run asks for, if it can have that.
+pub(super) fn assigning(term: &Term, position: &Position) -> Term {
+    let asked = position.assign.as_deref().and_then(Assignment::named).filter(|_| term.is_in_place());
+    asked.and_then(|assignment| term.with_assignment(assignment)).unwrap_or_else(|| term.clone())
 }
 
 /// How the run that `position` lies in starts.
@@ -74,10 +80,12 @@ fn check_time(limits: &Limits, start: Instant) -> OrRefusal<()> {
 impl Stepper {
     /// Step 0 of the run that `position` lies in.
     pub(super) fn new(main: &Term, position: &Position, limits: &Limits) -> OrRefusal<Stepper> {
-        let options = first_options(main, position)?;
-        let reduction = within(Reduction::new(main, options, limits), limits)?;
-        let position =
-            Position { strategy: options.strategy.name().into(), choices: Vec::new(), step: 0, ..position.clone() };
+        let term = assigning(main, position);
+        let options = first_options(&term, position)?;
+        let reduction = within(Reduction::new(&term, options, limits), limits)?;
+        let (strategy, assign) =
+            (options.strategy.name().into(), position.assign.clone().filter(|_| !term.is_of_program(main)));
+        let position = Position { strategy, assign, choices: Vec::new(), step: 0, ..position.clone() };
         Ok(Stepper { position, reduction, forced: None, drawing: None })
     }
 
@@ -280,7 +288,7 @@ impl Stepper {
         if options == self.reduction.options() {
             return Ok(());
         } else if !strategies(self.reduction.current().term()).contains(&options.strategy) {
-            return Err(Refusal(format!("This book has no strategy `{name}`.")));
+            return Err(Refusal(format!("These rules have no strategy `{name}`.")));
         }
         within(self.reduction.switch(options), limits)?;
         match at {

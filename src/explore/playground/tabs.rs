@@ -1,9 +1,6 @@
-//! The questions about a whole expression: its approximant, a derivation, all its reductions, what they cost, and the analyses.
+//! The questions about a whole expression: its approximant, a derivation, all its reductions, how their cost grows, and the analyses.
 
-use std::{
-    collections::{BTreeMap, VecDeque},
-    time::Duration,
-};
+use std::collections::{BTreeMap, VecDeque};
 
 use serde::Deserialize;
 
@@ -11,8 +8,8 @@ use super::{
     OrRefusal, Refusal,
     document::{CheckedDocument, LISTED_METHODS},
     replies::{
-        AnalysesReply, ApproximantReply, ComparisonReply, ComparisonRow, DerivationReply, DerivationStep, FigureReply,
-        GrowthSuggestion, MethodClaims, PathsReply, RouteKey, SliceReply,
+        AnalysesReply, ApproximantReply, DerivationReply, DerivationStep, FigureReply, MethodClaims, PathsReply,
+        RouteKey, SliceReply,
     },
     stepper::strategies,
     stopped,
@@ -35,17 +32,13 @@ use crate::{
     },
     search::question::{self, Answer, Question, Unanswered},
     syntax::source::Source,
-    term::{
-        graph::{Head, NodeId},
-        print::{Piece, Style},
-    },
+    term::{graph::Head, print::Style},
     words::{counted, grouped},
 };
 
 /// These questions are asked as a slider moves or a tab opens, so they give up sooner than a run does.
 const APPROXIMANT_STEPS: u64 = 50_000_000;
 const SEARCH_STEPS: u64 = 1_000_000;
-const RUN_TIME: Duration = Duration::from_secs(1);
 const GROWTH_STEPS: u64 = 2_000_000;
 const MAX_SIZES: u64 = 100;
 const PATHS_TERMS: usize = 40;
@@ -54,11 +47,11 @@ const DERIVATION_STEPS: usize = 150;
 /// Enough for the textbook cases. The predicates of a real run would fill the page.
 const BRIEF_PREDICATE_BYTES: usize = 40;
 
-fn at_most(limits: &Limits, steps: u64) -> Limits {
+pub(super) fn at_most(limits: &Limits, steps: u64) -> Limits {
     limits.clone().steps(limits.steps.min(steps))
 }
 
-fn options_for(strategies: &[Strategy]) -> Vec<Options> {
+pub(super) fn options_for(strategies: &[Strategy]) -> Vec<Options> {
     strategies.iter().map(|&strategy| strategy.into()).collect()
 }
 
@@ -215,61 +208,6 @@ pub(super) fn paths(main: &Term, style: Style) -> OrRefusal<PathsReply> {
         svg: svg[svg.find("<svg").unwrap_or(0)..].into(),
         title: render::paths::title(&paths),
         routes: render::paths::key(&paths).map(route).collect(),
-    })
-}
-
-pub(super) fn comparison(main: &Term, other: Option<&Term>, style: Style, limits: &Limits) -> ComparisonReply {
-    let limits = limits.clone().time(limits.time.map_or(RUN_TIME, |time| time.min(RUN_TIME)));
-    let row = |Run { strategy, status, stats, result, .. }: Run| {
-        let (outcome, sign) = match status {
-            Status::Limit(limit) => (format!("limit: {limit}"), "⊒ "),
-            _ => (status.to_string(), ""),
-        };
-        let [steps, allocated] = [stats.steps, stats.allocated].map(grouped);
-        let at_least = |count| format!("{}{}", if stats.are_peaks_exact { "" } else { "≥ " }, grouped(count));
-        let (peak, stack) = (at_least(stats.peak_live), stats.peak_stack.map_or("-".into(), at_least));
-        let result = format!("{sign}{}", result.show(style.max_nodes(12)));
-        ComparisonRow { strategy: strategy.name(), outcome, steps, allocated, peak, stack, result }
-    };
-    let rows = |term: &Term| Run::compare(term, &options_for(strategies(term)), &limits).into_iter().map(row).collect();
-    ComparisonReply { rows: rows(main), others: other.map(rows).unwrap_or_default(), growth: suggestion(main) }
-}
-
-/// A way to grow the first input that looks like a number or a list: an object with an operand of its own class.
-fn suggestion(main: &Term) -> Option<GrowthSuggestion> {
-    let graph = &main.graph;
-    let smaller = |node: NodeId| {
-        let is_alike =
-            |operand: &NodeId| matches!(graph.head(node), Head::New(_)) && graph.head(*operand) == graph.head(node);
-        graph.operands(node).iter().position(is_alike)
-    };
-    let (input, slot) = graph
-        .pre_order()
-        .into_iter()
-        .find_map(|node| Some((node, smaller(node)?)))
-        .filter(|_| main.tree_size() < 2_000)?;
-    let chain = std::iter::successors(Some(input), |&node| {
-        (graph.head(node) == graph.head(input)).then(|| graph.operands(node)[slot])
-    });
-    // Marking a node keeps it out of a repeat, and shows where it is.
-    let with_hole = |top: NodeId, hole: NodeId| {
-        let (mut text, mut is_inside) = (String::new(), false);
-        main.printer().pieces(top, Style::default().compact(true).mark(hole), &mut |piece| match piece {
-            Piece::MarkStart => {
-                is_inside = true;
-                text.push('?');
-            }
-            Piece::MarkEnd => is_inside = false,
-            _ if is_inside => {}
-            _ => piece.write(&mut text),
-        });
-        text
-    };
-    let zero = main.printer().string(chain.last()?, Style::default().compact(true));
-    Some(GrowthSuggestion {
-        expression: with_hole(graph.root(), input),
-        zero,
-        succ: with_hole(input, graph.operands(input)[slot]),
     })
 }
 

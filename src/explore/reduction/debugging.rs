@@ -25,13 +25,15 @@ impl Reduction {
 
     /// Evaluates a node of the current term to head normal form, whether or not the strategy needs it, and gives the number
     /// of steps. All who share the node see the result. It stops early at what is stuck.
+    ///
+    /// In place, the node must hold the next redex, and is evaluated to a value.
     pub fn force(&mut self, node: NodeId) -> Result<u64, Limit> {
         self.force_at_most(node, u64::MAX)
     }
 
     /// The same, but it stops after `most` steps.
     pub(crate) fn force_at_most(&mut self, node: NodeId, most: u64) -> Result<u64, Limit> {
-        if node.index() >= self.current.term.graph.len() {
+        if node.index() >= self.current.term.graph.len() || !self.current.term.can_be_chosen()(node) {
             return Ok(0);
         }
         let (way, limits) =

@@ -117,7 +117,7 @@ fn first_of(mut trace: Trace) -> Result<(Snapshot, Trace), Limit> {
 impl Reduction {
     /// Step 0 of `term`.
     pub fn new(term: &Term, options: impl Into<Options>, limits: &Limits) -> Result<Reduction, Limit> {
-        let leg = Leg { origin: Origin::Term(term.clone()), options: options.into(), forcing: None };
+        let leg = Leg { origin: Origin::Term(term.clone()), options: options.into().for_term(term), forcing: None };
         let (current, trace) = first_of(Trace::new(term, leg.options, &limits.clone().steps(u64::MAX)))?;
         Ok(Reduction {
             legs: vec![leg],
@@ -181,7 +181,7 @@ impl Reduction {
 
     /// Goes on from here with other options.
     pub fn switch(&mut self, options: impl Into<Options>) -> Result<(), Limit> {
-        let (options, last) = (options.into(), &self.legs[self.legs.len() - 1]);
+        let (options, last) = (options.into().for_term(&self.current.term), &self.legs[self.legs.len() - 1]);
         if options == last.options {
             return Ok(());
         }

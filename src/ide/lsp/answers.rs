@@ -83,6 +83,8 @@ impl Document {
             range: self.range(&at),
             severity: Some(if message.is_error() {
                 lsp::DiagnosticSeverity::ERROR
+            } else if message.is_note() {
+                lsp::DiagnosticSeverity::HINT
             } else {
                 lsp::DiagnosticSeverity::WARNING
             }),
@@ -95,9 +97,10 @@ impl Document {
     }
 
     pub(super) fn diagnostics(&self) -> Vec<lsp::Diagnostic> {
-        let messages = self.project().messages().clone().reword(|topic, hint| match topic {
+        let messages = self.project().messages().reword(|topic, hint| match topic {
             Topic::Files => "remove this line, and list the program's files together in pfj.json".into(),
             Topic::FreeVariable(_) => "a main expression in a file has no variables".into(),
+            Topic::InPlace => format!("{hint}; for that, run with `--assign in-place`"),
             _ => hint.into(),
         });
         let warning = |message: String| lsp::Diagnostic {

@@ -63,11 +63,12 @@ impl Document {
     }
 
     fn quick_fixes(&self) -> impl Iterator<Item = QuickFix> {
-        self.project().messages().iter().filter_map(|message: &Diagnostic| {
+        let fix = |message: &Diagnostic| {
             let (diagnostic, fix) = (self.diagnostic(message)?, message.fix()?);
             let at = self.project().locate(message.located().0, fix.span).filter(|at| at.file == self.file)?;
             Some(QuickFix { title: fix.title, diagnostic, edit: lsp::TextEdit::new(self.range(&at), fix.text) })
-        })
+        };
+        Vec::from_iter(self.project().messages().iter().filter_map(fix)).into_iter()
     }
 
     fn file_names(&self) -> String {

@@ -11,6 +11,7 @@ pub(in crate::machine) const BETWEEN_LOOKS: u64 = 1 << 22;
 pub(in crate::machine) const VISIT: u64 = 8;
 
 /// The limit on time and the interrupt flag, for work whose pieces are too small to read the clock after each.
+#[derive(Clone)]
 pub(crate) struct Deadline<'a> {
     limits: &'a Limits,
     start: Instant,

@@ -1,6 +1,9 @@
 //! The choices that are made before a machine starts.
 
-use crate::machine::{Strategy, Target};
+use crate::{
+    machine::{Strategy, Target},
+    program::Term,
+};
 
 /// How a [`Machine`](crate::Machine) reduces. A [`Strategy`] alone converts into this.
 ///
@@ -62,6 +65,11 @@ impl Options {
     /// Which redex to contract next.
     pub fn strategy(self, strategy: Strategy) -> Self {
         Self { strategy, ..self }
+    }
+
+    /// In place there is only one strategy.
+    pub(crate) fn for_term(self, term: &Term) -> Self {
+        if term.is_in_place() { self.strategy(Strategy::Strict) } else { self }
     }
 
     /// The strategy that has been chosen.

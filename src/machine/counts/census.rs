@@ -4,6 +4,9 @@
 //! on plain nodes. For a strategy with a stack, the reference machine takes the steps again, after the run, so that the run's
 //! time is its own. A scheduler's nodes are plain, and are counted as it goes.
 //!
+//! Counting edges misses the death of a cycle. So in place, a copy of that machine goes ahead to its next collection, and finds
+//! out which cycles die on the way, and when.
+//!
 //! That is too slow for a long run. There the collector takes samples, ever more seldom, and the peaks are lower bounds. When
 //! it does so depends only on the steps and the counts so far, so every engine finds the same ones. If a shorter run has too
 //! many nodes to count, the fast engine takes it again with many more samples.
@@ -16,14 +19,14 @@ use super::{
 };
 use crate::{
     machine::{
-        Limit, Limits, Machine, Stats, Status,
+        Holder, Limit, Limits, Machine, Stats, Status,
         clock::Instant,
         heap::{OutOfMemory, RedexAt, word::Ref},
         plain,
         replay::{self, Replay},
         trace,
     },
-    reference::{Evaluation, Population, ReferenceMachine},
+    reference::{Death, Evaluation, Population, ReferenceMachine},
 };
 
 #[derive(Clone, Copy, Default)]
@@ -43,10 +46,20 @@ impl Peaks {
 enum Counter {
     /// The reference machine, which has not been needed yet.
     Waiting(Evaluation),
-    Following(ReferenceMachine),
+    /// It has an outlook if assignment is in place.
+    Following(Box<ReferenceMachine>, Option<Outlook>),
     Edges(EdgeCounts),
     /// The run is too long, or the counting has run out of memory.
     GivenUp,
+}
+
+/// The nodes that will die with a cycle.
+#[derive(Clone, Default)]
+struct Outlook {
+    /// The step up to which they are known.
+    until: u64,
+    /// The latest first.
+    deaths: Vec<Death>,
 }
 
 /// What has been counted exactly.
@@ -112,7 +125,7 @@ impl Census {
 impl Counter {
     fn population(&self) -> Option<&Population> {
         match self {
-            Counter::Following(follower) => Some(&follower.heap.population),
+            Counter::Following(follower, _) => Some(&follower.heap.population),
             Counter::Edges(edges) => Some(&edges.population),
             Counter::Waiting(_) | Counter::GivenUp => None,
         }
@@ -121,16 +134,30 @@ impl Counter {
 
 /// Takes the reference machine up to step `last`, and notes each step on the way. A run that `stops_at_head` makes no move
 /// after its last step.
-fn follow(mut replay: Replay, tally: &mut Tally, last: u64, stops_at_head: bool) -> Result<(), Limit> {
+fn follow(
+    mut replay: Replay,
+    outlook: &mut Option<Outlook>,
+    tally: &mut Tally,
+    last: u64,
+    stops_at_head: bool,
+) -> Result<(), Limit> {
     loop {
         let step = replay.machine.heap.step;
+        while let Some(death) = outlook.as_mut().and_then(|it| it.deaths.pop_if(|death| death.step <= step)) {
+            replay.machine.heap.population.remove(death.group);
+        }
         let search = (step < last || !stops_at_head).then(|| replay.search());
         if tally.step != Some(step) {
             let stack = search.as_ref().map_or(replay.machine.depth(), |search| search.deepest);
             tally.note(step, &replay.machine.heap.population, stack as u64);
         }
         match search.and_then(|search| search.redex) {
-            Some(redex) if step < last => replay.step(redex)?,
+            Some(redex) if step < last => {
+                if let Some(outlook) = outlook.as_mut().filter(|it| step == it.until || replay.is_collection_due()) {
+                    (outlook.until, outlook.deaths) = replay.look_ahead()?;
+                }
+                replay.step(redex)?
+            }
             _ => return Ok(()),
         }
     }
@@ -156,9 +183,15 @@ fn resample(mut machine: Machine, steps: RangeInclusive<u64>, limits: &Limits, s
 impl Machine {
     /// Has the collector count the live nodes now.
     pub(in crate::machine) fn take_sample(&mut self) -> Result<(), OutOfMemory> {
-        let (in_heap, steps) = (self.collect_all()?, self.stats.steps);
-        let in_frames = self.heap.stack.compiled_markers().map(|marker| u64::from(self.code.frame(marker).weight));
-        let sample = Peaks { live: in_heap + in_frames.sum::<u64>(), stack: self.heap.stack.frames() as u64 };
+        let steps = self.stats.steps;
+        let sample = if let Holder::InPlace(run) = &mut self.holder {
+            run.collect();
+            Peaks { live: run.reference.heap.population.live, stack: run.reference.depth() as u64 }
+        } else {
+            let in_heap = self.collect_all()?;
+            let in_frames = self.heap.stack.compiled_markers().map(|marker| u64::from(self.code.frame(marker).weight));
+            Peaks { live: in_heap + in_frames.sum::<u64>(), stack: self.heap.stack.frames() as u64 }
+        };
         if let Some(census) = &mut self.census {
             census.sampled = census.sampled.max(sample);
             if steps >= census.due {
@@ -171,25 +204,27 @@ impl Machine {
     /// Brings the exact figures up to the present step, as far as the limits allow, and says how long that took. With no
     /// `status` the run goes on, and only a heap profile keeps pace with it, since a time limit must leave some of that.
     pub(crate) fn count_exactly(&mut self, status: Option<Status>, limits: &Limits, start: Instant) -> Duration {
+        let in_use = self.bytes_in_use();
         let Some(census) = self.census.as_deref_mut() else { return Duration::ZERO };
         let (begun, last) = (Instant::now(), self.stats.own_steps());
         let is_wanted_now = status.is_some() || census.tally.recorder.is_some();
-        let spare = limits.clone().memory(limits.memory.saturating_sub(self.heap.bytes_in_use()));
+        let spare = limits.clone().memory(limits.memory.saturating_sub(in_use));
         if let Counter::Waiting(evaluation) = census.counter
             && is_wanted_now
             && last <= census.most_steps
             && self.origin.graph.bulk() <= trace::budget(spare.memory)
         {
-            census.counter = Counter::Following(replay::loaded(&self.origin, evaluation));
+            let outlook = self.origin.is_in_place().then(Outlook::default);
+            census.counter = Counter::Following(replay::loaded(&self.origin, evaluation).into(), outlook);
         }
         let can_go_on = match &mut census.counter {
             _ if last > census.most_steps => false,
-            Counter::Following(follower) if is_wanted_now => {
+            Counter::Following(follower, outlook) if is_wanted_now => {
                 let replay = Replay::new(follower, &spare, start);
-                follow(replay, &mut census.tally, last, status == Some(Status::Head)) != Err(Limit::Memory)
+                follow(replay, outlook, &mut census.tally, last, status == Some(Status::Head)) != Err(Limit::Memory)
             }
             Counter::Edges(edges) => edges.bytes() <= limits.memory / 8,
-            Counter::Waiting(_) | Counter::Following(_) | Counter::GivenUp => true,
+            Counter::Waiting(_) | Counter::Following(..) | Counter::GivenUp => true,
         };
         if !can_go_on {
             census.give_up();

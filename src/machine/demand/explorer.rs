@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use crate::machine::Holder;
 use crate::machine::{
     Allowance, Engine, Machine, Options, Pause, Shortage,
     coverage::Coverage,
@@ -86,7 +87,7 @@ impl Explorer {
     pub(crate) fn advance(&mut self, steps: u64, fast: bool) -> Result<Option<Needed>, OutOfMemory> {
         let machine = &mut self.machine;
         machine.compiles = fast;
-        if machine.unloaded.is_some() {
+        if let Holder::Origin = machine.holder {
             return Err(OutOfMemory(Shortage::Ceiling));
         }
         let allowance = Allowance::new(machine, steps);
@@ -133,7 +134,7 @@ impl Explorer {
 
     /// Frees what `position` holds, and with `is_current` the stack too. Whatever needs those nodes is lost as well.
     pub(crate) fn give_up(&mut self, position: Handle, is_current: bool) {
-        let Machine { heap, focus, external, unloaded: None, .. } = &mut self.machine else { return };
+        let Machine { heap, focus, external, holder: Holder::Engine, .. } = &mut self.machine else { return };
         let header = heap.shapes.plain(Head::Elided, Span::NOWHERE, 0);
         let lost = heap.alloc(header, &[]);
         if is_current {

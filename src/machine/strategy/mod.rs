@@ -12,7 +12,10 @@ pub(super) mod walker;
 use std::fmt;
 
 pub(super) use self::{scheduler::Scheduler, spine::Spine};
-use crate::{reference::Evaluation, term::book::Book};
+use crate::{
+    reference::Evaluation,
+    term::{assignment::Assignment, book::Book},
+};
 
 /// Which redex is contracted next.
 ///
@@ -115,5 +118,15 @@ impl Book {
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl Strategy {
+    /// Those that can be chosen for a program that has this book and this assignment, the usual one first.
+    pub fn allowed(book: Option<Book>, assignment: Assignment) -> &'static [Strategy] {
+        match assignment {
+            Assignment::Copy => book.map_or(Strategy::ALL, Book::strategies),
+            Assignment::InPlace => &[Strategy::Strict],
+        }
     }
 }

@@ -54,10 +54,16 @@ impl Paths {
     pub const MAX_TERM: u64 = 300;
 
     /// At most `cap` terms: first those on the strategies' routes, and then those nearest to the start.
+    ///
+    /// In place there is no choice of order, so it has only `term`.
     pub fn new(term: &Term, strategies: &[Options], cap: usize) -> Paths {
         let (cap, (interner, numbers, move_numbers)) = (cap.max(1), Default::default());
         let mut paths =
             Paths { stops: Vec::new(), moves: Vec::new(), routes: Vec::new(), cap, interner, numbers, move_numbers };
+        if term.is_in_place() {
+            paths.stops.push(Stop { term: term.clone(), is_cut: term.redexes().next().is_some() });
+            return paths;
+        }
         paths.stop_within(term, cap);
         let routes = paths.follow(term, if term.tree_size() <= Self::MAX_TERM { strategies } else { &[] });
         let mut next = 0;

@@ -110,6 +110,7 @@ impl Stepper {
         let uses = self.machine.heap[self.machine.focus()].uses;
         self.first_new = self.machine.heap.ids;
         self.machine.heap.died = Some(Vec::new());
+        self.machine.watch_cycles();
         self.machine.make(Transition::Step(step.redex));
         self.result = Some(self.machine.heap.give_ids(self.machine.focus()));
         self.update = Some(Update { uses, garbage: self.garbage(), is_restart: false });
@@ -118,8 +119,10 @@ impl Stepper {
 
     /// What has died in that step.
     fn garbage(&mut self) -> Garbage {
+        let cycles = self.machine.dead_cycles();
         let heap = &mut self.machine.heap;
-        let died = heap.died.take().unwrap_or_default();
+        let mut died = heap.died.take().unwrap_or_default();
+        died.extend(cycles.iter().map(|death| death.node));
         let dead = |&node| {
             let excerpt = Term { scope: self.scope.clone(), graph: Arc::new(heap.excerpt(node, EXCERPT)) };
             DeadNode { id: heap.id(node), excerpt }
@@ -208,7 +211,9 @@ impl Stepper {
 
     /// Takes the step at `redex` of `term`, which is the term that it holds, at all occurrences.
     fn take_at(&mut self, term: &Term, redex: NodeId) -> Option<()> {
-        let step = Some(redex).filter(|redex| redex.index() < term.graph.len()).and_then(|it| term.step_at(it))?;
+        let is_in_turn = |redex: NodeId| !term.is_in_place() || term.redexes().any(|next| next.id() == redex);
+        let is_allowed = |&redex: &NodeId| redex.index() < term.graph.len() && is_in_turn(redex);
+        let step = Some(redex).filter(is_allowed).and_then(|it| term.step_at(it))?;
         self.machine.refocus(term.graph.operands_to(redex));
         self.take(step);
         Some(())

@@ -6,7 +6,8 @@
 //! The other edges into shared boxes are then tried one by one, the shortest first. Boxes stand in levels, each below
 //! all that have arrows to it, and an arrow that passes a level takes a place in it. Reading a level's ports from left to
 //! right gives the order of the next level, so the arrows do not cross just if those into one box are neighbours in that
-//! reading. An edge that would spoil this, or make any arrow long, is a labelled stub.
+//! reading. An edge that would spoil this, or make any arrow long, is a labelled stub. For those that close cycles, see
+//! `loops.rs`.
 
 use std::ops::Range;
 
@@ -78,7 +79,7 @@ pub(super) struct Arrangement<'a> {
 impl<'a> Arrangement<'a> {
     pub(super) fn new(scene: &'a Scene, memory: &Memory) -> Self {
         let mut edges = vec![Vec::new(); scene.nodes.len()];
-        scene.edges.iter().enumerate().for_each(|(index, edge)| edges[edge.from].push(index));
+        scene.downward_edges().for_each(|(index, edge)| edges[edge.from].push(index));
         let port_orders = scene.nodes.iter().map(|node| (0..node.ports.len().max(1)).collect()).collect();
         let homes = homes(scene, memory);
         let is_arrow = (0..scene.edges.len()).map(|edge| homes[scene.edges[edge].to] == Some(edge)).collect();
@@ -115,8 +116,11 @@ impl<'a> Arrangement<'a> {
     fn add_arrows(&mut self) {
         let (scene, depths) = (self.scene, self.depths());
         let span = |edge: usize| (depths[scene.edges[edge].from] + 1).abs_diff(depths[scene.edges[edge].to]);
-        let mut candidates: Vec<_> =
-            (0..scene.edges.len()).filter(|&edge| !self.is_arrow[edge] && span(edge) < MAX_SPAN).collect();
+        let mut candidates: Vec<_> = scene
+            .downward_edges()
+            .map(|(index, _)| index)
+            .filter(|&edge| !self.is_arrow[edge] && span(edge) < MAX_SPAN)
+            .collect();
         candidates.sort_by_key(|&edge| (scene.nodes[scene.edges[edge].from].kind != Kind::Next, span(edge)));
         for edge in candidates.into_iter().take(MAX_WORK / (scene.nodes.len() + scene.edges.len())) {
             self.is_arrow[edge] = true;
@@ -210,7 +214,7 @@ impl Level {
 /// the redex if it is the receiver, and otherwise as high and as far left as it can.
 fn homes(scene: &Scene, memory: &Memory) -> Vec<Option<usize>> {
     let (mut incoming, mut depths) = (vec![Vec::new(); scene.nodes.len()], vec![0; scene.nodes.len()]);
-    scene.edges.iter().enumerate().for_each(|(index, edge)| incoming[edge.to].push(index));
+    scene.downward_edges().for_each(|(index, edge)| incoming[edge.to].push(index));
     let home = |(to, edges): (usize, Vec<usize>)| {
         let known = memory.boxes.get(&scene.nodes[to].id);
         let home = edges.into_iter().min_by_key(|&index| {

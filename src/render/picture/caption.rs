@@ -19,7 +19,8 @@ pub(crate) struct Caption {
 
 impl Caption {
     pub(super) fn new(snapshot: &Snapshot, is_approximant: bool, hidden: usize, nodes: usize) -> Self {
-        let mut title = format!("{}, step {}", snapshot.strategy, grouped(snapshot.number));
+        let in_place = if snapshot.term.is_in_place() { ", in place" } else { "" };
+        let mut title = format!("{}{in_place}, step {}", snapshot.strategy, grouped(snapshot.number));
         if let Some(book) = snapshot.term.book() {
             title = format!("{book}, {title}");
         }
@@ -49,7 +50,7 @@ impl Caption {
             lines.push(("view", format!("{} of {} folded away", grouped(hidden as u64), counted(nodes, "node"))));
         }
         let has_approximant = !is_approximant && snapshot.term.book().is_none() && snapshot.state().is_none();
-        if has_approximant && snapshot.end != Some(Status::Normal) {
+        if has_approximant && !snapshot.term.is_in_place() && snapshot.end != Some(Status::Normal) {
             let approximant = snapshot.term.approximant();
             let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
             let form = clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS);

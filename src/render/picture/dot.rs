@@ -10,7 +10,7 @@ use super::{
 use crate::{
     render::{
         graphviz::{Digraph, attributes, caption},
-        markup::{FOG, GREEN, INK, MUTED, PAPER, PURPLE, TEAL, TEAL_TINT, escape},
+        markup::{FOG, GREEN, GREEN_TINT, INK, MUTED, PAPER, PURPLE, TEAL, TEAL_TINT, escape},
     },
     words::counted,
 };
@@ -44,6 +44,15 @@ pub(super) fn write(Drawing { scene, layout, caption: words, machine, .. }: &Dra
         let (colour, width) = edge.stroke.pen();
         let style = if edge.stroke == Stroke::Bridge { " style=dashed" } else { "" };
         let pen = attributes(&format!("color={colour} penwidth={width}{style}"));
+        if edge.is_back() {
+            graph.back_edge(
+                &name(edge.from),
+                edge.port,
+                &name(edge.to),
+                attributes(&format!("color={colour} penwidth={width} constraint=false")),
+            );
+            continue;
+        }
         graph.edge(&name(edge.from), (edge.stroke != Stroke::Bridge).then_some(edge.port), &name(edge.to), pen);
     }
     machine.iter().for_each(|machine| add_machine(&mut graph, machine, name));
@@ -88,11 +97,12 @@ fn table(node: &Node, frame: &Frame) -> String {
     title.extend((node.cover == Cover::Omega).then(|| mark("Ω", MUTED)));
     let cells = frame.cells.iter().enumerate().map(|(slot, Cell { port: index, stub, .. })| {
         let port = &node.ports[*index];
+        let fill = if port.is_written { format!(r#" bgcolor="{GREEN_TINT}""#) } else { String::new() };
         let inline = port.inline.as_ref().map(|inline| format!(" = {}{}", escape(&inline.text), sign(inline.change)));
         let inline = inline
             .or(stub.as_ref().map(|label| format!(r#" = <font color="{PURPLE}"><b>{}</b></font>"#, escape(label))));
         format!(
-            r#"<td port="p{index}" border="1" sides="{}">{}{}</td>"#,
+            r#"<td port="p{index}" border="1" sides="{}"{fill}>{}{}</td>"#,
             if slot == 0 { "T" } else { "TL" },
             escape(&port.name),
             inline.unwrap_or_default()

@@ -3,6 +3,7 @@
 use super::{
     frame::Frame,
     layout::{ARROW, Layout, Point},
+    loops,
     scene::Scene,
 };
 use crate::render::graphviz::{Digraph, Graphviz, LayoutError, attributes, effort};
@@ -11,8 +12,12 @@ const POINTS_PER_INCH: f64 = 72.0;
 
 /// Moves the boxes and the arrows of `layout`. Stubs stay stubs.
 pub(super) fn place(scene: &Scene, layout: &mut Layout, graphviz: Graphviz) -> Result<(), LayoutError> {
+    let loops = Vec::from_iter(loops::wanted(scene).into_iter().filter(|&edge| !layout.routes[edge].is_empty()));
+    loops.iter().for_each(|&edge| layout.routes[edge].clear());
     let plain = graphviz.run(&skeleton(scene, layout), "plain")?;
-    read(scene, layout, &plain).ok_or_else(|| LayoutError("Graphviz left out a node or an edge".into()))
+    read(scene, layout, &plain).ok_or_else(|| LayoutError("Graphviz left out a node or an edge".into()))?;
+    loops::route(scene, layout, &loops);
+    Ok(())
 }
 
 fn skeleton(scene: &Scene, Layout { frames, routes, .. }: &Layout) -> String {

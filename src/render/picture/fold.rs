@@ -152,7 +152,8 @@ impl<'a> Folding<'a> {
 
     /// What is written in the port that leads to `node`, if that needs no box.
     pub(super) fn inline(&self, node: NodeId) -> Option<String> {
-        let is_shared_object = matches!(self.graph.head(node), Head::New(_)) && self.marks.uses[node.index()] > 1;
+        let is_shared_object = matches!(self.graph.head(node), Head::New(_))
+            && self.marks.term.printer().is_labelled(&self.marks.uses, node);
         if is_shared_object { None } else { self.value(node) }
     }
 

@@ -4,10 +4,10 @@ use super::{
     drawing::Drawing,
     machine,
     marks::{Change, Cover, Kind},
-    scene::Stroke,
-    svg::badge,
+    scene::{Stroke, WRITTEN},
+    svg::{badge, written},
 };
-use crate::render::markup::{FOG, GREEN, MUTED, text, text_width};
+use crate::render::markup::{BOLD, CENTRED, FOG, GREEN, INK, MUTED, text, text_width};
 
 const SIZE: f64 = 11.0;
 pub(super) const ROW_HEIGHT: f64 = 24.0;
@@ -21,6 +21,9 @@ pub(crate) struct LegendItem {
 
 /// The one entry that only pictures of the machine need. The rest of the machine has headings.
 pub(crate) const FOCUS: &str = "focus";
+
+/// The one that only assignment in place needs.
+pub(crate) const OVERWRITTEN: &str = "overwritten";
 
 /// The entries for which `has` finds a use in some picture.
 pub(crate) fn entries(has: impl Fn(&dyn Fn(&Drawing) -> bool) -> bool) -> Vec<LegendItem> {
@@ -53,6 +56,12 @@ pub(crate) fn entries(has: impl Fn(&dyn Fn(&Drawing) -> bool) -> bool) -> Vec<Le
             sample: machine::ring(-13.0, -8.0, 26.0, 16.0),
             width: 30.0,
             meaning: FOCUS,
+        }),
+        has(&|it| it.scene.nodes.iter().flat_map(|node| &node.ports).any(|port| port.is_written)).then(|| LegendItem {
+            sample: written(-12.0, -8.0, 24.0, 16.0)
+                + &text((0.0, 4.0), SIZE, INK, &format!("{CENTRED}{BOLD}"), WRITTEN),
+            width: 26.0,
+            meaning: OVERWRITTEN,
         }),
         change(Change::Made, "just made"),
         change(Change::Result, "last result"),

@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 use super::{
     arrange::{Arrangement, Hop, Level, Memory, Occupant},
     frame::{Frame, Shape},
+    loops,
     scene::Scene,
     settle::{self, Place, Slack},
 };
@@ -42,10 +43,29 @@ type Outline = VecDeque<(f64, f64)>;
 
 impl Layout {
     pub(super) fn new(scene: &Scene, shape: Shape, memory: &Memory, slack: Slack) -> Layout {
-        let mut arrangement = Arrangement::new(scene, memory);
+        let (mut arrangement, mut loops) = (Arrangement::new(scene, memory), loops::wanted(scene));
+        loop {
+            let mut layout = Layout::without_loops(scene, shape, memory, slack, &mut arrangement, &loops);
+            let crossing = loops::route(scene, &mut layout, &loops);
+            if crossing.is_empty() {
+                return layout;
+            }
+            loops.retain(|edge| !crossing.contains(edge));
+        }
+    }
+
+    /// The edges that are to be `loops` get neither a route nor a stub.
+    fn without_loops(
+        scene: &Scene,
+        shape: Shape,
+        memory: &Memory,
+        slack: Slack,
+        arrangement: &mut Arrangement,
+        loops: &[usize],
+    ) -> Layout {
         loop {
             let levels = arrangement.levels().expect("an arrow is added only if the levels allow it");
-            let placer = Placer { scene, frames: frames(scene, shape, &arrangement), levels };
+            let placer = Placer { scene, frames: frames(scene, shape, arrangement, loops), levels };
             let across = placer.across();
             let far = placer.reached_from_afar(&across);
             if far.is_empty() {
@@ -54,16 +74,18 @@ impl Layout {
                 let tidy_tops = placer.tops(&across);
                 let shifts = settle::down(&places, &tidy_tops, slack);
                 let tops = Vec::from_iter(tidy_tops.iter().zip(shifts).map(|(top, shift)| top + shift));
-                return placer.finish(&across, &tops, &arrangement);
+                return placer.finish(&across, &tops, arrangement);
             }
             arrangement.keep_only_homes(&far);
         }
     }
 }
 
-fn frames(scene: &Scene, shape: Shape, arrangement: &Arrangement) -> Vec<Frame> {
+fn frames(scene: &Scene, shape: Shape, arrangement: &Arrangement, loops: &[usize]) -> Vec<Frame> {
     let mut stubs: Vec<_> = scene.nodes.iter().map(|node| vec![None; node.ports.len()]).collect();
-    for (edge, _) in scene.edges.iter().zip(&arrangement.is_arrow).filter(|(_, is_arrow)| !**is_arrow) {
+    for (_, edge) in
+        scene.edges.iter().enumerate().filter(|(index, _)| !arrangement.is_arrow[*index] && !loops.contains(index))
+    {
         // A shared leaf has no label in the term, and is called by its name.
         let to = &scene.nodes[edge.to];
         stubs[edge.from][edge.port] = Some(to.label.as_deref().unwrap_or(&to.title));

@@ -97,7 +97,8 @@ pub(super) struct ShownGarbage {
 
 /// The spot of each frame, and then that of the focus.
 fn spots(state: &State, scene: &Scene) -> Vec<Spot> {
-    let box_of = |node: NodeId| scene.nodes.binary_search_by(|shown| node.cmp(&shown.node)).ok();
+    let boxes = hashbrown::HashMap::<_, _>::from_iter(scene.nodes.iter().map(|shown| shown.node).zip(0..));
+    let box_of = |node: NodeId| boxes.get(&node).copied();
     let next = |above: &mut Spot, node: NodeId| {
         let ports = &scene.nodes[above.shown].ports;
         let port = ports.iter().position(|port| port.inline.as_ref().is_some_and(|value| value.node == Some(node)));

@@ -3,9 +3,9 @@
 use crate::{
     machine::Snapshot,
     program::Term,
-    rules::Reducibility,
+    rules::{Redex, Reducibility},
     term::{
-        graph::{Head, NodeId},
+        graph::{Head, NodeId, Turn},
         print::Labels,
     },
 };
@@ -54,6 +54,8 @@ pub(super) struct Marks {
     pub(super) term: Term,
     pub(super) ids: Vec<u64>,
     pub(super) redex: Option<NodeId>,
+    /// The field that the last step overwrote.
+    pub(super) written: Option<Turn>,
     pub(super) uses: Vec<u32>,
     /// The nodes that get a label, in the order of the term.
     pub(super) shared: Vec<NodeId>,
@@ -84,10 +86,12 @@ impl Marks {
             }
         };
         let (changes, uses): (Vec<_>, _) = (graph.nodes().map(change).collect(), graph.uses());
+        let written = written(snapshot).filter(|_| !is_approximant);
         let (values, way) =
-            (values(&term, &uses, &changes), redex.map(|redex| graph.way_to(redex)).unwrap_or_default());
+            (values(&term, &uses, &changes, written), redex.map(|redex| graph.way_to(redex)).unwrap_or_default());
         Self {
-            shared: Labels::in_order(graph, &uses),
+            shared: Labels::in_order(term.printer(), &uses),
+            written,
             covers: covers(&term),
             term,
             ids,
@@ -134,21 +138,35 @@ impl Marks {
                 is_covered,
             )
         };
-        look(outer) == look(inner) && self.changes[inner.index()] != Change::Result && !self.is_receiver(outer)
+        let is_written = self.written.is_some_and(|written| [outer, inner].contains(&written.node));
+        look(outer) == look(inner)
+            && !is_written
+            && self.changes[inner.index()] != Change::Result
+            && !self.is_receiver(outer)
     }
 }
 
-fn values(term: &Term, uses: &[u32], changes: &[Change]) -> Vec<Option<Value>> {
+fn written(snapshot: &Snapshot) -> Option<Turn> {
+    let Redex::Assign { class, name } = snapshot.last.as_ref().filter(|_| snapshot.term.is_in_place())?.redex else {
+        return None;
+    };
+    Some(Turn { node: snapshot.result?, operand: snapshot.term.table().field(class, name)?.slot })
+}
+
+fn values(term: &Term, uses: &[u32], changes: &[Change], written: Option<Turn>) -> Vec<Option<Value>> {
     let graph = &term.graph;
     graph.bottom_up(|node, values: &[Option<Value>]| {
         let (head, operands) = (graph.head(node), graph.operands(node));
+        // The mark needs a port.
+        if written.is_some_and(|written| written.node == node) {
+            return None;
+        }
         let is_repeat = matches!(*operands, [only] if graph.head(only) == head);
         let own = Value { names: u32::from(!is_repeat), change: changes[node.index()] };
         operands.iter().try_fold(
             matches!(head, Head::New(_) | Head::Null | Head::Var(_)).then_some(own)?,
             |sum, &operand| {
-                let is_shared = uses[operand.index()] > 1 && matches!(graph.head(operand), Head::New(_));
-                let part = values[operand.index()].filter(|_| !is_shared)?;
+                let part = values.get(operand.index())?.filter(|_| !term.printer().is_labelled(uses, operand))?;
                 Some(Value { names: sum.names.saturating_add(part.names), change: sum.change.max(part.change) })
             },
         )

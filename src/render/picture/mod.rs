@@ -11,6 +11,7 @@ mod fold;
 pub(crate) mod frame;
 pub(crate) mod key;
 mod layout;
+mod loops;
 mod machine;
 pub(crate) mod marks;
 pub(crate) mod scene;
@@ -36,7 +37,8 @@ use crate::{machine::Snapshot, program::ports::Ports};
 /// How to draw a [`Snapshot`]. The same snapshot always gives the same bytes.
 ///
 /// A picture shows the graph with its sharing, the next redex, and what the last step made. No two edges cross: one to a
-/// shared node that is not near is a stub, with the node's label in the term.
+/// shared node that is not near is a stub, with the node's label in the term. One that closes a cycle goes up beside the boxes, if
+/// there is a way.
 ///
 /// ```
 /// # use pfj_machine::*;

@@ -46,6 +46,8 @@ impl Change {
 pub(crate) struct Port {
     pub(super) name: String,
     pub(crate) inline: Option<Inline>,
+    /// Whether the last step overwrote it.
+    pub(super) is_written: bool,
 }
 
 /// What is written in a port: a small value, or how much the ports that are left out hide.
@@ -105,7 +107,14 @@ pub(crate) struct Edge {
     pub(super) stroke: Stroke,
 }
 
-/// The first node is the root, and every edge leads to a later one.
+impl Edge {
+    /// Whether it closes a cycle.
+    pub(super) fn is_back(&self) -> bool {
+        self.to <= self.from
+    }
+}
+
+/// The first node is the root, and every edge that does not close a cycle leads to a later one.
 #[derive(Debug, Clone)]
 pub(crate) struct Scene {
     pub(crate) nodes: Vec<Node>,
@@ -115,6 +124,9 @@ pub(crate) struct Scene {
     /// The shared nodes that are shown, in the order of their labels, from `#1`.
     pub(super) labelled: Vec<NodeId>,
 }
+
+/// What follows the name of a field that has just been overwritten.
+pub(super) const WRITTEN: &str = ":=";
 
 /// With fewer columns than this, a fold does not say how much it hides.
 const COUNT_COLUMNS: usize = 8;
@@ -153,7 +165,35 @@ impl Scene {
             let [from, to] = [from, to].map(|index| position(folding.boxes[index].first));
             edges.push(Edge { from, port: nodes[from].ports.len().saturating_sub(1), to, stroke: Stroke::Bridge });
         }
-        Scene { nodes, edges, hidden: boxes.iter().map(|node_box| node_box.hidden).sum(), labelled }
+        let scene = Scene { nodes, edges, hidden: boxes.iter().map(|node_box| node_box.hidden).sum(), labelled };
+        if marks.term.is_cyclic() { scene.in_order_of_walk() } else { scene }
+    }
+
+    /// The graph's own order will not do for a cycle that is partly folded away, since the only way to a box may then be an edge
+    /// that closes the cycle. So the boxes are walked as the graph was.
+    fn in_order_of_walk(mut self) -> Scene {
+        let mut targets = vec![Vec::new(); self.nodes.len()];
+        self.edges.iter().for_each(|edge| targets[edge.from].push(edge.to));
+        let (mut seen, mut order, mut path) = (vec![false; self.nodes.len()], Vec::new(), vec![(0, 0)]);
+        seen[0] = true;
+        while let Some((node, next)) = path.pop() {
+            let Some(&to) = targets[node].get(next) else {
+                order.push(node);
+                continue;
+            };
+            path.push((node, next + 1));
+            path.extend((!std::mem::replace(&mut seen[to], true)).then_some((to, 0)));
+        }
+        let mut position = vec![0; self.nodes.len()];
+        order.iter().rev().enumerate().for_each(|(new, &old)| position[old] = new);
+        self.edges.iter_mut().for_each(|edge| (edge.from, edge.to) = (position[edge.from], position[edge.to]));
+        self.edges.sort_by_key(|edge| edge.from);
+        Scene { nodes: order.iter().rev().map(|&old| self.nodes[old].clone()).collect(), ..self }
+    }
+
+    /// Those that close no cycle, with their positions.
+    pub(super) fn downward_edges(&self) -> impl Iterator<Item = (usize, &Edge)> {
+        self.edges.iter().enumerate().filter(|(_, edge)| !edge.is_back())
     }
 
     pub(super) fn changes(&self) -> impl Iterator<Item = Change> {
@@ -200,13 +240,19 @@ impl Builder<'_> {
                 text: self.clipped(&text),
                 change: self.value_change(node),
             };
-            Port { name: self.clipped(name), inline: self.folding.inline(node).map(inline) }
+            Port { name: self.clipped(name), inline: self.folding.inline(node).map(inline), is_written: false }
         };
         let more = (!rest.is_empty()).then(|| Port {
             name: format!("{} more", grouped(rest.len() as u64)),
             inline: Some(Inline { node: None, is_abridged: false, text: self.hiding(node_box), change: Change::None }),
+            is_written: false,
         });
-        shown.iter().zip(self.names.names(last)).map(port).chain(more).collect()
+        let mut ports = Vec::from_iter(shown.iter().zip(self.names.names(last)).map(port).chain(more));
+        if let Some(written) = self.marks.written.filter(|written| written.node == last) {
+            let port = &mut ports[written.operand.min(shown.len())];
+            (port.name, port.is_written) = (format!("{} {WRITTEN}", port.name), true);
+        }
+        ports
     }
 
     fn node(&self, node_box: &NodeBox) -> Node {

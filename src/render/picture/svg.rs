@@ -33,6 +33,13 @@ pub(super) fn badge((x, y): Point, colour: Colour, word: &str) -> String {
     pill + &text((x, y + 4.0), NAME_SIZE, PAPER, &format!("{CENTRED}{BOLD}"), word)
 }
 
+/// What lies behind a field that has just been overwritten.
+pub(super) fn written(left: f64, top: f64, width: f64, height: f64) -> String {
+    format!(
+        r#"<rect x="{left}" y="{top}" width="{width}" height="{height}" rx="4" fill="{GREEN_TINT}" stroke="{GREEN}" stroke-width="2"/>"#
+    )
+}
+
 /// A port's name, and its value or its stub.
 fn port(node: &Node, frame: &Frame, cell: &Cell) -> String {
     let (Cell { port, centre: x, width, stub, name_width }, height) = (cell, frame.height);
@@ -42,7 +49,13 @@ fn port(node: &Node, frame: &Frame, cell: &Cell) -> String {
         Shape::Flat if port.inline.is_some() => (x - width / 2.0 + name_width / 2.0 + 2.0, 17.0),
         Shape::Flat => (x, 17.0),
     };
-    let mut out = text(name, NAME_SIZE, MUTED, CENTRED, &port.name);
+    let mut out = if port.is_written {
+        let top = if frame.shape == Shape::Tall { TITLE_HEIGHT } else { 0.0 };
+        written(x - width / 2.0 + 1.0, top + 1.0, width - 2.0, height - top - 2.0)
+            + &text(name, NAME_SIZE, INK, &format!("{CENTRED}{BOLD}"), &port.name)
+    } else {
+        text(name, NAME_SIZE, MUTED, CENTRED, &port.name)
+    };
     if let Some(inline) = &port.inline {
         let [left, top, width, _] = frame.value_area(cell);
         let x = left + width / 2.0;
@@ -121,10 +134,14 @@ fn pen(stroke: Stroke) -> String {
 }
 
 /// The head of an arrow, in the colour of its `pen`. It points down into the top of a box or, if the arrow ends level, into
-/// its left side. `viz/stage.js` draws the same.
+/// its side. `viz/stage.js` draws the same.
 fn arrowhead(before: Point, (x, y): Point, pen: &str) -> String {
     let colour = pen.split("stroke=\"").nth(1).and_then(|rest| rest.split('"').next()).unwrap_or_default();
-    let shape = if before.1 == y && before.0 < x { "M0-3.5v7L8 0z" } else { "M-4-1h8L0 8z" };
+    let shape = match before {
+        (from, level) if level == y && from < x => "M0-3.5v7L8 0z",
+        (from, level) if level == y && from > x => "M0-3.5v7L-8 0z",
+        _ => "M-4-1h8L0 8z",
+    };
     format!("<path transform=\"translate({x} {y})\" d=\"{shape}\" fill=\"{colour}\"/>\n")
 }
 

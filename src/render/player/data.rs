@@ -62,6 +62,7 @@ pub(crate) struct RecordedRun {
     pub(crate) strategy: &'static str,
     /// What tells it from a run of another expression.
     pub(crate) name: Option<String>,
+    pub(crate) assign: &'static str,
     pub(crate) frames: Vec<RecordedFrame>,
 }
 
@@ -96,7 +97,8 @@ pub(crate) struct StepPicture {
     pub(crate) end: Option<&'static str>,
     /// Names stand between backticks.
     pub(crate) sentence: String,
-    /// Under a book, all the rules of the next step. They are shown in the place of the approximant.
+    /// Under a book, all the rules of the next step. They are shown in the place of the approximant. In place
+    /// there is neither, so it is empty.
     pub(crate) by: Option<String>,
 }
 

@@ -75,7 +75,7 @@ impl Player {
         self.next_name = Some(name.into());
     }
 
-    /// Adds a step, or a [state](Snapshot::states) of the machine. Another strategy begins a new run.
+    /// Adds a step, or a [state](Snapshot::states) of the machine. Another strategy or assignment begins a new run.
     pub fn add(&mut self, snapshot: &Snapshot, drawing: &Drawing) {
         self.title = snapshot.term.scope.sources.iter().next().map_or("", |source| source.short_name()).into();
         let frame = RecordedFrame {
@@ -85,10 +85,16 @@ impl Player {
             source: self.source(snapshot),
         };
         self.bytes += json(&frame).len();
-        let strategy = snapshot.strategy.name();
+        let (strategy, assign) = (snapshot.strategy.name(), snapshot.term.assignment().name());
         match self.runs.last_mut() {
-            Some(run) if run.strategy == strategy && self.next_name.is_none() => run.frames.push(frame),
-            _ => self.runs.push(RecordedRun { strategy, name: self.next_name.take(), frames: vec![frame] }),
+            Some(run) if (run.strategy, run.assign) == (strategy, assign) && self.next_name.is_none() => {
+                run.frames.push(frame)
+            }
+            _ => {
+                let name =
+                    self.next_name.take().or_else(|| snapshot.term.is_in_place().then(|| "assignment in place".into()));
+                self.runs.push(RecordedRun { strategy, name, assign, frames: vec![frame] });
+            }
         }
     }
 
@@ -209,7 +215,8 @@ pub(crate) fn step_picture(snapshot: &Snapshot, drawing: &Drawing, strings: &mut
         }),
         end: snapshot.end.map(Status::name),
         sentence: narration::sentence(snapshot),
-        by: snapshot.term.book().map(|_| next.map(|step| step.by_in_words()).unwrap_or_default()),
+        by: (snapshot.term.book().is_some() || snapshot.term.is_in_place())
+            .then(|| next.map(|step| step.by_in_words()).unwrap_or_default()),
     }
 }
 
@@ -224,7 +231,11 @@ pub(crate) fn picture_style() -> String {
 /// The whole key, as the items of a list.
 pub(crate) fn key() -> String {
     let entry = |key::LegendItem { sample, width, meaning }| {
-        let class = if meaning == key::FOCUS { r#" class="of-machine""# } else { "" };
+        let class = match meaning {
+            key::FOCUS => r#" class="of-machine""#,
+            key::OVERWRITTEN => r#" class="of-writes""#,
+            _ => "",
+        };
         format!(
             r#"<li{class}><svg width="{width}" height="20" viewBox="{} -10 {width} 20">{sample}</svg>{meaning}</li>"#,
             -width / 2.0

@@ -10,6 +10,7 @@ use pfj_machine::{Book, Engine, Example, Garbage, Limit, Limits, Options, Progre
 
 use crate::{
     Exit, Failure, Outcome,
+    arguments::rules::Rules,
     process::{signals, system},
     report::console,
     words::counted,
@@ -55,7 +56,7 @@ pub(crate) struct BookFlag {
 
 #[derive(Args, Clone)]
 pub(crate) struct StrategyFlags {
-    /// Which redex to contract next [default: lazy, or the book's]
+    /// Which redex to contract next [default: lazy, the book's, or in place strict]
     #[arg(long, short, value_parser = strategy())]
     strategy: Option<Strategy>,
 
@@ -64,8 +65,8 @@ pub(crate) struct StrategyFlags {
 }
 
 impl StrategyFlags {
-    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Options> {
-        Ok(self.reduction.each(self.strategy.as_slice(), &strategies(book)[..1], book)?[0])
+    pub(crate) fn options(&self, rules: Rules) -> Outcome<Options> {
+        Ok(self.reduction.each(self.strategy.as_slice(), &rules.strategies()[..1], rules)?[0])
     }
 }
 
@@ -80,14 +81,14 @@ pub(crate) struct StrategiesFlags {
 }
 
 impl StrategiesFlags {
-    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
-        self.reduction.each(&self.strategy, strategies(book), book)
+    pub(crate) fn options(&self, rules: Rules) -> Outcome<Vec<Options>> {
+        self.reduction.each(&self.strategy, rules.strategies(), rules)
     }
 }
 
 #[derive(Args, Clone)]
 pub(crate) struct SideBySideFlags {
-    /// Which redex to contract next; several, such as lazy,name, stand side by side [default: lazy, or the book's]
+    /// Which redex to contract next; several, such as lazy,name, stand side by side [default: lazy, the book's, or in place strict]
     #[arg(long, short, value_delimiter = ',', value_parser = strategy())]
     strategy: Vec<Strategy>,
 
@@ -96,26 +97,9 @@ pub(crate) struct SideBySideFlags {
 }
 
 impl SideBySideFlags {
-    pub(crate) fn options(&self, book: Option<Book>) -> Outcome<Vec<Options>> {
-        self.reduction.each(&self.strategy, &strategies(book)[..1], book)
+    pub(crate) fn options(&self, rules: Rules) -> Outcome<Vec<Options>> {
+        self.reduction.each(&self.strategy, &rules.strategies()[..1], rules)
     }
-}
-
-/// The strategies that can be chosen, the usual one first.
-pub(crate) fn strategies(book: Option<Book>) -> &'static [Strategy] {
-    book.map_or(Strategy::ALL, Book::strategies)
-}
-
-/// Refuses a strategy whose steps are not the book's.
-pub(crate) fn allow(strategy: Strategy, book: Option<Book>) -> Outcome<()> {
-    let Some(book) = book.filter(|book| !book.strategies().contains(&strategy)) else { return Ok(()) };
-    let allowed: Vec<_> =
-        book.strategies().iter().map(|other| format!("`{other}` ({})", other.other_spellings()[0])).collect();
-    Err(Failure::new(
-        Exit::Usage,
-        format!("{book} has no strategy `{strategy}`"),
-        format!("it reduces by {}", allowed.join(" or ")),
-    ))
 }
 
 #[derive(Args, Clone)]
@@ -135,10 +119,10 @@ pub(crate) struct ReductionFlags {
 
 impl ReductionFlags {
     /// Each strategy that was `given` once, in order, or the `usual` ones if there are none.
-    fn each(&self, given: &[Strategy], usual: &[Strategy], book: Option<Book>) -> Outcome<Vec<Options>> {
+    fn each(&self, given: &[Strategy], usual: &[Strategy], rules: Rules) -> Outcome<Vec<Options>> {
         let chosen = if given.is_empty() { usual } else { given };
         let firsts = chosen.iter().enumerate().filter(|(index, strategy)| !chosen[..*index].contains(strategy));
-        firsts.map(|(_, &strategy)| allow(strategy, book).map(|()| self.options(strategy))).collect()
+        firsts.map(|(_, &strategy)| rules.allow(strategy).map(|()| self.options(strategy))).collect()
     }
 
     pub(crate) fn options(&self, strategy: Strategy) -> Options {

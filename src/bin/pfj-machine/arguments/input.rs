@@ -7,11 +7,11 @@ use std::{
 };
 
 use clap::Args;
-use pfj_machine::{Book, Diagnostics, Example, Input, Program, Source, Term};
+use pfj_machine::{Diagnostics, Example, Input, Program, Source, Term};
 
 use crate::{
     Exit, Failure, Outcome,
-    arguments::{flags, shell},
+    arguments::{flags, rules::Rules, shell},
     plain,
     report::console::{self, Console},
 };
@@ -91,19 +91,19 @@ impl InputFlags {
     }
 
     /// The program and its one main expression.
-    pub(crate) fn with_one_main(&self, console: &mut Console) -> Outcome<(Program, Term)> {
-        let program = self.check(console)?;
+    pub(crate) fn with_one_main(&self, console: &mut Console, rules: Rules) -> Outcome<(Program, Term)> {
+        let program = self.checked(console, &rules.apply(self.read()?))?;
         Ok((program.clone(), self.one_main(program.mains())?.clone()))
     }
 
-    /// The main expressions, under a book if there is one.
-    pub(crate) fn mains(&self, console: &mut Console, book: Option<Book>) -> Outcome<Vec<Term>> {
-        Ok(some_mains(self.checked(console, &self.read()?.book(book))?.mains())?.to_vec())
+    /// The main expressions, under these rules.
+    pub(crate) fn mains(&self, console: &mut Console, rules: Rules) -> Outcome<Vec<Term>> {
+        Ok(some_mains(self.checked(console, &rules.apply(self.read()?))?.mains())?.to_vec())
     }
 
-    /// The one main expression, under a book if there is one.
-    pub(crate) fn main(&self, console: &mut Console, book: Option<Book>) -> Outcome<Term> {
-        self.one_main(&self.mains(console, book)?).cloned()
+    /// The one main expression, under these rules.
+    pub(crate) fn main(&self, console: &mut Console, rules: Rules) -> Outcome<Term> {
+        self.one_main(&self.mains(console, rules)?).cloned()
     }
 
     pub(crate) fn one_main<'a, T>(&self, mains: &'a [T]) -> Outcome<&'a T> {

@@ -3,4 +3,5 @@
 pub(crate) mod drawing;
 pub(crate) mod flags;
 pub(crate) mod input;
+pub(crate) mod rules;
 pub(crate) mod shell;

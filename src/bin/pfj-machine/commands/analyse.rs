@@ -8,6 +8,7 @@ use crate::{
     arguments::{
         flags::LimitFlags,
         input::{InputFlags, ProgramFlags},
+        rules::{CopyOnly, CopyOnlyFlag},
     },
     report::{console::Console, json, outcome, table},
 };
@@ -24,6 +25,9 @@ const MAX_COLUMN: usize = 40;
 pub(crate) struct AnalyseCommand {
     #[command(flatten)]
     program: ProgramFlags,
+
+    #[command(flatten)]
+    assign: CopyOnlyFlag,
 
     /// Show the whole proof that each recursive method ends
     #[arg(long)]
@@ -43,6 +47,7 @@ pub(crate) struct AnalyseCommand {
 
 impl AnalyseCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        self.assign.allow(CopyOnly::Analyses)?;
         let program = InputFlags { program: self.program.clone(), expressions: Vec::new() }.check(console)?;
         let limits = self.limits.limits(Limits::default().steps(DEFAULT_STEPS));
         let mut all = if self.proof { program.analyse_with_proofs(&limits) } else { program.analyse(&limits) };

@@ -8,6 +8,7 @@ use crate::{
     arguments::{
         flags::{self, CompactFlag, LimitFlags},
         input::InputFlags,
+        rules::AssignFlag,
     },
     report::{console::Console, json, outcome},
     words::{counted, grouped},
@@ -25,6 +26,9 @@ const LISTED: usize = 10;
 pub(crate) struct ApproxCommand {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    assign: AssignFlag,
 
     /// Cut at this depth: 0 is Ω, and arguments lie one deeper
     #[arg(long, value_name = "D", default_value_t = DEFAULT_DEPTH, value_parser = flags::count)]
@@ -55,7 +59,7 @@ pub(crate) struct ApproxCommand {
 
 impl ApproxCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (program, main) = self.input.with_one_main(console)?;
+        let (program, main) = self.input.with_one_main(console, self.assign.rules(None)?)?;
         let (limits, style) = (self.limits.limits(Limits::default()), self.compact.style());
         if let Some(text) = &self.contains {
             let candidate = term(console, &program, "--contains", text)?;

@@ -8,6 +8,7 @@ use crate::{
     arguments::{
         flags::{self, Format, Formats, LimitFlags},
         input::{self, InputFlags},
+        rules::{CopyOnly, CopyOnlyFlag, Rules},
     },
     plain,
     report::{
@@ -50,6 +51,9 @@ pub(crate) struct DeriveCommand {
     #[command(flatten)]
     input: InputFlags,
 
+    #[command(flatten)]
+    assign: CopyOnlyFlag,
+
     /// The predicate to derive, such as '<f: null>'. Without it, the most informative one on fields is inferred
     #[arg(long, value_name = "P")]
     goal: Option<String>,
@@ -87,10 +91,11 @@ pub(crate) struct DeriveCommand {
 
 impl DeriveCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        self.assign.allow(CopyOnly::Predicates)?;
         if let Some(path) = &self.verify {
             return self.verify(console, path);
         }
-        let (_, main) = self.input.with_one_main(console)?;
+        let (_, main) = self.input.with_one_main(console, Rules::default())?;
         let goal = self.goal.as_ref().map(|goal| Predicate::from_source(Source::new("--goal", goal))).transpose()?;
         let system = if self.no_languages { System::Plain } else { self.system.unwrap_or_default() };
         let question = goal.map_or(Question::infer(self.depth), Question::goal).system(system);

@@ -8,6 +8,7 @@ use crate::{
         drawing::{PictureFlags, PictureFormat, PictureFormatFlag, PngFlags},
         flags::{self, BookFlag, CompactFlag, LimitFlags, MachineFlags, SideBySideFlags, StepRange, StepsFlag},
         input::InputFlags,
+        rules::AssignmentsFlag,
     },
     files::{
         output::Destination,
@@ -35,6 +36,9 @@ pub(crate) struct DrawCommand {
 
     #[command(flatten)]
     book: BookFlag,
+
+    #[command(flatten)]
+    assign: AssignmentsFlag,
 
     #[command(flatten)]
     strategies: SideBySideFlags,
@@ -83,7 +87,8 @@ fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
 
 impl DrawCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (path, strategies) = (self.output.as_deref(), self.strategies.options(self.book.book)?);
+        let rules = self.assign.rules(self.book.book)?;
+        let (path, strategies) = (self.output.as_deref(), self.strategies.options(rules)?);
         let folder = match path {
             Some(path) if self.step.is_none() && self.format.is_folder(path)? => Some(path),
             _ => None,
@@ -98,12 +103,14 @@ impl DrawCommand {
             return usage("DOT describes a graph, and cannot hold a slide", "slides are PDF, PNG or SVG");
         } else if !self.slides && strategies.len() > 1 {
             return usage("only slides have room for several strategies", "add --slides, or draw each on its own");
+        } else if !self.slides && self.assign.has_both() {
+            return usage("only slides have room for both assignments", "add --slides, or draw each on its own");
         }
         self.machine.allow(&strategies)?;
         let mains = if self.slides {
-            self.input.mains(console, self.book.book)?
+            self.assign.each(&self.input.mains(console, rules)?)?
         } else {
-            vec![self.input.main(console, self.book.book)?]
+            vec![self.input.main(console, rules)?]
         };
         let sides = stepping::sides(&mains, &strategies)?;
         match folder {

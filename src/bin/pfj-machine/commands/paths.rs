@@ -6,6 +6,7 @@ use crate::{
         drawing::{self, EngineFlag, PictureFormat, PictureFormatFlag, PngFlags},
         flags::{BookFlag, CompactFlag, StrategiesFlags},
         input::InputFlags,
+        rules::{CopyOnly, CopyOnlyFlag},
     },
     files::output::Destination,
     report::console::Console,
@@ -20,6 +21,9 @@ use crate::{
 pub(crate) struct PathsCommand {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    assign: CopyOnlyFlag,
 
     #[command(flatten)]
     book: BookFlag,
@@ -50,9 +54,10 @@ pub(crate) struct PathsCommand {
 
 impl PathsCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        self.assign.allow(CopyOnly::Paths)?;
         let (format, strategies) =
-            (self.format.for_file(self.output.as_deref())?, self.strategies.options(self.book.book)?);
-        let main = self.input.main(console, self.book.book)?;
+            (self.format.for_file(self.output.as_deref())?, self.strategies.options(self.book.book.into())?);
+        let main = self.input.main(console, self.book.book.into())?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?.holding(format)?;
         let paths = pfj_machine::Paths::new(&main, &strategies, self.max_nodes);
         let picture = match format {

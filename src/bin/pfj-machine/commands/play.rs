@@ -7,6 +7,7 @@ use crate::{
     arguments::{
         flags::{BookFlag, LimitFlags},
         input::ProgramFlags,
+        rules::AssignFlag,
     },
     process::{browser, signals},
     report::console::{self, Console},
@@ -25,6 +26,9 @@ pub(crate) struct PlayCommand {
     #[command(flatten)]
     book: BookFlag,
 
+    #[command(flatten)]
+    assign: AssignFlag,
+
     /// Only print the page's URL
     #[arg(long)]
     no_open: bool,
@@ -39,9 +43,10 @@ pub(crate) struct PlayCommand {
 
 impl PlayCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let rules = self.assign.rules(self.book.book)?;
         let limits = self.limits.bounds(Limits::default().memory(1 << 30).time(Duration::from_secs(120)));
         let (files, variables) = (Files::read(&self.program)?, self.program.variables.join("; "));
-        let server = Server::new(self.port, files, variables, self.book.book, &limits).map_err(|error| {
+        let server = Server::new(self.port, files, variables, rules, &limits).map_err(|error| {
             Failure::new(
                 Exit::Rejected,
                 format!("cannot listen on this computer: {}", console::describe(&error)),

@@ -4,6 +4,7 @@ use serde::Serialize;
 use crate::{
     Exit, Failure, Outcome,
     arguments::input::{InputFlags, ProgramFlags},
+    arguments::rules::{CopyOnly, CopyOnlyFlag},
     report::{console::Console, json},
 };
 
@@ -13,6 +14,9 @@ use crate::{
 pub(crate) struct PredicateCommand {
     #[command(subcommand)]
     operation: Operation,
+
+    #[command(flatten)]
+    assign: CopyOnlyFlag,
 
     /// Print one JSON object a line
     #[arg(long, global = true)]
@@ -67,6 +71,7 @@ struct JoinJson {
 
 impl PredicateCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        self.assign.allow(CopyOnly::Predicates)?;
         let objection = match &self.operation {
             Operation::Join { predicates } => return self.join(console, predicates),
             Operation::Sub { p, q } => why_not_sub(

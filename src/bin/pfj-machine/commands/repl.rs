@@ -3,6 +3,7 @@ use crate::{
     arguments::{
         flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
         input::ProgramFlags,
+        rules::AssignFlag,
     },
     repl::{self, Shell},
     report::console::Console,
@@ -19,6 +20,9 @@ pub(crate) struct ReplCommand {
     book: BookFlag,
 
     #[command(flatten)]
+    assign: AssignFlag,
+
+    #[command(flatten)]
     strategy: StrategyFlags,
 
     #[command(flatten)]
@@ -30,8 +34,9 @@ pub(crate) struct ReplCommand {
 
 impl ReplCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (book, options) = (self.book.book, self.strategy.options(self.book.book)?);
-        let shell = Shell::new(console, self.program.clone(), book, options, &self.limits, self.compact.compact)?;
+        let rules = self.assign.rules(self.book.book)?;
+        let options = self.strategy.options(rules)?;
+        let shell = Shell::new(console, self.program.clone(), rules, options, &self.limits, self.compact.compact)?;
         repl::run(console, shell)
     }
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pfj_machine::{Cost, Limits, Machine, Options, Place, Status, Style, Term};
+use pfj_machine::{Assignment, Cost, Limits, Machine, Options, Place, Status, Style, Term};
 use serde::Serialize;
 
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
         drawing::PngFlags,
         flags::{BookFlag, CompactFlag, LimitFlags, StrategyFlags},
         input::{self, InputFlags},
+        rules::AssignFlag,
     },
     process::signals,
     report::{
@@ -28,7 +29,7 @@ const SHORT_RUN: u64 = 1_000_000;
 /// Reduce each main expression, and print the result
 #[derive(clap::Args)]
 #[command(
-    after_help = "The default for --max-steps is 10^9.\n\nExamples:\n  pfj-machine run --example sharing --strategy name --stats\n  pfj-machine run --example leak --heap-profile leak.svg"
+    after_help = "The default for --max-steps is 10^9.\n\nExamples:\n  pfj-machine run --example sharing --strategy name --stats\n  pfj-machine run --example leak --heap-profile leak.svg\n  pfj-machine run --example ring --assign in-place"
 )]
 pub(crate) struct RunCommand {
     #[command(flatten)]
@@ -36,6 +37,9 @@ pub(crate) struct RunCommand {
 
     #[command(flatten)]
     book: BookFlag,
+
+    #[command(flatten)]
+    assign: AssignFlag,
 
     #[command(flatten)]
     strategy: StrategyFlags,
@@ -80,8 +84,8 @@ pub(crate) struct RunCommand {
 
 impl RunCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let options = self.strategy.options(self.book.book)?;
-        let input = self.input.read()?.book(self.book.book);
+        let rules = self.assign.rules(self.book.book)?;
+        let (options, input) = (self.strategy.options(rules)?, rules.apply(self.input.read()?));
         let limits = || self.limits.limits(Limits::default());
         if let Some(program) = untyped::if_ill_typed(console, &input, self.book.book.filter(|_| self.untyped))? {
             let limits = limits();
@@ -159,13 +163,16 @@ fn in_turn<T>(mains: &[T], mut reduce: impl FnMut(&T) -> Outcome) -> Outcome {
 }
 
 pub(crate) fn print_result(console: &mut Console, machine: &Machine, status: Status, style: Style) -> Outcome<()> {
+    // In place, a tree would not say who sees a write.
+    let is_in_place = machine.assignment() == Assignment::InPlace;
+    let style = if is_in_place { style.shared(true) } else { style };
     if let Status::Limit(_) = status {
         let text = machine.term_within(PREVIEW).show(style.max_nodes(UNFINISHED));
         console.line(&text)?;
         if text.contains('…') {
             console.note("the term so far is shortened; --json gives it whole, up to ten million nodes");
         }
-    } else if let Some(term) = machine.writable_term() {
+    } else if let Some(term) = if is_in_place { machine.shared_term() } else { machine.writable_term() } {
         console.line(term.show(style))?;
     } else {
         let text = machine.term_within(PREVIEW).show(style);

@@ -6,6 +6,7 @@ use crate::{
     arguments::{
         flags::{self, LimitFlags},
         input::InputFlags,
+        rules::{CopyOnly, CopyOnlyFlag, Rules},
     },
     report::{console::Console, json, outcome},
     words::{counted, printable},
@@ -19,6 +20,9 @@ use crate::{
 pub(crate) struct SliceCommand {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    assign: CopyOnlyFlag,
 
     /// Keep only the approximant to this depth [default: the whole result]
     #[arg(long, value_name = "D", value_parser = flags::count)]
@@ -55,7 +59,8 @@ struct SliceJson<'a> {
 
 impl SliceCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let (_, main) = self.input.with_one_main(console)?;
+        self.assign.allow(CopyOnly::Slices)?;
+        let (_, main) = self.input.with_one_main(console, Rules::default())?;
         let form = match (self.json, self.dim) {
             (true, _) => Form::Json,
             (_, true) => Form::Dimmed,

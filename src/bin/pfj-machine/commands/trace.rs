@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use pfj_machine::{
-    Limit, Line, Options, Outline, Place, Rewriter, Snapshot, State, Status, Step, Style, Transcript, Tree,
+    Assignment, Limit, Line, Options, Outline, Place, Rewriter, Snapshot, State, Status, Step, Style, Transcript, Tree,
 };
 use serde::Serialize;
 
@@ -14,8 +14,9 @@ use crate::{
             StrategyFlags,
         },
         input::InputFlags,
+        rules::AssignFlag,
     },
-    report::{console::Console, json, proofs, stepping::Stepping, untyped},
+    report::{console::Console, json, outcome::SharedJson, proofs, stepping::Stepping, untyped},
 };
 
 const DEFAULT_STEPS: u64 = 1_000;
@@ -31,6 +32,9 @@ pub(crate) struct TraceCommand {
 
     #[command(flatten)]
     book: BookFlag,
+
+    #[command(flatten)]
+    assign: AssignFlag,
 
     #[command(flatten)]
     strategy: StrategyFlags,
@@ -74,7 +78,8 @@ pub(crate) struct TraceCommand {
 impl TraceCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
         let (book, range) = (self.book.book, self.steps.steps.unwrap_or_default());
-        let options = self.strategy.options(book)?;
+        let rules = self.assign.rules(book)?;
+        let options = self.strategy.options(rules)?;
         self.machine.allow(&[options])?;
         if self.machine.machine && self.format.format() == Format::Latex {
             let hint = "`draw --machine -o run.pdf` makes a page for each state, which LaTeX can include";
@@ -84,7 +89,7 @@ impl TraceCommand {
             let verify = Verify { input: &self.input, book, is_untyped: self.untyped, format: self.format.format() };
             return verify.run(console, path, &self.limits);
         }
-        let input = self.input.read()?.book(book);
+        let input = rules.apply(self.input.read()?);
         if let Some(program) = untyped::if_ill_typed(console, &input, book.filter(|_| self.untyped))? {
             return self.trace_untyped(console, self.input.one_main(&program.mains())?, options, range);
         }
@@ -97,12 +102,17 @@ impl TraceCommand {
             let text = match printer.transcript {
                 Some(transcript) => transcript.step(&snapshot),
                 None if let Some(state) = snapshot.state() => json::line(&StateJson::new(&snapshot, state)),
-                None => self.json(
-                    console,
-                    &Line::from(&snapshot),
-                    snapshot.term().approximant().written(),
-                    snapshot.round(),
-                ),
+                None => {
+                    let (line, term) = (Line::from(&snapshot), snapshot.term());
+                    let has_approximant = rules.assignment == Assignment::Copy || term.redexes().next().is_none();
+                    let approximant = has_approximant.then(|| term.approximant().written()).flatten();
+                    let object = StepJson {
+                        round: snapshot.round(),
+                        shared: SharedJson::of(term),
+                        ..self.object(&line, approximant)
+                    };
+                    self.json(console, &line, &object)
+                }
             };
             printer.print(console, &text)?;
         }
@@ -116,7 +126,7 @@ impl TraceCommand {
         let status = rewriter.trace(range.first, &limits, |line| {
             let text = match printer.transcript {
                 Some(transcript) => transcript.line(line),
-                None => self.json(console, line, line.tree().approximant().written(), None),
+                None => self.json(console, line, &self.object(line, line.tree().approximant().written())),
             };
             printer.print(console, &text)
         })?;
@@ -150,21 +160,25 @@ impl TraceCommand {
         Ok(Printer { transcript, is_shortened: false })
     }
 
-    fn json(&self, console: &mut Console, line: &Line, approximant: Option<String>, round: Option<u64>) -> String {
+    fn object(&self, line: &Line, approximant: Option<String>) -> StepJson {
         let last = line.last_step();
-        let object = StepJson {
+        StepJson {
             step: line.number(),
             rule: last.map(|step| step.rule().to_string()),
             member: last.map(Step::member),
             place: last.and_then(Step::place),
             term: line.tree().written(),
             approximant,
-            round,
+            shared: None,
+            round: None,
             by: self.book.book.is_some().then(|| last.map(Step::by).unwrap_or_default()),
-        };
+        }
+    }
+
+    fn json(&self, console: &mut Console, line: &Line, object: &StepJson) -> String {
         match self.derivation.then(|| line.derivation()).flatten() {
-            Some(proof) => proofs::with_proof(console, &object, "derivation", &proof),
-            None => json::line(&object),
+            Some(proof) => proofs::with_proof(console, object, "derivation", &proof),
+            None => json::line(object),
         }
     }
 }
@@ -180,6 +194,8 @@ struct StepJson {
     /// This and the approximant are `null` if they are too large to write out.
     term: Option<String>,
     approximant: Option<String>,
+    #[serde(flatten)]
+    shared: Option<SharedJson>,
     /// Only the parallel strategy has rounds.
     #[serde(skip_serializing_if = "Option::is_none")]
     round: Option<u64>,
@@ -193,10 +209,12 @@ struct StepJson {
 struct StateJson {
     transition: Option<&'static str>,
     step: u64,
-    /// These three are `null` if the term is too large to write out.
+    /// These three are `null` if the term is too large to write out. If it is cyclic, only the first is.
     term: Option<String>,
     focus: Option<String>,
     stack: Option<Vec<String>>,
+    #[serde(flatten)]
+    shared: Option<SharedJson>,
     live: usize,
     depth: usize,
     garbage: u64,
@@ -205,12 +223,16 @@ struct StateJson {
 impl StateJson {
     fn new(snapshot: &Snapshot, state: &State) -> Self {
         let term = snapshot.term().written();
+        // Each frame's labels take a walk over the graph.
+        let is_small = (snapshot.term().graph_size() as u64).saturating_mul(state.stack().len() as u64) <= 10_000_000;
+        let has_parts = term.is_some() || (snapshot.term().is_cyclic() && is_small);
         Self {
             transition: state.transition(),
             step: snapshot.number(),
-            focus: term.is_some().then(|| state.focus().term().to_string()),
-            stack: term.is_some().then(|| state.frames(Style::default()).collect()),
+            focus: has_parts.then(|| state.focus().term().to_string()),
+            stack: has_parts.then(|| state.frames(Style::default()).collect()),
             term,
+            shared: SharedJson::of(snapshot.term()),
             live: snapshot.term().graph_size(),
             depth: state.stack().len(),
             garbage: state.garbage().count(),

@@ -8,6 +8,7 @@ use crate::{
         drawing::PictureFlags,
         flags::{BookFlag, CompactFlag, LimitFlags, MachineFlags, SideBySideFlags, StepsFlag},
         input::InputFlags,
+        rules::AssignmentsFlag,
     },
     files::output::{self, Destination},
     process::browser,
@@ -24,7 +25,7 @@ const MAX_PAGE_BYTES: usize = 200 << 20;
 /// Write a run as one HTML file that plays in a browser, offline
 #[derive(clap::Args)]
 #[command(
-    after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nSeveral strategies, or several expressions, stand side by side.\n\nExamples:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html\n  pfj-machine view --example leak --machine -o leak.html"
+    after_help = "Without --steps or --max-steps, it holds 500 steps.\n\nSeveral strategies, assignments or expressions stand side by side.\n\nExamples:\n  pfj-machine view --example sharing --strategy lazy,name -o run.html\n  pfj-machine view --example leak --machine -o leak.html"
 )]
 pub(crate) struct ViewCommand {
     #[command(flatten)]
@@ -32,6 +33,9 @@ pub(crate) struct ViewCommand {
 
     #[command(flatten)]
     book: BookFlag,
+
+    #[command(flatten)]
+    assign: AssignmentsFlag,
 
     #[command(flatten)]
     strategies: SideBySideFlags,
@@ -62,9 +66,10 @@ pub(crate) struct ViewCommand {
 
 impl ViewCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
-        let strategies = self.strategies.options(self.book.book)?;
+        let rules = self.assign.rules(self.book.book)?;
+        let strategies = self.strategies.options(rules)?;
         self.machine.allow(&strategies)?;
-        let mains = self.input.mains(console, self.book.book)?;
+        let mains = self.assign.each(&self.input.mains(console, rules)?)?;
         let sides = stepping::sides(&mains, &strategies)?;
         let destination = Destination::new(self.output.as_deref(), &self.input.program)?;
         let style = self.compact.style();

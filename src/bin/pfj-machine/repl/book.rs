@@ -1,6 +1,6 @@
-//! The entries that follow a textbook's rules.
+//! The entries that choose the rules, and those that follow a textbook's.
 
-use pfj_machine::{Book, Line, Source, Tree, Untyped};
+use pfj_machine::{Assignment, Book, Line, Source, Tree, Untyped};
 
 use super::shell::{Shell, refuse};
 use crate::{
@@ -23,6 +23,17 @@ impl Shell {
             "the rules are {rules}'s, and the strategy is {}",
             self.session.options().chosen_strategy()
         ))?)
+    }
+
+    pub(super) fn assign(&mut self, console: &mut Console, name: &str) -> Outcome<()> {
+        match Assignment::named(name) {
+            Some(assignment) => self.session.set_assignment(assignment)?,
+            None if name.is_empty() => {}
+            None => return refuse(format!("there is no assignment `{name}`"), "choose from copy and in-place"),
+        }
+        self.last_run.take_if(|_| !name.is_empty());
+        let (assignment, strategy) = (self.session.program().assignment(), self.session.options().chosen_strategy());
+        Ok(console.line(format!("assignment is {assignment}, and the strategy is {strategy}"))?)
     }
 
     fn untyped(&self) -> Outcome<Untyped> {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use pfj_machine::{
-    Book, Diagnostics, Entry, Limits, Options, Predicate, Question, Reduction, Session, Source, Status, Strategy,
+    Assignment, Diagnostics, Entry, Limits, Options, Predicate, Question, Reduction, Session, Source, Status, Strategy,
     Style, System, Term,
 };
 
@@ -13,6 +13,7 @@ use crate::{
     arguments::{
         flags::{self, Format, LimitFlags},
         input::ProgramFlags,
+        rules::{CopyOnly, Rules},
     },
     commands::{analyse, approx, run, slice},
     process::signals,
@@ -21,7 +22,7 @@ use crate::{
 };
 
 /// Each command's name, arguments and purpose. Any start of a name that comes first here will do.
-pub(super) const COMMANDS: [(&str, &str, &str); 33] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 34] = [
     ("step", "[EXPR]", "start stepping through EXPR or the main expression; once started, take a step"),
     ("next", "[N]", "take N steps or, with the machine shown, N transitions"),
     ("back", "[N]", "go back by as many, even from the end of `:run`"),
@@ -43,6 +44,7 @@ pub(super) const COMMANDS: [(&str, &str, &str); 33] = [
     ("let", "[NAME = EXPR]", "name a term, or list the names; `it` is the last result"),
     ("reload", "", "read the files again"),
     ("book", "[NAME]", "show or switch the rules: tapl, ipw, or none for pFJ"),
+    ("assign", "[HOW]", "show or switch what an assignment does: copy, or in-place"),
     ("typing", "[EXPR]", "under a book, derive the class, as far as that goes"),
     ("judge", "JUDGEMENT", "under a book, derive one such as C <: D, mtype(m, C) or C OK"),
     ("why", "", "under a book, show the derivation of the last step"),
@@ -103,14 +105,14 @@ impl Shell {
     pub(crate) fn new(
         console: &mut Console,
         flags: ProgramFlags,
-        book: Option<Book>,
+        rules: Rules,
         options: Options,
         limits: &LimitFlags,
         compact: bool,
     ) -> Outcome<Self> {
         let (search_steps, limits) =
             (limits.max_steps.unwrap_or(derivations::DEFAULT_STEPS), limits.limits(Limits::default()));
-        let session = Session::new(flags.read()?.book(book), options, &limits)?;
+        let session = Session::new(rules.apply(flags.read()?), options, &limits)?;
         console.diagnostics(session.program().warnings());
         console.declares_with = ":var";
         Ok(Self {
@@ -133,7 +135,7 @@ impl Shell {
 
     pub(super) fn prompt(&self) -> String {
         let step = self.session.reduction().map(|reduction| format!(" {}", reduction.current().number()));
-        let book = self.session.program().book().map(|book| format!("{} ", book.name()));
+        let book = Rules::of(self.session.program()).name().map(|name| format!("{name} "));
         format!(
             "{}{}{}> ",
             book.unwrap_or_default(),
@@ -205,10 +207,12 @@ impl Shell {
             "approx" => self.approximate(console, rest),
             "derive" => self.derive(console, rest),
             "analyse" => {
+                CopyOnly::Analyses.allow(self.session.program().assignment())?;
                 let limits = self.limits.clone().steps(self.search_steps);
                 analyse::report(console, self.session.program().analyse(&limits), &limits, false).map(drop)
             }
             "slice" => {
+                CopyOnly::Slices.allow(self.session.program().assignment())?;
                 let (depth, text) = depth_and_rest(rest);
                 let term = self.term(console, text)?;
                 slice::report(console, &term, depth, &self.limits, slice::Form::Dimmed).map(drop)
@@ -233,6 +237,7 @@ impl Shell {
             }
             "let" => self.name(console, rest),
             "book" => self.book(console, rest),
+            "assign" => self.assign(console, rest),
             "typing" => self.typing(console, rest),
             "judge" => self.judge(console, rest),
             "why" => self.why(console),
@@ -250,7 +255,7 @@ impl Shell {
 
     fn name(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
         if text.is_empty() {
-            let style = self.style().max_nodes(60);
+            let style = self.style().max_nodes(60).shared(self.session.program().assignment() == Assignment::InPlace);
             return Ok(self
                 .session
                 .names()
@@ -330,6 +335,7 @@ impl Shell {
     }
 
     fn derive(&mut self, console: &mut Console, text: &str) -> Outcome<()> {
+        CopyOnly::Predicates.allow(self.session.program().assignment())?;
         let (expr, goal) = text.split_once(':').map_or((text, None), |(expr, goal)| (expr.trim(), Some(goal.trim())));
         let (term, goal) = (
             self.term(console, expr)?,
@@ -362,7 +368,7 @@ impl Shell {
                     ),
                 );
             };
-            flags::allow(strategy, self.session.program().book())?;
+            Rules::of(self.session.program()).allow(strategy)?;
             if self.shows_machine {
                 flags::need_stack(strategy)?;
             }

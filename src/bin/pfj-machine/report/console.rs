@@ -77,6 +77,10 @@ impl Console {
             Topic::MainExpression => format!("{hint}, or give it with -e"),
             Topic::Files => "remove this line, and name all the program's files on the command line".into(),
             Topic::Example(name) => format!("{hint}; see `pfj-machine examples {name}`"),
+            Topic::InPlace if self.declares_with.starts_with(':') => {
+                format!("{hint}; choose it with `:assign in-place`")
+            }
+            Topic::InPlace => format!("{hint}; choose it with `--assign in-place`"),
             _ => hint.into(),
         })
     }

@@ -1,6 +1,8 @@
 //! How a run ended, in words and in JSON.
 
-use pfj_machine::{Diagnostic, Limit, Limits, Machine, Place, Rule, Shortage, Stats, Status, Strategy, Style};
+use pfj_machine::{
+    Assignment, Diagnostic, Limit, Limits, Machine, Place, Rule, Shortage, Stats, Status, Strategy, Style, Term,
+};
 use serde::{Serialize, Serializer};
 
 use crate::{
@@ -95,7 +97,9 @@ pub(crate) fn explain_with(
             None => reached(limit, limits),
         };
         console.note(format!("stopped{after}: {cause}"));
-        console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
+        if machine.assignment() == Assignment::Copy {
+            console.note(format!("approximant so far: {}", short_approximant(machine, style, 60)));
+        }
         if machine.shortage().is_some() {
             console.note(if machine.is_mostly_stack() {
                 "the stack filled the memory: a recursion is very deep, or endless"
@@ -126,6 +130,8 @@ pub(crate) struct EndingJson {
     /// This and the approximant are `null` if they are too large to write out.
     term: Option<String>,
     approximant: Option<String>,
+    #[serde(flatten)]
+    shared: Option<SharedJson>,
     steps: u64,
     rules: StepsByRule,
     allocated: u64,
@@ -143,6 +149,24 @@ pub(crate) struct EndingJson {
     limit: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stuck: Option<StuckJson>,
+}
+
+/// The key that a term has if assignment is in place.
+#[derive(Serialize)]
+pub(crate) struct SharedJson {
+    /// It is `null` if even this form is too large to write out.
+    shared: Option<String>,
+}
+
+impl SharedJson {
+    pub(crate) fn of(term: &Term) -> Option<SharedJson> {
+        SharedJson::new(term.assignment(), || Some(term.clone()))
+    }
+
+    fn new(assignment: Assignment, term: impl FnOnce() -> Option<Term>) -> Option<SharedJson> {
+        let written = |term: Term| Some(format!("{term:#}")).filter(|text| !text.contains('…'));
+        (assignment == Assignment::InPlace).then(|| SharedJson { shared: term().and_then(written) })
+    }
 }
 
 /// An object with a key for each rule, in the order of [`Rule::ALL`].
@@ -172,6 +196,7 @@ impl EndingJson {
             strategy: strategy.name(),
             term,
             approximant,
+            shared: None,
             steps: stats.steps,
             allocated: stats.allocated,
             peak_live: stats.peak_live,
@@ -197,7 +222,10 @@ impl EndingJson {
         };
         let ending =
             Ending { status, strategy: machine.strategy(), stats, stuck: machine.why_stuck(), calls: backtrace.json() };
-        Self::new(ending, term, approximant)
+        Self {
+            shared: SharedJson::new(machine.assignment(), || machine.shared_term()),
+            ..Self::new(ending, term, approximant)
+        }
     }
 }
 

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use pfj_machine::{
-    Drawing, Garbage, LayoutError, Limit, Limits, Options, Picture, Snapshot, States, Status, Style, Term, Trace,
+    Assignment, Drawing, Garbage, LayoutError, Limit, Limits, Options, Picture, Snapshot, States, Status, Style, Term,
+    Trace,
 };
 
 use crate::{
@@ -32,13 +33,13 @@ const MAX_RUNS: usize = 5;
 pub(crate) struct Side<'a> {
     pub(crate) term: &'a Term,
     pub(crate) options: Options,
-    /// Its expression in short, if the others have another.
+    /// Its expression in short and its assignment, as far as the others have another.
     pub(crate) name: Option<String>,
     /// What messages call it, if there are others.
     label: Option<String>,
 }
 
-/// Each expression under each strategy.
+/// Each expression under each strategy. One may be there twice, with each assignment.
 pub(crate) fn sides<'a>(mains: &'a [Term], strategies: &[Options]) -> Outcome<Vec<Side<'a>>> {
     let count = mains.len() * strategies.len();
     if count > MAX_RUNS {
@@ -46,8 +47,12 @@ pub(crate) fn sides<'a>(mains: &'a [Term], strategies: &[Options]) -> Outcome<Ve
         return Err(Failure::new(Exit::Usage, cause, "choose fewer strategies, or give fewer expressions with -e"));
     }
     let side = |term: &'a Term, options: Options| {
-        let (name, under) =
-            ((mains.len() > 1).then(|| short_name(term)), format!("under {}", options.chosen_strategy()));
+        let alike = mains.iter().filter(|other| other.assignment() == term.assignment()).count();
+        let assignment =
+            if term.assignment() == Assignment::Copy { "assignment by copy" } else { "assignment in place" };
+        let parts = [(alike < mains.len()).then(|| assignment.into()), (alike > 1).then(|| short_name(term))];
+        let name = parts.into_iter().flatten().reduce(|first: String, second| format!("{first}: {second}"));
+        let under = format!("under {}", options.chosen_strategy());
         let label = name.as_ref().map_or(under.clone(), |name| format!("{name}, {under}"));
         Side { term, options, name, label: (count > 1).then_some(label) }
     };

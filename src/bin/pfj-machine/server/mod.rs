@@ -17,7 +17,9 @@ use std::{
     },
 };
 
-use pfj_machine::{Book, Limits};
+use pfj_machine::Limits;
+
+use crate::arguments::rules::Rules;
 
 pub(crate) use self::files::Files;
 use self::{
@@ -46,8 +48,8 @@ pub(crate) struct Server {
     files: Mutex<Files>,
     /// The declarations of free variables that the page starts with.
     variables: String,
-    /// The book that it starts with.
-    book: Option<Book>,
+    /// The rules that it starts with.
+    rules: Rules,
 }
 
 impl Server {
@@ -56,7 +58,7 @@ impl Server {
         port: Option<u16>,
         files: Files,
         variables: String,
-        book: Option<Book>,
+        rules: Rules,
         limits: &Limits,
     ) -> io::Result<Server> {
         let ports = port.map_or_else(|| USUAL_PORTS.chain([0]).collect(), |port| vec![port]);
@@ -72,7 +74,7 @@ impl Server {
             workers: WORKERS.map(|_| Worker::new(limits)),
             files: files.into(),
             variables,
-            book,
+            rules,
         })
     }
 
@@ -130,7 +132,7 @@ impl Server {
             version,
             files: (version != known).then(|| files.contents()),
             variables: self.variables.clone(),
-            book: self.book.map(Book::name),
+            book: self.rules.name(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-/// The files that `play` was given, and the variables and the book that the page starts with.
+/// The files that `play` was given, and the variables and the rules that the page starts with.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct FilesReply {

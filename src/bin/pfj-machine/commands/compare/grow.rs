@@ -11,6 +11,7 @@ use crate::{
     arguments::{
         drawing::{PictureFormat, PngFlags},
         flags::{self, StepRange},
+        rules::Rules,
     },
     files::output::Destination,
     process::signals,
@@ -115,9 +116,12 @@ impl GrowFlags {
 }
 
 impl CompareCommand {
-    pub(super) fn grow(&self, console: &mut Console) -> Outcome {
-        let (grow, strategies) = (&self.grow, self.strategies.options(None)?);
-        let (sizes, program) = (grow.sizes()?, self.input.check(console)?);
+    pub(super) fn grow(&self, console: &mut Console, rules: Rules) -> Outcome {
+        if self.assign.has_both() {
+            return usage("--grow takes one assignment", "grow each on its own");
+        }
+        let (grow, strategies) = (&self.grow, self.strategies.options(rules)?);
+        let (sizes, program) = (grow.sizes()?, self.input.checked(console, &rules.apply(self.input.read()?))?);
         let plot_file =
             grow.plot.as_deref().map(|path| Destination::new(Some(path), &self.input.program)).transpose()?;
         let format = grow.plot.as_deref().map(PictureFormat::of).transpose()?.flatten().unwrap_or(PictureFormat::Svg);

@@ -1,9 +1,10 @@
+mod assignments;
 mod grow;
 mod row;
 
 use std::time::Duration;
 
-use pfj_machine::{Limit, Limits, Options, Run, Status, Term};
+use pfj_machine::{Limit, Limits, Machine, Options, Run, Status, Term};
 
 use self::{grow::GrowFlags, row::Row};
 use crate::{
@@ -11,6 +12,7 @@ use crate::{
     arguments::{
         flags::{CompactFlag, LimitFlags, StrategiesFlags},
         input::InputFlags,
+        rules::AssignmentsFlag,
     },
     process::signals,
     report::{
@@ -24,11 +26,14 @@ use crate::{
 /// Run an expression, or several, under each strategy, and compare the costs
 #[derive(clap::Args)]
 #[command(
-    after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow \"?.test()\" --sizes 1..16 --plot growth.svg"
+    after_help = "Each run has its own budget: by default 10^9 steps, 1G of memory and 2 seconds.\n\nExamples:\n  pfj-machine compare --example sharing\n  pfj-machine compare --example sharing --grow \"?.test()\" --sizes 1..16 --plot growth.svg\n  pfj-machine compare --example alias --assign copy,in-place"
 )]
 pub(crate) struct CompareCommand {
     #[command(flatten)]
     input: InputFlags,
+
+    #[command(flatten)]
+    assign: AssignmentsFlag,
 
     #[command(flatten)]
     strategies: StrategiesFlags,
@@ -53,10 +58,14 @@ pub(crate) struct CompareCommand {
 
 impl CompareCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        let rules = self.assign.rules(None)?;
         if self.grow.is_wanted() {
-            return self.grow(console);
+            return self.grow(console, rules);
         }
-        let (mains, strategies) = (self.input.mains(console, None)?, self.strategies.options(None)?);
+        let (strategies, mains) = (self.strategies.options(rules)?, self.input.mains(console, rules)?);
+        if self.assign.has_both() {
+            return self.compare_assignments(console, &mains, strategies[0]);
+        }
         let (limits, mut rows) = (self.budget(), Vec::new());
         for main in mains.iter().take_while(|_| !signals::is_interrupted()) {
             let (_, mut own) = self.rows(main, None, &strategies, &limits);
@@ -74,8 +83,18 @@ impl CompareCommand {
     }
 
     fn rows(&self, term: &Term, size: Option<u64>, options: &[Options], limits: &Limits) -> (Vec<Run>, Vec<Row>) {
+        self.tabulate(size, limits, |inspect| Run::compare_with(term, options, limits, inspect))
+    }
+
+    /// The runs that `compare` makes, and a row for each.
+    fn tabulate(
+        &self,
+        size: Option<u64>,
+        limits: &Limits,
+        compare: impl FnOnce(&mut dyn FnMut(&Machine, Status)) -> Vec<Run>,
+    ) -> (Vec<Run>, Vec<Row>) {
         let mut endings = Vec::new();
-        let runs = Run::compare_with(term, options, limits, |machine, status| {
+        let runs = compare(&mut |machine, status| {
             endings.push(
                 self.json
                     .then(|| EndingJson::of_machine(machine, status, &Backtrace::of(machine, status, limits, false))),

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use pfj_machine::{Rule, Run, Stats, Status, Strategy, Style};
+use pfj_machine::{Assignment, MissedWrite, Rule, Run, Stats, Status, Strategy, Style};
 use serde::Serialize;
 
 use crate::{
@@ -19,6 +19,9 @@ pub(super) struct Row {
     /// In short, if several are compared.
     pub(super) expression: Option<String>,
     pub(super) strategy: Strategy,
+    /// These two are only for a comparison of assignments.
+    pub(super) assignment: Option<Assignment>,
+    pub(super) missed_write: Option<MissedWrite>,
     pub(super) status: Status,
     pub(super) stats: Stats,
     /// The result or, at a limit, the approximant so far, shortened.
@@ -39,15 +42,29 @@ struct RowJson<'a> {
     size: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     expression: Option<&'a str>,
+    #[serde(flatten)]
+    assignment: Option<AssignmentJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct AssignmentJson<'a> {
+    assign: &'static str,
+    /// It is the same in both lines, and `null` if they agree or none was found.
+    missed_write: Option<&'a MissedWrite>,
 }
 
 impl Row {
     pub(super) fn new(run: &Run, size: Option<u64>, style: Style, ending: Option<EndingJson>) -> Row {
-        let (shown, agrees) = (run.result.show(style.max_nodes(12)), run.agrees.to_string());
+        let (shown, agrees) = (
+            run.result.show(style.max_nodes(12).shared(run.assignment == Assignment::InPlace)),
+            run.agrees.to_string(),
+        );
         Row {
             size,
             expression: None,
             strategy: run.strategy,
+            assignment: None,
+            missed_write: None,
             status: run.status,
             stats: run.stats.clone(),
             shown,
@@ -67,7 +84,12 @@ impl Row {
 
     /// What a message calls the run.
     pub(super) fn name(&self) -> String {
-        self.expression.as_ref().map_or(self.strategy.to_string(), |it| format!("{it} under {}", self.strategy))
+        self.expression.as_ref().map_or(self.contender().into(), |it| format!("{it} under {}", self.contender()))
+    }
+
+    /// What tells it from the other runs of its expression.
+    fn contender(&self) -> &'static str {
+        self.assignment.map_or(self.strategy.name(), Assignment::name)
     }
 
     fn cells(&self) -> Vec<String> {
@@ -75,13 +97,15 @@ impl Row {
         let stack = stats.peak_stack.map_or("-".into(), |frames| outcome::peak(frames, stats));
         let result = format!("{sign}{}", clipped(&self.shown, 60));
         let last = [outcome::peak(stats.peak_live, stats), stack, outcome::time(stats), self.agrees.clone(), result];
-        let first = self.expression.iter().cloned().chain([self.strategy.to_string(), self.outcome()]);
+        let first = self.expression.iter().cloned().chain([self.contender().into(), self.outcome()]);
         first.chain(self.counts().map(grouped)).chain(last).collect()
     }
 
     pub(super) fn json(&self) -> String {
         let (ending, expression) = (self.ending.as_ref(), self.expression.as_deref());
-        json::line(&RowJson { ending, agrees: &self.agrees, size: self.size, expression })
+        let assignment =
+            self.assignment.map(|it| AssignmentJson { assign: it.name(), missed_write: self.missed_write.as_ref() });
+        json::line(&RowJson { ending, agrees: &self.agrees, size: self.size, expression, assignment })
     }
 }
 
@@ -90,8 +114,13 @@ fn expression_column(rows: &[Row]) -> Option<&'static str> {
     rows.iter().any(|row| row.expression.is_some()).then_some("expression")
 }
 
+fn assignment_column(rows: &[Row]) -> Option<&'static str> {
+    rows.iter().any(|row| row.assignment.is_some()).then_some("assign")
+}
+
 pub(super) fn table(rows: &[Row]) -> String {
-    let first = expression_column(rows).into_iter().chain(["strategy", "outcome", "steps"]);
+    let first =
+        expression_column(rows).into_iter().chain([assignment_column(rows).unwrap_or("strategy"), "outcome", "steps"]);
     let header = around_rules(first, ["allocated", "peak live", "stack", "time", "agrees", "result"]);
     let numbers = 2 + usize::from(expression_column(rows).is_some())..header.len() - 2;
     table::aligned(&Vec::from_iter([header].into_iter().chain(rows.iter().map(Row::cells))), numbers)
@@ -115,7 +144,7 @@ pub(super) fn csv(rows: &[Row]) -> io::Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     let size = rows.first().and_then(|row| row.size).map(|_| "size");
     let last = ["allocated", "peak_live", "seconds", "agrees", "result", "peak_stack", "peaks_exact"];
-    let last = last.into_iter().chain(expression_column(rows));
+    let last = last.into_iter().chain(expression_column(rows)).chain(assignment_column(rows));
     writer.write_record(around_rules(size.into_iter().chain(["strategy", "status", "limit", "steps"]), last))?;
     for row in rows {
         let limit = if let Status::Limit(limit) = row.status { limit.to_string() } else { String::new() };
@@ -132,7 +161,7 @@ pub(super) fn csv(rows: &[Row]) -> io::Result<String> {
             row.stats.peak_stack.map(|frames| frames.to_string()).unwrap_or_default(),
             row.stats.are_peaks_exact.to_string(),
         ];
-        let last = last.into_iter().chain(row.expression.clone());
+        let last = last.into_iter().chain(row.expression.clone()).chain(row.assignment.map(|it| it.to_string()));
         writer.write_record(first.chain(row.counts().map(|count| count.to_string())).chain(last))?;
     }
     Ok(String::from_utf8_lossy(&writer.into_inner().map_err(|error| error.into_error())?).into())
