@@ -1,15 +1,16 @@
-//! Under `strict`, a chain of calls is the JVM's stack trace.
+//! Under `strict`, a chain of calls is the JVM's stack trace, and assignment in place is Java's.
 //!
-//! Each sample is written twice, with a line for each access, assignment, call and cast: as pFJ, and as Java in which every
+//! For the first, each sample is written twice, with a line for each access, assignment, call and cast: as pFJ, and as Java in which every
 //! class extends one that has all the fields and methods.
 
-use std::{collections::BTreeSet, process::Command};
+use std::{collections::BTreeSet, path::Path, process::Command};
 
 use pfj_machine::{Machine, Program, Status, Strategy};
 
 use crate::{
+    in_place::in_place,
     model::{
-        Context, Expr, Form,
+        Context, Expr, Form, aliasing,
         generate::{Sample, samples},
     },
     reduction::steps,
@@ -153,6 +154,19 @@ class Main {
   public static void main(String[] arguments) { SAMPLES }
 }";
 
+/// What `Main.java` in this folder prints.
+fn run_java(folder: &Path) -> String {
+    let [_, printed] =
+        [&["javac", "-cp", ".", "Main.java"][..], &["java", "-cp", ".", "-XX:-OmitStackTraceInFastThrow", "Main"]].map(
+            |words| {
+                let output = Command::new(words[0]).args(&words[1..]).current_dir(folder).output().unwrap();
+                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+                String::from_utf8(output.stdout).unwrap()
+            },
+        );
+    printed
+}
+
 /// A stuck sample, and what its chain is here.
 struct Case {
     pfj: String,
@@ -186,14 +200,7 @@ fn chains_under_strict_are_the_stack_traces_of_the_jvm() {
     }
     let support = SUPPORT.replace("MEMBERS", &String::from_iter(translation.members)).replace("SAMPLES", &runs);
     std::fs::write(folder.path().join("Main.java"), support).unwrap();
-    let [_, traces] =
-        [&["javac", "-cp", ".", "Main.java"][..], &["java", "-cp", ".", "-XX:-OmitStackTraceInFastThrow", "Main"]].map(
-            |words| {
-                let output = Command::new(words[0]).args(&words[1..]).current_dir(folder.path()).output().unwrap();
-                assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-                String::from_utf8(output.stdout).unwrap()
-            },
-        );
+    let traces = run_java(folder.path());
     assert_eq!(traces.lines().count(), cases.len());
     for (trace, Case { pfj, java, chain }) in traces.lines().zip(&cases) {
         let call = |frame: &str| {
@@ -206,4 +213,35 @@ fn chains_under_strict_are_the_stack_traces_of_the_jvm() {
     let deep = cases.iter().filter(|case| case.chain.len() > 2).count();
     println!("{} chains agree, of which {deep} are more than one call deep", cases.len());
     assert!(deep > 10, "{deep}");
+}
+
+#[test]
+#[ignore = "it needs a JDK, so `tests/external` runs it"]
+fn a_run_in_place_gives_the_graph_that_the_jvm_does_and_is_stuck_where_that_throws() {
+    let (folder, mut runs, mut cases) = (tempfile::tempdir().unwrap(), String::new(), Vec::new());
+    for program in aliasing::programs(400) {
+        let mut machine = Machine::new(&in_place(&program.pfj).mains()[0], Strategy::Strict);
+        let outcome = match (machine.run(&steps(1_000_000)), machine.why_stuck()) {
+            (Status::Normal, _) => format!("{:#}", machine.term()),
+            (_, Some(stuck)) => {
+                format!("{} {}", stuck.message().split(':').next().unwrap(), stuck.place().unwrap().line)
+            }
+            (status, None) => panic!("seed {}: {status}", program.seed),
+        };
+        std::fs::write(folder.path().join(format!("S{}.java", program.seed)), &program.java).unwrap();
+        runs += &format!("Shown.report(S{}::run);", program.seed);
+        cases.push((program, outcome, machine.term().is_cyclic()));
+    }
+    let main =
+        format!("{} class Main {{ public static void main(String[] arguments) {{ {runs} }} }}", aliasing::JAVA_SUPPORT);
+    std::fs::write(folder.path().join("Main.java"), main).unwrap();
+    let printed = run_java(folder.path());
+    assert_eq!(printed.lines().count(), cases.len());
+    for (theirs, (program, ours, _)) in printed.lines().zip(&cases) {
+        assert_eq!(ours, theirs, "seed {}:\n{}", program.seed, program.pfj);
+    }
+    let starting = |word: &str| cases.iter().filter(|(_, outcome, _)| outcome.starts_with(word)).count();
+    let counts = [starting("null d"), starting("failed"), cases.iter().filter(|(.., is_cyclic)| *is_cyclic).count()];
+    println!("{} runs agree; null dereferences, failed casts and cyclic terms: {counts:?}", cases.len());
+    assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
 }

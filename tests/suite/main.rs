@@ -18,6 +18,8 @@ mod explore;
 mod files;
 mod formatting;
 mod hidden;
+mod in_place;
+mod in_place_commands;
 mod jvm;
 mod layers;
 mod layout;

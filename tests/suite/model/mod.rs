@@ -1,5 +1,6 @@
 //! pFJ as the paper writes it, sharing no code with the library: syntax, evaluators, and random programs.
 
+pub(crate) mod aliasing;
 pub(crate) mod awkward;
 pub(crate) mod books;
 pub(crate) mod calls;
