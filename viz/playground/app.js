@@ -19,13 +19,12 @@ import { StepsView } from "./steps.js";
 import { Tabs } from "./tabs.js";
 import { UndoStack } from "./undo.js";
 import { TYPING } from "./versions.js";
-import { digest, freshRun, freshWork, withNewlines } from "./work.js";
+import { IN_PLACE, digest, freshRun, freshWork, kindOfRules, withNewlines } from "./work.js";
 /** @import { Ask, HelloReply, Request, SourceFile } from "../protocol.ts" */
 /** @import { Opened, Origin, ProgramText, Work, WorkChange } from "./types.js" */
 
-const FIRST_EXAMPLE = "peano";
-/** The first has `null`, which the books lack. */
-const FIRST_BOOK_EXAMPLE = "pair";
+/** For each kind of rules. The first has `null`, which the books lack. */
+const FIRST_EXAMPLES = { pfj: "peano", [IN_PLACE]: "alias", book: "pair" };
 const FIRST_HINT = "Press Step, or click any redex in the graph or in the term. Then edit the program, and watch it follow.";
 /** Work that has taken this many milliseconds shows its progress, and can be stopped. */
 const SLOW = 300;
@@ -95,7 +94,7 @@ export class App {
     const { bookmarks } = this.keeper;
     const resumed = bookmarks.ofTab() ?? bookmarks.last(isGiven) ?? (this.disk.book || FRAME_NAME ? undefined : old);
     if (resumed) this.take(resumed);
-    else this.pick(hasFiles ? ":disk" : this.disk.book ? FIRST_BOOK_EXAMPLE : FIRST_EXAMPLE, this.disk.book || undefined);
+    else this.pick(hasFiles ? ":disk" : FIRST_EXAMPLES[kindOfRules(this.disk.book)], this.disk.book || undefined);
     if (!select(document, "#notice", HTMLElement).hasChildNodes() || !resumed) this.say(FIRST_HINT);
     return resumed !== undefined;
   }
@@ -140,16 +139,16 @@ export class App {
     const example = this.hello.examples.find(({ name }) => name === this.examples.value);
     // Under a book, the library takes that book's usual strategy for this one.
     this.work.runs = [freshRun()];
-    if (book && example && !example.isFj) {
-      this.pick(FIRST_BOOK_EXAMPLE, book);
-      return this.say(`The example \`${example.name}\` needs more than the book has, so this is \`${FIRST_BOOK_EXAMPLE}\`.`);
+    if (kindOfRules(book) === "book" && example && !example.isFj) {
+      this.pick(FIRST_EXAMPLES.book, book);
+      return this.say(`The example \`${example.name}\` needs more than the book has, so this is \`${FIRST_EXAMPLES.book}\`.`);
     }
     this.edit({ book }, "other rules were chosen");
   }
 
   showRules() {
     this.book.value = this.work.program.book ?? "";
-    document.body.classList.toggle("book", this.book.value !== "");
+    for (const kind of ["book", IN_PLACE]) document.body.classList.toggle(kind, kindOfRules(this.book.value) === kind);
     this.tabs.followRules();
   }
 
@@ -364,9 +363,15 @@ export class App {
   pick(name, book) {
     const example = this.hello.examples.find((listed) => listed.name === name);
     if (example) {
-      const [files, leavesBook] = [[{ name: example.file, text: example.text }], book && !example.isFj];
-      this.takeOriginal(leavesBook ? freshWork(files) : this.fromFiles(files, book), { kind: "example", label: name, key: `example:${name}` });
-      this.say(example.summary + (leavesBook ? " It needs more than the book has, so the rules are now pFJ's." : ""));
+      const [files, kind] = [[{ name: example.file, text: example.text }], kindOfRules(book)];
+      const own = example.isInPlace ? IN_PLACE : undefined;
+      // An example shows what it is there for only under its own rules, or under a book's.
+      const keepsRules = kind === "book" ? example.isFj : book === own;
+      const fresh = freshWork(files);
+      const work = keepsRules ? this.fromFiles(files, book) : { ...fresh, program: { ...fresh.program, book: own } };
+      this.takeOriginal(work, { kind: "example", label: name, key: `example:${name}` });
+      const change = own ? "Assignment is now in place." : kind === "book" ? "It needs more than the book has, so the rules are now pFJ's." : "The rules are now pFJ's.";
+      this.say(keepsRules ? example.summary : `${example.summary} ${change}`);
     } else {
       const label = this.disk.files.map((file) => file.name).join(", ");
       this.takeOriginal(this.fromFiles(this.disk.files, book, this.disk.variables), { kind: "disk", label, key: `disk:${label}` });

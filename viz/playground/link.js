@@ -1,10 +1,10 @@
 // Work in a link: a version, and then the work as JSON, deflated, in base 64 for URLs. Every later page reads each version.
-import { isWork } from "./work.js";
+import { IN_PLACE, isWork } from "./work.js";
 /** @import { Work } from "./types.js" */
 
 /**
- * Version 2 adds `view` and the `book`, and version 3 a run's `machine`, its `expression` and its forced nodes. A link is
- * written in the first version that has all that it needs, so that older copies of the page open it too.
+ * Version 2 adds `view` and the `book`, and version 3 assignment in place, and a run's `machine`, `expression` and forced
+ * nodes. A link is written in the first version that has all that it needs, so that older copies of the page open it too.
  */
 const LINK_VERSION = 3;
 /** The most that a link may be, and may unpack to, in bytes. */
@@ -21,7 +21,7 @@ export async function toLink({ program, runs, marks, view = {} }) {
   const bytes = new Uint8Array(await new Response(json.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer());
   if (json.size > MAX_LINKED || bytes.length > (MAX_LINK * 3) / 4 - 8) throw new Error("This program is too large for a link. Save it, and send the file.");
   const letters = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  const needsThird = runs.some(({ machine, expression, choices }) => machine || expression || choices.some((choice) => "force" in choice));
+  const needsThird = program.book === IN_PLACE || runs.some(({ machine, expression, choices }) => machine || expression || choices.some((choice) => "force" in choice));
   return `v${needsThird ? 3 : hasView || program.book ? 2 : 1}.${letters.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 

@@ -189,7 +189,7 @@ export class ProgramView {
   showReport(report) {
     this.report = report;
     this.paintColours();
-    this.paint("messages", report.messages.map(({ range, isError }) => [range, isError ? "error" : "warning"]));
+    this.paint("messages", report.messages.map(({ range, isError, isHint }) => [range, isError ? "error" : isHint ? "hint" : "warning"]));
     select(document, "#messages", HTMLElement).replaceChildren(...report.messages.map((message) => make("li", [this.message(message), ...this.fixFor(message)])));
     if (!report.isValid) return;
     this.paintMarks();
@@ -208,9 +208,9 @@ export class ProgramView {
    * A button that leads to the message's place.
    * @param {EditorMessage} message
    */
-  message({ isError, text, hints, place, range }) {
+  message({ isError, isHint, text, hints, place, range }) {
     const words = [...(place ? [make("b", [`${place} `])] : []), ...prose(text), ...hints.map((hint) => make("small", prose(hint)))];
-    const link = make("button", words, `message${isError ? " error" : ""}`);
+    const link = make("button", words, `message${isError ? " error" : isHint ? " hint" : ""}`);
     link.addEventListener("click", () => {
       this.app.panes.fold(false);
       if (range) this.goTo(range);

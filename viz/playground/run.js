@@ -35,6 +35,8 @@ export class LiveRun {
     Panes.wire(select(this.root, ".splitter", HTMLElement), "words");
     this.strategy = select(this.root, ".strategy", HTMLSelectElement);
     this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
+    this.assign = select(this.root, ".assign", HTMLSelectElement);
+    this.assign.addEventListener("change", () => steps.setAssignment(this.assign.value || undefined));
     this.other = select(this.root, ".other input", HTMLInputElement);
     this.other.addEventListener("change", () => steps.setOther(this.other.value));
     onEnter(select(this.root, ".other", HTMLElement), () => steps.setOther(this.other.value));
@@ -70,6 +72,7 @@ export class LiveRun {
     this.frame = this.stage.data = frame;
     if (this.strategy.length !== frame.strategies.length) this.strategy.replaceChildren(...frame.strategies.map((name) => new Option(name)));
     this.strategy.value = frame.strategy;
+    this.assign.value = frame.position.assign ?? "";
     select(this.root, ".state", HTMLElement).textContent = state;
     this.svg.setAttribute("aria-label", `The graph under ${frame.strategy}, ${state}`);
     this.stage.show(frame, duration);

@@ -6,7 +6,7 @@ import { RequestQueue, Stopped } from "./engine.js";
 import { onEnter } from "./host.js";
 import { MachineControls } from "./machine.js";
 import { LiveRun } from "./run.js";
-import { leadsTo } from "./work.js";
+import { IN_PLACE, leadsTo } from "./work.js";
 /** @import { Action, LiveFrame, Position, StepReply, TextRange } from "../protocol.ts" */
 /** @import { App } from "./app.js" */
 
@@ -113,13 +113,23 @@ export class StepsView {
     else this.app.say("First mark a method: click the circle beside it in the margin, or press F9 there.", "alarm");
   }
 
-  /** The second run starts under another strategy, at the same step. */
+  /** The second run starts under another strategy or, in place, with the other assignment, at the same step. */
   setPair() {
     const [first] = this.app.work.runs;
     const { strategy: taken, strategies = [] } = this.runs[0]?.frame ?? {};
     const strategy = ["name", "lazy", "strict"].find((name) => name !== taken && strategies.includes(name)) ?? first.strategy;
+    const other = this.app.work.program.book === IN_PLACE ? { strategy: "strict", assign: "copy" } : { strategy };
     this.queue.makeWay(0);
-    this.app.work.runs = this.pair.checked ? [first, { ...first, strategy, choices: [] }] : [first];
+    this.app.work.runs = this.pair.checked ? [first, { ...first, ...other, choices: [] }] : [first];
+    this.move("show");
+  }
+
+  /** @param {string | undefined} assign That of the second run, unless it is the program's. */
+  setAssignment(assign) {
+    const [first, second] = this.app.work.runs;
+    if (!second) return;
+    this.queue.makeWay(0);
+    this.app.work.runs = [first, { ...second, assign, strategy: "strict", choices: [] }];
     this.move("show");
   }
 
@@ -267,9 +277,9 @@ export class StepsView {
    * @returns {Position[]}
    */
   starts(runs = this.app.work.runs) {
-    return runs.map(({ strategy, seed, choices, machine, expression }) => {
+    return runs.map(({ strategy, seed, choices, machine, expression, assign }) => {
       const last = choices.findLast((choice) => "strategy" in choice);
-      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0, ...(machine && { machine: { ...machine, moves: 0 } }), ...(expression && { expression }) };
+      return { strategy: last?.strategy ?? strategy, seed, choices: [], step: 0, ...(machine && { machine: { ...machine, moves: 0 } }), ...(expression && { expression }), ...(assign && { assign }) };
     });
   }
 

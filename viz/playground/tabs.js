@@ -7,6 +7,7 @@ import { onEnter, saveFile } from "./host.js";
 import { PracticeTab } from "./practice.js";
 import { SequenceTab } from "./sequence.js";
 import { TypingTab } from "./typing.js";
+import { IN_PLACE, kindOfRules } from "./work.js";
 /** @import { AnalysesReply, ApproximantReply, Ask, CastReply, ComparisonReply, DerivationReply, DerivationStep, EditorMessage, FigureReply, PathsReply, SliceReply } from "../protocol.ts" */
 /** @import { Answer } from "./answer.js" */
 /** @import { App } from "./app.js" */
@@ -137,8 +138,8 @@ export class Tabs {
 
   /** Shows the tabs that go with the rules that are chosen. */
   followRules() {
-    const others = this.app.work.program.book ? "pfj" : "book";
-    this.buttons.forEach((tab) => (tab.hidden = tab.dataset.rules === others));
+    const kind = kindOfRules(this.app.work.program.book);
+    this.buttons.forEach((tab) => (tab.hidden = !(tab.dataset.rules ?? kind).split(" ").includes(kind)));
     if (this.buttons.some(({ dataset, hidden }) => dataset.tab === this.current && hidden)) this.open("steps");
   }
 
@@ -194,7 +195,7 @@ export class Tabs {
     [plot, slice].forEach(({ place }) => place.replaceChildren());
     if (tab === "practice") this.practice.tell("advice", []);
     const hasAnswer = await this.panes[tab].fill(ask);
-    if (hasAnswer && tab === "comparison") this.plot();
+    if (hasAnswer && tab === "comparison" && this.app.work.program.book !== IN_PLACE) this.plot();
     if (hasAnswer && tab === "analyses") this.slice();
     if (!hasAnswer && tab === "analyses") slice.offer({}, this.panes.analyses.whyNot);
   }
@@ -277,17 +278,17 @@ export class Tabs {
   async comparison() {
     const other = this.app.work.runs[1]?.expression;
     /** @type {ComparisonReply} */
-    const { rows, others, growth } = await this.ask(other ? { compareWith: other } : "compare");
+    const { rows, others, growth, verdict, places } = await this.ask(other ? { compareWith: other } : "compare");
     // What the person has typed stays.
     if (field("#grow").value === this.suggested) {
       field("#grow").value = this.suggested = growth?.expression ?? "";
       if (growth) [field("#zero").value, field("#succ").value] = [growth.zero, growth.succ];
     }
-    const headings = ["strategy", "outcome", "steps", "allocated", "peak live", "stack", "result"];
+    const headings = [verdict ? "assignment" : "strategy", "outcome", "steps", "allocated", "peak live", "stack", "result"];
     const [ours, theirs] = [table(headings, rows), table(headings, others)];
     const heading = make("tr", [Object.assign(make("th", [other ?? ""]), { colSpan: headings.length })]);
     if (others.length > 0) ours.append(heading, ...[...theirs.children].slice(1));
-    return { nodes: [ours] };
+    return { nodes: [ours, ...(verdict ? [note(verdict)] : []), ...places.map((place) => this.app.program.message(place))] };
   }
 
   async analyses() {

@@ -2,7 +2,7 @@
 /** @import { Blank, Position, SourceFile, Stretch } from "../protocol.ts" */
 
 /**
- * It is never changed in place. `book` is `tapl` or `ipw`; without one, the rules are pFJ's.
+ * It is never changed in place. `book` is `tapl`, `ipw` or `in-place`; without one, the rules are pFJ's.
  * @typedef {Readonly<{files: readonly Readonly<SourceFile>[], expression: string, variables: string, main: number, book?: string}>} ProgramText
  */
 

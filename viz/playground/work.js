@@ -5,6 +5,12 @@
 /** Of the form in which a typing exercise is stored. */
 export const TYPING_VERSION = 1;
 
+/** What a program has in the place of a book's name if its assignments are in place. */
+export const IN_PLACE = "in-place";
+
+/** @type {(book: string | undefined) => "pfj" | "in-place" | "book"} */
+export const kindOfRules = (book) => (book === IN_PLACE ? IN_PLACE : book ? "book" : "pfj");
+
 /** @type {(value: unknown) => boolean} */
 export const isText = (value) => typeof value === "string";
 /** @type {(value: any) => boolean} */
@@ -29,7 +35,7 @@ export function isWork(work) {
   /** @param {any} choice */
   const isChoice = (choice) => isCount(choice?.at) && (isCount(choice.redex) || isText(choice.strategy) || (isCount(choice.force) && isCount(choice.steps)));
   /** @param {any} run */
-  const isShown = ({ machine, expression = "" }) => isText(expression) && (machine === undefined || (isCount(machine?.moves) && typeof machine.keepsGarbage === "boolean"));
+  const isShown = ({ machine, expression = "", assign = "" }) => isText(expression) && isText(assign) && (machine === undefined || (isCount(machine?.moves) && typeof machine.keepsGarbage === "boolean"));
   /** @param {any} run */
   const isRun = (run) => isText(run?.strategy) && isCount(run.seed) && isCount(run.step) && isList(run.choices, 0, 100_000, isChoice) && isShown(run);
   /** @param {any} place */
@@ -116,7 +122,7 @@ export function textsOf(program) {
  */
 export function leadsTo(earlier, later) {
   /** @param {Position} position */
-  const way = ({ strategy, seed, choices }) => JSON.stringify([strategy, seed, choices.filter(({ at }) => at < earlier.step)]);
+  const way = ({ strategy, seed, choices, assign }) => JSON.stringify([strategy, seed, assign, choices.filter(({ at }) => at < earlier.step)]);
   return earlier.step <= later.step && way(earlier) === way(later);
 }
 
