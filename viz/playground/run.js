@@ -36,6 +36,8 @@ export class LiveRun {
     this.strategy = select(this.root, ".strategy", HTMLSelectElement);
     this.strategy.addEventListener("change", () => steps.act({ switch: { run: index, strategy: this.strategy.value } }));
     this.assign = select(this.root, ".assign", HTMLSelectElement);
+    // The first run has the program's, and only says so.
+    this.assign.disabled = index === 0;
     this.assign.addEventListener("change", () => steps.setAssignment(this.assign.value || undefined));
     this.other = select(this.root, ".other input", HTMLInputElement);
     this.other.addEventListener("change", () => steps.setOther(this.other.value));
