@@ -20,16 +20,6 @@ use crate::{
 const INLINE_OPERANDS: usize = 4;
 pub(super) type Operands = SmallVec<[Address; INLINE_OPERANDS]>;
 
-/// Operands from their number and a function. Filling a whole array is far quicker than copying a few.
-#[inline(always)]
-fn operands_from(count: usize, mut operand: impl FnMut(usize) -> Address) -> Operands {
-    if count > INLINE_OPERANDS {
-        return (0..count).map(operand).collect();
-    }
-    let mut place = |index| if index < count { operand(index) } else { Address(0) };
-    Operands::from_buf_and_len([place(0), place(1), place(2), place(3)], count)
-}
-
 /// Where a node is. Only the collector changes that.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Address(pub(super) u32);
@@ -114,6 +104,8 @@ pub(crate) struct Heap {
     pub(crate) allocated: u64,
     /// The nodes and edges that it has made, as a measure of work.
     pub(crate) made: usize,
+    /// It only keeps its memory from one call to the next.
+    pub(super) scratch: Vec<Address>,
 }
 
 impl Heap {
@@ -122,13 +114,21 @@ impl Heap {
         self.cells.len()
     }
 
+    /// Stores a node that has no operands yet, and gives it these. That is quicker than copying a finished one.
     #[inline(always)]
-    fn add(&mut self, node: Node) -> Address {
+    fn add(&mut self, node: Node, operands: &[Address]) -> Address {
         self.population.add(node.group());
         self.allocated += 1;
-        self.made = self.made.wrapping_add(1 + node.operands.len());
+        self.made = self.made.wrapping_add(1 + operands.len());
         let address = self.free.pop().unwrap_or_else(|| self.grow());
         self.overwrite(address, Cell::Node(node));
+        if operands.len() > INLINE_OPERANDS {
+            self[address].operands = operands.into();
+            self.bytes += size_of_val(operands);
+        } else {
+            let stored = &mut self[address].operands;
+            operands.iter().for_each(|&operand| stored.push(operand));
+        }
         address
     }
 
@@ -166,6 +166,7 @@ impl Heap {
         if let Cell::Node(_) = self.cells[address.index()] { address } else { self.follow_chain(address) }
     }
 
+    #[cold]
     fn follow_chain(&mut self, mut address: Address) -> Address {
         let mut end = address;
         while let Cell::Indirection(next) = self.cells[end.index()] {
@@ -177,13 +178,16 @@ impl Heap {
         end
     }
 
-    /// What a node's operands have become.
+    /// Fills `operands` with what a node's have become.
     #[inline(always)]
-    pub(super) fn operands(&mut self, node: Address) -> Operands {
-        operands_from(self[node].operands.len(), |index| self.operand(node, index))
+    pub(super) fn read_operands(&mut self, node: Address, operands: &mut Vec<Address>) {
+        operands.clear();
+        for index in 0..self[node].operands.len() {
+            operands.push(self.operand(node, index));
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reducibility(&mut self, table: &ClassTable, node: Address) -> Reducibility {
         if !self[node].head.has_receiver() {
             return Reducibility::Inert;
@@ -193,6 +197,7 @@ impl Heap {
     }
 
     /// The leftmost operand that is not known to be in normal form.
+    #[inline(always)]
     pub(super) fn first_unfinished_operand(&mut self, node: Address) -> Option<usize> {
         for index in self[node].finished_operands as usize..self[node].operands.len() {
             let operand = self.operand(node, index);
@@ -207,9 +212,10 @@ impl Heap {
     /// Gives `parent` a copy of a shared operand, which is its own. The operand's operands are then shared.
     pub(super) fn copy_operand(&mut self, parent: Address, index: usize) -> Address {
         let shared = self.operand(parent, index);
-        let operands = self.operands(shared);
+        let mut operands = Vec::new();
+        self.read_operands(shared, &mut operands);
         operands.iter().for_each(|&operand| self[operand].uses += 1);
-        let copy = self.add(Node { operands, id: None, uses: 1, ..self[shared] });
+        let copy = self.add(Node { operands: Operands::new(), id: None, uses: 1, ..self[shared] }, &operands);
         self[shared].uses -= 1;
         self[parent].operands[index] = copy;
         copy
@@ -219,22 +225,30 @@ impl Heap {
 impl Store for Heap {
     type Node = Address;
 
-    #[inline]
+    #[inline(always)]
     fn operand(&mut self, node: Address, index: usize) -> Address {
         self.follow(self[node].operands[index])
     }
 
-    #[inline]
+    #[inline(always)]
     fn build(&mut self, head: Head, place: Span, operands: &[Address]) -> Address {
         // A value that is written out, such as `new Succ(new Zero())`, need never be entered.
-        let is_normal = !head.has_receiver() && operands.iter().all(|&operand| self[operand].is_normal);
-        operands.iter().for_each(|&operand| self[operand].uses += 1);
-        let (operands, built_by) = (operands_from(operands.len(), |index| operands[index]), self.builder);
-        self.add(Node { head, operands, place, built_by, uses: 0, id: None, is_normal, finished_operands: 0 })
+        let mut is_normal = !head.has_receiver();
+        for &operand in operands {
+            let operand = &mut self[operand];
+            operand.uses += 1;
+            is_normal &= operand.is_normal;
+        }
+        let (none, built_by) = (Operands::new(), self.builder);
+        self.add(
+            Node { head, operands: none, place, built_by, uses: 0, id: None, is_normal, finished_operands: 0 },
+            operands,
+        )
     }
 
     fn with_operand(&mut self, node: Address, index: usize, operand: Address) -> Address {
-        let mut operands = self.operands(node);
+        let mut operands = Vec::new();
+        self.read_operands(node, &mut operands);
         operands[index] = operand;
         self.build(self[node].head, self[node].place, &operands)
     }
@@ -248,7 +262,10 @@ impl Store for Heap {
 
     fn body(&mut self, method: &Method, values: &[Address]) -> Address {
         self.begin_body(method);
-        rules::substitute(self, &method.body, values)[method.body.root().index()]
+        let mut built = std::mem::take(&mut self.scratch);
+        let body = rules::substitute(self, &method.body, values, &mut built);
+        self.scratch = built;
+        body
     }
 }
 

@@ -56,6 +56,8 @@ pub(crate) struct ReferenceMachine {
     /// How many nodes of the path, from the root on, are known to be shared with no other part of the term. It only saves
     /// [`Self::isolate_focus`] from walking the whole path at each step.
     unshared: usize,
+    /// Those of the last redex. It is here only to keep its memory.
+    operands: Vec<Address>,
 }
 
 /// A node that waits for one of its operands.
@@ -83,16 +85,15 @@ impl ReferenceMachine {
     pub(crate) fn new(table: Arc<ClassTable>, evaluation: Evaluation, mut heap: Heap, root: Address) -> Self {
         heap.assignment = table.dialect.assignment;
         let evaluation = if heap.assignment == Assignment::InPlace { Evaluation::Value } else { evaluation };
-        Self { table, evaluation, heap, focus: root, stack: Vec::new(), unshared: 0 }
+        Self { table, evaluation, heap, focus: root, stack: Vec::new(), unshared: 0, operands: Vec::new() }
     }
 
     /// What the machine does next, unless it has finished. This function is the strategy.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_transition(&mut self) -> Option<Transition> {
-        let reducibility = self.heap.reducibility(&self.table, self.focus);
         if !self.evaluation.is_strict() {
             // The outermost redex comes first, whatever its operands are.
-            if let Reducibility::Redex(redex) = reducibility {
+            if let Reducibility::Redex(redex) = self.heap.reducibility(&self.table, self.focus) {
                 return Some(Transition::Step(redex));
             } else if self.top_frame_is_redex() {
                 return Some(Transition::Return);
@@ -101,7 +102,7 @@ impl ReferenceMachine {
         match self.heap.first_unfinished_operand(self.focus) {
             Some(0) if self.heap[self.focus].head.has_receiver() => Some(Transition::Unwind),
             Some(operand) => Some(Transition::Enter { operand }),
-            None => match reducibility {
+            None => match self.heap.reducibility(&self.table, self.focus) {
                 Reducibility::Redex(redex) => Some(Transition::Step(redex)),
                 // Java would throw an exception here.
                 Reducibility::Stuck if self.evaluation.is_strict() => None,
@@ -117,7 +118,7 @@ impl ReferenceMachine {
     }
 
     /// Makes the transition that [`Self::next_transition`] gave.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn make(&mut self, transition: Transition) {
         match transition {
             Transition::Unwind => self.unwind(),
@@ -128,17 +129,20 @@ impl ReferenceMachine {
     }
 
     /// Pushes the focus, which is an access, assignment, call or cast, and goes down to its receiver.
+    #[inline(always)]
     fn unwind(&mut self) {
         self.enter(0);
     }
 
     /// Pushes the focus, and goes down to one of its operands.
+    #[inline(always)]
     fn enter(&mut self, operand: usize) {
         self.stack.push(Frame { node: self.focus, hole: operand });
         self.focus = self.heap.operand(self.focus, operand);
     }
 
     /// Leaves the focus for the frame above it. If nothing is left to do in the focus, it is never entered again.
+    #[inline(always)]
     fn r#return(&mut self) {
         let Some(frame) = self.stack.pop() else { return };
         if self.heap.first_unfinished_operand(self.focus).is_none() {
@@ -152,10 +156,12 @@ impl ReferenceMachine {
     ///
     /// The result takes the redex's place under the same frames. So a tail call does not grow the stack.
     fn step(&mut self, redex: Redex) {
-        self.isolate_focus();
+        if !self.evaluation.shares() {
+            self.isolate_focus();
+        }
         self.heap.begin_step(self.focus);
-        let operands = self.heap.operands(self.focus);
-        let result = rules::contract(&self.table, &mut self.heap, redex, &operands);
+        self.heap.read_operands(self.focus, &mut self.operands);
+        let result = rules::contract(&self.table, &mut self.heap, redex, &self.operands);
         // The frame on top need not wait for an indirection to tell it.
         if let Some(frame) = self.stack.last() {
             self.heap[frame.node].operands[frame.hole] = result;
@@ -184,6 +190,7 @@ impl ReferenceMachine {
     }
 
     /// Moves the focus until it is the next redex, if there is one.
+    #[inline]
     pub(crate) fn find_redex(&mut self) -> Option<Redex> {
         loop {
             match self.next_transition()? {

@@ -19,8 +19,6 @@ pub(crate) mod step;
 mod stores;
 pub(crate) mod stuck;
 
-use smallvec::SmallVec;
-
 use crate::{
     program::table::{ClassTable, Method},
     syntax::source::Span,
@@ -134,19 +132,30 @@ pub(crate) fn contract<S: Store>(table: &ClassTable, store: &mut S, redex: Redex
     }
 }
 
-/// Builds `expression` with `values` in the place of its variables, and gives what each of its nodes has become.
+/// Builds `expression` with `values` in the place of its variables. `built` is left with what each of its nodes has become.
 ///
 /// A value is not copied, however often its variable is used. All the sharing in a graph comes from here.
-pub(crate) fn substitute<S: Store>(store: &mut S, expression: &Graph, values: &[S::Node]) -> Vec<S::Node> {
-    let mut operands = SmallVec::<[S::Node; 8]>::new();
-    expression.bottom_up(|node, built: &[S::Node]| {
-        if let Head::Var(variable) = expression.head(node) {
-            return values[variable as usize];
+#[inline]
+pub(crate) fn substitute<S: Store>(
+    store: &mut S,
+    expression: &Graph,
+    values: &[S::Node],
+    built: &mut Vec<S::Node>,
+) -> S::Node {
+    built.clear();
+    for node in expression.nodes() {
+        let head = expression.head(node);
+        if let Head::Var(variable) = head {
+            built.push(values[variable as usize]);
+            continue;
         }
-        operands.clear();
-        expression.operands(node).iter().for_each(|operand| operands.push(built[operand.index()]));
-        store.build(expression.head(node), expression.span(node), &operands)
-    })
+        // The node's operands stand at the end of the list while it is being built.
+        expression.operands(node).iter().for_each(|operand| built.push(built[operand.index()]));
+        let made = store.build(head, expression.span(node), &built[node.index()..]);
+        built.truncate(node.index());
+        built.push(made);
+    }
+    built[expression.root().index()]
 }
 
 /// Somewhere to keep nodes. The paper's rules never change a node, and only read old ones and make new ones.
@@ -180,6 +189,6 @@ pub(crate) trait Store: Sized {
 
     /// A method's body, with `values` for its variables.
     fn body(&mut self, method: &Method, values: &[Self::Node]) -> Self::Node {
-        substitute(self, &method.body, values)[method.body.root().index()]
+        substitute(self, &method.body, values, &mut Vec::new())
     }
 }

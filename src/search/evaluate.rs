@@ -73,7 +73,8 @@ impl Evaluator {
 
     /// The term for each node of `graph`.
     pub(super) fn substitute(&mut self, graph: &Graph, values: &[NodeId]) -> Vec<NodeId> {
-        let terms = rules::substitute(&mut self.terms, graph, values);
+        let mut terms = Vec::with_capacity(graph.len());
+        rules::substitute(&mut self.terms, graph, values, &mut terms);
         self.spans.resize(self.len(), Span::NOWHERE);
         for node in graph.nodes().rev().filter(|&node| !matches!(graph.head(node), Head::Var(_))) {
             self.spans[terms[node.index()].index()] = graph.span(node);
