@@ -3,19 +3,27 @@
 //! Each round walks from the root down to its redexes, and marks as normal what it finds to hold none. A *chain* is a path
 //! on which each node has just one operand that is not normal. Only its end can change, so a long one is kept for the next
 //! round, which then costs what it contracts and not the depth at which it does so.
+//!
+//! A chain is kept for its first node. But a list that is still being built is entered further down in each round, as its readers
+//! go on. Objects never change, so a walk through a chain of objects leaves *short cuts* to the last of them.
 
 use hashbrown::HashMap;
 
 use crate::{
     machine::{
         Machine, effort,
-        heap::{Heap, word::Ref},
+        heap::{
+            Heap,
+            word::{OBJECT, Ref},
+        },
     },
     program::table::ClassTable,
 };
 
 /// A shorter chain is cheaper to walk again than to keep.
 const LONG: usize = 24;
+/// A walk through objects leaves a short cut at one in so many.
+const STRIDE: usize = 8;
 
 #[derive(Default, Clone)]
 pub(crate) struct Parallel {
@@ -25,6 +33,8 @@ pub(crate) struct Parallel {
     begun: bool,
     /// By their first nodes.
     chains: HashMap<Ref, Vec<Ref>>,
+    /// From an object to another, under which lie all the redexes that are under the first.
+    short_cuts: HashMap<Ref, Ref>,
     marks: Marks,
     /// The edges that the walk has looked along.
     visited: u64,
@@ -34,6 +44,8 @@ pub(crate) struct Parallel {
     /// A chain that is being walked from its start.
     short: Vec<Ref>,
     tasks: Vec<Task>,
+    /// The objects that are to get short cuts.
+    passed: Vec<Ref>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,19 +55,24 @@ enum Task {
     Finish(Ref),
 }
 
-/// For each address, the last walk that saw it. The lowest bit says that a chain was kept for it then.
+/// For each address, the last walk that saw it. Its two lowest bits are those below.
 #[derive(Default, Clone)]
 struct Marks {
     by_address: Vec<u16>,
     walk: u16,
 }
 
+/// A chain was kept for the node, when it was last seen.
+const HAD_CHAIN: u16 = 1;
+const HAS_SHORT_CUT: u16 = 2;
+const FIRST_WALK: u16 = 4;
+
 impl Marks {
     fn begin_walk(&mut self, addresses: usize) {
-        self.walk = self.walk.wrapping_add(2);
+        self.walk = self.walk.wrapping_add(FIRST_WALK);
         if self.walk == 0 {
-            self.by_address.iter_mut().for_each(|mark| *mark &= 1);
-            self.walk = 2;
+            self.by_address.iter_mut().for_each(|mark| *mark %= FIRST_WALK);
+            self.walk = FIRST_WALK;
         }
         if self.by_address.len() < addresses {
             self.by_address.resize(addresses + 1024, 0);
@@ -63,24 +80,24 @@ impl Marks {
     }
 
     fn is_seen(&self, node: Ref) -> bool {
-        self.by_address[node as usize] & !1 == self.walk
+        self.by_address[node as usize] & !(HAD_CHAIN | HAS_SHORT_CUT) == self.walk
     }
 
     /// Says whether this is the first time.
     fn see(&mut self, node: Ref) -> bool {
         let is_new = !self.is_seen(node);
         if is_new {
-            self.by_address[node as usize] = self.walk;
+            self.by_address[node as usize] = self.walk | self.by_address[node as usize] & HAS_SHORT_CUT;
         }
         is_new
     }
 
-    fn had_chain(&self, node: Ref) -> bool {
-        self.by_address[node as usize] & 1 != 0
+    fn has(&self, node: Ref, bit: u16) -> bool {
+        self.by_address[node as usize] & bit != 0
     }
 
-    fn keep_chain(&mut self, node: Ref) {
-        self.by_address[node as usize] |= 1;
+    fn set(&mut self, node: Ref, bit: u16) {
+        self.by_address[node as usize] |= bit;
     }
 }
 
@@ -115,13 +132,13 @@ impl Parallel {
                 }
                 Task::Visit(first) if self.marks.is_seen(first) || heap.is_normal(first) => {}
                 Task::Visit(first) => {
-                    let mut kept = if self.marks.had_chain(first) { self.known.remove(&first) } else { None };
+                    let mut kept = if self.marks.has(first, HAD_CHAIN) { self.known.remove(&first) } else { None };
                     let chain = kept.as_mut().unwrap_or(&mut short);
                     let end = chain.pop().unwrap_or(first);
                     self.extend(heap, table, chain, end);
                     self.marks.see(first);
                     if chain.len() >= LONG {
-                        self.marks.keep_chain(first);
+                        self.marks.set(first, HAD_CHAIN);
                         self.chains.insert(first, kept.unwrap_or_else(|| short.clone()));
                     }
                     short.clear();
@@ -159,7 +176,8 @@ impl Parallel {
                 _ if !is_new => break,
                 Active::One(only) => {
                     chain.push(node);
-                    (node, is_back) = (only, false);
+                    (node, is_back) =
+                        (if heap.header(only) >= OBJECT { self.last_object(heap, only) } else { only }, false);
                 }
                 Active::Several => {
                     self.tasks.push(Task::Finish(node));
@@ -173,9 +191,39 @@ impl Parallel {
         chain.push(node);
     }
 
+    /// The last object of the chain of objects that starts at `first`. If that is normal, so is `first`.
+    fn last_object(&mut self, heap: &mut Heap, first: Ref) -> Ref {
+        let (mut last, mut length) = (first, 0);
+        while !heap.is_normal(last) {
+            self.visited += heap.operands(last).len() as u64;
+            let short_cut =
+                if self.marks.has(last, HAS_SHORT_CUT) { self.short_cuts.get(&last).copied() } else { None };
+            let next = match short_cut.map_or_else(|| Active::of(heap, last), Active::One) {
+                Active::One(next) if heap.header(next) >= OBJECT => next,
+                Active::One(_) | Active::Several => break,
+                Active::None => {
+                    heap.mark_normal(last);
+                    break;
+                }
+            };
+            length += 1;
+            self.passed.extend((short_cut.is_some() || length % STRIDE == 0).then_some(last));
+            last = next;
+        }
+        for node in self.passed.drain(..) {
+            self.marks.set(node, HAS_SHORT_CUT);
+            self.short_cuts.insert(node, last);
+        }
+        if heap.is_normal(last) {
+            heap.mark_normal(first);
+        }
+        last
+    }
+
     pub(super) fn forward(&mut self, forward: &mut dyn FnMut(Ref) -> Ref) {
         self.round.iter_mut().for_each(|redex| *redex = forward(*redex));
         self.chains.clear();
+        self.short_cuts.clear();
         self.marks.by_address.clear();
     }
 }
