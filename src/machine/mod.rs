@@ -201,6 +201,19 @@ impl Machine {
         Machine::empty(term, options.into().for_term(term)).started(term)
     }
 
+    /// A new machine for `term`, with the same options. If that is of the same program, it takes over all that has been compiled.
+    pub fn followed_by(mut self, term: &Term) -> Machine {
+        let mut next = Machine::empty(term, self.options.for_term(term));
+        if self.origin.is_of_program(term) {
+            std::mem::swap(&mut next.heap.shapes, &mut self.heap.shapes);
+            std::mem::swap(&mut next.code, &mut self.code);
+            next.heap.stack_margin = self.heap.stack_margin;
+            next.native = self.native.take().map(|native| native.after_run(&self.stats));
+        }
+        drop(self);
+        next.started(term)
+    }
+
     fn started(mut self, term: &Term) -> Machine {
         if term.is_in_place() {
             self.holder = Holder::InPlace(InPlace::new(term, self.options.target, Limits::default().memory).into());

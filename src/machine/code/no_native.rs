@@ -14,6 +14,10 @@ impl Native {
         None
     }
 
+    pub(crate) fn after_run(self, _: &Stats) -> Self {
+        self
+    }
+
     pub(crate) fn forget(&mut self) {
         match *self {}
     }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use pfj_machine::{Assignment, Cost, Limits, Machine, Options, Place, Status, Style, Term};
+use pfj_machine::{Assignment, Cost, Limits, Machine, Place, Status, Style};
 use serde::Serialize;
 
 use crate::{
@@ -105,35 +105,38 @@ impl RunCommand {
             options.measure_peak(self.stats)
         };
         let options = options.profile(self.profile).heap_profile(file.is_some());
-        in_turn(program.mains(), |main| self.reduce(console, main, options, &limits, file.take()))
+        let mut last = None::<Machine>;
+        in_turn(program.mains(), |main| {
+            let machine = last.take().map_or_else(|| Machine::new(main, options), |last| last.followed_by(main));
+            self.reduce(console, last.insert(machine), &limits, file.take())
+        })
     }
 
     fn reduce(
         &self,
         console: &mut Console,
-        main: &Term,
-        options: Options,
+        machine: &mut Machine,
         limits: &Limits,
         file: Option<ProfileFile>,
     ) -> Outcome {
-        let mut machine = Machine::new(main, options);
         let status = machine.run(limits);
-        let find_calls = || Backtrace::of(&machine, status, limits, self.backtrace);
+        let machine = &*machine;
+        let find_calls = || Backtrace::of(machine, status, limits, self.backtrace);
         let style = self.compact.style().shared(self.shared);
         let costs = machine.profile();
         let backtrace = if self.json {
             let backtrace = find_calls();
-            let ending = EndingJson::of_machine(&machine, status, &backtrace);
+            let ending = EndingJson::of_machine(machine, status, &backtrace);
             let profile = costs.as_ref().map(|costs| costs.iter().map(CostJson::new).collect());
             console.line(json::line(&RunJson { ending, profile }))?;
             backtrace
         } else {
-            print_result(console, &machine, status, style)?;
+            print_result(console, machine, status, style)?;
             console.flush()?;
             find_calls()
         };
         console.flush()?;
-        outcome::explain_with(console, &machine, status, limits, style, &backtrace);
+        outcome::explain_with(console, machine, status, limits, style, &backtrace);
         if self.stats {
             console.note(outcome::stats(&machine.stats()));
         } else if machine.strategy().has_rounds() && !self.json {
@@ -145,7 +148,7 @@ impl RunCommand {
         {
             console.note(profile_table(&costs));
         }
-        file.map(|file| file.write(console, &machine)).transpose()?;
+        file.map(|file| file.write(console, machine)).transpose()?;
         Ok(status.into())
     }
 }

@@ -59,6 +59,12 @@ impl Budget {
         }
     }
 
+    /// Takes the step at which these counts stand for step 0.
+    pub(super) fn count_from(&mut self, stats: &Stats) {
+        self.settle(stats, None);
+        (self.stretch.first_step, self.stretch.first_native_step) = (self.rest(stats), 0);
+    }
+
     /// For how many more steps the interpreter should run alone.
     pub(super) fn rest(&self, stats: &Stats) -> u64 {
         self.stretch.first_step.saturating_sub(stats.steps)

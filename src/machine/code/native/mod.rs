@@ -148,6 +148,13 @@ impl Native {
         }
     }
 
+    /// The same for another run, whose steps count from 0 again. The last one has ended with these counts.
+    pub(crate) fn after_run(mut self, stats: &Stats) -> Self {
+        self.budget.count_from(stats);
+        self.pending.iter_mut().for_each(|pending| pending.due = pending.due.saturating_sub(budget::time(stats)));
+        self
+    }
+
     /// Drops all code.
     pub(crate) fn forget(&mut self) {
         *self = self.clone();
