@@ -7,7 +7,7 @@ use super::{Allowance, Machine, OutOfMemory, Pause, Shortage, Target, control::e
 use crate::{
     program::{Term, table::ClassTable},
     reference::{Evaluation, ReferenceMachine, Transition},
-    rules::{Redex, Reducibility, Store, step::Step},
+    rules::{Redex, Reducibility, Store},
     term::graph::{ALWAYS_OPENED, Graph, Head},
 };
 
@@ -77,13 +77,6 @@ impl InPlace {
 
     fn is_stuck(&mut self, table: &ClassTable) -> bool {
         self.reference.heap.reducibility(table, self.reference.focus()) == Reducibility::Stuck
-    }
-
-    /// The step at the focus.
-    pub(super) fn step(&mut self, term: &Term) -> Option<Step> {
-        let (focus, heap) = (self.reference.focus(), &mut self.reference.heap);
-        let receiver = heap.operand(focus, 0);
-        Step::at(&term.scope, heap[focus].head, heap[focus].place, heap[receiver].head)
     }
 }
 

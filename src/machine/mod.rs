@@ -343,7 +343,7 @@ impl Machine {
     pub fn next_step(&mut self) -> Option<Step> {
         self.advance(0).ok().filter(|&pause| pause == Pause::Fuel)?;
         if let Holder::InPlace(run) = &mut self.holder {
-            return run.step(&self.origin);
+            return run.reference.step_at_focus(&self.scope);
         }
         let redex = scheduler::scheduled(self).unwrap_or(self.focus);
         let (receiver, span) = (self.heap.operand(redex, 0), self.heap.shapes.get(self.heap.header(redex)).span);

@@ -21,6 +21,13 @@ impl ReferenceMachine {
         self.refocus(way);
     }
 
+    /// Collects if that is due, or if only that can tell which nodes are alive.
+    pub(crate) fn tidy(&mut self) {
+        if self.heap.may_have_cycles || self.is_collection_due(u64::MAX) {
+            self.collect();
+        }
+    }
+
     /// Collects if that is due, and says whether the machine can go on within `memory` bytes.
     #[inline]
     pub(crate) fn make_room(&mut self, memory: u64) -> bool {

@@ -3,11 +3,14 @@
 //! Each node that is shown has an id, by which a picture finds it again in the next one. Ids are given out in the order in
 //! which nodes are written, so a run gives the same ones whether or not anybody looks at each of its steps.
 
+use std::sync::Arc;
+
 use hashbrown::HashSet;
 
 use super::{Address, Builder, Heap, ReferenceMachine, heap::Cell};
 use crate::{
-    rules::Store,
+    program::Scope,
+    rules::{Store, step::Step},
     syntax::source::Span,
     term::graph::{Graph, Head, NodeId},
 };
@@ -94,21 +97,29 @@ impl Heap {
 }
 
 impl ReferenceMachine {
-    /// The state, unless it takes more than `budget` nodes. This collects the garbage.
+    /// The state, unless it takes more than `budget` nodes.
     pub(crate) fn read(&mut self, budget: usize) -> Option<Reading> {
-        self.collect();
+        self.tidy();
         let mut numbers = vec![None; self.heap.len()];
         let number = |node: Address, next| *numbers[node.index()].get_or_insert(next);
-        let (graph, addresses) =
-            Graph::unfold_numbered(self.root(), budget, number, |node, operands| self.heap.open(node, operands));
+        let (graph, addresses) = Graph::unfold_numbered(self.root(), budget, number, |node, operands| {
+            self.heap.read_operands(node, operands);
+            (self.heap[node].head, self.heap[node].place)
+        });
         if !graph.is_whole() {
             return None;
         }
         let ids = addresses.iter().map(|&node| self.heap.id(node)).collect();
         let wanted = if self.heap.calls.is_some() { &addresses[..] } else { &[] };
         let built_by = wanted.iter().map(|&node| self.heap[node].built_by).collect();
-        let focus = self.way().into_iter().fold(graph.root(), |node, operand| graph.operands(node)[operand]);
+        let focus = self.stack.iter().fold(graph.root(), |node, frame| graph.operands(node)[frame.hole]);
         Some(Reading { graph, ids, built_by, focus })
+    }
+
+    /// The step that contracts the focus, if that is a redex.
+    pub(crate) fn step_at_focus(&mut self, scope: &Arc<Scope>) -> Option<Step> {
+        let (focus, receiver) = (self.focus, self.heap.operand(self.focus, 0));
+        Step::at(scope, self.heap[focus].head, self.heap[focus].place, self.heap[receiver].head)
     }
 
     /// Makes the graph a tree, for showing a term that is one. The leftmost occurrence of a node stays, and the others get

@@ -10,7 +10,7 @@ use crate::{
     syntax::diagnostic::Diagnostic,
     term::{
         book::Book,
-        graph::{Graph, NodeId},
+        graph::{Graph, Head, NodeId},
     },
 };
 
@@ -61,6 +61,24 @@ impl Term {
     /// In place, a later step can change what has been built. So that is just Ω, unless there is no step left.
     pub fn approximant(&self) -> Term {
         self.with(self.approximant_with_origins().0)
+    }
+
+    /// As much of the approximant as a few lines can show, with `…` for the rest. Chains are whole, since the compact form counts them.
+    pub(crate) fn top_of_approximant(&self, covered: &[bool]) -> Term {
+        const FORKS: usize = 2_000;
+        let (graph, mut forks) = (&self.graph, 0);
+        let open = |node: NodeId, operands: &mut Vec<NodeId>| {
+            let is_fork = graph.operands(node).len() > 1;
+            forks += usize::from(is_fork);
+            if covered[node.index()] {
+                return (Head::Omega, graph.span(node));
+            } else if is_fork && forks > FORKS {
+                return (Head::Elided, graph.span(node));
+            }
+            operands.extend(graph.operands(node));
+            (graph.head(node), graph.span(node))
+        };
+        self.with(Graph::unfold(graph.root(), usize::MAX, open).0)
     }
 
     /// The approximant's graph, and the node that each of its nodes came from.

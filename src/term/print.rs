@@ -114,11 +114,6 @@ impl Labels {
     pub(crate) fn new(printer: Printer, numbered: &[NodeId]) -> Labels {
         Labels { uses: printer.graph.uses(), numbers: numbered.iter().copied().zip(1..).collect() }
     }
-
-    /// The shared nodes, in the order in which the whole term first writes them.
-    pub(crate) fn in_order(printer: Printer, uses: &[u32]) -> Vec<NodeId> {
-        printer.graph.pre_order().into_iter().filter(|&node| printer.is_labelled(uses, node)).collect()
-    }
 }
 
 /// A graph with the names that it needs.

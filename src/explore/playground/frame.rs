@@ -67,7 +67,7 @@ pub(super) fn frame(
         nodes: nodes(snapshot, &mentioned, checked),
         site: site.redex.and_then(range),
         method: site.method.and_then(range),
-        approximant: term.approximant().show(style.max_nodes(APPROXIMANT_NODES)),
+        approximant: term.top_of_approximant(&term.covered()).show(style.max_nodes(APPROXIMANT_NODES)),
         strategies: strategies(term).iter().map(|strategy| strategy.name()).collect(),
         strategy: snapshot.strategy.name(),
         dot: drawing.dot(),

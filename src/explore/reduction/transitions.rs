@@ -43,7 +43,7 @@ impl Reduction {
     }
 
     pub(super) fn last_move(&self) -> usize {
-        self.current.states_with(Garbage::default()).len().saturating_sub(1)
+        self.current.move_count()
     }
 
     /// How many transitions it has made since the current step.

@@ -159,10 +159,19 @@ impl Trace {
             self.stepper = None;
         }
         if self.run_to(before)? {
-            self.read();
+            self.announce();
             self.step();
         }
         Ok(())
+    }
+
+    /// Finds the next step, without a snapshot if the ids allow that.
+    fn announce(&mut self) {
+        let can_skip = Stepper::can_skip(&self.machine.scope, self.machine.strategy());
+        match can_skip.then(|| self.take_over(budget(self.limits.memory))?.announce()).flatten() {
+            Some(step) => self.stage = Stage::Read(step),
+            None => _ = self.read(),
+        }
     }
 
     /// Runs the fast engine up to step `number`, and says whether the limits allow it to go on from there.

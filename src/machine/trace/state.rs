@@ -298,6 +298,11 @@ impl Snapshot {
         States { snapshot: self.clone(), state: self.moves.as_deref().map(first) }
     }
 
+    /// How many transitions only move the focus, from this step up to the next.
+    pub(crate) fn move_count(&self) -> usize {
+        self.moves.as_ref().map_or(0, |moves| moves.transitions.len())
+    }
+
     /// The machine's state, if this is one of some [`Snapshot::states`].
     pub fn state(&self) -> Option<&State> {
         self.state.as_deref()

@@ -105,7 +105,14 @@ impl Stepper {
         true
     }
 
-    /// Takes the step at the focus, which the last snapshot announced.
+    /// Moves the focus to the next redex, and announces its step with no snapshot.
+    pub(super) fn announce(&mut self) -> Option<Step> {
+        self.machine.tidy();
+        self.machine.find_redex()?;
+        self.machine.step_at_focus(&self.scope)
+    }
+
+    /// Takes the step at the focus, which has been announced.
     pub(super) fn take(&mut self, step: Step) {
         let uses = self.machine.heap[self.machine.focus()].uses;
         self.first_new = self.machine.heap.ids;

@@ -1,5 +1,6 @@
 //! The words above a picture.
 
+use super::marks::Marks;
 use crate::{
     machine::{Snapshot, Status},
     render::paragraph::{Ink, Paragraph},
@@ -18,7 +19,7 @@ pub(crate) struct Caption {
 }
 
 impl Caption {
-    pub(super) fn new(snapshot: &Snapshot, is_approximant: bool, hidden: usize, nodes: usize) -> Self {
+    pub(super) fn new(snapshot: &Snapshot, marks: &Marks, is_approximant: bool, hidden: usize) -> Self {
         let in_place = if snapshot.term.is_in_place() { ", in place" } else { "" };
         let mut title = format!("{}{in_place}, step {}", snapshot.strategy, grouped(snapshot.number));
         if let Some(book) = snapshot.term.book() {
@@ -47,12 +48,14 @@ impl Caption {
         let by = snapshot.next_step().map(Step::by_in_words).filter(|rules| !rules.is_empty());
         lines.extend(by.map(|rules| ("by", clipped(&rules, 2 * COLUMNS))));
         if hidden > 0 {
-            lines.push(("view", format!("{} of {} folded away", grouped(hidden as u64), counted(nodes, "node"))));
+            lines.push((
+                "view",
+                format!("{} of {} folded away", grouped(hidden as u64), counted(marks.term.graph_size(), "node")),
+            ));
         }
         let has_approximant = !is_approximant && snapshot.term.book().is_none() && snapshot.state().is_none();
         if has_approximant && !snapshot.term.is_in_place() && snapshot.end != Some(Status::Normal) {
-            let approximant = snapshot.term.approximant();
-            let forms = [false, true].map(|compact| approximant.show(Style { compact, ..Style::BRIEF }));
+            let forms = [false, true].map(|compact| marks.approximant.show(Style { compact, ..Style::BRIEF }));
             let form = clipped(&forms[usize::from(forms[0].chars().count() > COLUMNS)], COLUMNS);
             lines.push(("approx", if form == "Ω" { "Ω, which covers the whole term".into() } else { form }));
         }

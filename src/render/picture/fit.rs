@@ -30,6 +30,8 @@ const HARSH: [Narrowing; 4] = [narrowing(5, 16), narrowing(3, 10), narrowing(2, 
 const FEW_ON_A_SLIDE: usize = 6;
 /// A page keeps this many boxes even if they do not fit, since its view can move.
 const FEW_ON_A_PAGE: usize = 12;
+/// While a page's picture is being fitted, a fold counts no more nodes than this.
+const COUNTED: usize = 10_000;
 /// A pane that is at least this wide, and wider than it is high, gets flat boxes.
 const WIDE_PANE: f64 = 560.0;
 
@@ -99,7 +101,8 @@ impl Picture {
         let marks = Marks::new(snapshot, self.approximant);
         let sketcher =
             Sketcher::new(self, snapshot, &marks, previous, if is_wide { Shape::Flat } else { Shape::Tall }, room);
-        let mut detail = self.detail();
+        let is_large = marks.term.graph_size() > COUNTED;
+        let mut detail = Detail { counted: if is_large { COUNTED } else { usize::MAX }, ..self.detail() };
         let mut drawing = sketcher.sketch(detail);
         for less in gently_less(detail, &drawing, FEW_ON_A_PAGE) {
             if room.is_none_or(|room| room.holds(&drawing)) {
@@ -107,6 +110,10 @@ impl Picture {
             }
             (detail, drawing) = (less, sketcher.sketch(less));
         }
-        if opened.is_empty() { drawing } else { sketcher.sketch(Detail { opened, ..detail }) }
+        if opened.is_empty() && !is_large {
+            drawing
+        } else {
+            sketcher.sketch(Detail { opened, counted: usize::MAX, ..detail })
+        }
     }
 }

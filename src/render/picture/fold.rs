@@ -39,6 +39,8 @@ pub(crate) struct Detail<'a> {
     pub(crate) every_node: bool,
     /// The identities of folds, values and chains that have been opened by hand.
     pub(crate) opened: &'a [u64],
+    /// A fold that hides more nodes is said to hide them all. That is enough to find out whether a picture fits.
+    pub(crate) counted: usize,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -243,13 +245,13 @@ impl<'a> Folding<'a> {
                 NodeBox { shown: Shown::Closed, first, .. } => (1, self.graph.operands(first).to_vec()),
                 NodeBox { shown: Shown::Value(_), .. } => continue,
             };
-            while let Some(node) = pending.pop() {
+            while let Some(node) = pending.pop().filter(|_| hidden <= self.detail.counted) {
                 if !std::mem::replace(&mut is_counted[node.index()], true) {
                     hidden += 1;
                     pending.extend(self.graph.operands(node));
                 }
             }
-            self.boxes[index].hidden = hidden;
+            self.boxes[index].hidden = if hidden > self.detail.counted { self.graph.len() } else { hidden };
         }
     }
 
@@ -257,7 +259,9 @@ impl<'a> Folding<'a> {
     pub(super) fn bridge(&self) -> Option<(usize, usize)> {
         let (above, island) = self.marks.way.split_at(self.island?);
         let has_port = |node_box: &NodeBox| matches!(node_box.shown, Shown::Open { last, .. } if self.split(last).0.contains(&island[0]));
-        let from = above.iter().rev().find_map(|node| self.box_of.get(node))?;
-        (!self.boxes.iter().any(has_port)).then(|| (*from, self.box_of[&island[0]]))
+        // A way leads to ever earlier nodes.
+        let is_above = |node: &&NodeId| above.binary_search_by(|other| (*node).cmp(other)).is_ok();
+        let from = self.box_of[self.boxes.iter().map(|node_box| &node_box.first).filter(is_above).min()?];
+        (!self.boxes.iter().any(has_port)).then(|| (from, self.box_of[&island[0]]))
     }
 }

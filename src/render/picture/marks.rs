@@ -4,10 +4,7 @@ use crate::{
     machine::Snapshot,
     program::Term,
     rules::{Redex, Reducibility},
-    term::{
-        graph::{Head, NodeId, Turn},
-        print::Labels,
-    },
+    term::graph::{Head, NodeId, Turn},
 };
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,8 +54,10 @@ pub(super) struct Marks {
     /// The field that the last step overwrote.
     pub(super) written: Option<Turn>,
     pub(super) uses: Vec<u32>,
-    /// The nodes that get a label, in the order of the term.
-    pub(super) shared: Vec<NodeId>,
+    /// Where each node comes in the order of the term, which is that of the labels.
+    pub(super) ranks: Vec<u32>,
+    /// For the caption.
+    pub(super) approximant: Term,
     pub(super) changes: Vec<Change>,
     pub(super) covers: Vec<Cover>,
     pub(super) values: Vec<Option<Value>>,
@@ -86,13 +85,16 @@ impl Marks {
             }
         };
         let (changes, uses): (Vec<_>, _) = (graph.nodes().map(change).collect(), graph.uses());
+        let (covered, mut ranks) = (term.covered(), vec![0; graph.len()]);
+        graph.pre_order().into_iter().zip(0..).for_each(|(node, rank)| ranks[node.index()] = rank);
         let written = written(snapshot).filter(|_| !is_approximant);
         let (values, way) =
             (values(&term, &uses, &changes, written), redex.map(|redex| graph.way_to(redex)).unwrap_or_default());
         Self {
-            shared: Labels::in_order(term.printer(), &uses),
+            ranks,
+            approximant: term.top_of_approximant(&covered),
             written,
-            covers: covers(&term),
+            covers: covers(&term, &covered),
             term,
             ids,
             redex,
@@ -174,8 +176,8 @@ fn values(term: &Term, uses: &[u32], changes: &[Change], written: Option<Turn>) 
 }
 
 /// If the root is covered then all is, and the caption says so once. The books have no Ω.
-fn covers(term: &Term) -> Vec<Cover> {
-    let (graph, covered) = (&term.graph, term.covered());
+fn covers(term: &Term, covered: &[bool]) -> Vec<Cover> {
+    let graph = &term.graph;
     if covered[graph.root().index()] || term.book().is_some() {
         return vec![Cover::None; graph.len()];
     }

@@ -115,7 +115,15 @@ impl Picture {
 
     fn detail(&self) -> Detail<'static> {
         let (boxes, every_node) = (self.max_nodes, self.every_node);
-        Detail { boxes, ports: (boxes / 5).max(16), columns: COLUMNS, chain: 4, every_node, opened: &[] }
+        Detail {
+            boxes,
+            ports: (boxes / 5).max(16),
+            columns: COLUMNS,
+            chain: 4,
+            every_node,
+            opened: &[],
+            counted: usize::MAX,
+        }
     }
 
     /// The picture in our own layout.
@@ -154,7 +162,7 @@ impl<'a> Sketcher<'a> {
 
     fn sketch(&self, detail: Detail) -> Drawing {
         let (scene, is_approximant) = (Scene::new(self.marks, &self.ports, detail), self.is_approximant);
-        let caption = Caption::new(self.snapshot, is_approximant, scene.hidden, self.marks.term.graph_size());
+        let caption = Caption::new(self.snapshot, self.marks, is_approximant, scene.hidden);
         // The approximant has other nodes than those that the frames point at.
         let machine = self.snapshot.state().filter(|_| !is_approximant).map(|it| Overlay::new(it, &scene, self.column));
         let no_memory = Memory::default();

@@ -145,7 +145,9 @@ impl Scene {
         let mut boxes: Vec<_> = folding.boxes.iter().collect();
         boxes.sort_by_key(|node_box| std::cmp::Reverse(node_box.first));
         let position = |node: NodeId| boxes.partition_point(|node_box| node_box.first > node);
-        let labelled: Vec<_> = marks.shared.iter().copied().filter(|node| folding.box_of.contains_key(node)).collect();
+        let mut labelled = Vec::from_iter(boxes.iter().map(|node_box| node_box.first));
+        labelled.retain(|&node| marks.term.printer().is_labelled(&marks.uses, node));
+        labelled.sort_by_key(|node| marks.ranks[node.index()]);
         let builder = Builder { marks, folding: &folding, names, columns: detail.columns, labelled: &labelled };
         let nodes: Vec<_> = boxes.iter().map(|node_box| builder.node(node_box)).collect();
         let mut edges = Vec::new();

@@ -24,8 +24,26 @@ fn out_of_memory() -> ! {
 }
 
 #[inline]
-fn granted(pointer: *mut u8) -> *mut u8 {
-    if pointer.is_null() { out_of_memory() } else { pointer }
+fn granted(pointer: *mut u8, #[cfg_attr(not(target_os = "linux"), expect(unused))] bytes: usize) -> *mut u8 {
+    if pointer.is_null() {
+        out_of_memory()
+    }
+    #[cfg(target_os = "linux")]
+    prefer_huge_pages(pointer, bytes);
+    pointer
+}
+
+/// With small pages, two fifths of the time for a graph of millions of nodes go to page faults.
+#[cfg(target_os = "linux")]
+#[inline]
+fn prefer_huge_pages(block: *mut u8, bytes: usize) {
+    const SMALL_PAGE: usize = 4 << 10;
+    const LARGE_BLOCK: usize = 4 << 20;
+    if bytes >= LARGE_BLOCK {
+        let before = block.addr() % SMALL_PAGE;
+        // SAFETY: this advice changes no byte and no permission. If it is refused, the pages stay small.
+        unsafe { libc::madvise(block.wrapping_byte_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE) };
+    }
 }
 
 // SAFETY: every call goes to `System` unchanged, so its blocks keep the contract of `GlobalAlloc`. Where `System` fails,
@@ -33,17 +51,17 @@ fn granted(pointer: *mut u8) -> *mut u8 {
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller promises that `layout` is not of size zero, which is all that `System` asks.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller promises a valid `size`, and a block of this `layout` from this allocator, and so from `System`.
-        granted(unsafe { System.realloc(pointer, layout, size) })
+        granted(unsafe { System.realloc(pointer, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
