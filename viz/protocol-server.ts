@@ -11,7 +11,7 @@ text: string,
 problem: string | null, };
 
 /**
- * The files that `play` was given, and the variables and the book that the page starts with.
+ * The files that `play` was given, and the variables and the rules that the page starts with.
  */
 export type FilesReply = { version: number,
 /**

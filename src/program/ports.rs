@@ -8,12 +8,30 @@ use crate::term::graph::{Head, NodeId};
 
 pub(crate) struct Ports<'a> {
     term: &'a Term,
-    types: Vec<Type>,
+    /// The types of the accesses, assignments, calls and casts, in order. A large graph has mostly objects, whose types are plain.
+    types: Vec<(NodeId, Type)>,
 }
 
 impl<'a> Ports<'a> {
     pub(crate) fn new(term: &'a Term) -> Self {
-        Self { term, types: Typist::new(term.table(), &term.scope.variables).graph(&term.graph) }
+        let (graph, mut typist) = (&term.graph, Typist::new(term.table(), &term.scope.variables));
+        let (mut ports, mut operands) = (Self { term, types: Vec::new() }, Vec::new());
+        for node in graph.nodes().filter(|&node| graph.head(node).has_receiver()) {
+            operands.clear();
+            operands.extend(graph.operands(node).iter().map(|&operand| ports.type_of(operand)));
+            ports.types.push((node, typist.node(graph.head(node), &operands)));
+        }
+        ports
+    }
+
+    fn type_of(&self, node: NodeId) -> Type {
+        let head = self.term.graph.head(node);
+        if let Head::Var(variable) = head {
+            return Type::exactly(self.term.scope.variables[variable as usize].class);
+        }
+        let known =
+            head.has_receiver().then(|| self.types.binary_search_by_key(&node, |&(other, _)| other).ok()).flatten();
+        known.map_or_else(|| Type::ahead(head), |index| self.types[index].1.clone())
     }
 
     /// A call's parameters are named as in the method that its receiver's class has so far.
@@ -23,8 +41,10 @@ impl<'a> Ports<'a> {
             Head::New(class) => table.fields(class).iter().map(|field| table.text(field.name)).collect(),
             Head::Assign(field) => vec!["this", table.text(field)],
             Head::Invoke(name) => {
-                let choices = self.types[operands[0].index()].choices().iter();
-                let method = choices
+                let receiver = self.type_of(operands[0]);
+                let method = receiver
+                    .choices()
+                    .iter()
                     .flat_map(|choice| table.methods_below(choice.class, name))
                     .find(|m| m.variables.len() == operands.len());
                 method.map_or(vec!["?"; operands.len()], |method| {

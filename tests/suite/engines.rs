@@ -309,3 +309,26 @@ fn compiling_needs_little_of_the_callers_stack() {
         assert_eq!(native_steps > 0, HAS_NATIVE);
     }
 }
+
+#[test]
+fn a_machine_that_takes_over_compiled_code_takes_the_steps_of_a_new_one() {
+    let program = Program::parse(&crate::command::read("benches/programs/wider/tree.pfj")).unwrap();
+    let other = pfj_machine::Example::named("peano").unwrap().program();
+    for strategy in [Strategy::Lazy, Strategy::Name, Strategy::Strict, Strategy::Parallel] {
+        let options = Options::from(strategy).native_after(200);
+        let mut machine = Machine::new(&program.mains()[0], options);
+        // It may be handed on in the middle of anything, even while a piece of code is being compiled.
+        for (program, count) in
+            [(&program, 9_001), (&program, 7_500), (&program, 20_000), (&other, 50), (&program, 333)]
+        {
+            let (mut fresh, limits) =
+                (Machine::new(&program.mains()[0], options), pfj_machine::Limits::default().steps(count));
+            machine = machine.followed_by(&program.mains()[0]);
+            assert_eq!(machine.run(&limits), fresh.run(&limits));
+            assert!(
+                machine.term() == fresh.term() && machine.stats().allocated == fresh.stats().allocated,
+                "{strategy}"
+            );
+        }
+    }
+}

@@ -124,3 +124,37 @@ fn parallel_does_not_walk_a_doubled_chain_again_in_every_round() {
     let run = crate::command::pfj_on(program, &["run", "-s", "parallel", "--max-steps", "200000", "--timeout", "20m"]);
     assert!(run.err.contains("200,000 steps in 200,000 rounds"), "{}", run.err);
 }
+
+/// Deep in a run, a round is found through kept chains and short cuts. Here it is found by a plain walk from the root.
+#[test]
+fn each_round_of_parallel_has_the_outermost_redexes_in_order_however_it_is_found() {
+    let benchmarks = [
+        ("sort", 20_000),
+        ("power", 4_000),
+        ("fib", 4_000),
+        ("queens", 4_000),
+        ("sieve", 4_000),
+        ("combinators", 4_000),
+    ];
+    for (name, last) in benchmarks {
+        let program = Program::parse(&read(format!("benches/programs/{name}.pfj"))).unwrap();
+        let mut machine = Machine::new(&program.mains()[0], Strategy::Parallel);
+        while machine.stats().steps < last {
+            let (term, rounds) = (machine.term(), machine.stats().rounds);
+            let (mut seen, mut pending) = (vec![false; term.graph_size()], vec![term.root()]);
+            while let Some(node) = pending.pop() {
+                if std::mem::replace(&mut seen[node.id().index()], true) {
+                    continue;
+                }
+                match node.step() {
+                    Some(step) => assert_eq!(
+                        machine.step().map(|it| (it.member(), it.place())),
+                        Some((step.member(), step.place()))
+                    ),
+                    None => pending.extend(Vec::from_iter(node.operands()).into_iter().rev()),
+                }
+            }
+            assert_eq!(machine.stats().rounds, rounds + 1, "{name}");
+        }
+    }
+}

@@ -4,10 +4,16 @@
 //! on which each node has just one operand that is not normal. Only its end can change, so a long one is kept for the next
 //! round, which then costs what it contracts and not the depth at which it does so.
 //!
-//! A chain is kept for its first node. But a list that is still being built is entered further down in each round, as its readers
-//! go on. Objects never change, so a walk through a chain of objects leaves *short cuts* to the last of them.
+//! A *short cut* leads from a node to one through which all its ways to a redex pass. It holds until that one is contracted,
+//! since nothing between them can change before. There are two kinds.
+//!
+//! - A list that is still being built is entered further down in each round, as its readers go on, so its chain is never met
+//!   again. A walk through it leaves short cuts to its last object.
+//! - A large part of the graph may all be waiting for one node, as half of a merge sort waits for its list. A fork under which
+//!   the walk has found nothing new gets a short cut to where its branches meet.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use crate::{
     machine::{
@@ -24,6 +30,10 @@ use crate::{
 const LONG: usize = 24;
 /// A walk through objects leaves a short cut at one in so many.
 const STRIDE: usize = 8;
+/// How far each branch of a fork is followed, to see whether they meet.
+const REACH: usize = 4;
+/// That is worth trying if a walk looks along so many edges for each redex.
+const SPARSE: u64 = 16;
 
 #[derive(Default, Clone)]
 pub(crate) struct Parallel {
@@ -33,11 +43,12 @@ pub(crate) struct Parallel {
     begun: bool,
     /// By their first nodes.
     chains: HashMap<Ref, Vec<Ref>>,
-    /// From an object to another, under which lie all the redexes that are under the first.
     short_cuts: HashMap<Ref, Ref>,
     marks: Marks,
     /// The edges that the walk has looked along.
     visited: u64,
+    /// Whether the last walk was long, for the redexes that it found.
+    is_sparse: bool,
     // These are empty between rounds, and only keep their memory.
     /// The last round's chains that have not been met again.
     known: HashMap<Ref, Vec<Ref>>,
@@ -51,8 +62,11 @@ pub(crate) struct Parallel {
 #[derive(Clone, Copy)]
 enum Task {
     Visit(Ref),
-    /// The node's operands have been visited, and may all have turned out normal.
-    Finish(Ref),
+    /// The node's operands have been visited, and may all have turned out normal. The round had so many redexes before.
+    Finish {
+        node: Ref,
+        found: u32,
+    },
 }
 
 /// For each address, the last walk that saw it. Its two lowest bits are those below.
@@ -125,9 +139,15 @@ impl Parallel {
         self.tasks.push(Task::Visit(root));
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Finish(node) => {
+                Task::Finish { node, found } => {
                     if heap.operands(node).iter().all(|&operand| heap.is_normal(operand)) {
                         heap.mark_normal(node);
+                    } else if self.is_sparse
+                        && found as usize == self.round.len()
+                        && let Some(meeting) = self.meeting(heap, table, node)
+                    {
+                        self.marks.set(node, HAS_SHORT_CUT);
+                        self.short_cuts.insert(node, meeting);
                     }
                 }
                 Task::Visit(first) if self.marks.is_seen(first) || heap.is_normal(first) => {}
@@ -145,6 +165,7 @@ impl Parallel {
                 }
             }
         }
+        self.is_sparse = self.visited > SPARSE * self.round.len() as u64;
         self.known.clear();
         self.round.reverse();
         (self.begun, self.short) = (false, short);
@@ -171,7 +192,7 @@ impl Parallel {
                 break;
             }
             self.visited += heap.operands(node).len() as u64;
-            match Active::of(heap, node) {
+            match self.active(heap, node) {
                 Active::None => heap.mark_normal(node),
                 _ if !is_new => break,
                 Active::One(only) => {
@@ -180,7 +201,7 @@ impl Parallel {
                         (if heap.header(only) >= OBJECT { self.last_object(heap, only) } else { only }, false);
                 }
                 Active::Several => {
-                    self.tasks.push(Task::Finish(node));
+                    self.tasks.push(Task::Finish { node, found: self.round.len() as u32 });
                     for &operand in heap.operands(node).iter().rev().filter(|&&operand| !self.marks.is_seen(operand)) {
                         self.tasks.push(Task::Visit(operand));
                     }
@@ -191,14 +212,46 @@ impl Parallel {
         chain.push(node);
     }
 
+    /// Where the walk goes on from a node that is no redex.
+    #[inline(always)]
+    fn active(&self, heap: &mut Heap, node: Ref) -> Active {
+        let short_cut = if self.marks.has(node, HAS_SHORT_CUT) { self.short_cuts.get(&node) } else { None };
+        match short_cut.filter(|&&target| !heap.is_indirection(target)) {
+            Some(&target) if heap.is_normal(target) => Active::None,
+            Some(&target) => Active::One(target),
+            None => Active::of(heap, node),
+        }
+    }
+
+    /// The first node through which all the ways from `fork` to a redex pass, if that is near.
+    fn meeting(&self, heap: &mut Heap, table: &ClassTable, fork: Ref) -> Option<Ref> {
+        let mut common = None::<SmallVec<[Ref; REACH]>>;
+        for index in 0..heap.operands(fork).len() {
+            let mut node = heap.operand(fork, index);
+            if heap.is_normal(node) {
+                continue;
+            }
+            let mut branch = SmallVec::from_elem(node, 1);
+            while branch.len() < REACH
+                && heap.rule(table, node).is_none()
+                && let Active::One(next) = self.active(heap, node)
+            {
+                branch.push(next);
+                node = next;
+            }
+            branch.retain(|node| common.as_ref().is_none_or(|common| common.contains(node)));
+            common = Some(branch);
+        }
+        common?.first().copied()
+    }
+
     /// The last object of the chain of objects that starts at `first`. If that is normal, so is `first`.
     fn last_object(&mut self, heap: &mut Heap, first: Ref) -> Ref {
         let (mut last, mut length) = (first, 0);
         while !heap.is_normal(last) {
             self.visited += heap.operands(last).len() as u64;
-            let short_cut =
-                if self.marks.has(last, HAS_SHORT_CUT) { self.short_cuts.get(&last).copied() } else { None };
-            let next = match short_cut.map_or_else(|| Active::of(heap, last), Active::One) {
+            let has_short_cut = self.marks.has(last, HAS_SHORT_CUT);
+            let next = match self.active(heap, last) {
                 Active::One(next) if heap.header(next) >= OBJECT => next,
                 Active::One(_) | Active::Several => break,
                 Active::None => {
@@ -207,7 +260,7 @@ impl Parallel {
                 }
             };
             length += 1;
-            self.passed.extend((short_cut.is_some() || length % STRIDE == 0).then_some(last));
+            self.passed.extend((has_short_cut || length % STRIDE == 0).then_some(last));
             last = next;
         }
         for node in self.passed.drain(..) {
