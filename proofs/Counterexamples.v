@@ -1,4 +1,4 @@
-(** * What does not hold in the paper's system
+(** * What does not hold
 
     The programs are in [definitions/Programs.v], and the paper's computability predicate is in
     [definitions/PaperComputability.v]. *)
@@ -53,4 +53,15 @@ Proof.
   - apply cleared_derivation.
   - apply nested_is_computable.
   - apply cleared_is_not_computable.
+Qed.
+
+(** No rule gives a cast a predicate, so subject expansion fails with casts in the complete system too. [(C) null] steps to
+    [null], which has the predicate null, but has only top itself. So it also reduces to a value without a normal predicate. *)
+Theorem expansion_fails_with_a_cast :
+  let ec := identity in
+  let e := Cast "C" Null in
+  typed [] e "C" /\ step e Null /\ has Complete [] Null "C" NullPred /\ forall C ν, normal ν -> ~ has Complete [] e C ν.
+Proof.
+  split; [computed | split; [constructor | split; [apply P_null; computed |]]].
+  intros C ν is_normal H. destruct (has_normal_inv _ _ _ _ H is_normal) as (? & ? & rule). invert rule.
 Qed.

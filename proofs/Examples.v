@@ -58,8 +58,34 @@ Section SecondExample.
   Existing Instance upcasting.
 
   Corollary subject_expansion_example : has Complete [] line1 "A" (Obj []).
-  Proof. apply (subject_expansion line1 line4); [computed | apply line1_reduces | apply P_newO; computed]. Qed.
+  Proof. apply (subject_expansion line1 line4); [now apply casts_are_absent | computed .. | apply line1_reduces | apply P_newO; computed]. Qed.
 
   Corollary normal_predicate_iff_value_example : exists v, reduces line1 v /\ (v = Null \/ is_object v).
-  Proof. apply (normal_predicate_iff_value line1 "A"); [computed |]. exists (Obj []). auto using subject_expansion_example. Qed.
+  Proof.
+    apply (normal_predicate_iff_value line1 "A"); [now apply casts_are_absent | computed .. |].
+    exists (Obj []). auto using subject_expansion_example.
+  Qed.
+
+  (** [(B) new A()] is well typed, and is neither a value nor a redex. *)
+  Definition downcast := Cast "B" (New "A" []).
+
+  Corollary progress_example : contains (fun part => null_dereference part \/ failed_cast part \/ part = Omega) downcast.
+  Proof.
+    destruct (progress downcast "B") as [value | [(reduct & one) | found]]; [computed | invert value | | exact found].
+    inversion one as [| | | | | | | | | | | | ? ? ? sub | | | ? ? ? inner]; subst; [now apply is_subclass_complete in sub |].
+    inversion inner. now destruct i.
+  Qed.
+
+  (** The cast can go before the call under it, or after it. *)
+  Definition cast_and_call := Cast "A" (New "B" [line2]).
+
+  Corollary confluence_example :
+    exists d, reduces (New "B" [line2]) d /\ reduces (Cast "A" (New "B" [Field (New "B" [line4]) "f"])) d.
+  Proof.
+    apply (confluence cast_and_call); (eapply reduces_step; [| apply reduces_refl]); [apply R_cast; computed |].
+    apply C_cast, (C_new "B" [line2] 0 line2); [reflexivity | now apply head_step_is_step].
+  Qed.
+
+  Corollary reducts_have_the_same_approximants_example : approximant line4 line2 <-> approximant line4 line1.
+  Proof. symmetry. apply reducts_have_the_same_approximants. eauto using reduces_step, reduces_refl, line1_step. Qed.
 End SecondExample.

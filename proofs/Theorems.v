@@ -3,7 +3,7 @@
     To read a statement, you need only the files in [definitions/]. Each holds for every context [ec] that meets its hypotheses,
     which for the paper's theorems are the paper's. With [sys], it holds for both the paper's system and the complete one. *)
 
-From PFJ Require Import Expansion Order Soundness.
+From PFJ Require Import Confluence Expansion Soundness.
 
 Section Theorems.
   Context {ec : context}.
@@ -43,22 +43,40 @@ Section Theorems.
     eauto using is_head_normal_sound.
   Qed.
 
+  (** ** Progress and confluence *)
+
+  Theorem progress {wf_ec : well_formed ec} e C :
+    typed [] e C ->
+    is_value e \/ (exists e', step e e') \/ contains (fun part => null_dereference part \/ failed_cast part \/ part = Omega) e.
+  Proof. apply typed_progress. Qed.
+
+  Theorem confluence {wf_ec : well_formed ec} e a b :
+    reduces e a -> reduces e b -> exists d, reduces a d /\ reduces b d.
+  Proof. eauto using reductions_meet. Qed.
+
+  (** The paper's lemma 1 *)
+  Theorem reducts_have_the_same_approximants {wf_ec : well_formed ec} e e' A :
+    reduces e e' -> (approximant A e <-> approximant A e').
+  Proof. apply same_approximants. Qed.
+
   (** ** The complete system *)
 
   Theorem complete_includes_paper {wf_ec : well_formed ec} Π e C φ :
     (well_formed_env Paper Π -> well_formed_env Complete Π) /\ (has Paper Π e C φ -> has Complete Π e C φ).
   Proof. split; [intros []; split; eauto using paper_language | apply paper_derivation]. Qed.
 
-  (** The redex must have the class, since a reduct may have more classes than it has. *)
+  (** The redex must have the class, since a reduct may have more classes than it has. This theorem and the next are false
+      with casts: see [Counterexamples]. *)
   Theorem subject_expansion {consistent : type_consistent ec} e e' C φ :
+    cast_free_program ec -> cast_free e ->
     typed [] e C -> reduces e e' -> has Complete [] e' C φ -> has Complete [] e C φ.
-  Proof. apply has_expands. Qed.
+  Proof. eauto using has_expands. Qed.
 
   Theorem normal_predicate_iff_value {consistent : type_consistent ec} e C :
-    typed [] e C ->
+    cast_free_program ec -> cast_free e -> typed [] e C ->
     (exists ν, normal ν /\ has Complete [] e C ν) <-> (exists v, reduces e v /\ (v = Null \/ is_object v)).
   Proof.
-    intros T. split; [intros (ν & ? & ?) | intros (v & ? & ?)]; eauto using closed_has_value, value_gives_normal_predicate.
+    intros ? ? T. split; [intros (ν & ? & ?) | intros (v & ? & ?)]; eauto using closed_has_value, value_gives_normal_predicate.
   Qed.
 End Theorems.
 

@@ -12,7 +12,7 @@ Inductive judgement :=
 | Has (Π : env) (e : expr) (C : name) (φ : pred).
 
 Inductive rule :=
-| t_null | t_omega | t_var | t_fld | t_ass | t_invk | t_new | t_sub
+| t_null | t_omega | t_var | t_fld | t_ass | t_invk | t_new | t_sub | t_cast
 | p_null | p_var | p_newO | p_newF | p_newM | p_fld | p_ass1 | p_ass2 | p_invk | p_subT | p_top | p_join | p_seq.
 
 (** Lines are numbered from 1, and the premises are the numbers of earlier ones. *)
@@ -52,6 +52,7 @@ Section Checker.
     | t_new, Typed Γ (New C' es) C, _ =>
         provided ((C' =? C) && is_valid C && same_length es (fields C)) (typings Γ es (map snd (fields C)))
     | t_sub, Typed Γ e C, Typed _ _ C' :: _ => provided (is_subclass C' C) [Typed Γ e C']
+    | t_cast, Typed Γ (Cast C' e) C, Typed _ _ D :: _ => provided ((C' =? C) && is_valid C) [Typed Γ e D]
 
     | p_null, Has Π Null C NullPred, _ => provided (is_valid C) []
     | p_var, Has Π (Var x) C ν, _ => provided (is_normal ν && existsb (same_assumption (x, C, ν)) Π) []

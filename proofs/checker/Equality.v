@@ -23,6 +23,7 @@ Fixpoint same_expr (a b : expr) : bool :=
   | Assign e f v, Assign e' f' v' => (f =? f') &&& same_expr e e' &&& same_expr v v'
   | Invoke e m es, Invoke e' m' es' => (m =? m') &&& same_expr e e' &&& same_list same_expr es es'
   | New C es, New C' es' => (C =? C') &&& same_list same_expr es es'
+  | Cast C e, Cast C' e' => (C =? C') &&& same_expr e e'
   | _, _ => false
   end.
 

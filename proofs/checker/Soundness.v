@@ -50,6 +50,7 @@ Section Soundness.
     - apply T_new; auto. intros i ? ? ? ? position. apply (map_nth_error snd) in position.
       eapply (all (Typed _ _ _)), nth_error_In, nth_typings; eauto.
     - eapply T_sub; eauto.
+    - eauto.
     - auto using P_null.
     - apply P_var; eauto using existsb_sound, same_assumption_sound.
     - now apply P_newO.

@@ -4,8 +4,8 @@ From PFJ Require Export Reduction.
 
 Definition is_object (e : expr) : Prop := exists C es, e = New C es.
 
-(** Approximate normal forms. *)
-Inductive approximate_normal : expr -> Prop :=
+(** Approximate normal forms. A cast that fails stays in them, just as a null dereference does. *)
+Inductive approximate_normal {ec : context} : expr -> Prop :=
 | A_var x : approximate_normal (Var x)
 | A_omega : approximate_normal Omega
 | A_null : approximate_normal Null
@@ -15,7 +15,10 @@ Inductive approximate_normal : expr -> Prop :=
     approximate_normal A -> A <> Omega -> ~ is_object A -> approximate_normal A' -> approximate_normal (Assign A f A')
 | A_invoke A m As :
     approximate_normal A -> A <> Omega -> ~ is_object A -> Forall approximate_normal As ->
-    approximate_normal (Invoke A m As).
+    approximate_normal (Invoke A m As)
+| A_cast D A :
+    approximate_normal A -> A <> Omega -> A <> Null -> (forall C As, A = New C As -> ~ subclass C D) ->
+    approximate_normal (Cast D A).
 
 (** Direct approximation, A ⊑ e: the same expression, with Ω for some of its parts. The paper asks for the least preorder with
     these clauses. That is this relation, since it is a preorder: see [Theorems.direct_approximation_is_a_preorder]. *)
@@ -29,7 +32,8 @@ Inductive directly_approximates : expr -> expr -> Prop :=
 | D_invoke A e m As es :
     directly_approximates A e -> Forall2 directly_approximates As es ->
     directly_approximates (Invoke A m As) (Invoke e m es)
-| D_new C As es : Forall2 directly_approximates As es -> directly_approximates (New C As) (New C es).
+| D_new C As es : Forall2 directly_approximates As es -> directly_approximates (New C As) (New C es)
+| D_cast C A e : directly_approximates A e -> directly_approximates (Cast C A) (Cast C e).
 
 (** A ∈ 𝒜(e) *)
 Definition approximant {ec : context} (A e : expr) : Prop :=
@@ -41,4 +45,5 @@ Inductive head_normal : expr -> Prop :=
 | N_new C es : head_normal (New C es)
 | N_field e f : head_normal e -> e <> Null -> ~ is_object e -> head_normal (Field e f)
 | N_assign e f e' : head_normal e -> e <> Null -> ~ is_object e -> head_normal (Assign e f e')
-| N_invoke e m es : head_normal e -> e <> Null -> ~ is_object e -> head_normal (Invoke e m es).
+| N_invoke e m es : head_normal e -> e <> Null -> ~ is_object e -> head_normal (Invoke e m es)
+| N_cast C e : head_normal e -> e <> Null -> ~ is_object e -> head_normal (Cast C e).

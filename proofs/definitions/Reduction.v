@@ -1,4 +1,4 @@
-(** * Reduction (the paper's figure 1, and its extension to Ω in section 4) *)
+(** * Reduction (the paper's figure 1, its extension to Ω in section 4, and FJ's casts) *)
 
 From PFJ Require Export Syntax.
 
@@ -12,6 +12,7 @@ Fixpoint subst (s : list (name * expr)) (e : expr) : expr :=
   | Assign e f e' => Assign (subst s e) f (subst s e')
   | Invoke e m es => Invoke (subst s e) m (map (subst s) es)
   | New C es => New C (map (subst s) es)
+  | Cast C e => Cast C (subst s e)
   end.
 
 (** The sequence with another item at position i. *)
@@ -46,10 +47,17 @@ Section Reduction.
   | C_assign_value e f v v' : step v v' -> step (Assign e f v) (Assign e f v')
   | C_invoke_receiver e e' m es : step e e' -> step (Invoke e m es) (Invoke e' m es)
   | C_invoke_argument e m es i a a' : es !! i = Some a -> step a a' -> step (Invoke e m es) (Invoke e m (replace i a' es))
-  | C_new C es i a a' : es !! i = Some a -> step a a' -> step (New C es) (New C (replace i a' es)).
+  | C_new C es i a a' : es !! i = Some a -> step a a' -> step (New C es) (New C (replace i a' es))
+
+  | R_cast D C es : subclass C D -> step (Cast D (New C es)) (New C es)
+  | R_cast_null D : step (Cast D Null) Null
+  | R_omega_cast D : step (Cast D Omega) Omega
+  | C_cast D e e' : step e e' -> step (Cast D e) (Cast D e').
 
   (** Any number of steps. *)
   Inductive reduces : expr -> expr -> Prop :=
   | reduces_refl e : reduces e e
   | reduces_step e e' e'' : step e e' -> reduces e' e'' -> reduces e e''.
+
+  Definition normal_form (e : expr) : Prop := forall e', ~ step e e'.
 End Reduction.

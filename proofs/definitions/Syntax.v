@@ -20,7 +20,14 @@ Fixpoint lookup {A} (x : name) (pairs : list (name * A)) : option A :=
   | (y, a) :: rest => if x =? y then Some a else lookup x rest
   end.
 
-(** With [Omega], these are the approximate expressions of section 4. Each theorem holds with and without it. *)
+Fixpoint position_in (f : name) (fs : list (name * name)) : option nat :=
+  match fs with
+  | [] => None
+  | (g, _) :: rest => if f =? g then Some 0 else option_map S (position_in f rest)
+  end.
+
+(** With [Omega], these are the approximate expressions of section 4. Each theorem holds with and without it. Casts are
+    FJ's, and not the paper's. *)
 Inductive expr :=
 | Var (x : name)
 | Null
@@ -28,7 +35,8 @@ Inductive expr :=
 | Field (e : expr) (f : name)
 | Assign (e : expr) (f : name) (e' : expr)
 | Invoke (e : expr) (m : name) (es : list expr)
-| New (C : name) (es : list expr).
+| New (C : name) (es : list expr)
+| Cast (C : name) (e : expr).
 
 (** A parameter or a field is its name and then its class. *)
 Record method := Method { result : name; method_name : name; parameters : list (name * name); body : expr }.
@@ -58,6 +66,9 @@ Section Lookup.
 
   (** The declarations of a class and its superclasses. A well-formed context has no longer chain than this. *)
   Definition ancestry (C : name) : list class := ancestry_within (length ec) C.
+
+  (** [subclass], as a test. *)
+  Definition is_subclass (C D : name) : bool := existsb (String.eqb D) (C :: map super (ancestry C)).
 
   (** The field list, with inherited fields first, and the field table. *)
   Definition fields (C : name) : list (name * name) := flat_map own_fields (rev (ancestry C)).

@@ -1,4 +1,4 @@
-(** * Type assignment (the paper's figure 2, and the rule for Ω of section 4) *)
+(** * Type assignment (the paper's figure 2, the rule for Ω of section 4, and FJ's three rules for casts in one) *)
 
 From PFJ Require Export Syntax.
 
@@ -26,7 +26,8 @@ Section Typing.
       valid C -> length es = length (fields C) ->
       (forall i ei fi Ci, es !! i = Some ei -> fields C !! i = Some (fi, Ci) -> typed Γ ei Ci) ->
       typed Γ (New C es) C
-  | T_sub e C' C : typed Γ e C' -> subclass C' C -> typed Γ e C.
+  | T_sub e C' C : typed Γ e C' -> subclass C' C -> typed Γ e C
+  | T_cast e D C : typed Γ e D -> valid C -> typed Γ (Cast C e) C.
 End Typing.
 
 Class type_consistent (ec : context) : Prop := {

@@ -1,4 +1,4 @@
-(** * Subject expansion, for closed expressions of the complete system
+(** * Subject expansion, for closed expressions of the complete system that have no casts
 
     A reduct may have smaller classes than its redex, and its derivation may use them. The complete system can follow it back,
     because a predicate can be moved to any class that the expression has: down by revealing, and up by hiding.
@@ -7,7 +7,7 @@
     expression keeps that property. It is used twice: a body reflects what the call makes of it, which gives p-newM its
     premise; and a closed expression reflects its reduct. *)
 
-From PFJ Require Export Computable.
+From PFJ Require Export Progress Computable.
 
 Section Moving.
   Context {ec : context} {ok : type_consistent ec}.
@@ -157,6 +157,10 @@ Section Reflection.
       + in_any_environment. auto.
   Qed.
 
+  (** A cast has only top. *)
+  Lemma reflects_cast b t D C : reflects b t D -> valid C -> reflects (Cast C b) (Cast C t) C.
+  Proof. intros [open closed _] ?. apply reflects_by_rule; eauto. intros ? ? rule. invert rule. Qed.
+
   Lemma reflects_subst s b C :
     (forall x D, In (x, D) Γ -> reflects (Var x) (subst s (Var x)) D) -> typed Γ b C -> reflects b (subst s b) C.
   Proof.
@@ -168,6 +172,7 @@ Section Reflection.
     - eapply reflects_invoke; eauto. intros. unmap. same_result. eauto.
     - apply reflects_new; auto. intros. unmap. same_result. eauto.
     - eapply reflects_sub; eauto.
+    - eapply reflects_cast; eauto.
   Qed.
 End Reflection.
 
@@ -298,12 +303,13 @@ Section Closed.
     - intros i ? ? ? ? ? ?. unmap. now apply (at_position (S i)).
   Qed.
 
-  Lemma step_expands e C : typed [] e C -> forall e', step e e' -> expands e e' C.
+  Lemma step_expands e C : typed [] e C -> cast_free e -> forall e', step e e' -> expands e e' C.
   Proof.
     pose proof (reflects_sub [] when_empty_filter only_empty) as up.
     assert (omega : forall e C, typed [] e C -> expands e Omega C).
     { intros. apply (reflects_omega [] when_empty_filter only_empty); eauto using typed_valid, empty_type_env. }
-    induction 1; intros reduct one; [inversion one; subst .. | eauto]; try (apply omega; eauto; fail).
+    induction 1; intros free reduct one; pose proof (proj1 (cast_free_parts _) free) as [other parts]; simpl in parts;
+      [inversion one; subst .. | eauto | now destruct (other C)]; try (apply omega; eauto; fail).
     - apply expands_when_normal; eauto. erewrite <- (field_agrees _ _ _ _ _ _ C) by eauto. eauto using field_expands.
     - eapply (reflects_field [] when_empty_filter only_empty); eauto.
     - assert (D0 = C) as -> by eauto using field_agrees. destruct (typed_new_inv _ _ _ _ H) as [sub _].
@@ -314,20 +320,23 @@ Section Closed.
       intros ν. apply call_expands with Cs; eauto using typed_new_exactly, mtype_subclass. now split.
     - eapply (reflects_invoke [] when_empty_filter only_empty); eauto. intros. same_result. eauto using expands_refl.
     - eapply (reflects_invoke [] when_empty_filter only_empty); eauto using expands_refl.
-      intros. replaced; same_result; eauto using expands_refl.
-    - apply (reflects_new [] when_empty_filter only_empty); auto. intros. replaced; same_result; eauto using expands_refl.
+      intros. replaced; same_result; eauto 6 using expands_refl, nth_error_In.
+    - apply (reflects_new [] when_empty_filter only_empty); auto.
+      intros. replaced; same_result; eauto using expands_refl, nth_error_In.
   Qed.
 
-  Theorem has_expands e e' C φ : typed [] e C -> reduces e e' -> has Complete [] e' C φ -> has Complete [] e C φ.
+  Hypothesis no_casts : cast_free_program ec.
+
+  Theorem has_expands e e' C φ : cast_free e -> typed [] e C -> reduces e e' -> has Complete [] e' C φ -> has Complete [] e C φ.
   Proof.
-    intros T steps. induction steps as [| e e' e'' one _ IH]; auto. intros H.
-    apply (reflect _ _ _ _ (step_expands _ _ T _ one)), IH; eauto using typed_step, empty_type_env.
+    intros free T steps. induction steps as [| e e' e'' one _ IH]; auto. intros H.
+    apply (reflect _ _ _ _ (step_expands _ _ T free _ one)), IH; eauto using step_cast_free, typed_step, empty_type_env.
   Qed.
 
   Theorem value_gives_normal_predicate e C v :
-    typed [] e C -> reduces e v -> v = Null \/ is_object v -> exists ν, normal ν /\ has Complete [] e C ν.
+    cast_free e -> typed [] e C -> reduces e v -> v = Null \/ is_object v -> exists ν, normal ν /\ has Complete [] e C ν.
   Proof.
-    intros T steps is_value. pose proof (typed_reduces _ _ _ _ empty_type_env T steps) as value_typed.
+    intros free T steps is_value. pose proof (typed_reduces _ _ _ _ empty_type_env T steps) as value_typed.
     destruct is_value as [-> | (C0 & es & ->)].
     - exists NullPred. split; auto. eapply has_expands; eauto using P_null, typed_valid, empty_type_env.
     - exists (Obj []). split; auto. eapply has_expands; eauto. destruct (typed_new_inv _ _ _ _ value_typed) as [sub _].

@@ -1,16 +1,18 @@
 (** * Head reduction, and the approximant that it finds with so much fuel
 
     Head reduction is deterministic. So the approximants of one expression for several predicates need no join, and no proof
-    of confluence: each predicate holds of [approximate k e] for every large enough k. *)
+    of confluence: each predicate holds of [approximate k e] for every large enough k.
 
-From PFJ Require Export TypeChecking Approximants.
+    No predicate but top passes through a cast, so this takes each cast for Ω. *)
+
+From PFJ Require Export TypeChecking Order.
 
 (** A head normal form whose chain of receivers starts at a variable. *)
 Fixpoint neutral (e : expr) : bool :=
   match e with
   | Var _ => true
   | Field e _ | Assign e _ _ | Invoke e _ _ => neutral e
-  | Null | Omega | New _ _ => false
+  | Null | Omega | New _ _ | Cast _ _ => false
   end.
 
 Definition is_head_normal (e : expr) : bool := match e with Null | New _ _ => true | _ => neutral e end.
@@ -22,13 +24,7 @@ Fixpoint cut (inner : expr -> expr) (e : expr) : expr :=
   | Assign e f e' => Assign (cut inner e) f (inner e')
   | Invoke e m es => Invoke (cut inner e) m (map inner es)
   | New C es => New C (map inner es)
-  | Var _ | Null | Omega => e
-  end.
-
-Fixpoint position_in (f : name) (fs : list (name * name)) : option nat :=
-  match fs with
-  | [] => None
-  | (g, _) :: rest => if f =? g then Some 0 else option_map S (position_in f rest)
+  | Var _ | Null | Omega | Cast _ _ => e
   end.
 
 Lemma position_in_sound f fs i : position_in f fs = Some i -> exists D, fs !! i = Some (f, D).
@@ -83,7 +79,7 @@ Section HeadReduction.
     | Field e f => option_map (fun e => Field e f) (head_step e)
     | Assign e f e' => option_map (fun e => Assign e f e') (head_step e)
     | Invoke e m es => option_map (fun e => Invoke e m es) (head_step e)
-    | Var _ | Null | Omega | New _ _ => None
+    | Var _ | Null | Omega | New _ _ | Cast _ _ => None
     end.
 
   Inductive head_reduces : expr -> expr -> Prop :=
@@ -105,7 +101,7 @@ Section HeadReduction.
 
   Lemma head_step_is_safe e e' : head_step e = Some e' -> safe_step e e'.
   Proof.
-    revert e'. induction e as [| | | e IH f | e IH f v _ | e IH m args |]; try easy; intros e'; destruct e;
+    revert e'. induction e as [| | | e IH f | e IH f v _ | e IH m args | |]; try easy; intros e'; destruct e;
       try (cbn [head_step] in *; match goal with |- option_map _ ?r = _ -> _ => destruct r end;
            intros H; invert H; constructor; auto; fail).
     - simpl. destruct (slot C es f) eqn:found; [| easy]. apply slot_sound in found as (? & ? & ?). eauto using Safe_field.
@@ -147,7 +143,7 @@ Section HeadReduction.
   Proof.
     assert (in_frame : forall K e, frame K -> neutral e = true -> head_step e = None -> head_step (K e) = None).
     { intros K r ? is_neutral none. rewrite head_step_in_frame, none; auto. now apply neutral_head_normal. }
-    induction e as [| | | e IH f | e IH f v _ | e IH m args |]; try easy; intros H.
+    induction e as [| | | e IH f | e IH f v _ | e IH m args | |]; try easy; intros H.
     - apply (in_frame _ e (field_frame f) H); auto using neutral_is_head_normal.
     - apply (in_frame _ e (assign_frame f v) H); auto using neutral_is_head_normal.
     - apply (in_frame _ e (invoke_frame m args) H); auto using neutral_is_head_normal.
@@ -182,7 +178,7 @@ Section HeadReduction.
 
   Lemma cut_covers inner e : (forall e, covers (inner e) e) -> covers (cut inner e) e.
   Proof.
-    intros each. induction e as [| | | e IH f | e IH f v _ | e IH m es | C es]; simpl;
+    intros each. induction e as [| | | e IH f | e IH f v _ | e IH m es | C es | C e _]; simpl;
       try (eexists; split; constructor; fail); try destruct IH as (e' & steps & ?).
     - exists (Field e' f). split; [apply (reduces_inside (fun e => Field e f)); auto using C_field | now constructor].
     - destruct (each v) as (v' & ? & ?). exists (Assign e' f v'). split; [| now constructor].
@@ -194,6 +190,7 @@ Section HeadReduction.
       apply (reduces_inside (fun e => Invoke e m es)); auto using C_invoke_receiver.
     - destruct (arguments_covered inner es each (New C) (C_new C)) as (es' & ? & ?).
       exists (New C es'). split; [auto | now constructor].
+    - exists (Cast C e). split; [constructor | apply directly_approximates_refl].
   Qed.
 
   Lemma cut_normal inner e :
@@ -203,7 +200,7 @@ Section HeadReduction.
     assert (all : forall es, Forall approximate_normal (map inner es)) by (induction es; simpl; auto).
     assert (open : forall r, neutral r = true -> cut inner r <> Omega /\ ~ is_object (cut inner r)).
     { intros []; try easy; split; try easy; now intros (? & ? & ?). }
-    induction e; simpl; intros H; constructor; auto using neutral_is_head_normal; now apply open.
+    induction e; simpl; intros H; try discriminate; constructor; auto using neutral_is_head_normal; now apply open.
   Qed.
 
   Lemma approximate_is_approximant fuel e : approximant (approximate fuel e) e.

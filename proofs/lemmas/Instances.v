@@ -1,12 +1,13 @@
 (** * Derivations and reductions in the particular programs, and proofs that some have none *)
 
-From PFJ Require Export Expansion Decide PaperComputability Programs.
+From PFJ Require Export Confluence Expansion Decide PaperComputability Programs.
 
 (** Proves a side condition of a rule, for known classes and predicates. *)
 Ltac computed := solve
   [ reflexivity | discriminate | auto
   | apply is_valid_sound; reflexivity | apply is_subclass_sound; reflexivity | apply is_typed_sound; reflexivity
   | apply is_in_language_sound; reflexivity | apply is_well_formed_env_sound; reflexivity | apply is_upcast_sound; reflexivity
+  | apply has_cast_complete; reflexivity
   | apply P_var; [simpl; auto | discriminate] | intros [] ? ? ?; discriminate ].
 
 Global Instance getter_is_consistent : type_consistent getter.
@@ -18,10 +19,17 @@ Proof. now apply is_type_consistent_sound. Qed.
 Global Instance upcasting_is_consistent : type_consistent upcasting.
 Proof. now apply is_type_consistent_sound. Qed.
 
-Lemma approximate_normal_object {ec : context} A C : approximate_normal A -> class_of [] A = Some C -> is_object A.
+Lemma casts_are_absent (ec : context) : existsb (fun d => existsb (fun m => has_cast (body m)) (own_methods d)) ec = false -> cast_free_program ec.
 Proof.
-  intros is_normal. revert C. induction is_normal; simpl; try easy; unfold is_object; eauto;
-    destruct (class_of [] A); try easy; exfalso; eauto.
+  intros none d m ? ?. apply has_cast_complete, not_true_is_false. intros found. apply not_true_iff_false in none.
+  apply none, existsb_exists. exists d. split; auto. apply existsb_exists. eauto.
+Qed.
+
+Lemma approximate_normal_object {ec : context} {ok : type_consistent ec} sys A C ν :
+  approximate_normal A -> has sys [] A C ν -> normal ν -> A <> Null -> is_object A.
+Proof.
+  intros is_approximate H is_normal other. destruct (closed_has_value _ _ _ _ H is_normal) as (v & steps & value).
+  invert steps; [tauto | edestruct approximate_normal_has_no_step; eauto].
 Qed.
 
 (** A closed approximant with a normal predicate is null or an object, and then so is some reduct. *)
@@ -31,8 +39,7 @@ Proof.
   intros (_ & A & (is_approximate & v & steps & below) & H) is_normal. exists v. split; auto.
   assert (A = Null \/ A <> Null) as [-> | other] by (destruct A; auto; now right).
   - invert below. destruct ν; [easy | auto | now apply null_is_no_object in H].
-  - destruct (has_at_least_class _ _ _ _ H empty_env is_normal other) as (C0 & least & _).
-    destruct (approximate_normal_object _ _ is_approximate least) as (? & ? & ->). invert below.
+  - destruct (approximate_normal_object _ _ _ _ is_approximate H is_normal other) as (? & ? & ->). invert below.
     right. split; [intros ->; now apply object_is_not_null in H | unfold is_object; eauto].
 Qed.
 
@@ -92,8 +99,7 @@ Section Identity.
   Proof.
     intros (_ & A & (is_approximate & _) & H).
     assert (other : A <> Null) by (intros ->; now apply null_is_no_object in H).
-    destruct (has_at_least_class _ _ _ _ H empty_env) as (C0 & least & _); try easy.
-    destruct (approximate_normal_object _ _ is_approximate least) as (C & es & ->).
+    destruct (approximate_normal_object _ _ _ _ is_approximate H) as (C & es & ->); try easy.
     destruct (typed_new_inv _ _ _ _ (has_typed _ _ _ _ H)) as (sub & [<- | [<- | []]] & _).
     { apply is_subclass_complete in sub. discriminate. }
     pose proof (object_entry_inv _ _ _ _ _ _ empty_env H (or_introl eq_refl)) as rule.
@@ -104,7 +110,8 @@ Section Identity.
 
   Lemma cleared_is_not_computable : ~ Comp [] NullPred (cleared nested) "C".
   Proof.
-    apply (object_does_not_approximate_null Complete _ _ []), has_expands with (New "C" [Null]); [computed | | apply P_newO; computed].
+    apply (object_does_not_approximate_null Complete _ _ []), has_expands with (New "C" [Null]);
+      [now apply casts_are_absent | computed | computed | | apply P_newO; computed].
     apply head_reduces_reduces. do 2 (eapply head_next; [reflexivity |]). apply head_refl.
   Qed.
 End Identity.

@@ -116,11 +116,13 @@ Lemma expr_induction (P : expr -> Prop) :
   (forall e f e', P e -> P e' -> P (Assign e f e')) ->
   (forall e m es, P e -> Forall P es -> P (Invoke e m es)) ->
   (forall C es, Forall P es -> P (New C es)) ->
+  (forall C e, P e -> P (Cast C e)) ->
   forall e, P e.
 Proof.
-  intros var null omega field assign invoke new. fix IH 1.
+  intros var null omega field assign invoke new cast. fix IH 1.
   destruct e; [apply var | apply null | apply omega | apply field, IH | apply assign; apply IH
-              | apply invoke; [apply IH |] | apply new]; induction es; constructor; [apply IH | assumption | apply IH | assumption].
+              | apply invoke; [apply IH |] | apply new | apply cast, IH];
+    induction es; constructor; [apply IH | assumption | apply IH | assumption].
 Qed.
 
 Lemma subst_nothing e : subst [] e = e.

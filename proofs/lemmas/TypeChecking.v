@@ -34,8 +34,6 @@ Section TypeChecking.
 
   Definition is_valid (C : name) : bool := existsb (String.eqb C) (Object :: map class_name ec).
 
-  Definition is_subclass (C D : name) : bool := existsb (String.eqb D) (C :: map super (ancestry C)).
-
   (** Where [null] or Ω leaves a receiver no least class, each class is tried. *)
   Definition for_some_class (Γ : type_env) (e : expr) (test : name -> bool) : bool :=
     match class_of Γ e with Some D => test D | None => existsb test (map class_name ec) end.
@@ -54,6 +52,8 @@ Section TypeChecking.
         | None => false
         end)
     | New D es => is_valid D &&& is_subclass D C &&& pairwise (is_typed Γ) es (map snd (fields D))
+    | Cast D e => is_valid D &&& is_subclass D C &&&
+        match class_of Γ e with Some E => is_typed Γ e E | None => existsb (is_typed Γ e) (Object :: map class_name ec) end
     end.
 
   (** ** It says [true] only of what holds *)
@@ -82,7 +82,7 @@ Section TypeChecking.
 
   Lemma is_typed_sound Γ e : forall C, is_typed Γ e C = true -> typed Γ e C.
   Proof.
-    induction e as [x | | | e f IH | e f v IH IH' | e m es IH IHs | D es IHs] using expr_induction; intros C H; cbn [is_typed] in H;
+    induction e as [x | | | e f IH | e f v IH IH' | e m es IH IHs | D es IHs | D e IH] using expr_induction; intros C H; cbn [is_typed] in H;
       try apply for_some_class_sound in H as (D & H); auto using is_valid_sound.
     - destruct (lookup x Γ) as [D |] eqn:found; [| easy]. apply T_sub with D; auto using lookup_in, is_subclass_sound.
     - destruct (ftype D f) as [F |] eqn:sig; [| easy]. passed. apply T_sub with F; eauto using is_subclass_sound.
@@ -92,6 +92,8 @@ Section TypeChecking.
     - passed. apply T_sub with D; auto using is_subclass_sound. edestruct @pairwise_sound as [count each]; eauto.
       rewrite map_length in count. rewrite Forall_forall in IHs. apply T_new; auto using is_valid_sound.
       intros i ? ? ? ? position. apply (map_nth_error snd) in position. eauto using nth_error_In.
+    - apply lazy_and in H as [H operand]. passed. apply T_sub with D; auto using is_subclass_sound.
+      destruct (class_of Γ e); [| apply existsb_exists in operand as (? & _ & ?)]; eauto using is_valid_sound.
   Qed.
 
   (** ** It says [true] of all that holds *)
@@ -122,7 +124,7 @@ Section TypeChecking.
 
   Lemma is_typed_complete Γ e : well_formed_type_env Γ -> forall C, typed Γ e C -> is_typed Γ e C = true.
   Proof.
-    intros wf_Γ. induction e as [x | | | e f IH | e f v IH IH' | e m es IH IHs | D es IHs] using expr_induction;
+    intros wf_Γ. induction e as [x | | | e f IH | e f v IH IH' | e m es IH IHs | D es IHs | D e IH] using expr_induction;
       intros C T; pose proof (typed_valid _ _ _ wf_Γ T) as is_valid_C; apply typed_inv in T as (C0 & sub & T); cbn [is_typed];
       try rewrite Forall_forall in IHs; try (now apply name_in).
     - rewrite (in_lookup _ _ _ (proj1 wf_Γ) T). now apply is_subclass_complete.
@@ -139,5 +141,9 @@ Section TypeChecking.
     - destruct T as (-> & is_valid_D & count & each). apply name_in in is_valid_D. unfold is_valid.
       rewrite is_valid_D, is_subclass_complete by auto. apply pairwise_complete; [now rewrite map_length |].
       intros i a F ? position. apply nth_map_inv in position as ([] & ? & ->). eauto using nth_error_In.
+    - destruct T as (-> & is_valid_D & E & T). apply name_in in is_valid_D. unfold is_valid.
+      rewrite is_valid_D, is_subclass_complete by auto. destruct (class_of Γ e) eqn:least.
+      + now apply IH, (class_of_least _ _ _ wf_Γ T).
+      + apply existsb_exists. exists E. split; [apply (typed_valid _ _ _ wf_Γ T) | auto].
   Qed.
 End TypeChecking.

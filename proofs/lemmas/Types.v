@@ -2,7 +2,7 @@
 
 From PFJ Require Export Classes Typing.
 
-Global Hint Resolve T_null T_omega T_var T_fld T_ass T_invk T_new : core.
+Global Hint Resolve T_null T_omega T_var T_fld T_ass T_invk T_new T_cast : core.
 Global Hint Extern 3 (typed _ _ ?C) => match goal with H : subclass ?C' C |- _ => apply T_sub with C'; [| exact H] end : core.
 
 Section Types.
@@ -23,6 +23,7 @@ Section Types.
     | Assign e f e' => exists D, typed Γ e C0 /\ typed Γ e' D /\ ftype C0 f = Some D
     | Invoke e m es => exists D Cs, typed Γ e D /\ mtype D m = Some (Cs, C0) /\ arguments_typed Γ es Cs
     | New C' es => C0 = C' /\ valid C' /\ fields_typed Γ es C'
+    | Cast C' e => C0 = C' /\ valid C' /\ exists D, typed Γ e D
     end.
   Proof.
     unfold arguments_typed, fields_typed.
@@ -47,12 +48,12 @@ Section Types.
   Lemma typed_narrow Γ Γ' e C : typed Γ e C -> (forall x D, In (x, D) Γ -> typed Γ' (Var x) D) -> typed Γ' e C.
   Proof. intros. rewrite <- (subst_nothing e). eapply typed_subst; eauto. Qed.
 
-  (** The least class of an expression whose chain of receivers starts at a variable or an object. *)
+  (** The least class of an expression whose chain of receivers starts at a variable, an object or a cast. *)
   Fixpoint class_of (Γ : type_env) (e : expr) : option name :=
     match e with
     | Null | Omega => None
     | Var x => lookup x Γ
-    | New C _ => Some C
+    | New C _ | Cast C _ => Some C
     | Assign e _ _ => class_of Γ e
     | Field e f => match class_of Γ e with Some D => ftype D f | None => None end
     | Invoke e m _ => match class_of Γ e with Some D => option_map snd (mtype D m) | None => None end
@@ -82,7 +83,11 @@ Section Types.
   | Safe_in_receiver e e' m es : safe_step e e' -> safe_step (Invoke e m es) (Invoke e' m es)
   | Safe_in_argument e m es i a a' :
       es !! i = Some a -> safe_step a a' -> safe_step (Invoke e m es) (Invoke e m (replace i a' es))
-  | Safe_in_new C es i a a' : es !! i = Some a -> safe_step a a' -> safe_step (New C es) (New C (replace i a' es)).
+  | Safe_in_new C es i a a' : es !! i = Some a -> safe_step a a' -> safe_step (New C es) (New C (replace i a' es))
+  | Safe_cast D C es : subclass C D -> safe_step (Cast D (New C es)) (New C es)
+  | Safe_cast_null D : safe_step (Cast D Null) Null
+  | Safe_omega_cast D : safe_step (Cast D Omega) Omega
+  | Safe_in_cast D e e' : safe_step e e' -> safe_step (Cast D e) (Cast D e').
 
   Lemma safe_step_is_step e e' : safe_step e e' -> step e e'.
   Proof. induction 1; econstructor; eauto. Qed.
@@ -101,6 +106,7 @@ Section Types.
       rewrite (mtype_subclass _ _ _ _ sub H0) in least. invert least. eauto.
     - invert least. auto.
     - destruct (IHtyped _ least). eauto using subclass_trans.
+    - invert least. eauto.
   Qed.
 
   Lemma typed_valid Γ e C : well_formed_type_env Γ -> typed Γ e C -> valid C.
@@ -150,13 +156,14 @@ Section Types.
     intros wf H. pose proof (typed_valid _ _ _ wf H) as is_valid. revert is_valid.
     induction H; intros is_valid reduct one;
       repeat match goal with IH : valid ?C -> _, H : typed _ _ ?C |- _ => specialize (IH (typed_valid _ _ _ wf H)) end;
-      [invert one .. | eauto]; eauto.
+      [invert one .. | eauto | invert one]; eauto.
     - rewrite <- (field_agrees _ _ _ _ _ _ _ _ H H0 H4). apply typed_new_inv in H as (_ & _ & _ & each). eauto.
     - rewrite <- (field_agrees _ _ _ _ _ _ _ _ H H1 H7) in H0. eauto using typed_replace.
     - destruct (typed_new_inv _ _ _ _ H) as (sub & _).
       eapply invoked_body_typed; eauto using typed_new_exactly, mtype_subclass. now split.
     - eapply T_invk; eauto. intros. replaced; eauto using typed_valid.
     - apply T_new; eauto. intros. replaced; eauto using typed_valid.
+    - eauto using typed_new_exactly.
   Qed.
 
   Lemma method_type_env C m Cs D xs e :
