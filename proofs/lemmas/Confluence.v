@@ -23,7 +23,8 @@ Section Confluence.
   Proof.
     induction e as [e IH] using operand_induction. intros e' one. destruct (step_cases _ _ one) as [| [same inner]].
     - apply parallel_whole with e; auto using Forall2_same, parallel_refl.
-    - apply parallel_inside; auto. clear one same. induction inner; constructor; auto using Forall2_same, parallel_refl with datatypes.
+    - apply parallel_inside; auto. clear one same.
+      induction inner; constructor; auto using Forall2_same, parallel_refl with datatypes.
   Qed.
 
   Lemma parallel_reduces e : forall e', parallel e e' -> reduces e e'.
@@ -49,16 +50,20 @@ Section Confluence.
     { induction (operands_of e) as [| a rest later]; [eauto |]. destruct (IH a), later; eauto with datatypes. }
     destruct (alike_with_operands _ _ _ all) as [same developed]. set (d := with_operands e ds) in *. clearbody d. clear all IH.
     assert (towards : forall e', head_of e = head_of e' -> Forall2 parallel (operands_of e) (operands_of e') -> alike parallel e' d).
-    { intros e' ?. split; [congruence |]. revert H0. generalize (operands_of e'). induction developed; intros ? each; invert each; auto. }
+    { intros e' ?. split; [congruence |]. revert H0. generalize (operands_of e').
+      induction developed; intros ? each; invert each; auto. }
     assert ((exists t, contracts d t) \/ forall t, ~ contracts d t) as [(t & last) | none].
     { destruct (reducibility_in d) eqn:kind; eauto using redex_contracts; right; intros ? (? & ? & ? & _ & ? & _); congruence. }
-    - exists t. intros t' H. inversion H as [? ? heads each | ? e' ? heads each whole]; subst; pose proof (towards _ heads each) as similar.
+    - exists t. intros t' H. inversion H as [? ? heads each | ? e' ? heads each whole]; subst;
+        pose proof (towards _ heads each) as similar.
       + destruct similar. now apply parallel_whole with d.
       + destruct (contracts_related _ parallel_alike _ _ _ parallel_keeps_head whole similar) as (? & again & ?).
         now rewrite (contracts_once _ _ _ last again).
-    - exists d. intros t' H. inversion H as [? ? heads each | ? e' ? heads each whole]; subst; pose proof (towards _ heads each) as similar.
+    - exists d. intros t' H. inversion H as [? ? heads each | ? e' ? heads each whole]; subst;
+        pose proof (towards _ heads each) as similar.
       + now apply parallel_alike.
-      + destruct (contracts_related _ parallel_alike _ _ _ parallel_keeps_head whole similar) as (? & again & _). now apply none in again.
+      + destruct (contracts_related _ parallel_alike _ _ _ parallel_keeps_head whole similar) as (? & again & _).
+        now apply none in again.
   Qed.
 
   Lemma strip e a : reduces e a -> forall b, parallel e b -> exists d, parallel a d /\ reduces b d.
@@ -97,7 +102,8 @@ Section Confluence.
   Lemma approximate_normal_has_no_step A : approximate_normal A -> normal_form A.
   Proof. induction A using operand_induction. intros is_normal. destruct (approximate_normal_parts _ is_normal). auto using normal_by_parts. Qed.
 
-  Lemma approximates_reduct A : approximate_normal A -> forall e e', directly_approximates A e -> step e e' -> directly_approximates A e'.
+  Lemma approximates_reduct A : approximate_normal A -> forall e e', directly_approximates A e -> step e e' ->
+    directly_approximates A e'.
   Proof.
     induction A as [A IH] using operand_induction. intros is_normal e e' below one.
     destruct (approximate_normal_parts _ is_normal) as [no_redex parts].

@@ -14,10 +14,12 @@ Proof. induction 1; simpl; auto. Qed.
 Lemma Forall2_nth {A B} {R : A -> B -> Prop} {xs ys} i x y : Forall2 R xs ys -> i < length xs -> R (nth i xs x) (nth i ys y).
 Proof. intros all. revert i. induction all; intros [| i]; simpl; intros; auto with arith; lia. Qed.
 
-Lemma Forall2_partner {A B} {R : A -> B -> Prop} {xs ys i x} : Forall2 R xs ys -> xs !! i = Some x -> exists y, ys !! i = Some y /\ R x y.
+Lemma Forall2_partner {A B} {R : A -> B -> Prop} {xs ys i x} : Forall2 R xs ys -> xs !! i = Some x ->
+  exists y, ys !! i = Some y /\ R x y.
 Proof. intros all. revert i. induction all; intros [| i] found; simpl in *; try easy; [invert found |]; eauto. Qed.
 
-Lemma Forall2_replace {A B} (R : A -> B -> Prop) xs ys i x y : Forall2 R xs ys -> R x y -> Forall2 R (replace i x xs) (replace i y ys).
+Lemma Forall2_replace {A B} (R : A -> B -> Prop) xs ys i x y : Forall2 R xs ys -> R x y ->
+  Forall2 R (replace i x xs) (replace i y ys).
 Proof. intros all ?. revert i. induction all; intros [| i]; simpl; auto. Qed.
 
 Lemma Forall2_weaken {A B} (R Q : A -> B -> Prop) xs ys :
@@ -151,7 +153,8 @@ Section Contraction.
     destruct e, e'; intros same one; invert same; simpl in one;
       try (apply one_of_replace in one as (? & ? & ? & ? & ? & ->); eapply C_new; eauto; fail);
       repeat match goal with H : one_of _ [] _ |- _ => invert H | H : one_of _ (_ :: _) _ |- _ => invert H end; try now constructor.
-    match goal with H : one_of _ _ _ |- _ => apply one_of_replace in H as (? & ? & ? & ? & ? & ->) end. eapply C_invoke_argument; eauto.
+    match goal with H : one_of _ _ _ |- _ => apply one_of_replace in H as (? & ? & ? & ? & ? & ->) end.
+    eapply C_invoke_argument; eauto.
   Qed.
 
   Lemma one_of_length {A} {R : A -> A -> Prop} {xs ys} : one_of R xs ys -> length xs = length ys.
@@ -181,7 +184,8 @@ Section Contraction.
   Qed.
 
   Lemma alike_reducibility R e e' :
-    alike R e e' -> (forall r r', R r r' -> hd_error (operands_of e) = Some r -> alike R r r') -> reducibility_in e = reducibility_in e'.
+    alike R e e' -> (forall r r', R r r' -> hd_error (operands_of e) = Some r -> alike R r r') ->
+      reducibility_in e = reducibility_in e'.
   Proof.
     unfold reducibility_in. intros [-> all] receivers. destruct all as [| r r' ? ? first rest]; auto.
     destruct (receivers _ _ first eq_refl) as [-> inner]. now rewrite (Forall2_length rest), (Forall2_length inner).
@@ -234,7 +238,8 @@ Section Contraction.
   Lemma step_cases e e' : step e e' -> contracts e e' \/ head_of e = head_of e' /\ one_of step (operands_of e) (operands_of e').
   Proof.
     intros [];
-      try (right; split; [reflexivity |]; simpl; repeat (first [now apply one_here | apply one_later]); apply one_of_replace; eauto 6; fail);
+      try (right; split; [reflexivity |]; simpl; repeat (first [now apply one_here | apply one_later]); apply one_of_replace;
+        eauto 6; fail);
       left; unfold contracts, reducibility_in, reducibility_of; do 3 eexists; (split; [reflexivity |]); cbn -[is_subclass];
       try (erewrite slot_of by eauto); try (rewrite is_subclass_complete by auto);
       repeat match goal with H : _ = _ |- _ => rewrite H end; rewrite ?Nat.eqb_refl; (split; [reflexivity |]); auto.
@@ -257,7 +262,8 @@ Section Contraction.
   Lemma normal_by_parts e :
     (forall rule, reducibility_in e <> Redex rule) -> (forall a, In a (operands_of e) -> normal_form a) -> normal_form e.
   Proof.
-    intros no_redex parts e' one. destruct (step_cases _ _ one) as [(? & ? & ? & _ & is_redex & _) | [_ inner]]; [now apply no_redex in is_redex |].
+    intros no_redex parts e' one. destruct (step_cases _ _ one) as [(? & ? & ? & _ & is_redex & _) | [_ inner]];
+      [now apply no_redex in is_redex |].
     apply one_of_replace in inner as (? & ? & ? & found & ? & _). eapply parts; eauto using nth_error_In.
   Qed.
 End Contraction.

@@ -20,8 +20,10 @@ Section Progress.
       try (left; now constructor); intros is_stuck; unpack.
     - edestruct slots; eauto.
     - edestruct slots; eauto.
-    - apply typed_new_inv in H as (sub & _). apply (mtype_subclass _ _ _ _ sub) in H0. destruct (mtype_mbody _ _ _ _ H0) as (xs & ? & found).
-      destruct (mbody_parameters _ _ _ _ _ _ H0 found) as [count _], H1 as [count' _]. now rewrite found, count, count', Nat.eqb_refl in is_stuck.
+    - apply typed_new_inv in H as (sub & _). apply (mtype_subclass _ _ _ _ sub) in H0.
+      destruct (mtype_mbody _ _ _ _ H0) as (xs & ? & found).
+      destruct (mbody_parameters _ _ _ _ _ _ H0 found) as [count _], H1 as [count' _].
+      now rewrite found, count, count', Nat.eqb_refl in is_stuck.
     - right. do 3 eexists. split; [reflexivity |]. intros sub. now rewrite (is_subclass_complete _ _ sub) in is_stuck.
   Qed.
 
@@ -42,7 +44,8 @@ Section Progress.
   Lemma typed_progress e : forall C, typed [] e C ->
     is_value e \/ (exists e', step e e') \/ contains (fun part => null_dereference part \/ failed_cast part \/ part = Omega) e.
   Proof.
-    induction e as [e IH] using operand_induction. intros C T. set (P := fun part => null_dereference part \/ failed_cast part \/ part = Omega).
+    induction e as [e IH] using operand_induction. intros C T.
+    set (P := fun part => null_dereference part \/ failed_cast part \/ part = Omega).
     assert ((forall a, In a (operands_of e) -> is_value a) \/ (exists e', step e e') \/ contains P e) as [values | ]; auto.
     { assert (each : forall a, In a (operands_of e) -> is_value a \/ (exists e', step e e') \/ contains P e).
       { intros a inside. destruct (operand_typed _ _ _ _ T inside) as (D & typed_a).

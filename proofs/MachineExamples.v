@@ -1,0 +1,47 @@
+(** * No theorem about the machine is empty
+
+    Each example below is a theorem of [MachineTheorems.v], applied to a run that meets all its hypotheses. *)
+
+From PFJ Require Import Instances Transitions MachineTheorems.
+
+(** The state after so many transitions, or after the last. *)
+Fixpoint after {ec : context} (order : evaluation) (count : nat) (start : expr) : machine :=
+  match count with
+  | 0 => load start
+  | S fewer => let m := after order fewer start in match next_transition order m with Some t => make Copy t m | None => m end
+  end.
+
+Lemma after_is_reached {ec : context} order count start : reaches order Copy start (after order count start).
+Proof. induction count; simpl; [constructor |]. destruct (next_transition _ _) eqn:?; auto using reaches_next. Qed.
+
+Ltac read_back := unfold term_of; vm_compute; repeat (econstructor; try reflexivity; simpl).
+
+Section Examples.
+  Existing Instance upcasting.
+
+  (** The paper's run ends on [new A()]. *)
+  Corollary machine_holds_a_reduct_example : reduces line1 line4.
+  Proof.
+    destruct (machine_holds_a_reduct Lazy line1 (after Lazy 9 line1)) as [_ (e & [term steps] & _)]; [apply after_is_reached |].
+    assert (last : term_of (after Lazy 9 line1) line4) by read_back. now rewrite (denotes_one _ _ _ _ last term).
+  Qed.
+
+  Corollary transition_keeps_or_reduces_example : exists next, step line2 next.
+  Proof.
+    edestruct (transition_keeps_or_reduces Strict line2 (load line2) line2) as (e & _ & change); [constructor | read_back | reflexivity |].
+    destruct change as (next & ? & _). eauto.
+  Qed.
+
+  (** [strict] stops at the first operand of [new B((B) new A()).m()], though the whole is a redex. *)
+  Definition bad_argument := Invoke (New "B" [Cast "B" line4]) "m" [].
+
+  Corollary finished_is_normal_or_stuck_example : contains (fun part => null_dereference part \/ failed_cast part) bad_argument.
+  Proof.
+    destruct (finished_is_normal_or_stuck Strict [] bad_argument "A" (after Strict 2 bad_argument) bad_argument) as [is_normal | []];
+      auto using empty_type_env, after_is_reached; [computed | read_back |].
+    edestruct is_normal. now eapply R_invoke.
+  Qed.
+
+  Corollary lazy_finds_head_normal_form_example : exists m e, reaches Lazy Copy line1 m /\ term_of m e /\ head_normal e.
+  Proof. apply (lazy_finds_head_normal_form line1 line4); [apply line1_reduces | constructor]. Qed.
+End Examples.
