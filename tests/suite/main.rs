@@ -12,6 +12,7 @@ mod compare;
 mod complete;
 mod copied_latex;
 mod coq;
+mod coq_machine;
 mod derive;
 mod engines;
 mod explore;
