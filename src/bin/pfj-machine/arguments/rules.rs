@@ -6,7 +6,7 @@ use clap::{
 };
 use pfj_machine::{Assignment, Book, Input, Program, Strategy, Term};
 
-use crate::{Exit, Failure, Outcome};
+use crate::{Exit, Failure, Outcome, process::system};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Rules {
@@ -22,6 +22,9 @@ impl From<Option<Book>> for Rules {
 
 impl Rules {
     fn new(book: Option<Book>, assignment: Assignment) -> Outcome<Rules> {
+        if assignment == Assignment::InPlace {
+            system::expect_large_graphs();
+        }
         match book.filter(|_| assignment != Assignment::Copy) {
             Some(book) => {
                 usage(format!("{book}'s Featherweight Java has no assignment"), "leave out --book, or --assign")

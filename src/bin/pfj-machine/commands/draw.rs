@@ -14,6 +14,7 @@ use crate::{
         output::Destination,
         step_folder::{Page, StepFolder},
     },
+    process::system,
     report::{
         console::Console,
         stepping::{self, Side, Stepping},
@@ -87,6 +88,7 @@ fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
 
 impl DrawCommand {
     pub(super) fn run(&self, console: &mut Console) -> Outcome {
+        system::expect_large_graphs();
         let rules = self.assign.rules(self.book.book)?;
         let (path, strategies) = (self.output.as_deref(), self.strategies.options(rules)?);
         let folder = match path {

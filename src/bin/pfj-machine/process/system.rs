@@ -6,6 +6,7 @@ use std::{
     alloc::{GlobalAlloc, Layout, System},
     fs::File,
     io::{self, Write},
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use crate::{Exit, process::leftovers};
@@ -33,13 +34,20 @@ fn granted(pointer: *mut u8, #[cfg_attr(not(target_os = "linux"), expect(unused)
     pointer
 }
 
-/// With small pages, two fifths of the time for a graph of millions of nodes go to page faults.
+static EXPECTS_LARGE_GRAPHS: AtomicBool = AtomicBool::new(false);
+
+/// For work on the reference machine. With small pages, two fifths of the time for a graph of millions of nodes go to page faults.
+/// Other runs do without huge pages, which would round each of their blocks up.
+pub(crate) fn expect_large_graphs() {
+    EXPECTS_LARGE_GRAPHS.store(true, Ordering::Relaxed);
+}
+
 #[cfg(target_os = "linux")]
 #[inline]
 fn prefer_huge_pages(block: *mut u8, bytes: usize) {
     const SMALL_PAGE: usize = 4 << 10;
     const LARGE_BLOCK: usize = 4 << 20;
-    if bytes >= LARGE_BLOCK {
+    if bytes >= LARGE_BLOCK && EXPECTS_LARGE_GRAPHS.load(Ordering::Relaxed) {
         let before = block.addr() % SMALL_PAGE;
         // SAFETY: this advice changes no byte and no permission. If it is refused, the pages stay small.
         unsafe { libc::madvise(block.wrapping_byte_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE) };
