@@ -98,9 +98,9 @@ impl Term {
         typing::derivation(self)
     }
 
-    /// Whether [`Derivation::to_coq`] will take a derivation for this term in that system. If not, the error has the place.
+    /// Whether [`Derivation::to_coq`] will take a derivation for this term in that system. It can be asked before a long search.
     pub fn check_fits_coq(&self, system: System) -> Result<(), Diagnostics> {
-        coq::check_fit(self, system)
+        coq::system_name(system).map(drop)
     }
 
     /// The term for a LaTeX document, which must have the [`Transcript::MACROS`](crate::Transcript::MACROS).
@@ -112,8 +112,7 @@ impl Term {
 impl Derivation {
     /// A file for Coq with the program, this derivation, and a theorem that the checker in the repository's `proofs/` proves.
     ///
-    /// It is an error if the program or the expression has a cast, if the system is [`System::Plain`], or if the derivation
-    /// gives only a class.
+    /// It is an error if the system is [`System::Plain`], or if the derivation gives only a class.
     ///
     /// ```
     /// # use pfj_machine::*;

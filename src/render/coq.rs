@@ -13,13 +13,10 @@ use crate::{
         store::{Pred, PredicateEntry},
         system::System,
     },
-    program::{
-        Term,
-        table::{ClassTable, Method},
-    },
-    syntax::diagnostic::{Diagnostics, Message},
+    program::table::{ClassTable, Method},
+    syntax::diagnostic::Diagnostics,
     term::{
-        graph::{Graph, Head, NodeId},
+        graph::{Head, NodeId},
         names::ClassId,
     },
 };
@@ -29,24 +26,11 @@ const MAX_INLINE_BYTES: usize = 2_000;
 /// Coq reads a list by recursion, so the lines are given in lists of this length.
 const LINES_PER_LIST: usize = 200;
 
-const NO_CASTS: &str = "the proofs are about pFJ without casts, so a cast cannot be written for Coq";
 const NO_PLAIN: &str =
     "the proofs are about the paper's system and the complete one, so the plain one cannot be written for Coq";
 
-fn cast_in(graph: &Graph) -> Option<NodeId> {
-    graph.nodes().find(|&node| matches!(graph.head(node), Head::Cast(_)))
-}
-
-/// Whether a derivation for this term can be written, with the place of what stands in the way.
-pub(crate) fn check_fit(term: &Term, system: System) -> Result<(), Diagnostics> {
-    system_name(system)?;
-    let mut graphs = [&*term.graph].into_iter().chain(term.table().methods().iter().map(|method| &method.body));
-    let Some(span) = graphs.find_map(|graph| Some(graph.span(cast_in(graph)?))) else { return Ok(()) };
-    let hint = "the file holds the whole program; declare the field, parameter or result with the class that is needed";
-    Err(Message::error(span, NO_CASTS).hint(hint).within(&term.scope.sources).into())
-}
-
-fn system_name(system: System) -> Result<&'static str, Diagnostics> {
+/// The name in Coq of a system that the proofs are about.
+pub(crate) fn system_name(system: System) -> Result<&'static str, Diagnostics> {
     match system {
         System::Paper => Ok("Paper"),
         System::Complete => Ok("Complete"),
@@ -64,11 +48,11 @@ pub(crate) fn file(derivation: &Derivation) -> Result<String, Diagnostics> {
         .ok_or_else(|| Diagnostics::plain("only the derivation of a predicate can be written for Coq"))?;
     let mut writer =
         Writer { draft, out: HEADER.into(), exprs: HashMap::new(), preds: HashMap::new(), envs: HashSet::new() };
-    writer.program()?;
+    writer.program();
     let lines = used_lines(derivation);
     let judgements = Vec::from_iter(lines.iter().map(|&line| draft.lines[line].conclusion));
     writer.out += "(* The expressions, predicates and environments of the derivation. *)\n";
-    writer.expressions(&judgements)?;
+    writer.expressions(&judgements);
     writer.predicates(&judgements);
     judgements.iter().for_each(|&judgement| writer.environment(judgement));
     writer.lines(&lines);
@@ -114,10 +98,10 @@ fn class(table: &ClassTable, class: ClassId) -> String {
     quoted(table.class_name(class))
 }
 
-/// One node, given the texts of its operands. A cast has none.
-fn expression(table: &ClassTable, head: Head, variable: impl Fn(u32) -> String, operands: &[&str]) -> Option<String> {
+/// One node, given the texts of its operands.
+fn expression(table: &ClassTable, head: Head, variable: impl Fn(u32) -> String, operands: &[&str]) -> String {
     let rest = |first: usize| list(operands[first..].iter().map(|&operand| operand.into()));
-    Some(match head {
+    match head {
         Head::Var(number) => format!("(Var {})", variable(number)),
         Head::Null => "Null".into(),
         Head::Omega => "Omega".into(),
@@ -125,8 +109,9 @@ fn expression(table: &ClassTable, head: Head, variable: impl Fn(u32) -> String, 
         Head::Field(name) => format!("(Field {} {})", operands[0], quoted(table.text(name))),
         Head::Assign(name) => format!("(Assign {} {} {})", operands[0], quoted(table.text(name)), operands[1]),
         Head::Invoke(name) => format!("(Invoke {} {} {})", operands[0], quoted(table.text(name)), rest(1)),
-        Head::Cast(_) | Head::Elided => return None,
-    })
+        Head::Cast(name) => format!("(Cast {} {})", class(table, name), operands[0]),
+        Head::Elided => unreachable!("only a term that is cut for display has an elided part"),
+    }
 }
 
 /// An expression or a predicate that has been defined.
@@ -156,14 +141,13 @@ impl Writer<'_> {
         _ = writeln!(self.out, "Definition {name} : {kind} := {value}.");
     }
 
-    fn program(&mut self) -> Result<(), Diagnostics> {
+    fn program(&mut self) {
         let (table, mut classes) = (&*self.draft.table, Vec::new());
         for (id, parent) in table.classes().filter_map(|id| Some((id, table.class(id).parent?))) {
             let own = table.fields(id).into_iter().filter(|field| field.owner == id);
             let fields =
                 list(own.map(|field| format!("({}, {})", quoted(table.text(field.name)), class(table, field.class))));
-            let methods: Vec<_> =
-                table.own_methods(id).iter().map(|method| self.method(method)).collect::<Result<_, _>>()?;
+            let methods: Vec<_> = table.own_methods(id).iter().map(|method| self.method(method)).collect();
             classes.push(format!(
                 "\n  Declare {} {} {fields} {}",
                 class(table, id),
@@ -173,19 +157,16 @@ impl Writer<'_> {
         }
         self.define("program", "context", &list(classes).replace("; \n", ";\n"));
         self.out.push('\n');
-        Ok(())
     }
 
-    fn method(&mut self, method: &Method) -> Result<String, Diagnostics> {
+    fn method(&mut self, method: &Method) -> String {
         let (table, body, mut texts) = (&*self.draft.table, &method.body, Vec::<String>::new());
         for node in body.nodes() {
             let operands =
                 Vec::from_iter(body.operands(node).iter().map(|operand| std::mem::take(&mut texts[operand.index()])));
             let (operands, variable) =
                 (Vec::from_iter(operands.iter().map(String::as_str)), |it| quoted(&method.variables[it as usize].name));
-            let text = expression(table, body.head(node), variable, &operands).ok_or_else(|| {
-                Diagnostics::plain(format!("{NO_CASTS}, and `{}` has one", table.method_name(method)))
-            })?;
+            let text = expression(table, body.head(node), variable, &operands);
             let name = format!("body{}_{}", method.id.0, node.index());
             if text.len() > MAX_INLINE_BYTES {
                 self.define(&name, "expr", &text);
@@ -195,10 +176,10 @@ impl Writer<'_> {
         let parameters =
             list(method.parameters().iter().map(|it| format!("({}, {})", quoted(&it.name), class(table, it.class))));
         let (result, name) = (class(table, method.result), quoted(table.text(method.name)));
-        Ok(format!("\n    Method {result} {name} {parameters} {}", texts[body.root().index()]))
+        format!("\n    Method {result} {name} {parameters} {}", texts[body.root().index()])
     }
 
-    fn expressions(&mut self, judgements: &[Judgement]) -> Result<(), Diagnostics> {
+    fn expressions(&mut self, judgements: &[Judgement]) {
         let (draft, graph) = (self.draft, self.draft.exprs.graph());
         let mut is_used = vec![false; graph.len()];
         judgements.iter().for_each(|judgement| is_used[judgement.expr.index()] = true);
@@ -212,13 +193,11 @@ impl Writer<'_> {
                 let operands = Vec::from_iter(graph.operands(node).iter().map(|operand| part(&self.exprs[operand])));
                 expression(&draft.table, graph.head(node), |variable| quoted(draft.name(variable)), &operands)
             };
-            let (value, written) =
-                text(|it| &it.name).zip(text(|it| &it.written)).ok_or_else(|| Diagnostics::plain(NO_CASTS))?;
+            let (value, written) = (text(|it| &it.name), text(|it| &it.written));
             let name = format!("e{}", self.exprs.len() + 1);
             self.define(&name, "expr", &value);
             self.exprs.insert(node, Defined::new(name, written));
         }
-        Ok(())
     }
 
     fn predicates(&mut self, judgements: &[Judgement]) {

@@ -7,13 +7,11 @@ use pfj_machine::{Example, Limits, Program, Question, System, Term, Verdict};
 
 use crate::{
     command::{pfj, pfj_on, read},
-    model::generate::{Labels, cast_free, with_labels},
+    model::generate::{Labels, cast_free, samples, with_labels},
     reduction::steps,
-    theorems::ask,
 };
 
-/// All the rules but `t-cast`.
-const RULES: usize = 21;
+const RULES: usize = 22;
 
 fn keep(folder: &str, name: &str, text: &str) {
     let exports = std::env::var_os("PFJ_COQ_EXPORTS");
@@ -31,19 +29,16 @@ fn rules_in(text: &str) -> BTreeSet<&str> {
 }
 
 #[test]
-fn the_examples_are_written_or_refused_for_a_cast() {
-    let mut refused = Vec::new();
+fn the_examples_are_written() {
     for example in Example::ALL {
         let main = &example.program().mains()[0].clone();
-        if main.check_fits_coq(System::Paper).is_err() {
-            refused.push(example.name());
-            continue;
-        }
         for system in [System::Paper, System::Complete] {
-            keep("good", &format!("{}-{system}", example.name()), &exported(main, Question::infer(3).system(system)));
+            // No predicate but top passes through a cast.
+            let needs_cast = ["pair", "upcast", "downcast", "stupid-cast"].contains(&example.name());
+            let question = if needs_cast { Question::goal("top".parse().unwrap()) } else { Question::infer(3) };
+            keep("good", &format!("{}-{system}", example.name()), &exported(main, question.system(system)));
         }
     }
-    assert_eq!(refused, ["pair", "upcast", "downcast", "stupid-cast", "two-books"]);
 }
 
 #[test]
@@ -52,12 +47,15 @@ fn random_derivations_use_every_rule_and_each_is_damaged_once() {
     let open = |labels, system| with_labels(25, labels).map(move |sample| (sample, system));
     let closed = cast_free(40, false)
         .map(|sample| (sample.clone(), [System::Paper, System::Complete][sample.seed as usize % 2]));
+    let with_casts = samples(24).step_by(2).map(|sample| (sample, System::Complete));
     for (sample, system) in
-        closed.chain(open(Labels::Plain, System::Paper)).chain(open(Labels::Hidden, System::Complete))
+        closed.chain(open(Labels::Plain, System::Paper)).chain(open(Labels::Hidden, System::Complete)).chain(with_casts)
     {
         let goals = sample.goals.iter().map(|goal| Question::goal(goal.parse().unwrap()));
-        let answers =
-            goals.chain([Question::infer(3)]).map(|question| ask(&sample, sample.term(), question.system(system)));
+        // A question is refused if its predicate would have to pass through a cast.
+        let answers = goals.chain([Question::infer(3)]).filter_map(|question| {
+            sample.term().derive(&question.system(system).class(&sample.class), &steps(5_000)).ok()
+        });
         let texts =
             answers.filter(|answer| answer.verdict == Verdict::Yes).map(|it| it.derivation.unwrap().to_coq().unwrap());
         let Some(text) = texts.max_by_key(|text| rules_in(text).len()) else { continue };
@@ -128,10 +126,12 @@ fn the_command_writes_a_file_or_says_why_not() {
         coq(&["paper-field", "--goal", "null"]),
         coq(&["paper-field", "--goal", "<>"]),
         coq(&["paper-field", "--system", "plain"]),
-        coq(&["upcast", "--goal", "top"]),
-        pfj_on("class A { A m(Object x) { (A) x } }  new A()", &["derive", "--format", "coq"]),
+        pfj_on(
+            "class A { A m(Object x) { (A) x } }  new A().m((Object) null)",
+            &["derive", "--goal", "top", "--format", "coq"],
+        ),
     ];
-    assert_eq!(shown.each_ref().map(|output| output.code), [0, 3, 1, 1, 1]);
+    assert_eq!(shown.each_ref().map(|output| output.code), [0, 3, 1, 0]);
     insta::assert_snapshot!(shown.map(|output| output.shown()).join("\n\n"));
     assert_eq!(pfj(&["trace", "--example", "peano", "--format", "coq"]).code, 2);
 }
