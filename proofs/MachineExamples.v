@@ -28,7 +28,8 @@ Section Examples.
 
   Corollary transition_keeps_or_reduces_example : exists next, step line2 next.
   Proof.
-    edestruct (transition_keeps_or_reduces Strict line2 (load line2) line2) as (e & _ & change); [constructor | read_back | reflexivity |].
+    edestruct (transition_keeps_or_reduces Strict line2 (load line2) line2) as (e & _ & change);
+      [constructor | read_back | reflexivity |].
     destruct change as (next & ? & _). eauto.
   Qed.
 
@@ -40,6 +41,15 @@ Section Examples.
     destruct (finished_is_normal_or_stuck Strict [] bad_argument "A" (after Strict 2 bad_argument) bad_argument) as [is_normal | []];
       auto using empty_type_env, after_is_reached; [computed | read_back |].
     edestruct is_normal. now eapply R_invoke.
+  Qed.
+
+  Corollary strategies_agree_example : exists e, term_of (after Lazy 9 line1) e /\ term_of (after Strict 9 line1) e.
+  Proof.
+    eassert (lazy_end : term_of (after Lazy 9 line1) (New _ [])) by read_back.
+    eassert (strict_end : term_of (after Strict 9 line1) (New _ [])) by read_back.
+    eexists. split; [exact lazy_end |].
+    erewrite (strategies_agree line1 _ _ _ _ (after_is_reached _ _ _) lazy_end); eauto using after_is_reached;
+      now apply normal_by_parts.
   Qed.
 
   Corollary lazy_finds_head_normal_form_example : exists m e, reaches Lazy Copy line1 m /\ term_of m e /\ head_normal e.

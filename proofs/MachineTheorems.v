@@ -3,7 +3,7 @@
     To read a statement, you need only [definitions/Machine.v] and the files that it builds on. With [order], it holds for both
     [lazy] and [strict]. Assignment makes a copy, as in the paper. *)
 
-From PFJ Require Import Lazy Progress.
+From PFJ Require Import Confluence Lazy Progress.
 
 Section MachineTheorems.
   Context {ec : context}.
@@ -38,6 +38,16 @@ Section MachineTheorems.
     intros wf_Γ T reached term finished. destruct (reached_term _ _ _ _ reached term) as (part & invariant & steps).
     destruct (finished_holds _ _ _ _ invariant finished) as [| [? stuck]]; auto. right. split; auto.
     apply (contains_typed Γ _ _ _ C (typed_stuck Γ)); auto. clear - consistent wf_Γ T steps. induction steps; eauto using typed_step.
+  Qed.
+
+  Theorem strategies_agree {wf_ec : well_formed ec} start lazy_state strict_state a b :
+    reaches Lazy Copy start lazy_state -> term_of lazy_state a -> normal_form a ->
+    reaches Strict Copy start strict_state -> term_of strict_state b -> normal_form b -> a = b.
+  Proof.
+    intros first term_a normal_a second term_b normal_b.
+    destruct (reached_term _ _ _ _ first term_a) as (? & _ & to_a), (reached_term _ _ _ _ second term_b) as (? & _ & to_b).
+    destruct (reductions_meet _ _ to_a _ to_b) as (d & from_a & from_b).
+    destruct from_a; [destruct from_b; [reflexivity | now edestruct normal_b; eauto] | now edestruct normal_a; eauto].
   Qed.
 
   Theorem lazy_finds_head_normal_form {wf_ec : well_formed ec} start H :
