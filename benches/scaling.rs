@@ -67,9 +67,7 @@ fn strategies() {
     println!("\n| program | `parallel`, ns a step | `random`, ns a step | `--profile`, ns a step |\n|---|--:|--:|--:|");
     let (baseline, mut columns) = (std::env::var("PFJ_BASELINE").ok(), <[Vec<f64>; 3]>::default());
     for name in SIX {
-        // In these two, a round of `parallel` walks ever more of the graph for each step that it takes.
-        let rounds = if ["power", "sort"].contains(&name) { 100_000 } else { 3_000_000 };
-        let ways = [("-sparallel", rounds), ("-srandom", 3_000_000), ("--profile", 15_000_000)];
+        let ways = [("-sparallel", 3_000_000), ("-srandom", 3_000_000), ("--profile", 15_000_000)];
         print!("| {name} |");
         for ((flag, steps), ratios) in ways.into_iter().zip(&mut columns) {
             let time = |binary: &str| {
