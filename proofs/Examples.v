@@ -2,7 +2,8 @@
 
     Each example below is a theorem of [Theorems.v], applied to a program that meets all its hypotheses. *)
 
-From PFJ Require Import Instances Checker Theorems.
+From Coq Require Import PArith.
+From PFJ Require Import Instances Sharing Theorems.
 
 Section FirstExample.
   Existing Instance getter.
@@ -30,6 +31,13 @@ Section FirstExample.
   Corollary checker_is_sound_example : has Paper [] (New "C" [Null]) "C" null_field.
   Proof.
     apply (checker_is_sound Paper [Line p_null (Has [] Null "C" NullPred) []; Line p_newF (Has [] (New "C" [Null]) "C" null_field) [xH]]).
+    reflexivity.
+  Qed.
+
+  Corollary shared_checker_is_sound_example : has Paper [] (New "C" [Null]) "C" null_field.
+  Proof.
+    apply (shared_checker_is_sound Paper (Shared [SNull; SNew "C" [1]] [SNullPred; SObj [SFieldEntry Plain "f" 1]]
+             [Line p_null (Has [] 1 "C" 1) []; Line p_newF (Has [] 2 "C" 2) [1]])%positive).
     reflexivity.
   Qed.
 End FirstExample.

@@ -3,7 +3,7 @@
     To read a statement, you need only the files in [definitions/]. Each holds for every context [ec] that meets its hypotheses,
     which for the paper's theorems are the paper's. With [sys], it holds for both the paper's system and the complete one. *)
 
-From PFJ Require Import Confluence Expansion Soundness.
+From PFJ Require Import Confluence Expansion Sharing.
 
 Section Theorems.
   Context {ec : context}.
@@ -90,9 +90,18 @@ Proof. split; [apply directly_approximates_refl | apply directly_approximates_tr
 
 Theorem checker_is_sound {ec : context} sys lines Π e C φ :
   check sys lines Π e C φ = true -> type_consistent ec /\ well_formed_env sys Π /\ has sys Π e C φ.
-Proof. apply check_sound. Qed.
+Proof. apply check_with_sound, trees_are_faithful. Qed.
 
-(** How an exported file proves its theorem. *)
-Ltac by_checking program sys lines :=
-  apply (@checker_is_sound program sys lines); vm_compute;
+(** The same, for a derivation that has its expressions and predicates in tables, as the command writes it. *)
+Theorem shared_checker_is_sound {ec : context} sys derivation Π e C φ :
+  check_shared sys derivation Π e C φ = true -> type_consistent ec /\ well_formed_env sys Π /\ has sys Π e C φ.
+Proof. apply check_shared_sound. Qed.
+
+(** How an exported file proves its theorem, from a derivation in either form. *)
+Ltac by_checking program sys derivation :=
+  lazymatch type of derivation with
+  | shared_derivation => apply (@shared_checker_is_sound program sys derivation)
+  | _ => apply (@checker_is_sound program sys derivation)
+  end;
+  vm_compute;
   first [reflexivity | fail 1 "The checker refuses this derivation, its program or its environment"].

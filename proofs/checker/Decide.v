@@ -14,9 +14,6 @@ Fixpoint is_unique (names : list name) : bool :=
 
 Definition is_normal (φ : pred) : bool := match φ with Top => false | _ => true end.
 
-Definition mentions_field (f : name) (σ : list entry) : bool :=
-  existsb (fun en => match en with FieldEntry _ g _ => g =? f | MethodEntry _ _ _ _ _ => false end) σ.
-
 Section Decide.
   Context {ec : context}.
 
@@ -88,12 +85,6 @@ Section Decide.
 
   Lemma is_normal_sound φ : is_normal φ = true -> normal φ.
   Proof. now destruct φ. Qed.
-
-  Lemma mentions_field_complete f σ : negb (mentions_field f σ) = true -> ~ In (FieldNamed f) (map member_of σ).
-  Proof.
-    intros H inside. apply in_map_iff in inside as (en & same & inside). apply negb_true_iff, not_true_iff_false in H.
-    apply H, existsb_exists. exists en. destruct en; invert same. auto using String.eqb_refl.
-  Qed.
 
   Lemma find_holder_sound sys C l h B : find_holder sys C l h = Some B -> holder sys C l h B.
   Proof.

@@ -45,7 +45,8 @@ with same_entry (a b : entry) : bool :=
   end.
 
 Definition same_statement (a b : name * name) : bool := (fst a =? fst b) &&& (snd a =? snd b).
-Definition same_assumption (a b : name * name * pred) : bool := same_statement (fst a) (fst b) &&& same_pred (snd a) (snd b).
+Definition same_assumption {P} (same : P -> P -> bool) (a b : name * name * P) : bool :=
+  same_statement (fst a) (fst b) &&& same (snd a) (snd b).
 
 (** ** Each says [true] only of equal things *)
 
@@ -69,9 +70,12 @@ Proof.
     rewrite Forall_forall in *; now apply (same_list_sound same_expr).
 Qed.
 
+Lemma same_visibility_sound h : sound same_visibility h.
+Proof. destruct h; intros [] same; simpl in same; now passed. Qed.
+
 Lemma same_entry_sound_if en : (forall φ, In φ (parts en) -> sound same_pred φ) -> sound same_entry en.
 Proof.
-  assert (labels : forall h h', same_visibility h h' = true -> h = h') by (intros [] [] same; simpl in same; now passed).
+  pose proof same_visibility_sound as labels. unfold sound in labels.
   intros each en' same. destruct en, en'; try easy; simpl in each, same; passed; f_equal; auto; try (apply each; auto; fail).
   apply (same_list_sound same_pred); auto.
 Qed.
@@ -82,14 +86,11 @@ Proof.
   apply (same_list_sound same_entry); eauto using same_entry_sound_if.
 Qed.
 
-Lemma same_entry_sound en : sound same_entry en.
-Proof. auto using same_entry_sound_if, same_pred_sound. Qed.
-
 Lemma same_statement_sound a : sound same_statement a.
 Proof. destruct a. intros []. unfold same_statement. simpl. intros. now passed. Qed.
 
-Lemma same_assumption_sound a : sound same_assumption a.
+Lemma same_assumption_sound {P} (same : P -> P -> bool) a : (forall φ, sound same φ) -> sound (same_assumption same) a.
 Proof.
-  destruct a. intros []. unfold same_assumption. simpl. intros same. apply lazy_and in same as [].
-  f_equal; [now apply same_statement_sound | now apply same_pred_sound].
+  destruct a. intros each []. unfold same_assumption. simpl. intros H. apply lazy_and in H as [].
+  f_equal; [now apply same_statement_sound | now apply each].
 Qed.

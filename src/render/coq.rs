@@ -1,7 +1,10 @@
 //! A derivation as a file for Coq, in the terms of `proofs/`.
 //!
-//! Each expression, predicate and environment is defined once and then named, so the file is as small as the derivation's
-//! shared form. The user's names appear only as strings, and an identifier of pFJ cannot hold a quote.
+//! Each expression and predicate is written once, as a row of a table, and the lines refer to it by its number. So the file is
+//! as small as the derivation's shared form, and Coq compares numbers where it would compare trees. The program and the theorem
+//! are for a person to read, so they hold trees.
+//!
+//! The user's names appear only as strings, and an identifier of pFJ cannot hold a quote.
 
 use std::fmt::Write;
 
@@ -23,8 +26,8 @@ use crate::{
 
 /// A longer part of the program or of the theorem is named, and not written in its place.
 const MAX_INLINE_BYTES: usize = 2_000;
-/// Coq reads a list by recursion, so the lines are given in lists of this length.
-const LINES_PER_LIST: usize = 200;
+/// Coq reads a list by recursion, so a table is given in lists of this length.
+const ROWS_PER_LIST: usize = 200;
 
 const NO_PLAIN: &str =
     "the proofs are about the paper's system and the complete one, so the plain one cannot be written for Coq";
@@ -51,16 +54,18 @@ pub(crate) fn file(derivation: &Derivation) -> Result<String, Diagnostics> {
     writer.program();
     let lines = used_lines(derivation);
     let judgements = Vec::from_iter(lines.iter().map(|&line| draft.lines[line].conclusion));
-    writer.out += "(* The expressions, predicates and environments of the derivation. *)\n";
-    writer.expressions(&judgements);
-    writer.predicates(&judgements);
+    writer.out += "(* The tables of the derivation. A number in a row is that of an earlier row. *)\n";
+    writer.expression_table(&judgements);
+    writer.predicate_table(&judgements);
     judgements.iter().for_each(|&judgement| writer.environment(judgement));
     writer.lines(&lines);
-    let env = writer.statements(goal.env, |predicate| writer.preds[&predicate].written.clone());
-    let (expr, class, predicate) =
-        (&writer.exprs[&goal.expr].written, class(&draft.table, goal.class), &writer.preds[&predicate].written);
+    writer.define("derivation", "shared_derivation", "Shared expressions predicates lines");
+    writer.out.push('\n');
+    let (expr, trees) = (writer.expression_tree(goal.expr), writer.predicate_trees(goal));
+    let env = writer.statements(goal.env, |predicate| trees[&predicate].clone());
+    let (class, predicate) = (class(&draft.table, goal.class), &trees[&predicate]);
     let theorem = format!(
-        "\nTheorem derived :\n  type_consistent program /\\\n  @well_formed_env program {system} {env} /\\\n  \
+        "Theorem derived :\n  type_consistent program /\\\n  @well_formed_env program {system} {env} /\\\n  \
          @has program {system} {env} {expr} {class} {predicate}.\nProof. by_checking program {system} derivation. Qed."
     );
     Ok(writer.out + &theorem)
@@ -70,7 +75,7 @@ const HEADER: &str =
     "(* A derivation from pfj-machine. In its repository, `proofs/check THIS-FILE.v` has Coq check it. *)
 
 From Coq Require Import PArith.
-From PFJ Require Import Checker Theorems.
+From PFJ Require Import Sharing Theorems.
 
 ";
 
@@ -98,40 +103,69 @@ fn class(table: &ClassTable, class: ClassId) -> String {
     quoted(table.class_name(class))
 }
 
+/// How a node is written: as a tree, or as a row of a table, whose parts are numbers.
+#[derive(Clone, Copy)]
+enum Form {
+    Tree,
+    Row,
+}
+
+impl Form {
+    fn node(self, constructor: &str, arguments: &[&str]) -> String {
+        let text = [&[constructor], arguments].concat().join(" ");
+        match self {
+            Self::Tree if arguments.is_empty() => text,
+            Self::Tree => format!("({text})"),
+            Self::Row => format!("S{text}"),
+        }
+    }
+}
+
 /// One node, given the texts of its operands.
-fn expression(table: &ClassTable, head: Head, variable: impl Fn(u32) -> String, operands: &[&str]) -> String {
-    let rest = |first: usize| list(operands[first..].iter().map(|&operand| operand.into()));
+fn expression(
+    form: Form,
+    table: &ClassTable,
+    head: Head,
+    variable: impl Fn(u32) -> String,
+    operands: &[String],
+) -> String {
+    let rest = |first: usize| list(operands[first..].iter().cloned());
     match head {
-        Head::Var(number) => format!("(Var {})", variable(number)),
-        Head::Null => "Null".into(),
-        Head::Omega => "Omega".into(),
-        Head::New(name) => format!("(New {} {})", class(table, name), rest(0)),
-        Head::Field(name) => format!("(Field {} {})", operands[0], quoted(table.text(name))),
-        Head::Assign(name) => format!("(Assign {} {} {})", operands[0], quoted(table.text(name)), operands[1]),
-        Head::Invoke(name) => format!("(Invoke {} {} {})", operands[0], quoted(table.text(name)), rest(1)),
-        Head::Cast(name) => format!("(Cast {} {})", class(table, name), operands[0]),
+        Head::Var(number) => form.node("Var", &[&variable(number)]),
+        Head::Null => form.node("Null", &[]),
+        Head::Omega => form.node("Omega", &[]),
+        Head::New(name) => form.node("New", &[&class(table, name), &rest(0)]),
+        Head::Field(name) => form.node("Field", &[&operands[0], &quoted(table.text(name))]),
+        Head::Assign(name) => form.node("Assign", &[&operands[0], &quoted(table.text(name)), &operands[1]]),
+        Head::Invoke(name) => form.node("Invoke", &[&operands[0], &quoted(table.text(name)), &rest(1)]),
+        Head::Cast(name) => form.node("Cast", &[&class(table, name), &operands[0]]),
         Head::Elided => unreachable!("only a term that is cut for display has an elided part"),
     }
 }
 
-/// An expression or a predicate that has been defined.
-struct Defined {
-    name: String,
-    /// As the theorem has it: written out, as far as that is short.
-    written: String,
+/// The rows of a table. The checker takes two numbers for two things, so no row is there twice.
+#[derive(Default)]
+struct Rows {
+    texts: Vec<String>,
+    numbers: HashMap<String, usize>,
 }
 
-impl Defined {
-    fn new(name: String, written: String) -> Self {
-        Self { written: if written.len() <= MAX_INLINE_BYTES { written } else { name.clone() }, name }
+impl Rows {
+    fn number(&mut self, text: String) -> String {
+        let number = self.numbers.entry(text).or_insert_with_key(|text| {
+            self.texts.push(text.clone());
+            self.texts.len()
+        });
+        number.to_string()
     }
 }
 
 struct Writer<'a> {
     draft: &'a Draft,
     out: String,
-    exprs: HashMap<NodeId, Defined>,
-    preds: HashMap<Pred, Defined>,
+    /// The numbers in the tables.
+    exprs: HashMap<NodeId, String>,
+    preds: HashMap<Pred, String>,
     /// The names of those that are defined.
     envs: HashSet<String>,
 }
@@ -139,6 +173,31 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn define(&mut self, name: &str, kind: &str, value: &str) {
         _ = writeln!(self.out, "Definition {name} : {kind} := {value}.");
+    }
+
+    /// The text if it is short, and otherwise a name that is defined as it.
+    fn inline_or_named(&mut self, name: String, kind: &str, text: String) -> String {
+        if text.len() <= MAX_INLINE_BYTES {
+            return text;
+        }
+        self.define(&name, kind, &text);
+        name
+    }
+
+    fn define_table(&mut self, name: &str, row_kind: &str, rows: &[String]) {
+        let kind = format!("list {row_kind}");
+        let rows = Vec::from_iter(rows.iter().zip(1..).map(|(row, number)| format!("\n  (* {number} *) {row}")));
+        let value = |rows: &[String]| format!("[{}]%positive", rows.join(";"));
+        if rows.len() <= ROWS_PER_LIST {
+            return self.define(name, &kind, &value(&rows));
+        }
+        let mut names = Vec::new();
+        for (chunk, number) in rows.chunks(ROWS_PER_LIST).zip(1..) {
+            let part = format!("{name}{number}");
+            self.define(&part, &kind, &value(chunk));
+            names.push(part);
+        }
+        self.define(name, &kind, &format!("concat {}", list(names)));
     }
 
     fn program(&mut self) {
@@ -164,14 +223,9 @@ impl Writer<'_> {
         for node in body.nodes() {
             let operands =
                 Vec::from_iter(body.operands(node).iter().map(|operand| std::mem::take(&mut texts[operand.index()])));
-            let (operands, variable) =
-                (Vec::from_iter(operands.iter().map(String::as_str)), |it| quoted(&method.variables[it as usize].name));
-            let text = expression(table, body.head(node), variable, &operands);
-            let name = format!("body{}_{}", method.id.0, node.index());
-            if text.len() > MAX_INLINE_BYTES {
-                self.define(&name, "expr", &text);
-            }
-            texts.push(Defined::new(name, text).written);
+            let variable = |it| quoted(&method.variables[it as usize].name);
+            let text = expression(Form::Tree, table, body.head(node), variable, &operands);
+            texts.push(self.inline_or_named(format!("body{}_{}", method.id.0, node.index()), "expr", text));
         }
         let parameters =
             list(method.parameters().iter().map(|it| format!("({}, {})", quoted(&it.name), class(table, it.class))));
@@ -179,59 +233,88 @@ impl Writer<'_> {
         format!("\n    Method {result} {name} {parameters} {}", texts[body.root().index()])
     }
 
-    fn expressions(&mut self, judgements: &[Judgement]) {
-        let (draft, graph) = (self.draft, self.draft.exprs.graph());
+    /// These expressions and all their parts, parts first.
+    fn expressions_in(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
+        let graph = self.draft.exprs.graph();
         let mut is_used = vec![false; graph.len()];
-        judgements.iter().for_each(|judgement| is_used[judgement.expr.index()] = true);
+        roots.into_iter().for_each(|root| is_used[root.index()] = true);
         for node in graph.nodes().rev() {
             if is_used[node.index()] {
                 graph.operands(node).iter().for_each(|operand| is_used[operand.index()] = true);
             }
         }
-        for node in graph.nodes().filter(|node| is_used[node.index()]) {
-            let text = |part: fn(&Defined) -> &str| {
-                let operands = Vec::from_iter(graph.operands(node).iter().map(|operand| part(&self.exprs[operand])));
-                expression(&draft.table, graph.head(node), |variable| quoted(draft.name(variable)), &operands)
-            };
-            let (value, written) = (text(|it| &it.name), text(|it| &it.written));
-            let name = format!("e{}", self.exprs.len() + 1);
-            self.define(&name, "expr", &value);
-            self.exprs.insert(node, Defined::new(name, written));
-        }
+        graph.nodes().filter(|node| is_used[node.index()]).collect()
     }
 
-    fn predicates(&mut self, judgements: &[Judgement]) {
+    /// The predicates of these judgements and of their environments, and all their parts, parts first.
+    fn predicates_in(&self, judgements: &[Judgement]) -> Vec<Pred> {
         let draft = self.draft;
         let envs = HashSet::<EnvId>::from_iter(judgements.iter().map(|judgement| judgement.env));
         let assumed = envs.iter().flat_map(|&env| draft.statements(env)).filter_map(|statement| statement.predicate);
-        for predicate in draft.store.closure(judgements.iter().filter_map(|it| it.predicate).chain(assumed)) {
-            let text = |part: fn(&Defined) -> &str| match predicate {
-                Pred::TOP => "Top".into(),
-                Pred::NULL => "NullPred".into(),
-                _ => format!("(Obj {})", list(draft.store.entries(predicate).map(|entry| self.entry(entry, part)))),
-            };
-            let (name, value, written) =
-                (format!("p{}", self.preds.len() + 1), text(|it| &it.name), text(|it| &it.written));
-            self.define(&name, "pred", &value);
-            self.preds.insert(predicate, Defined::new(name, written));
+        draft.store.closure(judgements.iter().filter_map(|it| it.predicate).chain(assumed))
+    }
+
+    fn expression(&self, form: Form, node: NodeId, parts: &HashMap<NodeId, String>) -> String {
+        let (draft, graph) = (self.draft, self.draft.exprs.graph());
+        let operands = Vec::from_iter(graph.operands(node).iter().map(|operand| parts[operand].clone()));
+        expression(form, &draft.table, graph.head(node), |variable| quoted(draft.name(variable)), &operands)
+    }
+
+    fn predicate(&self, form: Form, predicate: Pred, parts: &HashMap<Pred, String>) -> String {
+        let entries = || list(self.draft.store.entries(predicate).map(|entry| self.entry(form, entry, parts)));
+        match predicate {
+            Pred::TOP => form.node("Top", &[]),
+            Pred::NULL => form.node("NullPred", &[]),
+            _ => form.node("Obj", &[&entries()]),
         }
     }
 
-    fn entry(&self, entry: &PredicateEntry, part: fn(&Defined) -> &str) -> String {
-        let (store, text) = (&self.draft.store, |predicate: &Pred| part(&self.preds[predicate]).to_string());
+    fn entry(&self, form: Form, entry: &PredicateEntry, parts: &HashMap<Pred, String>) -> String {
+        let store = &self.draft.store;
         let visibility =
             entry.hidden_in.map_or("Plain".into(), |class| format!("(Hidden {})", quoted(store.text(class))));
-        let (label, result) = (quoted(store.text(entry.label)), text(&entry.result));
+        let (label, result) = (quoted(store.text(entry.label)), &parts[&entry.result]);
         match &entry.requires[..] {
-            [] => format!("FieldEntry {visibility} {label} {result}"),
+            [] => form.node("FieldEntry", &[&visibility, &label, result]),
             [receiver, arguments @ ..] => {
-                format!(
-                    "MethodEntry {visibility} {label} {} {} {result}",
-                    text(receiver),
-                    list(arguments.iter().map(text))
-                )
+                let arguments = list(arguments.iter().map(|argument| parts[argument].clone()));
+                form.node("MethodEntry", &[&visibility, &label, &parts[receiver], &arguments, result])
             }
         }
+    }
+
+    fn expression_table(&mut self, judgements: &[Judgement]) {
+        let mut rows = Rows::default();
+        for node in self.expressions_in(judgements.iter().map(|judgement| judgement.expr)) {
+            self.exprs.insert(node, rows.number(self.expression(Form::Row, node, &self.exprs)));
+        }
+        self.define_table("expressions", "(expr_shape positive)", &rows.texts);
+    }
+
+    fn predicate_table(&mut self, judgements: &[Judgement]) {
+        let mut rows = Rows::default();
+        for predicate in self.predicates_in(judgements) {
+            self.preds.insert(predicate, rows.number(self.predicate(Form::Row, predicate, &self.preds)));
+        }
+        self.define_table("predicates", "(pred_shape positive)", &rows.texts);
+    }
+
+    fn expression_tree(&mut self, root: NodeId) -> String {
+        let mut trees = HashMap::new();
+        for node in self.expressions_in([root]) {
+            let text = self.expression(Form::Tree, node, &trees);
+            trees.insert(node, self.inline_or_named(format!("e{}", trees.len() + 1), "expr", text));
+        }
+        trees.remove(&root).unwrap_or_default()
+    }
+
+    fn predicate_trees(&mut self, goal: Judgement) -> HashMap<Pred, String> {
+        let mut trees = HashMap::new();
+        for predicate in self.predicates_in(&[goal]) {
+            let text = self.predicate(Form::Tree, predicate, &trees);
+            trees.insert(predicate, self.inline_or_named(format!("p{}", trees.len() + 1), "pred", text));
+        }
+        trees
     }
 
     /// An environment is a set, so all are written in one order.
@@ -247,29 +330,27 @@ impl Writer<'_> {
     fn environment(&mut self, judgement: Judgement) {
         let name = env_name(judgement);
         if self.envs.insert(name.clone()) {
-            let value = self.statements(judgement.env, |predicate| self.preds[&predicate].name.clone());
-            self.define(&name, if judgement.predicate.is_some() { "env" } else { "type_env" }, &value);
+            let value = self.statements(judgement.env, |predicate| self.preds[&predicate].clone());
+            match judgement.predicate {
+                Some(_) => self.define(&name, "shared_env", &format!("{value}%positive")),
+                None => self.define(&name, "type_env", &value),
+            }
         }
     }
 
     fn lines(&mut self, used: &[usize]) {
-        self.out += "\n(* Each line has its number, its rule, its conclusion, and the numbers of its premises. *)\n";
+        self.out += "\n(* Each line has its rule, its conclusion, and the numbers of its premises. *)\n";
         let number = |line: &usize| (used.partition_point(|other| other < line) + 1).to_string();
-        let mut names = Vec::new();
-        for chunk in used.chunks(LINES_PER_LIST) {
-            let lines = Vec::from_iter(chunk.iter().map(|index| {
-                let (line, table) = (&self.draft.lines[*index], &self.draft.table);
-                let it = line.conclusion;
-                let parts = format!("{} {} {}", env_name(it), self.exprs[&it.expr].name, class(table, it.class));
-                let judgement =
-                    it.predicate.map_or(format!("Typed {parts}"), |it| format!("Has {parts} {}", self.preds[&it].name));
-                let (rule, premises) = (line.rule.name().replace('-', "_"), list(line.premises.iter().map(number)));
-                format!("\n  (* {} *) Line {rule} ({judgement}) {premises}", number(index))
-            }));
-            names.push(format!("lines{}", names.len() + 1));
-            self.define(&names[names.len() - 1], "list line", &format!("[{}]%positive", lines.join(";")));
-        }
-        self.define("derivation", "list line", &format!("concat {}", list(names)));
+        let rows = Vec::from_iter(used.iter().map(|&index| {
+            let (line, table) = (&self.draft.lines[index], &self.draft.table);
+            let it = line.conclusion;
+            let parts = format!("{} {} {}", env_name(it), self.exprs[&it.expr], class(table, it.class));
+            let judgement =
+                it.predicate.map_or(format!("Typed {parts}"), |it| format!("Has {parts} {}", self.preds[&it]));
+            let (rule, premises) = (line.rule.name().replace('-', "_"), list(line.premises.iter().map(number)));
+            format!("Line {rule} ({judgement}) {premises}")
+        }));
+        self.define_table("lines", "shared_line", &rows);
     }
 }
 

@@ -79,7 +79,7 @@ fn random_derivations_use_every_rule_and_each_is_damaged_once() {
 }
 
 #[test]
-fn a_file_is_damaged_in_its_program_its_system_and_its_theorem() {
+fn a_file_is_damaged_in_its_program_its_system_its_tables_and_its_theorem() {
     let main = Example::named("paper-upcast").unwrap().program().mains()[0].clone();
     let text = exported(&main, Question::goal("<>".parse().unwrap()).system(System::Complete));
     let changes = [
@@ -90,10 +90,63 @@ fn a_file_is_damaged_in_its_program_its_system_and_its_theorem() {
         ("cycle", "Declare \"Sub\" \"Object\"", "Declare \"Sub\" \"Sub\""),
         ("ill-typed", "\"m\" [] (Var \"this\")", "\"m\" [] (New \"Sub\" [])"),
         ("declarer", "(Hidden \"B\")", "(Hidden \"A\")"),
+        ("theorem's expression", "[(New \"B\" [(New \"A\" [])])]", "[(New \"B\" [Null])]"),
+        ("not hidden", "SFieldEntry (Hidden \"B\")", "SFieldEntry Plain"),
+        ("self not hidden", "SMethodEntry Plain \"m\" 4 ", "SMethodEntry Plain \"m\" 3 "),
+        ("another body", "SField 6 \"f\"", "SField 7 \"f\""),
+        // No line uses these rows.
+        (
+            "cyclic expression",
+            "]%positive.\nDefinition predicates",
+            "; SField 9 \"f\"]%positive.\nDefinition predicates",
+        ),
+        (
+            "cyclic predicate",
+            "]%positive.\nDefinition Gamma1",
+            "; SObj [SFieldEntry Plain \"f\" 10]]%positive.\nDefinition Gamma1",
+        ),
     ];
     for (name, right, wrong) in changes {
         assert!(text.contains(right), "{right}");
         keep("damaged", name, &text.replace(right, wrong));
+    }
+}
+
+/// As trees, the predicates of these derivations are exponentially large.
+#[test]
+fn a_long_run_is_written_with_its_parts_shared() {
+    let number = |n: usize| format!("{}new Zero(){}", "new Succ(".repeat(n), ")".repeat(n));
+    let product =
+        Example::named("peano").unwrap().program().term(&format!("{}.mul({})", number(6), number(7))).unwrap();
+    // Each self predicate holds those of both next methods, and the upcast hides the field at the bottom of them all.
+    let methods = String::from_iter((0..8).flat_map(|level| {
+        ["a", "b"].map(|name| format!("A {name}{level}() {{ this.a{0}().then(this.b{0}()) }}\n", level + 1))
+    }));
+    let doubling = format!(
+        "class A {{ A then(A x) {{ x }}  A a8() {{ this }}  A b8() {{ this }}  {methods} }}
+         class B extends A {{ A f  A a8() {{ this.f }} }}
+         class Up {{ A cast(A x) {{ x }} }}
+         new Up().cast(new B(new A())).a0()"
+    );
+    let doubling = Program::parse(&doubling).unwrap().mains()[0].clone();
+    for (name, term, question) in
+        [("product", product, Question::infer(44)), ("doubling", doubling, Question::goal("<>".parse().unwrap()))]
+    {
+        let answer = term.derive(&question.system(System::Complete), &steps(1_000_000)).unwrap();
+        let file = answer.derivation.unwrap().to_coq().unwrap();
+        assert!(file.len() < 300_000, "{name}");
+        keep("good", name, &file);
+    }
+}
+
+/// Earlier versions of the command wrote lines that hold trees, and users have kept such files.
+#[test]
+fn files_with_trees_are_still_checked() {
+    for name in ["trees-paper", "trees-complete"] {
+        let text = read(&format!("tests/coq/{name}.v"));
+        assert!(text.contains("Definition derivation : list line"));
+        keep("good", name, &text);
+        keep("damaged", name, &text.replacen("Line p_invk ", "Line p_top ", 1));
     }
 }
 
