@@ -1,6 +1,6 @@
 (** * The terms that a heap denotes, and how nodes are added to it *)
 
-From PFJ Require Export Contraction.
+From PFJ Require Export Cells.
 
 Fixpoint size (e : expr) : nat :=
   match e with
@@ -45,14 +45,8 @@ Proof.
   apply (denotes_node _ _ _ _ again); auto. apply (Forall2_weaken _ _ _ _ all). eauto.
 Qed.
 
-Lemma node_at_length h a n : node_at h a = Some n -> a < length h.
-Proof. unfold node_at. intros found. apply nth_error_Some. now destruct (h !! a). Qed.
-
 Lemma node_at_replace h a cell b : a < length h -> node_at (replace a cell h) b = if Nat.eqb b a then cell else node_at h b.
-Proof.
-  unfold node_at. intros inside%nth_error_Some. destruct (Nat.eqb_spec b a) as [-> |]; [| now rewrite nth_replace_other].
-  destruct (h !! a) eqn:found; [now rewrite (nth_replace_same _ _ _ _ found) | easy].
-Qed.
+Proof. destruct (Nat.eqb_spec b a) as [-> |]; auto using node_at_replaced, node_at_other. Qed.
 
 Definition extends (h h' : heap) : Prop := exists more, h' = h ++ more.
 
@@ -63,18 +57,18 @@ Lemma extends_trans h h' h'' : extends h h' -> extends h' h'' -> extends h h''.
 Proof. intros (? & ->) (? & ->). eexists. now rewrite <- app_assoc. Qed.
 
 Lemma node_at_extended h h' a : extends h h' -> a < length h -> node_at h' a = node_at h a.
-Proof. intros (? & ->) inside. unfold node_at. now rewrite nth_error_app1. Qed.
+Proof. intros (? & ->). apply node_at_old. Qed.
 
 Lemma denotes_extended h h' a e : extends h h' -> denotes h a e -> denotes h' a e.
 Proof.
   intros longer. apply (denotes_still (fun _ => True)); auto. intros b ? ? mark _ _ found. exists mark.
-  now rewrite (node_at_extended _ _ _ longer (node_at_length _ _ _ found)).
+  now rewrite (node_at_extended _ _ _ longer (node_at_bound _ _ _ found)).
 Qed.
 
 Lemma all_denoted_extended h h' addresses es : extends h h' -> Forall2 (denotes h) addresses es -> Forall2 (denotes h') addresses es.
 Proof. intros longer all. apply (Forall2_weaken _ _ _ _ all). eauto using denotes_extended. Qed.
 
-Lemma node_at_added h n a : node_at (h ++ [Some n]) a = if Nat.eqb a (length h) then Some n else node_at h a.
+Lemma node_at_built h n a : node_at (h ++ [Some n]) a = if Nat.eqb a (length h) then Some n else node_at h a.
 Proof. unfold node_at. revert a. induction h; intros [| b]; simpl; auto. now destruct b. Qed.
 
 Section Building.
@@ -119,8 +113,8 @@ Section Building.
     intros marks all. unfold build, yields. simpl. set (n := Node _ _ _).
     assert (longer : extends h (h ++ [Some n])) by now eexists.
     assert (whole : denotes (h ++ [Some n]) (length h) e).
-    { apply denotes_node with n; [now rewrite node_at_added, Nat.eqb_refl | easy | now apply all_denoted_extended with h]. }
-    repeat split; auto. intros a. unfold normal_at. rewrite node_at_added. destruct (Nat.eqb_spec a (length h)) as [-> |].
+    { apply denotes_node with n; [now rewrite node_at_built, Nat.eqb_refl | easy | now apply all_denoted_extended with h]. }
+    repeat split; auto. intros a. unfold normal_at. rewrite node_at_built. destruct (Nat.eqb_spec a (length h)) as [-> |].
     - intros [is_value marked]%andb_true_iff. exists e. split; auto. apply (marked_operands _ _ _ marks all marked).
       intros ? is_redex. now rewrite (redex_has_receiver _ _ is_redex) in is_value.
     - intros (x & ? & ?)%marks. eauto using denotes_extended.

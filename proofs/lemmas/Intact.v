@@ -184,9 +184,6 @@ Proof.
   destruct inside as [<- |]; eauto using parent_is_node.
 Qed.
 
-Lemma in_replace {A} i (x y : A) xs : In y (replace i x xs) -> y = x \/ In y xs.
-Proof. intros (j & ?)%In_nth_error. replaced; eauto using nth_error_In. Qed.
-
 (** ** The transitions *)
 
 Section Transitions.

@@ -56,6 +56,9 @@ Ltac replaced := match goal with
   | H : replace _ _ _ !! _ = Some _ |- _ => apply nth_replace_inv in H; destruct H as [[? ?] | [? H]]; subst
   end.
 
+Lemma in_replace {A} i (x y : A) xs : In y (replace i x xs) -> y = x \/ In y xs.
+Proof. intros inside. apply In_nth_error in inside as (j & found). replaced; eauto using nth_error_In. Qed.
+
 Lemma nth_combine {A B} (xs : list A) (ys : list B) i x y :
   combine xs ys !! i = Some (x, y) <-> xs !! i = Some x /\ ys !! i = Some y.
 Proof.

@@ -83,9 +83,6 @@ Section Progress.
       split; auto. intros ? inside. apply in_map_iff in inside as (? & <- & ?). auto.
   Qed.
 
-  Lemma in_replace {A} i (x y : A) xs : In y (replace i x xs) -> y = x \/ In y xs.
-  Proof. intros inside. apply In_nth_error in inside as (j & found). replaced; eauto using nth_error_In. Qed.
-
   Lemma step_cast_free e e' : cast_free_program ec -> step e e' -> cast_free e -> cast_free e'.
   Proof.
     intros bodies. induction 1; intros free; apply cast_free_parts in free as [other parts]; simpl in other, parts;

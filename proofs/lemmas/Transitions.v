@@ -21,25 +21,16 @@ Lemma part_denoted {h a part frames whole} : lies_in h a part frames whole -> de
 Proof. induction 1 as [| ? ? ? ? ? ? found ? _ IH]; auto. destruct (operand_denoted _ _ _ _ _ IH found) as (? & ? & ?). now same_result. Qed.
 
 Lemma whole_denoted {h a part frames whole} : lies_in h a part frames whole -> denotes h (last (map waiting frames) a) whole.
-Proof.
-  assert (any_default : forall (items : list address) x y z, last (x :: items) y = last (x :: items) z).
-  { induction items as [| next]; auto. intros. apply (IHitems next). }
-  induction 1 as [| a ? top ? [| next rest] ? _ _ _ IH]; auto. cbn [map] in *. now rewrite (any_default _ _ _ a) in IH.
-Qed.
+Proof. induction 1; auto. cbn [map]. now rewrite last_cons. Qed.
 
 Lemma whole_contains (P : expr -> Prop) {h a part frames whole} : lies_in h a part frames whole -> contains P part ->
   contains P whole.
 Proof. induction 1; eauto using contains_inside, nth_error_In. Qed.
 
-Lemma node_at_update redex result h a :
-  node_at (update redex result h) a =
-  option_map (fun n => Node (node_head n) (map (moved redex result) (operands n)) (is_normal n)) (node_at h a).
-Proof. unfold node_at, update. rewrite nth_error_map. now destruct (h !! a). Qed.
-
 Lemma denotes_updated redex result h a e : node_at h redex = None -> denotes h a e -> denotes (update redex result h) a e.
 Proof.
   intros freed. apply (denotes_still (fun _ => True)); auto. intros b x addresses mark _ (? & ? & again & all)%denotes_inv found.
-  rewrite found in again. injection again as <- _. exists mark. rewrite node_at_update, found. simpl. do 2 f_equal. clear found.
+  rewrite found in again. injection again as <- _. exists mark. rewrite node_at_updated, found. simpl. do 2 f_equal. clear found.
   induction all as [| c ? ? ? (? & ? & ? & _)%denotes_inv]; simpl; f_equal; auto. unfold moved.
   destruct (Nat.eqb_spec c redex); congruence.
 Qed.
@@ -88,7 +79,7 @@ Section Transitions.
   Lemma node_at_marked h a e b : denotes h a e ->
     node_at (mark_normal h a) b = option_map (fun n => Node (node_head n) (operands n) (Nat.eqb b a || is_normal n)) (node_at h b).
   Proof.
-    intros (? & ? & found & _)%denotes_inv. unfold mark_normal. rewrite node_at_replace by eauto using node_at_length.
+    intros (? & ? & found & _)%denotes_inv. unfold mark_normal. rewrite node_at_replace by eauto using node_at_bound.
     destruct (Nat.eqb_spec b a) as [-> |]; auto. now destruct (node_at h b) as [[] |].
   Qed.
 
@@ -136,7 +127,7 @@ Section Transitions.
     destruct m as [h a frames]. intros [marks path%part_denoted] is_redex. unfold take_step. cbn [heap_of focus stack] in *.
     destruct (redex_contracts _ _ is_redex) as (t & contracted). pose proof contracted as (? & r & args & parts & again & ->).
     rewrite is_redex in again. injection again as <-.
-    assert (inside : a < length h) by (destruct (denotes_inv _ _ _ path) as (? & ? & ? & _); eauto using node_at_length).
+    assert (inside : a < length h) by (destruct (denotes_inv _ _ _ path) as (? & ? & ? & _); eauto using node_at_bound).
     set (freed := replace a None h).
     assert (spared : forall P : expr -> Prop, (forall e b, P e -> In b (operands_of e) -> P b) -> ~ P part ->
               forall e b, P e -> denotes h b e -> denotes freed b e).
@@ -162,9 +153,9 @@ Section Transitions.
     assert (gone : node_at h1 a = None) by now rewrite nodes, Nat.eqb_refl.
     repeat split.
     - intros b marked. destruct (built_marks b) as (? & ? & ?); eauto using denotes_updated.
-      unfold normal_at in *. rewrite node_at_update in marked. now destruct (node_at h1 b).
+      unfold normal_at in *. rewrite node_at_updated in marked. now destruct (node_at h1 b).
     - eexists. split; eauto using denotes_updated. intros b ? ? ? other%Nat.eqb_neq found.
-      rewrite node_at_update, nodes, other, found; eauto using node_at_length.
+      rewrite node_at_updated, nodes, other, found; eauto using node_at_bound.
   Qed.
 
   Section Updated.
