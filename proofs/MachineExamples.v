@@ -43,14 +43,15 @@ Section Examples.
     edestruct is_normal. now eapply R_invoke.
   Qed.
 
-  Corollary strategies_agree_example : exists e, term_of (after Lazy 9 line1) e /\ term_of (after Strict 9 line1) e.
+  (** [lazy] ends on [new A()], so [strict] can end on nothing else. *)
+  Corollary strategies_agree_example m e : reaches Strict Copy line1 m -> term_of m e -> normal_form e -> line4 = e.
   Proof.
-    eassert (lazy_end : term_of (after Lazy 9 line1) (New _ [])) by read_back.
-    eassert (strict_end : term_of (after Strict 9 line1) (New _ [])) by read_back.
-    eexists. split; [exact lazy_end |].
-    erewrite (strategies_agree line1 _ _ _ _ (after_is_reached _ _ _) lazy_end); eauto using after_is_reached;
-      now apply normal_by_parts.
+    apply (strategies_agree line1 (after Lazy 9 line1)); [apply after_is_reached | read_back |].
+    apply normal_by_parts; [discriminate | intros ? []].
   Qed.
+
+  Corollary strict_ends_there_too : term_of (after Strict 9 line1) line4.
+  Proof. read_back. Qed.
 
   Corollary lazy_finds_head_normal_form_example : exists m e, reaches Lazy Copy line1 m /\ term_of m e /\ head_normal e.
   Proof. apply (lazy_finds_head_normal_form line1 line4); [apply line1_reduces | constructor]. Qed.
