@@ -143,7 +143,7 @@ fn a_long_run_is_written_with_its_parts_shared() {
 #[test]
 fn files_with_trees_are_still_checked() {
     for name in ["trees-paper", "trees-complete"] {
-        let text = read(&format!("tests/coq/{name}.v"));
+        let text = read(format!("tests/coq/{name}.v"));
         assert!(text.contains("Definition derivation : list line"));
         keep("good", name, &text);
         keep("damaged", name, &text.replacen("Line p_invk ", "Line p_top ", 1));
