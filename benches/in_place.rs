@@ -20,12 +20,14 @@ class Node { Node next  Node close() { this.next = this }  Node again() { new No
 
 /// A row for one run, in whole processes. It must end with this `status`.
 fn row(name: &str, arguments: &[&str], status: &str) -> serde_json::Value {
-    let run = |_| {
+    let command = || {
         let mut command = Command::new(BINARY);
-        measure(command.args(["run", "--assign", "in-place", "--json"]).args(arguments).stderr(Stdio::null()))
+        command.args(["run", "--assign", "in-place", "--json"]).args(arguments).stderr(Stdio::null());
+        command
     };
-    let rounds = Vec::from_iter((0..ROUNDS).map(run));
-    let line: serde_json::Value = serde_json::from_str(&rounds[0].output).unwrap();
+    let rounds = Vec::from_iter((0..ROUNDS).map(|_| measure(&mut command())));
+    // `measure` keeps only the start of a long line.
+    let line: serde_json::Value = serde_json::from_slice(&command().output().unwrap().stdout).unwrap();
     assert_eq!(line["status"], status, "{name}");
     let (steps, seconds) = (line["steps"].as_f64().unwrap(), median(rounds.iter().map(|round| round.seconds)));
     println!("| {name} | {steps} | {seconds:.2} | {:.1} | {:.0} |", steps / seconds / 1e6, rounds[0].mebibytes);
@@ -43,10 +45,11 @@ fn main() {
     }
     let file = format!("{}/ring.pfj", env!("CARGO_TARGET_TMPDIR"));
     std::fs::write(&file, RING).unwrap();
+    row("a loop that makes and drops rings", &[&file, "-e", "Node(null).spin()", "--max-steps", "1e8"], "limit");
+    // This comes last, since its output raises our own peak, which a child starts with.
     row(
         "a ring of a million, printed",
         &[&file, "-e", "Succ^1000(Nat).times(Succ^1000(Nat)).grow(Node(null).close())"],
         "normal",
     );
-    row("a loop that makes and drops rings", &[&file, "-e", "Node(null).spin()", "--max-steps", "1e8"], "limit");
 }
