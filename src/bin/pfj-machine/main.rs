@@ -118,6 +118,11 @@ impl From<io::Error> for Failure {
 
 type Outcome<T = Exit> = Result<T, Failure>;
 
+/// Refuses a command line whose flags do not go together.
+fn usage<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
+    Err(Failure::new(Exit::Usage, cause, hint))
+}
+
 /// An error that concerns no place.
 fn plain(cause: impl Into<String>) -> Diagnostics {
     Diagnostic::error(cause).into()

@@ -2,9 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::machine::Holder;
 use crate::machine::{
-    Allowance, Engine, Machine, Options, Pause, Shortage,
+    Allowance, Engine, Holder, Machine, Options, Pause, Shortage,
     coverage::Coverage,
     effort,
     heap::{

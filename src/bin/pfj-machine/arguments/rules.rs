@@ -6,7 +6,7 @@ use clap::{
 };
 use pfj_machine::{Assignment, Book, Input, Program, Strategy, Term};
 
-use crate::{Exit, Failure, Outcome, process::system};
+use crate::{Exit, Failure, Outcome, process::system, usage};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Rules {
@@ -68,10 +68,6 @@ impl Rules {
             ),
         }
     }
-}
-
-fn usage<T>(cause: impl Into<String>, hint: impl Into<String>) -> Outcome<T> {
-    Err(Failure::new(Exit::Usage, cause, hint))
 }
 
 #[derive(Args, Clone, Copy)]

@@ -19,6 +19,7 @@ use crate::{
         console::Console,
         stepping::{self, Side, Stepping},
     },
+    usage,
     words::{counted, grouped},
 };
 
@@ -80,10 +81,6 @@ pub(crate) struct DrawCommand {
 
     #[command(flatten)]
     limits: LimitFlags,
-}
-
-fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
-    Err(Failure::new(Exit::Usage, cause, hint))
 }
 
 impl DrawCommand {

@@ -23,6 +23,7 @@ use crate::{
         marks::{self, Row},
         outcome,
     },
+    usage,
     words::counted,
 };
 
@@ -138,16 +139,15 @@ impl MarkCommand {
 
     fn exercise(&self, console: &mut Console, book: Book) -> Outcome<Exercise> {
         let task = self.task.unwrap_or(Task::Type);
-        let misuse = |cause: &str, hint: &str| Err(Failure::new(Exit::Usage, cause, hint));
         if self.judge.is_some() && task == Task::Reduce {
-            return misuse("a judgement cannot be reduced", "use --task type, or give a term with -e");
+            return usage("a judgement cannot be reduced", "use --task type, or give a term with -e");
         } else if self.untyped && task == Task::Type {
-            return misuse("an ill-typed term has no typing derivation", "--untyped goes with --task reduce");
+            return usage("an ill-typed term has no typing derivation", "--untyped goes with --task reduce");
         } else if [&self.answers, &self.input.program.files]
             .iter()
             .all(|paths| paths.iter().any(|path| path == Path::new("-")))
         {
-            return misuse("standard input cannot hold both the program and an answer", "put one of them in a file");
+            return usage("standard input cannot hold both the program and an answer", "put one of them in a file");
         }
         let (input, limits) = (self.input.read()?, self.limits.limits(Limits::default().steps(DEFAULT_STEPS)));
         let exercise = match (&self.judge, task) {

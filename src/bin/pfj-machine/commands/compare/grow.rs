@@ -7,7 +7,7 @@ use pfj_machine::{Growth, Measure, Options, Source, Status, Strategy};
 
 use super::{CompareCommand, explain_limits, row::Row};
 use crate::{
-    Exit, Failure, Outcome,
+    Outcome,
     arguments::{
         drawing::{PictureFormat, PngFlags},
         flags::{self, StepRange},
@@ -19,6 +19,7 @@ use crate::{
         console::{self, Console},
         outcome, table,
     },
+    usage,
     words::grouped,
 };
 
@@ -78,10 +79,6 @@ fn cell(measure: Measure, row: &Row) -> String {
         Status::Stuck => format!("stuck, {value}"),
         _ => value,
     }
-}
-
-fn usage<T>(cause: &str, hint: &str) -> Outcome<T> {
-    Err(Failure::new(Exit::Usage, cause, hint))
 }
 
 impl GrowFlags {
