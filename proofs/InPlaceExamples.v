@@ -2,7 +2,7 @@
 
     Each corollary is a theorem of [InPlaceTheorems.v], applied to a run that meets all its hypotheses. *)
 
-From PFJ Require Import Decide Intact InPlaceTheorems.
+From PFJ Require Import Decide Intact Runs InPlaceTheorems.
 
 (** [class Node { Node next  Node close() { this.next = this }  Node knot() { this.next = this.next } }], and a subclass. *)
 Definition rings : context :=
@@ -16,16 +16,6 @@ Local Existing Instance rings.
 Local Instance rings_are_consistent : type_consistent rings.
 Proof. now apply is_type_consistent_sound. Qed.
 
-(** The state after so many transitions in place, or the last one. *)
-Fixpoint after (count : nat) (order : evaluation) (e : expr) : machine :=
-  match count with
-  | 0 => load e
-  | S count => let m := after count order e in match next_transition order m with Some t => make InPlace t m | None => m end
-  end.
-
-Lemma after_is_reached count order e : reaches order InPlace e (after count order e).
-Proof. induction count; simpl; [| destruct (next_transition _ _) eqn:?]; auto using reaches_start, reaches_next. Qed.
-
 (** ** A run that makes a cycle *)
 
 (** [new Node(null).close()] *)
@@ -34,8 +24,8 @@ Definition closing : expr := Invoke (New "Node" [Null]) "close" [].
 Example closing_is_typed : typed [] closing "Node".
 Proof. now apply is_typed_sound. Qed.
 
-Definition before_the_write : machine := after 1 Strict closing.
-Definition ring : machine := after 2 Strict closing.
+Definition before_the_write : machine := after Strict InPlace 1 closing.
+Definition ring : machine := after Strict InPlace 2 closing.
 
 Example ring_refers_to_itself : node_at (heap_of ring) (root ring) = Some (Node (HNew "Node") [root ring] true).
 Proof. reflexivity. Qed.
@@ -50,8 +40,8 @@ Qed.
 Corollary loading_is_typed_example : exists Σ, machine_typed [] Σ (load closing) "Node".
 Proof. exact (loading_is_typed _ _ _ empty_type_env closing_is_typed). Qed.
 
-Corollary runs_keep_typing_example count : exists Σ, machine_typed [] Σ (after count Strict closing) "Node".
-Proof. exact (runs_keep_typing _ _ _ _ _ _ empty_type_env closing_is_typed (after_is_reached _ _ _)). Qed.
+Corollary runs_keep_typing_example count : exists Σ, machine_typed [] Σ (after Strict InPlace count closing) "Node".
+Proof. exact (runs_keep_typing _ _ _ _ _ _ empty_type_env closing_is_typed (after_is_reached _ _ _ _)). Qed.
 
 Corollary transitions_keep_typing_example :
   exists Σ Σ', machine_typed [] Σ before_the_write "Node" /\ is_prefix Σ Σ' /\ machine_typed [] Σ' ring "Node".
@@ -61,7 +51,7 @@ Proof.
 Qed.
 
 Corollary strict_runs_are_intact_example : intact ring.
-Proof. exact (strict_runs_are_intact _ _ _ _ _ empty_type_env closing_is_typed (after_is_reached 2 _ _)). Qed.
+Proof. exact (strict_runs_are_intact _ _ _ _ _ empty_type_env closing_is_typed (after_is_reached _ _ 2 _)). Qed.
 
 Corollary typed_machine_has_typed_term_example : typed [] (Assign (New "Node" [Null]) "next" (New "Node" [Null])) "Node".
 Proof.
@@ -80,7 +70,7 @@ Qed.
 
 (** [(Last) new Node(null).close()] *)
 Definition miscast : expr := Cast "Last" closing.
-Definition stuck : machine := after 4 Strict miscast.
+Definition stuck : machine := after Strict InPlace 4 miscast.
 
 Corollary only_null_and_casts_are_stuck_example : ~ subclass "Node" "Last".
 Proof.
@@ -96,7 +86,7 @@ Qed.
 (** In [new Node(null).knot()], a lazy write puts the redex [this.next] into the field that it reads. It is then its own result. *)
 Example lazy_in_place_can_dangle : exists e m, typed [] e "Node" /\ reaches Lazy InPlace e m /\ ~ intact m.
 Proof.
-  set (e := Field (Invoke (New "Node" [Null]) "knot" []) "next"). exists e, (after 6 Lazy e).
+  set (e := Field (Invoke (New "Node" [Null]) "knot" []) "next"). exists e, (after Lazy InPlace 6 e).
   split; [now apply is_typed_sound |]. split; [apply after_is_reached |].
-  intros [in_use _]. apply (in_use (focus (after 6 Lazy e))); [apply in_eq | vm_compute; reflexivity].
+  intros [in_use _]. apply (in_use (focus (after Lazy InPlace 6 e))); [apply in_eq | vm_compute; reflexivity].
 Qed.

@@ -2,17 +2,7 @@
 
     Each example below is a theorem of [MachineTheorems.v], applied to a run that meets all its hypotheses. *)
 
-From PFJ Require Import Instances Transitions MachineTheorems.
-
-(** The state after so many transitions, or after the last. *)
-Fixpoint after {ec : context} (order : evaluation) (count : nat) (start : expr) : machine :=
-  match count with
-  | 0 => load start
-  | S fewer => let m := after order fewer start in match next_transition order m with Some t => make Copy t m | None => m end
-  end.
-
-Lemma after_is_reached {ec : context} order count start : reaches order Copy start (after order count start).
-Proof. induction count; simpl; [constructor |]. destruct (next_transition _ _) eqn:?; auto using reaches_next. Qed.
+From PFJ Require Import Instances Runs Transitions MachineTheorems.
 
 Ltac read_back := unfold term_of; vm_compute; repeat (econstructor; try reflexivity; simpl).
 
@@ -22,8 +12,8 @@ Section Examples.
   (** The paper's run ends on [new A()]. *)
   Corollary machine_holds_a_reduct_example : reduces line1 line4.
   Proof.
-    destruct (machine_holds_a_reduct Lazy line1 (after Lazy 9 line1)) as [_ (e & [term steps] & _)]; [apply after_is_reached |].
-    assert (last : term_of (after Lazy 9 line1) line4) by read_back. now rewrite (denotes_one _ _ _ _ last term).
+    destruct (machine_holds_a_reduct Lazy line1 (after Lazy Copy 9 line1)) as [_ (e & [term steps] & _)]; [apply after_is_reached |].
+    assert (last : term_of (after Lazy Copy 9 line1) line4) by read_back. now rewrite (denotes_one _ _ _ _ last term).
   Qed.
 
   Corollary transition_keeps_or_reduces_example : exists next, step line2 next.
@@ -38,7 +28,7 @@ Section Examples.
 
   Corollary finished_is_normal_or_stuck_example : contains (fun part => null_dereference part \/ failed_cast part) bad_argument.
   Proof.
-    destruct (finished_is_normal_or_stuck Strict [] bad_argument "A" (after Strict 2 bad_argument) bad_argument) as [is_normal | []];
+    destruct (finished_is_normal_or_stuck Strict [] bad_argument "A" (after Strict Copy 2 bad_argument) bad_argument) as [is_normal | []];
       auto using empty_type_env, after_is_reached; [computed | read_back |].
     edestruct is_normal. now eapply R_invoke.
   Qed.
@@ -46,11 +36,11 @@ Section Examples.
   (** [lazy] ends on [new A()], so [strict] can end on nothing else. *)
   Corollary strategies_agree_example m e : reaches Strict Copy line1 m -> term_of m e -> normal_form e -> line4 = e.
   Proof.
-    apply (strategies_agree line1 (after Lazy 9 line1)); [apply after_is_reached | read_back |].
+    apply (strategies_agree line1 (after Lazy Copy 9 line1)); [apply after_is_reached | read_back |].
     apply normal_by_parts; [discriminate | intros ? []].
   Qed.
 
-  Corollary strict_ends_there_too : term_of (after Strict 9 line1) line4.
+  Corollary strict_ends_there_too : term_of (after Strict Copy 9 line1) line4.
   Proof. read_back. Qed.
 
   Corollary lazy_finds_head_normal_form_example : exists m e, reaches Lazy Copy line1 m /\ term_of m e /\ head_normal e.
