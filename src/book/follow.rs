@@ -28,6 +28,8 @@ pub(super) enum Role {
     /// The last term again, or a part of it, in an explanation.
     Mention,
     Step(Ways),
+    /// The last term again, with its substitution carried out. So it is of the same step.
+    CarriedOut(Ways),
     /// A step of a part of the term, as a premise of the real one.
     Premise(Result<Ways, Mistake>),
     /// It follows a line that could not be read. It is right if it is as many steps on as there are lines.
@@ -62,11 +64,14 @@ pub(super) struct Follower<'a> {
     has_begun: bool,
     /// The left side of a premise, if the last term was one.
     part: Option<Term>,
+    /// If the last term had a substitution written out: the rules of its step, which are none if it was no step.
+    substitution: Option<Ways>,
 }
 
 impl<'a> Follower<'a> {
     pub(super) fn new(sheet: &'a Sheet, start: Option<Term>, reading: Reading, most_nodes: u64) -> Self {
-        Follower { sheet, reading, most_nodes, current: start, earlier: None, gap: 0, has_begun: false, part: None }
+        let (earlier, part, substitution) = (None, None, None);
+        Follower { sheet, reading, most_nodes, current: start, earlier, gap: 0, has_begun: false, part, substitution }
     }
 
     pub(super) fn reducts(&self) -> Reducts<'a> {
@@ -77,6 +82,7 @@ impl<'a> Follower<'a> {
     pub(super) fn take(&mut self, written: &WrittenTerm, next: Option<&WrittenTerm>) -> Role {
         let scope: &Arc<Scope> = if self.current.is_some() { &self.sheet.wide_scope } else { &self.sheet.scope };
         let part = self.part.take().filter(|_| written.is_chained);
+        let substitution = self.substitution.take();
         let term = match self.sheet.term(written.tokens.clone(), scope, self.most_nodes) {
             Ok(term) => term,
             Err(NoTerm::Unknown(_)) if written.wording == Wording::Mentioned => return Role::Mention,
@@ -91,25 +97,36 @@ impl<'a> Follower<'a> {
         if let Some(part) = part {
             let from = reducts.add(&part.graph);
             self.part = Some(term);
-            return Role::Premise(reducts.judge_step(from, to).map(|_| reducts.rules_between(from, to)));
+            return match written.follows_equals {
+                true if from == to => Role::Mention,
+                true => Role::Premise(Err(Mistake::in_substitution())),
+                false => Role::Premise(reducts.judge_step(from, to).map(|_| reducts.rules_between(from, to))),
+            };
         }
         let opens_chain = !written.follows_arrow && next.is_some_and(|next| next.is_chained);
-        let may_be_aside = written.wording == Wording::Mentioned || opens_chain;
-        if from == to && !self.has_begun {
+        let may_be_aside = written.wording == Wording::Mentioned
+            || opens_chain
+            || (written.has_substitution && !written.follows_arrow);
+        let is_carried_out = substitution.is_some() && written.follows_equals;
+        if let Some(ways) = substitution.filter(|_| from == to) {
+            return if ways.is_empty() { Role::Mention } else { Role::CarriedOut(ways) };
+        } else if from == to && !self.has_begun {
             self.has_begun = written.wording == Wording::Bare;
             return Role::Start;
         } else if from == to && (may_be_aside || written.wording == Wording::Claimed || self.is_restated(written)) {
             return Role::Mention;
         }
         let ways = reducts.rules_between(from, to);
-        if ways.is_empty() && may_be_aside && self.is_part(&mut reducts, from, to) {
+        if ways.is_empty() && may_be_aside && self.is_part(&mut reducts, from, to, written) {
             self.part = opens_chain.then_some(term);
             return Role::Mention;
         }
         let is_first = !self.has_begun && !written.follows_arrow && written.wording == Wording::Bare;
+        self.substitution = written.has_substitution.then(|| ways.clone());
         let role = match (ways.is_empty(), self.gap) {
             (is_no_step, _) if is_first && (is_no_step || self.reading == Reading::Strict) => Role::WrongStart,
             (false, _) => Role::Step(ways),
+            (true, 0) if is_carried_out => Role::Wrong(Mistake::in_substitution()),
             (true, 0) => reducts.judge_step(from, to).map_or_else(Role::Wrong, |_| Role::Step(ways)),
             (true, gap) => Role::AfterGap { is_right: reducts.distance(from, to) == Some(gap + 1) },
         };
@@ -121,11 +138,14 @@ impl<'a> Follower<'a> {
         self.reading == Reading::Lenient { has_arrows: true } && !written.follows_arrow
     }
 
-    /// Whether `term` is in one of the last two lines, or is of a method's body.
-    fn is_part(&self, reducts: &mut Reducts, current: NodeId, term: NodeId) -> bool {
-        let earlier = self.earlier.as_ref().map(|earlier| reducts.add(&earlier.graph));
-        let is_within =
-            [Some(current), earlier].into_iter().flatten().any(|line| reducts.subterms(line).contains(&term));
+    /// Whether `term` is in one of the last two lines, or is of a method's body. A substitution may also prepare the next line.
+    fn is_part(&self, reducts: &mut Reducts, current: NodeId, term: NodeId, written: &WrittenTerm) -> bool {
+        let mut lines = vec![current];
+        lines.extend(self.earlier.as_ref().map(|earlier| reducts.add(&earlier.graph)));
+        if written.has_substitution {
+            lines.extend(reducts.next_terms(current));
+        }
+        let is_within = lines.into_iter().any(|line| reducts.subterms(line).contains(&term));
         is_within || (reducts.has_variable(term) && !reducts.has_variable(current))
     }
 
@@ -142,6 +162,13 @@ impl<'a> Follower<'a> {
 }
 
 impl Mistake {
+    fn in_substitution() -> Mistake {
+        Mistake {
+            kind: "this is not what the substitution gives".into(),
+            reason: "each variable is replaced by its term, and all the rest is copied".into(),
+        }
+    }
+
     /// A class or a variable that the program lacks. It would be poor advice to declare it.
     pub(crate) fn unknown_name(errors: &Diagnostics) -> Mistake {
         Mistake { kind: NO_REDUCT.into(), reason: super::marking::in_a_sentence(errors) }

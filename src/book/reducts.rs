@@ -158,6 +158,11 @@ impl<'a> Reducts<'a> {
         reduct
     }
 
+    /// What one step can make of `term`, by any of its first few redexes.
+    pub(super) fn next_terms(&mut self, term: NodeId) -> Vec<NodeId> {
+        self.redexes(self.book, term, SEARCH_WIDTH).iter().map(|path| self.step(term, path)).collect()
+    }
+
     /// The first redex by which `book` takes `from` to `to` in one step, if there is one.
     pub(super) fn step_between(&mut self, book: Book, from: NodeId, to: NodeId) -> Option<Path> {
         self.steps_between(book, from, to, 1).pop()

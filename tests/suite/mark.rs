@@ -170,12 +170,12 @@ fn our_own_output_is_a_right_answer() {
     ];
     for (book, (writer, task, exercise)) in ["tapl", "ipw"].into_iter().flat_map(|book| exercises.map(|it| (book, it)))
     {
-        let answer = pfj(&[writer, &[BOOK, "--book", book], exercise].concat()).out;
-        let output = finish(
-            &mut command(&[&["mark", BOOK, "--book", book, "--json"], task, exercise, &["--answers", "-"]].concat()),
-            &answer,
-        );
-        assert_eq!(output.code, 0, "{answer}\n{output:?}");
+        for format in ["text", "latex"] {
+            let answer = pfj(&[writer, &[BOOK, "--book", book, "--format", format], exercise].concat()).out;
+            let marker = [&["mark", BOOK, "--book", book, "--json"], task, exercise, &["--answers", "-"]].concat();
+            let output = finish(&mut command(&marker), &answer);
+            assert_eq!(output.code, 0, "{answer}\n{output:?}");
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Answers in many styles, right and damaged: some made up, and many from seeded programs.
 
+use std::convert::Infallible;
+
 use fastrand::Rng;
-use pfj_machine::{Book, Exercise, FaultKind, Grade, Input, Limits, Mark, Source, Untyped};
+use pfj_machine::{Book, Exercise, FaultKind, Grade, Input, Limits, Mark, Outline, Rewriter, Source, Style, Transcript, Tree, Untyped};
 
 use crate::{
     command::read,
@@ -144,6 +146,83 @@ fn a_derivation_is_read_as_people_type_it() {
 }
 
 #[test]
+fn a_substitution_that_is_written_out_is_carried_out() {
+    let start = "{0}\n-> {1}\n";
+    let cases = [
+        ("-> ([more ↦ new Green(), this ↦ new Cup(new Tea())] new Cup(more)).drink\n= {2}\n-> {3}", "right"),
+        ("-> [new Green()/more, new Cup(new Tea())/this]new Cup(more).drink = {2} [E-InvkNew]\n-> {3}", "right"),
+        ("-> new Cup(more)[more := new Green()].drink\n-> {3}", "right"),
+        ("-> new Cup([more |-> new Green()]more).drink\n-> {2}\n-> {3}", "right"),
+        ("= [more -> new Green()] new Cup(more).drink\n= {3}", "right"),
+        ("[more ↦ new Green()] new Cup(more) = new Cup(new Green())\n-> {2}\n-> {3}", "right"),
+        ("-> {2}\n   [more ↦ new Green(), this ↦ new Cup(new Tea())]\n-> {3}", "right"),
+        ("-> {2}  [more ↦ new Green()] (E-InvkNew)\n   with [new Green()/more]\n-> {3}", "right"),
+        ("-> [more ↦ new Green()] new Cup(more).drink\n= {2}", "unfinished"),
+        ("-> [more ↦ new Tea()] new Cup(more).drink\n= new Cup(new Tea()).drink\n-> new Tea()", "3:step"),
+        ("-> [this ↦ new Green()] new Cup(more).drink\n-> more", "3:step"),
+        ("-> [more ↦ new Green()] new Cup(more).drink\n= new Cup(new Tea()).drink\n-> new Tea()", "4:step"),
+        ("[more ↦ new Green()] new Cup(more) = new Cup(new Tea())\n-> {2}\n-> {3}", "3:step"),
+        ("-> [more ↦ new Green()] new Cup(more).drink\n= {2} by E-ProjNew\n-> {3}", "4:rule"),
+        ("-> [more ↦ new Green] new Cup(more).drink\n-> {3}", "3:unreadable"),
+    ];
+    assert_outcomes(&cases, |answer| reducing(Book::Tapl, TO_REDUCE, &format!("{start}{answer}")));
+    // It reaches no further than its own argument.
+    let (term, answer) = ("new Tray(y.drink, new Cup(x).refill(y))", "-> new Tray(y.drink, [x ↦ new Tea(), y ↦ y] new Cup(y))");
+    assert_eq!(outcome(&reducing(Book::Ipw, term, answer)), "right");
+    let answer = "-> new Tray([y ↦ x] x, new Cup(y))";
+    assert_eq!(outcome(&reducing(Book::Ipw, "new Tray(x, new Cup(x).refill(y))", answer)), "right");
+}
+
+#[test]
+fn latex_is_read_as_the_text_that_it_prints() {
+    let sequences = [
+        (
+            r"\documentclass[11pt]{article} \usepackage{amsmath}
+              \newcommand{\step}[1]{\xrightarrow{\textsc{#1}}} \def\code{\texttt}
+              \begin{document} \section*{Exercise 1}
+              \begin{align*}
+                & \code{{0}} \\
+                \step{E-InvkNew} & \code{{1}} \\[2pt]
+                % \step{E-Cast} & \code{new Milk()} \\
+                \longrightarrow\; & \verb|{2}| && \text{(E-InvkNew)} \\
+                \to_{\mathsf{E-ProjNew}} & \mathbf{new}~\mathit{Green}\left(\right) \tag{E-ProjNew}
+              \end{align*} \end{document}",
+            "right",
+        ),
+        ("\\begin{array}{rl} & {0} \\\\\n\\to & {1} \\\\\n\\to & [more \\mapsto new\\ Green()]\\,new\\ Cup(more).drink \\\\\n= & {2} \\\\ \\to & {3}\n\\end{array}", "right"),
+        ("\\begin{enumerate}\n\\item ${0}$\n% A comment.\n\\item $\\to {2}$\n\\item $\\to {3}$ (\\textsc{E-Cast})", "4:step,5:rule"),
+        ("{0}\n\\to \\unknown\n\\to {2}\n\\to {3}", "2:step"),
+        ("Saved in C:\\Users\\me\n{0} ~> {1} // \\textbf{E-Cast}\n-> {2}\n-> {3}", "2:rule"),
+    ];
+    assert_outcomes(&sequences, |answer| reducing(Book::Tapl, TO_REDUCE, answer));
+    let derivations = [
+        (
+            r"\inferrule*[Right=T-Invk]{
+                \inferrule* [Right=T-Var]{ }{\Gamma \vdash \texttt{y} : \texttt{Cup}} \\ \inferrule[T-Var]{ }{\Gamma \vdash x : Tea} \\
+                \mathit{mtype}(refill, Cup) = Object \rightarrow Cup \\ Tea <\!: Object
+              }{\Gamma \vdash \texttt{y.refill(x)} : Cup}",
+            "right",
+        ),
+        (
+            r"\AxiomC{} \RightLabel{\scriptsize T-Var} \UnaryInfC{$\Gamma \vdash y : Cup$}
+              \AxiomC{$\Gamma \vdash x : Tea$} \RightLabel{(T-Invk)}
+              \BinaryInfC{$\Gamma \vdash y.refill(x) : Cup$} \DisplayProof",
+            "right",
+        ),
+        (r"\infer[\textsc{T-Invk}]{\vdash y.refill(x) : Cup}{\infer[T-Var]{\vdash y : Cup}{} & \vdash x : Tea}", "right"),
+        (r"\[ \frac{\frac{}{\vdash y : Cup}\text{T-Var} \quad \vdash x : Tea}{\vdash y.refill(x) : Cup}\text{T-Invk} \]", "right"),
+        ("\\inferrule[T-New]{\n\\vdash y : Cup \\\\\n\\vdash x : Object \\\\ Tea \\not<: Object\n}{\\vdash y.refill(x) : Cup}", "3:judgement,3:judgement,4:rule"),
+    ];
+    assert_outcomes(&derivations, |answer| typing("y.refill(x)", answer));
+    for endless in [r"\def\a{\a}\a", r"\def\a#1{\a{#1#1}}\a x", r"\newcommand\a[9]{x\a}\a"] {
+        let faults = typing("y.refill(x)", &format!("\\Gamma\n{endless}")).faults;
+        assert!(faults[0].reason.contains("the LaTeX command at line 2 expands to too much text"), "{faults:?}");
+    }
+    let column = &reducing(Book::Tapl, TO_REDUCE, r"\to \texttt{new} \textsf{Green}( ; )").faults[0].reason;
+    assert!(column.starts_with("at column 34,"), "{column}");
+}
+
+#[test]
 fn a_score_counts_each_step_or_typing_once() {
     let scores = [
         ("{0}", 0.0),
@@ -198,6 +277,18 @@ fn restyled(rng: &mut Rng, text: &str) -> String {
     text.lines().map(line).collect()
 }
 
+/// The first steps, as `trace --format latex` writes them.
+fn sequence_in_latex(main: &Tree, book: Book) -> String {
+    let transcript = Transcript::latex(Style::default(), false);
+    let mut lines = Vec::from_iter(transcript.opening());
+    let Ok(status) = Rewriter::new(main, book.strategies()[0]).trace(0, &Limits::default().steps(12), |line| {
+        lines.push(transcript.line(line));
+        Ok::<_, Infallible>(())
+    });
+    lines.extend(transcript.closing(status));
+    lines.join("\n")
+}
+
 /// `text` with a change to one of the lines that `change` can damage, and the number of that line.
 fn damaged(rng: &mut Rng, text: &str, change: impl Fn(&str) -> Option<String>) -> Option<(String, usize)> {
     let mut lines = Vec::from_iter(text.lines().map(String::from));
@@ -243,16 +334,18 @@ fn our_own_answers_are_right_and_damaged_ones_are_wrong_at_the_damaged_line() {
         let program = input.file(Source::new("random", &text)).untyped(book).unwrap();
         let (main, class) = (&program.mains()[0], program.judge(&format!("{} OK", sample.context.0[0].name)).unwrap());
         let exercises = [
-            (Exercise::reduction(main, &Limits::default().steps(12)), steps),
-            (Exercise::typing(&main.typing()), typings),
-            (Exercise::typing(&class), typings),
+            (Exercise::reduction(main, &Limits::default().steps(12)), steps, sequence_in_latex(main, book)),
+            (Exercise::typing(&main.typing()), typings, Outline::default().book_latex(&[main.typing()])),
+            (Exercise::typing(&class), typings, Outline::default().book_latex(std::slice::from_ref(&class))),
         ];
-        for (exercise, damages) in
-            exercises.into_iter().filter_map(|(exercise, damages)| Some((exercise.ok()?, damages)))
+        for (exercise, damages, latex) in
+            exercises.into_iter().filter_map(|(exercise, damages, latex)| Some((exercise.ok()?, damages, latex)))
         {
             let solution = exercise.solution();
             let mark = exercise.mark(&Source::new("answer", &restyled(&mut rng, &solution)));
             assert_eq!((mark.verdict, mark.score), (Grade::Right, 1.0), "{sample}\n{}", mark.feedback());
+            let mark = exercise.mark(&Source::new("answer", &latex));
+            assert_eq!(mark.verdict, Grade::Right, "{sample}\n{}", mark.feedback());
             counts[0] += 1;
             for (kind, change) in damages {
                 let Some((text, line)) = damaged(&mut rng, &solution, change) else { continue };
@@ -269,7 +362,7 @@ fn our_own_answers_are_right_and_damaged_ones_are_wrong_at_the_damaged_line() {
 
 #[test]
 fn any_jumble_of_signs_gets_a_mark() {
-    let pieces = "new Cup Tea x y this drink refill ( ) ( ) [ ] { } . . , : ; = ? -> ⊢ ` ├ <: --- // /* # #1 ^ 1 by E-InvkNew T- fields mtype mbody override OK in Γ • é © \n \n";
+    let pieces = "new Cup Tea x y this drink refill ( ) ( ) [ ] { } . . , : ; = ? -> ⊢ ` ├ <: --- // /* # #1 ^ 1 by E-InvkNew T- fields mtype mbody override OK in Γ • é © \n \n [more↦ / \\to \\frac \\def \\verb \\begin $ %";
     let pieces = Vec::from_iter(pieces.split(' '));
     let program = program(Book::Ipw, TO_REDUCE);
     let main = &program.mains()[0];

@@ -1,4 +1,4 @@
-//! Undoing what Word, LaTeX or a PDF has done to the letters of an answer. Every line keeps its number.
+//! Undoing what Word or a PDF has done to the letters of an answer. Every line keeps its number.
 
 use std::borrow::Cow;
 

@@ -3,9 +3,11 @@
 //! | file | its one job |
 //! |---|---|
 //! | `file.rs` | says what a file is, if it is not text |
+//! | `latex/` | reads the source of a LaTeX document as the text that it prints |
 //! | `mend.rs` | undoes what Word or a PDF has done to the letters |
 //! | `tokens.rs` | gives each sign one kind, however it is spelt |
 //! | `remarks.rs` | gathers comments and the names of rules, which may stand anywhere |
+//! | `substitution.rs` | does the same for `[x ↦ v]`, and carries it out |
 //! | `terms.rs` | finds where a term starts and ends, and hands it to the one parser |
 //! | `statement.rs` | reads a judgement |
 //! | `sequence.rs`, `derivation.rs` | tell the work from the prose, and tie each rule's name to what it is about |
@@ -14,10 +16,12 @@
 
 pub(super) mod derivation;
 pub(super) mod file;
+mod latex;
 mod mend;
 mod remarks;
 pub(super) mod sequence;
 pub(super) mod statement;
+mod substitution;
 pub(crate) mod terms;
 mod tokens;
 
@@ -66,9 +70,11 @@ impl Sheet {
         let is_known = |word: &str| {
             names.contains(word) || scope.table.class_named(word).is_some() || scope.table.name(word).is_some()
         };
-        let source = Arc::new(Source::new(source.name(), &mend::mended(source.text(), &scope.table, is_known)));
-        let tokens =
-            remarks::gathered(source.text(), tokens::scan(source.text(), 0..source.text().len(), 1), &scope.table);
+        let text = mend::mended(&latex::plain_text(source.text())?, &scope.table, is_known);
+        let source = Arc::new(Source::new(source.name(), &text));
+        let text = source.text();
+        let tokens = remarks::gathered(text, tokens::scan(text, 0..text.len(), 1), &scope.table);
+        let tokens = substitution::gathered(text, &tokens, &scope.table, is_known);
         let (base, table) = (scope.sources.add(source.clone())?, Arc::make_mut(&mut scope.table));
         table.dialect = Dialect { book: Some(book), typing: Typing::Skipped, ..Dialect::default() };
         let wide_scope = Arc::new(Scope { variables, ..scope.clone() });

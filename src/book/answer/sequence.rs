@@ -25,6 +25,9 @@ pub(in crate::book) struct WrittenTerm {
     pub(in crate::book) tokens: Range<usize>,
     pub(in crate::book) wording: Wording,
     pub(in crate::book) follows_arrow: bool,
+    /// Whether that arrow is `=`.
+    pub(in crate::book) follows_equals: bool,
+    pub(in crate::book) has_substitution: bool,
     /// Whether the term before it ends on the line where this starts.
     pub(in crate::book) is_chained: bool,
     /// The names between the arrow, or the start of the line, and the term.
@@ -125,6 +128,8 @@ impl Reader<'_> {
                     let after =
                         self.first_citations(tokens.clone()).into_iter().chain(self.first_citations(rest)).collect();
                     self.written.terms.push(WrittenTerm {
+                        follows_equals: arrow.is_some_and(|arrow| sheet.is(arrow, "=")),
+                        has_substitution: tokens.clone().any(|at| sheet.substitution(at).is_some()),
                         tokens,
                         wording,
                         follows_arrow,
@@ -160,6 +165,8 @@ impl Reader<'_> {
                 tokens: attempt,
                 wording: Wording::Bare,
                 follows_arrow: true,
+                follows_equals: false,
+                has_substitution: false,
                 is_chained: has_term,
                 before,
                 after: Vec::new(),
@@ -217,6 +224,7 @@ impl Reader<'_> {
             && ((sheet.is_any(end, &[")", "]"]) && count("(") + count("[") <= count(")") + count("]"))
                 || sheet.is(end, "new")
                 || (sheet.is_any(end, &["=", ","])
+                    && !sheet.is_arrow(end, false)
                     && sheet.line(end + 1) == sheet.line(end)
                     && sheet.starts_term(end + 1) == Some(Start::Certain))
                 || (sheet.is(end, "(") && sheet.is_attached(end)));

@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use hashbrown::HashMap;
 
-use super::{Sheet, tokens::Kind};
+use super::{Sheet, substitution::Side, tokens::Kind};
 use crate::{
     program::{Names, Scope, Term, elaborate},
     syntax::{
@@ -48,6 +48,7 @@ impl Sheet {
         let is_certain = match self.text(at) {
             "new" => is_object || self.end_of_line(at) == at + 1,
             "#" => self.is(at + 2, "{"),
+            _ if self.is_substitution(at, Side::Before) => true,
             _ if !self.is_word(at) => false,
             word if is_object && self.is(at + 2, "(") && did_you_mean(word, ["new"]).is_some() => true,
             _ if at > start
@@ -79,9 +80,9 @@ impl Sheet {
 
     /// The end of the term that starts here. It goes on in the next line only if that cannot start anything else.
     pub(super) fn term_end(&self, start: usize) -> usize {
-        // The tokens of the term, without the remarks among them, and the brackets that are open.
+        // The tokens of the term, without the remarks and substitutions among them, and the brackets that are open.
         let (mut taken, mut open) = (Vec::new(), Vec::new());
-        for at in (start..self.len()).filter(|&at| !matches!(self.tokens[at].kind, Kind::Remark(_))) {
+        for at in (start..self.len()).filter(|&at| !self.tokens[at].is_set_aside()) {
             if !taken.is_empty() && !self.goes_on(&taken, open.last().copied(), at) {
                 break;
             }
@@ -92,7 +93,7 @@ impl Sheet {
             }
             taken.push(at);
         }
-        taken.last().map_or(start, |last| last + 1)
+        taken.last().map_or(start, |last| last + 1 + usize::from(self.is_substitution(last + 1, Side::After)))
     }
 
     fn goes_on(&self, taken: &[usize], bracket: Option<&str>, next: usize) -> bool {
@@ -100,7 +101,7 @@ impl Sheet {
         let (last, is_same_line) = (back(1), self.line(back(1)) == self.line(next));
         match self.tokens[next].kind {
             Kind::Word | Kind::Number | Kind::Sign if !self.is(next, ":") => {}
-            // It is in a substitution, which the parser is left to refuse.
+            // It is in a substitution that could not be read, which the parser is left to refuse.
             Kind::Arrow if bracket == Some("[") && is_same_line => {}
             _ => return false,
         }
@@ -135,12 +136,17 @@ impl Sheet {
         let span = self.span(tokens.clone());
         let start = (span.start - self.base) as usize;
         let mut text = self.source.text()[start..(span.end - self.base) as usize].to_string();
-        for token in self.tokens[tokens].iter().filter(|token| matches!(token.kind, Kind::Remark(_))) {
+        for token in self.tokens[tokens.clone()].iter().filter(|token| token.is_set_aside()) {
             text.replace_range(token.range.start - start..token.range.end - start, &" ".repeat(token.range.len()));
         }
+        self.substituted(self.parsed(&text, span.start, scope, most)?, tokens, most)
+    }
+
+    /// The term that `text` is. It stands at `start` among the sources.
+    pub(super) fn parsed(&self, text: &str, start: u32, scope: &Arc<Scope>, most: u64) -> Result<Term, NoTerm> {
         let (arena, mut report) = (Arena::new(), Report::default());
-        let unreadable = |message| NoTerm::Unreadable(self.diagnostic(syntax_error(message, &text, span.start)).into());
-        let expr = Parser::new(&text, span.start).printed().lone_expr(&arena).map_err(unreadable)?;
+        let unreadable = |message| NoTerm::Unreadable(self.diagnostic(syntax_error(message, text, start)).into());
+        let expr = Parser::new(text, start).printed().lone_expr(&arena).map_err(unreadable)?;
         if tree_size(&expr) > most {
             return Err(NoTerm::TooLarge);
         }

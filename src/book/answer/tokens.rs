@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{mend::is_letter, remarks::Remark};
+use super::{mend::is_letter, remarks::Remark, substitution::Substitution};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Kind {
@@ -20,6 +20,7 @@ pub(super) enum Kind {
     /// From `//` to the end of the line, or the like. It is made a remark before anything reads it.
     Comment,
     Remark(Box<Remark>),
+    Substitution(Box<Substitution>),
 }
 
 #[derive(Debug, Clone)]
@@ -30,29 +31,24 @@ pub(super) struct Token {
     pub(super) line: usize,
 }
 
+impl Token {
+    /// Whether the parser of terms must not see it.
+    pub(super) fn is_set_aside(&self) -> bool {
+        matches!(self.kind, Kind::Remark(_) | Kind::Substitution(_))
+    }
+}
+
 /// Longer spellings come before those that they start with. A PDF made by TeX gives a backquote for `⊢`, and a 6 for the
 /// stroke through a sign.
 const SPELLINGS: [(Kind, &[&str]); 5] = [
     (
         Kind::NotSubtype,
-        &["≮:", "<\u{338}:", "\u{338}<:", "<:\u{338}", "</:", "/<:", "!<:", "<!:", "<:/", "6<:", "≰", "\\not<:"],
+        &["≮:", "<\u{338}:", "\u{338}<:", "<:\u{338}", "</:", "/<:", "!<:", "<!:", "<:/", "6<:", "≰"],
     ),
-    (Kind::Distinct, &["≠", "=\u{338}", "\u{338}=", "=/=", "!=", "/=", "<>", "6=", "\\neq", "\\ne"]),
-    (Kind::Subtype, &["<:", "< :", "≺:", "<=", "≤", "⩽", "⊑", "⊆", "\\leq"]),
-    (Kind::Turnstile, &["⊢", "⊦", "⊨", "⊧", "⟝", "├", "┣", "|--", "|-", "|—", "|─", "|=", "`", "\\vdash"]),
-    (
-        Kind::Arrow,
-        &[
-            "\\longrightarrow",
-            "\\Longrightarrow",
-            "\\rightarrow",
-            "\\Rightarrow",
-            "\\mapsto",
-            "\\leadsto",
-            "\\to",
-            "-!",
-        ],
-    ),
+    (Kind::Distinct, &["≠", "=\u{338}", "\u{338}=", "=/=", "!=", "/=", "<>", "6="]),
+    (Kind::Subtype, &["<:", "< :", "≺:", "<=", "≤", "⩽", "⊑", "⊆"]),
+    (Kind::Turnstile, &["⊢", "⊦", "⊨", "⊧", "⟝", "├", "┣", "|--", "|-", "|—", "|─", "|=", "`"]),
+    (Kind::Arrow, &["-!"]),
 ];
 
 const SHAFTS: [char; 6] = ['-', '=', '~', '—', '―', '─'];
@@ -107,12 +103,7 @@ fn first_token(rest: &str) -> Option<(Kind, usize)> {
 }
 
 fn spelt(rest: &str) -> Option<(Kind, usize)> {
-    // A command of LaTeX ends where its letters do.
-    let fits = |sign: &&&str| {
-        let is_command = sign.ends_with(|c: char| c.is_ascii_alphabetic());
-        rest.strip_prefix(**sign)
-            .is_some_and(|after| !is_command || !after.starts_with(|c: char| c.is_ascii_alphabetic()))
-    };
+    let fits = |sign: &&&str| rest.starts_with(**sign);
     SPELLINGS.iter().find_map(|(kind, signs)| Some((kind.clone(), signs.iter().find(fits)?.len())))
 }
 
