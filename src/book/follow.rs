@@ -23,13 +23,13 @@ use crate::{
 pub(super) type Ways = Vec<Vec<&'static str>>;
 
 pub(super) enum Role {
-    /// The term that the sequence starts from.
+    /// The term that the sequence starts from. One that has ended may start again, to go another way.
     Start,
     /// The last term again, or a part of it, in an explanation.
     Mention,
     Step(Ways),
-    /// The last term again, with its substitution carried out. So it is of the same step.
-    CarriedOut(Ways),
+    /// The last term again, now on a line of its own or with its substitution carried out. So it is of the same step.
+    Restated(Ways),
     /// A step of a part of the term, as a premise of the real one.
     Premise(Result<Ways, Mistake>),
     /// It follows a line that could not be read. It is right if it is as many steps on as there are lines.
@@ -56,22 +56,33 @@ pub(super) struct Follower<'a> {
     sheet: &'a Sheet,
     reading: Reading,
     most_nodes: u64,
-    /// The last term of the sequence that could be read, and the one before that.
+    /// The first term of the sequence, the last that could be read, and the one before that.
+    first: Option<Term>,
     pub(super) current: Option<Term>,
     earlier: Option<Term>,
     /// How many lines since then could not be read.
     gap: usize,
     has_begun: bool,
-    /// The left side of a premise, if the last term was one.
-    part: Option<Term>,
-    /// If the last term had a substitution written out: the rules of its step, which are none if it was no step.
-    substitution: Option<Ways>,
+    expectation: Expectation,
+}
+
+/// What the last term leads one to expect of the next, besides a step.
+#[derive(Default)]
+enum Expectation {
+    #[default]
+    Nothing,
+    /// It was the left side of a premise, which is this part of the term.
+    RightSide(Term),
+    /// It stood in a sentence or had a substitution, so it may come again in plain form. A wrong step has no rules.
+    Restatement { ways: Ways, has_substitution: bool },
+    /// It started the sequence again, perhaps only to sum up that it leads to this end.
+    Summary(Term),
 }
 
 impl<'a> Follower<'a> {
     pub(super) fn new(sheet: &'a Sheet, start: Option<Term>, reading: Reading, most_nodes: u64) -> Self {
-        let (earlier, part, substitution) = (None, None, None);
-        Follower { sheet, reading, most_nodes, current: start, earlier, gap: 0, has_begun: false, part, substitution }
+        let (first, current, expectation) = (start.clone(), start, Expectation::Nothing);
+        Follower { sheet, reading, most_nodes, first, current, earlier: None, gap: 0, has_begun: false, expectation }
     }
 
     pub(super) fn reducts(&self) -> Reducts<'a> {
@@ -81,48 +92,70 @@ impl<'a> Follower<'a> {
     /// `next` is the term after `written`, if there is one.
     pub(super) fn take(&mut self, written: &WrittenTerm, next: Option<&WrittenTerm>) -> Role {
         let scope: &Arc<Scope> = if self.current.is_some() { &self.sheet.wide_scope } else { &self.sheet.scope };
-        let part = self.part.take().filter(|_| written.is_chained);
-        let substitution = self.substitution.take();
+        let expectation = std::mem::take(&mut self.expectation);
         let term = match self.sheet.term(written.tokens.clone(), scope, self.most_nodes) {
             Ok(term) => term,
             Err(NoTerm::Unknown(_)) if written.wording == Wording::Mentioned => return Role::Mention,
             Err(refusal) => return self.refuse(written, refusal),
         };
         let Some(current) = &self.current else {
-            (self.current, self.has_begun) = (Some(term), true);
+            (self.first, self.current, self.has_begun) = (Some(term.clone()), Some(term), true);
             return Role::Start;
         };
         let mut reducts = self.reducts();
         let (from, to) = (reducts.add(&current.graph), reducts.add(&term.graph));
-        if let Some(part) = part {
-            let from = reducts.add(&part.graph);
-            self.part = Some(term);
-            return match written.follows_equals {
-                true if from == to => Role::Mention,
-                true => Role::Premise(Err(Mistake::in_substitution())),
-                false => Role::Premise(reducts.judge_step(from, to).map(|_| reducts.rules_between(from, to))),
-            };
+        let is_carried_out =
+            written.follows_equals && matches!(expectation, Expectation::Restatement { has_substitution: true, .. });
+        match expectation {
+            Expectation::RightSide(part) if written.is_chained => {
+                let from = reducts.add(&part.graph);
+                self.expectation = Expectation::RightSide(term);
+                return match written.follows_equals {
+                    true if from == to => Role::Mention,
+                    true => Role::Premise(Err(Mistake::in_substitution())),
+                    false => Role::Premise(reducts.judge_step(from, to).map(|_| reducts.rules_between(from, to))),
+                };
+            }
+            Expectation::Restatement { ways, .. } if from == to => {
+                return if ways.is_empty() { Role::Mention } else { Role::Restated(ways) };
+            }
+            Expectation::Summary(end) if written.is_chained && reducts.add(&end.graph) == to => {
+                self.current = Some(end);
+                return Role::Mention;
+            }
+            _ => {}
         }
         let opens_chain = !written.follows_arrow && next.is_some_and(|next| next.is_chained);
+        let is_worded = written.wording != Wording::Bare;
         let may_be_aside = written.wording == Wording::Mentioned
             || opens_chain
             || (written.has_substitution && !written.follows_arrow);
-        let is_carried_out = substitution.is_some() && written.follows_equals;
-        if let Some(ways) = substitution.filter(|_| from == to) {
-            return if ways.is_empty() { Role::Mention } else { Role::CarriedOut(ways) };
-        } else if from == to && !self.has_begun {
-            self.has_begun = written.wording == Wording::Bare;
+        if from == to && !self.has_begun {
+            self.has_begun = !is_worded;
             return Role::Start;
-        } else if from == to && (may_be_aside || written.wording == Wording::Claimed || self.is_restated(written)) {
+        } else if from == to && (may_be_aside || is_worded || self.is_repeated(written)) {
             return Role::Mention;
         }
         let ways = reducts.rules_between(from, to);
-        if ways.is_empty() && may_be_aside && self.is_part(&mut reducts, from, to, written) {
-            self.part = opens_chain.then_some(term);
-            return Role::Mention;
+        if ways.is_empty() && !written.follows_arrow {
+            let is_first_term = self.first.as_ref().is_some_and(|first| reducts.add(&first.graph) == to);
+            let starts_again = self.reading != Reading::Strict && next.is_some_and(|next| next.follows_arrow);
+            if is_first_term && starts_again && reducts.why_ended(from).is_some() {
+                self.expectation = self.current.replace(term).map_or(Expectation::Nothing, Expectation::Summary);
+                return Role::Start;
+            } else if is_worded && !self.has_begun && next.is_some() && reducts.distance(from, to).is_some() {
+                // The answer is announced above the working.
+                return Role::Mention;
+            }
         }
-        let is_first = !self.has_begun && !written.follows_arrow && written.wording == Wording::Bare;
-        self.substitution = written.has_substitution.then(|| ways.clone());
+        if ways.is_empty() && may_be_aside && self.is_part(&mut reducts, from, to) {
+            self.expectation = if opens_chain { Expectation::RightSide(term) } else { Expectation::Nothing };
+            return Role::Mention;
+        } else if is_worded || written.has_substitution {
+            self.expectation =
+                Expectation::Restatement { ways: ways.clone(), has_substitution: written.has_substitution };
+        }
+        let is_first = !self.has_begun && !written.follows_arrow && !is_worded;
         let role = match (ways.is_empty(), self.gap) {
             (is_no_step, _) if is_first && (is_no_step || self.reading == Reading::Strict) => Role::WrongStart,
             (false, _) => Role::Step(ways),
@@ -134,17 +167,15 @@ impl<'a> Follower<'a> {
         role
     }
 
-    fn is_restated(&self, written: &WrittenTerm) -> bool {
+    fn is_repeated(&self, written: &WrittenTerm) -> bool {
         self.reading == Reading::Lenient { has_arrows: true } && !written.follows_arrow
     }
 
-    /// Whether `term` is in one of the last two lines, or is of a method's body. A substitution may also prepare the next line.
-    fn is_part(&self, reducts: &mut Reducts, current: NodeId, term: NodeId, written: &WrittenTerm) -> bool {
-        let mut lines = vec![current];
-        lines.extend(self.earlier.as_ref().map(|earlier| reducts.add(&earlier.graph)));
-        if written.has_substitution {
-            lines.extend(reducts.next_terms(current));
-        }
+    /// Whether `term` is in the first line or one of the last two, or in one that may come next, or is of a method's body.
+    fn is_part(&self, reducts: &mut Reducts, current: NodeId, term: NodeId) -> bool {
+        let mut lines = reducts.next_terms(current);
+        lines.push(current);
+        lines.extend([&self.first, &self.earlier].into_iter().flatten().map(|line| reducts.add(&line.graph)));
         let is_within = lines.into_iter().any(|line| reducts.subterms(line).contains(&term));
         is_within || (reducts.has_variable(term) && !reducts.has_variable(current))
     }

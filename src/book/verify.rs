@@ -118,7 +118,12 @@ pub(super) fn sequence(
                     Vec::from_iter(before.map(|it| it.to_string())),
                 )
             }
-            role @ (Role::Start | Role::Mention | Role::Step(_) | Role::CarriedOut(_) | Role::Premise(Ok(_)) | Role::AfterGap { .. }) => {
+            role @ (Role::Start
+            | Role::Mention
+            | Role::Step(_)
+            | Role::Restated(_)
+            | Role::Premise(Ok(_))
+            | Role::AfterGap { .. }) => {
                 marking.steps += u64::from(matches!(role, Role::Step(_)));
                 roles.push(role);
                 continue;

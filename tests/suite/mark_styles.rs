@@ -3,7 +3,9 @@
 use std::convert::Infallible;
 
 use fastrand::Rng;
-use pfj_machine::{Book, Exercise, FaultKind, Grade, Input, Limits, Mark, Outline, Rewriter, Source, Style, Transcript, Tree, Untyped};
+use pfj_machine::{
+    Book, Exercise, FaultKind, Grade, Input, Limits, Mark, Outline, Rewriter, Source, Style, Transcript, Tree, Untyped,
+};
 
 use crate::{
     command::read,
@@ -77,6 +79,13 @@ fn a_sequence_is_read_as_people_type_it() {
         "{0}\nFirst we get {1} by E-InvkNew\nwhich gives {2}\nResult: {3}",
         "{0}\n-> {1}  -- E-InvkNew, since E-ProjNew needs a value\n-> {2}  # E-InvkNew [more -> new Green()]\n-> {3}  /* E-ProjNew */",
         "{0}\n-> {1}\n   mbody(refill, Cup) = (more, new Cup(more))\n-> {2}\n   fields(Cup) = Object drink\n-> {3}",
+        "{0}\nSchritt 1: {1} (nach E-InvkNew)\nResult: {2} (the call)\nE-ProjNew gives {3}, which is a value.",
+        "{0}\nThe inner call gives {1} by E-InvkNew as follows:\n-> {1}\nThe call gives new Cup(new Green()), so\n-> {2}\n-> {3}",
+        "new Cup(new Tea()).refill(**new Green().brew()**).drink\n-> **new Cup(new Tea()).refill(new Green())**.drink\n~~-> new Milk()~~\n~~> {2} ~~> {3}",
+        "Answer: {3}\n{0}\n-> {1} (E-ProjNew is not needed)\n-> {2}\n-> {3}\nSo {0} ->* {3}",
+        "{0} -> {1} -> {2} -> {3}\nOnce more:\n{0}\n-> {1}\n-> {2}\n-> {3}",
+        "Let c = new Cup(a) and a = new Tea().\n(a) c.refill(g.brew()).drink\n-> c.refill(g).drink\n-> new Cup(g).drink\n-> g (a value)\nwhere g := new Green()",
+        "{0}\n-> {1} (E-InvkNew, since Green <: Tea)\n-> {2}\n-> {3}\nMilk <: Tea does not hold, and a cast needs Tea <: Green, but not Object <: Tea.",
     ];
     assert_outcomes(&right.map(|answer| (answer, "right")), |answer| reducing(Book::Tapl, TO_REDUCE, answer));
 }
@@ -100,6 +109,13 @@ fn an_attempt_at_a_step_is_never_taken_for_prose() {
             "new Cup(new Milk()).refill(new Green().brew()).drink\n-> new Cup(new Milk()).refill(new Green()).drink\n-> {2}\n-> {3}",
             "1:step",
         ),
+        ("{0}\n-> {1}\n-> {2}\n-> {3}\nResult: new Milk() (a value)", "5:step"),
+        ("{0}\n-> {1}\n-> {2}\n-> {3}\nSo the answer is new Milk(), which is a value.", "5:step"),
+        ("{0}\n-> {1}\nSchritt 2: new Milk() (nach E-InvkNew)", "3:step"),
+        ("{0}\n-> {1} (E-InvkNew, since Tea <: Green)\n-> {2}\n-> {3}", "2:judgement"),
+        ("{0} ->* {3}", "1:step"),
+        ("Let v = new Milk().\n{0}\n-> {1}\n-> {2}\n-> v", "5:step"),
+        ("{0}\n-> {1}\n-> ...", "unfinished"),
         ("I could not do this.", "unfinished"),
     ];
     assert_outcomes(&cases, |answer| reducing(Book::Tapl, TO_REDUCE, answer));
@@ -126,6 +142,21 @@ fn a_derivation_is_read_as_people_type_it() {
         (
             "x : Tea\ny : Cup\nGreen <: Tea <: Object\nTea, Milk <: Object, Object\nfields(Tea) = {}\nfields(Tray) = drink : Object, side : Object\ny.refill(x) : Cup",
             "right",
+        ),
+        (
+            "| judgement | rule |\n|---|:--|\n| ⊢ x ∈ Tea | T-Var |\n| y has type Cup | T-Var |\n| y.refill(x) has class Cup | |",
+            "right",
+        ),
+        ("x : Tea\n⊢ y : Cup\nfields(Tray) = drink : Object, side : Object\n⊢ y.refill(x) : Cup", "right"),
+        ("Let e = y.refill(x).\nWe need ⊢ y : Cup and ⊢ x : Tea.\nWe can't derive ⊢ x : Object.\n⊢ e : Cup", "right"),
+        (
+            "⊢ x : Tea, ⊢ y : Cup, ⊢ y.refill(x) : Cup\nSo refill is OK in Cup, the method is OK in Cup, and Cup is OK.",
+            "right",
+        ),
+        ("⊢ x : Tea\n⊢ y.refill(x) : Cup\nI could not show ⊢ y : Cup", "unfinished"),
+        (
+            "⊢ x : Tea\n⊢ y : Cup\n⊢ y.refill(x) : Cup (T-Invk, since Object <: Tea)\nbrew is OK in Cup",
+            "3:judgement,4:judgement",
         ),
         ("y.refill(x)", "unfinished"),
         ("⊢ y.refill(x) : ?   (T-Invk)", "unfinished"),
@@ -167,7 +198,8 @@ fn a_substitution_that_is_written_out_is_carried_out() {
     ];
     assert_outcomes(&cases, |answer| reducing(Book::Tapl, TO_REDUCE, &format!("{start}{answer}")));
     // It reaches no further than its own argument.
-    let (term, answer) = ("new Tray(y.drink, new Cup(x).refill(y))", "-> new Tray(y.drink, [x ↦ new Tea(), y ↦ y] new Cup(y))");
+    let (term, answer) =
+        ("new Tray(y.drink, new Cup(x).refill(y))", "-> new Tray(y.drink, [x ↦ new Tea(), y ↦ y] new Cup(y))");
     assert_eq!(outcome(&reducing(Book::Ipw, term, answer)), "right");
     let answer = "-> new Tray([y ↦ x] x, new Cup(y))";
     assert_eq!(outcome(&reducing(Book::Ipw, "new Tray(x, new Cup(x).refill(y))", answer)), "right");
@@ -189,8 +221,14 @@ fn latex_is_read_as_the_text_that_it_prints() {
               \end{align*} \end{document}",
             "right",
         ),
-        ("\\begin{array}{rl} & {0} \\\\\n\\to & {1} \\\\\n\\to & [more \\mapsto new\\ Green()]\\,new\\ Cup(more).drink \\\\\n= & {2} \\\\ \\to & {3}\n\\end{array}", "right"),
-        ("\\begin{enumerate}\n\\item ${0}$\n% A comment.\n\\item $\\to {2}$\n\\item $\\to {3}$ (\\textsc{E-Cast})", "4:step,5:rule"),
+        (
+            "\\begin{array}{rl} & {0} \\\\\n\\to & {1} \\\\\n\\to & [more \\mapsto new\\ Green()]\\,new\\ Cup(more).drink \\\\\n= & {2} \\\\ \\to & {3}\n\\end{array}",
+            "right",
+        ),
+        (
+            "\\begin{enumerate}\n\\item ${0}$\n% A comment.\n\\item $\\to {2}$\n\\item $\\to {3}$ (\\textsc{E-Cast})",
+            "4:step,5:rule",
+        ),
         ("{0}\n\\to \\unknown\n\\to {2}\n\\to {3}", "2:step"),
         ("Saved in C:\\Users\\me\n{0} ~> {1} // \\textbf{E-Cast}\n-> {2}\n-> {3}", "2:rule"),
     ];
@@ -209,9 +247,18 @@ fn latex_is_read_as_the_text_that_it_prints() {
               \BinaryInfC{$\Gamma \vdash y.refill(x) : Cup$} \DisplayProof",
             "right",
         ),
-        (r"\infer[\textsc{T-Invk}]{\vdash y.refill(x) : Cup}{\infer[T-Var]{\vdash y : Cup}{} & \vdash x : Tea}", "right"),
-        (r"\[ \frac{\frac{}{\vdash y : Cup}\text{T-Var} \quad \vdash x : Tea}{\vdash y.refill(x) : Cup}\text{T-Invk} \]", "right"),
-        ("\\inferrule[T-New]{\n\\vdash y : Cup \\\\\n\\vdash x : Object \\\\ Tea \\not<: Object\n}{\\vdash y.refill(x) : Cup}", "3:judgement,3:judgement,4:rule"),
+        (
+            r"\infer[\textsc{T-Invk}]{\vdash y.refill(x) : Cup}{\infer[T-Var]{\vdash y : Cup}{} & \vdash x : Tea}",
+            "right",
+        ),
+        (
+            r"\[ \frac{\frac{}{\vdash y : Cup}\text{T-Var} \quad \vdash x : Tea}{\vdash y.refill(x) : Cup}\text{T-Invk} \]",
+            "right",
+        ),
+        (
+            "\\inferrule[T-New]{\n\\vdash y : Cup \\\\\n\\vdash x : Object \\\\ Tea \\not<: Object\n}{\\vdash y.refill(x) : Cup}",
+            "3:judgement,3:judgement,4:rule",
+        ),
     ];
     assert_outcomes(&derivations, |answer| typing("y.refill(x)", answer));
     for endless in [r"\def\a{\a}\a", r"\def\a#1{\a{#1#1}}\a x", r"\newcommand\a[9]{x\a}\a"] {

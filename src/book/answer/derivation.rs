@@ -97,8 +97,11 @@ impl Sheet {
             let term_end =
                 (self.starts_term(at) == Some(Start::Certain) && !self.is(at, "[")).then(|| self.term_end(at));
             let is_typed = match term_end {
-                Some(end) => self.is(end, ":"),
-                None => self.is(at + 1, ":") && self.is_variable(at) && (self.is_class(at + 2) || self.is(at + 2, "?")),
+                Some(end) => self.after_colon(end).is_some(),
+                None => {
+                    let is_class = |class: usize| self.is_class(class) || self.is(class, "?");
+                    self.after_colon(at + 1).is_some_and(is_class) && self.is_variable(at)
+                }
             };
             let is_misplaced = matches!(self.kind(at), Some(Kind::Subtype))
                 && (self.is_class(at + 1) || self.is_class(at.wrapping_sub(1)));
@@ -106,7 +109,9 @@ impl Sheet {
                 let stated = self.stated(at);
                 let next = stated.tokens.end;
                 // Prose may speak of judgements in general, as in "derive Γ ⊢ e : C".
-                if !row.has_prose || stated.tokens.clone().any(|at| self.is_class(at)) {
+                if self.is_denied(stated.tokens.clone()) {
+                    row.has_prose = true;
+                } else if !row.has_prose || stated.tokens.clone().any(|at| self.is_class(at)) {
                     written.judgements.push(stated);
                 }
                 at = next;

@@ -1,4 +1,4 @@
-//! Undoing what Word or a PDF has done to the letters of an answer. Every line keeps its number.
+//! Undoing what Word, Markdown or a PDF has done to the letters of an answer. Every line keeps its number.
 
 use std::borrow::Cow;
 
@@ -16,8 +16,10 @@ pub(super) fn mended(text: &str, table: &ClassTable, is_known: impl Fn(&str) -> 
     while let Some(first) = rest.chars().next() {
         let length =
             if is_letter(first) { rest.find(|c| !is_letter(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
-        let (piece, after) = rest.split_at(length);
+        let markup = markdown(rest, &out);
+        let (piece, after) = rest.split_at(markup.unwrap_or(length));
         match piece {
+            _ if markup.is_some() => out.extend(piece.chars().map(|_| ' ')),
             _ if is_letter(first) && is_known(piece) => out += piece,
             _ if is_letter(first) => out += &word(piece, after, table, &is_known),
             // Word takes these casts for the signs of copyright and of a trade mark.
@@ -28,6 +30,19 @@ pub(super) fn mended(text: &str, table: &ClassTable, is_known: impl Fn(&str) -> 
         rest = after;
     }
     out
+}
+
+/// The length of the signs for bold that `rest` starts with, or of a stretch that is struck out.
+fn markdown(rest: &str, before: &str) -> Option<usize> {
+    if let Some(after) = rest.strip_prefix("**") {
+        let is_of_comment = before.ends_with('/') || after.starts_with('/');
+        return (!is_of_comment).then_some(2);
+    }
+    // `~~>` is an arrow.
+    let is_mark = |text: &str| text.starts_with("~~") && !text[2..].starts_with(['~', '>']);
+    let inside = rest.get(2..).filter(|_| is_mark(rest) && !before.ends_with('~'))?;
+    let end = inside.find(['~', '\n']).filter(|&end| is_mark(&inside[end..]))?;
+    Some(end + 4)
 }
 
 fn word<'a>(word: &'a str, after: &str, table: &ClassTable, is_known: impl Fn(&str) -> bool) -> Cow<'a, str> {

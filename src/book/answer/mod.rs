@@ -4,16 +4,19 @@
 //! |---|---|
 //! | `file.rs` | says what a file is, if it is not text |
 //! | `latex/` | reads the source of a LaTeX document as the text that it prints |
-//! | `mend.rs` | undoes what Word or a PDF has done to the letters |
+//! | `mend.rs` | undoes what Word, Markdown or a PDF has done to the letters |
 //! | `tokens.rs` | gives each sign one kind, however it is spelt |
 //! | `remarks.rs` | gathers comments and the names of rules, which may stand anywhere |
 //! | `substitution.rs` | does the same for `[x ↦ v]`, and carries it out |
+//! | `abbreviations.rs` | writes out the names that an answer gives to terms |
 //! | `terms.rs` | finds where a term starts and ends, and hands it to the one parser |
-//! | `statement.rs` | reads a judgement |
+//! | `statement.rs`, `denial.rs` | read a judgement, and see whether its sentence denies it |
 //! | `sequence.rs`, `derivation.rs` | tell the work from the prose, and tie each rule's name to what it is about |
 //!
 //! Nothing here decides whether an answer is right. A place in an answer is the position of a token.
 
+mod abbreviations;
+mod denial;
 pub(super) mod derivation;
 pub(super) mod file;
 mod latex;
@@ -60,6 +63,11 @@ pub(crate) struct Sheet {
 
 impl Sheet {
     pub(crate) fn new(scope: &Scope, book: Book, source: &Source) -> Result<Sheet, Diagnostics> {
+        let sheet = Sheet::of_text(scope, book, source.name(), &latex::plain_text(source.text())?)?;
+        sheet.unabbreviated().map_or(Ok(sheet), |text| Sheet::of_text(scope, book, source.name(), &text))
+    }
+
+    fn of_text(scope: &Scope, book: Book, name: &str, text: &str) -> Result<Sheet, Diagnostics> {
         let mut scope = scope.clone();
         let mut variables = scope.variables.clone();
         let mut names: hashbrown::HashSet<_> = variables.iter().map(|variable| variable.name.clone()).collect();
@@ -70,8 +78,7 @@ impl Sheet {
         let is_known = |word: &str| {
             names.contains(word) || scope.table.class_named(word).is_some() || scope.table.name(word).is_some()
         };
-        let text = mend::mended(&latex::plain_text(source.text())?, &scope.table, is_known);
-        let source = Arc::new(Source::new(source.name(), &text));
+        let source = Arc::new(Source::new(name, &mend::mended(text, &scope.table, is_known)));
         let text = source.text();
         let tokens = remarks::gathered(text, tokens::scan(text, 0..text.len(), 1), &scope.table);
         let tokens = substitution::gathered(text, &tokens, &scope.table, is_known);
@@ -128,6 +135,10 @@ impl Sheet {
 
     fn is_class(&self, at: usize) -> bool {
         self.table().class_named(self.text(at)).is_some()
+    }
+
+    fn is_method(&self, at: usize) -> bool {
+        self.table().methods().iter().any(|method| self.is(at, self.table().text(method.name)))
     }
 
     fn is_variable(&self, at: usize) -> bool {

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::tokens::{self, Kind, Token};
+use super::{
+    denial::DENIALS,
+    tokens::{self, Kind, Token},
+};
 use crate::{book::names, program::table::ClassTable};
 
 /// The name of a rule as it is written. There may be no such rule.
@@ -102,6 +105,13 @@ impl Stretch<'_> {
             depth += i32::from(self.text(next) == self.text(at)) - i32::from(self.text(next) == closing);
             depth == 0
         })?;
+        // A premise beside the name must stay in sight, to be checked.
+        let is_of_judgement = |next: usize| {
+            matches!(self.tokens[next].kind, Kind::Subtype | Kind::NotSubtype | Kind::Turnstile)
+                && self.text(next) != "`"
+                || (["fields", "mtype"].contains(&self.text(next)) && self.text(next + 1) == "(")
+        };
+        (!(first..end).any(is_of_judgement)).then_some(())?;
         Some((Stretch { tokens: &self.tokens[first..end], ..*self }.as_remark(), end + 1))
     }
 
@@ -135,12 +145,19 @@ impl Stretch<'_> {
         known.or(unbroken.filter(is_rule_like)).map(|end| end + 1)
     }
 
+    /// "not E-Field", or "E-Field is not needed".
+    fn is_denied(&self, Range { start, end }: Range<usize>) -> bool {
+        let is_denial = |at: usize| self.text(at).len() > 1 && DENIALS.contains(&self.text(at));
+        let verb = end + usize::from(["is", "does", "can"].contains(&self.text(end)));
+        is_denial(start.wrapping_sub(1)) || (is_denial(verb) && self.name_end(verb + 1).is_none())
+    }
+
     fn as_remark(&self) -> Remark {
         let (mut remark, mut is_citing, mut at) = (Remark { citations: Vec::new(), has_prose: false }, true, 0);
         while at < self.tokens.len() {
             match self.name_end(at) {
                 Some(end) => {
-                    remark.citations.extend(is_citing.then(|| self.cite(at..end)));
+                    remark.citations.extend((is_citing && !self.is_denied(at..end)).then(|| self.cite(at..end)));
                     at = end;
                     continue;
                 }

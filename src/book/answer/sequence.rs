@@ -8,7 +8,8 @@ use super::{Citation, Sheet, derivation::Stated, terms::Start, tokens::Kind};
 const CLOSINGS: [&str; 13] =
     ["done", "value", "a", "the", "stuck", "finished", "end", "qed", "normal", "no", "nothing", "stop", "error"];
 /// Words before a term that put it forward as a line of the sequence.
-const CLAIMS: [&str; 9] = ["result", "answer", "step", "get", "gives", "obtain", "to", "becomes", "finally"];
+const CLAIMS: [&str; 11] =
+    ["result", "answer", "step", "get", "gives", "giving", "yields", "obtain", "to", "becomes", "finally"];
 
 /// How a term comes into the text.
 #[derive(Clone, Copy, PartialEq)]
@@ -102,21 +103,27 @@ impl Reader<'_> {
             } else if sheet.starts_side_condition(at) && !has_term {
                 let stated = sheet.stated(at);
                 at = stated.tokens.end;
-                self.written.judgements.push(stated);
+                match sheet.is_denied(stated.tokens.clone()) {
+                    true => words.push(stated.tokens.start),
+                    false => self.written.judgements.push(stated),
+                }
                 end = sheet.end_of_line(at - 1);
                 continue;
             } else if self.is_term(at, arrow.is_some(), words.is_empty()) {
                 let tokens = at..self.term_end(at, first);
                 let (rest, next) = self.after_term(tokens.end);
                 end = sheet.end_of_line(tokens.end - 1);
-                let has_words = rest.clone().any(|at| sheet.is_word(at) && !sheet.is_any(at, &["à", "è"]));
+                self.take_premises(rest.clone());
+                let mut sentence = rest.clone().take_while(|&at| !sheet.is_any(at, &["(", "["]));
+                let has_words = sentence.any(|at| sheet.is_word(at) && !sheet.is_any(at, &["à", "è"]));
                 let is_shortened =
                     tokens.clone().any(|at| sheet.is(at, "…") || (sheet.is(at, ".") && sheet.is(at + 1, ".")));
                 let follows_words = words.last().is_some_and(|&word| arrow.is_none_or(|arrow| arrow < word));
                 let follows_arrow = arrow.is_some() || (self.has_arrow && words.is_empty());
                 let is_claimed = words.iter().any(|&word| sheet.is_any(word, &CLAIMS));
                 let wording = match follows_words {
-                    true if is_shortened || (has_words && next == end) => None,
+                    true if is_shortened => None,
+                    true if has_words && next == end => is_claimed.then_some(Wording::Mentioned),
                     true if is_claimed || follows_arrow => Some(Wording::Claimed),
                     true => Some(Wording::Mentioned),
                     false if follows_arrow => Some(Wording::Bare),
@@ -258,6 +265,16 @@ impl Reader<'_> {
         (start..next, next)
     }
 
+    /// Those in what is said about a term.
+    fn take_premises(&mut self, Range { start: mut at, end }: Range<usize>) {
+        while at < end {
+            let stated = self.sheet.starts_side_condition(at).then(|| self.sheet.stated(at));
+            at = stated.as_ref().map_or(at + 1, |stated| stated.tokens.end);
+            let is_stated = |it: &Stated| it.statement.is_ok() && !self.sheet.is_denied(it.tokens.clone());
+            self.written.judgements.extend(stated.filter(is_stated));
+        }
+    }
+
     /// The first names that stand together.
     fn first_citations(&self, tokens: Range<usize>) -> Vec<Citation> {
         let sheet = self.sheet;
@@ -265,13 +282,14 @@ impl Reader<'_> {
         from_first.take_while(|&at| !sheet.is_word(at)).flat_map(|at| sheet.citations(at)).cloned().collect()
     }
 
-    /// What follows an arrow and is no term, unless it is nothing, or says that the sequence has ended.
+    /// What follows an arrow and is no term, unless it is nothing, or only dots, or says that the sequence has ended.
     fn failed_attempt(&self, tokens: Range<usize>) -> Option<Range<usize>> {
         let sheet = self.sheet;
         let is_own = |&at: &usize| sheet.is_word(at) || sheet.is_any(at, &["?", "…", "(", ")", "."]);
         let (start, last) = (tokens.clone().find(is_own)?, tokens.clone().rfind(is_own)?);
         let is_closing =
             tokens.clone().any(|at| sheet.is_any(at, &CLOSINGS)) && !tokens.clone().any(|at| sheet.is(at, "new"));
-        (!is_closing).then_some(start..last + 1)
+        let is_ellipsis = (start..=last).all(|at| sheet.is_any(at, &["…", "."]));
+        (!is_closing && !is_ellipsis).then_some(start..last + 1)
     }
 }

@@ -124,8 +124,10 @@ impl Sheet {
             Some(Relation::Extends) => self.is_class(at),
             relation => relation.is_some() && (self.is_class(at) || self.is_class(at + 2)),
         };
-        let is_ok = self.is_any(at + 1, &["ok"])
-            && (self.is_class(at) || (self.is_any(at + 2, &["in"]) && self.is_class(at + 3)));
+        // In a sentence, "is" may stand before "OK".
+        let ok = at + 1 + usize::from(self.is(at + 1, "is") && (self.is_class(at) || self.is_method(at)));
+        let is_ok = self.is_any(ok, &["ok"])
+            && (self.is_class(at) || (!self.is(at, "is") && self.is_any(ok + 1, &["in"]) && self.is_class(ok + 2)));
         self.is_word(at)
             && is_next
             && (is_related
@@ -138,6 +140,16 @@ impl Sheet {
     pub(super) fn starts_statement(&self, at: usize) -> bool {
         let mut reader = Reader { sheet: self, at };
         self.starts_side_condition(at) || reader.clone().environment().is_some() || reader.about_environment().is_some()
+    }
+
+    /// Where the class starts, if what stands here is the `:` of a typing, or says the same.
+    pub(super) fn after_colon(&self, at: usize) -> Option<usize> {
+        match self.text(at) {
+            ":" => Some(at + 1),
+            "∈" => Some(at + 1).filter(|&class| self.is_class(class)),
+            "has" if self.is_any(at + 1, &["type", "class"]) => Some(at + 2).filter(|&class| self.is_class(class)),
+            _ => None,
+        }
     }
 
     /// `A, B <: C, D`: how many classes there are on each side.
@@ -195,11 +207,12 @@ impl Reader<'_> {
         } else if let Some(environment) = self.attempt(Self::environment) {
             return self.typing(environment);
         } else if !sheet.is_any(first + 1, &["ok", "warning"])
-            && (sheet.starts_term(first) == Some(Start::Certain) || sheet.is(first + 1, ":"))
+            && (sheet.starts_term(first) == Some(Start::Certain) || sheet.after_colon(first + 1).is_some())
         {
             return self.typing(Environment::default());
         }
         self.name("a judgement")?;
+        self.eat(&["is"]);
         // TAPL writes `OK in`, and IPW `OK IN`.
         if sheet.is_any(first, &["stupid"]) && self.eat(&["warning"]) {
             Ok(Statement::StupidWarning)
@@ -239,9 +252,7 @@ impl Reader<'_> {
             term.end += 1 + usize::from(sheet.is(term.end, ".") && sheet.is_word(term.end + 1));
         }
         self.at = term.end;
-        if !self.eat(&[":"]) {
-            return Err(self.expected("`:` and a class after the term"));
-        }
+        self.at = sheet.after_colon(self.at).ok_or_else(|| self.expected("`:` and a class after the term"))?;
         self.eat(&[":"]);
         if sheet.is(self.at, "?") {
             while self.eat(&["?"]) {}
@@ -281,6 +292,11 @@ impl Reader<'_> {
             } else if !self.eat(if is_first { &["{", "[", "("] } else { &[",", "{", "}", "]", ")", "∪"] }) {
                 return None;
             }
+        }
+        // Only a long environment has a line to itself. Any other `x : C` there is a typing, or a field.
+        let is_apart = self.at > start && sheet.starts_line(self.at);
+        if is_apart && (environment.bindings.len() < 2 || sheet.is_any(start.wrapping_sub(1), &["=", ","])) {
+            return None;
         }
         self.at += 1;
         // A branch of a printed tree, or a quotation mark, may look like a turnstile.

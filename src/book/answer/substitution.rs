@@ -43,7 +43,12 @@ struct Replacement {
 }
 
 /// A word that `is_known` is one of the program's.
-pub(super) fn gathered(text: &str, tokens: &[Token], table: &ClassTable, is_known: impl Fn(&str) -> bool) -> Vec<Token> {
+pub(super) fn gathered(
+    text: &str,
+    tokens: &[Token],
+    table: &ClassTable,
+    is_known: impl Fn(&str) -> bool,
+) -> Vec<Token> {
     let finder = Finder { text, tokens, table };
     let (mut out, mut at, mut open_line) = (Vec::with_capacity(tokens.len()), 0, None);
     while let Some(token) = tokens.get(at) {
@@ -120,9 +125,8 @@ impl Finder<'_> {
     fn side(&self, Range { start, end }: Range<usize>, is_known: impl Fn(&str) -> bool) -> Option<Side> {
         let tokens = self.tokens;
         let word = (end..tokens.len()).find(|&at| self.text(at) != "(");
-        let starts_term = |at: usize| {
-            tokens[at].line == tokens[end - 1].line && (self.text(at) == "new" || is_known(self.text(at)))
-        };
+        let starts_term =
+            |at: usize| tokens[at].line == tokens[end - 1].line && (self.text(at) == "new" || is_known(self.text(at)));
         let ends_term = |at: usize| {
             tokens[at].range.end == tokens[start].range.start && (self.text(at) == ")" || is_known(self.text(at)))
         };
@@ -164,7 +168,9 @@ impl Sheet {
             };
             built.push(match applied.iter().rfind(applies) {
                 Some(Applied { value, .. }) => copy(&value.graph, &mut graph),
-                None => graph.push(old.head(node), old.span(node), old.operands(node).iter().map(|it| built[it.index()])),
+                None => {
+                    graph.push(old.head(node), old.span(node), old.operands(node).iter().map(|it| built[it.index()]))
+                }
             });
             if graph.len() as u64 > most.min(MAX_WRITTEN) {
                 return Err(NoTerm::TooLarge);

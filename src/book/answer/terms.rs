@@ -118,8 +118,7 @@ impl Sheet {
         } else if is_cast && (self.is_word(next) || self.is_any(next, &["(", "[", "#"])) {
             is_same_line || self.is_class(back(2))
         } else if self.is(next, "(") && (self.is_word(last) || self.is(back(2), "^")) {
-            let is_method =
-                is_member && self.table().methods().iter().any(|it| self.table().text(it.name) == self.text(last));
+            let is_method = is_member && self.is_method(last);
             let has_arguments = self.is(next + 1, ")") || self.starts_term(next + 1).is_some();
             self.is(back(2), "new") || is_method || (is_same_line && (self.is_attached(next) || has_arguments))
         } else if self.is(next, "{") {

@@ -41,10 +41,7 @@ impl Token {
 /// Longer spellings come before those that they start with. A PDF made by TeX gives a backquote for `⊢`, and a 6 for the
 /// stroke through a sign.
 const SPELLINGS: [(Kind, &[&str]); 5] = [
-    (
-        Kind::NotSubtype,
-        &["≮:", "<\u{338}:", "\u{338}<:", "<:\u{338}", "</:", "/<:", "!<:", "<!:", "<:/", "6<:", "≰"],
-    ),
+    (Kind::NotSubtype, &["≮:", "<\u{338}:", "\u{338}<:", "<:\u{338}", "</:", "/<:", "!<:", "<!:", "<:/", "6<:", "≰"]),
     (Kind::Distinct, &["≠", "=\u{338}", "\u{338}=", "=/=", "!=", "/=", "<>", "6="]),
     (Kind::Subtype, &["<:", "< :", "≺:", "<=", "≤", "⩽", "⊑", "⊆"]),
     (Kind::Turnstile, &["⊢", "⊦", "⊨", "⊧", "⟝", "├", "┣", "|--", "|-", "|—", "|─", "|=", "`"]),
@@ -85,6 +82,8 @@ fn first_token(rest: &str) -> Option<(Kind, usize)> {
         (Kind::Comment, run(|c| c != '\n'))
     } else if let Some(inside) = rest.strip_prefix("/*") {
         (Kind::Comment, inside.find("*/").map_or(rest.len(), |end| end + 4))
+    } else if let Some(length) = table_rule(rest) {
+        (Kind::Bar, length)
     } else if let Some(length) = arrow(rest) {
         (Kind::Arrow, length)
     } else if let Some(sign) = spelt(rest) {
@@ -100,6 +99,14 @@ fn first_token(rest: &str) -> Option<(Kind, usize)> {
     } else {
         (if first == '⊥' { Kind::Word } else { Kind::Sign }, first.len_utf8())
     })
+}
+
+/// The length of the line under the head of a table in Markdown, such as `|---|:--|`.
+fn table_rule(rest: &str) -> Option<usize> {
+    const LONGEST: usize = 400;
+    let length = rest.strip_prefix('|')?.bytes().take(LONGEST).take_while(|byte| b"|-: ".contains(byte)).count() + 1;
+    let is_last = rest[length..].chars().next().is_none_or(|next| next == '\n');
+    (is_last && rest[..length].contains('-') && rest[1..length].trim_end().ends_with('|')).then_some(length)
 }
 
 fn spelt(rest: &str) -> Option<(Kind, usize)> {

@@ -81,7 +81,12 @@ impl ReductionTask {
             match &role {
                 Role::Step(_) | Role::AfterGap { is_right: true } if is_new => _ = earning.insert(index),
                 Role::Mention if term.wording == Wording::Mentioned => findings.skipped.push(line),
-                Role::Start | Role::Mention | Role::Step(_) | Role::CarriedOut(_) | Role::Premise(Ok(_)) | Role::AfterGap { .. } => {}
+                Role::Start
+                | Role::Mention
+                | Role::Step(_)
+                | Role::Restated(_)
+                | Role::Premise(Ok(_))
+                | Role::AfterGap { .. } => {}
                 Role::Wrong(Mistake { kind, reason }) | Role::Premise(Err(Mistake { kind, reason })) => {
                     findings.add(line, FaultKind::Step, format!("{kind}: {reason}"));
                 }
@@ -140,7 +145,7 @@ pub(in crate::book) fn misnamed(book: Book, terms: &[WrittenTerm], roles: &[Role
                 Vec::from_iter(waiting.drain(..).chain(&term.before).chain(term.after.iter().filter(|_| !names_next)));
             match role {
                 Role::Step(ways) | Role::Premise(Ok(ways)) => faults.extend(check(book, index, &cited, ways)),
-                Role::CarriedOut(ways) => faults.extend(check(book, index - 1, &cited, ways)),
+                Role::Restated(ways) => faults.extend(check(book, index - 1, &cited, ways)),
                 // A name before the left side of `a → b` is that of this step.
                 _ if is_passed && terms.get(index + 1).is_some_and(|next| next.is_chained) => waiting = cited,
                 _ => {}
