@@ -152,6 +152,7 @@ pub(crate) fn find(term: &Term, limits: &Limits) -> Result<Option<MissedWrite>, 
         let (version, object) = position.nodes;
         let Head::New(class) = ours.graph.head(version) else { return None };
         let path = Ports::new(&term.with(ours.graph.clone())).path(&position.path);
+        let path = if position.path.is_empty() { path } else { format!("`{path}`") };
         Some(MissedWrite::new(term, class, missed(version, object)?, Witness::Result { path }))
     }))
 }

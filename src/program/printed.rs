@@ -81,7 +81,10 @@ impl<'e, 'a> Reader<'e, 'a> {
         let (Ident { text, span }, table) = (label, self.elaborator.table);
         let labelled = self.labelled.get_or_init(|| {
             let mut labelled = HashMap::new();
-            self.root.fold(|expr, _| labelled.extend((expr.form == Form::Labelled).then_some((expr.name.text, *expr))));
+            // A second term with the same label has an error of its own.
+            self.root.fold(|expr, _| {
+                _ = (expr.form == Form::Labelled).then(|| labelled.entry(expr.name.text).or_insert(*expr))
+            });
             labelled
         });
         let Some(around) = labelled.get(text).filter(|it| (it.span.start..it.span.end).contains(&span.start)) else {

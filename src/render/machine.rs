@@ -8,7 +8,7 @@ use crate::{
     rules::Reducibility,
     term::{
         graph::{Graph, Head, NodeId, Turn},
-        print::Style,
+        print::{Labels, Style},
     },
     words::{counted, grouped},
 };
@@ -99,11 +99,17 @@ impl State {
         }
     }
 
+    /// In place, a label says who will see a write. So the stack and the focus have those of the whole term, of which a picture has
+    /// `numbered` some.
+    pub(crate) fn labels(&self, numbered: &[NodeId]) -> Option<Labels> {
+        self.term.is_in_place().then(|| Labels::of_whole(self.term.printer(), numbered))
+    }
+
     /// The stack from the root, in at most `rows` rows. While there is room, each frame has its own.
-    pub(crate) fn stack_rows(&self, rows: usize, style: Style) -> Vec<StackRow> {
+    pub(crate) fn stack_rows(&self, rows: usize, style: Style, labels: Option<&Labels>) -> Vec<StackRow> {
         let (graph, printer) = (&self.term.graph, self.term.printer());
         let text = |depth: usize| {
-            let whole = printer.frame(self.stack[depth], style);
+            let whole = printer.frame(self.stack[depth], style, labels);
             if whole.chars().take(HOLE_COLUMNS).any(|it| it == '□') {
                 whole
             } else {
@@ -157,14 +163,14 @@ impl State {
         let count = hole + 1 + usize::from(operand + 1 < graph.operands(node).len());
         let elided = bare.push(Head::Elided, graph.span(node), []);
         let node = bare.push(graph.head(node), graph.span(node), vec![elided; count]);
-        self.term.with(bare).printer().frame(Turn { node, operand: hole }, style)
+        self.term.with(bare).printer().frame(Turn { node, operand: hole }, style, None)
     }
 
     /// The stack in one line.
-    pub(crate) fn stack_line(&self, style: Style) -> String {
+    pub(crate) fn stack_line(&self, style: Style, labels: Option<&Labels>) -> String {
         const ROWS: usize = 6;
         let mut parts = Vec::<String>::new();
-        for row in self.stack_rows(ROWS, style.brief().max_nodes(8)) {
+        for row in self.stack_rows(ROWS, style.brief().max_nodes(8), labels) {
             parts.push(row.text.clone());
             let cycle = if let Part::EndOfCycle { rows, .. } = row.part { rows } else { 1 };
             let text = parts.split_off(parts.len() - cycle).join(" · ");

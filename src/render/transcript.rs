@@ -148,9 +148,10 @@ impl Transcript {
         let (dim, plain) = if self.style.ansi { ("\x1b[2m", "\x1b[0m") } else { ("", "") };
         let term = &snapshot.term;
         let style = term.writable(Style { mark: snapshot.redex(), shared: true, ..self.style });
+        let labels = state.labels(&[]);
         let parts = [
-            ("stack", Some(state.stack_line(self.style))),
-            ("focus", Some(term.printer().string(state.focus, style))),
+            ("stack", Some(state.stack_line(self.style, labels.as_ref()))),
+            ("focus", Some(term.printer().string_with(state.focus, style, labels.as_ref()))),
             ("garbage", state.garbage_line(self.style)),
             ("approx", self.approximants.then(|| term.approximant().show(self.style.shared(false)))),
         ];

@@ -114,6 +114,16 @@ impl Labels {
     pub(crate) fn new(printer: Printer, numbered: &[NodeId]) -> Labels {
         Labels { uses: printer.graph.uses(), numbers: numbered.iter().copied().zip(1..).collect() }
     }
+
+    /// The same, but the others get their numbers from the whole term, so that parts which are written apart agree.
+    pub(crate) fn of_whole(printer: Printer, numbered: &[NodeId]) -> Labels {
+        let Labels { uses, mut numbers } = Labels::new(printer, numbered);
+        for node in printer.graph.pre_order().into_iter().filter(|&node| printer.is_labelled(&uses, node)) {
+            let next = numbers.len() + 1;
+            numbers.entry(node).or_insert(next);
+        }
+        Labels { uses, numbers }
+    }
 }
 
 /// A graph with the names that it needs.
@@ -157,18 +167,27 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn string(self, root: NodeId, style: Style) -> String {
+        self.string_with(root, style, None)
+    }
+
+    /// With `given` labels, sharing is shown by those, whatever the style.
+    pub(crate) fn string_with(self, root: NodeId, style: Style, given: Option<&Labels>) -> String {
         let mut out = String::new();
-        self.pieces(root, style, &mut |piece| match piece {
+        let mut write = |piece: Piece<'a>| match piece {
             Piece::MarkStart if style.ansi => out.push_str("\x1b[1;4;33m"),
             Piece::MarkEnd if style.ansi => out.push_str("\x1b[0m"),
             piece => piece.write(&mut out),
-        });
+        };
+        match given {
+            Some(_) => self.labelled(root, style, given, &mut write),
+            None => self.pieces(root, style, &mut write),
+        }
         out
     }
 
     /// A frame of the stack: its node, with `□` for the operand that it waits for.
-    pub(crate) fn frame(self, frame: Turn, style: Style) -> String {
-        self.string(frame.node, Style { hole: Some(frame.operand), ..style })
+    pub(crate) fn frame(self, frame: Turn, style: Style, given: Option<&Labels>) -> String {
+        self.string_with(frame.node, Style { hole: Some(frame.operand), ..style }, given)
     }
 
     pub(crate) fn pieces(self, root: NodeId, style: Style, emit: &mut dyn FnMut(Piece<'a>)) {

@@ -63,10 +63,39 @@ fn compare_names_the_read_and_the_write() {
     let unread =
         pfj_on(NODES, &["compare", "--assign", "copy,in-place", "-e", "Pair(#1{Node(null)}, #1.next = Node(null))"]);
     assert!(
-        unread.out.contains("no step reads the write of step 1 to `Node.next`, but in place the result has it, at fst"),
+        unread
+            .out
+            .contains("no step reads the write of step 1 to `Node.next`, but in place the result has it, at `fst`"),
         "{}",
         unread.out
     );
+    let flags = ["compare", "--assign", "copy,in-place", "--to", "head", "-e", "Pair(#1{Node(null)}.close(), #1)"];
+    assert!(pfj_on(NODES, &flags).out.ends_with("the two agree on the head\n"));
+}
+
+#[test]
+fn the_stack_and_the_focus_have_the_labels_of_the_whole_term() {
+    let expr = "Pair(Node(null).close(), Node(null).close())";
+    let states = in_place("trace", expr, &["--machine", "--compact", "--steps", "4..4"]).out;
+    assert!(states.contains("focus   #2{Node(#2)}"), "{states}");
+    let picture = in_place("draw", expr, &["--machine", "--step", "4"]).out;
+    assert!(svg_texts(&picture).iter().any(|text| text == "#2{Node(#2)}"), "{picture}");
+    let alias =
+        in_place("trace", "Pair(#1{Node(null)}.close(), #1)", &["--machine", "--compact", "--steps", "1..1"]).out;
+    assert!(alias.contains("stack   Pair(□, #1{Node(null)})"), "{alias}");
+}
+
+#[test]
+fn a_fold_says_where_its_cycle_closes() {
+    let ring = format!("#1{{{}#1{}}}", "Pair(null, ".repeat(12), ")".repeat(12));
+    let texts = svg_texts(&in_place("draw", &ring, &["--step", "0", "--max-nodes", "6"]).out);
+    assert!(texts.iter().any(|text| text == "… 14 nodes, back to #1"), "{texts:?}");
+}
+
+#[test]
+fn a_label_that_is_given_twice_gets_one_error() {
+    let errors = in_place("run", "Pair(#1{Node(#1)}, #1{Node(#1)})", &[]).err;
+    assert!(errors.matches("error:").count() == 1 && !errors.contains("no term before"), "{errors}");
 }
 
 #[test]

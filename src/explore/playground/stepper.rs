@@ -256,9 +256,11 @@ impl Stepper {
         let (at, node) = (self.position.step, self.node(number)?);
         let steps = within(self.reduction.force_at_most(node, most), limits)?;
         if steps == 0 {
-            return Err(Refusal(
-                "No step brings that node nearer to a value: it is stuck, or waits for a free variable.".into(),
-            ));
+            let reason = match self.reduction.current().term.is_in_place() {
+                true => "in place, it must hold the next redex",
+                false => "it is stuck, or waits for a free variable",
+            };
+            return Err(Refusal(format!("No step brings that node nearer to a value: {reason}.")));
         }
         self.position.choices.push(Choice::Force { at, force: number, steps });
         self.position.step += steps;

@@ -175,6 +175,7 @@ impl HeapProfile {
 
     /// What was run, in a few words.
     pub(crate) fn subject(&self) -> String {
-        format!("{}: {}", self.strategy, self.term.show(Style::BRIEF.compact(true)))
+        let in_place = if self.term.is_in_place() { ", in place" } else { "" };
+        format!("{}{in_place}: {}", self.strategy, self.term.show(Style::BRIEF.compact(true)))
     }
 }

@@ -179,7 +179,7 @@ impl State {
     /// The same as text, each with `□` for the operand that it waits for.
     pub fn frames(&self, style: Style) -> impl ExactSizeIterator<Item = String> {
         let style = Style { shared: false, mark: None, ..self.term.writable(style) };
-        self.stack.iter().map(move |&frame| self.term.printer().frame(frame, style))
+        self.stack.iter().map(move |&frame| self.term.printer().frame(frame, style, None))
     }
 
     /// The garbage that has not been collected yet.

@@ -60,6 +60,8 @@ pub(super) struct NodeBox {
     pub(super) shown: Shown,
     /// The nodes that it is the first to hide, as a fold or behind the ports that are left out.
     pub(super) hidden: usize,
+    /// A node with a box, at which one of those closes a cycle.
+    pub(super) returns_to: Option<NodeId>,
 }
 
 pub(super) struct Folding<'a> {
@@ -169,7 +171,12 @@ impl<'a> Folding<'a> {
         if let Some(&index) = self.box_of.get(&first) {
             return index;
         }
-        self.boxes.push(NodeBox { first, shown: self.value(first).map_or(Shown::Closed, Shown::Value), hidden: 0 });
+        self.boxes.push(NodeBox {
+            first,
+            shown: self.value(first).map_or(Shown::Closed, Shown::Value),
+            hidden: 0,
+            returns_to: None,
+        });
         *self.box_of.entry(first).or_insert(self.boxes.len() - 1)
     }
 
@@ -245,12 +252,16 @@ impl<'a> Folding<'a> {
                 NodeBox { shown: Shown::Closed, first, .. } => (1, self.graph.operands(first).to_vec()),
                 NodeBox { shown: Shown::Value(_), .. } => continue,
             };
+            let shown_end = |node: NodeId| self.graph.back_edges(node).find(|end| self.box_of.contains_key(end));
+            let mut returns_to = (hidden > 0).then(|| shown_end(self.boxes[index].first)).flatten();
             while let Some(node) = pending.pop().filter(|_| hidden <= self.detail.counted) {
                 if !std::mem::replace(&mut is_counted[node.index()], true) {
                     hidden += 1;
+                    returns_to = returns_to.or_else(|| shown_end(node));
                     pending.extend(self.graph.operands(node));
                 }
             }
+            self.boxes[index].returns_to = returns_to;
             self.boxes[index].hidden = if hidden > self.detail.counted { self.graph.len() } else { hidden };
         }
     }

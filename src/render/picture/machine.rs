@@ -114,7 +114,8 @@ fn spots(state: &State, scene: &Scene) -> Vec<Spot> {
 impl Overlay {
     pub(super) fn new(state: &State, scene: &Scene, column: Column) -> Overlay {
         let (style, spots) = (Style::BRIEF.compact(true).max_nodes(7), spots(state, scene));
-        let rows = state.stack_rows(column.rows * 2 / 3, style);
+        let labels = state.labels(&scene.labelled);
+        let rows = state.stack_rows(column.rows * 2 / 3, style, labels.as_ref());
         let (dead_count, room) = (state.garbage.count(), column.rows - rows.len());
         let dead = state.garbage.latest.iter().take(if dead_count > room as u64 { room - 1 } else { room });
         Overlay {
@@ -132,7 +133,7 @@ impl Overlay {
             },
             depth: state.stack.len(),
             focus: spots[state.stack.len()],
-            focus_text: state.term.printer().string(state.focus, style),
+            focus_text: state.term.printer().string_with(state.focus, style, labels.as_ref()),
             dead_count,
             dead: dead.map(|node| ShownGarbage { id: node.id, text: node.excerpt.show(style) }).collect(),
             frames: rows.into_iter().map(|row| ShownFrame { spot: spots[row.depth], row }).collect(),

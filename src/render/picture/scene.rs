@@ -211,7 +211,19 @@ impl Builder<'_> {
     }
 
     fn hiding(&self, node_box: &NodeBox) -> String {
-        if self.columns < COUNT_COLUMNS { "…".into() } else { format!("… {}", counted(node_box.hidden, "node")) }
+        let count = if self.columns < COUNT_COLUMNS {
+            "…".into()
+        } else {
+            format!("… {}", counted(node_box.hidden, "node"))
+        };
+        match node_box.returns_to.and_then(|node| self.label(node)) {
+            Some(label) => format!("{count}, back to {label}"),
+            None => count,
+        }
+    }
+
+    fn label(&self, node: NodeId) -> Option<String> {
+        self.labelled.iter().position(|&shared| shared == node).map(|index| format!("#{}", index + 1))
     }
 
     fn title(&self, node: NodeId, count: usize) -> String {
@@ -265,7 +277,7 @@ impl Builder<'_> {
             node,
             kind: Kind::Fold,
             title: self.hiding(node_box),
-            label: self.labelled.iter().position(|&shared| shared == node).map(|index| format!("#{}", index + 1)),
+            label: self.label(node),
             ports: Vec::new(),
             change: Change::None,
             cover: marks.covers[node.index()],

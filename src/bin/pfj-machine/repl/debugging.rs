@@ -1,6 +1,6 @@
 //! The entries that show the machine, and those of a debugger.
 
-use pfj_machine::{Form, Limit, Machine, Node, Reduction, Session, Snapshot, Status, Term};
+use pfj_machine::{Assignment, Form, Limit, Machine, Node, Reduction, Session, Snapshot, Status, Term};
 
 use super::{
     shell::{Shell, refuse},
@@ -75,10 +75,11 @@ impl Shell {
 
     pub(super) fn pending(&self, console: &mut Console) -> Outcome<()> {
         let (current, style) = (self.current()?, self.style());
-        let nodes = pending_nodes(current);
+        let (nodes, style) =
+            (pending_nodes(current), style.brief().shared(current.term().assignment() == Assignment::InPlace));
         for (number, node) in (1..).zip(&nodes).take(SHOWN) {
             let place = node.place().map(|place| format!("  ({})", place.short())).unwrap_or_default();
-            console.line(format!("{number:>3}  {}{place}", node.term().show(style.brief())))?;
+            console.line(format!("{number:>3}  {}{place}", node.term().show(style)))?;
         }
         let hint = if nodes.is_empty() { "" } else { "; `:force N` reduces one to head normal form" };
         console.note(format!("{}{hint}", counted(nodes.len(), "pending node")));
@@ -92,7 +93,11 @@ impl Shell {
             return refuse(format!("there is no pending node {number}"), hint);
         };
         if self.stepping(|reduction| reduction.force(node))? == 0 {
-            return refuse("no step brings that node nearer to a value", "it is stuck, or waits for a free variable");
+            let reason = match self.current()?.term().assignment() {
+                Assignment::InPlace => "in place, it must hold the next redex",
+                _ => "it is stuck, or waits for a free variable",
+            };
+            return refuse("no step brings that node nearer to a value", reason);
         }
         self.show(console)
     }

@@ -1,6 +1,6 @@
 //! `compare --assign copy,in-place`: whether the two agree and, if not, which write one of them has missed.
 
-use pfj_machine::{Agrees, Options, Run, Term};
+use pfj_machine::{Agrees, Options, Run, Status, Term};
 
 use super::{CompareCommand, explain_limits, row};
 use crate::{
@@ -25,6 +25,7 @@ impl CompareCommand {
             }
             rows.extend(own);
             let verdict = match agrees {
+                Some(Agrees::Yes) if runs.iter().any(|run| run.status == Status::Head) => "the two agree on the head",
                 Some(Agrees::Yes) => "the two agree",
                 Some(Agrees::No) => "the two disagree",
                 _ => "it is not known whether the two agree",
