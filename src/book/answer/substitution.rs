@@ -87,7 +87,7 @@ impl Finder<'_> {
     fn replacements(&self, start: usize) -> Option<(Vec<Replacement>, usize)> {
         (self.text(start) == "[").then_some(())?;
         let (mut replacements, mut first, mut depth) = (Vec::new(), start + 1, 0);
-        for at in first..self.tokens.len() {
+        for at in start + 1..self.tokens.len() {
             match self.text(at) {
                 "[" => break,
                 "(" => depth += 1,
@@ -96,7 +96,10 @@ impl Finder<'_> {
                     replacements.push(self.replacement(first..at)?);
                     return Some((replacements, at + 1));
                 }
-                "," if depth == 0 => replacements.push(self.replacement(std::mem::replace(&mut first, at + 1)..at)?),
+                "," if depth == 0 => {
+                    replacements.push(self.replacement(first..at)?);
+                    first = at + 1;
+                }
                 _ => {}
             }
         }
