@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     denial::DENIALS,
-    tokens::{self, Kind, Token},
+    tokens::{self, Kind, Stretch, Token},
 };
 use crate::{book::names, program::table::ClassTable};
 
@@ -38,27 +38,13 @@ pub(super) fn gathered(text: &str, tokens: Vec<Token>, table: &ClassTable) -> Ve
             Some((remark, end)) => (Kind::Remark(Box::new(remark)), end),
             None => (token.kind.clone(), at + 1),
         };
-        out.push(Token { kind, range: token.range.start..tokens[end - 1].range.end, line: token.line });
+        out.push(stretch.joined(at..end, kind));
         at = end;
     }
     out
 }
 
-#[derive(Clone, Copy)]
-struct Stretch<'a> {
-    text: &'a str,
-    tokens: &'a [Token],
-}
-
 impl Stretch<'_> {
-    fn text(&self, at: usize) -> &str {
-        self.tokens.get(at).map_or("", |token| &self.text[token.range.clone()])
-    }
-
-    fn is_word(&self, at: usize) -> bool {
-        self.tokens.get(at).is_some_and(|token| token.kind == Kind::Word)
-    }
-
     fn is_filler(&self, at: usize) -> bool {
         FILLERS.iter().any(|word| word.eq_ignore_ascii_case(self.text(at)))
     }
@@ -68,7 +54,7 @@ impl Stretch<'_> {
     }
 
     fn cite(&self, Range { start, end }: Range<usize>) -> Citation {
-        let name = self.text[self.tokens[start].range.start..self.tokens[end - 1].range.end].into();
+        let name = self.text[self.bytes(start..end)].into();
         Citation { name, line: self.tokens[start].line }
     }
 

@@ -9,7 +9,7 @@ use super::{
     Sheet,
     remarks::Remark,
     terms::NoTerm,
-    tokens::{Kind, Token},
+    tokens::{Kind, Stretch, Token},
 };
 use crate::{
     program::{Scope, Term, table::ClassTable},
@@ -49,16 +49,16 @@ pub(super) fn gathered(
     table: &ClassTable,
     is_known: impl Fn(&str) -> bool,
 ) -> Vec<Token> {
-    let finder = Finder { text, tokens, table };
+    let stretch = Stretch { text, tokens };
     let (mut out, mut at, mut open_line) = (Vec::with_capacity(tokens.len()), 0, None);
     while let Some(token) = tokens.get(at) {
-        let (kind, end) = match finder.replacements(at) {
-            Some((replacements, end)) => match finder.side(at..end, &is_known) {
+        let (kind, end) = match stretch.replacements(at, table) {
+            Some((replacements, end)) => match stretch.side(at..end, &is_known) {
                 Some(side) => (Kind::Substitution(Box::new(Substitution { side, replacements })), end),
                 None => (Kind::Remark(Box::new(Remark { citations: Vec::new(), has_prose: true })), end),
             },
             // In `[x ↦ v]e = …`, it leads to another term, as an arrow does.
-            None if finder.text(at) == "=" && open_line == Some(token.line) => (Kind::Arrow, at + 1),
+            None if stretch.text(at) == "=" && open_line == Some(token.line) => (Kind::Arrow, at + 1),
             None => (token.kind.clone(), at + 1),
         };
         match kind {
@@ -66,25 +66,15 @@ pub(super) fn gathered(
             Kind::Arrow => open_line = None,
             _ => {}
         }
-        out.push(Token { kind, range: token.range.start..tokens[end - 1].range.end, line: token.line });
+        out.push(stretch.joined(at..end, kind));
         at = end;
     }
     out
 }
 
-struct Finder<'a> {
-    text: &'a str,
-    tokens: &'a [Token],
-    table: &'a ClassTable,
-}
-
-impl Finder<'_> {
-    fn text(&self, at: usize) -> &str {
-        self.tokens.get(at).map_or("", |token| &self.text[token.range.clone()])
-    }
-
+impl Stretch<'_> {
     /// Those of the substitution that starts here, if one does, and its end.
-    fn replacements(&self, start: usize) -> Option<(Vec<Replacement>, usize)> {
+    fn replacements(&self, start: usize, table: &ClassTable) -> Option<(Vec<Replacement>, usize)> {
         (self.text(start) == "[").then_some(())?;
         let (mut replacements, mut first, mut depth) = (Vec::new(), start + 1, 0);
         for at in start + 1..self.tokens.len() {
@@ -93,11 +83,11 @@ impl Finder<'_> {
                 "(" => depth += 1,
                 ")" => depth -= 1,
                 "]" => {
-                    replacements.push(self.replacement(first..at)?);
+                    replacements.push(self.replacement(first..at, table)?);
                     return Some((replacements, at + 1));
                 }
                 "," if depth == 0 => {
-                    replacements.push(self.replacement(first..at)?);
+                    replacements.push(self.replacement(first..at, table)?);
                     first = at + 1;
                 }
                 _ => {}
@@ -107,9 +97,8 @@ impl Finder<'_> {
     }
 
     /// `x ↦ v`, `x := v`, `v/x` or `x/v`.
-    fn replacement(&self, Range { start, end }: Range<usize>) -> Option<Replacement> {
-        let is_variable =
-            |at: usize| self.tokens[at].kind == Kind::Word && self.table.class_named(self.text(at)).is_none();
+    fn replacement(&self, Range { start, end }: Range<usize>, table: &ClassTable) -> Option<Replacement> {
+        let is_variable = |at: usize| self.is_word(at) && table.class_named(self.text(at)).is_none();
         (end >= start + 3).then_some(())?;
         let (variable, value) = match self.text(start + 1) {
             _ if self.text(end - 2) == "/" && is_variable(end - 1) => (end - 1, start..end - 2),
@@ -118,10 +107,8 @@ impl Finder<'_> {
             _ => return None,
         };
         let is_term = |at: usize| matches!(self.tokens[at].kind, Kind::Word | Kind::Number | Kind::Sign);
-        (is_variable(variable) && !value.is_empty() && value.clone().all(is_term)).then(|| Replacement {
-            variable: self.tokens[variable].range.clone(),
-            value: self.tokens[value.start].range.start..self.tokens[value.end - 1].range.end,
-        })
+        (is_variable(variable) && !value.is_empty() && value.clone().all(is_term))
+            .then(|| Replacement { variable: self.tokens[variable].range.clone(), value: self.bytes(value) })
     }
 
     /// It has a term if one follows on its line, or else if one ends right before it.

@@ -38,6 +38,34 @@ impl Token {
     }
 }
 
+/// Some tokens, and the text that they were cut from.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch<'a> {
+    pub(super) text: &'a str,
+    pub(super) tokens: &'a [Token],
+}
+
+impl Stretch<'_> {
+    /// It is empty past the end.
+    pub(super) fn text(&self, at: usize) -> &str {
+        self.tokens.get(at).map_or("", |token| &self.text[token.range.clone()])
+    }
+
+    pub(super) fn is_word(&self, at: usize) -> bool {
+        self.tokens.get(at).is_some_and(|token| token.kind == Kind::Word)
+    }
+
+    /// The bytes of the text from the first of these tokens to the last.
+    pub(super) fn bytes(&self, Range { start, end }: Range<usize>) -> Range<usize> {
+        self.tokens[start].range.start..self.tokens[end - 1].range.end
+    }
+
+    /// One token in place of these.
+    pub(super) fn joined(&self, tokens: Range<usize>, kind: Kind) -> Token {
+        Token { kind, line: self.tokens[tokens.start].line, range: self.bytes(tokens) }
+    }
+}
+
 /// Longer spellings come before those that they start with. A PDF made by TeX gives a backquote for `⊢`, and a 6 for the
 /// stroke through a sign.
 const SPELLINGS: [(Kind, &[&str]); 5] = [
