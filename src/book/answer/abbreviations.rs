@@ -28,7 +28,9 @@ impl Sheet {
     /// would be too long. Every line keeps its number.
     pub(super) fn unabbreviated(&self) -> Option<String> {
         let (definitions, text) = (self.definitions(), self.source.text());
-        definitions.first()?;
+        if definitions.is_empty() {
+            return None;
+        }
         let mut terms = HashMap::new();
         for Definition { name, term, .. } in &definitions {
             let term = text[term.clone()].replace('\n', " ");
@@ -41,7 +43,15 @@ impl Sheet {
             rest.extend(text[whole.clone()].chars().map(|c| if c == '\n' { c } else { ' ' }));
             copied = whole.end;
         }
-        (0..DEPTH).try_fold(rest + &text[copied..], |text, _| replaced(&text, &terms))
+        rest += &text[copied..];
+        for _ in 0..DEPTH {
+            let next = replaced(&rest, &terms)?;
+            if next == rest {
+                break;
+            }
+            rest = next;
+        }
+        Some(rest)
     }
 
     fn definitions(&self) -> Vec<Definition<'_>> {
