@@ -81,9 +81,11 @@ impl<'e, 'a> Reader<'e, 'a> {
         let (Ident { text, span }, table) = (label, self.elaborator.table);
         let labelled = self.labelled.get_or_init(|| {
             let mut labelled = HashMap::new();
-            // A second term with the same label has an error of its own.
             self.root.fold(|expr, _| {
-                _ = (expr.form == Form::Labelled).then(|| labelled.entry(expr.name.text).or_insert(*expr))
+                if expr.form == Form::Labelled {
+                    // A second term with the same label has an error of its own.
+                    labelled.entry(expr.name.text).or_insert(*expr);
+                }
             });
             labelled
         });
